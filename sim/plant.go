@@ -1,0 +1,66 @@
+// Package sim defines the building as a controller sees it.
+//
+// A [Plant] is anything that takes supply air flows and answers with
+// measurements one control step later: the built-in house, a simulator on the
+// socket, or an FMU. Running and training need nothing else from it, which is
+// what makes them model-free.
+//
+// Temperatures are in °C, CO2 in ppm and flows in kg/s throughout.
+package sim
+
+import (
+	"context"
+	"errors"
+	"time"
+)
+
+// ErrEnded is returned by [Plant.Step] after an observation marked Last.
+var ErrEnded = errors.New("the simulation has ended")
+
+// Plant is a building under control. It is not safe for concurrent use.
+//
+// The slices of an Observation belong to the plant and are valid until its next
+// call. A plant that holds resources also implements [io.Closer].
+type Plant interface {
+	// Reset starts a simulation and returns its first observation. A plant with
+	// a clock of its own blocks until the next simulation begins.
+	Reset(ctx context.Context) (Observation, error)
+
+	// Step applies the command for one control step and returns the observation
+	// at its end. It does not keep or change the command's slice.
+	Step(ctx context.Context, command Command) (Observation, error)
+}
+
+// Air is the state of one zone's air.
+type Air struct {
+	Temp float64 // °C
+	CO2  float64 // ppm
+}
+
+// Observation is what a plant reports between two control steps.
+type Observation struct {
+	// Time is the simulated instant, in the building's standard time.
+	Time time.Time
+	// Measured holds the sensor readings by zone (x in the paper). It is all that
+	// a controller or trigger may see. A failed sensor reads NaN.
+	Measured []Air
+	// Actual holds the state without sensor noise, or is nil where that is unknown.
+	Actual []Air
+	// Occupants holds the people in each zone during the coming step, or is nil.
+	Occupants []float64
+	// OutdoorTemp is NaN where it is unknown.
+	OutdoorTemp float64
+	// StepsLeft counts the control steps that follow, or is 0 where that is unknown.
+	StepsLeft int
+	// Last marks the end of the simulation: no step follows.
+	Last bool
+}
+
+// Command is what the building applies during one control step.
+type Command struct {
+	// Flows holds the supply air flow by zone, in kg/s (u in the paper).
+	Flows []float64
+	// Sent tells whether this step's measurement went to the controller.
+	// Simulators can plot it; it has no physical effect.
+	Sent bool
+}
