@@ -30,6 +30,17 @@ func (c Comfort) CO2Excess(co2 float64) float64 {
 	return max(0, co2-c.MaxCO2)
 }
 
+// ScaledCO2Limit is MaxCO2 in the units of [Comfort.Scale].
+const ScaledCO2Limit = 0.6
+
+// Scale expresses air in the units that networks learn in, so that one network
+// serves zones with different goals. Temperature is counted from the reference in
+// half widths of the band. CO2 is counted in units of 250 ppm, from 150 ppm below
+// the limit.
+func (c Comfort) Scale(air Air) (temp, co2 float64) {
+	return 2 * (air.Temp - c.ReferenceTemp) / (c.MaxTemp - c.MinTemp), (air.CO2-c.MaxCO2)/250 + ScaledCO2Limit
+}
+
 // Readings beyond these limits come from a broken sensor or a wrong unit.
 const (
 	minPlausibleTemp = -60
