@@ -1,0 +1,112 @@
+// Package settings fills structs from TOML strictly, and words the errors for the
+// person who typed the file: each names the file, the line, the key and a fix.
+//
+// A field's tags describe its key:
+//
+//	toml:"step_s"       the key; embedded structs add their keys to the same table
+//	default:"300"       its value where the file is silent, written as for --set
+//	range:"1..3600"     the allowed numbers, also inside an array; ">0..1" leaves out the lower end
+//	oneof:"pi,grhdp"    the allowed strings
+//	path:"true"         a file name, relative to the TOML file
+//	doc:"..."           one or two sentences for the key reference
+//
+// A table merges into what the struct already holds, and so does a map's entry.
+// An array replaces what was there, and its tables start from their defaults.
+// A pointer field stays nil until its key is given.
+package settings
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+)
+
+// KeyError is a fault in the value of one key.
+type KeyError struct {
+	// Key is the dotted path, with array positions from 1: zones.2.name.
+	Key     string
+	Problem string
+}
+
+func (e *KeyError) Error() string { return e.Key + ": " + e.Problem }
+
+// Errorf returns a [KeyError], which [Origins.Locate] can place in its file.
+func Errorf(key, format string, args ...any) error {
+	return &KeyError{Key: key, Problem: fmt.Sprintf(format, args...)}
+}
+
+// Field is one key of a table.
+type Field struct {
+	Key   string
+	Tag   reflect.StructTag
+	Value reflect.Value
+}
+
+// Fields lists the keys of a struct in their declared order.
+func Fields(table reflect.Value) []Field {
+	var fields []Field
+	for _, field := range reflect.VisibleFields(table.Type()) {
+		key, _, _ := strings.Cut(field.Tag.Get("toml"), ",")
+		if field.IsExported() && key != "" && key != "-" {
+			fields = append(fields, Field{key, field.Tag, table.FieldByIndex(field.Index)})
+		}
+	}
+	return fields
+}
+
+// Defaults returns a T that holds the values of its default tags.
+func Defaults[T any]() T {
+	var value T
+	setDefaults(reflect.ValueOf(&value).Elem())
+	return value
+}
+
+func setDefaults(table reflect.Value) {
+	if table.Kind() != reflect.Struct {
+		return
+	}
+	for _, field := range Fields(table) {
+		setDefaults(field.Value)
+		if text, ok := field.Tag.Lookup("default"); ok {
+			if err := (binder{}).bind(field, parseValue(text, field.Value.Type())); err != nil {
+				panic("settings: bad default tag: " + err.Error())
+			}
+		}
+	}
+}
+
+// Walk calls visit for every single value beneath the struct that target points
+// to. Field.Key is the full dotted path. Entries of maps cannot be set.
+func Walk(target any, visit func(Field)) {
+	walk(Field{Value: reflect.ValueOf(target)}, visit)
+}
+
+func walk(field Field, visit func(Field)) {
+	switch value := field.Value; value.Kind() {
+	case reflect.Pointer:
+		if !value.IsNil() {
+			walk(Field{field.Key, field.Tag, value.Elem()}, visit)
+		}
+	case reflect.Struct:
+		for _, child := range Fields(value) {
+			walk(Field{join(field.Key, child.Key), child.Tag, child.Value}, visit)
+		}
+	case reflect.Slice, reflect.Array:
+		for i := range value.Len() {
+			walk(Field{join(field.Key, i+1), field.Tag, value.Index(i)}, visit)
+		}
+	case reflect.Map:
+		for entries := value.MapRange(); entries.Next(); {
+			walk(Field{join(field.Key, entries.Key()), field.Tag, entries.Value()}, visit)
+		}
+	default:
+		visit(field)
+	}
+}
+
+func join(parent string, child any) string {
+	if parent == "" {
+		return fmt.Sprint(child)
+	}
+	return fmt.Sprint(parent, ".", child)
+}

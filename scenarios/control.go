@@ -1,0 +1,28 @@
+package scenarios
+
+// Controller is the table [controller].
+type Controller struct {
+	Kind              string  `toml:"kind" default:"grhdp" oneof:"grhdp,mpc,pi,constant" doc:"grhdp is the learned actor and mpc the paper's model-based rival. pi and constant are baselines, and run on plaintext."`
+	Model             string  `toml:"model" default:"builtin:fresno-july" path:"true" doc:"The file that bridge train wrote, or builtin:NAME. It holds the controller and the learned trigger. --model sets it."`
+	FlowResolutionKgS float64 `toml:"flow_resolution_kg_s" default:"0.001" range:"0.000000001..1" doc:"The actuators' resolution. Every flow is rounded to it."`
+	ConstantFlowKgS   float64 `toml:"constant_flow_kg_s" default:"0.1" range:"0..1000" doc:"Each zone's flow under the constant controller."`
+	PI                PI      `toml:"pi" doc:"The gains of the pi controller. Flows are fractions of a zone's largest flow."`
+}
+
+// PI is the table [controller.pi].
+type PI struct {
+	BiasFraction       float64 `toml:"bias_fraction" default:"0.29" range:"0..1" doc:"The flow at the reference temperature, before integral action."`
+	ProportionalPerK   float64 `toml:"proportional_per_k" default:"0.23" range:"0..100" doc:"Added flow for each K above the reference."`
+	IntegralPerKH      float64 `toml:"integral_per_kh" default:"0.01" range:"0..100" doc:"Added flow for each K·h above the reference."`
+	CO2MarginPPM       float64 `toml:"co2_margin_ppm" default:"200" range:"0..10000" doc:"The CO2 override starts this far below the limit. 0 turns it off."`
+	CO2AtLimitFraction float64 `toml:"co2_at_limit_fraction" default:"0.5" range:"0..10" doc:"The override's flow at the CO2 limit."`
+}
+
+// Trigger is the table [trigger].
+type Trigger struct {
+	Kind        string  `toml:"kind" default:"learned" oneof:"learned,always,periodic,delta" doc:"learned uses the model's policy. delta sends when a reading has moved far enough from the last one sent."`
+	MaxGapSteps int     `toml:"max_gap_steps" default:"48" range:"1..1000000" doc:"learned and delta send at least once in this many steps (T_s in the paper)."`
+	PeriodSteps int     `toml:"period_steps" default:"6" range:"1..1000000" doc:"periodic sends once in this many steps."`
+	DeltaK      float64 `toml:"delta_k" default:"0.7" range:">0..100" doc:"The change of temperature at which delta sends."`
+	DeltaPPM    float64 `toml:"delta_ppm" default:"120" range:">0..100000" doc:"The change of CO2 at which delta sends."`
+}

@@ -1,0 +1,130 @@
+package scenarios
+
+import (
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/settings"
+)
+
+// DefaultName is the built-in scenario that runs when none is named.
+const DefaultName = "fresno-july"
+
+//go:embed builtin/*.toml
+var builtinFiles embed.FS
+
+// Names lists the built-in scenarios.
+func Names() []string {
+	return stems(builtinFiles, "builtin")
+}
+
+func stems(files embed.FS, folder string) []string {
+	entries, _ := files.ReadDir(folder) // The folder is embedded, so it is there.
+	names := make([]string, len(entries))
+	for i, entry := range entries {
+		names[i] = stem(entry.Name())
+	}
+	return names
+}
+
+func stem(path string) string {
+	return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+}
+
+// Load reads a built-in scenario, a TOML file, or the scenario.toml in a folder.
+// It then applies assignments of the form "table.key=value" and checks the result.
+func Load(nameOrPath string, assignments ...string) (*Scenario, error) {
+	document, name, err := open(nameOrPath)
+	if err != nil {
+		return nil, fault.Input(err)
+	}
+	scenario, err := resolve(document, name, assignments)
+	return scenario, fault.Input(err)
+}
+
+// Parse is [Load] for the text of the file at path, which need not exist.
+func Parse(path, text string, assignments ...string) (*Scenario, error) {
+	document, err := settings.Parse(path, filepath.Dir(path), text)
+	if err != nil {
+		return nil, fault.Input(err)
+	}
+	scenario, err := resolve(document, stem(path), assignments)
+	return scenario, fault.Input(err)
+}
+
+func open(nameOrPath string) (document *settings.Document, name string, err error) {
+	if slices.Contains(Names(), nameOrPath) {
+		document, err = openBuiltin(nameOrPath)
+		return document, nameOrPath, err
+	}
+	path := nameOrPath
+	info, err := os.Stat(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, "", fmt.Errorf("%q is neither a file nor a built-in scenario (%s)%s",
+			path, strings.Join(Names(), ", "), fault.Suggest(path, Names()))
+	}
+	if err == nil && info.IsDir() {
+		path = filepath.Join(path, "scenario.toml")
+	}
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, "", err
+	}
+	document, err = settings.Parse(path, filepath.Dir(path), string(text))
+	return document, stem(path), err
+}
+
+func openBuiltin(name string) (*settings.Document, error) {
+	text, err := builtinFiles.ReadFile("builtin/" + name + ".toml")
+	if err != nil {
+		return nil, err
+	}
+	return settings.Parse(name, ".", string(text))
+}
+
+func resolve(document *settings.Document, name string, assignments []string) (*Scenario, error) {
+	scenario := Default()
+	if err := scenario.apply(document, name); err != nil {
+		return nil, err
+	}
+	base, version := scenario.Base, scenario.FormatVersion
+	for _, assignment := range assignments {
+		if err := settings.Set(scenario, assignment); err != nil {
+			return nil, err
+		}
+	}
+	if scenario.Base != base || scenario.FormatVersion != version {
+		return nil, errors.New("--set cannot change base or format_version; name the scenario as the command's argument")
+	}
+	if err := scenario.check(); err != nil {
+		return nil, settings.Origins{Document: document, Assignments: assignments}.Locate(err)
+	}
+	return scenario, nil
+}
+
+// apply sets the values of a document's base, and then its own.
+func (s *Scenario) apply(document *settings.Document, name string) error {
+	origins := settings.Origins{Document: document}
+	// A newer file has keys unknown here, so its version is the first thing to report.
+	if version, _ := document.Value("format_version").(int64); version > FormatVersion {
+		return origins.Locate(settings.Errorf("format_version", "the file has format %d and this program reads up to %d; install a newer hvacbridge", version, FormatVersion))
+	}
+	if base, _ := document.Value("base").(string); base != "" {
+		baseDocument, err := openBuiltin(base)
+		if err != nil {
+			return origins.Locate(settings.Errorf("base", "%q is not one of %s%s", base, strings.Join(Names(), ", "), fault.Suggest(base, Names())))
+		}
+		if err := s.apply(baseDocument, base); err != nil {
+			return err
+		}
+	}
+	s.Name, s.Description = name, ""
+	return document.Apply(s)
+}

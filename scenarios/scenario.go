@@ -1,0 +1,120 @@
+// Package scenarios describes a run: the building, its weather and occupants, the
+// controller, the trigger and the encryption.
+//
+// A scenario is a TOML file in which every key has a default, so an empty file is
+// the reference house in a Fresno July. [Load] reads a file or one of the built-in
+// scenarios, whose trained models are built in too. docs/scenario.md lists the keys.
+package scenarios
+
+import (
+	"bytes"
+	"strings"
+	"time"
+
+	"github.com/BurntSushi/toml"
+
+	"github.com/hvacbridge/hvacbridge/internal/settings"
+)
+
+// FormatVersion is the newest scenario format that this program reads.
+const FormatVersion = 1
+
+// Scenario holds every key of a scenario file. Fields are named after their keys,
+// and their tags give each key's default, range and meaning.
+type Scenario struct {
+	FormatVersion int    `toml:"format_version" default:"1" range:"1.." doc:"The version of this file's format."`
+	Base          string `toml:"base,omitempty" doc:"A built-in scenario to start from, in place of the defaults."`
+	Name          string `toml:"name" doc:"Names the run's folder and report. The default is the file's name."`
+	Description   string `toml:"description,omitempty" doc:"One line for the reader."`
+
+	Run        Run        `toml:"run" doc:"The period, the control step and the seed."`
+	Controller Controller `toml:"controller" doc:"What turns measurements into flows."`
+	Trigger    Trigger    `toml:"trigger" doc:"What decides when to send."`
+	Encryption
+	Building
+	External
+	Training Training `toml:"training" doc:"How bridge train learns."`
+}
+
+// Run is the table [run].
+type Run struct {
+	Start      string `toml:"start" default:"2016-07-01" doc:"The first day of the warm-up, as YYYY-MM-DD. An attached simulator sets its own period."`
+	WarmupDays int    `toml:"warmup_days" default:"1" range:"0..3660" doc:"Days that are simulated and recorded, but not scored."`
+	Days       int    `toml:"days" default:"30" range:"1..36600" doc:"Scored days, after the warm-up."`
+	StepS      int    `toml:"step_s" default:"300" range:"1..3600" doc:"The control step. It must divide a day."`
+	Seed       uint64 `toml:"seed" default:"1" doc:"Sets occupancy and sensor noise in a run, and everything random in training."`
+}
+
+const secondsPerDay = 24 * 60 * 60
+
+// StartDate returns midnight of the first day. Its clock reading is the
+// building's standard time; its location, UTC, means nothing.
+func (r Run) StartDate() time.Time {
+	date, _ := time.Parse(time.DateOnly, r.Start) // Check has refused a bad one.
+	return date
+}
+
+// Step returns the control step.
+func (r Run) Step() time.Duration { return time.Duration(r.StepS) * time.Second }
+
+// StepsPerDay counts the control steps of one day.
+func (r Run) StepsPerDay() int { return secondsPerDay / r.StepS }
+
+// WarmupSteps counts the control steps that are not scored.
+func (r Run) WarmupSteps() int { return r.WarmupDays * r.StepsPerDay() }
+
+// Steps counts all control steps, the warm-up included.
+func (r Run) Steps() int { return (r.WarmupDays + r.Days) * r.StepsPerDay() }
+
+func (r Run) check() error {
+	if _, err := time.Parse(time.DateOnly, r.Start); err != nil {
+		return settings.Errorf("run.start", "%q is not a date; write it as 2016-07-01", r.Start)
+	}
+	if secondsPerDay%r.StepS != 0 {
+		return settings.Errorf("run.step_s", "%d s does not divide a day; try 60, 300, 600 or 900", r.StepS)
+	}
+	return nil
+}
+
+// Default returns the scenario of an empty file.
+func Default() *Scenario {
+	scenario := settings.Defaults[Scenario]()
+	scenario.setBuildingDefaults()
+	return &scenario
+}
+
+// check refuses values that are each in range and do not fit together.
+func (s *Scenario) check() error {
+	for _, check := range []func() error{s.Run.check, s.checkBuilding, s.checkExternal, s.checkEncryption, s.checkTraining} {
+		if err := check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// TOML returns the scenario with every key spelled out, so that it means the same
+// whatever a later release's defaults are.
+func (s *Scenario) TOML() ([]byte, error) {
+	resolved := *s
+	resolved.Base = ""
+	var text bytes.Buffer
+	encoder := toml.NewEncoder(&text)
+	encoder.Indent = ""
+	err := encoder.Encode(resolved)
+	return text.Bytes(), err
+}
+
+// Files maps each key that names a file to that file's absolute path.
+func (s *Scenario) Files() map[string]string {
+	files := map[string]string{}
+	settings.Walk(s, func(field settings.Field) {
+		if field.Tag.Get("path") != "true" {
+			return
+		}
+		if path := field.Value.String(); path != "" && !strings.HasPrefix(path, settings.BuiltinPrefix) {
+			files[field.Key] = path
+		}
+	})
+	return files
+}
