@@ -1,0 +1,153 @@
+// Package reference simulates a building's air temperature and CO2, zone by zone.
+//
+// It is a heat balance model: conduction through layered constructions, convection
+// that depends on temperature and wind, long-wave exchange indoors and with the
+// sky, and sunlight through windows by its angle. Time and memory grow linearly
+// with the zones, and a step allocates nothing.
+//
+// Describe a [Building], choose an [Episode], and [New] gives a [sim.Plant].
+package reference
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/weather"
+)
+
+// Episode is one simulation: all the days of some weather, with one draw of the
+// occupants and the sensor noise. Neither depends on how the house is controlled.
+type Episode struct {
+	Weather *weather.Series
+	Seed    uint64
+}
+
+// A longer control step is simulated in equal parts.
+const longestTimeStep = 5 * time.Minute
+
+// House is a simulated building. It implements [sim.Plant].
+type House struct {
+	building Building
+	step     time.Duration
+	substeps int
+	dt       float64 // s, one substep
+
+	rooms      []room
+	envelopes  []envelope
+	partitions []partition
+	planes     []weather.Plane
+
+	episode, nextEpisode Episode
+	now                  time.Time
+	stepsLeft            int
+	firstDay, plannedDay int64
+	dice, noise          *dice
+
+	sunlight                  []weather.Irradiance // by plane
+	windSpeed, windConvection float64
+	measured, actual          []sim.Air
+	occupants                 []float64
+}
+
+// New returns a house with the given control step, which repeats the episode at
+// every Reset. The building must not be changed afterwards.
+func New(building Building, step time.Duration, episode Episode) (*House, error) {
+	if step < time.Second {
+		return nil, fmt.Errorf("the control step is %v; it must be a second or more", step)
+	}
+	if err := building.check(); err != nil {
+		return nil, err
+	}
+	zones := len(building.Zones)
+	h := &House{
+		building: building, step: step, substeps: int((step-1)/longestTimeStep) + 1,
+		nextEpisode: episode, dice: newDice(), noise: newDice(),
+		measured: make([]sim.Air, zones), actual: make([]sim.Air, zones), occupants: make([]float64, zones),
+	}
+	h.dt = step.Seconds() / float64(h.substeps)
+	h.build()
+	return h, nil
+}
+
+// SetEpisode chooses what is simulated from the next Reset on.
+func (h *House) SetEpisode(episode Episode) {
+	h.nextEpisode = episode
+}
+
+// Reset implements [sim.Plant].
+func (h *House) Reset(ctx context.Context) (sim.Observation, error) {
+	if err := ctx.Err(); err != nil {
+		return sim.Observation{}, err
+	}
+	if h.nextEpisode.Weather == nil {
+		return sim.Observation{}, errors.New("the episode has no weather")
+	}
+	h.episode = h.nextEpisode
+	series := h.episode.Weather
+	h.now = series.Start()
+	h.stepsLeft = int(time.Duration(series.Days()) * 24 * time.Hour / h.step)
+	_, offset := h.now.Zone()
+	h.firstDay, h.plannedDay = (h.now.Unix()+int64(offset))/secondsPerDay, math.MinInt64
+	h.noise.reseed(h.episode.Seed, noiseStream, h.firstDay)
+
+	outdoorMean := 0.0
+	for hour := range 24 {
+		outdoorMean += series.DryBulb(h.now.Add(time.Duration(hour)*time.Hour)) / 24
+	}
+	h.settleHeat(outdoorMean)
+	for i := range h.rooms {
+		h.rooms[i].co2 = h.building.OutdoorCO2
+	}
+	return h.observe(), nil
+}
+
+// Step implements [sim.Plant]. A flow is limited to its zone's range, and NaN counts as 0.
+func (h *House) Step(ctx context.Context, command sim.Command) (sim.Observation, error) {
+	switch {
+	case ctx.Err() != nil:
+		return sim.Observation{}, ctx.Err()
+	case h.episode.Weather == nil:
+		return sim.Observation{}, errors.New("the house was stepped before its first Reset")
+	case h.stepsLeft == 0:
+		return sim.Observation{}, sim.ErrEnded
+	case len(command.Flows) != len(h.rooms):
+		return sim.Observation{}, fmt.Errorf("got %d flows for %d zones", len(command.Flows), len(h.rooms))
+	}
+	for i, flow := range command.Flows {
+		r := &h.rooms[i]
+		r.flow = 0
+		if flow > 0 {
+			r.flow = min(flow, r.MaxFlow)
+		}
+	}
+	half := h.step / time.Duration(2*h.substeps)
+	for i := range h.substeps {
+		outdoors := h.episode.Weather.At(h.now.Add(time.Duration(2*i+1) * half))
+		h.advanceHeat(&outdoors)
+		h.advanceCO2()
+	}
+	h.now = h.now.Add(h.step)
+	h.stepsLeft--
+	return h.observe(), nil
+}
+
+func (h *House) observe() sim.Observation {
+	h.countOccupants()
+	for i := range h.rooms {
+		r := &h.rooms[i]
+		h.actual[i] = sim.Air{Temp: r.temp, CO2: r.co2}
+		h.measured[i] = sim.Air{
+			Temp: r.temp + h.building.TempNoise*h.noise.NormFloat64(),
+			CO2:  r.co2 + h.building.CO2Noise*h.noise.NormFloat64(),
+		}
+		h.occupants[i] = r.people
+	}
+	return sim.Observation{
+		Time: h.now, Measured: h.measured, Actual: h.actual, Occupants: h.occupants,
+		OutdoorTemp: h.episode.Weather.DryBulb(h.now), StepsLeft: h.stepsLeft, Last: h.stepsLeft == 0,
+	}
+}
