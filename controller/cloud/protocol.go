@@ -1,0 +1,88 @@
+package cloud
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+)
+
+// protocolVersion changes with any change to the frames.
+const protocolVersion = 1
+
+// A frame is a kind byte and a body. The building sends one and the cloud answers
+// with one: hello, then keys, then any number of requests.
+const (
+	helloFrame   = 'H' // a [hello] as JSON
+	keysFrame    = 'K' // evaluation keys, empty where the circuit needs none
+	requestFrame = 'Q' // an encrypted measurement
+	answerFrame  = 'A' // the encrypted flows, or empty after hello and keys
+	refusalFrame = 'E' // the reason as text; the cloud then hangs up
+)
+
+const maxHelloBytes = 4096
+
+// hello is all that the cloud learns about a building in the clear.
+type hello struct {
+	Protocol   int     `json:"protocol"`
+	Circuit    Circuit `json:"circuit"`
+	Zones      int     `json:"zones"`
+	Parameters string  `json:"parameters"`
+	Actor      string  `json:"actor_sha256"`
+}
+
+func frame(kind byte, body []byte) []byte {
+	return append(append(make([]byte, 0, 1+len(body)), kind), body...)
+}
+
+func (h hello) frame() []byte {
+	body, _ := json.Marshal(h) // strings and integers cannot fail
+	return frame(helloFrame, body)
+}
+
+func parseHello(body []byte) (hello, error) {
+	// The version is read first: a later one may change the other fields' types.
+	var version struct {
+		Protocol int `json:"protocol"`
+	}
+	if err := json.Unmarshal(body, &version); err != nil {
+		return hello{}, fmt.Errorf("unreadable hello: %w", err)
+	}
+	if version.Protocol != protocolVersion {
+		return hello{}, fmt.Errorf("the building speaks protocol %d and the cloud speaks %d; run the same hvacbridge version on both",
+			version.Protocol, protocolVersion)
+	}
+	var h hello
+	if err := json.Unmarshal(body, &h); err != nil {
+		return hello{}, fmt.Errorf("unreadable hello: %w", err)
+	}
+	return h, nil
+}
+
+// refusalError is the cloud's considered no, which asking again will not change.
+type refusalError struct{ reason string }
+
+func (e refusalError) Error() string { return "the cloud refused: " + e.reason }
+
+// parseAnswer returns the body of an answer, or the cloud's refusal.
+func parseAnswer(answer []byte) ([]byte, error) {
+	switch {
+	case len(answer) > 0 && answer[0] == answerFrame:
+		return answer[1:], nil
+	case len(answer) > 0 && answer[0] == refusalFrame:
+		return nil, refusalError{printable(answer[1:])}
+	}
+	return nil, errors.New("the cloud sent a frame that is neither an answer nor a refusal")
+}
+
+// printable makes text from the other side safe for a terminal.
+func printable(text []byte) string {
+	const longest = 500
+	return strings.Map(func(r rune) rune {
+		if !unicode.IsPrint(r) {
+			return ' '
+		}
+		return r
+	}, string(text[:min(len(text), longest)]))
+}

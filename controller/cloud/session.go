@@ -1,0 +1,78 @@
+package cloud
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/crypto"
+)
+
+// maxZones bounds the work that one hello can ask for.
+const maxZones = 10000
+
+// session is the cloud's side of one connection, embedded or remote. It holds the
+// weights and public evaluation keys, and is given nothing but frames.
+type session struct {
+	weights   controller.ActorWeights
+	circuit   crypto.Circuit
+	evaluator crypto.Evaluator
+}
+
+// expected is the protocol's state machine: the frame that must come next, and
+// the most bytes that it may have.
+func (s *session) expected() (kind byte, limit int) {
+	switch {
+	case s.circuit == nil:
+		return helloFrame, maxHelloBytes
+	case s.evaluator == nil:
+		return keysFrame, 1 + s.circuit.Info().SetupBytes
+	}
+	return requestFrame, 1 + s.circuit.Info().RequestBytes
+}
+
+// answer returns the frame to send back. With an error it is a refusal, and the last.
+func (s *session) answer(received []byte) ([]byte, error) {
+	body, err := s.handle(received)
+	if err != nil {
+		return frame(refusalFrame, []byte(err.Error())), err
+	}
+	return frame(answerFrame, body), nil
+}
+
+func (s *session) handle(received []byte) (body []byte, err error) {
+	kind, limit := s.expected()
+	if len(received) == 0 || received[0] != kind || len(received) > limit {
+		return nil, fmt.Errorf("expected a frame of kind %c and at most %d bytes", kind, limit)
+	}
+	switch kind {
+	case helloFrame:
+		return nil, s.greet(received[1:])
+	case keysFrame:
+		s.evaluator, err = s.circuit.NewEvaluator(received[1:])
+		return nil, err
+	}
+	return s.evaluator.Evaluate(received[1:])
+}
+
+func (s *session) greet(body []byte) error {
+	h, err := parseHello(body)
+	if err != nil {
+		return err
+	}
+	if own := actorHash(s.weights); h.Actor != own {
+		return fmt.Errorf("the building has actor %.12s and the cloud serves %.12s; give both the same --model", h.Actor, own)
+	}
+	if h.Zones < 1 || h.Zones > maxZones {
+		return fmt.Errorf("the cloud serves 1 to %d zones, not %d", maxZones, h.Zones)
+	}
+	circuit, err := h.Circuit.build(s.weights, h.Zones)
+	if err != nil {
+		return err
+	}
+	if circuit.Info().Parameters != h.Parameters {
+		return errors.New("the two sides derive different CKKS parameters; run the same hvacbridge version on both")
+	}
+	s.circuit = circuit
+	return nil
+}
