@@ -77,3 +77,8 @@ func (z Zone) Actuate(flow, resolution float64) float64 {
 	perUnit := 1 / resolution
 	return min(math.Round(flow*perUnit)/perUnit, z.MaxFlow)
 }
+
+// Neutral returns the air of a zone that needs nothing: fresh, and at its reference.
+func (z Zone) Neutral() Air {
+	return Air{Temp: z.Comfort.ReferenceTemp, CO2: outdoorCO2}
+}

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+)
+
+// shorthands are the flags that each stand for one scenario key.
+var shorthands = map[string]struct{ key, usage string }{
+	"seed":    {"run.seed", "seed `N` for occupancy and sensor noise, and for everything random in training"},
+	"model":   {scenarios.ModelKey, "model `FILE` from bridge train"},
+	"weather": {"weather.file", "weather `FILE` in place of the built-in Fresno weather"},
+	"cloud":   {"cloud.url", "`URL` of a bridge cloud service, in place of the embedded cloud"},
+}
+
+// addScenarioFlags gives a command the argument [SCENARIO], --set, and the named shorthands.
+func addScenarioFlags(command *cobra.Command, shorthandNames ...string) {
+	if command.Args == nil {
+		command.Args = cobra.MaximumNArgs(1)
+		command.Long += "\n\nSCENARIO is a TOML file or one of: " + strings.Join(scenarios.Names(), ", ") + "."
+	}
+	command.Flags().StringArray("set", nil, "set a scenario key, as `table.key=value` (repeatable)")
+	for _, name := range shorthandNames {
+		command.Flags().String(name, "", shorthands[name].usage)
+	}
+}
+
+// loadScenario loads args[0], or the default scenario, with the command's flags applied.
+func loadScenario(command *cobra.Command, args []string) (*scenarios.Scenario, error) {
+	assignments, err := command.Flags().GetStringArray("set")
+	if err != nil {
+		return nil, err
+	}
+	for name, shorthand := range shorthands {
+		if flag := command.Flags().Lookup(name); flag != nil && flag.Changed {
+			// An unset shell variable must not quietly give the default.
+			if flag.Value.String() == "" {
+				return nil, fault.Inputf("--%s is empty", name)
+			}
+			assignments = append(assignments, shorthand.key+"="+flag.Value.String())
+		}
+	}
+	name := scenarios.DefaultName
+	if len(args) > 0 {
+		name = args[0]
+	}
+	return scenarios.Load(name, assignments...)
+}
+
+// recordFlags are the flags of the commands that leave a run's record.
+type recordFlags struct {
+	out          string
+	reproducible bool
+	json         bool
+}
+
+func (f *recordFlags) add(command *cobra.Command) {
+	command.Flags().StringVar(&f.out, "out", "", "`FOLDER` for the record (default: a new one under runs/)")
+	command.Flags().BoolVar(&f.reproducible, "reproducible", false, "derive keys and encryption noise from the seed: repeatable, and not secure")
+	command.Flags().BoolVar(&f.json, "json", false, "print the summary as JSON")
+}

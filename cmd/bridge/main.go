@@ -1,0 +1,78 @@
+// Command bridge controls a building's temperature and CO2 through a cloud that
+// never sees the measurements. Run "bridge help" for its commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/version"
+)
+
+const (
+	exitFailure  = 1
+	exitBadInput = 2
+)
+
+// Each command's file adds it to one of these parents.
+var (
+	rootCommand = &cobra.Command{
+		Use:   "bridge",
+		Short: "Encrypted, event-triggered control of a building's temperature and CO2",
+		Long: `bridge lets an untrusted cloud control a building's temperature and CO2
+without seeing the measurements. Start with "bridge run".`,
+		Version:       version.Version,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	initCommand = commandGroup("init", "Write the files to start from")
+)
+
+func init() { rootCommand.AddCommand(initCommand) }
+
+// commandGroup returns a command that only holds others.
+func commandGroup(name, summary string) *cobra.Command {
+	return &cobra.Command{
+		Use: name, Short: summary, Args: cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error { return command.Help() },
+	}
+}
+
+func main() { os.Exit(execute()) }
+
+func execute() int {
+	slog.SetDefault(slog.New(newLogHandler(os.Stderr)))
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	// The first Ctrl-C lets the record be finished. The second ends the program at once.
+	context.AfterFunc(ctx, stop)
+
+	// Cobra runs this once the command line has proved well-formed.
+	wellFormed := false
+	rootCommand.PersistentPreRunE = func(command *cobra.Command, _ []string) error {
+		err := errors.Join(command.ValidateRequiredFlags(), command.ValidateFlagGroups())
+		wellFormed = err == nil
+		return err
+	}
+	command, err := rootCommand.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return 0
+	case !wellFormed:
+		fmt.Fprintf(os.Stderr, "error: %v\nRun \"%s --help\" for usage.\n", err, command.CommandPath())
+		return exitBadInput
+	}
+	fmt.Fprintln(os.Stderr, "error:", err)
+	if fault.IsInput(err) {
+		return exitBadInput
+	}
+	return exitFailure
+}

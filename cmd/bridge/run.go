@@ -1,0 +1,42 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/runs"
+)
+
+func init() { rootCommand.AddCommand(newRunCommand()) }
+
+func newRunCommand() *cobra.Command {
+	var flags recordFlags
+	command := &cobra.Command{
+		Use:   "run [SCENARIO]",
+		Short: "Run a scenario on its built-in house or FMU",
+		Long:  "Run a scenario, print its results and write its record. The default is a July\nin Fresno under encrypted, event-triggered control.",
+		Example: `  bridge run
+  bridge run recirculating --seed 7 --out runs/seed7
+  bridge run --set controller.kind=pi --set trigger.kind=delta --json`,
+		RunE: func(command *cobra.Command, args []string) error {
+			scenario, err := loadScenario(command, args)
+			if err != nil {
+				return err
+			}
+			plant, kind, err := assemble.Plant(scenario)
+			if err != nil {
+				return err
+			}
+			result, err := runs.Execute(command.Context(), runs.Job{
+				Scenario: scenario, Options: assemble.Options{Reproducible: flags.reproducible},
+				Plant: plant, PlantKind: kind, Folder: flags.out, Progress: command.ErrOrStderr(),
+			})
+			return errors.Join(err, assemble.Close(plant), printResult(command, scenario, result, flags.json))
+		},
+	}
+	addScenarioFlags(command, "seed", "model", "weather", "cloud")
+	flags.add(command)
+	return command
+}

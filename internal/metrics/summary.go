@@ -1,0 +1,35 @@
+// Package metrics scores a run as its steps stream past, in constant memory.
+package metrics
+
+// Summary is the content of summary.json. All figures but SetupBytes cover the
+// scored steps. The CO2 figures are nil for a building without CO2 sensors.
+type Summary struct {
+	Complete bool `json:"complete"`
+	// StoppedBecause is the error that ended an incomplete run.
+	StoppedBecause string `json:"stopped_because,omitempty"`
+	Steps          int    `json:"steps"`
+
+	// The paper's five: the share of steps that sent, the share at which any zone
+	// was out of its range, and the largest excess.
+	CommunicationRatePct float64  `json:"communication_rate_pct"`
+	TempViolationPct     float64  `json:"temp_violation_pct"`
+	TempMaxDeviationK    float64  `json:"temp_max_deviation_k"`
+	CO2ViolationPct      *float64 `json:"co2_violation_pct"`
+	CO2MaxDeviationPPM   *float64 `json:"co2_max_deviation_ppm"`
+
+	// BOPTEST's two: the excess integrated over time and averaged over zones.
+	ThermalDiscomfortKH float64  `json:"thermal_discomfort_kh"`
+	CO2DiscomfortPPMH   *float64 `json:"co2_discomfort_ppmh"`
+
+	// CoolingKWH is the sensible heat that the supply air took from the zones.
+	CoolingKWH float64 `json:"cooling_kwh"`
+
+	BytesUp            int64   `json:"bytes_up"`
+	BytesDown          int64   `json:"bytes_down"`
+	SetupBytes         int64   `json:"setup_bytes"`
+	ControlMSMedian    float64 `json:"control_ms_median"`
+	MaxEncryptionError float64 `json:"max_encryption_error"`
+	FallbackSteps      int     `json:"fallback_steps"`
+	// SensorFaultSteps counts the steps at which some zone had no plausible reading.
+	SensorFaultSteps int `json:"sensor_fault_steps"`
+}

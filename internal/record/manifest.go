@@ -1,0 +1,73 @@
+// Package record writes and reads the folder that a run leaves. docs/records.md
+// describes its files.
+package record
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"io"
+	"os"
+)
+
+// FormatVersion is the newest record format that this program reads, and the one it writes.
+const FormatVersion = 1
+
+// The files of a record.
+const (
+	TraceFile    = "trace.csv"
+	SummaryFile  = "summary.json"
+	ScenarioFile = "scenario.toml"
+	ModelFile    = "model.json"
+	ManifestFile = "manifest.json"
+	ReportFile   = "report.html"
+)
+
+// The kinds of plant that a manifest names.
+const (
+	PlantHouse  = "house"
+	PlantSocket = "socket"
+	PlantFMU    = "fmu"
+)
+
+// Manifest says what made a record, and from what.
+type Manifest struct {
+	FormatVersion int    `json:"format_version"`
+	Version       string `json:"hvacbridge_version"`
+	GoVersion     string `json:"go_version"`
+	Platform      string `json:"platform"`
+	Created       string `json:"created"`
+	Plant         string `json:"plant"`
+	Seed          uint64 `json:"seed"`
+	// Circuit is the circuit that really ran: "none" for a plaintext controller.
+	Circuit      string `json:"circuit"`
+	Reproducible bool   `json:"reproducible"`
+	// Secure is true when measurements were encrypted under a random key.
+	// SecurityNote says why not otherwise.
+	Secure       bool   `json:"secure"`
+	SecurityNote string `json:"security_note,omitempty"`
+	// Inputs holds the files outside the record that the run read, by scenario key.
+	Inputs map[string]Input `json:"inputs"`
+	// SHA256 holds the hashes of the record's own files, by name. Those of the trace
+	// and the summary are added when the run ends.
+	SHA256 map[string]string `json:"sha256"`
+}
+
+// Input is a file that a run read.
+type Input struct {
+	Path   string `json:"path"`
+	SHA256 string `json:"sha256"`
+}
+
+// HashFile returns the SHA-256 of a file, in hexadecimal.
+func HashFile(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	hash := sha256.New()
+	if _, err := io.Copy(hash, file); err != nil {
+		return "", err
+	}
+	return hex.EncodeToString(hash.Sum(nil)), nil
+}

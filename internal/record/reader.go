@@ -1,0 +1,160 @@
+package record
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/metrics"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// Record is a run's folder, opened for reading.
+type Record struct {
+	Folder   string
+	Manifest Manifest
+	Summary  metrics.Summary
+	Scenario *scenarios.Scenario
+}
+
+// Open reads everything of a record but its trace and its model.
+func Open(folder string) (*Record, error) {
+	record := &Record{Folder: folder}
+	err := readJSON(filepath.Join(folder, ManifestFile), &record.Manifest)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fault.Inputf("%s is not a run's record: it has no %s", folder, ManifestFile)
+	} else if err != nil {
+		return nil, err
+	}
+	if found := record.Manifest.FormatVersion; found < 1 || found > FormatVersion {
+		return nil, fault.Inputf("%s has record format %d and this program reads 1 to %d; install a newer hvacbridge", folder, found, FormatVersion)
+	}
+	if err := readJSON(filepath.Join(folder, SummaryFile), &record.Summary); err != nil {
+		return nil, err
+	}
+	if record.Scenario, err = scenarios.Load(filepath.Join(folder, ScenarioFile)); err != nil {
+		return nil, err
+	}
+	return record, nil
+}
+
+func readJSON(path string, value any) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return fault.Input(err)
+	}
+	if err := json.Unmarshal(data, value); err != nil {
+		return fault.Inputf("%s: %w", path, err)
+	}
+	return nil
+}
+
+// Steps streams the trace. Each step holds what the trace does: Start.Actual is
+// the scored state, Readings is nil, and an empty cell is NaN.
+func (r *Record) Steps(visit func(*bridge.Step) error) error {
+	path := filepath.Join(r.Folder, TraceFile)
+	file, err := os.Open(path)
+	if err != nil {
+		return fault.Input(err)
+	}
+	defer file.Close()
+
+	zones := r.Scenario.ControlZones()
+	names := columnNames(zones)
+	rows := csv.NewReader(file)
+	rows.ReuseRecord = true
+	if header, err := rows.Read(); err != nil || !slices.Equal(header, names) {
+		return fault.Inputf("%s:1: these are not the columns of the scenario's %d zones", path, len(zones))
+	}
+	step := emptyStep(len(zones))
+	for {
+		cells, err := rows.Read()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return fault.Inputf("%s: %w", path, err)
+		}
+		if err := (&row{cells: cells, names: names}).fill(step); err != nil {
+			line, _ := rows.FieldPos(0)
+			return fault.Inputf("%s:%d: %w", path, line, err)
+		}
+		if err := visit(step); err != nil {
+			return err
+		}
+	}
+}
+
+func emptyStep(zones int) *bridge.Step {
+	return &bridge.Step{
+		Start: sim.Observation{Measured: make([]sim.Air, zones), Actual: make([]sim.Air, zones), Occupants: make([]float64, zones)},
+		Flows: make([]float64, zones), Faulty: make([]bool, zones),
+	}
+}
+
+// row reads a line's cells in order and keeps the first fault.
+type row struct {
+	cells, names []string
+	next         int
+	err          error
+}
+
+func (r *row) fill(step *bridge.Step) error {
+	step.Index, step.Start.Time, step.Scored = r.count(), r.time(), r.flag()
+	step.Start.OutdoorTemp, step.Sent = r.number(), r.flag()
+	step.Reply.BytesUp, step.Reply.BytesDown, step.Reply.Fallback = r.count(), r.count(), r.flag()
+	for i := range step.Flows {
+		step.Start.Actual[i] = sim.Air{Temp: r.number(), CO2: r.number()}
+		step.Flows[i], step.Start.Occupants[i] = r.number(), r.number()
+		step.Start.Measured[i] = sim.Air{Temp: r.number(), CO2: r.number()}
+		step.Faulty[i] = r.flag()
+	}
+	return r.err
+}
+
+// advance moves to the next cell, noting a fault unless this one was valid.
+func (r *row) advance(valid bool, wanted string) {
+	if !valid && r.err == nil {
+		r.err = fmt.Errorf("%s: %q is not %s", r.names[r.next], r.cells[r.next], wanted)
+	}
+	r.next++
+}
+
+func (r *row) number() float64 {
+	if r.cells[r.next] == "" {
+		r.next++
+		return math.NaN()
+	}
+	number, err := strconv.ParseFloat(r.cells[r.next], 64)
+	r.advance(err == nil, "a number")
+	return number
+}
+
+func (r *row) count() int {
+	count, err := strconv.Atoi(r.cells[r.next])
+	r.advance(err == nil && count >= 0, "a count")
+	return count
+}
+
+func (r *row) flag() bool {
+	cell := r.cells[r.next]
+	r.advance(cell == "0" || cell == "1", "0 or 1")
+	return cell == "1"
+}
+
+func (r *row) time() time.Time {
+	moment, err := time.Parse(time.RFC3339, r.cells[r.next])
+	r.advance(err == nil, "a time")
+	return moment
+}

@@ -1,0 +1,107 @@
+package scenarios
+
+import (
+	"bytes"
+	"embed"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/atomicfile"
+	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/settings"
+	"github.com/hvacbridge/hvacbridge/trigger"
+)
+
+// ModelFormatVersion is the newest model format that this program reads, and the one it writes.
+const ModelFormatVersion = 1
+
+// ModelKey is the scenario key that names the model.
+const ModelKey = "controller.model"
+
+//go:embed models/*.json
+var builtinModels embed.FS
+
+// Model is what bridge train learns. A part that was not trained is nil.
+type Model struct {
+	FormatVersion int `json:"format_version"`
+	// Scenario, Seed and StepS say how the model was trained.
+	Scenario string `json:"scenario"`
+	Seed     uint64 `json:"seed"`
+	StepS    int    `json:"step_s"`
+
+	Actor   *controller.ActorWeights `json:"actor,omitempty"`
+	Trigger *trigger.PolicyWeights   `json:"trigger,omitempty"`
+}
+
+// LoadModel reads a model file, or a built-in model named as "builtin:NAME".
+func LoadModel(source string) (*Model, error) {
+	data, err := readModel(source)
+	if err != nil {
+		return nil, fault.Input(err)
+	}
+	model, err := parseModel(data)
+	if err != nil {
+		return nil, fault.Inputf("model %s: %w", source, err)
+	}
+	return model, nil
+}
+
+func readModel(source string) ([]byte, error) {
+	name, builtin := strings.CutPrefix(source, settings.BuiltinPrefix)
+	if !builtin {
+		return os.ReadFile(source)
+	}
+	data, err := builtinModels.ReadFile("models/" + name + ".json")
+	if err != nil {
+		return nil, fmt.Errorf("there is no built-in model %q; there are %s", name, strings.Join(stems(builtinModels, "models"), ", "))
+	}
+	return data, nil
+}
+
+func parseModel(data []byte) (*Model, error) {
+	// A newer file has fields unknown here, so its version is the first thing to report.
+	var head struct {
+		FormatVersion int `json:"format_version"`
+	}
+	err := json.Unmarshal(data, &head)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		line := 1 + bytes.Count(data[:syntax.Offset], []byte("\n"))
+		return nil, fmt.Errorf("line %d: %w; it should be the JSON file that bridge train wrote", line, err)
+	}
+	if err != nil || head.FormatVersion < 1 {
+		return nil, errors.New("it has no format_version; it should be the JSON file that bridge train wrote")
+	}
+	if head.FormatVersion > ModelFormatVersion {
+		return nil, fmt.Errorf("it has format %d and this program reads up to %d; install a newer hvacbridge", head.FormatVersion, ModelFormatVersion)
+	}
+	var model Model
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&model); err != nil {
+		return nil, fmt.Errorf("%w; it should be the JSON file that bridge train wrote", err)
+	}
+	return &model, model.check()
+}
+
+func (m *Model) check() error {
+	if m.Actor != nil {
+		if err := m.Actor.Check(); err != nil {
+			return fmt.Errorf("actor: %w", err)
+		}
+	}
+	if m.Trigger != nil {
+		if err := m.Trigger.Check(); err != nil {
+			return fmt.Errorf("trigger: %w", err)
+		}
+	}
+	return nil
+}
+
+// Save writes the model to a file, replacing it in one step.
+func (m *Model) Save(path string) error {
+	return atomicfile.WriteJSON(path, m)
+}

@@ -1,0 +1,61 @@
+// Package trigger decides, at the building and on plaintext, at which steps a
+// measurement is worth sending to the controller.
+//
+// [Policy] is the learned trigger and [Learner] trains it. [Always], [Periodic]
+// and [Delta] are the classical ones to compare it with.
+package trigger
+
+import (
+	"math"
+
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// Trigger decides whether to send. It is asked at every step but the first, whose
+// measurement is always sent. It does not keep or change the state's slices.
+type Trigger interface {
+	Send(state State) bool
+}
+
+// State is all that a trigger knows.
+type State struct {
+	// Air holds the present readings by zone (x in the paper).
+	Air []sim.Air
+	// LastSent holds the readings that the present flows answer (z).
+	LastSent []sim.Air
+	// StepsSinceSend is 1 at the step after a send (N).
+	StepsSinceSend int
+}
+
+// Always sends at every step.
+type Always struct{}
+
+// Send returns true.
+func (Always) Send(State) bool { return true }
+
+// Periodic sends by the clock, so its send times say nothing about the occupants.
+type Periodic struct {
+	PeriodSteps int
+}
+
+// Send returns true once a period.
+func (p Periodic) Send(state State) bool { return state.StepsSinceSend >= p.PeriodSteps }
+
+// Delta sends when any reading has moved far enough from the last one sent.
+type Delta struct {
+	Temp float64 // K
+	CO2  float64 // ppm
+	// MaxGapSteps forces a send at least once in this many steps.
+	MaxGapSteps int
+}
+
+// Send compares each zone's readings with the thresholds.
+func (d Delta) Send(state State) bool {
+	for i, air := range state.Air {
+		last := state.LastSent[i]
+		if math.Abs(air.Temp-last.Temp) >= d.Temp || math.Abs(air.CO2-last.CO2) >= d.CO2 {
+			return true
+		}
+	}
+	return state.StepsSinceSend >= d.MaxGapSteps
+}
