@@ -14,8 +14,8 @@ type sunlight struct{ directNormal, diffuse float64 }
 // summer. They give a Fresno July its typical global irradiation.
 func clearSky(sun Sun) sunlight {
 	const (
-		beamDepth       = 0.36
-		diffuseDepth    = 2.35
+		beamDepth       = 0.38
+		diffuseDepth    = 2.38
 		beamExponent    = 1.454 - 0.406*beamDepth - 0.268*diffuseDepth + 0.021*beamDepth*diffuseDepth
 		diffuseExponent = 0.507 + 0.205*beamDepth - 0.080*diffuseDepth - 0.190*beamDepth*diffuseDepth
 	)

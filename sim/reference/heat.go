@@ -206,12 +206,12 @@ func (h *House) commitHeat() {
 	}
 }
 
-// settleHeat starts every room at its initial temperature, and every wall on its
+// settle starts every room at its initial temperature, and every wall on its
 // steady profile from there to the outdoor mean.
-func (h *House) settleHeat(outdoorMean float64) {
+func (h *House) settle(outdoorMean float64) {
 	for i := range h.rooms {
 		r := &h.rooms[i]
-		r.temp = r.InitialTemp
+		r.temp, r.co2, r.flow = r.InitialTemp, h.building.OutdoorCO2, 0
 		r.heat = heatBalance{air: r.temp, radiant: r.temp}
 		for _, f := range r.faces {
 			f.temp = r.temp

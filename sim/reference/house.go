@@ -56,8 +56,8 @@ type House struct {
 // New returns a house with the given control step, which repeats the episode at
 // every Reset. The building must not be changed afterwards.
 func New(building Building, step time.Duration, episode Episode) (*House, error) {
-	if step < time.Second {
-		return nil, fmt.Errorf("the control step is %v; it must be a second or more", step)
+	if step < time.Second || step > 24*time.Hour {
+		return nil, fmt.Errorf("the control step is %v; it must be from a second to a day", step)
 	}
 	if err := building.check(); err != nil {
 		return nil, err
@@ -94,15 +94,39 @@ func (h *House) Reset(ctx context.Context) (sim.Observation, error) {
 	h.firstDay, h.plannedDay = (h.now.Unix()+int64(offset))/secondsPerDay, math.MinInt64
 	h.noise.reseed(h.episode.Seed, noiseStream, h.firstDay)
 
+	h.precondition()
+	return h.observe(), nil
+}
+
+// precondition lives through the first day with the air held at its initial
+// temperature, so that heavy floors and walls start near their daily cycle.
+func (h *House) precondition() {
+	start := h.now
 	outdoorMean := 0.0
 	for hour := range 24 {
-		outdoorMean += series.DryBulb(h.now.Add(time.Duration(hour)*time.Hour)) / 24
+		outdoorMean += h.episode.Weather.DryBulb(start.Add(time.Duration(hour)*time.Hour)) / 24
 	}
-	h.settleHeat(outdoorMean)
-	for i := range h.rooms {
-		h.rooms[i].co2 = h.building.OutdoorCO2
+	h.settle(outdoorMean)
+	for range 24 * time.Hour / h.step {
+		h.countOccupants()
+		h.advance()
+		for i := range h.rooms {
+			r := &h.rooms[i]
+			r.temp, r.co2 = r.InitialTemp, h.building.OutdoorCO2
+		}
 	}
-	return h.observe(), nil
+	h.now = start
+}
+
+// advance simulates one control step.
+func (h *House) advance() {
+	half := h.step / time.Duration(2*h.substeps)
+	for i := range h.substeps {
+		outdoors := h.episode.Weather.At(h.now.Add(time.Duration(2*i+1) * half))
+		h.advanceHeat(&outdoors)
+		h.advanceCO2()
+	}
+	h.now = h.now.Add(h.step)
 }
 
 // Step implements [sim.Plant]. A flow is limited to its zone's range, and NaN counts as 0.
@@ -124,13 +148,7 @@ func (h *House) Step(ctx context.Context, command sim.Command) (sim.Observation,
 			r.flow = min(flow, r.MaxFlow)
 		}
 	}
-	half := h.step / time.Duration(2*h.substeps)
-	for i := range h.substeps {
-		outdoors := h.episode.Weather.At(h.now.Add(time.Duration(2*i+1) * half))
-		h.advanceHeat(&outdoors)
-		h.advanceCO2()
-	}
-	h.now = h.now.Add(h.step)
+	h.advance()
 	h.stepsLeft--
 	return h.observe(), nil
 }
