@@ -70,6 +70,12 @@ func (n *Net) Clone() *Net {
 	return &clone
 }
 
+// SameShape reports whether other differs from n in its weights at most.
+func (n *Net) SameShape(other *Net) bool {
+	return other != nil && len(other.Params) == len(n.Params) && other.Activation == n.Activation &&
+		other.Inputs == n.Inputs && other.Hidden == n.Hidden && other.Outputs == n.Outputs
+}
+
 // HiddenRow returns the weights and bias of one hidden unit, sharing Params.
 func (n *Net) HiddenRow(unit int) []float64 {
 	return n.Params[unit*(n.Inputs+1):][:n.Inputs+1]

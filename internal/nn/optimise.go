@@ -15,6 +15,11 @@ type Adam struct {
 	Square []float64 `json:"square"`
 }
 
+// Clone returns an independent copy.
+func (a *Adam) Clone() Adam {
+	return Adam{a.Steps, slices.Clone(a.Mean), slices.Clone(a.Square)}
+}
+
 // Step moves params down the gradient.
 func (a *Adam) Step(params, gradient []float64, rate float64) {
 	const meanDecay, squareDecay, epsilon = 0.9, 0.99, 1e-8

@@ -1,0 +1,125 @@
+package grhdp
+
+import (
+	"context"
+
+	"github.com/hvacbridge/hvacbridge/internal/nn"
+)
+
+// Network names one of the three networks, in the order in which they are updated.
+type Network int
+
+// The networks.
+const (
+	GoalCritic  Network = iota // G, the paper's first critic
+	ValueCritic                // W, the second
+	Actor
+	networkCount
+)
+
+// Networks is what is being learned. Each network serves the same number of zones:
+// one in the per-zone layout, and all in the dense one.
+//
+// The actor maps inputs to one logit a zone. An action is 2×sigmoid(logit) − 1,
+// so -1 is no flow and 1 the largest. A critic maps the inputs, followed by the
+// actions, to one value a zone.
+type Networks struct {
+	Nets                        [networkCount]*nn.Net
+	GoalDiscount, ValueDiscount float64
+}
+
+// Transition is what followed from holding some flows, for the zones that one network serves.
+type Transition struct {
+	// Inputs and NextInputs are the actor's inputs before and after the hold.
+	Inputs     []float64 `json:"x"`
+	NextInputs []float64 `json:"next"`
+	Actions    []float64 `json:"u"`
+	// Costs holds each zone's mean cost over the hold, from 0 to [MaxCost].
+	Costs []float64 `json:"cost"`
+}
+
+// Gradients is a source of gradients.
+type Gradients interface {
+	// Gradient returns the gradient of one network's loss by its parameters, averaged
+	// over the batch and summed over its zones. A critic's loss is half its squared
+	// error against a target that is held fixed. The actor's is W²/2, where a zone's
+	// action acts on that zone's W alone.
+	Gradient(ctx context.Context, networks Networks, of Network, batch []Transition) ([]float64, error)
+}
+
+// Plaintext computes gradients directly.
+type Plaintext struct{}
+
+// Gradient implements [Gradients].
+func (Plaintext) Gradient(ctx context.Context, networks Networks, of Network, batch []Transition) ([]float64, error) {
+	work := newWorkspace(networks)
+	gradient := make([]float64, len(networks.Nets[of].Params))
+	for _, transition := range batch {
+		if of == Actor {
+			work.addActorGradient(gradient, transition.Inputs)
+		} else {
+			work.addCriticGradient(gradient, of, transition)
+		}
+	}
+	for i := range gradient {
+		gradient[i] /= float64(len(batch))
+	}
+	return gradient, ctx.Err()
+}
+
+type workspace struct {
+	Networks
+	passes                          [networkCount]*nn.Pass
+	criticInputs, criticInputGrad   []float64
+	actions, slopes, errors, single []float64
+}
+
+func newWorkspace(networks Networks) *workspace {
+	zones, width := networks.Nets[Actor].Outputs, networks.Nets[GoalCritic].Inputs
+	work := &workspace{
+		Networks: networks, criticInputGrad: make([]float64, width),
+		actions: make([]float64, zones), slopes: make([]float64, zones), errors: make([]float64, zones), single: make([]float64, zones),
+	}
+	for i, net := range networks.Nets {
+		work.passes[i] = net.NewPass()
+	}
+	return work
+}
+
+// act returns the actor's actions and keeps their slopes by the logits.
+func (w *workspace) act(inputs []float64) []float64 {
+	for i, logit := range w.Nets[Actor].Forward(w.passes[Actor], inputs) {
+		share, slope := nn.Sigmoid(logit)
+		w.actions[i], w.slopes[i] = 2*share-1, 2*slope
+	}
+	return w.actions
+}
+
+func (w *workspace) judge(critic Network, inputs, actions []float64) []float64 {
+	w.criticInputs = append(append(w.criticInputs[:0], inputs...), actions...)
+	return w.Nets[critic].Forward(w.passes[critic], w.criticInputs)
+}
+
+func (w *workspace) addCriticGradient(gradient []float64, critic Network, transition Transition) {
+	signal, signalWeight, discount := transition.Costs, 1.0, w.GoalDiscount
+	if critic == ValueCritic {
+		signal, signalWeight, discount = w.judge(GoalCritic, transition.Inputs, transition.Actions), 1-w.ValueDiscount, w.ValueDiscount
+	}
+	for i, next := range w.judge(critic, transition.NextInputs, w.act(transition.NextInputs)) {
+		w.errors[i] = -(signalWeight*signal[i] + discount*next)
+	}
+	for i, estimate := range w.judge(critic, transition.Inputs, transition.Actions) {
+		w.errors[i] += estimate
+	}
+	w.Nets[critic].Backward(w.passes[critic], w.errors, gradient, nil)
+}
+
+func (w *workspace) addActorGradient(gradient, inputs []float64) {
+	for i, value := range w.judge(ValueCritic, inputs, w.act(inputs)) {
+		clear(w.single)
+		w.single[i] = value
+		w.Nets[ValueCritic].Backward(w.passes[ValueCritic], w.single, nil, w.criticInputGrad)
+		w.errors[i] = w.criticInputGrad[len(inputs)+i] * w.slopes[i]
+	}
+	w.Nets[Actor].Backward(w.passes[Actor], w.errors, gradient, nil)
+}
