@@ -1,0 +1,109 @@
+package training
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/controller/grhdp"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/trigger"
+)
+
+// Provider does the part of the actor's training that touches the measurements.
+type Provider interface {
+	grhdp.Gradients
+	// Evaluate returns the controller that evaluates this actor during exploration.
+	// It answers one request and is then ended with assemble.Close.
+	Evaluate(ctx context.Context, actor *controller.Actor) (controller.Controller, error)
+}
+
+type plaintextProvider struct{ grhdp.Plaintext }
+
+func (plaintextProvider) Evaluate(_ context.Context, actor *controller.Actor) (controller.Controller, error) {
+	return actor, nil
+}
+
+// actorStage explores with held, noisy flows while GrHDP learns.
+type actorStage struct {
+	trigger.Periodic
+	learner  *grhdp.Learner
+	provider Provider
+	zones    []sim.Zone
+	updates  int
+}
+
+func actorConfig(s *scenarios.Scenario) grhdp.Config {
+	keys, perDay := s.Training.Actor, s.Run.StepsPerDay()
+	return grhdp.Config{
+		Layout: controller.Layout(keys.Layout), ActorUnits: keys.Units, CriticUnits: keys.CriticUnits,
+		ExploreSteps: keys.Days * perDay, RandomSteps: perDay, Noise: keys.NoiseFraction, HoldSteps: s.HoldSteps(),
+		CO2Weight: keys.CO2Weight, FlowWeight: keys.FlowWeight, GoalDiscount: keys.GoalDiscount, ValueDiscount: keys.ValueDiscount,
+		Updates: keys.Updates, BatchSize: keys.BatchSize, ActorRate: keys.Rate, CriticRate: keys.CriticRate, FrozenShare: keys.FrozenFraction,
+		Seed: s.Run.Seed,
+	}
+}
+
+func newActorStage(job Job) (stage, error) {
+	config, zones := actorConfig(job.Scenario), job.Scenario.ControlZones()
+	learner, err := grhdp.NewLearner(config, zones)
+	if err != nil {
+		return nil, err
+	}
+	actor := &actorStage{trigger.Periodic{PeriodSteps: config.HoldSteps}, learner, job.Provider, zones, config.Updates}
+	if actor.provider == nil {
+		actor.provider = plaintextProvider{}
+	}
+	return actor, nil
+}
+
+func (a *actorStage) Control(ctx context.Context, request controller.Request) (controller.Reply, error) {
+	actor, err := controller.NewActor(a.learner.Weights(), a.zones)
+	if err != nil {
+		return controller.Reply{}, err
+	}
+	evaluator, err := a.provider.Evaluate(ctx, actor)
+	if err != nil {
+		return controller.Reply{}, err
+	}
+	reply, err := evaluator.Control(ctx, request)
+	if err == nil {
+		a.learner.Explore(reply.Flows)
+	}
+	return reply, errors.Join(err, assemble.Close(evaluator))
+}
+
+func (a *actorStage) observe(_ context.Context, step *bridge.Step) error {
+	if slices.Contains(step.Faulty, true) {
+		a.learner.Interrupt()
+	} else {
+		a.learner.Observe(grhdp.Sample{Air: step.Readings, Flows: step.Flows}, step.Sent)
+	}
+	return nil
+}
+
+func (a *actorStage) catchUp(ctx context.Context, report func()) error {
+	for a.learner.Due() {
+		if err := a.learner.Learn(ctx, a.provider); err != nil {
+			return err
+		}
+		report()
+	}
+	return nil
+}
+
+func (a *actorStage) store(model *scenarios.Model) error {
+	model.Actor = new(a.learner.Weights())
+	return nil
+}
+
+func (a *actorStage) name() string                 { return "actor" }
+func (a *actorStage) begin(*scenarios.Model) error { return nil }
+func (a *actorStage) interrupt()                   { a.learner.Interrupt() }
+func (a *actorStage) stepsLeft() int               { return a.learner.StepsLeft() }
+func (a *actorStage) progress() (int, int, string) { return a.learner.Updates(), a.updates, "updates" }
+func (a *actorStage) state() any                   { return a.learner }
