@@ -1,8 +1,12 @@
 package assemble
 
 import (
-	"errors"
+	"log/slog"
+	"os"
+	"strings"
+	"time"
 
+	"github.com/hvacbridge/hvacbridge/bridge/protocol"
 	"github.com/hvacbridge/hvacbridge/internal/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -10,11 +14,32 @@ import (
 
 // Plant builds the plant that the scenario runs on, and names its kind as a
 // record's manifest does. The caller ends it with [Close].
-func Plant(_ *scenarios.Scenario) (plant sim.Plant, kind string, err error) {
-	return nil, record.PlantHouse, errors.New("no plant is available")
+func Plant(s *scenarios.Scenario) (plant sim.Plant, kind string, err error) {
+	plant, err = House(s, s.Run.Seed)
+	return plant, record.PlantHouse, err
 }
 
 // TrainingPlant builds the plant that the scenario trains on.
-func TrainingPlant(_ *scenarios.Scenario) (sim.Plant, error) {
-	return nil, errors.New("no plant is available")
+func TrainingPlant(s *scenarios.Scenario) (sim.Plant, error) {
+	return TrainingHouse(s, s.Run.Seed)
+}
+
+// Socket returns the scenario's settings for either side of the simulator socket.
+// The token comes from the environment, because a scenario is copied into records.
+func Socket(s *scenarios.Scenario) (protocol.Config, error) {
+	wired, err := s.Wiring()
+	return protocol.Config{
+		Wiring: wired, Step: s.Run.Step(), Token: strings.TrimSpace(os.Getenv(protocol.TokenVariable)),
+		Reconnect: time.Duration(s.Simulator.ReconnectS * float64(time.Second)),
+		TimeZero:  s.Simulator.TimeZeroDate(), InitialFlow: s.Simulator.InitialFlowFraction, Log: slog.Default(),
+	}, err
+}
+
+// Listen opens the simulator socket, whose simulator is then the plant.
+func Listen(s *scenarios.Scenario, address string) (*protocol.Server, error) {
+	config, err := Socket(s)
+	if err != nil {
+		return nil, err
+	}
+	return protocol.Listen(address, config)
 }

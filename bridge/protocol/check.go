@@ -1,0 +1,116 @@
+package protocol
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/bridge/wiring"
+	"github.com/hvacbridge/hvacbridge/internal/fault"
+)
+
+// longestSpan bounds a simulation's start and length, well within a time.Duration.
+const longestSpan = 200 * 365 * 24 * time.Hour
+
+// stepTolerance lets a step of five minutes be written as 0.08333 h.
+const stepTolerance = 1e-4
+
+// check refuses a request that no bridge in any state could accept.
+func (r *request) check() *refusal {
+	switch {
+	case !slices.Contains(calls, r.Call):
+		return refuse(codeBadMessage, `"call" is %.40q, which is none of %s%s`, r.Call, strings.Join(calls, ", "),
+			fault.Suggest(r.Call[:min(len(r.Call), 40)], calls))
+	case r.Version != Version && (r.Version != 0 || r.Call == callStartTime):
+		return refuse(codeVersion, `the request has "version" %g and this bridge speaks version %d`, r.Version, Version)
+	case r.Simulation == "" && r.Call != callInitialization:
+		return refuse(codeBadMessage, `%s needs "simulation": a random text that is the same throughout one simulation`, r.Call)
+	case len(r.Simulation) > maxLabelBytes || len(r.Name) > maxLabelBytes:
+		return refuse(codeBadMessage, `"simulation" and "name" may have up to %d bytes`, maxLabelBytes)
+	case r.Call == callEndOfTimeStep && (r.Step == nil || !isCount(*r.Step)):
+		return refuse(codeBadMessage, `EndOfTimeStep needs "step": a whole number, 1 at the end of the first step`)
+	case r.Call != callStartTime:
+		return nil
+	case r.StepS <= 0:
+		return refuse(codeBadMessage, `StartTime needs "step_s": the simulator's step in seconds, above 0`)
+	case !isCount(r.Steps):
+		return refuse(codeBadMessage, `"steps" is %g; give a whole number, or leave it out`, r.Steps)
+	case math.Abs(r.TimeS) > longestSpan.Seconds() || r.Steps*r.StepS > longestSpan.Seconds():
+		return refuse(codeBadMessage, "a simulation's start and its length must each be within 200 years")
+	}
+	return nil
+}
+
+func isCount(value float64) bool {
+	return value >= 0 && value <= math.MaxInt32 && value == math.Trunc(value)
+}
+
+// accept is the handshake: it checks a StartTime request against the scenario.
+func (c *Config) accept(r *request) (*simulation, *refusal) {
+	controlStep := c.Step.Seconds()
+	substeps := math.Round(controlStep / r.StepS)
+	if !isCount(substeps) || math.Abs(substeps*r.StepS-controlStep) > stepTolerance*controlStep {
+		return nil, refuse(codeMismatch, "the simulator's step of %.6g s (%.6g h) does not divide the control step of %g s; change the simulator's step (in a deck: STEP = %g/3600) or run.step_s",
+			r.StepS, r.StepS/3600, controlStep, controlStep)
+	}
+	if r.Steps != 0 && r.Steps < 2*substeps {
+		return nil, refuse(codeMismatch, "the simulation lasts %.6g s, and control needs at least two control steps of %g s", r.Steps*r.StepS, controlStep)
+	}
+	if problem := c.checkPorts(r); problem != nil {
+		return nil, problem
+	}
+	start := c.TimeZero.Add(time.Duration(math.Round(r.TimeS)) * time.Second)
+	if r.CalendarStart != "" {
+		var err error
+		if start, err = time.Parse(time.RFC3339, r.CalendarStart); err != nil {
+			if start, err = time.Parse("2006-01-02T15:04:05", r.CalendarStart); err != nil {
+				return nil, refuse(codeBadMessage, `"calendar_start" is %.40q; write it as 2016-07-01T00:00:00`, r.CalendarStart)
+			}
+		}
+	}
+	return &simulation{
+		id: r.Simulation, name: r.Name, start: start, substeps: int(substeps), steps: int(r.Steps),
+		observation: c.Wiring.NewObservation(),
+	}, nil
+}
+
+func (c *Config) checkPorts(r *request) *refusal {
+	inputs, outputs := portNames(c.Wiring.Inputs), portNames(c.Wiring.Outputs)
+	switch {
+	case len(r.Inputs) != len(inputs):
+		hint := "change the simulator or simulator.inputs"
+		if len(r.Inputs) == len(c.Wiring.Zones) {
+			hint = "for a simulator without CO2, set simulator.co2 = false"
+		}
+		return refuse(codeMismatch, "the simulator has %d inputs and the scenario has %d (%s); %s", len(r.Inputs), len(inputs), strings.Join(inputs, ", "), hint)
+	case r.OutputCount != nil && *r.OutputCount != float64(len(outputs)):
+		return refuse(codeMismatch, "the simulator has %g outputs and the scenario has %d (%s); change the simulator or simulator.outputs", *r.OutputCount, len(outputs), strings.Join(outputs, ", "))
+	case r.InputNames != nil && !slices.Equal(r.InputNames, inputs):
+		return refuse(codeMismatch, "the simulator's inputs are %.2000q and the scenario's are %q; give both sides the same scenario", strings.Join(r.InputNames, ", "), strings.Join(inputs, ", "))
+	case r.OutputNames != nil && !slices.Equal(r.OutputNames, outputs):
+		return refuse(codeMismatch, "the simulator's outputs are %.2000q and the scenario's are %q; give both sides the same scenario", strings.Join(r.OutputNames, ", "), strings.Join(outputs, ", "))
+	}
+	return nil
+}
+
+// checkValues refuses an EndOfTimeStep request whose lists have the wrong length.
+func (c *Config) checkValues(r *request) *refusal {
+	if len(r.Inputs) != len(c.Wiring.Inputs) {
+		return refuse(codeMismatch, "the request has %d inputs and the scenario has %d", len(r.Inputs), len(c.Wiring.Inputs))
+	}
+	for _, list := range []numbers{r.ActualTempC, r.ActualCO2PPM, r.Occupants} {
+		if len(list) != 0 && len(list) != len(c.Wiring.Zones) {
+			return refuse(codeMismatch, `"actual_temp_c", "actual_co2_ppm" and "occupants" take one value for each of %d zones, not %d`, len(c.Wiring.Zones), len(list))
+		}
+	}
+	return nil
+}
+
+func portNames(ports []wiring.Port) []string {
+	names := make([]string, len(ports))
+	for i, port := range ports {
+		names[i] = port.String()
+	}
+	return names
+}

@@ -1,0 +1,99 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hvacbridge/hvacbridge/bridge/protocol"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/record"
+	"github.com/hvacbridge/hvacbridge/internal/runs"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+)
+
+func init() { rootCommand.AddCommand(newServeCommand()) }
+
+type serveFlags struct {
+	recordFlags
+	listen          listenFlags
+	once, stopOnEOF bool
+}
+
+func newServeCommand() *cobra.Command {
+	var flags serveFlags
+	command := &cobra.Command{
+		Use:   "serve [SCENARIO]",
+		Short: "Control a simulator that attaches to the socket, such as TRNSYS",
+		Long: `Wait for a simulator on the socket, and control it as "bridge run" controls the
+built-in house. The simulator sets the period. Each simulation gets a record of its
+own beneath --out, until Ctrl-C.
+
+To listen beyond loopback, set ` + protocol.TokenVariable + ` on both sides.`,
+		Example: `  bridge serve deck/scenario.toml
+  bridge serve --listen ws://127.0.0.1:3157 --once --out runs/first`,
+		RunE: func(command *cobra.Command, args []string) error {
+			scenario, err := loadScenario(command, args)
+			if err != nil {
+				return err
+			}
+			server, err := assemble.Listen(scenario, flags.listen.url)
+			if err != nil {
+				return err
+			}
+			return errors.Join(flags.serve(command, scenario, server), server.Close())
+		},
+	}
+	addScenarioFlags(command, "seed", "model", "cloud")
+	flags.add(command)
+	flags.listen.add(command, protocol.DefaultURL)
+	command.Flags().BoolVar(&flags.once, "once", false, "exit after one simulation, whose record is --out itself")
+	command.Flags().BoolVar(&flags.stopOnEOF, "stop-on-eof", false, "stop when standard input closes, for a program that starts the bridge")
+	return command
+}
+
+func (f *serveFlags) serve(command *cobra.Command, scenario *scenarios.Scenario, server *protocol.Server) error {
+	ctx, stop := context.WithCancel(command.Context())
+	defer stop()
+	if f.stopOnEOF {
+		ctx = untilEOF(ctx, command.InOrStdin())
+	}
+	var announceErr error
+	job := runs.Job{
+		Scenario: scenario, Options: assemble.Options{Reproducible: f.reproducible},
+		Plant: server, PlantKind: record.PlantSocket, Progress: command.ErrOrStderr(),
+		Ready: func() {
+			if announceErr = f.listen.announce(command, server); announceErr != nil {
+				stop()
+			}
+		},
+	}
+	if f.once {
+		job.Folder = f.out
+	} else if job.Parent = f.out; f.out != "" {
+		if err := os.MkdirAll(f.out, 0o777); err != nil {
+			return fault.Inputf("--out cannot hold records: %w", err)
+		}
+	}
+	for {
+		result, err := runs.Execute(ctx, job)
+		if result.Folder == "" && ctx.Err() != nil {
+			return announceErr
+		}
+		if err != nil {
+			server.Abort(fmt.Errorf("the bridge stopped: %w", err))
+		}
+		err = errors.Join(err, printResult(command, scenario, result, f.json))
+		if f.once || result.Folder == "" || ctx.Err() != nil {
+			return err
+		}
+		if err != nil {
+			slog.Error(err.Error())
+		}
+	}
+}
