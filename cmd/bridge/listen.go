@@ -8,13 +8,16 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
 // listenFlags are the flags of the commands that wait for a simulator.
 type listenFlags struct {
 	url, urlFile string
+	failure      error
 }
 
 func (f *listenFlags) add(command *cobra.Command, defaultURL string) {
@@ -22,13 +25,21 @@ func (f *listenFlags) add(command *cobra.Command, defaultURL string) {
 	command.Flags().StringVar(&f.urlFile, "url-file", "", "write the URL, with its real port, to `FILE` once it is open")
 }
 
-// announce tells the user, and a program that waits for --url-file, where to connect.
-func (f *listenFlags) announce(command *cobra.Command, server *protocol.Server) error {
-	fmt.Fprintln(command.ErrOrStderr(), "Waiting for a simulator at", server.URL())
-	if f.urlFile == "" {
-		return nil
-	}
-	return fault.Input(atomicfile.Write(f.urlFile, []byte(server.URL()+"\n")))
+// open listens for the scenario's simulator. ready tells the user, and a program that
+// waits for --url-file, where to connect. If it cannot, it sets failure and calls stop.
+func (f *listenFlags) open(command *cobra.Command, scenario *scenarios.Scenario, stop func()) (server *protocol.Server, ready func(), err error) {
+	server, err = assemble.Listen(scenario, f.url)
+	return server, func() {
+		fmt.Fprintln(command.ErrOrStderr(), "Waiting for a simulator at", server.URL())
+		if f.urlFile == "" {
+			return
+		}
+		if err := atomicfile.Write(f.urlFile, []byte(server.URL()+"\n")); err != nil {
+			f.failure = fault.Inputf("--url-file: %w", err)
+			stop()
+		}
+		f.urlFile = "" // Its reader may remove it.
+	}, err
 }
 
 // untilEOF returns a context that ends with the input. A parent program can thus stop

@@ -42,11 +42,7 @@ To listen beyond loopback, set ` + protocol.TokenVariable + ` on both sides.`,
 			if err != nil {
 				return err
 			}
-			server, err := assemble.Listen(scenario, flags.listen.url)
-			if err != nil {
-				return err
-			}
-			return errors.Join(flags.serve(command, scenario, server), server.Close())
+			return flags.serve(command, scenario)
 		},
 	}
 	addScenarioFlags(command, "seed", "model", "cloud")
@@ -57,21 +53,20 @@ To listen beyond loopback, set ` + protocol.TokenVariable + ` on both sides.`,
 	return command
 }
 
-func (f *serveFlags) serve(command *cobra.Command, scenario *scenarios.Scenario, server *protocol.Server) error {
+func (f *serveFlags) serve(command *cobra.Command, scenario *scenarios.Scenario) error {
 	ctx, stop := context.WithCancel(command.Context())
 	defer stop()
 	if f.stopOnEOF {
 		ctx = untilEOF(ctx, command.InOrStdin())
 	}
-	var announceErr error
+	server, ready, err := f.listen.open(command, scenario, stop)
+	if err != nil {
+		return err
+	}
+	defer server.Close()
 	job := runs.Job{
 		Scenario: scenario, Options: assemble.Options{Reproducible: f.reproducible},
-		Plant: server, PlantKind: record.PlantSocket, Progress: command.ErrOrStderr(),
-		Ready: func() {
-			if announceErr = f.listen.announce(command, server); announceErr != nil {
-				stop()
-			}
-		},
+		Plant: server, PlantKind: record.PlantSocket, Progress: command.ErrOrStderr(), Ready: ready,
 	}
 	if f.once {
 		job.Folder = f.out
@@ -83,7 +78,7 @@ func (f *serveFlags) serve(command *cobra.Command, scenario *scenarios.Scenario,
 	for {
 		result, err := runs.Execute(ctx, job)
 		if result.Folder == "" && ctx.Err() != nil {
-			return announceErr
+			return f.listen.failure
 		}
 		if err != nil {
 			server.Abort(fmt.Errorf("the bridge stopped: %w", err))
