@@ -21,7 +21,7 @@ type PI struct {
 // Trigger is the table [trigger].
 type Trigger struct {
 	Kind        string  `toml:"kind" default:"learned" oneof:"learned,always,periodic,delta" doc:"learned uses the model's policy. delta sends when a reading has moved far enough from the last one sent."`
-	MaxGapSteps int     `toml:"max_gap_steps" default:"48" range:"1..1000000" doc:"learned and delta send at least once in this many steps (T_s in the paper)."`
+	MaxGapSteps int     `toml:"max_gap_steps" default:"72" range:"1..1000000" doc:"learned and delta send at least once in this many steps (T_s in the paper)."`
 	PeriodSteps int     `toml:"period_steps" default:"6" range:"1..1000000" doc:"periodic sends once in this many steps."`
 	DeltaK      float64 `toml:"delta_k" default:"0.7" range:">0..100" doc:"The change of temperature at which delta sends."`
 	DeltaPPM    float64 `toml:"delta_ppm" default:"120" range:">0..100000" doc:"The change of CO2 at which delta sends."`
