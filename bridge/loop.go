@@ -70,7 +70,9 @@ func (l Loop) RunFrom(ctx context.Context, plant sim.Plant, observation sim.Obse
 		if err == nil {
 			observation, err = plant.Step(ctx, sim.Command{Flows: step.Flows, Sent: step.Sent})
 		}
-		if err != nil {
+		if errors.Is(err, sim.ErrEnded) {
+			return nil
+		} else if err != nil {
 			return fmt.Errorf("step %d: %w", step.Index, err)
 		}
 		if err := observe(step); err != nil {

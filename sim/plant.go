@@ -14,7 +14,8 @@ import (
 	"time"
 )
 
-// ErrEnded is returned by [Plant.Step] after an observation marked Last.
+// ErrEnded is returned by [Plant.Step] after an observation marked Last. A plant
+// that cannot know its last step in advance may also end a simulation with it.
 var ErrEnded = errors.New("the simulation has ended")
 
 // Plant is a building under control. It is not safe for concurrent use.

@@ -6,28 +6,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/nn"
 )
 
-// Network names one of the three networks, in the order in which they are updated.
-type Network int
-
-// The networks.
-const (
-	GoalCritic  Network = iota // G, the paper's first critic
-	ValueCritic                // W, the second
-	Actor
-	networkCount
-)
-
-// Networks is what is being learned. Each network serves the same number of zones:
-// one in the per-zone layout, and all in the dense one.
-//
-// The actor maps inputs to one logit a zone. An action is 2×sigmoid(logit) − 1,
-// so -1 is no flow and 1 the largest. A critic maps the inputs, followed by the
-// actions, to one value a zone.
-type Networks struct {
-	Nets                        [networkCount]*nn.Net
-	GoalDiscount, ValueDiscount float64
-}
-
 // Transition is what followed from holding some flows, for the zones that one network serves.
 type Transition struct {
 	// Inputs and NextInputs are the actor's inputs before and after the hold.
@@ -45,6 +23,8 @@ type Gradients interface {
 	// error against a target that is held fixed. The actor's is W²/2, where a zone's
 	// action acts on that zone's W alone.
 	Gradient(ctx context.Context, networks Networks, of Network, batch []Transition) ([]float64, error)
+	// Step returns [Networks.Stepped], as computed by whoever holds the optimiser.
+	Step(ctx context.Context, networks Networks, of Network, gradient []float64, rate float64) (Networks, error)
 }
 
 // Plaintext computes gradients directly.
@@ -65,6 +45,11 @@ func (Plaintext) Gradient(ctx context.Context, networks Networks, of Network, ba
 		gradient[i] /= float64(len(batch))
 	}
 	return gradient, ctx.Err()
+}
+
+// Step implements [Gradients].
+func (Plaintext) Step(_ context.Context, networks Networks, of Network, gradient []float64, rate float64) (Networks, error) {
+	return networks.Stepped(of, gradient, rate), nil
 }
 
 type workspace struct {

@@ -46,7 +46,7 @@ func NewLearner(config Config, zones []sim.Zone) (*Learner, error) {
 	for _, critic := range []Network{GoalCritic, ValueCritic} {
 		learner.state.Nets[critic] = nn.New((controller.InputsPerZone+1)*width, config.CriticUnits, width, nn.PolySigmoid)
 		learner.state.Nets[critic].Randomize(random.Rand, 3, 0.3)
-		learner.keepInRange(critic)
+		keepInRange(learner.state.Nets[critic], critic)
 	}
 	actor := nn.New(controller.InputsPerZone*width, config.ActorUnits, width, nn.PolyTanh)
 	actor.Randomize(random.Rand, 1, 0.3)
@@ -54,7 +54,7 @@ func NewLearner(config Config, zones []sim.Zone) (*Learner, error) {
 		actor.OutputRow(zone)[actor.Hidden] = -1.2 // A quarter of the largest flow: plant is sized for the peak.
 	}
 	learner.state.Nets[Actor] = actor
-	learner.keepInRange(Actor)
+	keepInRange(actor, Actor)
 	return learner, nil
 }
 
@@ -110,7 +110,7 @@ func (l *Learner) Learn(ctx context.Context, source Gradients) error {
 	}
 	progress := float64(l.state.Updates) / float64(l.config.Updates)
 	decay := min(1, 2*(1-progress))
-	before := l.state
+	networks := Networks{l.nets(), l.state.Optimisers, l.config.GoalDiscount, l.config.ValueDiscount}
 	for network := range networkCount {
 		rate := l.config.CriticRate
 		if network == Actor {
@@ -118,32 +118,17 @@ func (l *Learner) Learn(ctx context.Context, source Gradients) error {
 				break
 			}
 		}
-		gradient, err := source.Gradient(ctx, Networks{l.nets(), l.config.GoalDiscount, l.config.ValueDiscount}, network, batch)
+		gradient, err := source.Gradient(ctx, networks, network, batch)
 		if err != nil {
-			l.state = before
 			return err
 		}
-		l.state.Nets[network], l.state.Optimisers[network] = l.nets()[network].Clone(), l.state.Optimisers[network].Clone()
-		l.state.Optimisers[network].Step(l.nets()[network].Params, gradient, rate*decay)
-		l.keepInRange(network)
-	}
-	l.state.Updates++
-	return nil
-}
-
-// keepInRange bounds every unit's input by the range of its polynomial, which
-// diverges beyond it. The critics' outputs are linear and need no bound.
-func (l *Learner) keepInRange(network Network) {
-	net, hiddenRange := l.nets()[network], nn.SigmoidRange
-	if network == Actor {
-		hiddenRange = nn.TanhRange
-		for output := range net.Outputs {
-			nn.ProjectL1(net.OutputRow(output), nn.SigmoidRange)
+		if networks, err = source.Step(ctx, networks, network, gradient, rate*decay); err != nil {
+			return err
 		}
 	}
-	for unit := range net.Hidden {
-		nn.ProjectL1(net.HiddenRow(unit), hiddenRange)
-	}
+	l.state.Nets, l.state.Optimisers = networks.Nets, networks.Optimisers
+	l.state.Updates++
+	return nil
 }
 
 // MarshalJSON saves the learner's progress. A hold under way is not part of it.
