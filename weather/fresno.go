@@ -71,10 +71,10 @@ func fresnoSeries(date time.Time, plan []dayPlan) *Series {
 		s.air.samples[i] = air{dryBulb, skyTemp(dryBulb, math.NaN(), plan[day].dewPoint, 10*plan[day].cloud), typicalWind}
 	}
 	s.shineClearSky()
-	for i, clear := range s.light.samples {
+	for i, light := range s.light.samples {
 		// Cloud takes the beam away and scatters a part of it.
 		cloud := plan[1+int(float64(i)*s.light.interval)/secondsPerDay].cloud
-		s.light.samples[i] = sunlight{clear.directNormal * (1 - cloud), clear.diffuse * (1 + cloud)}
+		s.light.samples[i] = sunlight{light.directNormal * (1 - cloud), light.diffuse * (1 + cloud)}
 	}
 	return s
 }

@@ -77,15 +77,15 @@ func (g *Glazing) ratedOptics(resistance float64) func(cos float64) optics {
 		lightShare   = 0.85
 		singleGlazed = 4 // W/m²K and above
 	)
-	clear := &Glazing{Panes: 2, Transmittance: 0.834, Reflectance: 0.075}
+	clearGlass := &Glazing{Panes: 2, Transmittance: 0.834, Reflectance: 0.075}
 	if g.UValue >= singleGlazed {
-		clear.Panes = 1
+		clearGlass.Panes = 1
 	}
-	normal := clear.panesAt(1).transmitted
+	normal := clearGlass.panesAt(1).transmitted
 	inward := (ratedOuterFilm + resistance) / (ratedOuterFilm + resistance + ratedInnerFilm)
 	absorbed := min((1-lightShare)*g.SHGC/inward, (1-g.SHGC)/(1-inward))
 	return func(cos float64) optics {
-		scale := clear.panesAt(cos).transmitted / normal
+		scale := clearGlass.panesAt(cos).transmitted / normal
 		return optics{transmitted: scale * (g.SHGC - absorbed*inward), innerFace: scale * absorbed}
 	}
 }
