@@ -105,7 +105,7 @@ func (s *Scenario) ControlZones() []sim.Zone {
 	zones := make([]sim.Zone, len(s.Zones))
 	for i := range s.Zones {
 		zone := &s.Zones[i]
-		zones[i] = sim.Zone{Name: zone.Name, MaxFlow: zone.MaxFlowKgS, Comfort: zone.Comfort()}
+		zones[i] = sim.Zone{Name: zone.Name, MaxFlow: zone.MaxFlowKgS, Comfort: zone.Comfort(), NoCO2: !s.measuresCO2(zone.Name)}
 	}
 	return zones
 }

@@ -2,7 +2,8 @@ package scenarios
 
 // Occupancy is the table [occupancy].
 type Occupancy struct {
-	File                    string  `toml:"file" path:"true" doc:"A CSV file with a time column, and a column of head counts for each zone that has no schedule to follow. See house.md."`
+	File                    string  `toml:"file" path:"true" doc:"A CSV file with a time column and a column of head counts for any zone. It replaces those zones' schedules."`
+	Repeat                  bool    `toml:"repeat" default:"false" doc:"Repeat the file's whole weeks, or its days if it has no week, where it does not cover the run."`
 	DateOrder               string  `toml:"date_order" default:"auto" oneof:"auto,dmy,mdy" doc:"Whether the file's 01/07/2016 has the day or the month first. auto refuses a file that could be either."`
 	JitterH                 float64 `toml:"jitter_h" default:"0.5" range:"0..6" doc:"Each start and end of a block moves by up to this, either way."`
 	SkipProbability         float64 `toml:"skip_probability" default:"0.1" range:"0..1" doc:"The chance that a block does not take place."`

@@ -67,8 +67,8 @@ func fresnoSeries(date time.Time, plan []dayPlan) *Series {
 	s.air = track[air]{float64(s.start.Unix()), secondsPerHour, make([]air, s.days*24+1)}
 	for i := range s.air.samples {
 		day, hour := 1+i/24, i%24
-		dryBulb := hourlyTemp(plan, day, hour)
-		s.air.samples[i] = air{dryBulb, skyTemp(dryBulb, math.NaN(), plan[day].dewPoint, 10*plan[day].cloud), typicalWind}
+		temp := hourlyTemp(plan, day, hour)
+		s.air.samples[i] = air{temp, skyTemp(temp, plan[day].dewPoint, 10*plan[day].cloud), typicalWind}
 	}
 	s.shineClearSky()
 	for i, light := range s.light.samples {

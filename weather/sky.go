@@ -29,13 +29,9 @@ func clearSky(sun Sun) sunlight {
 	}
 }
 
-// skyTemp returns the temperature of a black sky that radiates as the real one
-// does. It uses the best of what is known; unknown arguments are NaN. Infrared is
-// on the horizontal in W/m², and cloud is the opaque cover in tenths.
-func skyTemp(dryBulb, infrared, dewPoint, cloud float64) float64 {
-	if infrared > 0 {
-		return math.Sqrt(math.Sqrt(infrared/stefanBoltzmann)) - kelvin
-	}
+// skyTemp estimates the temperature of a black sky that radiates as the real one
+// does. cloud is the opaque cover in tenths. It and dewPoint may be NaN.
+func skyTemp(dryBulb, dewPoint, cloud float64) float64 {
 	air := dryBulb + kelvin
 	emissivity := 9.365e-6 * air * air // Swinbank 1963
 	if !math.IsNaN(dewPoint) {
@@ -45,4 +41,26 @@ func skyTemp(dryBulb, infrared, dewPoint, cloud float64) float64 {
 		emissivity *= 1 + cloud*(0.0224+cloud*(-0.0035+cloud*0.00028)) // Walton 1983
 	}
 	return air*math.Sqrt(math.Sqrt(min(emissivity, 1))) - kelvin
+}
+
+// diffuseShare is the part of the global irradiance that comes from the sky, by how
+// much of the sunlight above the atmosphere arrives (Erbs, Klein and Duffie 1982).
+func diffuseShare(clearness float64) float64 {
+	switch k := clearness; {
+	case k <= 0.22:
+		return 1 - 0.09*k
+	case k <= 0.8:
+		return 0.9511 + k*(-0.1604+k*(4.388+k*(-16.638+k*12.336)))
+	default:
+		return 0.165
+	}
+}
+
+// dewPointOf follows the Magnus formula, for a relative humidity in per cent.
+func dewPointOf(dryBulb, humidity float64) float64 {
+	if !(humidity > 0 && humidity <= 110) {
+		return math.NaN()
+	}
+	gamma := math.Log(humidity/100) + 17.62*dryBulb/(243.12+dryBulb)
+	return 243.12 * gamma / (17.62 - gamma)
 }

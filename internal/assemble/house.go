@@ -5,7 +5,8 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/occupancy"
+	"github.com/hvacbridge/hvacbridge/internal/textfile"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/reference"
@@ -15,33 +16,73 @@ import (
 // House returns the scenario's building over its period and in its weather. The
 // seed draws the occupants, the sensor noise and any synthetic weather.
 func House(s *scenarios.Scenario, seed uint64) (sim.Plant, error) {
-	start, days := s.Run.StartDate(), s.Run.WarmupDays+s.Run.Days
-	series := weather.Fresno(start, days)
-	switch {
-	case s.Weather.File != "":
-		return nil, fault.Inputf("weather files cannot be read yet")
-	case s.Weather.Source == "synthetic":
-		series = weather.SyntheticFresno(start, days, seed)
+	series, err := periodWeather(s, seed)
+	if err != nil {
+		return nil, err
 	}
-	return reference.New(describeBuilding(s), s.Run.Step(), reference.Episode{Weather: series, Seed: seed})
+	building := describeBuilding(s)
+	log, err := moveIn(s, &building, series.Start().Location())
+	if err == nil && log != nil && !s.Occupancy.Repeat {
+		// The warm-up may lie outside the file, which then repeats into it.
+		scored := series.Start().AddDate(0, 0, s.Run.WarmupDays)
+		err = log.Covers(scored, scored.AddDate(0, 0, s.Run.Days))
+	}
+	if err != nil {
+		return nil, err
+	}
+	house, err := reference.New(building, s.Run.Step(), reference.Episode{Weather: series, Seed: seed})
+	if err != nil {
+		return nil, err
+	}
+	return house, nil
 }
 
 // TrainingHouse returns the scenario's building, on which each Reset starts another
 // month of the scenario's season, with other weather and other occupants.
 func TrainingHouse(s *scenarios.Scenario, seed uint64) (sim.Plant, error) {
-	house, err := reference.New(describeBuilding(s), s.Run.Step(), reference.Episode{})
+	months, site, err := trainingWeather(s)
+	if err != nil {
+		return nil, err
+	}
+	building := describeBuilding(s)
+	if _, err := moveIn(s, &building, site.Location()); err != nil {
+		return nil, err
+	}
+	house, err := reference.New(building, s.Run.Step(), reference.Episode{})
+	if err != nil {
+		return nil, err
+	}
 	const stream = 0x747261696e
-	return &trainingHouse{house, s.Run.StartDate(), rand.New(rand.NewPCG(seed, stream))}, err
+	return &trainingHouse{house, months, rand.New(rand.NewPCG(seed, stream))}, nil
 }
 
 type trainingHouse struct {
 	*reference.House
-	start  time.Time
+	months func(*rand.Rand) *weather.Series
 	random *rand.Rand
 }
 
 func (t *trainingHouse) Reset(ctx context.Context) (sim.Observation, error) {
-	series := weather.SyntheticFresno(t.start.AddDate(0, 0, t.random.IntN(63)-31), 31, t.random.Uint64())
-	t.SetEpisode(reference.Episode{Weather: series, Seed: t.random.Uint64()})
+	t.SetEpisode(reference.Episode{Weather: t.months(t.random), Seed: t.random.Uint64()})
 	return t.House.Reset(ctx)
+}
+
+// moveIn gives the building the occupants of the scenario's file, if it names one.
+func moveIn(s *scenarios.Scenario, building *reference.Building, location *time.Location) (*occupancy.Log, error) {
+	if s.Occupancy.File == "" {
+		return nil, nil
+	}
+	options := occupancy.Options{Location: location, DateOrder: textfile.DateOrder(s.Occupancy.DateOrder)}
+	for i := range s.Zones {
+		options.Zones = append(options.Zones, s.Zones[i].Name)
+	}
+	log, err := occupancy.Read(s.Occupancy.File, options)
+	if err != nil {
+		return nil, err
+	}
+	warnOnce(log.Warnings...)
+	for i := range building.Zones {
+		building.Zones[i].Schedule.Headcount = log.Headcount(i)
+	}
+	return log, nil
 }

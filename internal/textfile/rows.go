@@ -35,7 +35,9 @@ type Rows struct {
 	nextLine  int
 	// quotedStart tells whether the row's first cell was in quotes.
 	quotedStart bool
-	marks       *decimalMarks
+	// width counts the row's cells with the empty ones at its end.
+	width int
+	marks *decimalMarks
 }
 
 // NewRows returns the rows of text, before the first. Errors call the file name.
@@ -127,6 +129,7 @@ func (r *Rows) split() bool {
 		}
 	}
 	r.nextLine++
+	r.width = len(r.Cells)
 	for len(r.Cells) > 0 && r.Cells[len(r.Cells)-1] == "" {
 		r.Cells = r.Cells[:len(r.Cells)-1]
 	}

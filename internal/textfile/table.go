@@ -86,7 +86,9 @@ type Table struct {
 	*Header
 	// rowLabels marks a table from R, whose rows start with a label that has no name.
 	rowLabels bool
-	err       error
+	// A spreadsheet pads the header over columns that have no name.
+	headerWidth int
+	err         error
 }
 
 // FindTable returns the table under the first row that isHeader accepts, before its
@@ -96,7 +98,7 @@ func FindTable(name, text string, isHeader func(*Header) bool) *Table {
 	if rows == nil {
 		return nil
 	}
-	t := &Table{Rows: rows, Header: newHeader(rows.Cells)}
+	t := &Table{Rows: rows, Header: newHeader(rows.Cells), headerWidth: rows.width}
 	first := rows.Fork()
 	if first.Next() && !slices.ContainsFunc(first.Cells, startsWithDigit) {
 		for column := range t.units {
@@ -140,7 +142,7 @@ func (t *Table) Next() bool {
 		if t.rowLabels {
 			t.Cells = slices.Delete(t.Cells, 0, 1)
 		}
-		if len(t.Cells) <= len(t.Names) {
+		if len(t.Cells) <= len(t.Names) || t.width <= t.headerWidth {
 			return true
 		}
 		t.err = t.Errorf("the row has %d cells and the header %d; name every column, and save decimal commas with semicolons between the cells",

@@ -1,0 +1,120 @@
+package assemble
+
+import (
+	"log/slog"
+	"math/rand/v2"
+	"sync"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/weather"
+)
+
+// warned keeps a study, which builds one house many times, from repeating itself.
+var warned sync.Map
+
+func warnOnce(warnings ...string) {
+	for _, warning := range warnings {
+		if _, repeated := warned.LoadOrStore(warning, true); !repeated {
+			slog.Warn(warning)
+		}
+	}
+}
+
+// WeatherFile reads the file that the keys name, and logs its warnings.
+func WeatherFile(keys scenarios.Weather) (*weather.File, error) {
+	file, err := weather.Read(keys.File, weather.Options{
+		Latitude: keys.LatitudeDeg, Longitude: keys.LongitudeDeg, UTCOffset: keys.UTCOffsetH,
+		Timing: weather.Timing(keys.Sunlight), DateOrder: keys.DateOrder,
+	})
+	if err != nil {
+		return nil, err
+	}
+	warnOnce(file.Warnings...)
+	return file, nil
+}
+
+// scenarioFile returns nil for a scenario with built-in weather.
+func scenarioFile(s *scenarios.Scenario) (*weather.File, error) {
+	switch keys := s.Weather; {
+	case keys.File != "":
+		return WeatherFile(keys)
+	case keys.Source == "file":
+		return nil, fault.Inputf("scenario %s needs a weather file; name it with --weather FILE", s.Name)
+	case keys.LatitudeDeg != nil || keys.UTCOffsetH != nil:
+		return nil, fault.Inputf("weather.latitude_deg, longitude_deg and utc_offset_h describe a weather file, and the built-in weather is Fresno's; name a file with --weather FILE")
+	default:
+		return nil, nil
+	}
+}
+
+func periodWeather(s *scenarios.Scenario, seed uint64) (*weather.Series, error) {
+	start, days := s.Run.StartDate(), s.Run.WarmupDays+s.Run.Days
+	file, err := scenarioFile(s)
+	switch {
+	case err != nil:
+		return nil, err
+	case file != nil:
+		return file.Series(start, days)
+	case s.Weather.Source == "synthetic":
+		return weather.SyntheticFresno(start, days, seed), nil
+	}
+	july := time.Date(2016, time.July, 1, 0, 0, 0, 0, start.Location())
+	if start.Before(july) || start.AddDate(0, 0, days).After(july.AddDate(0, 1, 0)) {
+		warnOnce("the built-in weather is measured for July 2016 only; the run's other days are synthetic")
+	}
+	return weather.Fresno(start, days), nil
+}
+
+const trainingMonthDays = 31
+
+// trainingWeather returns a source of months from the season of the scenario's
+// period: synthetic ones, or those of its weather file.
+func trainingWeather(s *scenarios.Scenario) (func(*rand.Rand) *weather.Series, weather.Site, error) {
+	start, days := s.Run.StartDate(), s.Run.WarmupDays+s.Run.Days
+	file, err := scenarioFile(s)
+	if err != nil {
+		return nil, weather.Site{}, err
+	}
+	if file == nil {
+		return func(random *rand.Rand) *weather.Series {
+			offset := random.IntN(max(days, trainingMonthDays)+trainingMonthDays+1) - trainingMonthDays
+			return weather.SyntheticFresno(start.AddDate(0, 0, offset), trainingMonthDays, random.Uint64())
+		}, weather.FresnoSite(), nil
+	}
+	months, err := trainingMonths(file, start, days)
+	return func(random *rand.Rand) *weather.Series { return months[random.IntN(len(months))] }, file.Site, err
+}
+
+// trainingMonths keeps a run's own days out of its training where it can: it takes
+// up to a month on either side of them. A run longer than a season has other weather
+// beside it than within, so it trains on its own months.
+func trainingMonths(file *weather.File, start time.Time, days int) (months []*weather.Series, err error) {
+	const seasonDays, fewestDays = 92, 7
+	for _, before := range []bool{true, false} {
+		for length := trainingMonthDays; length >= fewestDays && days <= seasonDays; length-- {
+			first := start.AddDate(0, 0, days)
+			if before {
+				first = start.AddDate(0, 0, -length)
+			}
+			if month, err := file.Series(first, length); err == nil {
+				months = append(months, month)
+				break
+			}
+		}
+	}
+	if len(months) > 0 {
+		return months, nil
+	}
+	for offset := 0; offset < days; offset += trainingMonthDays {
+		length := min(days, trainingMonthDays)
+		month, err := file.Series(start.AddDate(0, 0, min(offset, days-length)), length)
+		if err != nil {
+			return nil, err
+		}
+		months = append(months, month)
+	}
+	warnOnce("training uses the run's own days of the weather file, so the run will not show how the model does in other weather")
+	return months, nil
+}

@@ -1,0 +1,146 @@
+package weather
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/internal/fault"
+)
+
+const (
+	// A typical year is laid out in a leap year, so that every date has a place.
+	nominalYear = 2000
+	// maxSlots is five years of minutes, or 340 years of hours.
+	maxSlots    = 3_000_000
+	longestFill = 6 * time.Hour
+)
+
+// layOut puts the records in order of time, on a grid of even intervals.
+func (f *File) layOut(s *source) error {
+	location := f.Site.Location()
+	times := make([]int64, len(s.stamps))
+	for i, stamp := range s.stamps {
+		times[i] = stamp.In(location).Unix()
+	}
+	if f.Typical = s.yearless || mixesYears(times); f.Typical {
+		moveToNominalYear(times, location)
+	}
+	order := make([]int, len(times))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(times[a], times[b]) })
+	order, err := f.dropRepeats(s, times, order)
+	if err != nil {
+		return err
+	}
+	f.First, f.Last = time.Unix(times[order[0]], 0).In(location), time.Unix(times[order[len(order)-1]], 0).In(location)
+	if err := f.chooseGrid(times, order); err != nil {
+		return err
+	}
+	f.place(s.records, times, order)
+	return nil
+}
+
+// mixesYears reports whether some record follows the one before it in everything
+// but the year.
+func mixesYears(times []int64) bool {
+	for i := 1; i < len(times); i++ {
+		days := float64(times[i]-times[i-1]) / secondsPerDay
+		if math.Abs(days) > 300 && math.Abs(math.Remainder(days, 365.25)) < 3 {
+			return true
+		}
+	}
+	return false
+}
+
+func moveToNominalYear(times []int64, location *time.Location) {
+	year := nominalYear
+	if time.Unix(times[0], 0).In(location).Month() > time.February {
+		year-- // The file's February, if it has one, is in its second year.
+	}
+	for i, unix := range times {
+		t := time.Unix(unix, 0).In(location)
+		if times[i] = t.AddDate(year-t.Year(), 0, 0).Unix(); i > 0 && times[i] < times[i-1]-300*secondsPerDay {
+			year++
+			times[i] = t.AddDate(year-t.Year(), 0, 0).Unix()
+		}
+	}
+}
+
+func (f *File) dropRepeats(s *source, times []int64, order []int) ([]int, error) {
+	kept := order[:1]
+	for _, i := range order[1:] {
+		last := kept[len(kept)-1]
+		if times[i] != times[last] {
+			kept = append(kept, i)
+		} else if !s.records[i].equal(&s.records[last]) {
+			return nil, fault.Inputf("%s:%d: %s is also the time of line %d; remove one or, if the clock keeps daylight saving, give every time its offset, as in 01:00-07:00",
+				f.name, s.lines[i], f.clock(time.Unix(times[i], 0).In(f.Site.Location())), s.lines[last])
+		}
+	}
+	if repeats := len(order) - len(kept); repeats > 0 {
+		f.warnf("%d records repeat others and are ignored", repeats)
+	}
+	return kept, nil
+}
+
+// chooseGrid takes the median spacing, as whole minutes that divide a day, and
+// lines the grid up with a record that has that spacing.
+func (f *File) chooseGrid(times []int64, order []int) error {
+	spacings := make([]int64, len(order)-1)
+	for i := range spacings {
+		spacings[i] = times[order[i+1]] - times[order[i]]
+	}
+	median := int64(secondsPerDay)
+	if len(spacings) > 0 {
+		median = slices.Sorted(slices.Values(spacings))[(len(spacings)-1)/2]
+	}
+	if median > int64(longestFill.Seconds()) {
+		return fault.Inputf("%s: the records are %.4g hours apart; weather needs one at least every %g", f.name, float64(median)/secondsPerHour, longestFill.Hours())
+	}
+	f.interval = max(1, (median+30)/60) * 60
+	for secondsPerDay%f.interval != 0 {
+		f.interval += 60
+	}
+	f.Interval = time.Duration(f.interval) * time.Second
+	anchor := times[order[slices.Index(spacings, median)]]
+	f.origin = anchor - (anchor-f.First.Unix()+f.interval/2)/f.interval*f.interval
+	if f.slotAt(f.Last.Unix()) >= maxSlots {
+		return fault.Inputf("%s: %s is more than the limit of %d intervals of %v; is a year mistyped?", f.name, f.Span(), maxSlots, f.Interval)
+	}
+	return nil
+}
+
+// slotAt returns the slot nearest to an instant, which may lie outside the file.
+func (f *File) slotAt(unix int64) int {
+	return int(math.Floor(float64(unix-f.origin)/float64(f.interval) + 0.5))
+}
+
+func (f *File) slotTime(slot int) time.Time {
+	return time.Unix(f.origin+int64(slot)*f.interval, 0).In(f.First.Location())
+}
+
+// place gives each slot the record that is nearest to it.
+func (f *File) place(records []record, times []int64, order []int) {
+	f.slots = slices.Repeat([]record{unknownRecord()}, f.slotAt(f.Last.Unix())+1)
+	perDay := int(secondsPerDay / f.interval)
+	previous, nearest := -1, int64(0)
+	for _, i := range order {
+		slot := max(0, f.slotAt(times[i]))
+		distance := times[i] - f.origin - int64(slot)*f.interval
+		if distance = max(distance, -distance); slot != previous || distance < nearest {
+			f.slots[slot], nearest = records[i], distance
+		}
+		if slot-previous == perDay+1 && previous >= perDay-1 && isLeapDay(f.slotTime(previous+perDay/2+1)) {
+			f.leapDays = append(f.leapDays, previous+1)
+		}
+		previous = slot
+	}
+}
+
+func isLeapDay(t time.Time) bool {
+	return t.Month() == time.February && t.Day() == 29
+}
