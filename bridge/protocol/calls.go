@@ -85,9 +85,10 @@ func (s *Server) dismissQueued(problem *refusal) {
 	}
 }
 
-// attach makes a connection the running simulation's.
+// attach makes a connection the running simulation's. A request that was in flight on
+// an older connection must not win it back.
 func (s *Server) attach(p *peer) {
-	if s.running.peer != p {
+	if present := s.running.peer; present == nil || p.serial > present.serial || present.isGone() && !p.isGone() {
 		s.running.peer = p
 		s.listener.keep(p)
 		s.dismissQueued(s.busy())

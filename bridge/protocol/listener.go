@@ -34,8 +34,9 @@ type listener struct {
 	closing chan struct{}
 	readers sync.WaitGroup
 
-	mutex sync.Mutex
-	peers []*peer // oldest first
+	mutex    sync.Mutex
+	accepted int
+	peers    []*peer // oldest first
 	// kept is never evicted: it is the running simulation's.
 	kept *peer
 }
@@ -44,6 +45,7 @@ type listener struct {
 type peer struct {
 	net.Conn
 	listener *listener
+	serial   int
 	replies  chan reply
 	gone     chan struct{}
 	once     sync.Once
@@ -101,7 +103,8 @@ func (l *listener) Accept() (net.Conn, error) {
 	if len(l.peers) >= maxConnections {
 		evicted = l.peers[slices.IndexFunc(l.peers, func(other *peer) bool { return other != l.kept })]
 	}
-	l.peers = append(l.peers, p)
+	l.accepted++
+	p.serial, l.peers = l.accepted, append(l.peers, p)
 	l.mutex.Unlock()
 	if evicted != nil {
 		evicted.Close()

@@ -1,0 +1,97 @@
+package trnsys
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/hvacbridge/hvacbridge/bridge/wiring"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+)
+
+// controllerUnit is high enough to be free in most decks. The CO2 delays follow it.
+const controllerUnit = 200
+
+// cards is what the templates are filled from.
+type cards struct {
+	*scenarios.Scenario
+	Unit            int
+	Inputs, Outputs []variable
+	Balances        []balance
+}
+
+// variable is a name in the deck. Zones go by number, since a zone's name may hold
+// characters that TRNSYS refuses.
+type variable struct {
+	Name, Variable, Source, Note string
+}
+
+// balance is the CO2 balance of one zone.
+type balance struct {
+	Number, DelayUnit int
+	Note              string
+	Volume            float64 // m³
+	Infiltration      float64 // air changes an hour
+	PersonCO2         float64 // m³/h
+	FlowToKgHr        float64
+}
+
+func newCards(s *scenarios.Scenario) (*cards, error) {
+	wired, err := s.Wiring()
+	if err != nil {
+		return nil, err
+	}
+	c := &cards{Scenario: s, Unit: controllerUnit}
+	flowToKgHr := make([]float64, len(s.Zones))
+	for i, port := range wired.Outputs {
+		output := newVariable(port, "OUT", i)
+		output.Source = fmt.Sprintf("[%d,%d]", controllerUnit, i+1)
+		c.Outputs = append(c.Outputs, output)
+		if port.Signal == wiring.ZoneFlow {
+			flowToKgHr[port.Zone] = port.Unit.Ours(1) * 3600
+		}
+	}
+	for i, port := range wired.Inputs {
+		input := newVariable(port, "IN", i)
+		switch port.Signal {
+		case wiring.ZoneTemp:
+			input.Source = converted(fmt.Sprintf("[56,%d]", port.Zone+1), port.Unit)
+		case wiring.ZoneCO2:
+			input.Source = converted(fmt.Sprint("HB_PPM", port.Zone+1), port.Unit)
+			zone := &s.Zones[port.Zone]
+			c.Balances = append(c.Balances, balance{
+				Number: port.Zone + 1, DelayUnit: controllerUnit + port.Zone + 1, Note: zone.Name,
+				Volume: zone.FloorAreaM2 * zone.HeightM, PersonCO2: zone.PersonCO2LS * 3.6, FlowToKgHr: flowToKgHr[port.Zone],
+				Infiltration: max(zone.InfiltrationACH, 0.001), // The balance divides by the air exchange.
+			})
+		}
+		c.Inputs = append(c.Inputs, input)
+	}
+	return c, nil
+}
+
+func newVariable(port wiring.Port, side string, position int) variable {
+	zone := strconv.Itoa(port.Zone + 1)
+	name := map[wiring.Signal]string{
+		wiring.ZoneTemp: "TEMP" + zone, wiring.ZoneCO2: "CO2_" + zone, wiring.ZoneOccupants: "OCC" + zone, wiring.ZoneFlow: "FLOW" + zone,
+		wiring.OutdoorTemp: "TOUT", wiring.Sent: "SENT", wiring.Unused: fmt.Sprint(side, position+1),
+	}[port.Signal]
+	return variable{Name: port.Name, Variable: "HB_" + name, Source: "0", Note: port.String()}
+}
+
+// converted returns the expression that turns a value in °C or ppm into the unit.
+func converted(expression string, unit wiring.Unit) string {
+	zero := unit.Theirs(0)
+	if factor := number(unit.Theirs(1) - zero); factor != "1" {
+		expression += "*" + factor
+	}
+	if zero != 0 {
+		expression += " + " + number(zero)
+	}
+	return expression
+}
+
+// number writes nine significant digits, without an exponent.
+func number(value float64) string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', 9, 64), 64) // It parses what was just written.
+	return strconv.FormatFloat(rounded, 'f', -1, 64)
+}
