@@ -14,6 +14,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/progress"
 	"github.com/hvacbridge/hvacbridge/internal/record"
+	"github.com/hvacbridge/hvacbridge/internal/report"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -77,7 +78,10 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 		return Result{}, err
 	}
 	stoppedBy := job.control(ctx, loop, first, writer)
-	if result.Summary, err = writer.Close(stoppedBy); stoppedBy != nil || err != nil {
+	if result.Summary, err = writer.Close(stoppedBy); err == nil {
+		err = report.Write(result.Folder)
+	}
+	if stoppedBy != nil || err != nil {
 		return result, cmp.Or(stoppedBy, err)
 	}
 	if result.Summary.Steps == 0 {
