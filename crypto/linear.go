@@ -41,7 +41,7 @@ type linear struct {
 	tile                    tiling
 	rowCount, colCount      int
 	vectors, rows, cols     []span
-	weights                 [][]ring.Poly // by row span and column span, in NTT and Montgomery form
+	weights                 [][]multiplier // by row span and column span
 }
 
 // NewLinear returns the circuit y = matrix·x for inputs within ±inputBound. It
@@ -124,22 +124,16 @@ func outputBits(matrix [][]float64, inputBound float64) (int, error) {
 
 func (c *linear) encodeWeights(matrix [][]float64) {
 	scale := c.outputScale / c.inputScale
-	c.weights = make([][]ring.Poly, len(c.rows))
+	c.weights = make([][]multiplier, len(c.rows))
 	for r, rows := range c.rows {
 		for _, cols := range c.cols {
-			poly := c.ring.NewPoly()
+			taps := make([]uint64, c.tile.rows*c.tile.cols)
 			for i := range rows.count {
 				for j, weight := range matrix[rows.first+i][cols.first:][:cols.count] {
-					at, value := 0, int64(math.Round(weight*scale))
-					if shift := c.tile.weightShift(i, j); shift > 0 {
-						at, value = linearDegree-shift, -value // X^−k = −X^(N−k)
-					}
-					poly.Coeffs[0][at] = residue(value, linearPrime)
+					taps[c.tile.weightShift(i, j)] = residue(int64(math.Round(weight*scale)), linearPrime)
 				}
 			}
-			c.ring.NTT(poly, poly)
-			c.ring.MForm(poly, poly)
-			c.weights[r] = append(c.weights[r], poly)
+			c.weights[r] = append(c.weights[r], multiplierFromTaps(taps))
 		}
 	}
 }

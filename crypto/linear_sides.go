@@ -7,15 +7,34 @@ import (
 	"github.com/tuneinsight/lattigo/v5/ring"
 )
 
+// linearWork is the working space of one side.
+type linearWork struct {
+	poly, scratch ring.Poly
+	positions     []int
+	kept          []uint64
+}
+
+func (c *linear) newWork() linearWork {
+	return linearWork{poly: c.ring.NewPoly(), scratch: c.ring.NewPoly(), kept: make([]uint64, c.tile.vectors*c.tile.rows)}
+}
+
+// startTile finds a tile's outputs, and returns zeroed room for their coefficients of c0.
+func (w *linearWork) startTile(tile tiling, vectors, rows span) []uint64 {
+	w.positions = tile.outputs(w.positions[:0], vectors.count, rows.count)
+	clear(w.kept)
+	return w.kept[:len(w.positions)]
+}
+
 type linearKey struct {
 	*linear
+	linearWork
 	secret *secret
-	poly   ring.Poly
-	kept   []uint64
+	s      multiplier
 }
 
 func (c *linear) NewKey(random Randomness) Key {
-	return &linearKey{c, newSecret(c.ring, random), c.ring.NewPoly(), make([]uint64, c.tile.vectors*c.tile.rows)}
+	secret := newSecret(c.ring, random)
+	return &linearKey{c, c.newWork(), secret, multiplierFromNTT(secret.s)}
 }
 
 func (k *linearKey) Setup() []byte { return nil }
@@ -25,29 +44,26 @@ func (k *linearKey) Encrypt(inputs []float64) ([]byte, error) {
 		return nil, err
 	}
 	request, uniform := k.secret.appendSeed(newMessage(requestMessage, k.info.RequestBytes))
-	c0 := k.poly.Coeffs[0]
 	for _, vectors := range k.vectors {
+		c0 := k.poly.Coeffs[0][:k.tile.sent(vectors.count)]
 		for _, cols := range k.cols {
-			uniform.uniform(k.ring, k.poly)
-			k.timesSecret()
-			k.ring.Neg(k.poly, k.poly)
-			k.secret.noise.ReadAndAdd(k.poly)
+			uniform.uniform(k.ring, k.scratch)
+			k.ring.MulCoeffsMontgomery(k.scratch, k.secret.s, k.scratch)
+			k.ring.INTT(k.scratch, k.scratch)
+			k.secret.noise(k.ring, k.poly, len(c0))
+			for i, mask := range k.scratch.Coeffs[0][:len(c0)] {
+				c0[i] = ring.CRed(c0[i]+linearPrime-mask, linearPrime)
+			}
 			for v := range vectors.count {
 				for j, x := range inputs[(vectors.first+v)*k.colCount+cols.first:][:cols.count] {
 					at := k.tile.inputAt(v, j)
 					c0[at] = ring.CRed(c0[at]+residue(int64(math.Round(x*k.inputScale)), linearPrime), linearPrime)
 				}
 			}
-			request = k.up.append(request, c0[:k.tile.sent(vectors.count)])
+			request = k.up.append(request, c0)
 		}
 	}
 	return request, nil
-}
-
-// timesSecret turns k.poly from c1 in NTT form into the coefficients of c1·s.
-func (k *linearKey) timesSecret() {
-	k.ring.MulCoeffsMontgomery(k.poly, k.secret.s, k.poly)
-	k.ring.INTT(k.poly, k.poly)
 }
 
 func (k *linearKey) Decrypt(reply []byte) ([]float64, error) {
@@ -58,15 +74,12 @@ func (k *linearKey) Decrypt(reply []byte) ([]float64, error) {
 	outputs := make([]float64, k.info.Outputs)
 	for _, vectors := range k.vectors {
 		for _, rows := range k.rows {
-			c0 := k.kept[:vectors.count*rows.count]
+			sums := k.startTile(k.tile, vectors, rows)
 			in.residues(k.down, k.poly.Coeffs[0])
-			in.residues(k.down, c0)
-			k.ring.NTT(k.poly, k.poly)
-			k.timesSecret()
-			for at, value := range c0 {
-				v, i := at/rows.count, at%rows.count
-				sum := ring.CRed(value+k.poly.Coeffs[0][k.tile.outputAt(v, i)], linearPrime)
-				outputs[(vectors.first+v)*k.rowCount+rows.first+i] = centered(sum, linearPrime) / k.outputScale
+			in.residues(k.down, sums)
+			k.s.addProduct(sums, k.positions, k.poly, k.scratch)
+			for at, sum := range sums {
+				outputs[(vectors.first+at/rows.count)*k.rowCount+rows.first+at%rows.count] = centered(sum, linearPrime) / k.outputScale
 			}
 		}
 	}
@@ -78,16 +91,15 @@ func (k *linearKey) Decrypt(reply []byte) ([]float64, error) {
 
 type linearEvaluator struct {
 	*linear
-	c0, c1 []ring.Poly // by column span, in NTT form
-	sum    ring.Poly
-	kept   []uint64
+	linearWork
+	c0, c1 []ring.Poly // by column span; c1 in NTT form
 }
 
 func (c *linear) NewEvaluator(setup []byte) (Evaluator, error) {
 	if len(setup) > 0 {
 		return nil, fmt.Errorf("%w: this circuit takes no evaluation keys", ErrMalformed)
 	}
-	e := &linearEvaluator{linear: c, sum: c.ring.NewPoly(), kept: make([]uint64, c.tile.vectors*c.tile.rows)}
+	e := &linearEvaluator{linear: c, linearWork: c.newWork()}
 	for range c.cols {
 		e.c0, e.c1 = append(e.c0, c.ring.NewPoly()), append(e.c1, c.ring.NewPoly())
 	}
@@ -103,31 +115,22 @@ func (e *linearEvaluator) Evaluate(request []byte) ([]byte, error) {
 	for _, vectors := range e.vectors {
 		for i, c0 := range e.c0 {
 			uniform.uniform(e.ring, e.c1[i])
-			c0.Zero()
+			// No output depends on the coefficients that were not sent.
 			in.residues(e.up, c0.Coeffs[0][:e.tile.sent(vectors.count)])
-			e.ring.NTT(c0, c0)
 		}
 		if in.err != nil {
 			return nil, in.err
 		}
 		for r, rows := range e.rows {
-			reply = e.down.append(reply, e.product(e.weights[r], e.c1))
-			c0, kept := e.product(e.weights[r], e.c0), e.kept[:vectors.count*rows.count]
-			for at := range kept {
-				kept[at] = c0[e.tile.outputAt(at/rows.count, at%rows.count)]
+			sums := e.startTile(e.tile, vectors, rows)
+			e.poly.Zero()
+			for i, weights := range e.weights[r] {
+				weights.addProduct(sums, e.positions, e.c0[i], e.scratch)
+				e.ring.MulCoeffsMontgomeryThenAdd(e.c1[i], weights.ntt, e.poly)
 			}
-			reply = e.down.append(reply, kept)
+			e.ring.INTT(e.poly, e.poly)
+			reply = e.down.append(e.down.append(reply, e.poly.Coeffs[0]), sums)
 		}
 	}
 	return reply, nil
-}
-
-// product returns the coefficients of Σ weights[i]·halves[i], valid until the next call.
-func (e *linearEvaluator) product(weights, halves []ring.Poly) []uint64 {
-	e.sum.Zero()
-	for i, half := range halves {
-		e.ring.MulCoeffsMontgomeryThenAdd(half, weights[i], e.sum)
-	}
-	e.ring.INTT(e.sum, e.sum)
-	return e.sum.Coeffs[0]
 }

@@ -1,6 +1,8 @@
 package crypto
 
 import (
+	"sync"
+
 	"github.com/tuneinsight/lattigo/v5/core/rlwe"
 	"github.com/tuneinsight/lattigo/v5/ring"
 )
@@ -11,10 +13,20 @@ import (
 // as a seed, which halves a request. Lattigo's encryptor cannot take its noise
 // from a seed, so this type drives Lattigo's samplers itself.
 type secret struct {
-	random stream
-	noise  ring.Sampler
-	s      ring.Poly // in NTT and Montgomery form
+	random   stream
+	gaussian ring.Sampler // fills drawn, modulo noisePrime
+	drawn    ring.Poly
+	s        ring.Poly // in NTT and Montgomery form
 }
+
+// Noise is drawn in a small ring of its own, so that few coefficients cost little.
+const noiseDegree, noisePrime = 128, 257
+
+var noiseRing = sync.OnceValue(func() *ring.Ring {
+	r, err := ring.NewRing(noiseDegree, []uint64{noisePrime})
+	must(err)
+	return r
+})
 
 func newSecret(r *ring.Ring, random Randomness) *secret {
 	source := random.newStream()
@@ -23,7 +35,22 @@ func newSecret(r *ring.Ring, random Randomness) *secret {
 	s := ternary.ReadNew()
 	r.NTT(s, s)
 	r.MForm(s, s)
-	return &secret{source, ring.NewGaussianSampler(source, r, rlwe.DefaultXe, false), s}
+	return &secret{source, ring.NewGaussianSampler(source, noiseRing(), rlwe.DefaultXe, false), noiseRing().NewPoly(), s}
+}
+
+// noise sets at least the first count coefficients of poly to those of a fresh e.
+func (k *secret) noise(r *ring.Ring, poly ring.Poly, count int) {
+	for first := 0; first < count; first += noiseDegree {
+		k.gaussian.Read(k.drawn)
+		for level, sub := range r.SubRings[:r.Level()+1] {
+			residues := poly.Coeffs[level][first:][:noiseDegree]
+			for i, value := range k.drawn.Coeffs[0] {
+				// A negative draw lies just below noisePrime, and moves to just below this prime.
+				negative := (noisePrime/2 - value) >> 63
+				residues[i] = ring.CRed(value+negative*(sub.Modulus-noisePrime), sub.Modulus)
+			}
+		}
+	}
 }
 
 // appendSeed appends a fresh seed and returns the stream that it expands to.

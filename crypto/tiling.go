@@ -12,7 +12,15 @@ type tiling struct {
 
 func (t tiling) inputAt(vector, col int) int { return (vector*t.rows+t.rows-1)*t.cols + col }
 
-func (t tiling) outputAt(vector, row int) int { return (vector*t.rows + row) * t.cols }
+// outputs appends where the outputs of so many vectors and rows lie.
+func (t tiling) outputs(positions []int, vectors, rows int) []int {
+	for vector := range vectors {
+		for row := range rows {
+			positions = append(positions, (vector*t.rows+row)*t.cols)
+		}
+	}
+	return positions
+}
 
 // weightShift is how far matrix entry (row, col) moves an input down.
 func (t tiling) weightShift(row, col int) int { return (t.rows-1-row)*t.cols + col }

@@ -31,13 +31,12 @@ func newMessage(kind messageKind, size int) []byte {
 
 // packing stores residues below modulus as a little-endian bit string, without
 // their lowest dropped bits. Dropping bits adds noise, as a modulus switch does.
-// Counts are multiples of 8 or padded with zero bits to a whole byte.
+// The last byte is padded with zero bits.
 type packing struct {
 	modulus uint64
 	dropped int
 }
 
-// width is at most 56, so that a residue and a partial byte fit in one word.
 func (p packing) width() int { return bits.Len64(p.modulus-1) - p.dropped }
 
 func (p packing) size(count int) int { return ceilDiv(count*p.width(), 8) }
@@ -95,7 +94,12 @@ func (r *reader) residues(p packing, residues []uint64) {
 	mask, half := uint64(1)<<width-1, uint64(1)<<p.dropped/2
 	var largest uint64
 	for i := range residues {
-		value := word(packed, i*width/8) >> (i * width % 8) & mask << p.dropped
+		at, shift := i*width>>3, i*width&7
+		value := word(packed, at) >> shift
+		if shift+width > 64 {
+			value |= uint64(packed[at+8]) << (64 - shift)
+		}
+		value = value & mask << p.dropped
 		largest = max(largest, value)
 		residues[i] = min(value+half, p.modulus-1)
 	}

@@ -13,7 +13,7 @@ import (
 
 func TestPackingRoundTrip(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		p := packing{modulus: rapid.Uint64Range(1<<10, 1<<56).Draw(t, "modulus"), dropped: rapid.IntRange(0, 8).Draw(t, "dropped")}
+		p := packing{modulus: rapid.Uint64Range(1<<10, 1<<60).Draw(t, "modulus"), dropped: rapid.IntRange(0, 8).Draw(t, "dropped")}
 		residues := rapid.SliceOfN(rapid.Uint64Range(0, p.modulus-1), 1, 40).Draw(t, "residues")
 		packed := p.append(nil, residues)
 		if len(packed) != p.size(len(residues)) {
@@ -138,7 +138,8 @@ func TestSecretAndNoiseHaveTheStandardsDistributions(t *testing.T) {
 	in, c0, s := reader{rest: request[headerBytes:]}, r.NewPoly(), r.NewPoly()
 	in.seed().uniform(r, key.poly)
 	in.residues(circuit.up, c0.Coeffs[0])
-	key.timesSecret()
+	r.MulCoeffsMontgomery(key.poly, key.secret.s, key.poly)
+	r.INTT(key.poly, key.poly)
 	r.Add(c0, key.poly, key.poly)
 	r.IMForm(key.secret.s, s)
 	r.INTT(s, s)

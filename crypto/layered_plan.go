@@ -1,0 +1,208 @@
+package crypto
+
+import (
+	"fmt"
+	"math"
+)
+
+// Parameters are CKKS parameters as SEAL and TenSEAL write them. The zero value
+// asks for parameters derived from the network.
+type Parameters struct {
+	// RingDegree is N, a power of two.
+	RingDegree int
+	// ModulusBits holds the size of each prime: the one that holds the last product,
+	// one for each rescaling, and the special prime for key switching.
+	ModulusBits []int
+}
+
+// The circuit has seven multiplications in a row: one for the hidden weights and
+// three for each quintic, with the output weights on the first quintic's lone factor.
+// The last is not rescaled. These are the levels on the way.
+const (
+	inputLevel  = 6
+	hiddenLevel = 5 // the hidden units' weighted sums
+	sumLevel    = 3 // their activations times the output weights
+	logitLevel  = 2
+)
+
+const (
+	// layeredError is the largest error allowed, at errorDeviations of the noise.
+	layeredError    = 1e-3
+	errorDeviations = 5
+
+	minPrimeBits, maxPrimeBits = 16, 60
+)
+
+// layout places a network on the slots. Slot (lane·copies + copy)·units + unit
+// serves one hidden unit of one copy. Its lane is an input in the first layer and
+// an output in the second, so that each layer is one product and one sum.
+type layout struct {
+	lanes, copies, units int // powers of two
+	// A network too large for one ciphertext is split into groups of hidden units,
+	// and its copies into batches.
+	groups, batches int
+}
+
+func newLayout(network Network, slots int) (layout, bool) {
+	hidden := len(network.Hidden.Rows)
+	l := layout{lanes: nextPowerOfTwo(max(network.Hidden.inputs(), len(network.Output.Rows)))}
+	if l.lanes > slots {
+		return layout{}, false
+	}
+	l.units = min(nextPowerOfTwo(hidden), slots/l.lanes)
+	l.copies = min(nextPowerOfTwo(network.Copies), slots/l.lanes/l.units)
+	l.groups, l.batches = ceilDiv(hidden, l.units), ceilDiv(network.Copies, l.copies)
+	return l, true
+}
+
+func (l layout) period() int { return l.lanes * l.copies * l.units }
+
+// fill returns one period of slots.
+func (l layout) fill(value func(lane, copy, unit int) float64) []float64 {
+	slots := make([]float64, l.period())
+	for slot := range slots {
+		slots[slot] = value(slot/l.units/l.copies, slot/l.units%l.copies, slot%l.units)
+	}
+	return slots
+}
+
+// quinticScales are the scales of t·((t² − 1)² + β) on its way down two levels.
+type quinticScales struct {
+	input, square, quartic float64
+	// The lone t is multiplied by a plaintext of scale weights, which gives it scale lone.
+	weights, lone float64
+	product       float64
+}
+
+// planQuintic takes the primes up to the level of t, and the scales wanted at the end.
+func planQuintic(q []uint64, quartic, product float64) quinticScales {
+	first, second := float64(q[len(q)-1]), float64(q[len(q)-2])
+	s := quinticScales{quartic: quartic, product: product, lone: product / quartic, square: math.Sqrt(quartic * second)}
+	s.input = math.Sqrt(s.square * first)
+	s.weights = s.lone * second / s.input
+	return s
+}
+
+// lastQuintic plans a quintic whose product stays in the first prime. An output
+// within ±2 has coefficients within ±2, so a quarter of that prime cannot wrap.
+func lastQuintic(q []uint64) quinticScales {
+	product := float64(q[0]) / 4
+	return planQuintic(q[:3], math.Sqrt(product), product)
+}
+
+// layeredPlan is everything about a layered circuit that follows from its size.
+type layeredPlan struct {
+	layout
+	degree                  int
+	primes                  []uint64 // Q, then P
+	inputScale, weightScale float64
+	hidden, output          quinticScales
+}
+
+func newLayeredPlan(l layout, degree int, primes []uint64) layeredPlan {
+	plan := layeredPlan{layout: l, degree: degree, primes: primes, output: lastQuintic(primes)}
+	plan.hidden = planQuintic(primes[:hiddenLevel+1], float64(primes[hiddenLevel-1]), plan.output.input*float64(primes[sumLevel]))
+	// The two factors of the first product share its scale in step with their noise.
+	product := plan.hidden.input * float64(primes[inputLevel])
+	fresh, rounding := plan.freshNoise()/math.Sqrt(plan.replicas()), plan.roundingNoise()*math.Sqrt(float64(l.lanes))
+	plan.inputScale = math.Sqrt(product * fresh / rounding)
+	plan.weightScale = product / plan.inputScale
+	return plan
+}
+
+// digitBits lets two primes share a digit that is about as long as the first prime.
+func (p layeredPlan) digitBits() float64 { return modulusBits(p.primes[:1]) + 2 }
+
+// result keeps as many bits as a rescaled ciphertext would have.
+func (p layeredPlan) result() result { return result{p.period(), int(modulusBits(p.primes[:1])/2) + 2} }
+
+func (p layeredPlan) replicas() float64 { return float64(p.degree / 2 / p.period()) }
+
+// The deviation, in a slot's real part, of an encryption and of a plaintext's rounding.
+func (p layeredPlan) freshNoise() float64    { return 3.2 * math.Sqrt(float64(p.degree)/2) }
+func (p layeredPlan) roundingNoise() float64 { return math.Sqrt(float64(p.period()) / 12) }
+
+// estimatedError adds up the noise of each step, times the most that the rest of a
+// network of tanh and sigmoid can amplify it. Tests compare it with measured errors.
+func (p layeredPlan) estimatedError() float64 {
+	const hiddenGain, outputGain = 3.4, 1.3
+	n, lanes, units := float64(p.degree), math.Sqrt(float64(p.lanes)), math.Sqrt(float64(p.units*p.groups))
+	q, rescale, digit := p.primes[:inputLevel+1], n/6, 0.0
+	for _, span := range groupDigits(q, p.digitBits()) {
+		digit = math.Hypot(digit, math.Exp2(modulusBits(q[span.first:][:span.count])))
+	}
+	switching := 3.2 * n * digit / math.Sqrt(24) / float64(p.primes[len(q)])
+	// A step that ends at this scale, after dividing by the prime at level.
+	step := func(scale float64, level int, summed float64) float64 {
+		return math.Hypot(rescale, summed*switching/float64(q[level])) / scale
+	}
+	averaged := norm(
+		hiddenGain*p.freshNoise()/p.inputScale, hiddenGain*step(p.hidden.input, inputLevel, lanes),
+		1.6*step(p.hidden.square, hiddenLevel, 1), 2*step(p.hidden.quartic, hiddenLevel-1, 1), 1.5*outputGain*units*rescale/p.hidden.lone,
+		outputGain*step(p.output.input, sumLevel, 1.5*units), 0.6*step(p.output.square, logitLevel, 1), 0.8*step(p.output.quartic, logitLevel-1, 1),
+		1.5*rescale/p.output.lone, switching/p.output.product, math.Ldexp(4*rescale, -p.result().bits),
+	)
+	// Rounding is the same in every replica, so it does not average out.
+	rounding := p.roundingNoise() * norm(hiddenGain*lanes/p.weightScale, outputGain*units/p.hidden.weights, 1/p.output.weights)
+	return errorDeviations * math.Hypot(averaged/math.Sqrt(p.replicas()), rounding)
+}
+
+func norm(terms ...float64) (total float64) {
+	for _, term := range terms {
+		total = math.Hypot(total, term)
+	}
+	return total
+}
+
+// deriveLayeredPlan returns the smallest secure parameters that are precise enough.
+func deriveLayeredPlan(network Network) (layeredPlan, error) {
+	for degree := 8192; degree <= 32768; degree *= 2 {
+		l, fits := newLayout(network, degree/2)
+		for scale := 20; fits && scale <= 40; scale++ {
+			// The lone factor's noise is summed over the hidden units, so it gets more bits.
+			lone, first := scale+(log2(l.units*l.groups)+1)/2, min(2*scale+1, maxPrimeBits)
+			primes := choosePrimes(2*degree, []int{first, scale, scale, lone, scale, scale, scale - 3, scale + 9})
+			if checkSecurity(degree, modulusBits(primes)) != nil {
+				break
+			}
+			if plan := newLayeredPlan(l, degree, primes); plan.estimatedError() <= layeredError {
+				return plan, nil
+			}
+		}
+	}
+	return layeredPlan{}, fmt.Errorf("no secure parameters hold a network with %d inputs and %d hidden units", network.Hidden.inputs(), len(network.Hidden.Rows))
+}
+
+// plan checks parameters that a user chose.
+func (p Parameters) plan(network Network) (layeredPlan, error) {
+	if p.RingDegree == 0 && len(p.ModulusBits) == 0 {
+		return deriveLayeredPlan(network)
+	}
+	total := 0
+	for _, size := range p.ModulusBits {
+		if size < minPrimeBits || size > maxPrimeBits {
+			return layeredPlan{}, fmt.Errorf("a prime of %d bits is outside %d to %d", size, minPrimeBits, maxPrimeBits)
+		}
+		total += size
+	}
+	if err := checkSecurity(p.RingDegree, float64(total)); err != nil {
+		return layeredPlan{}, err
+	}
+	if rescalings := max(0, len(p.ModulusBits)-2); rescalings != inputLevel {
+		verdict := "too shallow"
+		if rescalings > inputLevel {
+			verdict = "more than the circuit uses"
+		}
+		return layeredPlan{}, fmt.Errorf("%d primes are %s: they allow %d rescalings, and two layers with quintic activations take %d; give %d primes",
+			len(p.ModulusBits), verdict, rescalings, inputLevel, inputLevel+2)
+	}
+	l, fits := newLayout(network, p.RingDegree/2)
+	if !fits {
+		return layeredPlan{}, fmt.Errorf("ring degree %d has too few slots for %d inputs", p.RingDegree, network.Hidden.inputs())
+	}
+	plan := newLayeredPlan(l, p.RingDegree, choosePrimes(2*p.RingDegree, p.ModulusBits))
+	if estimate := plan.estimatedError(); estimate > layeredError {
+		return layeredPlan{}, fmt.Errorf("these primes are too small or too uneven: the error could reach %.2g, and %g is allowed", estimate, layeredError)
+	}
+	return plan, nil
+}
