@@ -1,6 +1,7 @@
 package crypto
 
 import (
+	"errors"
 	"fmt"
 	"math"
 )
@@ -14,6 +15,9 @@ type Parameters struct {
 	// one for each rescaling, and the special prime for key switching.
 	ModulusBits []int
 }
+
+// ErrParameters marks chosen [Parameters] that are insecure, too shallow or too imprecise.
+var ErrParameters = errors.New("unusable CKKS parameters")
 
 // The circuit has seven multiplications in a row: one for the hidden weights and
 // three for each quintic, with the output weights on the first quintic's lone factor.
@@ -58,7 +62,7 @@ func newLayout(network Network, slots int) (layout, bool) {
 func (l layout) period() int { return l.lanes * l.copies * l.units }
 
 // fill returns one period of slots.
-func (l layout) fill(value func(lane, copy, unit int) float64) []float64 {
+func (l layout) fill(value func(lane, vector, unit int) float64) []float64 {
 	slots := make([]float64, l.period())
 	for slot := range slots {
 		slots[slot] = value(slot/l.units/l.copies, slot/l.units%l.copies, slot%l.units)
@@ -173,11 +177,19 @@ func deriveLayeredPlan(network Network) (layeredPlan, error) {
 	return layeredPlan{}, fmt.Errorf("no secure parameters hold a network with %d inputs and %d hidden units", network.Hidden.inputs(), len(network.Hidden.Rows))
 }
 
-// plan checks parameters that a user chose.
 func (p Parameters) plan(network Network) (layeredPlan, error) {
 	if p.RingDegree == 0 && len(p.ModulusBits) == 0 {
 		return deriveLayeredPlan(network)
 	}
+	plan, err := p.chosenPlan(network)
+	if err != nil {
+		return layeredPlan{}, fmt.Errorf("%w: %w", ErrParameters, err)
+	}
+	return plan, nil
+}
+
+// chosenPlan checks parameters that a user chose.
+func (p Parameters) chosenPlan(network Network) (layeredPlan, error) {
 	total := 0
 	for _, size := range p.ModulusBits {
 		if size < minPrimeBits || size > maxPrimeBits {
@@ -201,6 +213,10 @@ func (p Parameters) plan(network Network) (layeredPlan, error) {
 		return layeredPlan{}, fmt.Errorf("ring degree %d has too few slots for %d inputs", p.RingDegree, network.Hidden.inputs())
 	}
 	plan := newLayeredPlan(l, p.RingDegree, choosePrimes(2*p.RingDegree, p.ModulusBits))
+	// Where small primes run out, larger ones stand in.
+	if err := checkSecurity(p.RingDegree, modulusBits(plan.primes)); err != nil {
+		return layeredPlan{}, err
+	}
 	if estimate := plan.estimatedError(); estimate > layeredError {
 		return layeredPlan{}, fmt.Errorf("these primes are too small or too uneven: the error could reach %.2g, and %g is allowed", estimate, layeredError)
 	}

@@ -22,11 +22,11 @@ func (k *layeredKey) Encrypt(inputs []float64) ([]byte, error) {
 	}
 	request, width := newMessage(requestMessage, c.info.RequestBytes), c.network.Hidden.inputs()
 	for _, batch := range spans(c.network.Copies, plan.copies) {
-		slots := plan.fill(func(lane, copy, _ int) float64 {
-			if lane >= width || copy >= batch.count {
+		slots := plan.fill(func(lane, vector, _ int) float64 {
+			if lane >= width || vector >= batch.count {
 				return 0
 			}
-			return inputs[(batch.first+copy)*width+lane]
+			return inputs[(batch.first+vector)*width+lane]
 		})
 		request = k.key.appendFresh(request, slots, inputLevel, plan.inputScale)
 	}
@@ -42,9 +42,9 @@ func (k *layeredKey) Decrypt(reply []byte) ([]float64, error) {
 	outputs := make([]float64, 0, c.info.Outputs)
 	for _, batch := range spans(c.network.Copies, plan.copies) {
 		slots := k.key.readResult(in, plan.result(), plan.output.product)
-		for copy := range batch.count {
+		for vector := range batch.count {
 			for lane := range c.network.Output.Rows {
-				outputs = append(outputs, slots[(lane*plan.copies+copy)*plan.units])
+				outputs = append(outputs, slots[(lane*plan.copies+vector)*plan.units])
 			}
 		}
 	}

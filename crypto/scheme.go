@@ -64,8 +64,6 @@ func (s *scheme) digitsAt(level int) (digits []span) {
 	return digits
 }
 
-func (s *scheme) prime(level int) float64 { return float64(s.q.SubRings[level].Modulus) }
-
 func (s *scheme) info(name string) Info {
 	primes := s.pq.ModuliChain()
 	return Info{

@@ -1,13 +1,49 @@
 package scenarios
 
+import (
+	"github.com/hvacbridge/hvacbridge/controller/cloud"
+	"github.com/hvacbridge/hvacbridge/internal/settings"
+)
+
 // Encryption groups the tables that say how and where the controller is evaluated.
 type Encryption struct {
 	Crypto Crypto `toml:"crypto" doc:"How sent measurements are encrypted."`
+	Cloud  Cloud  `toml:"cloud" doc:"Where the encrypted controller runs."`
 }
 
 // Crypto is the table [crypto].
 type Crypto struct {
-	Circuit string `toml:"circuit" default:"expanded" oneof:"expanded,layered,none" doc:"The CKKS circuit that evaluates the controller. none sends plaintext."`
+	Circuit     string `toml:"circuit" default:"expanded" oneof:"expanded,layered,none" doc:"The CKKS circuit that evaluates the controller. expanded is the fast one, for the per-zone actor. layered is the paper's design, for any actor. none sends plaintext."`
+	RingDegree  int    `toml:"ring_degree" range:"0..32768" doc:"N for the layered circuit. 0 derives it, and modulus_bits, from the actor."`
+	ModulusBits []int  `toml:"modulus_bits" range:"16..60" doc:"The size of each prime for the layered circuit, in SEAL's order. It goes with ring_degree."`
 }
 
-func (s *Scenario) checkEncryption() error { return nil }
+// Cloud is the table [cloud].
+type Cloud struct {
+	URL       string  `toml:"url" doc:"A bridge cloud service: wss://HOST:PORT, or ws:// on this machine. Empty uses the embedded cloud. --cloud sets it."`
+	TokenFile string  `toml:"token_file" path:"true" doc:"A file that holds the service's token. Empty takes it from the environment variable HVACBRIDGE_CLOUD_TOKEN."`
+	CAFile    string  `toml:"ca_file" path:"true" doc:"PEM certificates to trust in place of the system's, for a service with a private certificate."`
+	DeadlineS float64 `toml:"deadline_s" default:"30" range:"0.05..86400" doc:"How long to reconnect and resend, in real time, before on_failure applies."`
+	OnFailure string  `toml:"on_failure" default:"stop" oneof:"stop,hold,pi,actor" doc:"stop ends the run with the cause. hold keeps the last flows. pi and actor run that controller at the building, on plaintext, until the cloud answers again."`
+}
+
+func (s *Scenario) checkEncryption() error {
+	switch keys := s.Crypto; {
+	case keys.RingDegree == 0 && len(keys.ModulusBits) > 0:
+		return settings.Errorf("crypto.modulus_bits", "it goes with crypto.ring_degree; give both or neither")
+	case keys.RingDegree != 0 && len(keys.ModulusBits) == 0:
+		return settings.Errorf("crypto.ring_degree", "it goes with crypto.modulus_bits; give both or neither")
+	case keys.RingDegree != 0 && keys.Circuit == "expanded":
+		return settings.Errorf("crypto.ring_degree", "the expanded circuit has fixed parameters; leave it out, or set crypto.circuit to layered")
+	case s.Cloud.URL == "":
+		return nil
+	case keys.Circuit == "none":
+		return settings.Errorf("cloud.url", "a cloud takes no plaintext, and crypto.circuit is none; leave out one of them")
+	case s.Controller.Kind != "grhdp":
+		return settings.Errorf("cloud.url", "a cloud serves the grhdp actor, and controller.kind is %s; leave out one of them", s.Controller.Kind)
+	}
+	if err := cloud.CheckURL(s.Cloud.URL); err != nil {
+		return settings.Errorf("cloud.url", "%v", err)
+	}
+	return nil
+}

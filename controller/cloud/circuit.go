@@ -8,7 +8,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/crypto"
-	"github.com/hvacbridge/hvacbridge/internal/nn"
+	"github.com/hvacbridge/hvacbridge/internal/actornet"
 )
 
 // Circuit names a way to evaluate the actor on ciphertext.
@@ -17,35 +17,26 @@ type Circuit string
 const (
 	// Expanded is the fast circuit, for the per-zone actor. See [crypto.NewExpanded].
 	Expanded Circuit = "expanded"
+	// Layered is the paper's design, for any actor. See [crypto.NewLayered].
+	Layered Circuit = "layered"
 )
 
-// The actor's activations: tanh, and sigmoid(y) = (1 + tanh(y/2))/2.
-var (
-	tanh    = crypto.Quintic{C1: nn.TanhC1, C3: nn.TanhC3, C5: nn.TanhC5}
-	sigmoid = crypto.Quintic{C0: 0.5, C1: nn.TanhC1 / 4, C3: nn.TanhC3 / 16, C5: nn.TanhC5 / 64}
-)
-
-// build makes the circuit from public facts alone, so that both sides get the same.
-func (c Circuit) build(weights controller.ActorWeights, zones int) (crypto.Circuit, error) {
-	network := crypto.Network{
-		Hidden: crypto.Layer{Rows: weights.Hidden, Activation: tanh},
-		Output: crypto.Layer{Rows: weights.Output, Activation: sigmoid},
-		Copies: zones,
+// circuit is built from public facts alone, so that both sides get the same.
+func (h hello) circuit(weights controller.ActorWeights) (crypto.Circuit, error) {
+	if weights.Layout == controller.Dense && h.Zones != len(weights.Output) {
+		return nil, fmt.Errorf("the dense actor serves %d zones, not %d", len(weights.Output), h.Zones)
 	}
-	if weights.Layout == controller.Dense {
-		if zones != len(weights.Output) {
-			return nil, fmt.Errorf("the dense actor serves %d zones, not %d", len(weights.Output), zones)
-		}
-		network.Copies = 1
-	}
-	switch c {
+	network := actornet.Network(weights, h.Zones)
+	switch h.Circuit {
 	case Expanded:
-		if weights.Layout == controller.Dense && zones > 1 {
-			return nil, fmt.Errorf("the %s circuit takes a per-zone actor, and this one is dense; set crypto.circuit = \"layered\"", c)
+		if len(weights.Output) > 1 {
+			return nil, fmt.Errorf("the %s circuit takes a per-zone actor, and this one is dense; use --set crypto.circuit=%s", Expanded, Layered)
 		}
 		return crypto.NewExpanded(network)
+	case Layered:
+		return crypto.NewLayered(network, crypto.Parameters{RingDegree: h.RingDegree, ModulusBits: h.ModulusBits})
 	}
-	return nil, fmt.Errorf("unknown circuit %.40q", c)
+	return nil, fmt.Errorf("unknown circuit %.40q", h.Circuit)
 }
 
 // actorHash identifies an actor, whatever else its model file holds.

@@ -1,12 +1,17 @@
 // Package cloud has the actor evaluated by a side that never sees a measurement.
 //
 // A [Controller] is the building's side. It holds the secret key, encrypts each
-// measurement, exchanges bytes with a cloud and decrypts the flows.
+// measurement, exchanges bytes with a cloud and decrypts the flows. That cloud is
+// embedded in the same process, or a [Service] behind a WebSocket. Both run the same
+// code on the same frames, and neither is given a secret key.
 package cloud
 
 import (
 	"context"
+	"errors"
+	"log/slog"
 	"math"
+	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/crypto"
@@ -16,8 +21,14 @@ import (
 // Config sets up a [Controller].
 type Config struct {
 	Circuit Circuit
-	// Randomness is secure when left zero.
+	// Parameters, if not zero, replaces those that the layered circuit derives.
+	Parameters crypto.Parameters
+	// Randomness is secure when left zero. A remote cloud takes no other.
 	Randomness crypto.Randomness
+	// Remote is nil for the embedded cloud.
+	Remote *Remote
+	// Fallback answers at the building while the cloud fails. If it is nil, the failure is an error.
+	Fallback controller.Controller
 }
 
 // Controller is a [controller.Controller] whose actor runs on ciphertext.
@@ -25,34 +36,42 @@ type Controller struct {
 	actor         *controller.Actor // only to measure the encryption error
 	zones         []sim.Zone
 	key           crypto.Key
-	cloud         *session
-	setupBytes    int
+	link          *link
+	fallback      controller.Controller
 	inputs, flows []float64
+	// During an outage, nextProbe is the earliest time to try the cloud again.
+	nextProbe time.Time
+	// fallingBack tells that the fallback gave the last reply.
+	fallingBack bool
 }
 
-// New draws a key and opens a session with the cloud.
-func New(_ context.Context, actor *controller.Actor, config Config) (*Controller, error) {
+// New draws a key and opens a session with the cloud. With a fallback, an
+// unreachable cloud is no error; a refusal always is.
+func New(ctx context.Context, actor *controller.Actor, config Config) (*Controller, error) {
 	weights, zones := actor.Weights(), actor.Zones()
-	circuit, err := config.Circuit.build(weights, len(zones))
+	h := hello{
+		Circuit: config.Circuit, Zones: len(zones), Actor: actorHash(weights),
+		RingDegree: config.Parameters.RingDegree, ModulusBits: config.Parameters.ModulusBits,
+	}
+	circuit, err := h.circuit(weights)
 	if err != nil {
 		return nil, err
 	}
-	c := &Controller{
-		actor: actor, zones: zones, key: circuit.NewKey(config.Randomness),
-		cloud: &session{weights: weights}, flows: make([]float64, len(zones)),
+	c := &Controller{actor: actor, zones: zones, key: circuit.NewKey(config.Randomness), fallback: config.Fallback, flows: make([]float64, len(zones))}
+	if c.link, err = newLink(config.Remote, weights, config.Randomness, h, circuit.Info(), c.key.Setup()); err != nil {
+		return nil, err
 	}
-	greeting := hello{protocolVersion, config.Circuit, len(zones), circuit.Info().Parameters, actorHash(weights)}
-	for _, sent := range [][]byte{greeting.frame(), frame(keysFrame, c.key.Setup())} {
-		answer, err := c.cloud.answer(sent)
-		if err != nil {
+	if err := c.link.persist(ctx, nil); err != nil {
+		if c.fallback == nil || !errors.Is(err, ErrUnreachable) {
 			return nil, err
 		}
-		c.setupBytes += len(sent) + len(answer)
+		c.beginOutage(err)
 	}
 	return c, nil
 }
 
 // Control encrypts the measurement, has the cloud evaluate it and decrypts the flows.
+// Whatever the cloud answers, each flow is within its actuator's range.
 func (c *Controller) Control(ctx context.Context, request controller.Request) (controller.Reply, error) {
 	plain, err := c.actor.Control(ctx, request)
 	if err != nil {
@@ -63,20 +82,82 @@ func (c *Controller) Control(ctx context.Context, request controller.Request) (c
 	if err != nil {
 		return controller.Reply{}, err
 	}
-	answer, _ := c.cloud.answer(frame(requestFrame, ciphertext))
-	body, err := parseAnswer(answer)
+	var shares []float64
+	answered, err := c.consult(ctx, func(ctx context.Context) error {
+		answer, err := c.link.ask(ctx, ciphertext)
+		if err == nil {
+			shares, err = c.key.Decrypt(answer)
+		}
+		return err
+	})
 	if err != nil {
 		return controller.Reply{}, err
 	}
-	shares, err := c.key.Decrypt(body)
-	if err != nil {
-		return controller.Reply{}, err
+	traffic := c.link.traffic
+	c.link.traffic = Traffic{}
+	reply := controller.Reply{Flows: c.flows, BytesUp: traffic.Up, BytesDown: traffic.Down, SetupBytes: traffic.Setup, Fallback: !answered}
+	if !answered {
+		return reply, c.fallBack(ctx, request)
 	}
-	reply := controller.Reply{Flows: c.flows, BytesUp: 1 + len(ciphertext), BytesDown: len(answer), SetupBytes: c.setupBytes}
-	c.setupBytes = 0
+	c.fallingBack = false
 	for i, zone := range c.zones {
 		c.flows[i] = zone.MaxFlow * min(max(shares[i], 0), 1)
 		reply.EncryptionError = max(reply.EncryptionError, math.Abs(c.flows[i]-plain.Flows[i])/zone.MaxFlow)
 	}
 	return reply, nil
+}
+
+// consult reports whether work succeeded. During an outage it tries once now and
+// then, since waiting out the deadline at every step would stall the building.
+func (c *Controller) consult(ctx context.Context, work func(context.Context) error) (bool, error) {
+	if c.nextProbe.IsZero() {
+		err := c.link.persist(ctx, work)
+		if err == nil || c.fallback == nil || ctx.Err() != nil {
+			return err == nil, err
+		}
+		c.beginOutage(err)
+		return false, nil
+	}
+	began := time.Now()
+	if began.Before(c.nextProbe) {
+		return false, nil
+	}
+	if c.link.attempt(ctx, c.link.deadline/2, work) != nil {
+		c.nextProbe = time.Now().Add(max(c.probePause(), time.Since(began)))
+		return false, ctx.Err()
+	}
+	slog.Info("The cloud answers again.")
+	c.nextProbe = time.Time{}
+	return true, nil
+}
+
+func (c *Controller) probePause() time.Duration { return min(longestPause, c.link.deadline) }
+
+func (c *Controller) beginOutage(cause error) {
+	slog.Warn("the building falls back until the cloud answers; the record marks those steps", "cause", cause)
+	c.nextProbe = time.Now().Add(c.probePause())
+}
+
+func (c *Controller) fallBack(ctx context.Context, request controller.Request) error {
+	if !c.fallingBack {
+		request.Elapsed = 0 // What the fallback remembers is from an earlier outage.
+	}
+	c.fallingBack = true
+	reply, err := c.fallback.Control(ctx, request)
+	copy(c.flows, reply.Flows)
+	return err
+}
+
+// Close ends the session.
+func (c *Controller) Close() error {
+	c.link.close()
+	return nil
+}
+
+// Hold is the fallback that keeps the flows as they are.
+type Hold struct{}
+
+// Control returns the flows that are applied now.
+func (Hold) Control(_ context.Context, request controller.Request) (controller.Reply, error) {
+	return controller.Reply{Flows: request.Flows}, nil
 }

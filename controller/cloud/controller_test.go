@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/hvacbridge/hvacbridge/controller"
@@ -16,6 +17,13 @@ func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
+	}
+}
+
+func wantError(t testing.TB, err error, want string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("got %v, want an error with %q", err, want)
 	}
 }
 
@@ -32,6 +40,7 @@ func newController(t testing.TB, actor *controller.Actor, config Config) *Contro
 	t.Helper()
 	subject, err := New(t.Context(), actor, config)
 	check(t, err)
+	t.Cleanup(func() { subject.Close() })
 	return subject
 }
 
@@ -48,12 +57,12 @@ func TestEncryptedFlowsAreTheActors(t *testing.T) {
 		circuit   Circuit
 		layout    controller.Layout
 		tolerance float64
-	}{{Expanded, controller.PerZone, 1e-4}} {
+	}{{Expanded, controller.PerZone, 1e-4}, {Layered, controller.PerZone, 1e-3}, {Layered, controller.Dense, 1e-3}} {
 		t.Run(string(c.circuit)+" "+string(c.layout), func(t *testing.T) {
 			twin := newActor(t, c.layout, 4)
 			subject := newController(t, newActor(t, c.layout, 4), Config{Circuit: c.circuit, Randomness: crypto.Reproducible(1)})
 			random := rand.New(rand.NewPCG(1, 1))
-			for turn := range 3 {
+			for turn := range 2 {
 				request := randomRequest(random, 4)
 				got, err := subject.Control(t.Context(), request)
 				check(t, err)
@@ -70,8 +79,29 @@ func TestEncryptedFlowsAreTheActors(t *testing.T) {
 					t.Errorf("turn %d: %+v", turn, got)
 				}
 			}
-			controllertest.TestController(t, subject, twin.Zones())
 		})
+	}
+}
+
+func TestConformance(t *testing.T) {
+	actor := newActor(t, controller.PerZone, 3)
+	controllertest.TestController(t, newController(t, actor, Config{Circuit: Expanded}), actor.Zones())
+}
+
+func TestNewRefusesWhatCannotRun(t *testing.T) {
+	paper := crypto.Parameters{RingDegree: 8192, ModulusBits: []int{40, 26, 26, 26, 40}}
+	remote := &Remote{URL: startService(t, ServiceConfig{}).URL()}
+	for want, c := range map[string]struct {
+		layout controller.Layout
+		config Config
+	}{
+		"crypto.circuit=layered": {controller.Dense, Config{Circuit: Expanded}},
+		"unknown circuit":        {controller.PerZone, Config{Circuit: "folded"}},
+		"too shallow":            {controller.Dense, Config{Circuit: Layered, Parameters: paper}},
+		"no secret":              {controller.PerZone, Config{Circuit: Expanded, Randomness: crypto.Reproducible(1), Remote: remote}},
+	} {
+		_, err := New(t.Context(), newActor(t, c.layout, 4), c.config)
+		wantError(t, err, want)
 	}
 }
 

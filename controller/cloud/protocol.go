@@ -21,7 +21,8 @@ const (
 	refusalFrame = 'E' // the reason as text; the cloud then hangs up
 )
 
-const maxHelloBytes = 4096
+// maxTextBytes bounds a hello and a refusal.
+const maxTextBytes = 4096
 
 // hello is all that the cloud learns about a building in the clear.
 type hello struct {
@@ -29,7 +30,10 @@ type hello struct {
 	Circuit    Circuit `json:"circuit"`
 	Zones      int     `json:"zones"`
 	Parameters string  `json:"parameters"`
-	Actor      string  `json:"actor_sha256"`
+	Actor      string  `json:"actor_sha256,omitempty"`
+	// Set where the building chose its parameters.
+	RingDegree  int   `json:"ring_degree,omitempty"`
+	ModulusBits []int `json:"modulus_bits,omitempty"`
 }
 
 func frame(kind byte, body []byte) []byte {
@@ -60,10 +64,9 @@ func parseHello(body []byte) (hello, error) {
 	return h, nil
 }
 
-// refusalError is the cloud's considered no, which asking again will not change.
-type refusalError struct{ reason string }
-
-func (e refusalError) Error() string { return "the cloud refused: " + e.reason }
+// ErrRefused marks a considered no, which asking again will not change: the two sides
+// differ in version, actor or parameters, the token is wrong, or a limit is exceeded.
+var ErrRefused = errors.New("the cloud refused")
 
 // parseAnswer returns the body of an answer, or the cloud's refusal.
 func parseAnswer(answer []byte) ([]byte, error) {
@@ -71,18 +74,18 @@ func parseAnswer(answer []byte) ([]byte, error) {
 	case len(answer) > 0 && answer[0] == answerFrame:
 		return answer[1:], nil
 	case len(answer) > 0 && answer[0] == refusalFrame:
-		return nil, refusalError{printable(answer[1:])}
+		return nil, fmt.Errorf("%w: %s", ErrRefused, printable(string(answer[1:])))
 	}
 	return nil, errors.New("the cloud sent a frame that is neither an answer nor a refusal")
 }
 
 // printable makes text from the other side safe for a terminal.
-func printable(text []byte) string {
+func printable(text string) string {
 	const longest = 500
 	return strings.Map(func(r rune) rune {
 		if !unicode.IsPrint(r) {
 			return ' '
 		}
 		return r
-	}, string(text[:min(len(text), longest)]))
+	}, text[:min(len(text), longest)])
 }

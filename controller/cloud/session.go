@@ -14,9 +14,17 @@ const maxZones = 10000
 // session is the cloud's side of one connection, embedded or remote. It holds the
 // weights and public evaluation keys, and is given nothing but frames.
 type session struct {
-	weights   controller.ActorWeights
-	circuit   crypto.Circuit
+	weights controller.ActorWeights
+	// admit, if not nil, may turn down a circuit for its size.
+	admit     func(crypto.Info) error
+	circuit   keyless
 	evaluator crypto.Evaluator
+}
+
+// keyless is the part of a circuit that the cloud uses.
+type keyless interface {
+	Info() crypto.Info
+	NewEvaluator(setup []byte) (crypto.Evaluator, error)
 }
 
 // expected is the protocol's state machine: the frame that must come next, and
@@ -24,7 +32,7 @@ type session struct {
 func (s *session) expected() (kind byte, limit int) {
 	switch {
 	case s.circuit == nil:
-		return helloFrame, maxHelloBytes
+		return helloFrame, maxTextBytes
 	case s.evaluator == nil:
 		return keysFrame, 1 + s.circuit.Info().SetupBytes
 	}
@@ -60,19 +68,28 @@ func (s *session) greet(body []byte) error {
 	if err != nil {
 		return err
 	}
-	if own := actorHash(s.weights); h.Actor != own {
-		return fmt.Errorf("the building has actor %.12s and the cloud serves %.12s; give both the same --model", h.Actor, own)
-	}
 	if h.Zones < 1 || h.Zones > maxZones {
 		return fmt.Errorf("the cloud serves 1 to %d zones, not %d", maxZones, h.Zones)
 	}
-	circuit, err := h.Circuit.build(s.weights, h.Zones)
+	circuit, err := s.open(h)
 	if err != nil {
 		return err
 	}
 	if circuit.Info().Parameters != h.Parameters {
 		return errors.New("the two sides derive different CKKS parameters; run the same hvacbridge version on both")
 	}
+	if s.admit != nil {
+		if err := s.admit(circuit.Info()); err != nil {
+			return err
+		}
+	}
 	s.circuit = circuit
 	return nil
+}
+
+func (s *session) open(h hello) (keyless, error) {
+	if own := actorHash(s.weights); h.Actor != own {
+		return nil, fmt.Errorf("the building has actor %.12s and the cloud serves %.12s; give both the same --model", h.Actor, own)
+	}
+	return h.circuit(s.weights)
 }

@@ -1,0 +1,71 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hvacbridge/hvacbridge/controller/cloud"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/atomicfile"
+	"github.com/hvacbridge/hvacbridge/internal/fault"
+)
+
+func init() { rootCommand.AddCommand(newCloudCommand()) }
+
+const megabyte = 1e6
+
+func newCloudCommand() *cobra.Command {
+	var (
+		options                    assemble.ServiceOptions
+		urlFile                    string
+		messageMB, keyMB, memoryMB int
+	)
+	command := &cobra.Command{
+		Use:   "cloud [SCENARIO]",
+		Short: "Serve the actor to buildings, on ciphertext",
+		Long: `Be the untrusted cloud: evaluate a model's actor on the encrypted measurements of
+many buildings. It never receives a secret key. Beyond this machine it needs both
+TLS and a token. Of the scenario it uses only the model.`,
+		Example: `  bridge cloud
+  bridge run --cloud ws://127.0.0.1:3158
+  bridge cloud --model model.json --listen wss://0.0.0.0:3158 --tls-cert cert.pem --tls-key key.pem --token-file token.txt`,
+		RunE: func(command *cobra.Command, args []string) error {
+			scenario, err := loadScenario(command, args)
+			if err != nil {
+				return err
+			}
+			limits := &options.Limits
+			const mostMB = 1e9
+			if min(limits.Sessions, messageMB, keyMB, memoryMB) < 1 || max(messageMB, keyMB, memoryMB) > mostMB || limits.Idle <= 0 {
+				return fault.Inputf("--idle and each --max flag must be above 0, and a size at most %d MB", int(mostMB))
+			}
+			limits.MessageBytes, limits.KeyBytes, limits.MemoryBytes = messageMB*megabyte, keyMB*megabyte, int64(memoryMB)*megabyte
+			service, err := assemble.Service(scenario, options)
+			if err != nil {
+				return err
+			}
+			fmt.Fprintf(command.ErrOrStderr(), "Serving actor %.12s at %s\n", service.Actor(), service.URL())
+			if urlFile != "" {
+				if err := atomicfile.Write(urlFile, []byte(service.URL()+"\n")); err != nil {
+					return fault.Input(err)
+				}
+			}
+			return service.Serve(command.Context())
+		},
+	}
+	addScenarioFlags(command, "model")
+	flags, usual := command.Flags(), cloud.DefaultLimits()
+	flags.StringVar(&options.URL, "listen", cloud.DefaultURL, "`URL` to serve at: ws://HOST:PORT or wss://HOST:PORT; port 0 picks a free one")
+	flags.StringVar(&urlFile, "url-file", "", "write the URL, with its real port, to `FILE` once it is open")
+	flags.StringVar(&options.CertificateFile, "tls-cert", "", "PEM `FILE` with the certificate chain, for wss://")
+	flags.StringVar(&options.KeyFile, "tls-key", "", "PEM `FILE` with the certificate's private key")
+	flags.StringVar(&options.TokenFile, "token-file", "", "`FILE` with the token that buildings must show (default: $HVACBRIDGE_CLOUD_TOKEN)")
+	flags.IntVar(&options.Limits.Sessions, "max-sessions", usual.Sessions, "buildings served at once")
+	flags.IntVar(&messageMB, "max-message-mb", usual.MessageBytes/megabyte, "size of one request")
+	flags.IntVar(&keyMB, "max-key-mb", usual.KeyBytes/megabyte, "size of one building's evaluation keys")
+	flags.IntVar(&memoryMB, "max-memory-mb", int(usual.MemoryBytes/megabyte), "estimated memory of all sessions together")
+	flags.DurationVar(&options.Limits.Idle, "idle", usual.Idle, "time after which a silent building is disconnected")
+	command.MarkFlagsRequiredTogether("tls-cert", "tls-key")
+	return command
+}

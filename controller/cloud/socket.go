@@ -1,0 +1,121 @@
+package cloud
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/gorilla/websocket"
+)
+
+// Remote says how to reach a [Service].
+type Remote struct {
+	// URL passes [CheckURL].
+	URL string
+	// Token is the service's bearer token, if it has one.
+	Token string
+	// RootCAs, if not nil, replaces the system's certificate authorities.
+	RootCAs *x509.CertPool
+	// Deadline is how long to reconnect and resend before a request fails. Zero means 30 s.
+	Deadline time.Duration
+}
+
+// transport carries one frame to a session and brings its answer back.
+type transport interface {
+	exchange(ctx context.Context, sent []byte) ([]byte, error)
+	close()
+}
+
+// embedded is a cloud in this process.
+type embedded struct{ session }
+
+func (e *embedded) exchange(ctx context.Context, sent []byte) ([]byte, error) {
+	answer, _ := e.answer(sent) // A refusal travels as a frame, as it does from a remote cloud.
+	return answer, ctx.Err()
+}
+
+func (*embedded) close() {}
+
+type socket struct{ connection *websocket.Conn }
+
+func (r Remote) dial(ctx context.Context, largestAnswer int) (transport, error) {
+	dialer := websocket.Dialer{Proxy: http.ProxyFromEnvironment, TLSClientConfig: &tls.Config{RootCAs: r.RootCAs, MinVersion: tls.VersionTLS12}}
+	// The dialer heeds only a context's deadline once it has connected, and not Ctrl-C.
+	release := func() bool { return false }
+	defer func() { release() }()
+	dialer.NetDialContext = func(dialing context.Context, network, address string) (net.Conn, error) {
+		connection, err := new(net.Dialer).DialContext(dialing, network, address)
+		if err == nil {
+			release = context.AfterFunc(ctx, func() { connection.Close() })
+		}
+		return connection, err
+	}
+	header := http.Header{}
+	if r.Token != "" {
+		header.Set("Authorization", "Bearer "+r.Token)
+	}
+	connection, response, err := dialer.DialContext(ctx, r.URL, header)
+	if response != nil {
+		defer response.Body.Close()
+	}
+	if err != nil {
+		return nil, cmp.Or(context.Cause(ctx), explainDial(err, response))
+	}
+	connection.SetReadLimit(int64(max(largestAnswer, maxTextBytes)))
+	return socket{connection}, nil
+}
+
+// explainDial tells a wrong setting from a failure that may pass.
+func explainDial(err error, response *http.Response) error {
+	if _, untrusted := errors.AsType[*tls.CertificateVerificationError](err); untrusted {
+		return fmt.Errorf("%w to prove its identity: %w; for a private certificate, set cloud.ca_file", ErrRefused, err)
+	}
+	if _, plain := errors.AsType[tls.RecordHeaderError](err); plain {
+		return fmt.Errorf("%w TLS; if it has no certificate, write ws://", ErrRefused)
+	}
+	if response == nil {
+		return err
+	}
+	body, _ := io.ReadAll(response.Body) // the dialer has read at most 1 KB
+	reason := response.Status
+	if !strings.Contains(response.Header.Get("Content-Type"), "html") {
+		reason = strings.TrimSpace(reason + ": " + string(body))
+	}
+	switch status := response.StatusCode; {
+	case status >= 500, status == http.StatusTooManyRequests, status == http.StatusRequestTimeout:
+		return errors.New(printable(reason))
+	case status == http.StatusUnauthorized:
+		return fmt.Errorf("%w the token; set HVACBRIDGE_CLOUD_TOKEN or cloud.token_file to the one that it was started with", ErrRefused)
+	}
+	return fmt.Errorf("%w the WebSocket: %s", ErrRefused, printable(reason))
+}
+
+func (s socket) exchange(ctx context.Context, sent []byte) ([]byte, error) {
+	stop := context.AfterFunc(ctx, func() { s.connection.Close() })
+	defer stop()
+	if err := s.connection.WriteMessage(websocket.BinaryMessage, sent); err != nil {
+		return nil, cmp.Or(context.Cause(ctx), err)
+	}
+	_, answer, err := s.connection.ReadMessage()
+	if err != nil {
+		// A close frame's text comes from the other side.
+		return nil, cmp.Or(context.Cause(ctx), errors.New(printable(err.Error())))
+	}
+	return answer, nil
+}
+
+func (s socket) close() { hangUp(s.connection, websocket.CloseNormalClosure, "") }
+
+// hangUp says goodbye if the other side still listens.
+func hangUp(connection *websocket.Conn, code int, reason string) {
+	_ = connection.WriteControl(websocket.CloseMessage, websocket.FormatCloseMessage(code, reason), time.Now().Add(100*time.Millisecond))
+	connection.Close()
+}
