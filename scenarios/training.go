@@ -37,7 +37,7 @@ type TriggerTraining struct {
 	Beta           float64 `toml:"beta" default:"5" range:"0..10000" doc:"The cost of one send (β). A larger one gives fewer sends."`
 	TrackingWeight float64 `toml:"tracking_weight" default:"0.1" range:"0..10000" doc:"The cost of each zone's squared distance from its goals, per K² (Q in the paper)."`
 	MarginWeight   float64 `toml:"margin_weight" default:"40" range:"0..10000" doc:"The cost of each K, or each 100 ppm, by which a zone is inside a margin. 0 gives the paper's purely quadratic cost."`
-	MarginK        float64 `toml:"margin_k" default:"0.4" range:"0..1.5" doc:"The margin before either temperature limit, for a band 3 K wide. It scales with the band."`
+	MarginK        float64 `toml:"margin_k" default:"0.35" range:"0..1.5" doc:"The margin before either temperature limit, for a band 3 K wide. It scales with the band."`
 	MarginPPM      float64 `toml:"margin_ppm" default:"40" range:"0..10000" doc:"The margin before the CO2 limit."`
 	Days           int     `toml:"days" default:"3000" range:"1..1000000" doc:"Simulated days of training."`
 	Units          int     `toml:"units" default:"16" range:"1..1024" doc:"Hidden units of the policy and of its baseline."`

@@ -39,7 +39,11 @@ func keepInRange(net *nn.Net, role Network) {
 	hiddenRange := nn.SigmoidRange
 	if role == Actor {
 		hiddenRange = nn.TanhRange
-		for output := range net.Outputs {
+		// The sigmoid's polynomial ripples beyond ±3.8, where an actor that an immature
+		// critic drove there would stay for good. Its answer to neutral air is kept short of that.
+		const steepRange = 3
+		for output, logit := range net.Forward(net.NewPass(), make([]float64, net.Inputs)) {
+			net.OutputRow(output)[net.Hidden] += min(max(logit, -steepRange), steepRange) - logit
 			nn.ProjectL1(net.OutputRow(output), nn.SigmoidRange)
 		}
 	}
