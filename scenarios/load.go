@@ -12,6 +12,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/fault"
 	"github.com/hvacbridge/hvacbridge/internal/settings"
+	"github.com/hvacbridge/hvacbridge/internal/textfile"
 )
 
 // DefaultName is the built-in scenario that runs when none is named.
@@ -73,11 +74,11 @@ func open(nameOrPath string) (document *settings.Document, name string, err erro
 	if err == nil && info.IsDir() {
 		path = filepath.Join(path, "scenario.toml")
 	}
-	text, err := os.ReadFile(path)
+	text, err := textfile.Read(path, textfile.SettingsLimit)
 	if err != nil {
 		return nil, "", err
 	}
-	document, err = settings.Parse(path, filepath.Dir(path), string(text))
+	document, err = settings.Parse(path, filepath.Dir(path), text)
 	return document, stem(path), err
 }
 

@@ -6,13 +6,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/fault"
 	"github.com/hvacbridge/hvacbridge/internal/settings"
+	"github.com/hvacbridge/hvacbridge/internal/textfile"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
 
@@ -53,7 +53,8 @@ func LoadModel(source string) (*Model, error) {
 func readModel(source string) ([]byte, error) {
 	name, builtin := strings.CutPrefix(source, settings.BuiltinPrefix)
 	if !builtin {
-		return os.ReadFile(source)
+		text, err := textfile.Read(source, textfile.SettingsLimit)
+		return []byte(text), err
 	}
 	data, err := builtinModels.ReadFile("models/" + name + ".json")
 	if err != nil {

@@ -23,24 +23,25 @@ func (c Config) cost(zone sim.Zone, air sim.Air, flow float64) float64 {
 	return min(MaxCost, temp*temp+c.CO2Weight*co2*co2+c.FlowWeight*share*share)
 }
 
-// transitions sums up consecutive samples, of which the last gives only its readings.
-func (l *Learner) transitions(hold []Sample) []Transition {
-	steps := len(hold) - 1
-	inputs := controller.AppendInputs(nil, l.zones, hold[0].Air)
-	nextInputs := controller.AppendInputs(nil, l.zones, hold[steps].Air)
-	actions, costs := make([]float64, len(l.zones)), make([]float64, len(l.zones))
-	for i, zone := range l.zones {
+// transition sums up a range of zones over consecutive samples, of which the last
+// gives only its readings.
+func (l *Learner) transition(hold []Sample, fromZone, toZone int) Transition {
+	steps, zones := len(hold)-1, l.zones[fromZone:toZone]
+	result := Transition{
+		Inputs:     controller.AppendInputs(nil, zones, hold[0].Air[fromZone:]),
+		NextInputs: controller.AppendInputs(nil, zones, hold[steps].Air[fromZone:]),
+		Actions:    make([]float64, len(zones)), Costs: make([]float64, len(zones)),
+	}
+	for i, zone := range zones {
+		var shares, costs float64
 		for k, sample := range hold[:steps] {
-			actions[i] += (2*min(max(sample.Flows[i]/zone.MaxFlow, 0), 1) - 1) / float64(steps)
-			costs[i] += l.config.cost(zone, hold[k+1].Air[i], sample.Flows[i]) / float64(steps)
+			flow := sample.Flows[fromZone+i]
+			shares += min(max(flow/zone.MaxFlow, 0), 1)
+			costs += l.config.cost(zone, hold[k+1].Air[fromZone+i], flow)
 		}
+		result.Actions[i], result.Costs[i] = 2*shares/float64(steps)-1, costs/float64(steps)
 	}
-	var all []Transition
-	for from, width := 0, l.nets()[Actor].Outputs; from < len(l.zones); from += width {
-		first, end := controller.InputsPerZone*from, controller.InputsPerZone*(from+width)
-		all = append(all, Transition{inputs[first:end], nextInputs[first:end], actions[from : from+width], costs[from : from+width]})
-	}
-	return all
+	return result
 }
 
 // Observe takes the next step of exploration. decided tells that the flows were
@@ -49,7 +50,10 @@ func (l *Learner) Observe(sample Sample, decided bool) {
 	sample = Sample{slices.Clone(sample.Air), slices.Clone(sample.Flows)}
 	l.state.Steps++
 	if len(l.hold) == l.config.HoldSteps {
-		l.state.Replay = append(l.state.Replay, l.transitions(append(l.hold, sample))...)
+		l.hold = append(l.hold, sample)
+		for from, width := 0, l.nets()[Actor].Outputs; from < len(l.zones); from += width {
+			l.state.Replay = append(l.state.Replay, l.transition(l.hold, from, from+width))
+		}
 		l.hold = nil
 	}
 	switch {
@@ -63,3 +67,15 @@ func (l *Learner) Observe(sample Sample, decided bool) {
 // Interrupt tells that the next sample does not follow from the last: a simulation
 // has ended or a sensor has failed.
 func (l *Learner) Interrupt() { l.hold = nil }
+
+// MeanFlowShare returns the mean of the flows in the later half of the
+// experience, as a share of the largest flow.
+func (l *Learner) MeanFlowShare() float64 {
+	var sum, count float64
+	for _, transition := range l.state.Replay[len(l.state.Replay)/2:] {
+		for _, action := range transition.Actions {
+			sum, count = sum+(action+1)/2, count+1
+		}
+	}
+	return sum / max(count, 1)
+}

@@ -3,6 +3,8 @@ package training
 import (
 	"context"
 	"errors"
+	"fmt"
+	"log/slog"
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
@@ -58,7 +60,10 @@ func newActorStage(job Job) (stage, error) {
 	if actor.provider == nil {
 		actor.provider = plaintextProvider{}
 	}
-	return actor, nil
+	if job.LogFile != "" {
+		err = learnFromLog(learner, job.LogFile, job.Scenario)
+	}
+	return actor, err
 }
 
 func (a *actorStage) Control(ctx context.Context, request controller.Request) (controller.Reply, error) {
@@ -97,6 +102,12 @@ func (a *actorStage) catchUp(ctx context.Context, report func()) error {
 }
 
 func (a *actorStage) store(model *scenarios.Model) error {
+	// Below this, the flows that matter are too close together for the critics to tell apart.
+	const leastShare = 0.12
+	if share := a.learner.MeanFlowShare(); share < leastShare {
+		slog.Warn(fmt.Sprintf("the zones used %.0f%% of their largest flows on average, and the actor learns well from 20%% to 60%%; "+
+			"lower max_flow_kg_s to about twice the peak need, or train in the cooling season", 100*share))
+	}
 	model.Actor = new(a.learner.Weights())
 	return nil
 }

@@ -2,6 +2,7 @@ package training
 
 import (
 	"fmt"
+	"log/slog"
 	"strings"
 	"time"
 
@@ -30,6 +31,9 @@ func newSession(job Job) (*session, error) {
 			return nil, err
 		}
 		s.stages = append(s.stages, stage)
+		if job.LogFile != "" && !job.Attached {
+			slog.Info("A log cannot train the trigger, so that learns on the scenario's own plant. --listen trains it on a simulator; --set trigger.kind=delta leaves it out.")
+		}
 	}
 	if len(s.stages) == 0 {
 		return nil, fault.Inputf("there is nothing to train: the %s controller stays as it is, and the %s trigger does not learn", scenario.Controller.Kind, scenario.Trigger.Kind)

@@ -1,0 +1,36 @@
+GO ?= go
+
+.PHONY: build install test lint fuzz models
+.DEFAULT_GOAL := build
+
+build:
+	$(GO) build -o bin/ ./cmd/bridge
+
+# On Linux the name "bridge" belongs to iproute2.
+BINDIR ?= $(or $(shell $(GO) env GOBIN),$(shell $(GO) env GOPATH)/bin)
+install:
+	$(GO) build -o "$(BINDIR)/hvac-bridge$(shell $(GO) env GOEXE)" ./cmd/bridge
+
+test:
+	$(GO) test ./...
+
+lint:
+	$(GO) vet ./...
+	GOOS=windows $(GO) vet ./...
+	GOOS=darwin $(GO) build ./...
+	golangci-lint run ./...
+	flake8 .
+	mypy --strict --python-version 3.10 $$(git ls-files '*.py' | grep -v /testdata/)
+
+FUZZTIME ?= 10s
+fuzz:
+	@git grep -E '^func Fuzz' -- '*_test.go' | sed -E 's|^(.*)/[^/]*:func (Fuzz[A-Za-z0-9]*).*|\1 \2|' | \
+	while read -r folder target; do $(GO) test ./$$folder -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit 1; done
+
+MODELS ?= $(basename $(notdir $(wildcard scenarios/models/*.json)))
+models: build
+	for name in $(MODELS); do \
+		bin/bridge train $$name --out bin/$$name.json && mv bin/$$name.json scenarios/models/ || exit 1; \
+	done
+
+include make/*.mk
