@@ -1,0 +1,12 @@
+# Release archives, and a check of the Windows build.
+
+VERSION ?= $(shell sed -n 's/^var Version = "\(.*\)"/\1/p' internal/version/version.go)
+PLATFORMS ?= windows-amd64 linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
+
+.PHONY: dist wine
+
+dist: ## Build an archive for each platform in dist/, with checksums
+	sh make/dist.sh $(VERSION) $(PLATFORMS)
+
+wine: ## Check the Windows build under Wine (needs wine and mingw-w64)
+	sh make/wine.sh
