@@ -69,7 +69,9 @@ func tmy2Site(header []string) *Site {
 }
 
 func readTMY2Row(row string) (stamp textfile.Stamp, values record, ok bool) {
-	ok = len(row) >= 8
+	// A letter or ? follows the temperature. A digit there means that the row has slipped.
+	flag := tmy2Fields[dryBulb].end
+	ok = len(row) >= 8 && (len(row) <= flag || !isDigit(row[flag:]) || strings.Trim(row, "-0123456789 ") == "")
 	field := func(start, end int) int {
 		value, err := strconv.Atoi(strings.TrimSpace(row[start:end]))
 		ok = ok && err == nil

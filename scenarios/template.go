@@ -1,0 +1,9 @@
+package scenarios
+
+import _ "embed"
+
+//go:embed template.toml
+var template string
+
+// Template returns a commented scenario of two rooms, to start one's own from.
+func Template() string { return template }
