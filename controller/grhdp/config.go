@@ -43,6 +43,8 @@ type Config struct {
 	// GoalDiscount is α and ValueDiscount is γ.
 	GoalDiscount, ValueDiscount float64
 
+	// MinReplay is how many transitions to gather before the first update.
+	MinReplay             int
 	Updates, BatchSize    int
 	ActorRate, CriticRate float64
 	// FrozenShare is the share of the updates, at the start, in which only the critics learn.

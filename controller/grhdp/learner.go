@@ -94,7 +94,7 @@ func (l *Learner) Due() bool {
 		return !l.Done()
 	}
 	learningSteps := l.state.Steps - l.config.RandomSteps
-	return len(l.state.Replay) > 0 && learningSteps > 0 &&
+	return len(l.state.Replay) >= max(1, l.config.MinReplay) && learningSteps > 0 &&
 		l.state.Updates < l.config.Updates*learningSteps/(l.config.ExploreSteps-l.config.RandomSteps)
 }
 

@@ -17,12 +17,13 @@ const lineInterval = 10 * time.Second
 
 // Meter counts finished work. It is safe for concurrent use, and a nil Meter shows nothing.
 type Meter struct {
-	mutex           sync.Mutex
-	output          io.Writer
-	bar             *progressbar.ProgressBar
-	label, unit     string
-	first, total    int
-	began, lastLine time.Time
+	mutex              sync.Mutex
+	output             io.Writer
+	bar                *progressbar.ProgressBar
+	label, unit        string
+	first, done, total int
+	began, lastLine    time.Time
+	stopped            bool
 }
 
 // Start begins to count from done up to total units, where 0 is an unknown total.
@@ -55,7 +56,7 @@ func (m *Meter) Set(done int) {
 func (m *Meter) show(done int, force bool) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	if m.bar != nil {
+	if m.done = done; m.bar != nil {
 		_ = m.bar.Set(done) // A terminal that fails must not stop the work.
 		return
 	}
@@ -66,7 +67,7 @@ func (m *Meter) show(done int, force bool) {
 	switch {
 	case m.total == 0:
 		fmt.Fprintf(m.output, "%s: %d %s\n", m.label, done, m.unit)
-	case done <= m.first:
+	case done <= m.first || done >= m.total || m.stopped:
 		fmt.Fprintf(m.output, "%s: %d of %d %s\n", m.label, done, m.total, m.unit)
 	default:
 		left := time.Duration(float64(time.Since(m.began)) * float64(m.total-done) / float64(done-m.first))
@@ -74,9 +75,14 @@ func (m *Meter) show(done int, force bool) {
 	}
 }
 
-// Stop clears the bar.
+// Stop clears the bar, or prints the last line. Further calls do nothing.
 func (m *Meter) Stop() {
-	if m != nil && m.bar != nil {
+	if m == nil || m.stopped {
+		return
+	}
+	if m.stopped = true; m.bar != nil {
 		_ = m.bar.Finish() // As in show.
+	} else if m.done > m.first {
+		m.show(m.done, true)
 	}
 }
