@@ -58,6 +58,26 @@ func (m *machine) mulPlain(product, value ciphertext, factor ring.Poly) {
 	}
 }
 
+// addMulPlain adds value times a result of [encoder.factor] to sum.
+func (m *machine) addMulPlain(sum, value ciphertext, factor ring.Poly) {
+	for half := range sum {
+		m.q.AtLevel(sum.level()).MulCoeffsMontgomeryThenAdd(value[half], factor, sum[half])
+	}
+}
+
+// addMultiple adds value times the integer nearest to factor, which is positive.
+func (m *machine) addMultiple(sum, value ciphertext, factor float64) {
+	for half := range sum {
+		m.q.AtLevel(sum.level()).MulScalarThenAdd(value[half], uint64(factor+0.5), sum[half])
+	}
+}
+
+func (m *machine) addWide(sum, term wide) {
+	for half := range sum {
+		m.pq.AtLevel(sum[half].Level()).Add(sum[half], term[half], sum[half])
+	}
+}
+
 // rescale divides value and its scale by its last prime, in place, and returns it a level lower.
 func (m *machine) rescale(value ciphertext) ciphertext {
 	lower := value.at(value.level() - 1)

@@ -117,7 +117,7 @@ func (e *encoder) addEncoded(poly ring.Poly, values []float64, scale float64) {
 	}
 	must(e.fft.IFFT(slots, log2(len(slots))))
 	count := e.coefficientsFor(len(slots))
-	gap := e.q.N() / count
+	gap := poly.N() / count
 	for i := range count {
 		part := real(slots[i%len(slots)])
 		if i >= len(slots) {
@@ -148,10 +148,18 @@ func roundedResidue(value float64, sub *ring.SubRing) uint64 {
 
 // term encodes values for adding to a ciphertext of this level and scale.
 func (e *encoder) term(values []float64, level int, scale float64) ring.Poly {
-	r := e.q.AtLevel(level)
-	poly := r.NewPoly()
-	e.addEncoded(poly, values, scale)
-	r.NTT(poly, poly)
+	poly := e.q.AtLevel(level).NewPoly()
+	// The few non-zero coefficients take a short NTT, whose values are then repeated.
+	count := max(e.coefficientsFor(len(values)), ring.MinimumRingDegreeForLoopUnrolledNTT)
+	short := ring.Poly{Coeffs: make([][]uint64, level+1)}
+	for i, residues := range poly.Coeffs {
+		short.Coeffs[i] = residues[:count]
+	}
+	e.addEncoded(short, values, scale)
+	rlwe.NTTSparseAndMontgomery(e.q.AtLevel(level), &rlwe.MetaData{
+		PlaintextMetaData:  rlwe.PlaintextMetaData{LogDimensions: ring.Dimensions{Cols: log2(count / e.coefficientsFor(1))}},
+		CiphertextMetaData: rlwe.CiphertextMetaData{IsNTT: true},
+	}, poly)
 	return poly
 }
 
