@@ -37,6 +37,9 @@ type Training struct {
 	scales trainingScales
 }
 
+// TrainingInputBound is the largest size of an input. It admits a quintic tanh, which overshoots 1.
+const TrainingInputBound = 1.1
+
 // Slot row·lanes + unit serves one hidden unit for one row, and each input, output and
 // error has a ciphertext of its own. So no slot is ever rotated, and the mean over the
 // rows is what remains of a ciphertext when it is decrypted with period lanes.
@@ -156,7 +159,7 @@ func (c *Training) trainee(pass int, network Network) (trainee, error) {
 	if network.Hidden.inputs() != p.Inputs || len(network.Hidden.Rows) != p.Units || len(network.Output.Rows) != p.Outputs {
 		return trainee{}, fmt.Errorf("the network does not have the sizes %+v", p.Pass)
 	}
-	activation, _, err := network.Hidden.bound(1)
+	activation, _, err := network.Hidden.bound(TrainingInputBound)
 	if err == nil && math.Abs(activation.beta) > largestBeta {
 		err = errors.New("the hidden activation is too far from tanh in shape")
 	}

@@ -28,10 +28,10 @@ func (c *Training) NewKey(random Randomness) *TrainingKey {
 // Setup returns the public evaluation key.
 func (k *TrainingKey) Setup() []byte { return k.setup }
 
-// EncryptInputs takes up to the pass's count of rows, with inputs within ±1.
+// EncryptInputs takes up to the pass's count of rows, with inputs within ±[TrainingInputBound].
 func (k *TrainingKey) EncryptInputs(pass int, rows [][]float64) ([]byte, error) {
 	c, p := k.circuit, k.circuit.passes[pass]
-	if err := p.checkRows(rows, p.Inputs, 1); err != nil {
+	if err := p.checkRows(rows, p.Inputs, TrainingInputBound); err != nil {
 		return nil, err
 	}
 	return k.appendColumns(newMessage(requestMessage, c.inputBytes(p)), p, rows, trainingLevel, c.scales.input), nil

@@ -100,10 +100,10 @@ func TestTrainingMatchesPlaintext(t *testing.T) {
 // Every slot at the edge of its range with the same sign gives the largest coefficient.
 func TestTrainingNeverWraps(t *testing.T) {
 	pass := Pass{2, 2, 1, 2 * trainingDegree / 2}
-	network := Network{Hidden: Layer{[][]float64{{1.1, 1.1, 1.1}, {1.1, 1.1, 1.1}}, tanh}, Output: Layer{Rows: [][]float64{{50, 50, 50}}}}
+	network := Network{Hidden: Layer{[][]float64{{1.5, 1.5, 0}, {1.5, 1.5, 0}}, tanh}, Output: Layer{Rows: [][]float64{{50, 50, 50}}}}
 	var inputs, signals [][]float64
 	for range pass.Rows {
-		inputs, signals = append(inputs, []float64{1, 1}), append(signals, []float64{7})
+		inputs, signals = append(inputs, []float64{1.1, 1.1}), append(signals, []float64{7})
 	}
 	compareWithPlaintext(t, pass, network, inputs, signals)
 }

@@ -16,6 +16,17 @@ type Crypto struct {
 	Circuit     string `toml:"circuit" default:"expanded" oneof:"expanded,layered,none" doc:"The CKKS circuit that evaluates the controller. expanded is the fast one, for the per-zone actor. layered is the paper's design, for any actor. none sends plaintext."`
 	RingDegree  int    `toml:"ring_degree" range:"0..32768" doc:"N for the layered circuit. 0 derives it, and modulus_bits, from the actor."`
 	ModulusBits []int  `toml:"modulus_bits" range:"16..60" doc:"The size of each prime for the layered circuit, in SEAL's order. It goes with ring_degree."`
+
+	Training EncryptedTraining `toml:"training" doc:"Under bridge train --encrypted, these replace the same keys of training.actor: a large batch hides each transition, and costs no more than a small one."`
+}
+
+// EncryptedTraining is the table [crypto.training].
+type EncryptedTraining struct {
+	Updates        int     `toml:"updates" default:"1200" range:"1..100000000" doc:"Optimiser steps for each network."`
+	BatchSize      int     `toml:"batch_size" default:"256" range:"256..65536" doc:"Transitions in each update. The building releases no gradient of fewer than 256."`
+	Rate           float64 `toml:"rate" default:"0.01" range:">0..1" doc:"The actor's learning rate."`
+	CriticRate     float64 `toml:"critic_rate" default:"0.05" range:">0..1" doc:"The critics' learning rate."`
+	FrozenFraction float64 `toml:"frozen_fraction" default:"0.15" range:"0..0.9" doc:"The share of the updates, at the start, in which only the critics learn."`
 }
 
 // Cloud is the table [cloud].

@@ -62,7 +62,7 @@ func (s *Service) accept(ctx context.Context, w http.ResponseWriter, request *ht
 // book reserves the memory of a session with this circuit.
 func (c *conversation) book(info crypto.Info) error {
 	// Keys unpack to six times their size on the wire, and working space goes with the request.
-	memory := int64(128<<10 + 6*info.SetupBytes + 3*info.RequestBytes + 3*info.ReplyBytes)
+	memory := int64(128<<10 + 6*info.SetupBytes + 12*info.RequestBytes + 3*info.ReplyBytes)
 	if info.SetupBytes > 0 {
 		memory += int64(info.RingDegree) * 2048
 	}

@@ -132,8 +132,8 @@ func (l *link) connect(ctx context.Context) (err error) {
 }
 
 // ask sends a request and returns the body of the answer. It is for use inside work.
-func (l *link) ask(ctx context.Context, request []byte) ([]byte, error) {
-	return l.exchange(ctx, frame(requestFrame, request), &l.traffic.Up, &l.traffic.Down)
+func (l *link) ask(ctx context.Context, request ...[]byte) ([]byte, error) {
+	return l.exchange(ctx, frame(requestFrame, request...), &l.traffic.Up, &l.traffic.Down)
 }
 
 func (l *link) exchange(ctx context.Context, sent []byte, up, down *int) ([]byte, error) {

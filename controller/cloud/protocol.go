@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -34,10 +35,12 @@ type hello struct {
 	// Set where the building chose its parameters.
 	RingDegree  int   `json:"ring_degree,omitempty"`
 	ModulusBits []int `json:"modulus_bits,omitempty"`
+	// Training is set for a training, which needs no actor of the cloud's.
+	Training *trainingSize `json:"training,omitempty"`
 }
 
-func frame(kind byte, body []byte) []byte {
-	return append(append(make([]byte, 0, 1+len(body)), kind), body...)
+func frame(kind byte, body ...[]byte) []byte {
+	return slices.Concat(append([][]byte{{kind}}, body...)...)
 }
 
 func (h hello) frame() []byte {

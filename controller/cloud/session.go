@@ -43,7 +43,7 @@ func (s *session) expected() (kind byte, limit int) {
 func (s *session) answer(received []byte) ([]byte, error) {
 	body, err := s.handle(received)
 	if err != nil {
-		return frame(refusalFrame, []byte(err.Error())), err
+		return frame(refusalFrame, []byte(printable(err.Error()))), err
 	}
 	return frame(answerFrame, body), nil
 }
@@ -88,6 +88,9 @@ func (s *session) greet(body []byte) error {
 }
 
 func (s *session) open(h hello) (keyless, error) {
+	if h.Circuit == trainingCircuit && h.Training != nil {
+		return h.Training.plan(h.Zones)
+	}
 	if own := actorHash(s.weights); h.Actor != own {
 		return nil, fmt.Errorf("the building has actor %.12s and the cloud serves %.12s; give both the same --model", h.Actor, own)
 	}

@@ -22,9 +22,13 @@ type Provider interface {
 	// Evaluate returns the controller that evaluates this actor during exploration.
 	// It answers one request and is then ended with assemble.Close.
 	Evaluate(ctx context.Context, actor *controller.Actor) (controller.Controller, error)
+	// MinReplay counts the transitions that it needs before its first gradient.
+	MinReplay() int
 }
 
 type plaintextProvider struct{ grhdp.Plaintext }
+
+func (plaintextProvider) MinReplay() int { return 0 }
 
 func (plaintextProvider) Evaluate(_ context.Context, actor *controller.Actor) (controller.Controller, error) {
 	return actor, nil
@@ -52,14 +56,16 @@ func actorConfig(s *scenarios.Scenario) grhdp.Config {
 
 func newActorStage(job Job) (stage, error) {
 	config, zones := actorConfig(job.Scenario), job.Scenario.ControlZones()
+	provider := job.Provider
+	if provider == nil {
+		provider = plaintextProvider{}
+	}
+	config.MinReplay = provider.MinReplay()
 	learner, err := grhdp.NewLearner(config, zones)
 	if err != nil {
 		return nil, err
 	}
-	actor := &actorStage{trigger.Periodic{PeriodSteps: config.HoldSteps}, learner, job.Provider, zones, config.Updates}
-	if actor.provider == nil {
-		actor.provider = plaintextProvider{}
-	}
+	actor := &actorStage{trigger.Periodic{PeriodSteps: config.HoldSteps}, learner, provider, zones, config.Updates}
 	if job.LogFile != "" {
 		err = learnFromLog(learner, job.LogFile, job.Scenario)
 	}

@@ -1,0 +1,210 @@
+package cloud
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/controller/grhdp"
+	"github.com/hvacbridge/hvacbridge/crypto"
+	"github.com/hvacbridge/hvacbridge/internal/nn"
+)
+
+// TrainerConfig sets up a [Trainer]. The sizes are those of the [grhdp.Config] that it serves.
+type TrainerConfig struct {
+	Layout                  controller.Layout
+	Zones                   int
+	ActorUnits, CriticUnits int
+	// BatchSize is at least [MinBatch].
+	BatchSize int
+	// Randomness is secure when left zero. A remote cloud takes no other.
+	Randomness crypto.Randomness
+	// Remote is nil for the embedded cloud.
+	Remote *Remote
+}
+
+// Trainer is the building's side of an encrypted training: a [grhdp.Gradients] whose
+// passes and optimiser run in the cloud. It has a key of its own.
+//
+// The cloud can read only rounded batch means of gradients. A lost connection is made
+// again, and the cloud is brought up to date from the networks of the call.
+type Trainer struct {
+	plan *trainingPlan
+	key  *crypto.TrainingKey
+	link *link
+	held held
+}
+
+// held is what the cloud holds in one session.
+type held struct {
+	session    int
+	parameters [networkCount]parameters
+	// batch has gone through the actor's pass, which gave these logits.
+	batch  []grhdp.Transition
+	logits [][]float64
+	// transitionsLoaded tells that the critics' pass has the same batch.
+	transitionsLoaded bool
+}
+
+// NewTrainer draws a key and opens a session with the cloud.
+func NewTrainer(ctx context.Context, config TrainerConfig) (*Trainer, error) {
+	if config.BatchSize < MinBatch {
+		return nil, fmt.Errorf("a batch of %d transitions would reveal too much of each; use %d or more", config.BatchSize, MinBatch)
+	}
+	size := trainingSize{1, config.ActorUnits, config.CriticUnits, config.BatchSize}
+	if config.Layout == controller.Dense {
+		size.Width = max(1, config.Zones)
+	}
+	plan, err := size.plan(config.Zones)
+	if err != nil {
+		return nil, err
+	}
+	t := &Trainer{plan: plan, key: plan.NewKey(config.Randomness)}
+	h := hello{Circuit: trainingCircuit, Zones: config.Zones, Training: &size}
+	if t.link, err = newLink(config.Remote, controller.ActorWeights{}, config.Randomness, h, plan.Info(), t.key.Setup()); err != nil {
+		return nil, err
+	}
+	if err := t.link.persist(ctx, nil); err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+// Traffic returns the bytes exchanged so far.
+func (t *Trainer) Traffic() Traffic { return t.link.traffic }
+
+// Close ends the session.
+func (t *Trainer) Close() error {
+	t.link.close()
+	return nil
+}
+
+// with runs work on a cloud that holds these networks. It leaves nil ones as they are.
+func (t *Trainer) with(ctx context.Context, networks grhdp.Networks, work func(context.Context) error) error {
+	return t.link.persist(ctx, func(ctx context.Context) error {
+		if t.held.session != t.link.sessions {
+			t.held = held{session: t.link.sessions}
+		}
+		for i, net := range networks.Nets {
+			if wanted := (parameters{net, networks.Optimisers[i]}); net != nil && !reflect.DeepEqual(wanted, t.held.parameters[i]) {
+				if _, err := t.askJSON(ctx, parametersOp, grhdp.Network(i), wanted); err != nil {
+					return err
+				}
+				t.hold(grhdp.Network(i), wanted)
+			}
+		}
+		return work(ctx)
+	})
+}
+
+func (t *Trainer) hold(network grhdp.Network, now parameters) {
+	t.held.parameters[network] = parameters{now.Net.Clone(), now.Optimiser.Clone()}
+	if network == grhdp.Actor {
+		t.held.batch = nil
+	}
+}
+
+func (t *Trainer) ask(ctx context.Context, operation byte, pass int, network grhdp.Network, payload []byte) ([]byte, error) {
+	return t.link.ask(ctx, []byte{operation, byte(pass), byte(network)}, payload)
+}
+
+func (t *Trainer) askJSON(ctx context.Context, operation byte, network grhdp.Network, value any) ([]byte, error) {
+	payload, err := json.Marshal(value)
+	if err != nil {
+		return nil, err
+	}
+	return t.ask(ctx, operation, passOf(network), network, payload)
+}
+
+func (t *Trainer) network(network grhdp.Network) crypto.Network {
+	return cryptoNetwork(t.held.parameters[network].Net)
+}
+
+// forward runs a network on rows, or with none on the rows that the pass last had.
+func (t *Trainer) forward(ctx context.Context, pass int, network grhdp.Network, rows [][]float64) (outputs [][]float64, err error) {
+	var request []byte
+	if rows != nil {
+		if request, err = t.key.EncryptInputs(pass, rows); err != nil {
+			return nil, err
+		}
+	}
+	reply, err := t.ask(ctx, forwardOp, pass, network, request)
+	if err != nil {
+		return nil, err
+	}
+	return t.key.DecryptOutputs(pass, t.network(network), reply)
+}
+
+// Step releases a gradient from [Trainer.Gradient] to the cloud, whose optimiser takes the step.
+func (t *Trainer) Step(ctx context.Context, networks grhdp.Networks, of grhdp.Network, gradient []float64, rate float64) (grhdp.Networks, error) {
+	var next parameters
+	err := t.with(ctx, networks, func(ctx context.Context) error {
+		reply, err := t.askJSON(ctx, releaseOp, of, release{gradient, rate})
+		if err == nil {
+			next, err = checkStep(reply, networks.Stepped(of, gradient, rate), of)
+		}
+		return err
+	})
+	if err != nil {
+		return grhdp.Networks{}, err
+	}
+	t.hold(of, next)
+	networks.Nets[of], networks.Optimisers[of] = next.Net, next.Optimiser
+	return networks, nil
+}
+
+// checkStep keeps a broken cloud from spoiling the checkpoint. Two machines can differ in the last digits.
+func checkStep(reply []byte, expected grhdp.Networks, of grhdp.Network) (parameters, error) {
+	var got parameters
+	net, optimiser := expected.Nets[of], expected.Optimisers[of]
+	near := func(a, b []float64) bool { return floats.EqualApprox(a, b, 1e-9) }
+	if json.Unmarshal(reply, &got) != nil || !net.SameShape(got.Net) || !near(got.Net.Params, net.Params) ||
+		got.Optimiser.Steps != optimiser.Steps || !near(got.Optimiser.Mean, optimiser.Mean) || !near(got.Optimiser.Square, optimiser.Square) {
+		return parameters{}, errors.New("the cloud's new weights do not follow from the gradient")
+	}
+	return got, nil
+}
+
+// Evaluate returns a controller that has the cloud run this actor under the training's
+// key, for exploration. It lasts as long as the trainer.
+func (t *Trainer) Evaluate(_ context.Context, actor *controller.Actor) (controller.Controller, error) {
+	weights := actor.Weights()
+	net, err := nn.FromRows(weights.Hidden, weights.Output, nn.PolyTanh)
+	return explorer{t, net, actor}, err
+}
+
+type explorer struct {
+	trainer *Trainer
+	net     *nn.Net
+	actor   *controller.Actor
+}
+
+func (e explorer) Control(ctx context.Context, request controller.Request) (controller.Reply, error) {
+	t, zones := e.trainer, e.actor.Zones()
+	if err := request.Check(len(zones)); err != nil {
+		return controller.Reply{}, err
+	}
+	var networks grhdp.Networks
+	networks.Nets[grhdp.Actor], networks.Optimisers[grhdp.Actor] = e.net, t.held.parameters[grhdp.Actor].Optimiser
+	rows, before := slices.Collect(slices.Chunk(controller.AppendInputs(nil, zones, request.Air), e.net.Inputs)), t.Traffic()
+	var logits [][]float64
+	err := t.with(ctx, networks, func(ctx context.Context) (err error) {
+		logits, err = t.forward(ctx, explorationPass, grhdp.Actor, rows)
+		return err
+	})
+	if err != nil {
+		return controller.Reply{}, err
+	}
+	reply := controller.Reply{Flows: slices.Concat(logits...)[:len(zones)], BytesUp: t.Traffic().Up - before.Up, BytesDown: t.Traffic().Down - before.Down}
+	for i, zone := range zones {
+		share, _ := nn.Sigmoid(reply.Flows[i])
+		reply.Flows[i] = zone.MaxFlow * min(max(share, 0), 1)
+	}
+	return reply, nil
+}

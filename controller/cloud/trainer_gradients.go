@@ -1,0 +1,191 @@
+package cloud
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hvacbridge/hvacbridge/controller/grhdp"
+	"github.com/hvacbridge/hvacbridge/crypto"
+	"github.com/hvacbridge/hvacbridge/internal/nn"
+)
+
+// A gradient of few transitions reveals them, and a batch is drawn with replacement.
+const (
+	// MinBatch is the smallest batch whose gradient a [Trainer] releases.
+	MinBatch = 256
+	// minDistinct counts the different transitions that such a batch must hold.
+	minDistinct = 64
+)
+
+// MinReplay counts the transitions to gather before the first update. A batch drawn
+// from so many has enough different ones.
+func (*Trainer) MinReplay() int { return minDistinct * 3 / 2 }
+
+// Gradient implements [grhdp.Gradients]. What it returns is already rounded for release.
+func (t *Trainer) Gradient(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition) ([]float64, error) {
+	gradient, step, err := t.exactGradient(ctx, networks, of, batch)
+	if err != nil {
+		return nil, err
+	}
+	return t.key.Round(gradient, step), nil
+}
+
+// exactGradient also returns the step to round it to.
+func (t *Trainer) exactGradient(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition) (gradient []float64, step float64, err error) {
+	if err := t.checkBatch(batch); err != nil {
+		return nil, 0, err
+	}
+	err = t.with(ctx, networks, func(ctx context.Context) error {
+		signals, err := t.errorSignals(ctx, networks, of, batch)
+		if err != nil {
+			return err
+		}
+		request, err := t.key.EncryptErrors(passOf(of), signals)
+		if err != nil {
+			return err
+		}
+		reply, err := t.ask(ctx, backwardOp, passOf(of), of, request)
+		if err != nil {
+			return err
+		}
+		gradient, err = t.key.DecryptGradient(passOf(of), t.network(of), reply)
+		step = roundingStep(networks, of, signals)
+		return err
+	})
+	floats.Scale(1/float64(len(batch)), gradient)
+	return gradient, step, err
+}
+
+func (t *Trainer) checkBatch(batch []grhdp.Transition) error {
+	if largest := t.plan.passes[actorPass].Rows / 2; len(batch) < MinBatch || len(batch) > largest {
+		return fmt.Errorf("a gradient is released for a batch of %d to %d transitions, not %d", MinBatch, largest, len(batch))
+	}
+	var distinct []grhdp.Transition
+	for _, transition := range batch {
+		if !slices.ContainsFunc(distinct, func(seen grhdp.Transition) bool { return sameTransition(seen, transition) }) {
+			if distinct = append(distinct, transition); len(distinct) == minDistinct {
+				return nil
+			}
+		}
+	}
+	return fmt.Errorf("the batch holds only %d different transitions, and a gradient of fewer than %d would reveal too much of each; train on more days",
+		len(distinct), minDistinct)
+}
+
+func sameTransition(a, b grhdp.Transition) bool {
+	return slices.Equal(a.Inputs, b.Inputs) && slices.Equal(a.NextInputs, b.NextInputs) && slices.Equal(a.Actions, b.Actions)
+}
+
+// errorSignals runs the forward passes, and returns the gradient of the loss that
+// [grhdp.Gradients] defines by the outputs of the network, which has then run last in its pass.
+func (t *Trainer) errorSignals(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition) ([][]float64, error) {
+	// The actor is updated last, so one pass of it serves all three gradients of an update.
+	if !reflect.DeepEqual(t.held.batch, batch) {
+		rows := make([][]float64, 2*len(batch))
+		for i, transition := range batch {
+			rows[i], rows[len(batch)+i] = transition.Inputs, transition.NextInputs
+		}
+		logits, err := t.forward(ctx, actorPass, grhdp.Actor, rows)
+		if err != nil {
+			return nil, err
+		}
+		t.held.batch, t.held.logits, t.held.transitionsLoaded = slices.Clone(batch), logits, false
+	}
+	if of == grhdp.Actor {
+		return t.actorSignals(ctx, batch)
+	}
+	return t.criticSignals(ctx, networks, of, batch)
+}
+
+// withActions appends the actions that follow from the actor's logits. They pass
+// ±1.1 only where a logit is outside the sigmoid's range, and are cut off there.
+func withActions(inputs, logits []float64) []float64 {
+	row := slices.Clone(inputs)
+	for _, logit := range logits {
+		share, _ := nn.Sigmoid(logit)
+		row = append(row, min(max(2*share-1, -crypto.TrainingInputBound), crypto.TrainingInputBound))
+	}
+	return row
+}
+
+func (t *Trainer) criticSignals(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition) ([][]float64, error) {
+	var rows [][]float64
+	if !t.held.transitionsLoaded {
+		rows = make([][]float64, 2*len(batch))
+		for i, transition := range batch {
+			rows[i] = slices.Concat(transition.Inputs, transition.Actions)
+			rows[len(batch)+i] = withActions(transition.NextInputs, t.held.logits[len(batch)+i])
+		}
+	}
+	goals, err := t.forward(ctx, criticPass, grhdp.GoalCritic, rows)
+	t.held.transitionsLoaded = err == nil
+	values, discount := goals, networks.GoalDiscount
+	if err == nil && of == grhdp.ValueCritic {
+		discount = networks.ValueDiscount
+		values, err = t.forward(ctx, criticPass, grhdp.ValueCritic, nil)
+	}
+	if err != nil {
+		return nil, err
+	}
+	signals := make([][]float64, len(batch))
+	for i, transition := range batch {
+		for zone, immediate := range transition.Costs {
+			if of == grhdp.ValueCritic {
+				immediate = (1 - discount) * goals[i][zone]
+			}
+			signals[i] = append(signals[i], values[i][zone]-immediate-discount*values[len(batch)+i][zone])
+		}
+	}
+	return signals, nil
+}
+
+func (t *Trainer) actorSignals(ctx context.Context, batch []grhdp.Transition) ([][]float64, error) {
+	rows := make([][]float64, len(batch))
+	for i, transition := range batch {
+		rows[i] = withActions(transition.Inputs, t.held.logits[i])
+	}
+	t.held.transitionsLoaded = false
+	values, err := t.forward(ctx, criticPass, grhdp.ValueCritic, rows)
+	if err != nil {
+		return nil, err
+	}
+	reply, err := t.ask(ctx, slopesOp, criticPass, grhdp.ValueCritic, nil)
+	if err != nil {
+		return nil, err
+	}
+	signals, err := t.key.DecryptSlopes(criticPass, t.network(grhdp.ValueCritic), len(batch[0].Inputs), reply)
+	if err != nil {
+		return nil, err
+	}
+	for i := range batch {
+		for zone, logit := range t.held.logits[i] {
+			_, slope := nn.Sigmoid(logit)
+			signals[i][zone] *= values[i][zone] * 2 * slope
+		}
+	}
+	return signals[:len(batch)], nil
+}
+
+// roundingStep is a power of two far above a gradient's CKKS error, which grows with the
+// error signal and with the critics' output weights. Tests measure the margin.
+func roundingStep(networks grhdp.Networks, of grhdp.Network, signals [][]float64) float64 {
+	var signal float64
+	for _, row := range signals {
+		signal += floats.Norm(row, 1) / float64(len(signals))
+	}
+	weight := func(network grhdp.Network) (size float64) {
+		net := networks.Nets[network]
+		for output := range net.Outputs {
+			size = max(size, floats.Norm(net.OutputRow(output), 1)/float64(net.Hidden))
+		}
+		return size
+	}
+	const perSignal, perWeight = 1.0 / 1024, 1.0 / 8192
+	step := max(1, weight(of)) * (perSignal*signal + perWeight*max(0.1, weight(grhdp.GoalCritic), weight(grhdp.ValueCritic)))
+	return math.Exp2(math.Ceil(math.Log2(step)))
+}
