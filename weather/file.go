@@ -119,6 +119,12 @@ func parse(name, text string, options Options) (*File, error) {
 			return newFile(name, found, options)
 		}
 	}
+	if strings.TrimSpace(text) == "" {
+		return nil, fault.Inputf("%s: the file is empty", name)
+	}
+	if table := textfile.FindTable(name, text, (*textfile.Header).HasClock); table != nil {
+		return nil, table.Errorf("no column gives the air temperature; name it dry_bulb_c (the header is %q)", textfile.Shorten(strings.Join(table.Names, ",")))
+	}
 	return nil, fault.Inputf("%s: this is not an EPW, TMY2, TMY3, NSRDB or Modelica weather file, nor a CSV file with the columns time and dry_bulb_c", name)
 }
 

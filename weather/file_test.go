@@ -214,7 +214,9 @@ func TestRefusals(t *testing.T) {
 		return writers[format].header + strings.Join(writers[format].rows(perthDate(2015, time.May, 1), 2), "\n")
 	}
 	for message, text := range map[string]string{
-		"not an EPW":                   "step,flow\n1,2\n",
+		"not an EPW": "step,flow\n1,2\n",
+		"is empty":   "\n",
+		"f:1: no column gives the air temperature": "time,Lufttemperatur\n",
 		"has 0 records":                perthLocation,
 		"f:1: the site's latitude":     strings.Replace(whole("EPW"), "-32.0", "132", 1),
 		`f:6: column 7: "warm" is not`: strings.Replace(whole("EPW"), "?,1.3,", "?,warm,", 1),

@@ -37,7 +37,7 @@ func newHeader(cells []string) *Header {
 		// A spreadsheet keeps a name as text by a leading apostrophe.
 		name = strings.TrimPrefix(name, "'")
 		bare := name
-		if open := strings.LastIndexAny(name, "(["); open > 0 {
+		if open := strings.LastIndexAny(name, "([（"); open > 0 {
 			bare, h.units[column] = name[:open], Key(name[open:])
 		}
 		for i, spelling := range [3]string{strings.ToLower(norm.NFC.String(name)), Key(name), Key(bare)} {
