@@ -28,6 +28,9 @@ const (
 	TableLimit    = 256 << 20
 )
 
+// maxLines is five years of minutes. It bounds the memory of a file of tiny rows.
+const maxLines = 3_000_000
+
 // Read returns a file's text as [Decode] does. It refuses a file of more than limit
 // bytes, without reading it where its size is known.
 func Read(path string, limit int64) (string, error) {
@@ -77,6 +80,9 @@ func Decode(name string, data []byte) (string, error) {
 		return "", fault.Inputf("%s: this is not a text file; save it as UTF-8 text", name)
 	}
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
+	if strings.Count(text, "\n") > maxLines {
+		return "", fault.Inputf("%s: the file has more than the limit of %d lines; cut it to the days that you need", name, maxLines)
+	}
 	return withoutFence(text), nil
 }
 

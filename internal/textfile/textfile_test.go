@@ -47,6 +47,8 @@ func wantRefusal(t *testing.T, err error, message string) {
 }
 
 func TestReadRefuses(t *testing.T) {
+	_, err := Decode("f", []byte(strings.Repeat("\n", maxLines+1)))
+	wantRefusal(t, err, "lines")
 	folder := t.TempDir()
 	for name, content := range map[string]string{"big": strings.Repeat("x", 1<<20+1), "book": "PK\x03\x04…", "image": "\x89PNG\x00\x00\x01"} {
 		if err := os.WriteFile(filepath.Join(folder, name), []byte(content), 0o600); err != nil {
