@@ -85,7 +85,7 @@ type trainingScales struct {
 }
 
 func newTrainingScales(q []uint64) trainingScales {
-	s := trainingScales{input: float64(q[1]), backward: float64(q[0]) / 2 / largestSlope}
+	s := trainingScales{input: float64(q[1]), backward: float64(q[0]) / 2 / (largestSlope * TrainingInputBound)}
 	s.forward = planQuintic(q[:trainingLevel], float64(q[1]), float64(q[0])/2/largestValue)
 	s.weights = s.forward.input * float64(q[trainingLevel]) / s.input
 	s.factor = s.backward / s.forward.quartic

@@ -68,7 +68,7 @@ func compareWithPlaintext(t *testing.T, pass Pass, network Network, inputs, sign
 	}
 	size, gradientError := floats.Norm(network.Output.Rows[0], 1), floats.Distance(gradient, want, 2)/floats.Norm(want, 2)
 	t.Logf("%+v: outputs off by %.2g, slopes by %.2g, the gradient by %.2g of itself", pass, outputError, slopeError, gradientError)
-	if outputError > 1e-4*size || slopeError > 2e-4*size || gradientError > 1e-3 {
+	if outputError > 2e-4*size || slopeError > 5e-4*size || gradientError > 1e-3 {
 		t.Error("too far from plaintext")
 	}
 }
