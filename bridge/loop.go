@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/stopwatch"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
@@ -164,7 +165,7 @@ func (s *simulation) send(ctx context.Context) error {
 	if s.started {
 		request.Elapsed = step.Start.Time.Sub(s.lastSentAt)
 	}
-	began := time.Now()
+	watch := stopwatch.Start()
 	reply, err := s.Controller.Control(ctx, request)
 	if err != nil {
 		return err
@@ -172,7 +173,7 @@ func (s *simulation) send(ctx context.Context) error {
 	if len(reply.Flows) != len(s.Zones) {
 		return fmt.Errorf("the controller gave %d flows for %d zones", len(reply.Flows), len(s.Zones))
 	}
-	step.Reply, step.ControlTime = reply, time.Since(began)
+	step.Reply, step.ControlTime = reply, watch.Elapsed()
 	for i, zone := range s.Zones {
 		if math.IsNaN(reply.Flows[i]) {
 			return fmt.Errorf("the controller gave NaN as the flow of %s", zone.Name)

@@ -38,7 +38,8 @@ type Config struct {
 
 	// The cost of a step is the squared temperature error, in half widths of the
 	// comfort band, plus CO2Weight times the square of a CO2 excess that is 1 at the
-	// limit and 0 from 150 ppm below it, plus FlowWeight times the squared flow share.
+	// limit and 0 from 150 ppm below it, plus FlowWeight times the squared flow share,
+	// plus a constant.
 	CO2Weight, FlowWeight float64
 	// GoalDiscount is α and ValueDiscount is γ.
 	GoalDiscount, ValueDiscount float64

@@ -11,6 +11,10 @@ import (
 // drown out those near the comfort band.
 const MaxCost = 4
 
+// baseCost keeps W above zero. Where a critic's error takes W below, descending
+// W²/2 would seek the zero crossing in place of the minimum.
+const baseCost = 0.3
+
 // Sample is one control step: the readings at its start and the flows during it.
 type Sample struct {
 	Air   []sim.Air
@@ -20,7 +24,7 @@ type Sample struct {
 func (c Config) cost(zone sim.Zone, air sim.Air, flow float64) float64 {
 	temp, co2 := zone.Comfort.Scale(air)
 	co2, share := max(0, co2)/sim.ScaledCO2Limit, flow/zone.MaxFlow
-	return min(MaxCost, temp*temp+c.CO2Weight*co2*co2+c.FlowWeight*share*share)
+	return min(MaxCost, baseCost+temp*temp+c.CO2Weight*co2*co2+c.FlowWeight*share*share)
 }
 
 // transition sums up a range of zones over consecutive samples, of which the last

@@ -22,7 +22,9 @@ var ErrTooLittleVariation = errors.New("the log has too little variation to lear
 func (l *Learner) UseLog(stretches [][]Sample) (holdSteps int, err error) {
 	const fewestTransitions = 100
 	var replay []Transition
-	for holdSteps = l.config.HoldSteps; ; holdSteps-- {
+	// A calm actor leans on having seen how its own flows play out. A log shows
+	// another controller's, so it teaches a safe actor only over shorter holds.
+	for holdSteps = max(1, l.config.HoldSteps/3); ; holdSteps-- {
 		var covered float64
 		if replay, covered = l.heldTransitions(stretches, holdSteps); holdSteps == 1 || covered >= 0.5 && len(replay) >= fewestTransitions {
 			break

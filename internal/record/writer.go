@@ -111,7 +111,9 @@ func (w *Writer) Add(step *bridge.Step) error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	w.scorer.Add(step)
-	if w.pending = appendRow(w.pending, step, w.zones); len(w.pending) >= flushBytes {
+	w.pending = appendRow(w.pending, step, w.zones)
+	// An FMU is native code in this process, and may crash it at any step.
+	if len(w.pending) >= flushBytes || w.manifest.Plant == PlantFMU {
 		w.flush()
 	}
 	if w.timer == nil {

@@ -32,9 +32,7 @@ func learnFromLog(learner *grhdp.Learner, path string, s *scenarios.Scenario) er
 	} else if err != nil {
 		return err
 	}
-	if holdSteps < s.HoldSteps() {
-		slog.Warn("the log holds its flows for less than training.actor.hold_s, so the actor will need more sends", "held_s", holdSteps*s.Run.StepS)
-	}
+	slog.Info(fmt.Sprintf("Learning from the flows that %s holds for %d s.", path, holdSteps*s.Run.StepS))
 	return nil
 }
 
