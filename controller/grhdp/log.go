@@ -36,6 +36,11 @@ func (l *Learner) UseLog(stretches [][]Sample) (holdSteps int, err error) {
 	if err := checkVariation(replay); err != nil {
 		return 0, err
 	}
+	// Shorter holds must not shorten the look-ahead, or slow CO2 goes unheeded.
+	const highestDiscount = 0.7
+	for _, discount := range []*float64{&l.config.GoalDiscount, &l.config.ValueDiscount} {
+		*discount = max(*discount, min(math.Pow(*discount, float64(holdSteps)/float64(l.config.HoldSteps)), highestDiscount))
+	}
 	l.state.Replay, l.state.Steps = replay, l.config.ExploreSteps
 	return holdSteps, nil
 }
