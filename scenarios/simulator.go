@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -12,6 +13,7 @@ import (
 // External groups the tables that attach an outside simulator as the plant.
 type External struct {
 	Simulator Simulator `toml:"simulator" doc:"How a simulator on the socket, such as a TRNSYS deck, is wired to the zones."`
+	FMU       FMU       `toml:"fmu" doc:"An FMU as the building."`
 }
 
 // Simulator is the table [simulator].
@@ -38,11 +40,8 @@ func (s Simulator) TimeZeroDate() time.Time {
 
 // Wiring resolves the table [simulator] for the scenario's zones.
 func (s *Scenario) Wiring() (*wiring.Wiring, error) {
-	keys, zones := s.Simulator, s.ControlZones()
-	for i := range zones {
-		zones[i].NoCO2 = !s.measuresCO2(zones[i].Name)
-	}
-	return wiring.New(zones, wiring.Layout{
+	keys := s.Simulator
+	return wiring.New(s.ControlZones(), wiring.Layout{
 		Inputs: keys.Inputs, Outputs: keys.Outputs,
 		TempUnit: keys.TempUnit, CO2Unit: keys.CO2Unit, FlowUnit: keys.FlowUnit, AirDensity: keys.AirDensityKgM3,
 	})
@@ -51,6 +50,9 @@ func (s *Scenario) Wiring() (*wiring.Wiring, error) {
 // measuresCO2 reports whether the named zone's CO2 level reaches the controller.
 func (e *External) measuresCO2(zone string) bool {
 	keys := e.Simulator
+	if e.FMU.File != "" && e.FMU.Zones[zone].CO2 == "" {
+		return false
+	}
 	return keys.CO2 && (len(keys.Inputs) == 0 || slices.Contains(keys.Inputs, zone+".co2"))
 }
 
@@ -63,5 +65,5 @@ func (s *Scenario) checkExternal() error {
 		return settings.Errorf("simulator.co2", "it is false, and simulator.inputs has %q; remove one of the two", keys.Inputs[i])
 	}
 	_, err := s.Wiring()
-	return err
+	return cmp.Or(s.checkFMU(), err)
 }

@@ -1,12 +1,14 @@
 package assemble
 
 import (
+	"cmp"
 	"log/slog"
 	"os"
 	"strings"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
+	"github.com/hvacbridge/hvacbridge/fmu"
 	"github.com/hvacbridge/hvacbridge/internal/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -16,12 +18,38 @@ import (
 // record's manifest does. The caller ends it with [Close].
 func Plant(s *scenarios.Scenario) (plant sim.Plant, kind string, err error) {
 	plant, err = House(s, s.Run.Seed)
-	return plant, record.PlantHouse, err
+	if err != nil || s.FMU.File == "" {
+		return plant, record.PlantHouse, err
+	}
+	plant, err = openFMU(s, plant.(fmu.Surroundings))
+	return plant, record.PlantFMU, err
 }
 
 // TrainingPlant builds the plant that the scenario trains on.
 func TrainingPlant(s *scenarios.Scenario) (sim.Plant, error) {
-	return TrainingHouse(s, s.Run.Seed)
+	house, err := TrainingHouse(s, s.Run.Seed)
+	if err != nil || s.FMU.File == "" {
+		return house, err
+	}
+	return openFMU(s, house.(fmu.Surroundings))
+}
+
+// openFMU puts the scenario's FMU in the period, weather and occupancy of a house.
+func openFMU(s *scenarios.Scenario, house fmu.Surroundings) (sim.Plant, error) {
+	keys := s.FMU
+	config := fmu.Config{
+		File: keys.File, Zones: s.ControlZones(), Weather: keys.Weather, Parameters: keys.Parameters, Units: keys.Units,
+		AirDensity: s.Simulator.AirDensityKgM3, Step: s.Run.Step(), Substeps: s.Run.StepS / cmp.Or(keys.StepS, s.Run.StepS),
+		Start: keys.StartS, Surroundings: house,
+	}
+	for _, zone := range config.Zones {
+		config.Variables = append(config.Variables, keys.Zones[zone.Name])
+	}
+	plant, err := fmu.Open(config)
+	if err != nil {
+		return nil, err
+	}
+	return plant, nil
 }
 
 // Socket returns the scenario's settings for either side of the simulator socket.

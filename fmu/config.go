@@ -1,0 +1,66 @@
+// Package fmu connects the bridge to the Functional Mock-up Interface, both ways.
+//
+// [Open] makes an FMI 2.0 or 3.0 co-simulation FMU a [sim.Plant]. An FMU is native
+// code, and runs with all the rights of this process. [Export] writes the bridge as an
+// FMU, which is a thin client of the simulator socket. docs/fmi.md describes both.
+package fmu
+
+import (
+	"context"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/weather"
+)
+
+// Config describes an FMU as a plant. Errors name the keys of a scenario's [fmu] table.
+type Config struct {
+	File  string
+	Zones []sim.Zone
+	// Variables holds each zone's variables, in the order of Zones.
+	Variables []ZoneVariables
+	Weather   WeatherVariables
+	// Parameters holds numbers, booleans and strings by variable name, in the FMU's own units.
+	Parameters map[string]any
+	// Units gives a variable's unit where the FMU declares none, or a wrong one.
+	Units      map[string]string
+	AirDensity float64 // kg/m³
+
+	// Step is the control step, and Substeps the count of the FMU's steps in it.
+	Step     time.Duration
+	Substeps int
+	// Start is the FMU's time at the start, in seconds. Nil means the time since
+	// 1 January in a year of 365 days, as building models expect.
+	Start *float64
+
+	Surroundings Surroundings
+}
+
+// ZoneVariables names one zone's variables in the FMU.
+type ZoneVariables struct {
+	Temp      string `toml:"temp" doc:"The variable that holds the zone's air temperature. It may be a local one. Required."`
+	CO2       string `toml:"co2,omitempty" doc:"The variable that holds its CO2 level. Without one, the zone is controlled on temperature alone."`
+	Flow      string `toml:"flow" doc:"The input that takes its supply air flow. Required."`
+	Occupants string `toml:"occupants,omitempty" doc:"An input that is fed the zone's people, from its schedule or the occupancy file."`
+}
+
+// WeatherVariables names the FMU's inputs that are fed the weather.
+type WeatherVariables struct {
+	OutdoorTemp       string `toml:"outdoor_temp,omitempty" doc:"The input for the dry-bulb temperature. If this names an output or a local variable, it is read for the record."`
+	SkyTemp           string `toml:"sky_temp,omitempty" doc:"The input for the temperature of the sky as a black body."`
+	WindSpeed         string `toml:"wind_speed,omitempty" doc:"The input for the wind speed."`
+	GlobalHorizontal  string `toml:"global_horizontal,omitempty" doc:"The input for all sunlight on level ground."`
+	DirectNormal      string `toml:"direct_normal,omitempty" doc:"The input for direct sunlight, facing the sun."`
+	DiffuseHorizontal string `toml:"diffuse_horizontal,omitempty" doc:"The input for diffuse sunlight on level ground."`
+}
+
+// Surroundings gives an FMU its period, weather, occupants and sensor noise, which
+// is the difference between an observation's Measured and Actual. The house of
+// sim/reference is one.
+type Surroundings interface {
+	Reset(ctx context.Context) (sim.Observation, error)
+	// Weather returns the weather of the simulation that Reset began.
+	Weather() *weather.Series
+	// Skip returns the observation one control step later.
+	Skip() sim.Observation
+}

@@ -1,0 +1,232 @@
+package fmu
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/hvacbridge/hvacbridge/bridge/wiring"
+	"github.com/hvacbridge/hvacbridge/internal/fmi"
+	"github.com/hvacbridge/hvacbridge/internal/settings"
+	"github.com/hvacbridge/hvacbridge/weather"
+)
+
+// mapping is a Config resolved against the FMU's description.
+type mapping struct {
+	// The wiring's inputs are the variables in read. Its outputs are the first of
+	// those in written, and the feeds are the rest.
+	wiring        wiring.Wiring
+	read, written []fmi.Variable
+	feeds         []feed
+	parameters    []parameter
+
+	feedsWeather, feedsOutdoorTemp, feedsOccupants bool
+}
+
+// feed gives one input its value from the surroundings.
+type feed func(outdoors *weather.Conditions, occupants []float64) float64
+
+type parameter struct {
+	fmi.Variable
+	number float64
+	text   string
+}
+
+// mapper keeps the first error, so that the mapping reads as a list.
+type mapper struct {
+	mapping
+	config      *Config
+	description *fmi.Description
+	// setBy holds the key that sets each variable.
+	setBy map[string]string
+	err   error
+}
+
+func newMapping(config *Config, description *fmi.Description) (*mapping, error) {
+	m := &mapper{config: config, description: description, setBy: map[string]string{}}
+	m.wiring.Zones = config.Zones
+	for _, name := range slices.Sorted(maps.Keys(config.Units)) {
+		m.find("fmu.units", name)
+	}
+	for i, zone := range config.Zones {
+		key, names := "fmu.zones."+zone.Name+".", config.Variables[i]
+		m.measure(key+"temp", names.Temp, wiring.ZoneTemp, i)
+		if names.CO2 != "" {
+			m.measure(key+"co2", names.CO2, wiring.ZoneCO2, i)
+		}
+		unit := m.write(key+"flow", names.Flow, wiring.Flow, zone.MaxFlow)
+		m.wiring.Outputs = append(m.wiring.Outputs, wiring.Port{Name: names.Flow, Signal: wiring.ZoneFlow, Zone: i, Unit: unit})
+	}
+	for i, zone := range config.Zones {
+		if name := config.Variables[i].Occupants; name != "" {
+			m.write("fmu.zones."+zone.Name+".occupants", name, wiring.Number, 0)
+			m.feeds, m.feedsOccupants = append(m.feeds, func(_ *weather.Conditions, people []float64) float64 { return people[i] }), true
+		}
+	}
+	m.mapWeather()
+	m.mapParameters("", config.Parameters)
+	return &m.mapping, m.err
+}
+
+func (m *mapper) fail(key, format string, args ...any) {
+	m.err = cmp.Or(m.err, settings.Errorf(key, format, args...))
+}
+
+func (m *mapper) find(key, name string) fmi.Variable {
+	variable, err := m.description.Find(name)
+	if err != nil {
+		m.fail(key, "%v", err)
+	}
+	return variable
+}
+
+func (m *mapper) findNumber(key, name string) fmi.Variable {
+	variable := m.find(key, name)
+	if !m.description.IsNumeric(variable) {
+		m.fail(key, "%q is a %s, not a number", name, variable.Type)
+	}
+	return variable
+}
+
+func (m *mapper) measure(key, name string, signal wiring.Signal, zone int) {
+	variable := m.findNumber(key, name)
+	m.read = append(m.read, variable)
+	m.wiring.Inputs = append(m.wiring.Inputs, wiring.Port{Name: name, Signal: signal, Zone: zone, Unit: m.unit(key, variable, signal.Quantity(), 0)})
+}
+
+func (m *mapper) write(key, name string, quantity wiring.Quantity, maxFlow float64) wiring.Unit {
+	variable := m.findNumber(key, name)
+	if variable.Causality != "input" && (variable.Causality != "parameter" || variable.Variability != "tunable") {
+		m.fail(key, "%q is no input, so it cannot be set at every step; its causality is %s", name, variable.Causality)
+	}
+	m.claim(key, name)
+	m.written = append(m.written, variable)
+	return m.unit(key, variable, quantity, maxFlow)
+}
+
+func (m *mapper) claim(key, name string) {
+	if other, taken := m.setBy[name]; taken {
+		m.fail(key, "%q is also set by %s; keep one", name, other)
+	}
+	m.setBy[name] = key
+}
+
+func (m *mapper) mapWeather() {
+	names := m.config.Weather
+	if variable, err := m.description.Find(names.OutdoorTemp); err == nil && (variable.Causality == "output" || variable.Causality == "local") {
+		m.measure("fmu.weather.outdoor_temp", names.OutdoorTemp, wiring.OutdoorTemp, 0)
+		names.OutdoorTemp = ""
+	}
+	m.feedsOutdoorTemp = names.OutdoorTemp != ""
+	for _, input := range []struct {
+		key, name string
+		quantity  wiring.Quantity
+		value     func(*weather.Conditions) float64
+	}{
+		{"outdoor_temp", names.OutdoorTemp, wiring.Temperature, func(c *weather.Conditions) float64 { return c.DryBulb }},
+		{"sky_temp", names.SkyTemp, wiring.Temperature, func(c *weather.Conditions) float64 { return c.SkyTemp }},
+		{"wind_speed", names.WindSpeed, wiring.Speed, func(c *weather.Conditions) float64 { return c.WindSpeed }},
+		{"global_horizontal", names.GlobalHorizontal, wiring.Irradiance, (*weather.Conditions).GlobalHorizontal},
+		{"direct_normal", names.DirectNormal, wiring.Irradiance, func(c *weather.Conditions) float64 { return c.DirectNormal }},
+		{"diffuse_horizontal", names.DiffuseHorizontal, wiring.Irradiance, func(c *weather.Conditions) float64 { return c.DiffuseHorizontal }},
+	} {
+		if input.name != "" {
+			unit := m.write("fmu.weather."+input.key, input.name, input.quantity, 0)
+			m.feeds = append(m.feeds, func(outdoors *weather.Conditions, _ []float64) float64 { return unit.Theirs(input.value(outdoors)) })
+			m.feedsWeather = true
+		}
+	}
+}
+
+// mapParameters joins nested tables, which is what TOML makes of room.volume = 50.
+func (m *mapper) mapParameters(prefix string, values map[string]any) {
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		if table, nested := values[name].(map[string]any); nested {
+			m.mapParameters(prefix+name+".", table)
+		} else {
+			m.mapParameter(prefix+name, values[name])
+		}
+	}
+}
+
+func (m *mapper) mapParameter(name string, value any) {
+	key := "fmu.parameters." + name
+	p := parameter{Variable: m.find(key, name)}
+	m.claim(key, name)
+	if p.Start == "" && p.Causality != "parameter" && p.Causality != "input" || p.Variability == "constant" || p.Causality == "structuralParameter" {
+		m.fail(key, "%q cannot be set: it is %s", name, strings.TrimSpace(p.Variability+" "+p.Causality))
+	}
+	isReal := p.Type == "Real" || strings.HasPrefix(p.Type, "Float")
+	fits := m.description.IsNumeric(p.Variable) && p.Type != "Boolean"
+	switch given := value.(type) {
+	case string:
+		p.text, fits = given, p.Type == "String"
+	case bool:
+		if fits = p.Type == "Boolean"; given {
+			p.number = 1
+		}
+	case int:
+		p.number = float64(given)
+	case int64:
+		p.number = float64(given)
+	case float64:
+		p.number, fits = given, fits && !math.IsNaN(given) && (isReal || given == math.Trunc(given))
+	default:
+		fits = false
+	}
+	if !fits {
+		m.fail(key, "%q has the type %s, which cannot take %#v", name, p.Type, value)
+	}
+	m.parameters = append(m.parameters, p)
+}
+
+func (m *mapper) unit(key string, variable fmi.Variable, quantity wiring.Quantity, maxFlow float64) wiring.Unit {
+	supply := wiring.Supply{AirDensity: m.config.AirDensity, MaxFlow: maxFlow}
+	if name, given := m.config.Units[variable.Name]; given {
+		unit, err := wiring.ParseUnit(quantity, name, supply)
+		if err != nil {
+			m.fail("fmu.units."+variable.Name, "%v", err)
+		}
+		return unit
+	}
+	unit, err := declaredUnit(m.description, variable, quantity, supply)
+	if err != nil {
+		m.fail(key, "%v; give its unit under [fmu.units], as %q = %q", err, variable.Name, usualUnits[quantity])
+	}
+	return unit
+}
+
+var usualUnits = map[wiring.Quantity]string{
+	wiring.Number: "1", wiring.Temperature: "K", wiring.CO2: "ppm", wiring.Flow: "kg/s", wiring.Irradiance: "W/m2", wiring.Speed: "m/s",
+}
+
+// siUnits names the SI units by their exponents.
+var siUnits = map[fmi.Unit]string{
+	{Kelvin: 1}: "K", {Kilogram: 1, Second: -1}: "kg/s", {Metre: 3, Second: -1}: "m3/s", {Kilogram: 1, Second: -3}: "W/m2", {Metre: 1, Second: -1}: "m/s",
+}
+
+// declaredUnit goes by the unit's name, and else by its definition in SI. It never
+// guesses a unit that has common rivals, since a wrong one would go unnoticed.
+func declaredUnit(description *fmi.Description, variable fmi.Variable, quantity wiring.Quantity, supply wiring.Supply) (wiring.Unit, error) {
+	name := variable.Unit
+	switch {
+	case quantity == wiring.Number || name == "" && (quantity == wiring.Irradiance || quantity == wiring.Speed):
+		name = usualUnits[quantity]
+	case name == "":
+		return wiring.Unit{}, fmt.Errorf("the FMU declares no unit for %q", variable.Name)
+	}
+	if unit, err := wiring.ParseUnit(quantity, name, supply); err == nil {
+		return unit, nil
+	}
+	definition := description.Units[name]
+	exponents := definition
+	exponents.Factor, exponents.Offset = 0, 0
+	si, err := wiring.ParseUnit(quantity, siUnits[exponents], supply)
+	if err != nil || !(definition.Factor > 0) {
+		return wiring.Unit{}, fmt.Errorf("%q has the unit %q, which is not known as one of %s", variable.Name, name, quantity)
+	}
+	return si.Derived(name, definition.Factor, definition.Offset), nil
+}

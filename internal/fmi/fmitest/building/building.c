@@ -1,0 +1,177 @@
+/* Two rooms as an FMU, for tests. Compile with -DFMI=2 or -DFMI=3.
+ *
+ * Each room's air follows  capacity dT/dt = gains + UA (outdoors - T) + 1005 flow (supply - T)
+ * exactly, so that tests have a closed form. The supply temperature is read from a resource. */
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#ifdef _WIN32
+#include <windows.h>
+#define EXPORT __declspec(dllexport)
+#else
+#define EXPORT
+#endif
+
+#ifdef NEEDS_HELPER
+extern double helper_gain(void);
+#else
+static double helper_gain(void) { return 200; }
+#endif
+
+enum { OK, WARNING, DISCARD, FAILED, FATAL };
+/* Value references: one for each room, and then single values. */
+enum { TEMP = 0, CO2 = 2, FLOW = 4, PEOPLE = 6, OUTDOORS = 8, SUN, CAPACITY, FAULT_AT, SHADED, TIME, FAULT, EXTRA_GAINS, COUNT = EXTRA_GAINS + 2 };
+
+#if FMI == 2
+typedef struct {
+    void (*log)(void *, const char *, int, const char *, const char *, ...);
+    void *(*allocate)(size_t, size_t);
+    void (*release)(void *);
+    void *step_finished, *environment;
+} Callbacks;
+typedef int Boolean;
+#else
+typedef bool Boolean;
+#endif
+
+typedef struct {
+    double values[COUNT], supply, stop;
+    char fault[20];
+    int ended;
+#if FMI == 2
+    const Callbacks *callbacks; /* not copied, so the importer has to keep it alive */
+#else
+    void (*log)(void *, int, const char *, const char *);
+    void *environment;
+#endif
+} Rooms;
+
+static int say(Rooms *rooms, int status, const char *what) {
+#if FMI == 2
+    rooms->callbacks->log(rooms->callbacks->environment, "rooms", status, "all", "%s at %.1f s in room %d of %s", what, rooms->values[TIME], -1, "two");
+#else
+    char text[200];
+    snprintf(text, sizeof text, "%s at %.1f s in room %d of %s", what, rooms->values[TIME], -1, "two");
+    rooms->log(rooms->environment, status, "all", text);
+#endif
+    return status;
+}
+
+static Rooms *start(Rooms *rooms, const char *path) {
+    FILE *file;
+#ifdef _WIN32
+    wchar_t wide[2000];
+    MultiByteToWideChar(CP_UTF8, 0, path + (*path == '/'), -1, wide, 2000);
+    file = _wfopen(wide, L"r");
+#else
+    file = fopen(path, "r");
+#endif
+    if (!file || fscanf(file, "%lf", &rooms->supply) != 1) return say(rooms, FAILED, "no resource"), NULL;
+    fclose(file);
+    rooms->values[TEMP] = 297.15, rooms->values[TEMP + 1] = 75.2;
+    rooms->values[CO2] = 400 * 1.51942e-6, rooms->values[CO2 + 1] = 400;
+    rooms->values[OUTDOORS] = 303.15, rooms->values[CAPACITY] = 2e6;
+    return rooms;
+}
+
+static double approach(double value, double steady, double rate, double span) { return steady + (value - steady) * exp(-rate * span); }
+
+static int step(Rooms *rooms, double now, double span) {
+    double *v = rooms->values;
+    if (now != v[TIME] || now + span > rooms->stop) return say(rooms, FAILED, "the clock is wrong");
+    if (*rooms->fault && now >= v[FAULT_AT]) {
+        if (strcmp(rooms->fault, "crash") == 0) *(volatile int *)(size_t)rooms->ended = 1;
+        rooms->ended = strcmp(rooms->fault, "end") == 0;
+        return say(rooms, strcmp(rooms->fault, "error") == 0 ? FAILED : strcmp(rooms->fault, "fatal") == 0 ? FATAL : DISCARD, "the solver gave up");
+    }
+    for (int room = 0; room < 2; room++) {
+        /* The first room is in K, kg/kg and kg/s, and the second in Fahrenheit, ppm and litres a minute. */
+        double temp = room ? (v[TEMP + 1] + 459.67) / 1.8 : v[TEMP], ppm = room ? v[CO2 + 1] : v[CO2] / 1.51942e-6;
+        const double flow = room ? v[FLOW + 1] / 60000 * 1.2 : v[FLOW], conductance = 60 + 1005 * flow, fresh = flow + 0.015;
+        const double gains = helper_gain() + v[EXTRA_GAINS + room] + 100 * v[PEOPLE + room] + (v[SHADED] ? 0 : 0.5 * v[SUN]);
+        temp = approach(temp, (gains + 60 * v[OUTDOORS] + 1005 * flow * rooms->supply) / conductance, conductance / v[CAPACITY], span);
+        ppm = approach(ppm, 400 + 5.4 * v[PEOPLE + room] / fresh, fresh / 250, span);
+        v[TEMP + room] = room ? temp * 1.8 - 459.67 : temp, v[CO2 + room] = room ? ppm : ppm * 1.51942e-6;
+    }
+    v[TIME] = now + span;
+    return OK;
+}
+
+/* In FMI 3 the extra gains are an array of two. */
+#define ACCESS(version, name, Type) \
+    EXPORT int fmi##version##Get##name(Rooms *rooms, const unsigned *references, size_t count, Type *values) { \
+        for (size_t i = 0; i < count; i++) \
+            for (int n = 0; n <= (references[i] == EXTRA_GAINS && FMI == 3); n++) *values++ = (Type)rooms->values[references[i] + n]; \
+        return OK; \
+    } \
+    EXPORT int fmi##version##Set##name(Rooms *rooms, const unsigned *references, size_t count, const Type *values) { \
+        for (size_t i = 0; i < count; i++) \
+            for (int n = 0; n <= (references[i] == EXTRA_GAINS && FMI == 3); n++) rooms->values[references[i] + n] = *values++; \
+        return OK; \
+    }
+
+#define COMMON(version) \
+    ACCESS(version, Boolean, Boolean) \
+    EXPORT int fmi##version##SetString(Rooms *rooms, const unsigned *references, size_t count, const char **values) { \
+        snprintf(rooms->fault, sizeof rooms->fault, "%s", *values); \
+        return count == 1 && *references == FAULT ? OK : FAILED; \
+    } \
+    EXPORT int fmi##version##ExitInitializationMode(Rooms *rooms) { return rooms->values[CAPACITY] > 0 ? OK : say(rooms, FAILED, "no capacity"); } \
+    EXPORT int fmi##version##Terminate(Rooms *rooms) { return rooms ? OK : FAILED; }
+
+#if FMI == 2
+COMMON(2)
+ACCESS(2, Real, double)
+ACCESS(2, Integer, int)
+
+EXPORT Rooms *fmi2Instantiate(const char *name, int kind, const char *guid, const char *uri, const Callbacks *callbacks) {
+    char path[2000], *end = path;
+    unsigned byte;
+    Rooms *rooms = callbacks->allocate(1, sizeof *rooms);
+    rooms->callbacks = callbacks;
+    if (!*name || kind != 1 || strcmp(guid, "{rooms}") != 0 || strncmp(uri, "file:///", 8) != 0 || strchr(uri, ' ')) return NULL;
+    for (uri += 7; *uri; uri++) {
+        *end++ = *uri;
+        if (*uri == '%' && sscanf(uri + 1, "%2x", &byte) == 1) end[-1] = (char)byte, uri += 2;
+    }
+    strcpy(end, "/supply.txt");
+    return start(rooms, path);
+}
+EXPORT void fmi2FreeInstance(Rooms *rooms) { rooms->callbacks->release(rooms); }
+EXPORT int fmi2SetupExperiment(Rooms *rooms, int has_tolerance, double tolerance, double begin, int has_stop, double stop) {
+    rooms->values[TIME] = begin, rooms->stop = stop;
+    return has_stop && (!has_tolerance || tolerance > 0) ? OK : FAILED;
+}
+EXPORT int fmi2EnterInitializationMode(Rooms *rooms) { return rooms ? OK : FAILED; }
+EXPORT int fmi2DoStep(Rooms *rooms, double now, double span) { return step(rooms, now, span); }
+EXPORT int fmi2GetBooleanStatus(Rooms *rooms, int kind, int *value) { return *value = rooms->ended, kind == 3 ? OK : DISCARD; }
+#else
+COMMON(3)
+ACCESS(3, Float64, double)
+ACCESS(3, Float32, float)
+ACCESS(3, UInt8, unsigned char)
+
+EXPORT Rooms *fmi3InstantiateCoSimulation(const char *name, const char *token, const char *resources, bool visible, bool logging, bool events, bool early,
+                                          const unsigned *required, size_t count, void *environment, void (*log)(void *, int, const char *, const char *)) {
+    char path[2000];
+    Rooms *rooms = calloc(1, sizeof *rooms);
+    rooms->log = log, rooms->environment = environment;
+    if (!*name || strcmp(token, "{rooms}") != 0 || visible || logging || events || early || required || count) return NULL;
+    snprintf(path, sizeof path, "%ssupply.txt", resources);
+    return start(rooms, path);
+}
+EXPORT void fmi3FreeInstance(Rooms *rooms) { free(rooms); }
+EXPORT int fmi3EnterInitializationMode(Rooms *rooms, bool has_tolerance, double tolerance, double begin, bool has_stop, double stop) {
+    rooms->values[TIME] = begin, rooms->stop = stop;
+    return has_stop && (!has_tolerance || tolerance > 0) ? OK : FAILED;
+}
+EXPORT int fmi3DoStep(Rooms *rooms, double now, double span, bool no_rollback, bool *event, bool *terminate, bool *early, double *reached) {
+    const int status = step(rooms, now, span);
+    *event = *early = false, *terminate = rooms->ended, *reached = rooms->values[TIME];
+    return rooms->ended && no_rollback ? OK : status;
+}
+#endif

@@ -1,0 +1,50 @@
+package scenarios
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/hvacbridge/hvacbridge/fmu"
+	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/settings"
+)
+
+// FMU is the table [fmu].
+type FMU struct {
+	File   string   `toml:"file" path:"true" doc:"An FMI 2.0 or 3.0 co-simulation FMU to run in place of the built-in house. It is native code, so name only one that you trust."`
+	StepS  int      `toml:"step_s" default:"0" range:"0..3600" doc:"The FMU's communication step, which must divide run.step_s. 0 means run.step_s."`
+	StartS *float64 `toml:"start_s" range:"-1000000000000..1000000000000" doc:"The FMU's time at the start. The default is the time from 1 January to run.start, in a year of 365 days."`
+
+	Zones      map[string]fmu.ZoneVariables `toml:"zones" doc:"Each zone's variables, as [fmu.zones.NAME]."`
+	Weather    fmu.WeatherVariables         `toml:"weather" doc:"The FMU's inputs that are fed the scenario's weather."`
+	Parameters map[string]any               `toml:"parameters" doc:"Values for parameters, start values and constant inputs, by variable name and in the FMU's own units."`
+	Units      map[string]string            `toml:"units" doc:"The unit of a mapped variable, by its name, where the FMU declares none or a wrong one."`
+}
+
+func (s *Scenario) checkFMU() error {
+	keys := s.FMU
+	if keys.File == "" {
+		if len(keys.Zones) > 0 {
+			return settings.Errorf("fmu.zones", `no FMU is named; add file = "building.fmu" under [fmu]`)
+		}
+		return nil
+	}
+	if keys.StepS != 0 && s.Run.StepS%keys.StepS != 0 {
+		return settings.Errorf("fmu.step_s", "%d s does not divide the control step of %d s; change it or run.step_s", keys.StepS, s.Run.StepS)
+	}
+	indexes := s.ZoneIndexes()
+	for _, name := range slices.Sorted(maps.Keys(keys.Zones)) {
+		if _, found := indexes[name]; !found {
+			return settings.Errorf("fmu.zones."+name, "no [[zones]] table has the name %q%s", name, fault.Suggest(name, slices.Sorted(maps.Keys(indexes))))
+		}
+	}
+	for i := range s.Zones {
+		name := s.Zones[i].Name
+		if variables, found := keys.Zones[name]; !found {
+			return settings.Errorf("fmu.file", "zone %q has no [fmu.zones.%s]; bridge fmu info prints a mapping to start from", name, name)
+		} else if variables.Temp == "" || variables.Flow == "" {
+			return settings.Errorf("fmu.zones."+name, "name the FMU's variables for both temp and flow")
+		}
+	}
+	return nil
+}
