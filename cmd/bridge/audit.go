@@ -1,0 +1,82 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hvacbridge/hvacbridge/internal/audit"
+	"github.com/hvacbridge/hvacbridge/internal/fault"
+)
+
+func init() { rootCommand.AddCommand(newAuditCommand()) }
+
+func newAuditCommand() *cobra.Command {
+	const fewestMonths, mostMonths = 5, 500
+	var job audit.Job
+	var asJSON bool
+	command := &cobra.Command{
+		Use:   "audit [SCENARIO]",
+		Short: "Measure what the cloud can learn about occupancy",
+		Long: `Encryption hides the measurements, but not when they are sent. Train an eavesdropper
+on simulated months and score it on others: how well does it tell whether anyone is
+home, from the clock alone, from plaintext CO2, and from send times and sizes?`,
+		Example: "  bridge audit\n  bridge audit --set trigger.kind=periodic --json",
+		RunE: func(command *cobra.Command, args []string) (err error) {
+			if job.Months < fewestMonths || job.Months > mostMonths {
+				return fault.Inputf("--months is %d; it must be from %d to %d", job.Months, fewestMonths, mostMonths)
+			}
+			if job.Scenario, err = loadScenario(command, args); err != nil {
+				return err
+			}
+			job.Progress = command.ErrOrStderr()
+			result, err := audit.Run(command.Context(), job)
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return printJSON(command.OutOrStdout(), result)
+			}
+			return printAudit(command.OutOrStdout(), result)
+		},
+	}
+	addScenarioFlags(command, "seed", "model", "weather")
+	command.Flags().IntVar(&job.Months, "months", 24, "train on `N` months, and score on as many others")
+	command.Flags().BoolVar(&job.Options.Reproducible, "reproducible", false, "derive keys and encryption noise from the seed, so that the figures repeat exactly")
+	command.Flags().BoolVar(&asJSON, "json", false, "print the result as JSON")
+	return command
+}
+
+func printAudit(output io.Writer, result *audit.Result) error {
+	interval := func(format string, e *audit.Estimate) string {
+		if e == nil {
+			return "-"
+		}
+		return fmt.Sprintf(format+" ("+format+" to "+format+")", e.Value, e.Low, e.High)
+	}
+	table := tabwriter.NewWriter(output, 0, 0, 3, ' ', 0)
+	fmt.Fprintf(table, "%s: is anyone home? Trained on %d months and scored on %[2]d others, in which\n", result.Scenario, result.Months)
+	fmt.Fprintf(table, "someone was home at %.0f %% of the steps and the building sent at %.1f %%.\n\n", result.HomePct, result.CommunicationRatePct)
+	fmt.Fprintln(table, "  The eavesdropper sees\tBalanced accuracy, %\tGain over the clock\tWeekends only, %")
+	row := func(sees string, score audit.Score) {
+		fmt.Fprintf(table, "  %s\t%s\t%s\t%s\n", sees, interval("%.1f", score.Accuracy), interval("%+.1f", score.Gain), interval("%.1f", score.Weekends))
+	}
+	row("the clock alone", result.Clock)
+	row("plaintext CO2", result.CO2)
+	row("send times and sizes", result.Traffic)
+	fmt.Fprint(table, "\nA blind guess scores 50. The brackets hold 95 % intervals.\n")
+	switch {
+	case result.SameTraffic:
+		fmt.Fprintln(table, "The sends were the same in every month, so they reveal nothing about the occupants.")
+	case result.Traffic.Gain.Low > 0:
+		fmt.Fprintln(table, "The send times reveal occupancy. A periodic trigger's do not: see the scenario private.")
+	default:
+		fmt.Fprintln(table, "This eavesdropper found no leak, but the sends vary, so a better one might.")
+	}
+	if result.Circuit == "none" {
+		fmt.Fprintln(table, "This scenario is not encrypted: its controller also sees every reading that is sent.")
+	}
+	return table.Flush()
+}

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hvacbridge/hvacbridge/internal/verify"
+)
+
+func init() { rootCommand.AddCommand(newVerifyCommand()) }
+
+func newVerifyCommand() *cobra.Command {
+	var options verify.Options
+	var asJSON bool
+	command := &cobra.Command{
+		Use:   "verify DIR",
+		Short: "Replay a recorded run and check it",
+		Long: `Check a run's record: the hashes of its files, the plant under the recorded flows,
+every decision to send, every flow against the controller on plaintext, and the
+summary. It names the first step that differs, and then exits with status 1.`,
+		Example: "  bridge run --out runs/july\n  bridge verify runs/july",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			result, err := verify.Folder(command.Context(), args[0], options)
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return cmp.Or(printJSON(command.OutOrStdout(), result), result.Err())
+			}
+			return cmp.Or(printVerification(command.OutOrStdout(), result), result.Err())
+		},
+	}
+	command.Flags().StringVar(&options.Inputs, "inputs", "", "`FOLDER` that holds the run's weather and occupancy files, if they have moved")
+	command.Flags().BoolVar(&options.SkipPlant, "skip-plant", false, "take the recorded measurements as given, and check the rest")
+	command.Flags().BoolVar(&asJSON, "json", false, "print the result as JSON")
+	return command
+}
+
+func printVerification(output io.Writer, result *verify.Result) error {
+	table := tabwriter.NewWriter(output, 0, 0, 3, ' ', 0)
+	for _, check := range result.Checks {
+		fmt.Fprintf(table, "  %s\t%s\t%s\n", check.Name, check.Status, check.Detail)
+	}
+	switch {
+	case result.Verified && result.Complete:
+		fmt.Fprintln(table, "\nThe record verifies.")
+	case result.Verified:
+		fmt.Fprintf(table, "\nThe run is incomplete. Its %d steps verify.\n", result.Steps)
+	}
+	return table.Flush()
+}
