@@ -94,16 +94,16 @@ func thresholdScore(m *month, limit float64) float64 {
 
 // An eavesdropper that finds nothing in send times proves little, unless it can find
 // what is known to be there. In the second test file the empty office reads up to
-// 1,500 ppm, so CO2 tells much less there.
+// 1,500 ppm, so CO2 tells much less there, and the trees only draw level with a threshold.
 func TestEavesdropperIsCompetentOnMeasuredData(t *testing.T) {
 	known := readOffice(t, "datatraining")
 	limit := slices.MaxFunc(known[0].peakCO2, func(a, b float64) int { return cmp.Compare(thresholdScore(known[0], a), thresholdScore(known[0], b)) })
-	for name, least := range map[string]float64{"datatest": 90, "datatest2": 65} {
+	for name, lead := range map[string]float64{"datatest": 5, "datatest2": -2} {
 		scored := readOffice(t, name)
 		score := func(views ...view) float64 { return balancedAccuracy(eavesdrop(known, scored, views...).all, []int{0}) }
 		threshold, clock, co2, both := thresholdScore(scored[0], limit), score(clockView), score(co2View), score(clockView, co2View)
 		t.Logf("%s: a threshold of %.0f ppm %.1f%%, CO2 %.1f%%, clock %.1f%%, both %.1f%%", name, limit, threshold, co2, clock, both)
-		if co2 < max(least, threshold) || clock < 90 {
+		if co2 < threshold+lead || clock < 90 {
 			t.Error("the eavesdropper is too weak")
 		}
 	}

@@ -37,9 +37,10 @@ func TestGlass(t *testing.T) {
 
 	// Glass that absorbs nothing passes all of one polarisation at Brewster's angle.
 	const index = 1.5
-	face := math.Pow((index-1)/(index+1), 2)
+	square := func(x float64) float64 { return x * x }
+	face := square((index - 1) / (index + 1))
 	lossless := &Glazing{Panes: 1, Transmittance: (1 - face) / (1 + face), Reflectance: 2 * face / (1 + face)}
-	across := math.Pow((index*index-1)/(index*index+1), 2)
+	across := square((index*index - 1) / (index*index + 1))
 	near(t, "the transmittance at Brewster's angle", lossless.panesAt(math.Cos(math.Atan(index))).transmitted, (1+(1-across)/(1+across))/2, 1e-9)
 
 	for _, rating := range []*Glazing{rated, {UValue: 5.7, SHGC: 0.86}, {UValue: 0.6, SHGC: 0.5}} {
