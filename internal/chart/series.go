@@ -76,11 +76,17 @@ func (p *plot) drawSeries(s Series) {
 	colour := html.EscapeString(s.Colour)
 	attributes := map[Style]string{
 		Dashed: ` stroke-dasharray="50 40"`,
-		Dots:   ` stroke-width="55"`,
+		Dots:   ` stroke-width="` + strconv.Itoa(p.dotSize(len(s.Y))) + `"`,
 		Area:   ` stroke-width="7" fill-opacity=".3" fill="` + colour + `"`,
 		Range:  ` stroke-width="8" fill-opacity=".6" fill="` + colour + `"`,
 	}
 	p.printf(`<path d="%s" stroke="%s"%s/>`, pen.data, colour, attributes[s.Style])
+}
+
+// dotSize shrinks crowded dots, so that they do not bury the line under them.
+func (p *plot) dotSize(count int) int {
+	const smallest, largest = 26, 55
+	return min(max(p.Width*subpixels/(2*count), smallest), largest)
 }
 
 // steps holds the last value until the X after it, where the series has one.

@@ -163,7 +163,7 @@ func (d *digest) zoneCharts(v view, zones []int, axes [quantityCount]chart.Axis)
 			plot.Y.Bands = []chart.Band{{From: limits.low, To: limits.high, Colour: comfortColour}}
 			plot.Series = append(plot.Series, c.beyond(limits))
 		}
-		if q == temp {
+		if q == temp && len(zones) == 1 {
 			plot.Series = append(plot.Series, v.sendDots(c))
 		}
 		charts = append(charts, inline(plot))

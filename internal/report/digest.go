@@ -149,14 +149,14 @@ func (d *digest) end() time.Time {
 // maxChartedZones keeps the page small, and fast in a browser.
 const maxChartedZones = 20
 
-// chartedZones returns all zones in their order or, where they are too many, the
+// orderedZones returns all zones in their order or, where they are too many, the
 // least comfortable first.
-func (d *digest) chartedZones() []int {
+func (d *digest) orderedZones() []int {
 	zones := d.allZones()
 	if len(zones) > maxChartedZones {
 		slices.SortStableFunc(zones, func(a, b int) int { return cmp.Compare(d.zones[a].margin, d.zones[b].margin) })
 	}
-	return zones[:min(len(zones), maxChartedZones)]
+	return zones
 }
 
 func (d *digest) allZones() []int {

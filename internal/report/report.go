@@ -79,12 +79,16 @@ func newPage(run *record.Record, d *digest) page {
 	if d.whole.steps == 0 {
 		return p
 	}
-	charted := d.chartedZones()
+	charted := d.orderedZones()[:min(len(d.zones), maxChartedZones)]
 	p.ZonesLeftOut = len(d.zones) - len(charted)
 	p.DayTitle, p.DayNote = dayTexts(d)
 	p.RunNote, p.TrafficNote = runNote(d), trafficNote(run, d)
 	p.DayOutdoor, p.RunOutdoor = d.dayView(fullWidth).outdoorChart(), d.wholeView(fullWidth).outdoorChart()
-	p.Day, p.Run = d.panels(d.dayView(halfWidth), charted), d.panels(d.wholeView(fullWidth), charted)
+	dayWidth := halfWidth
+	if len(charted) == 1 {
+		dayWidth = fullWidth
+	}
+	p.Day, p.Run = d.panels(d.dayView(dayWidth), charted), d.panels(d.wholeView(fullWidth), charted)
 	if run.Summary.Steps > 0 {
 		p.Traffic = []template.HTML{d.bytesChart(), d.hoursChart()}
 	}

@@ -19,12 +19,12 @@ type card struct {
 	Tone string
 }
 
-// percent never rounds a share that is above zero to "0.00".
-func percent(share float64) string {
-	if share > 0 && share < 0.005 {
+// twoDecimals never rounds a value that is above zero to "0.00".
+func twoDecimals(value float64) string {
+	if value > 0 && value < 0.005 {
 		return "<0.01"
 	}
-	return fmt.Sprintf("%.2f", share)
+	return fmt.Sprintf("%.2f", value)
 }
 
 func byteUnit(count float64) (scale float64, unit string) {
@@ -60,7 +60,7 @@ func violationCard(label string, share float64, detail string) card {
 	if share == 0 {
 		return card{label, "0", "%", "of steps: no zone left its range", "good"}
 	}
-	return card{label, percent(share), "%", "of steps; " + detail, "bad"}
+	return card{label, twoDecimals(share), "%", "of steps; " + detail, "bad"}
 }
 
 func cards(run *record.Record) []card {
@@ -75,12 +75,12 @@ func cards(run *record.Record) []card {
 		encryption = fmt.Sprintf("on ciphertext; error at most %.1e of the largest flow", s.MaxEncryptionError)
 	}
 	return []card{
-		{"Communication rate", percent(s.CommunicationRatePct), "%", fmt.Sprintf("%.0f of %d steps sent", s.CommunicationRatePct*float64(s.Steps)/100, s.Steps), ""},
+		{"Communication rate", twoDecimals(s.CommunicationRatePct), "%", fmt.Sprintf("%.0f of %d steps sent", s.CommunicationRatePct*float64(s.Steps)/100, s.Steps), ""},
 		violationCard("Temperature violation", s.TempViolationPct, fmt.Sprintf("at worst %.2f K, in all %.2f K·h", s.TempMaxDeviationK, s.ThermalDiscomfortKH)),
 		co2Card,
 		{"Cooling", fmt.Sprintf("%.0f", s.CoolingKWH), "kWh", "sensible heat taken from the zones", ""},
 		{"Traffic", traffic, unit, fmt.Sprintf("%s up, %s down; %s to set up", byteCount(s.BytesUp), byteCount(s.BytesDown), byteCount(s.SetupBytes)), ""},
-		{"Median control time", fmt.Sprintf("%.*f", max(0, 3-len(fmt.Sprint(int(s.ControlMSMedian)))), s.ControlMSMedian), "ms", encryption, ""},
+		{"Median control time", twoDecimals(s.ControlMSMedian), "ms", encryption, ""},
 	}
 }
 
@@ -158,8 +158,8 @@ type cell struct {
 
 func zoneRows(d *digest) []zoneRow {
 	rows := make([]zoneRow, len(d.zones))
-	for i := range d.zones {
-		z := &d.zones[i]
+	for i, zone := range d.orderedZones() {
+		z := &d.zones[zone]
 		known := func(quantity int, text string) cell {
 			if z.counts[quantity] == 0 {
 				text = "–"
@@ -171,7 +171,7 @@ func zoneRows(d *digest) []zoneRow {
 		}
 		mean := func(quantity int) float64 { return z.sums[quantity] / float64(z.counts[quantity]) }
 		share := func(count int) float64 { return 100 * float64(count) / float64(z.counts[flow]) }
-		violation := func(quantity, count int) cell { return cell{known(quantity, percent(share(count))).Text, count > 0} }
+		violation := func(quantity, count int) cell { return cell{known(quantity, twoDecimals(share(count))).Text, count > 0} }
 		rows[i] = zoneRow{z.Name, []cell{
 			{Text: fmt.Sprintf("%g to %g", z.Comfort.MinTemp, z.Comfort.MaxTemp)},
 			number(temp, "%.2f", z.extents[temp].low), number(temp, "%.2f", mean(temp)), number(temp, "%.2f", z.extents[temp].high), violation(temp, z.tooWarmOrCold),
