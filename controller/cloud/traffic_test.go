@@ -144,7 +144,7 @@ func FuzzTraining(f *testing.F) {
 // FuzzTrainingAnswer patches one answer of the cloud during an update.
 func FuzzTrainingAnswer(f *testing.F) {
 	networks, batch := firstBatchOf(f, learnerConfig(controller.PerZone, 100))
-	trainer := newTrainer(f, controller.PerZone, nil)
+	trainer := newTrainer(f, controller.PerZone)
 	for _, operation := range []byte{forwardOp, slopesOp, backwardOp, releaseOp} {
 		f.Add(operation, uint32(20), []byte("\xff\xff\xff\xff99999"), operation == releaseOp)
 	}
