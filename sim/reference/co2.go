@@ -40,8 +40,9 @@ func (h *House) advanceCO2() {
 
 // sweepCO2 solves each room with the others held, and reports whether all stayed put.
 func (h *House) sweepCO2(totalFlow float64) bool {
+	const trickle = 1e-12 // kg/s; dividing by less could overflow
 	recirculated := 0.0
-	if share := 1 - h.building.OutdoorAirShare; share > 0 && totalFlow > 0 {
+	if share := 1 - h.building.OutdoorAirShare; share > 0 && totalFlow > trickle {
 		for i := range h.rooms {
 			recirculated += h.rooms[i].flow * h.rooms[i].carbon.mean
 		}

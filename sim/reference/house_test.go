@@ -114,6 +114,10 @@ func TestRecirculationCarriesCO2ToAnEmptyRoom(t *testing.T) {
 	supplied := 400 + 0.3*emitted/(0.7*0.4)
 	near(t, "the empty room's CO2", last[1].CO2, supplied, 0.01)
 	near(t, "the full room's CO2", last[0].CO2, supplied+emitted/0.1, 0.01)
+
+	simulate(t, build(t, building, testStep, 1, 1), []float64{0, math.SmallestNonzeroFloat64}, func(now sim.Observation) {
+		near(t, "the empty room's CO2 at next to no flow", now.Actual[1].CO2, 400, 1e-6)
+	})
 }
 
 func TestSteadyFloorHasItsUValue(t *testing.T) {
