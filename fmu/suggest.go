@@ -13,9 +13,10 @@ import (
 
 // A variable is guessed by its name and description, in lower case.
 var (
-	soundsOutdoors = regexp.MustCompile(`outd|outs|amb|dry_?bul|^t_?(out|ext|oa)|\.t_?out$|weather`)
+	soundsOutdoors = regexp.MustCompile(`outd|outs|amb|^ext_|dry_?bul|^t_?(out|ext|oa)|\.t_?out$|weather`)
 	soundsIndoors  = regexp.MustCompile(`zon|roo|indoor|air`)
 	soundsElse     = regexp.MustCompile(`der\(|set|sup|wall|surf|mass|start|rad|port`)
+	soundsTemp     = regexp.MustCompile(`^t|_t\b|temp`)
 	soundsCO2      = regexp.MustCompile(`co2`)
 	soundsFlow     = regexp.MustCompile(`flow|mdot|vent|damper`)
 	soundsPeople   = regexp.MustCompile(`occup|people|person`)
@@ -84,8 +85,11 @@ func (g *guesser) pick(quantity wiring.Quantity, input bool, like *regexp.Regexp
 			}
 			name := strings.ToLower(variable.Name)
 			words := name + " " + strings.ToLower(variable.Description)
-			plausible := g.hasUnitOf(variable, quantity) || variable.Unit == "" && like != nil && causality != "local" &&
-				(quantity != wiring.Temperature || strings.HasPrefix(name, "t") || strings.Contains(words, "temp"))
+			soundsRight := like != nil
+			if quantity == wiring.Temperature {
+				soundsRight = soundsTemp.MatchString(words)
+			}
+			plausible := g.hasUnitOf(variable, quantity) || variable.Unit == "" && causality != "local" && soundsRight
 			if plausible && (like == nil || like.MatchString(words)) &&
 				!slices.ContainsFunc(unlike, func(other *regexp.Regexp) bool { return other.MatchString(name) }) {
 				picked = append(picked, variable)

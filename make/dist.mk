@@ -8,5 +8,5 @@ PLATFORMS ?= windows-amd64 linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
 dist: ## Build an archive for each platform in dist/, with checksums
 	sh make/dist.sh $(VERSION) $(PLATFORMS)
 
-wine: ## Check the Windows build under Wine (needs wine and mingw-w64)
+wine: ## Check the Windows build under Wine (needs wine, mingw-w64 and zip)
 	sh make/wine.sh
