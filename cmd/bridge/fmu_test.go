@@ -87,7 +87,7 @@ func (h fmiHost) replay(t *testing.T, record string) {
 			t.Fatal(err)
 		}
 		for i, column := range decisions {
-			if step%3 == 2 && math.Abs(outputs[i]-must(strconv.ParseFloat(column[row], 64))) > 1e-12 {
+			if step%3 == 2 && outputs[i] != must(strconv.ParseFloat(column[row], 64)) {
 				t.Fatalf("output %d is %v at row %d, where bridge run has %s", i, outputs[i], row, column[row])
 			}
 		}

@@ -100,6 +100,9 @@ static void begin_request(Bridge *bridge, const char *call) {
     put(client, "]");
 }
 
+/* Undoes the rounding error of converting a flow to the socket's unit and back. */
+static double tidy(double flow) { return flow >= 0 && flow < 1e6 ? (double)(long long)(flow * 1e12 + 0.5) / 1e12 : flow; }
+
 /* Sends the request and takes the outputs. A fault is reported with the given status. */
 static Status finish_request(Bridge *bridge, Status on_loss) {
     Client *client = &bridge->client;
@@ -116,7 +119,7 @@ static Status finish_request(Bridge *bridge, Status on_loss) {
         return report(bridge, FAILED, "the bridge at %s says: %s", url, client->problem);
     }
     if (!read_numbers(find_member(client, "\"outputs\":"), outputs, OUTPUT_COUNT)) return report(bridge, FAILED, "%s is not a bridge that listens on tcp://", url);
-    for (i = 0; i < OUTPUT_COUNT; i++) bridge->reals[FIRST_OUTPUT + i] = outputs[i] / OUTPUTS[i].factor;
+    for (i = 0; i < OUTPUT_COUNT; i++) bridge->reals[FIRST_OUTPUT + i] = tidy(outputs[i] / OUTPUTS[i].factor);
     for (text = find_member(client, "\"warnings\":"); text && (*text == '[' || *text == ',');) {
         text = read_string(text + 1, client->problem, sizeof client->problem);
         report(bridge, WARNING, "%s", client->problem);
