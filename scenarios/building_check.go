@@ -3,6 +3,7 @@ package scenarios
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -145,6 +146,41 @@ func lookUp[T any](key, name, table string, known map[string]T) error {
 	names := slices.Sorted(maps.Keys(known))
 	return settings.Errorf(key, "there is no [%s.%s]%s", table, name,
 		cmp.Or(fault.Suggest(name, names), "; define it, or choose one of "+strings.Join(names, ", ")))
+}
+
+// UnusedTables lists the schedules, constructions and glazings that the scenario adds
+// and no zone uses. They may be a library, or a mistyped name of a built-in one.
+func (b *Building) UnusedTables() []string {
+	unused := b.namedTables()
+	for table := range Default().namedTables() {
+		delete(unused, table)
+	}
+	for i := range b.Zones {
+		zone := &b.Zones[i]
+		used := []string{"schedules." + cmp.Or(zone.Schedule, zone.Name), "constructions." + zone.Roof, "constructions." + zone.Floor}
+		for _, facade := range zone.Facades {
+			used = append(used, "constructions."+facade.Construction, "glazings."+facade.Glazing)
+		}
+		for _, partition := range zone.Partitions {
+			used = append(used, "constructions."+partition.Construction)
+		}
+		for _, table := range used {
+			delete(unused, table)
+		}
+	}
+	return slices.Sorted(maps.Keys(unused))
+}
+
+func (b *Building) namedTables() map[string]bool {
+	tables := map[string]bool{}
+	for parent, names := range map[string]iter.Seq[string]{
+		"schedules.": maps.Keys(b.Schedules), "constructions.": maps.Keys(b.Constructions), "glazings.": maps.Keys(b.Glazings),
+	} {
+		for name := range names {
+			tables[parent+name] = true
+		}
+	}
+	return tables
 }
 
 // ZoneIndexes maps each zone's name to its place in Zones.

@@ -20,7 +20,12 @@ func readEPW(name, text string, _ Options) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &source{format: "EPW", site: site, timing: Ending}
+	return readEPWRecords(rows, site, 0)
+}
+
+// readEPWRecords reads on from the location. A yearColumn of -1 ignores the years.
+func readEPWRecords(location *textfile.Rows, site *Site, yearColumn int) (*source, error) {
+	rows, s := location.Fork(), &source{format: "EPW", site: site, timing: Ending, yearless: yearColumn < 0}
 	fromPVGIS := rows.Cell(1) == "unknown" && rows.Cell(4) == "ECMWF/ERA"
 	var minutes []float64
 	for rows.Next() {
@@ -31,8 +36,11 @@ func readEPW(name, text string, _ Options) (*source, error) {
 			}
 			continue // The other header lines say nothing that the records do not.
 		}
-		stamp, err := rows.StampFromParts(0, 1, 2, 3, -1)
-		if err != nil {
+		stamp, err := rows.StampFromParts(yearColumn, 1, 2, 3, -1)
+		if err != nil && !s.yearless {
+			// A typical year can have a leap day that its February's year had not.
+			return readEPWRecords(location, site, -1)
+		} else if err != nil {
 			return nil, err
 		}
 		minute, err := rows.Number(4)

@@ -143,6 +143,8 @@ func TestLeapDaysAndMixedYears(t *testing.T) {
 	leap := epw.read(t, epw.rows(perthDate(2016, time.February, 25), 9))
 	near(t, "a leap day", noon(leap, date(2016, time.February, 29)), 30.2, 1e-9)
 	near(t, "1 March of a common year from a leap year", noon(leap, date(2015, time.March, 1)), 2.2, 1e-9)
+	relabelled := strings.ReplaceAll(strings.Join(epw.rows(perthDate(2016, time.February, 25), 9), "\n"), "2016,", "1987,")
+	near(t, "a leap day in a typical year", noon(epw.read(t, []string{relabelled}), date(2016, time.February, 29)), 30.2, 1e-9)
 
 	for name, file := range map[string]*File{
 		"a common year":   epw.read(t, epw.rows(perthDate(2015, time.February, 25), 8)),
@@ -220,7 +222,7 @@ func TestRefusals(t *testing.T) {
 		"has 0 records":                perthLocation,
 		"f:1: the site's latitude":     strings.Replace(whole("EPW"), "-32.0", "132", 1),
 		`f:6: column 7: "warm" is not`: strings.Replace(whole("EPW"), "?,1.3,", "?,warm,", 1),
-		"f:4: there is no year":        strings.Replace(whole("EPW"), "2015,5,1,", "2015,4,31,", 1),
+		"f:4: month 4, day 31":         strings.Replace(whole("EPW"), "2015,5,1,", "2015,4,31,", 1),
 		"f:2: \"15050101":              strings.Replace(whole("TMY2"), "0000I4", "00000I4", 1),
 		"does not fit Fresno":          whole("CSV"),
 		`the unit of "GHI [MJ/m²]"`:    strings.Replace(whole("CSV"), "W/", "MJ/", 1),

@@ -70,7 +70,7 @@ func printAudit(output io.Writer, result *audit.Result) error {
 	switch {
 	case result.SameTraffic:
 		fmt.Fprintln(table, "The sends were the same in every month, so they reveal nothing about the occupants.")
-	case result.Traffic.Gain.Low > 0:
+	case result.Leaks:
 		fmt.Fprintln(table, "The send times reveal occupancy. A periodic trigger's do not: see the scenario private.")
 	default:
 		fmt.Fprintln(table, "This eavesdropper found no leak, but the sends vary, so a better one might.")

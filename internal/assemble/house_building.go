@@ -48,6 +48,9 @@ func describeBuilding(s *scenarios.Scenario) reference.Building {
 		TempNoise: s.Sensors.TempNoiseK, CO2Noise: s.Sensors.CO2NoisePPM,
 		EmptyWeekendOdds: s.Occupancy.EmptyWeekendProbability,
 	}
+	for _, table := range s.UnusedTables() {
+		warnOnce("no zone uses [" + table + "], so it has no effect; check its name")
+	}
 	m, indexes := newMaterials(s), s.ZoneIndexes()
 	for i := range s.Zones {
 		zone := &s.Zones[i]

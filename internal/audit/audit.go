@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"log/slog"
 	"runtime"
 	"slices"
 	"sync"
@@ -47,6 +48,8 @@ type Result struct {
 	Clock   Score `json:"clock"`
 	CO2     Score `json:"plaintext_co2"`
 	Traffic Score `json:"send_times_and_sizes"`
+	// Leaks tells that the traffic beat the clock beyond doubt, on all days or at weekends.
+	Leaks bool `json:"leaks"`
 	// SameTraffic tells that all months had the same sends and sizes, step for step.
 	SameTraffic bool `json:"same_traffic_every_month"`
 }
@@ -66,6 +69,9 @@ func Run(ctx context.Context, job Job) (*Result, error) {
 	s.Cloud.URL = "" // The embedded cloud exchanges the same bytes.
 	if s.Occupancy.File != "" {
 		return nil, fault.Inputf("an audit needs occupants that differ from month to month, and occupancy.file repeats; audit the schedules with --set occupancy.file=")
+	}
+	if s.FMU.File != "" {
+		slog.Warn("the audit runs on the built-in house with this scenario's zones, not on its FMU")
 	}
 	job.Scenario = &s
 	months, err := job.simulate(ctx)
@@ -202,5 +208,7 @@ func assess(known, scored []*month) (*Result, error) {
 		steps := min(len(m.up), len(first.up))
 		return !slices.Equal(m.up[:steps], first.up[:steps]) || !slices.Equal(m.down[:steps], first.down[:steps])
 	})
+	clock, traffic := result.Clock.Weekends, result.Traffic.Weekends
+	result.Leaks = !result.SameTraffic && (result.Traffic.Gain.Low > 0 || traffic != nil && traffic.Low > clock.High)
 	return result, nil
 }

@@ -122,7 +122,7 @@ func TestEventsLeakAndAClockDoesNot(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if events.SameTraffic || events.Traffic.Gain.Low < 2 || events.CO2.Accuracy.Low < 95 {
+	if !events.Leaks || events.Traffic.Gain.Low < 2 || events.CO2.Accuracy.Low < 95 {
 		t.Errorf("send-on-delta: the sends gain %+v, and CO2 scores %+v", events.Traffic.Gain, events.CO2.Accuracy)
 	}
 	periodic, err := audit(t, "trigger.kind=periodic", "trigger.period_steps=12")

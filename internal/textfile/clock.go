@@ -149,7 +149,7 @@ func (c *Clock) Stamp() (Stamp, error) {
 }
 
 // StampFromParts returns the time that some columns of the current row give. The
-// minute column may be -1.
+// minute column may be -1, and so may the year's, which gives the leap year 2000.
 func (r *Rows) StampFromParts(year, month, day, hour, minute int) (Stamp, error) {
 	var parts [5]int
 	for i, column := range [5]int{year, month, day, hour, minute} {
@@ -164,7 +164,7 @@ func (r *Rows) StampFromParts(year, month, day, hour, minute int) (Stamp, error)
 	}
 	t, ok := Date(parts[0], parts[1], parts[2], parts[3], parts[4])
 	if !ok {
-		return Stamp{}, r.Errorf("there is no year %d, month %d, day %d, hour %d, minute %d", parts[0], parts[1], parts[2], parts[3], parts[4])
+		return Stamp{}, r.Errorf("month %d, day %d, hour %d, minute %d is not in that year's calendar", parts[1], parts[2], parts[3], parts[4])
 	}
 	return Stamp{Time: t}, nil
 }
