@@ -9,9 +9,12 @@ import (
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
-// triggerDays is what a new scenario trains its trigger for: with the actor's days
-// it fits in one simulated year, as a deck is far slower than the built-in house.
-const triggerDays = 350
+// A deck is far slower than the built-in house, so a new scenario trains its trigger
+// for far fewer days. That leaves it less exact, which a wider margin makes up for.
+const (
+	triggerDays    = 200
+	triggerMarginK = 0.7
+)
 
 // Plan chooses the scenario for a deck's folder. source is a built-in scenario, a
 // file or empty; zones, if any, replace its zones. With nothing asked for, the
@@ -44,7 +47,8 @@ func Plan(folder, source string, zones []string, noCO2 bool) (Setup, error) {
 		isOwn := absolute(source) == absolute(own) || absolute(source) == absolute(folder)
 		return Setup{Scenario: scenario, KeepScenario: isOwn && len(assignments) == 0}, nil
 	}
-	scenario.Name, scenario.Training.Trigger.Days = filepath.Base(absolute(folder)), triggerDays
+	scenario.Name = filepath.Base(absolute(folder))
+	scenario.Training.Trigger.Days, scenario.Training.Trigger.MarginK = triggerDays, triggerMarginK
 	return Setup{Scenario: scenario, Base: source}, nil
 }
 

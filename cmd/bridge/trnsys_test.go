@@ -251,21 +251,19 @@ func TestACrashOfTRNSYSStopsTheBridgeThatItStarted(t *testing.T) {
 	}
 }
 
-// The office trains for as many trigger days as HVACBRIDGE_OFFICE_DAYS says, or else
-// for fewer than a new scenario has, to keep this test short.
+// The settings are those of a new scenario. HVACBRIDGE_OFFICE_SEED chooses another
+// training, and other weather and people both for it and for the scored month.
 func TestAnOfficeIsTrainedThroughTheScript(t *testing.T) {
 	t.Parallel()
-	triggerDays, _ := strconv.Atoi(os.Getenv("HVACBRIDGE_OFFICE_DAYS"))
-	triggerDays = cmp.Or(triggerDays, 120)
+	seed := cmp.Or(os.Getenv("HVACBRIDGE_OFFICE_SEED"), "21")
 	d := newOffice(t)
-	train := []string{"train", "scenario.toml", "--out", "model.json", "--set", fmt.Sprint("training.trigger.days=", triggerDays)}
-	bridge, url := startListening(t, d.folder, train...)
-	d.host(url, "--office-days", "5", "--simulations", "2").finish(0)
-	d.host(url, "--office-days", fmt.Sprint(triggerDays+5), "--seed", "3").finish(0)
-	expectPhrases(t, bridge.finish(0), "needed: 14 for the actor", "Simulation 2 has ended. Simulated days still needed: 5 for the actor", "Model: model.json")
+	bridge, url := startListening(t, d.folder, "train", "scenario.toml", "--out", "model.json", "--seed", seed)
+	d.host(url, "--office-days", "5", "--simulations", "2", "--seed", seed+"10").finish(0)
+	d.host(url, "--office-days", "205", "--seed", seed+"20").finish(0)
+	expectPhrases(t, bridge.finish(0), "needed: 14 for the actor, then 200", "Simulation 2 has ended. Simulated days still needed: 5 for the actor", "Model: model.json")
 
 	d.edit("scenario.toml", `# model = "model.json"`, `model = "model.json"`)
-	report := d.host("", "--office-days", "31", "--seed", "100").finish(0)
+	report := d.host("", "--office-days", "31", "--seed", seed+"30").finish(0)
 	t.Log(report)
 	figures := regexp.MustCompile(`violation (\S+) % rate (\S+) % over 8640 steps`).FindStringSubmatch(report)
 	if figures == nil {
