@@ -22,6 +22,7 @@ import json
 import locale
 import math
 import os
+import re
 import secrets
 import shlex
 import socket
@@ -61,17 +62,26 @@ class Log:
 
     def __init__(self, deck_folder: Path) -> None:
         self.path = Path(os.devnull)
+        self.shared: BinaryIO | None = None
         for folder in (deck_folder, SCRIPT.parent, Path(tempfile.gettempdir())):
             with contextlib.suppress(OSError), open(folder / f"{SCRIPT.stem}.log", "ab") as file:
                 self.path = Path(file.name)
                 break
 
-    def open(self) -> BinaryIO:
-        return open(self.path, "ab", buffering=0)
+    def share(self) -> BinaryIO:
+        """Open the file for the bridge too. On Windows, two separate handles would overwrite each other's lines."""
+        self.shared = open(self.path, "ab", buffering=0)
+        return self.shared
+
+    def unshare(self) -> None:
+        if self.shared is not None:
+            self.shared.close()
+            self.shared = None
 
     def write(self, text: str) -> None:
         # A full disk must not hide the fault that is being reported.
-        with contextlib.suppress(OSError), self.open() as file:
+        with contextlib.suppress(OSError), contextlib.ExitStack() as opened:
+            file = self.shared or opened.enter_context(open(self.path, "ab"))
             file.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')}  {text}\n".encode(errors="replace"))
 
 
@@ -104,7 +114,7 @@ class Settings:
             line = line.strip()
             if not line or line.startswith(("#", ";", "[")):
                 continue
-            key, equals, value = line.partition("=")
+            key, equals, value = without_comment(line).partition("=")
             try:
                 if not equals:
                     raise ValueError("write a setting as key = value, or start a comment with #")
@@ -123,7 +133,7 @@ class Settings:
         elif isinstance(getattr(self, key), str):
             setattr(self, key, value.strip("\"'"))  # Explorer's "Copy as path" adds quotes.
         else:
-            setattr(self, key, parse_seconds(key, value))
+            setattr(self, key, parse_seconds(key, value.strip("\"'")))
 
 
 def read_text(path: Path) -> str:
@@ -131,10 +141,18 @@ def read_text(path: Path) -> str:
     data = path.read_bytes()
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", errors="replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode(locale.getpreferredencoding(False), errors="replace")
+    for encoding in ("utf-8-sig", locale.getpreferredencoding(False)):
+        with contextlib.suppress(UnicodeDecodeError):
+            return data.decode(encoding)
+    raise BridgeError(f"{path} is in an unknown encoding; save it as UTF-8")
+
+
+def without_comment(line: str) -> str:
+    """Cut off a comment: a # or ; outside quotes with a space on both sides, which spares a folder such as "Run #2"."""
+    for mark in re.finditer(r"\s[#;](\s|$)", line):
+        if line.count('"', 0, mark.start()) % 2 == 0:
+            return line[:mark.start()]
+    return line
 
 
 def parse_seconds(key: str, text: str) -> float:
@@ -177,7 +195,8 @@ class Program:
     def __init__(self, settings: Settings, log: Log) -> None:
         self.token = secrets.token_hex(16)
         program = SCRIPT.parent / os.path.expandvars(os.path.expanduser(settings.program))
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, log.open() as output:
+        output = log.share()
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             url_file = Path(folder, "url")
             command = [
                 str(program) if program.exists() or os.path.dirname(settings.program) else settings.program,
@@ -374,6 +393,7 @@ class Simulation:
             self.connection.close()
         if self.program is not None:
             self.program.stop()
+        self.log.unshare()
         self.connection = self.program = None
 
 

@@ -28,7 +28,7 @@ type deck struct {
 func newDeck(t testing.TB, initArgs ...string) deck {
 	d := deck{t, filepath.Join(t.TempDir(), "Büro décks")}
 	runBridge(t, "", append([]string{"init", "trnsys", d.folder}, initArgs...)...)
-	d.configure("url =", "program = bridge", "options = --reproducible")
+	d.configure("url =", `program = "bridge"  # from PATH`, "options = --reproducible")
 	return d
 }
 

@@ -102,7 +102,9 @@ func parseDescription(text string) (*Description, error) {
 	decoder := xml.NewDecoder(strings.NewReader(text))
 	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
 	var root node
-	if err := decoder.Decode(&root); err != nil {
+	if err := decoder.Decode(&root); errors.Is(err, io.EOF) {
+		return nil, errors.New("it holds no XML")
+	} else if err != nil {
 		return nil, err
 	}
 	coSimulation := root.child("CoSimulation")
