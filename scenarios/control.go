@@ -7,21 +7,33 @@ type Controller struct {
 	FlowResolutionKgS float64 `toml:"flow_resolution_kg_s" default:"0.001" range:"0.000000001..1" doc:"The actuators' resolution. Every flow is rounded to it."`
 	ConstantFlowKgS   float64 `toml:"constant_flow_kg_s" default:"0.1" range:"0..1000" doc:"Each zone's flow under the constant controller."`
 	PI                PI      `toml:"pi" doc:"The gains of the pi controller. Flows are fractions of a zone's largest flow."`
+	MPC               MPC     `toml:"mpc" doc:"The tuning of the mpc controller."`
+}
+
+// MPC is the table [controller.mpc].
+type MPC struct {
+	HorizonBlocks      int     `toml:"horizon_blocks" default:"3" range:"1..48" doc:"How many blocks of training.mpc.block_s are planned."`
+	Iterations         int     `toml:"iterations" default:"5" range:"1..10000" doc:"Fast gradient iterations. Under encryption each is a round trip."`
+	TempOffsetFraction float64 `toml:"temp_offset_fraction" default:"-0.075" range:"-1..1" doc:"Moves the temperature aimed at from the reference, in half widths of the band."`
+	CO2Weight          float64 `toml:"co2_weight" default:"2.6" range:"0.000001..10000" doc:"The cost of 250 ppm above the CO2 threshold, where a temperature at the band's edge costs 1."`
+	CO2MarginPPM       float64 `toml:"co2_margin_ppm" default:"200" range:"0..10000" doc:"The CO2 threshold lies this far below the limit."`
+	FlowWeight         float64 `toml:"flow_weight" default:"0.17" range:"0.000001..10000" doc:"The cost of the largest flow."`
+	ObserverGain       float64 `toml:"observer_gain" default:"0.1" range:"0..1" doc:"The share of a prediction's error that corrects a zone's estimated load."`
 }
 
 // PI is the table [controller.pi].
 type PI struct {
-	BiasFraction       float64 `toml:"bias_fraction" default:"0.29" range:"0..1" doc:"The flow at the reference temperature, before integral action."`
-	ProportionalPerK   float64 `toml:"proportional_per_k" default:"0.23" range:"0..100" doc:"Added flow for each K above the reference."`
-	IntegralPerKH      float64 `toml:"integral_per_kh" default:"0.01" range:"0..100" doc:"Added flow for each K·h above the reference."`
-	CO2MarginPPM       float64 `toml:"co2_margin_ppm" default:"200" range:"0..10000" doc:"The CO2 override starts this far below the limit. 0 turns it off."`
-	CO2AtLimitFraction float64 `toml:"co2_at_limit_fraction" default:"0.5" range:"0..10" doc:"The override's flow at the CO2 limit."`
+	BiasFraction       float64 `toml:"bias_fraction" default:"0.11" range:"0..1" doc:"The flow at the reference temperature, before integral action."`
+	ProportionalPerK   float64 `toml:"proportional_per_k" default:"0.126" range:"0..100" doc:"Added flow for each K above the reference."`
+	IntegralPerKH      float64 `toml:"integral_per_kh" default:"0.016" range:"0..100" doc:"Added flow for each K·h above the reference."`
+	CO2MarginPPM       float64 `toml:"co2_margin_ppm" default:"530" range:"0..10000" doc:"The CO2 override starts this far below the limit. 0 turns it off."`
+	CO2AtLimitFraction float64 `toml:"co2_at_limit_fraction" default:"0.28" range:"0..10" doc:"The override's flow at the CO2 limit."`
 }
 
 // Trigger is the table [trigger].
 type Trigger struct {
 	Kind        string  `toml:"kind" default:"learned" oneof:"learned,always,periodic,delta" doc:"learned uses the model's policy. delta sends when a reading has moved far enough from the last one sent."`
-	MaxGapSteps int     `toml:"max_gap_steps" default:"72" range:"1..1000000" doc:"learned and delta send at least once in this many steps (T_s in the paper)."`
+	MaxGapSteps int     `toml:"max_gap_steps" default:"144" range:"1..1000000" doc:"learned and delta send at least once in this many steps (T_s in the paper)."`
 	PeriodSteps int     `toml:"period_steps" default:"6" range:"1..1000000" doc:"periodic sends once in this many steps."`
 	DeltaK      float64 `toml:"delta_k" default:"0.7" range:">0..100" doc:"The change of temperature at which delta sends."`
 	DeltaPPM    float64 `toml:"delta_ppm" default:"120" range:">0..100000" doc:"The change of CO2 at which delta sends."`

@@ -42,11 +42,17 @@ func stem(path string) string {
 // Load reads a built-in scenario, a TOML file, or the scenario.toml in a folder.
 // It then applies assignments of the form "table.key=value" and checks the result.
 func Load(nameOrPath string, assignments ...string) (*Scenario, error) {
-	document, name, err := open(nameOrPath)
+	return LoadIn(".", nameOrPath, nil, assignments...)
+}
+
+// LoadIn is [Load] for a scenario that a file in folder names, with that file's own
+// assignments applied first. Their paths, and nameOrPath, start from folder.
+func LoadIn(folder, nameOrPath string, inFile []string, assignments ...string) (*Scenario, error) {
+	document, name, err := open(folder, nameOrPath)
 	if err != nil {
 		return nil, fault.Input(err)
 	}
-	scenario, err := resolve(document, name, assignments)
+	scenario, err := resolve(document, name, folder, inFile, assignments)
 	return scenario, fault.Input(err)
 }
 
@@ -56,16 +62,19 @@ func Parse(path, text string, assignments ...string) (*Scenario, error) {
 	if err != nil {
 		return nil, fault.Input(err)
 	}
-	scenario, err := resolve(document, stem(path), assignments)
+	scenario, err := resolve(document, stem(path), ".", nil, assignments)
 	return scenario, fault.Input(err)
 }
 
-func open(nameOrPath string) (document *settings.Document, name string, err error) {
+func open(folder, nameOrPath string) (document *settings.Document, name string, err error) {
 	if slices.Contains(Names(), nameOrPath) {
 		document, err = openBuiltin(nameOrPath)
 		return document, nameOrPath, err
 	}
 	path := nameOrPath
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(folder, path)
+	}
 	info, err := os.Stat(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, "", fmt.Errorf("%q is neither a file nor a built-in scenario (%s)%s",
@@ -90,20 +99,25 @@ func openBuiltin(name string) (*settings.Document, error) {
 	return settings.Parse(name, ".", string(text))
 }
 
-func resolve(document *settings.Document, name string, assignments []string) (*Scenario, error) {
+func resolve(document *settings.Document, name, folder string, inFile, onCommandLine []string) (*Scenario, error) {
 	scenario := Default()
 	if err := scenario.apply(document, name); err != nil {
 		return nil, err
 	}
 	base, version := scenario.Base, scenario.FormatVersion
-	for _, assignment := range assignments {
-		if err := settings.Set(scenario, assignment); err != nil {
+	assignments := slices.Concat(inFile, onCommandLine)
+	for i, assignment := range assignments {
+		if i == len(inFile) {
+			folder = "."
+		}
+		if err := settings.Set(scenario, folder, assignment); err != nil {
 			return nil, err
 		}
 	}
 	if scenario.Base != base || scenario.FormatVersion != version {
 		return nil, errors.New("--set cannot change base or format_version; name the scenario as the command's argument")
 	}
+	scenario.chooseMPCModel()
 	if err := scenario.check(); err != nil {
 		return nil, settings.Origins{Document: document, Assignments: assignments}.Locate(err)
 	}

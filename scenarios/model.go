@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/controller/mpc"
 	"github.com/hvacbridge/hvacbridge/internal/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/fault"
 	"github.com/hvacbridge/hvacbridge/internal/settings"
@@ -34,6 +35,7 @@ type Model struct {
 	StepS    int    `json:"step_s"`
 
 	Actor   *controller.ActorWeights `json:"actor,omitempty"`
+	MPC     *mpc.Model               `json:"mpc,omitempty"`
 	Trigger *trigger.PolicyWeights   `json:"trigger,omitempty"`
 }
 
@@ -48,6 +50,16 @@ func LoadModel(source string) (*Model, error) {
 		return nil, fault.Inputf("model %s: %w", source, err)
 	}
 	return model, nil
+}
+
+// chooseMPCModel lets controller.kind = "mpc" alone work, on a scenario whose
+// built-in model is an actor.
+func (s *Scenario) chooseMPCModel() {
+	if s.Controller.Kind == "mpc" && strings.HasPrefix(s.Controller.Model, settings.BuiltinPrefix) {
+		if model, err := LoadModel(s.Controller.Model); err == nil && model.MPC == nil {
+			s.Controller.Model = settings.BuiltinPrefix + "fresno-mpc"
+		}
+	}
 }
 
 func readModel(source string) ([]byte, error) {
@@ -92,6 +104,11 @@ func (m *Model) check() error {
 	if m.Actor != nil {
 		if err := m.Actor.Check(); err != nil {
 			return fmt.Errorf("actor: %w", err)
+		}
+	}
+	if m.MPC != nil {
+		if err := m.MPC.Check(); err != nil {
+			return fmt.Errorf("mpc: %w", err)
 		}
 	}
 	if m.Trigger != nil {

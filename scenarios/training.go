@@ -10,6 +10,7 @@ import (
 type Training struct {
 	KeepController bool            `toml:"keep_controller" doc:"Take the controller from controller.model and train only the trigger."`
 	Actor          ActorTraining   `toml:"actor" doc:"GrHDP, which trains the actor."`
+	MPC            MPCTraining     `toml:"mpc" doc:"The identification of the linear model of mpc."`
 	Trigger        TriggerTraining `toml:"trigger" doc:"REINFORCE, which trains the learned trigger once the controller is frozen."`
 }
 
@@ -19,17 +20,25 @@ type ActorTraining struct {
 	Units          int     `toml:"units" default:"8" range:"1..1024" doc:"The actor's hidden units."`
 	CriticUnits    int     `toml:"critic_units" default:"16" range:"1..1024" doc:"Each critic's hidden units."`
 	Days           int     `toml:"days" default:"14" range:"2..3660" doc:"Simulated days of exploration. Flows are random on the first."`
-	HoldS          int     `toml:"hold_s" default:"3600" range:"1..43200" doc:"How long each tried flow is held. Longer holds give a calmer actor that needs fewer sends."`
-	NoiseFraction  float64 `toml:"noise_fraction" default:"0.15" range:">0..1" doc:"The standard deviation of the exploration noise, as a fraction of the largest flow."`
+	HoldS          int     `toml:"hold_s" default:"4800" range:"1..43200" doc:"How long each tried flow is held. Longer holds give a calmer actor that needs fewer sends."`
+	NoiseFraction  float64 `toml:"noise_fraction" default:"0.11" range:">0..1" doc:"The standard deviation of the exploration noise, as a fraction of the largest flow."`
+	Handicap       float64 `toml:"handicap" default:"2" range:"1..10" doc:"For half a day at a time, three zones in ten get their flows divided by up to this, unknown to the learner. It stands in for heat waves that the training does not meet. 1 turns it off."`
 	CO2Weight      float64 `toml:"co2_weight" default:"1" range:"0..100" doc:"The cost of CO2 at its limit, where a temperature at the band's edge costs 1."`
 	FlowWeight     float64 `toml:"flow_weight" default:"0.02" range:"0..100" doc:"The cost of the largest flow (M in the paper)."`
 	GoalDiscount   float64 `toml:"goal_discount" default:"0.3" range:"0..0.99" doc:"The first critic's discount for each hold (α)."`
 	ValueDiscount  float64 `toml:"value_discount" default:"0.3" range:"0..0.99" doc:"The second critic's discount for each hold (γ)."`
 	Updates        int     `toml:"updates" default:"6000" range:"1..100000000" doc:"Optimiser steps for each network."`
-	BatchSize      int     `toml:"batch_size" default:"64" range:"1..65536" doc:"Transitions in each update."`
+	BatchSize      int     `toml:"batch_size" default:"128" range:"1..65536" doc:"Transitions in each update."`
 	Rate           float64 `toml:"rate" default:"0.005" range:">0..1" doc:"The actor's learning rate."`
 	CriticRate     float64 `toml:"critic_rate" default:"0.02" range:">0..1" doc:"The critics' learning rate."`
 	FrozenFraction float64 `toml:"frozen_fraction" default:"0.05" range:"0..0.9" doc:"The share of the updates, at the start, in which only the critics learn."`
+}
+
+// MPCTraining is the table [training.mpc].
+type MPCTraining struct {
+	Days          int     `toml:"days" default:"14" range:"1..3660" doc:"Simulated days under the pi controller with random offsets."`
+	BlockS        int     `toml:"block_s" default:"3300" range:"1..43200" doc:"How long each flow is held, in the data and in the plan."`
+	NoiseFraction float64 `toml:"noise_fraction" default:"0.13" range:">0..1" doc:"The standard deviation of the offsets, as a fraction of the largest flow."`
 }
 
 // TriggerTraining is the table [training.trigger].
@@ -39,8 +48,8 @@ type TriggerTraining struct {
 	MarginWeight   float64 `toml:"margin_weight" default:"40" range:"0..10000" doc:"The cost of each K, or each 100 ppm, by which a zone is inside a margin. 0 gives the paper's purely quadratic cost."`
 	MarginK        float64 `toml:"margin_k" default:"0.35" range:"0..1.5" doc:"The margin before either temperature limit, for a band 3 K wide. It scales with the band."`
 	MarginPPM      float64 `toml:"margin_ppm" default:"40" range:"0..10000" doc:"The margin before the CO2 limit."`
-	Days           int     `toml:"days" default:"3000" range:"1..1000000" doc:"Simulated days of training."`
-	Units          int     `toml:"units" default:"16" range:"1..1024" doc:"Hidden units of the policy and of its baseline."`
+	Days           int     `toml:"days" default:"6000" range:"1..1000000" doc:"Simulated days of training."`
+	Units          int     `toml:"units" default:"32" range:"1..1024" doc:"Hidden units of the policy and of its baseline."`
 	Discount       float64 `toml:"discount" default:"0.9" range:"0..0.999" doc:"The discount for each step."`
 	TraceDecay     float64 `toml:"trace_decay" default:"0.9" range:"0..1" doc:"λ of the returns. At 1 they rest on costs alone, and at 0 on the baseline."`
 	Rate           float64 `toml:"rate" default:"0.01" range:">0..1" doc:"The learning rate."`
@@ -48,8 +57,13 @@ type TriggerTraining struct {
 }
 
 // HoldSteps returns training.actor.hold_s in control steps.
-func (s *Scenario) HoldSteps() int {
-	return max(1, int(math.Round(float64(s.Training.Actor.HoldS)/float64(s.Run.StepS))))
+func (s *Scenario) HoldSteps() int { return s.Run.stepsIn(s.Training.Actor.HoldS) }
+
+// MPCBlockSteps returns training.mpc.block_s in control steps.
+func (s *Scenario) MPCBlockSteps() int { return s.Run.stepsIn(s.Training.MPC.BlockS) }
+
+func (r Run) stepsIn(seconds int) int {
+	return max(1, int(math.Round(float64(seconds)/float64(r.StepS))))
 }
 
 func (s *Scenario) checkTraining() error {

@@ -33,6 +33,10 @@ type Config struct {
 	// with standard deviation Noise, as a share of the largest flow.
 	ExploreSteps, RandomSteps int
 	Noise                     float64
+	// For HandicapSteps at a time, some zones' flows are divided by up to Handicap
+	// without the learner being told. At 1 or less that is off.
+	Handicap      float64
+	HandicapSteps int
 	// HoldSteps is the length of a transition.
 	HoldSteps int
 

@@ -52,6 +52,9 @@ func (l *Learner) transition(hold []Sample, fromZone, toZone int) Transition {
 // chosen at this step, which starts a new hold.
 func (l *Learner) Observe(sample Sample, decided bool) {
 	sample = Sample{slices.Clone(sample.Air), slices.Clone(sample.Flows)}
+	for i, handicap := range l.state.Handicaps {
+		sample.Flows[i] *= handicap
+	}
 	l.state.Steps++
 	if len(l.hold) == l.config.HoldSteps {
 		l.hold = append(l.hold, sample)

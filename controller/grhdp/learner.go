@@ -27,9 +27,12 @@ type state struct {
 	Nets       [networkCount]*nn.Net `json:"nets"`
 	Optimisers [networkCount]nn.Adam `json:"optimisers"`
 	Replay     []Transition          `json:"replay"`
-	Steps      int                   `json:"steps"`
-	Updates    int                   `json:"updates"`
-	Random     *rng.Rand             `json:"random"`
+	// Handicaps holds what each zone's flows are divided by until step HandicapsUntil.
+	Handicaps      []float64 `json:"handicaps"`
+	HandicapsUntil int       `json:"handicaps_until"`
+	Steps          int       `json:"steps"`
+	Updates        int       `json:"updates"`
+	Random         *rng.Rand `json:"random"`
 }
 
 // NewLearner starts from random weights.
@@ -74,18 +77,6 @@ func (l *Learner) Updates() int { return l.state.Updates }
 
 // Done reports whether all updates are made.
 func (l *Learner) Done() bool { return l.state.Updates >= l.config.Updates }
-
-// Explore turns the present actor's flows into those to try, in place.
-func (l *Learner) Explore(flows []float64) {
-	for i, zone := range l.zones {
-		share := flows[i]/zone.MaxFlow + l.config.Noise*l.state.Random.NormFloat64()
-		if l.state.Steps < l.config.RandomSteps {
-			draw := l.state.Random.Float64()
-			share = 0.8 * draw * draw // Mostly low flows, as a building mostly needs.
-		}
-		flows[i] = zone.MaxFlow * min(max(share, 0), 1)
-	}
-}
 
 // Due reports whether an update is due. Updates keep pace with the exploration, so
 // that later flows are tried around a better actor.
@@ -140,7 +131,8 @@ func (l *Learner) UnmarshalJSON(data []byte) error {
 	if err := json.Unmarshal(data, &saved); err != nil {
 		return err
 	}
-	fits := saved.Random != nil && saved.Steps >= 0 && saved.Updates >= 0
+	fits := saved.Random != nil && saved.Steps >= 0 && saved.Updates >= 0 &&
+		(saved.Handicaps == nil || len(saved.Handicaps) == len(l.zones))
 	for i, net := range l.nets() {
 		fits = fits && net.SameShape(saved.Nets[i])
 	}

@@ -4,12 +4,12 @@ package assemble
 
 import (
 	"context"
-	"errors"
 	"io"
 	"log/slog"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/controller/mpc"
 	"github.com/hvacbridge/hvacbridge/internal/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/trigger"
@@ -41,10 +41,14 @@ func learned(s *scenarios.Scenario) bool {
 
 // Circuit returns the circuit that the scenario's controller really runs on.
 func Circuit(s *scenarios.Scenario) string {
-	if !learned(s) {
+	switch {
+	case !learned(s) || s.Crypto.Circuit == "none":
 		return "none"
+	case s.Controller.Kind == "mpc":
+		return "linear"
+	default:
+		return s.Crypto.Circuit
 	}
-	return s.Crypto.Circuit
 }
 
 // Loop builds the scenario's loop. The caller ends it with Close(loop.Controller).
@@ -100,6 +104,9 @@ func Controller(ctx context.Context, s *scenarios.Scenario, model *scenarios.Mod
 	if Circuit(s) == "none" {
 		return &plaintextLink{remote: plain}, nil
 	}
+	if planner, ok := plain.(*mpc.Controller); ok {
+		return planner, fault.Input(planner.Encrypt(Randomness(s, options)))
+	}
 	return encryptedActor(ctx, s, plain.(*controller.Actor), options)
 }
 
@@ -111,7 +118,7 @@ func PlainController(s *scenarios.Scenario, model *scenarios.Model) (controller.
 	case "pi":
 		return PI(s), nil
 	case "mpc":
-		return nil, fault.Input(errors.New("controller.kind mpc is not available"))
+		return MPC(s, model)
 	default:
 		return Actor(s, model)
 	}

@@ -12,15 +12,15 @@ import (
 )
 
 // Set applies "table.key=value" to the struct that target points to. Strings need
-// no quotes, and paths start from the working folder. One table of an array is
+// no quotes, and paths start from folder. One table of an array is
 // chosen by its name or its position from 1, and all of them by *.
-func Set(target any, assignment string) error {
+func Set(target any, folder, assignment string) error {
 	key, text, ok := strings.Cut(assignment, "=")
 	if key = strings.TrimSpace(key); !ok || key == "" {
 		return fmt.Errorf("--set %q: want table.key=value, such as run.days=7", assignment)
 	}
 	root := reflect.ValueOf(target).Elem()
-	if err := (binder{".", root}).set(Field{Value: root}, strings.Split(key, "."), strings.TrimSpace(text)); err != nil {
+	if err := (binder{folder, root}).set(Field{Value: root}, strings.Split(key, "."), strings.TrimSpace(text)); err != nil {
 		return fmt.Errorf("--set %w", err)
 	}
 	return nil

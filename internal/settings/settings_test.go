@@ -40,7 +40,7 @@ func load(text string, assignments ...string) (site, error) {
 	}
 	for _, assignment := range assignments {
 		if err == nil {
-			err = Set(&loaded, assignment)
+			err = Set(&loaded, ".", assignment)
 		}
 	}
 	return loaded, err

@@ -48,6 +48,7 @@ func actorConfig(s *scenarios.Scenario) grhdp.Config {
 	return grhdp.Config{
 		Layout: controller.Layout(keys.Layout), ActorUnits: keys.Units, CriticUnits: keys.CriticUnits,
 		ExploreSteps: keys.Days * perDay, RandomSteps: perDay, Noise: keys.NoiseFraction, HoldSteps: s.HoldSteps(),
+		Handicap: keys.Handicap, HandicapSteps: perDay / 2,
 		CO2Weight: keys.CO2Weight, FlowWeight: keys.FlowWeight, GoalDiscount: keys.GoalDiscount, ValueDiscount: keys.ValueDiscount,
 		Updates: keys.Updates, BatchSize: keys.BatchSize, ActorRate: keys.Rate, CriticRate: keys.CriticRate, FrozenShare: keys.FrozenFraction,
 		Seed: s.Run.Seed,

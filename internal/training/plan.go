@@ -51,6 +51,8 @@ func (s *session) planController() (err error) {
 			_, err = assemble.PlainController(s.Scenario, s.model)
 		}
 		return err
+	case kind == "mpc":
+		first = newIdentifyStage(s.Scenario)
 	default:
 		first, err = newActorStage(s.Job)
 	}

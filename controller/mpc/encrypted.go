@@ -1,0 +1,55 @@
+package mpc
+
+import (
+	"fmt"
+
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/crypto"
+)
+
+// link carries each iteration to an embedded cloud, which holds the matrix of the
+// affine step and no key, and is given bytes only.
+type link struct {
+	key   crypto.Key
+	cloud crypto.Evaluator
+	costs controller.Reply
+}
+
+// Encrypt moves the affine step of every later iteration onto CKKS ciphertext.
+func (c *Controller) Encrypt(random crypto.Randomness) error {
+	// Momentum can carry a variable past its box by up to the box's own width.
+	const inputBound = 3 * stateLimit
+	circuit, err := crypto.NewLinear(c.programme.step, len(c.zones), inputBound)
+	if err != nil {
+		return fmt.Errorf("mpc: %w", err)
+	}
+	key := circuit.NewKey(random)
+	setup := key.Setup()
+	cloud, err := circuit.NewEvaluator(setup)
+	if err != nil {
+		return fmt.Errorf("mpc: %w", err)
+	}
+	c.link = &link{key, cloud, controller.Reply{SetupBytes: len(setup)}}
+	return nil
+}
+
+func (l *link) step(inputs []float64) ([]float64, error) {
+	request, err := l.key.Encrypt(inputs)
+	if err != nil {
+		return nil, err
+	}
+	reply, err := l.cloud.Evaluate(request)
+	if err != nil {
+		return nil, err
+	}
+	l.costs.BytesUp += len(request)
+	l.costs.BytesDown += len(reply)
+	return l.key.Decrypt(reply)
+}
+
+// takeCosts returns the bytes exchanged since the last call.
+func (l *link) takeCosts() controller.Reply {
+	costs := l.costs
+	l.costs = controller.Reply{}
+	return costs
+}
