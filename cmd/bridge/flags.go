@@ -1,6 +1,8 @@
 package main
 
 import (
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -29,20 +31,26 @@ func addScenarioFlags(command *cobra.Command, shorthandNames ...string) {
 	}
 }
 
-// loadScenario loads args[0], or the default scenario, with the command's flags applied.
-func loadScenario(command *cobra.Command, args []string) (*scenarios.Scenario, error) {
+// assignmentsOf returns what --set and those of the named shorthands that were given ask for.
+func assignmentsOf(command *cobra.Command, shorthandNames ...string) ([]string, error) {
 	assignments, err := command.Flags().GetStringArray("set")
-	if err != nil {
-		return nil, err
-	}
-	for name, shorthand := range shorthands {
+	for _, name := range shorthandNames {
 		if flag := command.Flags().Lookup(name); flag != nil && flag.Changed {
 			// An unset shell variable must not quietly give the default.
 			if flag.Value.String() == "" {
 				return nil, fault.Inputf("--%s is empty", name)
 			}
-			assignments = append(assignments, shorthand.key+"="+flag.Value.String())
+			assignments = append(assignments, shorthands[name].key+"="+flag.Value.String())
 		}
+	}
+	return assignments, err
+}
+
+// loadScenario loads args[0], or the default scenario, with the command's flags applied.
+func loadScenario(command *cobra.Command, args []string) (*scenarios.Scenario, error) {
+	assignments, err := assignmentsOf(command, slices.Sorted(maps.Keys(shorthands))...)
+	if err != nil {
+		return nil, err
 	}
 	name := scenarios.DefaultName
 	if len(args) > 0 {

@@ -35,16 +35,20 @@ func NewFolder(parent, scenarioName string) (string, error) {
 	if err := os.MkdirAll(parent, 0o777); err != nil {
 		return "", err
 	}
-	safeName := strings.Map(func(char rune) rune {
-		if unicode.IsLetter(char) || unicode.IsDigit(char) || char == '_' {
-			return char
-		}
-		return '-'
-	}, fmt.Sprintf("%.40s", scenarioName))
-	base := filepath.Join(parent, safeName+time.Now().Format("-20060102-150405"))
+	base := filepath.Join(parent, FolderName(scenarioName)+time.Now().Format("-20060102-150405"))
 	for folder, attempt := base, 2; ; folder, attempt = fmt.Sprintf("%s-%d", base, attempt), attempt+1 {
 		if err := os.Mkdir(folder, 0o777); !errors.Is(err, fs.ErrExist) {
 			return folder, err
 		}
 	}
+}
+
+// FolderName makes a user's name safe to use as a folder on any system.
+func FolderName(name string) string {
+	return strings.Map(func(char rune) rune {
+		if unicode.IsLetter(char) || unicode.IsDigit(char) || char == '_' {
+			return char
+		}
+		return '-'
+	}, fmt.Sprintf("%.40s", name))
 }

@@ -171,7 +171,9 @@ func zoneRows(d *digest) []zoneRow {
 		}
 		mean := func(quantity int) float64 { return z.sums[quantity] / float64(z.counts[quantity]) }
 		share := func(count int) float64 { return 100 * float64(count) / float64(z.counts[flow]) }
-		violation := func(quantity, count int) cell { return cell{known(quantity, twoDecimals(share(count))).Text, count > 0} }
+		violation := func(quantity, count int) cell {
+			return cell{known(quantity, twoDecimals(share(count))).Text, count > 0}
+		}
 		rows[i] = zoneRow{z.Name, []cell{
 			{Text: fmt.Sprintf("%g to %g", z.Comfort.MinTemp, z.Comfort.MaxTemp)},
 			number(temp, "%.2f", z.extents[temp].low), number(temp, "%.2f", mean(temp)), number(temp, "%.2f", z.extents[temp].high), violation(temp, z.tooWarmOrCold),
