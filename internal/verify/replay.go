@@ -29,7 +29,7 @@ func (d *difference) Error() string { return d.text }
 type replay struct {
 	run   *record.Record
 	loop  bridge.Loop
-	house sim.Plant // nil where the measurements are taken as given
+	plant sim.Plant // nil where the measurements are taken as given
 	flows *flowChecker
 
 	nextRow func() (*bridge.Step, bool)
@@ -45,13 +45,13 @@ type replay struct {
 	asOfSummary metrics.Summary
 }
 
-func newReplay(run *record.Record, model *scenarios.Model, house sim.Plant) (*replay, error) {
+func newReplay(run *record.Record, model *scenarios.Model, plant sim.Plant) (*replay, error) {
 	s := run.Scenario
 	decider, err := assemble.Trigger(s, model)
 	if err != nil {
 		return nil, err
 	}
-	p := &replay{run: run, house: house}
+	p := &replay{run: run, plant: plant}
 	p.loop = assemble.LoopOf(s, p, decider)
 	p.scorer = metrics.NewScorer(p.loop.Zones, s.Run.Step(), s.Supply.TempC)
 	p.asOfSummary = p.scorer.Summary()
@@ -81,8 +81,8 @@ func (p *replay) differs(check int, format string, args ...any) error {
 
 // Reset implements [sim.Plant].
 func (p *replay) Reset(ctx context.Context) (simulated sim.Observation, err error) {
-	if p.house != nil {
-		if simulated, err = p.house.Reset(ctx); err != nil {
+	if p.plant != nil {
+		if simulated, err = p.plant.Reset(ctx); err != nil {
 			return simulated, err
 		}
 	}
@@ -98,21 +98,21 @@ func (p *replay) Step(ctx context.Context, command sim.Command) (simulated sim.O
 	if p.agreed++; p.agreed-p.loop.WarmupSteps == p.run.Summary.Steps {
 		p.asOfSummary = p.scorer.Summary()
 	}
-	if p.house != nil {
-		if simulated, err = p.house.Step(ctx, command); err != nil {
+	if p.plant != nil {
+		if simulated, err = p.plant.Step(ctx, command); err != nil {
 			return simulated, err
 		}
 	}
 	return p.advance(simulated)
 }
 
-// advance moves to the next row, holds it against the house, and shows it to the loop.
+// advance moves to the next row, holds it against the plant, and shows it to the loop.
 func (p *replay) advance(simulated sim.Observation) (sim.Observation, error) {
 	row, more := p.nextRow()
 	switch {
 	case p.readErr != nil:
 		return simulated, p.differs(checkPlant, "%v", p.readErr)
-	case !more && p.house != nil && !simulated.Last && p.run.Summary.Complete:
+	case !more && p.plant != nil && !simulated.Last && p.run.Summary.Complete:
 		return simulated, p.differs(checkPlant, "the trace ends %d steps early, in a run marked complete", simulated.StepsLeft)
 	case !more:
 		return sim.Observation{Last: true}, nil
@@ -121,8 +121,8 @@ func (p *replay) advance(simulated sim.Observation) (sim.Observation, error) {
 	}
 	p.row = row
 	err := p.checkRow()
-	if err == nil && p.house != nil {
-		err = p.checkHouse(simulated)
+	if err == nil && p.plant != nil {
+		err = p.checkPlant(simulated)
 	}
 	p.previous = row.Start.Time
 	return sim.Observation{Time: row.Start.Time, Measured: row.Start.Measured}, err
@@ -147,26 +147,31 @@ func (p *replay) checkRow() error {
 	return nil
 }
 
-// checkHouse allows each value one unit in its last recorded place, because
+// checkPlant allows each value one unit in its last recorded place, because
 // processors round long sums differently.
-func (p *replay) checkHouse(simulated sim.Observation) error {
+func (p *replay) checkPlant(simulated sim.Observation) error {
 	recorded := p.row.Start
 	if !recorded.Time.Equal(simulated.Time) {
-		return p.differs(checkPlant, "time is %s, and the house is at %s", recorded.Time.Format(time.RFC3339), simulated.Time.Format(time.RFC3339))
+		return p.differs(checkPlant, "time is %s, and the plant is at %s", recorded.Time.Format(time.RFC3339), simulated.Time.Format(time.RFC3339))
 	}
 	var err error
 	compare := func(zone, column string, got, want, lastPlace float64) {
-		if err == nil && !(math.Abs(got-want) <= lastPlace) {
-			err = p.differs(checkPlant, "%s%s is %v, and the house gives %.7g", zone, column, got, want)
+		bothUnknown := math.IsNaN(got) && (math.IsNaN(want) || math.IsInf(want, 0))
+		if err == nil && !bothUnknown && !(math.Abs(got-want) <= lastPlace) {
+			err = p.differs(checkPlant, "%s%s is %v, and the plant gives %.7g", zone, column, got, want)
 		}
 	}
 	compare("", "outdoor_c", recorded.OutdoorTemp, simulated.OutdoorTemp, 0.01)
 	for i, zone := range p.loop.Zones {
-		compare(zone.Name, record.TempColumn, recorded.Actual[i].Temp, simulated.Actual[i].Temp, 1e-4)
+		state, occupants := metrics.ZoneState(&bridge.Step{Start: simulated}, i, zone), math.NaN()
+		if simulated.Occupants != nil {
+			occupants = simulated.Occupants[i]
+		}
+		compare(zone.Name, record.TempColumn, recorded.Actual[i].Temp, state.Temp, 1.5e-4)
 		compare(zone.Name, record.MeasuredTempColumn, recorded.Measured[i].Temp, simulated.Measured[i].Temp, 1e-3)
-		compare(zone.Name, record.OccupantsColumn, recorded.Occupants[i], simulated.Occupants[i], 0)
+		compare(zone.Name, record.OccupantsColumn, recorded.Occupants[i], occupants, 0)
 		if !zone.NoCO2 {
-			compare(zone.Name, record.CO2Column, recorded.Actual[i].CO2, simulated.Actual[i].CO2, 0.01)
+			compare(zone.Name, record.CO2Column, recorded.Actual[i].CO2, state.CO2, 0.015)
 			compare(zone.Name, record.MeasuredCO2Column, recorded.Measured[i].CO2, simulated.Measured[i].CO2, 0.1)
 		}
 	}

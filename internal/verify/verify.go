@@ -19,10 +19,13 @@ import (
 
 // Options adapts a check to another machine than the run's.
 type Options struct {
-	// Inputs is a folder in which to look for weather and occupancy files that have moved.
+	// Inputs is a folder in which to look for weather, occupancy and FMU files that have moved.
 	Inputs string
 	// SkipPlant takes the recorded measurements as given, as for an external plant.
 	SkipPlant bool
+	// RunFMU replays a run's FMU. It is off by default, because an FMU is native code
+	// from whoever made the record.
+	RunFMU bool
 }
 
 // Status is how a check ended.
@@ -102,7 +105,7 @@ func Folder(ctx context.Context, folder string, options Options) (*Result, error
 	return result, nil
 }
 
-func (r *Result) replay(ctx context.Context, run *record.Record, options Options) error {
+func (r *Result) replay(ctx context.Context, run *record.Record, options Options) (err error) {
 	s := run.Scenario
 	// Whatever the scenario says, the model that counts is the one whose hash was checked.
 	s.Controller.Model = filepath.Join(run.Folder, record.ModelFile)
@@ -110,11 +113,12 @@ func (r *Result) replay(ctx context.Context, run *record.Record, options Options
 	if err != nil {
 		return err
 	}
-	house, whyNot, err := plantToReplay(run, options)
+	plant, whyNot, err := plantToReplay(run, options)
 	if err != nil {
 		return err
 	}
-	player, err := newReplay(run, model, house)
+	defer func() { err = errors.Join(err, assemble.Close(plant)) }()
+	player, err := newReplay(run, model, plant)
 	if err != nil {
 		return err
 	}
@@ -130,8 +134,8 @@ func (r *Result) replay(ctx context.Context, run *record.Record, options Options
 	} else if err != nil {
 		return err
 	}
-	r.set(checkPlant, Passed, "the house gives the recorded state and readings at all %d steps", r.Steps)
-	if house == nil {
+	r.set(checkPlant, Passed, "the plant gives the recorded state and readings at all %d steps", r.Steps)
+	if plant == nil {
 		r.set(checkPlant, Skipped, "%s; the recorded measurements are taken as given", whyNot)
 	}
 	r.set(checkDecisions, Passed, "the %s trigger makes the same %d sends", s.Trigger.Kind, player.sends)
@@ -141,16 +145,19 @@ func (r *Result) replay(ctx context.Context, run *record.Record, options Options
 }
 
 // plantToReplay returns nil, and why, where the measurements have to be taken as given.
-// An FMU is native code from whoever made the record, so it is never loaded.
-func plantToReplay(run *record.Record, options Options) (house sim.Plant, whyNot string, err error) {
-	switch {
-	case run.Manifest.Plant != record.PlantHouse:
-		return nil, "the plant was external", nil
-	case options.SkipPlant:
-		return nil, "the house was not replayed", nil
-	}
+func plantToReplay(run *record.Record, options Options) (plant sim.Plant, whyNot string, err error) {
 	s := run.Scenario
-	for key, path := range map[string]*string{"weather.file": &s.Weather.File, "occupancy.file": &s.Occupancy.File} {
+	switch kind := run.Manifest.Plant; {
+	case options.SkipPlant:
+		return nil, "the plant was not replayed", nil
+	case kind == record.PlantHouse:
+		s.FMU.File = "" // Only RunFMU may load one, whatever the scenario says.
+	case kind != record.PlantFMU:
+		return nil, "the plant was external", nil
+	case !options.RunFMU:
+		return nil, "the FMU is run only with --run-fmu", nil
+	}
+	for key, path := range map[string]*string{"weather.file": &s.Weather.File, "occupancy.file": &s.Occupancy.File, "fmu.file": &s.FMU.File} {
 		if *path == "" {
 			continue
 		}
@@ -158,8 +165,8 @@ func plantToReplay(run *record.Record, options Options) (house sim.Plant, whyNot
 			return nil, "", err
 		}
 	}
-	house, err = assemble.House(s, s.Run.Seed)
-	return house, "", err
+	plant, _, err = assemble.Plant(s)
+	return plant, "", err
 }
 
 // errorBound returns how far a decrypted flow may lie from the plaintext one, as a
