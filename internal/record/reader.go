@@ -61,39 +61,71 @@ func readJSON(path string, value any) error {
 	return nil
 }
 
-// Steps streams the trace. Each step holds what the trace does: Start.Actual is
-// the scored state, Readings is nil, and an empty cell is NaN.
+// Steps shows visit every step that [Trace.Next] gives.
 func (r *Record) Steps(visit func(*bridge.Step) error) error {
-	path := filepath.Join(r.Folder, TraceFile)
-	file, err := os.Open(path)
+	trace, err := r.OpenTrace()
 	if err != nil {
-		return fault.Input(err)
+		return err
 	}
-	defer file.Close()
-
-	zones := r.Scenario.ControlZones()
-	names := columnNames(zones)
-	rows := csv.NewReader(file)
-	rows.ReuseRecord = true
-	if header, err := rows.Read(); err != nil || !slices.Equal(header, names) {
-		return fault.Inputf("%s:1: these are not the columns of the scenario's %d zones", path, len(zones))
-	}
-	step := emptyStep(len(zones))
+	defer trace.Close()
 	for {
-		cells, err := rows.Read()
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return fault.Inputf("%s: %w", path, err)
-		}
-		if err := (&row{cells: cells, names: names}).fill(step); err != nil {
-			line, _ := rows.FieldPos(0)
-			return fault.Inputf("%s:%d: %w", path, line, err)
+		step, err := trace.Next()
+		if step == nil {
+			return err
 		}
 		if err := visit(step); err != nil {
 			return err
 		}
 	}
+}
+
+// Trace streams a record's steps.
+type Trace struct {
+	file  *os.File
+	rows  *csv.Reader
+	zones int
+	names []string
+	begun bool
+	step  *bridge.Step
+}
+
+// OpenTrace returns the trace before its first step. The caller closes it.
+func (r *Record) OpenTrace() (*Trace, error) {
+	file, err := os.Open(filepath.Join(r.Folder, TraceFile))
+	if err != nil {
+		return nil, fault.Input(err)
+	}
+	zones := r.Scenario.ControlZones()
+	trace := &Trace{file: file, rows: csv.NewReader(file), zones: len(zones), names: columnNames(zones), step: emptyStep(len(zones))}
+	trace.rows.ReuseRecord = true
+	return trace, nil
+}
+
+// Close releases the file.
+func (t *Trace) Close() error { return t.file.Close() }
+
+// Next returns the next step, which is valid until the call after, or nil at the end.
+// It holds what the trace does: Start.Actual is the scored state, Readings is nil, and
+// an empty cell is NaN.
+func (t *Trace) Next() (*bridge.Step, error) {
+	path := t.file.Name()
+	if !t.begun {
+		if header, err := t.rows.Read(); err != nil || !slices.Equal(header, t.names) {
+			return nil, fault.Inputf("%s:1: these are not the columns of the scenario's %d zones", path, t.zones)
+		}
+		t.begun = true
+	}
+	cells, err := t.rows.Read()
+	if errors.Is(err, io.EOF) {
+		return nil, nil
+	} else if err != nil {
+		return nil, fault.Inputf("%s: %w", path, err)
+	}
+	if err := (&row{cells: cells, names: t.names}).fill(t.step); err != nil {
+		line, _ := t.rows.FieldPos(0)
+		return nil, fault.Inputf("%s:%d: %w", path, line, err)
+	}
+	return t.step, nil
 }
 
 func emptyStep(zones int) *bridge.Step {

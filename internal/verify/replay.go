@@ -3,7 +3,6 @@ package verify
 import (
 	"context"
 	"fmt"
-	"iter"
 	"math"
 	"time"
 
@@ -32,9 +31,8 @@ type replay struct {
 	plant sim.Plant // nil where the measurements are taken as given
 	flows *flowChecker
 
-	nextRow func() (*bridge.Step, bool)
-	readErr error
-	row     *bridge.Step
+	trace *record.Trace
+	row   *bridge.Step
 	// previous is the time of the row before.
 	previous time.Time
 
@@ -59,17 +57,11 @@ func newReplay(run *record.Record, model *scenarios.Model, plant sim.Plant) (*re
 	return p, err
 }
 
-func (p *replay) play(ctx context.Context) error {
-	next, stop := iter.Pull(func(yield func(*bridge.Step) bool) {
-		p.readErr = p.run.Steps(func(step *bridge.Step) error {
-			if !yield(step) {
-				return context.Canceled
-			}
-			return nil
-		})
-	})
-	defer stop()
-	p.nextRow = next
+func (p *replay) play(ctx context.Context) (err error) {
+	if p.trace, err = p.run.OpenTrace(); err != nil {
+		return err
+	}
+	defer p.trace.Close()
 	return p.loop.Run(ctx, p, func(*bridge.Step) error { return nil })
 }
 
@@ -108,19 +100,19 @@ func (p *replay) Step(ctx context.Context, command sim.Command) (simulated sim.O
 
 // advance moves to the next row, holds it against the plant, and shows it to the loop.
 func (p *replay) advance(simulated sim.Observation) (sim.Observation, error) {
-	row, more := p.nextRow()
+	row, err := p.trace.Next()
 	switch {
-	case p.readErr != nil:
-		return simulated, p.differs(checkPlant, "%v", p.readErr)
-	case !more && p.plant != nil && !simulated.Last && p.run.Summary.Complete:
+	case err != nil:
+		return simulated, p.differs(checkPlant, "%v", err)
+	case row == nil && p.plant != nil && !simulated.Last && p.run.Summary.Complete:
 		return simulated, p.differs(checkPlant, "the trace ends %d steps early, in a run marked complete", simulated.StepsLeft)
-	case !more:
+	case row == nil:
 		return sim.Observation{Last: true}, nil
 	case simulated.Last:
 		return simulated, p.differs(checkPlant, "the trace goes on after the scenario's last step")
 	}
 	p.row = row
-	err := p.checkRow()
+	err = p.checkRow()
 	if err == nil && p.plant != nil {
 		err = p.checkPlant(simulated)
 	}
