@@ -38,7 +38,7 @@ func multiplierFromNTT(ntt ring.Poly) multiplier {
 }
 
 // transformCost is what a product by NTT costs, in direct multiplications.
-const transformCost = 50000
+const transformCost = 30000
 
 // addProduct adds to sums the coefficients of the product with poly at these positions.
 func (m multiplier) addProduct(sums []uint64, positions []int, poly, scratch ring.Poly) {
