@@ -1,6 +1,6 @@
 GO ?= go
 
-.PHONY: build install test lint fuzz models
+.PHONY: build install test lint fuzz models reproduce
 .DEFAULT_GOAL := build
 
 build:
@@ -32,5 +32,8 @@ models: build
 	for name in $(MODELS); do \
 		bin/bridge train $$name --out bin/$$name.json && mv bin/$$name.json scenarios/models/ || exit 1; \
 	done
+
+reproduce: build
+	bin/bridge study paper
 
 include make/*.mk
