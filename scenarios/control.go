@@ -23,11 +23,11 @@ type MPC struct {
 
 // PI is the table [controller.pi].
 type PI struct {
-	BiasFraction       float64 `toml:"bias_fraction" default:"0.11" range:"0..1" doc:"The flow at the reference temperature, before integral action."`
-	ProportionalPerK   float64 `toml:"proportional_per_k" default:"0.126" range:"0..100" doc:"Added flow for each K above the reference."`
-	IntegralPerKH      float64 `toml:"integral_per_kh" default:"0.016" range:"0..100" doc:"Added flow for each K·h above the reference."`
-	CO2MarginPPM       float64 `toml:"co2_margin_ppm" default:"530" range:"0..10000" doc:"The CO2 override starts this far below the limit. 0 turns it off."`
-	CO2AtLimitFraction float64 `toml:"co2_at_limit_fraction" default:"0.28" range:"0..10" doc:"The override's flow at the CO2 limit."`
+	BiasFraction       float64 `toml:"bias_fraction" default:"0.163" range:"0..1" doc:"The flow at the reference temperature, before integral action."`
+	ProportionalPerK   float64 `toml:"proportional_per_k" default:"0.145" range:"0..100" doc:"Added flow for each K above the reference."`
+	IntegralPerKH      float64 `toml:"integral_per_kh" default:"0.0105" range:"0..100" doc:"Added flow for each K·h above the reference."`
+	CO2MarginPPM       float64 `toml:"co2_margin_ppm" default:"250" range:"0..10000" doc:"The CO2 override starts this far below the limit. 0 turns it off."`
+	CO2AtLimitFraction float64 `toml:"co2_at_limit_fraction" default:"0.39" range:"0..10" doc:"The override's flow at the CO2 limit."`
 }
 
 // Trigger is the table [trigger].
@@ -35,6 +35,6 @@ type Trigger struct {
 	Kind        string  `toml:"kind" default:"learned" oneof:"learned,always,periodic,delta" doc:"learned uses the model's policy. delta sends when a reading has moved far enough from the last one sent."`
 	MaxGapSteps int     `toml:"max_gap_steps" default:"144" range:"1..1000000" doc:"learned and delta send at least once in this many steps (T_s in the paper)."`
 	PeriodSteps int     `toml:"period_steps" default:"6" range:"1..1000000" doc:"periodic sends once in this many steps."`
-	DeltaK      float64 `toml:"delta_k" default:"0.7" range:">0..100" doc:"The change of temperature at which delta sends."`
-	DeltaPPM    float64 `toml:"delta_ppm" default:"120" range:">0..100000" doc:"The change of CO2 at which delta sends."`
+	DeltaK      float64 `toml:"delta_k" default:"0.77" range:">0..100" doc:"The change of temperature at which delta sends."`
+	DeltaPPM    float64 `toml:"delta_ppm" default:"290" range:">0..100000" doc:"The change of CO2 at which delta sends."`
 }

@@ -2,8 +2,12 @@ package runs
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/testenv"
@@ -11,6 +15,11 @@ import (
 )
 
 func score(t *testing.T, name string, assignments ...string) metrics.Summary {
+	t.Helper()
+	return scoreObserved(t, name, assignments, nil)
+}
+
+func scoreObserved(t *testing.T, name string, assignments []string, observe func(*bridge.Step)) metrics.Summary {
 	t.Helper()
 	scenario, err := scenarios.Load(name, assignments...)
 	if err != nil {
@@ -20,7 +29,7 @@ func score(t *testing.T, name string, assignments ...string) metrics.Summary {
 	if err != nil {
 		t.Fatal(err)
 	}
-	summary, err := Score(t.Context(), scenario, model, assemble.Options{Reproducible: true}, nil)
+	summary, err := Score(t.Context(), scenario, model, assemble.Options{Reproducible: true}, observe)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -52,10 +61,36 @@ func TestBuiltInModelsMeetTheirGoals(t *testing.T) {
 			checkGoals(t, score(t, "fresno-july", fmt.Sprint("run.seed=", seed)), 0.05, 6)
 		})
 	}
-	t.Run("paper", func(t *testing.T) {
-		got := score(t, "paper", "crypto.circuit=none")
-		if checkGoals(t, got, 0, 39); got.CommunicationRatePct < 33 {
-			t.Errorf("rate %.2f%%, want about 36%%", got.CommunicationRatePct)
+	t.Run("private", func(t *testing.T) { checkGoals(t, score(t, "private"), 0, 12.5) })
+	for _, name := range []string{"paper", "paper-mpc"} {
+		t.Run(name, func(t *testing.T) {
+			got := score(t, name, "crypto.circuit=none")
+			if checkGoals(t, got, 0, 39); got.CommunicationRatePct < 33 {
+				t.Errorf("rate %.2f%%, want about 36%%", got.CommunicationRatePct)
+			}
+		})
+	}
+}
+
+// traffic returns all that the cloud can observe of a week, and how many people were in.
+func traffic(t *testing.T, name string, assignments ...string) (sends [][3]int, people float64) {
+	t.Helper()
+	scoreObserved(t, name, append(assignments, "run.days=7"), func(step *bridge.Step) {
+		if people += floats.Sum(step.Start.Occupants); step.Sent {
+			sends = append(sends, [3]int{step.Index, step.Reply.BytesUp, step.Reply.BytesDown})
 		}
 	})
+	return sends, people
+}
+
+func TestOnlyPrivateSendsAlikeWhoeverIsHome(t *testing.T) {
+	for name, wantAlike := range map[string]bool{"private": true, "fresno-july": false} {
+		sends, people := traffic(t, name)
+		for _, other := range []string{"run.seed=2", "zones.*.schedule=empty"} {
+			otherSends, otherPeople := traffic(t, name, other)
+			if otherPeople == people || len(sends) == 0 || slices.Equal(sends, otherSends) != wantAlike {
+				t.Errorf("%s with %s: %d and %d sends, for %g and %g person-steps", name, other, len(sends), len(otherSends), people, otherPeople)
+			}
+		}
+	}
 }
