@@ -12,13 +12,13 @@ type Controller struct {
 
 // MPC is the table [controller.mpc].
 type MPC struct {
-	HorizonBlocks      int     `toml:"horizon_blocks" default:"3" range:"1..48" doc:"How many blocks of training.mpc.block_s are planned."`
+	HorizonBlocks      int     `toml:"horizon_blocks" default:"2" range:"1..48" doc:"How many blocks of training.mpc.block_s are planned."`
 	Iterations         int     `toml:"iterations" default:"5" range:"1..10000" doc:"Fast gradient iterations. Under encryption each is a round trip."`
-	TempOffsetFraction float64 `toml:"temp_offset_fraction" default:"-0.075" range:"-1..1" doc:"Moves the temperature aimed at from the reference, in half widths of the band."`
-	CO2Weight          float64 `toml:"co2_weight" default:"2.6" range:"0.000001..10000" doc:"The cost of 250 ppm above the CO2 threshold, where a temperature at the band's edge costs 1."`
-	CO2MarginPPM       float64 `toml:"co2_margin_ppm" default:"200" range:"0..10000" doc:"The CO2 threshold lies this far below the limit."`
-	FlowWeight         float64 `toml:"flow_weight" default:"0.17" range:"0.000001..10000" doc:"The cost of the largest flow."`
-	ObserverGain       float64 `toml:"observer_gain" default:"0.1" range:"0..1" doc:"The share of a prediction's error that corrects a zone's estimated load."`
+	TempOffsetFraction float64 `toml:"temp_offset_fraction" default:"0.01" range:"-1..1" doc:"Moves the temperature aimed at from the reference, in half widths of the band."`
+	CO2Weight          float64 `toml:"co2_weight" default:"2.9" range:"0.000001..10000" doc:"The cost of 250 ppm above the CO2 threshold, where a temperature at the band's edge costs 1."`
+	CO2MarginPPM       float64 `toml:"co2_margin_ppm" default:"280" range:"0..10000" doc:"The CO2 threshold lies this far below the limit."`
+	FlowWeight         float64 `toml:"flow_weight" default:"0.19" range:"0.000001..10000" doc:"The cost of the largest flow."`
+	ObserverGain       float64 `toml:"observer_gain" default:"0.12" range:"0..1" doc:"The share of a prediction's error that corrects a zone's estimated load."`
 }
 
 // PI is the table [controller.pi].

@@ -37,8 +37,8 @@ type ActorTraining struct {
 // MPCTraining is the table [training.mpc].
 type MPCTraining struct {
 	Days          int     `toml:"days" default:"14" range:"1..3660" doc:"Simulated days under the pi controller with random offsets."`
-	BlockS        int     `toml:"block_s" default:"3300" range:"1..43200" doc:"How long each flow is held, in the data and in the plan."`
-	NoiseFraction float64 `toml:"noise_fraction" default:"0.13" range:">0..1" doc:"The standard deviation of the offsets, as a fraction of the largest flow."`
+	BlockS        int     `toml:"block_s" default:"3000" range:"1..43200" doc:"How long each flow is held, in the data and in the plan."`
+	NoiseFraction float64 `toml:"noise_fraction" default:"0.15" range:">0..1" doc:"The standard deviation of the offsets, as a fraction of the largest flow."`
 }
 
 // TriggerTraining is the table [training.trigger].

@@ -62,6 +62,9 @@ func printResult(command *cobra.Command, scenario *scenarios.Scenario, result ru
 	if summary.SensorFaultSteps > 0 {
 		row("Sensor faults", "%d steps", summary.SensorFaultSteps)
 	}
+	if summary.TempViolationPct > 1 && scenario.Controller.Kind == "grhdp" && scenario.Files()[scenarios.ModelKey] == "" {
+		fmt.Fprint(table, "\nThe built-in models know only the reference house. bridge train makes one for this scenario.\n")
+	}
 	fmt.Fprintf(table, "\nRecord: %s\n", result.Folder)
 	return table.Flush()
 }

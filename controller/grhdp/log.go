@@ -36,13 +36,22 @@ func (l *Learner) UseLog(stretches [][]Sample) (holdSteps int, err error) {
 	if err := checkVariation(replay); err != nil {
 		return 0, err
 	}
-	// Shorter holds must not shorten the look-ahead, or slow CO2 goes unheeded.
-	const highestDiscount = 0.7
-	for _, discount := range []*float64{&l.config.GoalDiscount, &l.config.ValueDiscount} {
-		*discount = max(*discount, min(math.Pow(*discount, float64(holdSteps)/float64(l.config.HoldSteps)), highestDiscount))
-	}
+	l.config = l.config.forShorterHolds(holdSteps)
+	replay, _ = l.heldTransitions(stretches, holdSteps)
 	l.state.Replay, l.state.Steps = replay, l.config.ExploreSteps
 	return holdSteps, nil
+}
+
+// forShorterHolds keeps CO2 as important as it is at the configured hold. It answers
+// to a flow more slowly than temperature does, so a short look-ahead neglects it.
+func (c Config) forShorterHolds(holdSteps int) Config {
+	const highestDiscount = 0.7
+	ratio := float64(holdSteps) / float64(c.HoldSteps)
+	for _, discount := range []*float64{&c.GoalDiscount, &c.ValueDiscount} {
+		*discount = max(*discount, min(math.Pow(*discount, ratio), highestDiscount))
+	}
+	c.CO2Weight /= math.Cbrt(ratio)
+	return c
 }
 
 // heldTransitions cuts the log into holds of one length, and returns the share of it that they cover.
