@@ -60,6 +60,8 @@ func TestBadModels(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                                   "line 1",
 		"{\n\"format_version\": 1,\n\"actor": "line 3",
+		`{"format_version": 1, "actor": {"layout": "per-zone", "hidden": [[1,null,1]], "output": [[1,1]]}}`: "null",
+		`{"format_version": 1, "mpc": {"block_s": 300, "rows": [[1,0,-1], [0,1,0,0]]}}`:                     "missing",
 		`[1]`:                                "no format_version",
 		`{"format_version": 9, "new": 1}`:    "format 9",
 		`{"format_version": 1, "acter": {}}`: `"acter"`,

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/controller"
@@ -86,7 +87,7 @@ func parseModel(data []byte) (*Model, error) {
 		return nil, fmt.Errorf("line %d: %w; it should be the JSON file that bridge train wrote", line, err)
 	}
 	if err != nil || head.FormatVersion < 1 {
-		return nil, errors.New("it has no format_version; it should be the JSON file that bridge train wrote")
+		return nil, errors.New("it has no format_version that is a whole number; it should be the JSON file that bridge train wrote")
 	}
 	if head.FormatVersion > ModelFormatVersion {
 		return nil, fmt.Errorf("it has format %d and this program reads up to %d; install a newer hvacbridge", head.FormatVersion, ModelFormatVersion)
@@ -97,7 +98,26 @@ func parseModel(data []byte) (*Model, error) {
 	if err := decoder.Decode(&model); err != nil {
 		return nil, fmt.Errorf("%w; it should be the JSON file that bridge train wrote", err)
 	}
-	return &model, model.check()
+	if err := model.check(); err != nil {
+		return nil, err
+	}
+	return &model, model.checkFaithful(data)
+}
+
+// checkFaithful catches what encoding/json lets pass: it reads null as 0, and pads
+// or cuts a row of fixed length.
+func (m *Model) checkFaithful(data []byte) error {
+	var given, kept map[string]any
+	encoded, err := json.Marshal(m)
+	if err := errors.Join(err, json.Unmarshal(data, &given), json.Unmarshal(encoded, &kept)); err != nil {
+		return err
+	}
+	for _, part := range []string{"actor", "mpc", "trigger"} {
+		if !reflect.DeepEqual(given[part], kept[part]) {
+			return fmt.Errorf("%s: a number is null, missing or one too many", part)
+		}
+	}
+	return nil
 }
 
 func (m *Model) check() error {

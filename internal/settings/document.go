@@ -28,6 +28,10 @@ func Parse(name, folder, text string) (*Document, error) {
 		return nil, fmt.Errorf("%s:%d: keys or brackets nest more than %d deep", name, line, maxDepth)
 	}
 	_, err := toml.Decode(text, &document.table)
+	// Text pasted from a page or a word processor brings no-break spaces.
+	if plain := strings.ReplaceAll(text, "\u00a0", " "); err != nil && plain != text {
+		return Parse(name, folder, plain)
+	}
 	if syntax, ok := errors.AsType[toml.ParseError](err); ok {
 		line := min(max(syntax.Position.Line, 1), len(document.lines))
 		return nil, fmt.Errorf("%s:%d: %s%s", name, line, syntax.Message, syntaxHint(document.lines[line-1]))

@@ -47,7 +47,7 @@ func load(text string, assignments ...string) (site, error) {
 }
 
 func TestValuesReachTheirFields(t *testing.T) {
-	got, err := load("[RUN]\nkind = 'Always'\ndate = 2016-07-01\nfile = 'data\\a.epw'\n[[rooms]]\nname = 'a'\n[[rooms]]\nname = 'b'\nflow_kg_s = 1\n[named.x]\nlimit = 2",
+	got, err := load("[RUN]\nkind =\u00a0'Always'\ndate = 2016-07-01\nfile = 'data\\a.epw'\n[[rooms]]\nname = 'a'\n[[rooms]]\nname = 'b'\nflow_kg_s = 1\n[named.x]\nlimit = 2",
 		"run.days=7.0", "rooms.b.hours=[1,2]", "rooms.*.gains=[3]", "rooms.1.name=12", "named.x.name=two words")
 	if err != nil {
 		t.Fatal(err)
