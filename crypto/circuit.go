@@ -9,6 +9,8 @@
 //	key.Encrypt(x)     ── request ─▶    evaluator.Evaluate(request)
 //	key.Decrypt(reply) ◀─ reply ───
 //
+// [Training] runs forward and backward passes in the same way, over several rounds.
+//
 // CKKS is approximate: each circuit states its error. Every parameter set is
 // checked against the 128-bit table of the Homomorphic Encryption Standard.
 // The untrusted side is assumed to follow the protocol, and must never be shown

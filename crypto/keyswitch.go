@@ -2,39 +2,17 @@ package crypto
 
 import (
 	"math/big"
-	"runtime"
-	"sync"
 
 	"github.com/tuneinsight/lattigo/v5/ring"
 )
 
 // This file is hybrid key switching and rescaling, on Lattigo's ring arithmetic.
-// Lattigo's own takes twice as long on our parameters, where two primes fit in one
+// It is faster than Lattigo's own on our parameters, where two primes fit in one
 // word: a digit then needs no change of basis, P and a rescaling prime are divided
-// out in one pass, and the primes can be shared among cores.
+// out in one pass, and the primes can be shared between cores.
 
 // maxLiftBits keeps a lifted value, with its offset, in the range of Lattigo's lazy NTT.
 const maxLiftBits = 61
-
-// eachPrime calls work for every prime of r, on as many cores as there are.
-func eachPrime(r *ring.Ring, work func(i int, sub *ring.SubRing)) {
-	inParallel(r.Level()+1, func(i int) { work(i, r.SubRings[i]) })
-}
-
-func inParallel(count int, work func(i int)) {
-	workers := min(count, runtime.GOMAXPROCS(0))
-	share := func(worker int) {
-		for i := worker; i < count; i += workers {
-			work(i)
-		}
-	}
-	var group sync.WaitGroup
-	for worker := 1; worker < workers; worker++ {
-		group.Go(func() { share(worker) })
-	}
-	share(0)
-	group.Wait()
-}
 
 // lifted holds a polynomial's coefficients as signed integers, in two's complement,
 // within half of modulus. It is what the polynomial is modulo one or two primes.
@@ -81,8 +59,8 @@ func inverse(value uint64, sub *ring.SubRing) uint64 {
 // divide sets quotient to poly over the primes at these indices of r, rounded. The
 // quotient's primes are those of r from index first on. It may share rows with poly.
 func (m *machine) divide(r *ring.Ring, quotient, poly []ring.Poly, first int, indices ...int) {
-	inParallel(len(poly), func(half int) { m.lifts[half].set(r, poly[half], indices...) })
-	inParallel(len(quotient[0].Coeffs), func(i int) {
+	m.inParallel(len(poly), func(half int) { m.lifts[half].set(r, poly[half], indices...) })
+	m.inParallel(len(quotient[0].Coeffs), func(i int) {
 		sub, remainder := r.SubRings[first+i], m.rows.Coeffs[i]
 		factor := sub.Modulus - inverse(m.lifts[0].modulus, sub)
 		for half := range poly {
@@ -96,10 +74,10 @@ func (m *machine) divide(r *ring.Ring, quotient, poly []ring.Poly, first int, in
 // addSwitched adds P·poly·(the key's factor) to sum.
 func (m *machine) addSwitched(sum wide, poly ring.Poly, key evaluationKey) {
 	digits := m.digitsAt(poly.Level())
-	inParallel(len(digits), func(d int) {
+	m.inParallel(len(digits), func(d int) {
 		m.lifts[d].set(m.q, poly, []int{digits[d].first, digits[d].first + 1}[:digits[d].count]...)
 	})
-	eachPrime(m.pq.AtLevel(poly.Level()+1), func(i int, sub *ring.SubRing) {
+	m.eachPrime(m.pq.AtLevel(poly.Level()+1), func(i int, sub *ring.SubRing) {
 		for d, digit := range digits {
 			values := m.rows.Coeffs[i]
 			if i > digit.first && i <= digit.first+digit.count {

@@ -105,7 +105,7 @@ func (m *machine) widen(value ciphertext) wide {
 // addProduct adds a·b to sum, relinearised.
 func (m *machine) addProduct(sum wide, a, b ciphertext) {
 	square := ring.Poly{Coeffs: m.switched.Coeffs[:sum.level()+1]}
-	eachPrime(m.q.AtLevel(sum.level()), func(i int, sub *ring.SubRing) {
+	m.eachPrime(m.q.AtLevel(sum.level()), func(i int, sub *ring.SubRing) {
 		first, s0, s1 := m.rows.Coeffs[i], sum[0].Coeffs[i+1], sum[1].Coeffs[i+1]
 		a0, a1, b0, b1 := a[0].Coeffs[i], a[1].Coeffs[i], b[0].Coeffs[i], b[1].Coeffs[i]
 		sub.MFormLazy(a1, first)
@@ -154,7 +154,7 @@ func (m *machine) sumRotations(sum wide, stride, count int) {
 		rotated[0].CopyLvl(sum[0].Level(), sum[0])
 		rotated[1].Zero()
 		m.addSwitched(rotated, c1, key)
-		eachPrime(m.pq.AtLevel(sum[0].Level()), func(i int, sub *ring.SubRing) {
+		m.eachPrime(m.pq.AtLevel(sum[0].Level()), func(i int, sub *ring.SubRing) {
 			for half := range sum {
 				to, from, modulus := sum[half].Coeffs[i][:len(key.index)], rotated[half].Coeffs[i], sub.Modulus
 				for j, source := range key.index {

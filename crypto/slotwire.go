@@ -93,7 +93,7 @@ func (k *slotKey) appendFresh(message []byte, values []float64, level int, scale
 	uniform.uniform(r, fresh[1])
 	k.secret.noise(r, fresh[0], r.N())
 	k.addEncoded(fresh[0], values, scale)
-	eachPrime(r, func(i int, sub *ring.SubRing) {
+	k.eachPrime(r, func(i int, sub *ring.SubRing) {
 		c0 := fresh[0].Coeffs[i]
 		sub.NTT(c0, c0)
 		sub.MulCoeffsMontgomeryThenSub(fresh[1].Coeffs[i], k.secret.s.Coeffs[i+1], c0)
