@@ -4,6 +4,8 @@
 // measurement, exchanges bytes with a cloud and decrypts the flows. That cloud is
 // embedded in the same process, or a [Service] behind a WebSocket. Both run the same
 // code on the same frames, and neither is given a secret key.
+//
+// A [Trainer] uses the same clouds to train the actor on encrypted measurements.
 package cloud
 
 import (
