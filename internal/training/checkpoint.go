@@ -74,7 +74,7 @@ func (s *session) suspend(ctx context.Context, cause error) error {
 	if ctx.Err() != nil {
 		cause = errors.New("interrupted")
 	}
-	if s.Out == "" || s.finished() {
+	if s.Out == "" || s.finished() || !s.begun {
 		return cause
 	}
 	if err := s.saveCheckpoint(); err != nil {
@@ -96,13 +96,15 @@ func (s *session) resume(ctx context.Context) error {
 		if err := os.MkdirAll(filepath.Dir(s.Out), 0o777); err != nil {
 			return fault.Input(err)
 		}
-		return fault.Input(s.saveCheckpoint())
+		// One that holds nothing would only stand in the way of corrected settings.
+		return fault.Input(errors.Join(s.saveCheckpoint(), s.removeCheckpoint()))
 	} else if err != nil {
 		return fault.Input(err)
 	}
 	if err := s.restore(data); err != nil {
 		return fault.Inputf("%s: %w; to start afresh, remove it or choose another --out", s.checkpointPath(), err)
 	}
+	s.begun = true
 	slog.Info("Resuming from " + s.checkpointPath())
 	if !s.Attached {
 		// Each reset is another month; go on with those not yet seen.

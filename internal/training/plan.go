@@ -14,7 +14,7 @@ import (
 // newSession lines up the stages that the scenario's controller and trigger need.
 func newSession(job Job) (*session, error) {
 	scenario := job.Scenario
-	s := &session{Job: job, model: &scenarios.Model{}, lastSaved: time.Now()}
+	s := &session{Job: job, model: &scenarios.Model{}, lastSaved: time.Now(), begun: job.LogFile != ""}
 	trainsActor := scenario.Controller.Kind == "grhdp" && !scenario.Training.KeepController
 	if !trainsActor && (job.LogFile != "" || job.Provider != nil) {
 		return nil, fault.Inputf("--from and --encrypted train the actor, so they need controller.kind = grhdp and training.keep_controller = false")

@@ -67,7 +67,8 @@ type session struct {
 	simulations int
 	meter       *progress.Meter
 	lastSaved   time.Time
-	wroteModel  bool
+	// begun tells that there is progress to save.
+	begun, wroteModel bool
 	// trained controls an attached simulator's remaining steps.
 	trained *bridge.Loop
 }
@@ -135,6 +136,7 @@ func (s *session) observe(ctx context.Context, step *bridge.Step) error {
 	if s.finished() {
 		return nil
 	}
+	s.begun = true
 	if err := s.stages[s.current].observe(ctx, step); err != nil {
 		return err
 	}

@@ -109,6 +109,15 @@ func TestAStoppedTrainingResumesWhereItWas(t *testing.T) {
 	}
 }
 
+func TestATrainingThatNeverBeganLeavesNothing(t *testing.T) {
+	job, folder := houseJob(t, "fresno-july", brief...), t.TempDir()
+	job.Plant, job.Out = &breaking{Plant: job.Plant, failAt: func(int) bool { return true }}, filepath.Join(folder, "model.json")
+	_, err := Train(t.Context(), job)
+	if left, _ := os.ReadDir(folder); !errors.Is(err, errBroken) || len(left) > 0 {
+		t.Errorf("left %v after %v", left, err)
+	}
+}
+
 func TestAnAttachedSimulatorMayFailAndIsControlledToItsEnd(t *testing.T) {
 	job := houseJob(t, "fresno-july", brief...)
 	plant := &breaking{Plant: job.Plant, failAt: func(step int) bool { return step == 400 }}
