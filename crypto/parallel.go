@@ -8,8 +8,8 @@ import (
 	"github.com/tuneinsight/lattigo/v5/ring"
 )
 
-// An evaluation is a few hundred short loops over primes. Waking a sleeping core for
-// each takes about as long as the loop, so one helper stays awake between them.
+// An evaluation is dozens of short loops over primes. Starting a goroutine for each
+// gains nothing, so one helper stays awake between them.
 
 const (
 	// helperPatience is how long the helper waits for another loop before it ends.
