@@ -45,7 +45,7 @@ func TestActorFollowsItsFormula(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p := func(x float64) float64 { return 0.868359*x - 0.125130*math.Pow(x, 3) + 0.00756455*math.Pow(x, 5) }
+	p := func(x float64) float64 { return 0.868359*x - 0.125130*x*x*x + 0.00756455*math.Pow(x, 5) }
 	want := 0.35 * (1 + p((2*p((24.5-23.5)/2+0.5*(750.0-650)/250-0.25)-1)/2)) / 2
 	if got := flowAt(t, actor, sim.Air{Temp: 24.5, CO2: 750}, 0); math.Abs(got-want) > 1e-12 {
 		t.Errorf("got %g kg/s, want %g", got, want)

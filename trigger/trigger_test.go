@@ -49,7 +49,7 @@ func wander(subject trigger.Trigger, steps int, sendCost float64) (cost float64)
 			air[0].Temp, gap, cost = 23.5, 0, cost+sendCost
 		}
 		air[0].Temp += 0.2 * random.NormFloat64()
-		cost += math.Pow(air[0].Temp-23.5, 2)
+		cost += (air[0].Temp - 23.5) * (air[0].Temp - 23.5)
 	}
 	return cost / float64(steps)
 }

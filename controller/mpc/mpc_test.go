@@ -74,13 +74,14 @@ func TestIdentifierRecoversALinearRoom(t *testing.T) {
 // documented, with the one-sided CO2 term and no allowances.
 func bestShare(t *testing.T, start state) float64 {
 	t.Helper()
-	share := func(angle float64) float64 { return math.Pow(math.Sin(angle), 2) }
+	share := func(angle float64) float64 { return (1 - math.Cos(2*angle)) / 2 }
 	cost := func(angles []float64) (sum float64) {
 		x := start
 		for _, angle := range angles {
 			u := share(angle)
 			x = state{0.85*x[0] + 0.05*x[1] - 1.1*u + 0.3, 0.02*x[0] + 0.8*x[1] - 0.5*u + 0.1}
-			sum += math.Pow(x[0]+0.1, 2) + 2*math.Pow(max(0, x[1]), 2) + 0.3*u*u
+			miss, excess := x[0]+0.1, max(0, x[1])
+			sum += miss*miss + 2*excess*excess + 0.3*u*u
 		}
 		return sum
 	}

@@ -15,7 +15,7 @@ func TestFiguresOfAWorkedExample(t *testing.T) {
 	scorer := NewScorer(controllertest.Zones(2), 30*time.Minute, 13)
 	for i, row := range []struct {
 		air       [2]sim.Air
-		controlMS time.Duration
+		controlMS int
 	}{
 		{[2]sim.Air{{Temp: 40, CO2: 3000}, {Temp: 40, CO2: 3000}}, 500}, // warm-up
 		{[2]sim.Air{{Temp: 25, CO2: 800}, {Temp: 22, CO2: 400}}, 1},     // on the limits is inside
@@ -25,7 +25,7 @@ func TestFiguresOfAWorkedExample(t *testing.T) {
 	} {
 		step := &bridge.Step{Scored: i > 0, Start: sim.Observation{Actual: row.air[:]}, Flows: []float64{0.1, 0}}
 		if step.Sent = row.controlMS > 0; step.Sent {
-			step.Reply, step.ControlTime = controller.Reply{BytesUp: 10, BytesDown: 100, SetupBytes: 7}, row.controlMS*time.Millisecond
+			step.Reply, step.ControlTime = controller.Reply{BytesUp: 10, BytesDown: 100, SetupBytes: 7}, time.Duration(row.controlMS)*time.Millisecond
 		}
 		scorer.Add(step)
 	}

@@ -12,7 +12,9 @@ import (
 
 // curve is the points that one line joins.
 type curve struct {
-	name   string
+	name string
+	// along is the grid key that orders the points.
+	along  string
 	points []point
 }
 
@@ -33,7 +35,7 @@ func curvesOf(points []point, x string) (curves []curve) {
 		}
 		i := slices.IndexFunc(curves, func(c curve) bool { return c.name == name })
 		if i < 0 {
-			i, curves = len(curves), append(curves, curve{name: name})
+			i, curves = len(curves), append(curves, curve{name: name, along: along[series]})
 		}
 		curves[i].points = append(curves[i].points, p)
 	}
@@ -68,7 +70,7 @@ func (f Figure) drawCurves(points []point) chart.Chart {
 	x, y := newScale(f.LogX), newScale(f.LogY)
 	var series []chart.Series
 	for i, curve := range curvesOf(points, f.X) {
-		slices.SortStableFunc(curve.points, func(a, b point) int { return cmp.Compare(a.mean(f.X), b.mean(f.X)) })
+		slices.SortStableFunc(curve.points, func(a, b point) int { return cmp.Compare(a.mean(curve.along), b.mean(curve.along)) })
 		line := chart.Series{Name: curve.name, Colour: colour(i)}
 		whiskers := chart.Series{Colour: colour(i) + "66"}
 		for _, p := range curve.points {

@@ -96,9 +96,9 @@ func (f Figure) drawDay(folder store, points []point) (chart.Chart, error) {
 	var column traceColumn
 	for i, p := range points {
 		column = traceColumns(p[0].scenario.ControlZones())[f.Y]
-		line, sends := chart.Series{Style: column.style, Colour: colour(i)}, chart.Series{Style: chart.Dots, Colour: colour(i) + "99"}
+		line, sends := chart.Series{Style: column.style, Colour: colour(i)}, chart.Series{Style: chart.Dots, Colour: "#24292f"}
 		if len(points) > 1 {
-			line.Name = p.label()
+			line.Name, sends.Colour = p.label(), colour(i)
 		}
 		if err := folder.scoredSteps(p, func(step *bridge.Step) {
 			if at := step.Start.Time; !at.Before(from) && !at.After(to) {
