@@ -35,6 +35,11 @@ func printResult(command *cobra.Command, scenario *scenarios.Scenario, result ru
 	if !summary.Complete {
 		row("INCOMPLETE", "%s", summary.StoppedBecause)
 	}
+	// With nothing scored, a row of zeros would read as a perfect result.
+	if summary.Steps == 0 {
+		fmt.Fprintf(table, "\nRecord: %s\n", result.Folder)
+		return table.Flush()
+	}
 	row("Communication rate", "%.2f %% of steps", summary.CommunicationRatePct)
 	row("Temperature violation", "%.2f %% of steps, at worst %.2f K, in all %.2f K·h", summary.TempViolationPct, summary.TempMaxDeviationK, summary.ThermalDiscomfortKH)
 	if summary.CO2ViolationPct == nil {
