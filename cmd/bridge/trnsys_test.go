@@ -128,6 +128,7 @@ func TestScriptRenamedAndWithoutCO2(t *testing.T) {
 	t.Parallel()
 	reference, trace := referenceRun(t, "--set", "simulator.co2=false")
 	d := newDeck(t, "--no-co2")
+	d.configure("options = --reproducible --set run.warmup_days=0")
 	if err := os.Rename(filepath.Join(d.folder, "hvac_bridge.py"), filepath.Join(d.folder, "Floor2.py")); err != nil {
 		t.Fatal(err)
 	}
