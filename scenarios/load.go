@@ -118,11 +118,16 @@ func resolve(document *settings.Document, name, folder string, inFile, onCommand
 		return nil, errors.New("--set cannot change base or format_version; name the scenario as the command's argument")
 	}
 	scenario.chooseMPCModel()
+	scenario.origins = settings.Origins{Document: document, Assignments: assignments}
 	if err := scenario.check(); err != nil {
-		return nil, settings.Origins{Document: document, Assignments: assignments}.Locate(err)
+		return nil, scenario.Locate(err)
 	}
 	return scenario, nil
 }
+
+// Locate puts the file and line of the key at fault in front of an error about one,
+// such as fmu.Open gives. It returns other errors as they are.
+func (s *Scenario) Locate(err error) error { return s.origins.Locate(err) }
 
 // apply sets the values of a document's base, and then its own.
 func (s *Scenario) apply(document *settings.Document, name string) error {

@@ -31,7 +31,7 @@ func TestResolvedScenariosLoadAsThemselves(t *testing.T) {
 func TestAnEmptyFileIsTheDefaultScenario(t *testing.T) {
 	builtin, _ := Load(DefaultName)
 	empty, err := Parse(DefaultName+".toml", "")
-	if builtin.Description = ""; err != nil || !reflect.DeepEqual(empty, builtin) {
+	if builtin.Description, builtin.origins = "", empty.origins; err != nil || !reflect.DeepEqual(empty, builtin) {
 		t.Errorf("%+v, %v", empty, err)
 	}
 }

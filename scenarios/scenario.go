@@ -34,6 +34,8 @@ type Scenario struct {
 	Building
 	External
 	Training Training `toml:"training" doc:"How bridge train learns."`
+
+	origins settings.Origins
 }
 
 // Run is the table [run].

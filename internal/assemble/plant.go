@@ -47,7 +47,7 @@ func openFMU(s *scenarios.Scenario, house fmu.Surroundings) (sim.Plant, error) {
 	}
 	plant, err := fmu.Open(config)
 	if err != nil {
-		return nil, err
+		return nil, s.Locate(err)
 	}
 	return plant, nil
 }
