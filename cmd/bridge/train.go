@@ -61,6 +61,9 @@ func train(command *cobra.Command, args []string, flags trainFlags) (err error) 
 	defer stop()
 	var trainer *cloud.Trainer
 	if flags.encrypted {
+		if err := training.RequireActor(scenario); err != nil {
+			return err
+		}
 		if trainer, err = assemble.Trainer(ctx, scenario, assemble.Options{Reproducible: flags.reproducible}); err != nil {
 			return err
 		}

@@ -11,13 +11,20 @@ import (
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
+// RequireActor refuses a scenario whose training has no actor to learn from a log or on ciphertext.
+func RequireActor(scenario *scenarios.Scenario) error {
+	if scenario.Controller.Kind != "grhdp" || scenario.Training.KeepController {
+		return fault.Inputf("--from and --encrypted train the actor, so they need controller.kind = grhdp and training.keep_controller = false")
+	}
+	return nil
+}
+
 // newSession lines up the stages that the scenario's controller and trigger need.
 func newSession(job Job) (*session, error) {
 	scenario := job.Scenario
 	s := &session{Job: job, model: &scenarios.Model{}, lastSaved: time.Now(), begun: job.LogFile != ""}
-	trainsActor := scenario.Controller.Kind == "grhdp" && !scenario.Training.KeepController
-	if !trainsActor && (job.LogFile != "" || job.Provider != nil) {
-		return nil, fault.Inputf("--from and --encrypted train the actor, so they need controller.kind = grhdp and training.keep_controller = false")
+	if err := RequireActor(scenario); err != nil && (job.LogFile != "" || job.Provider != nil) {
+		return nil, err
 	}
 	if err := s.planController(); err != nil {
 		return nil, err
