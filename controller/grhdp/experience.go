@@ -3,6 +3,8 @@ package grhdp
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -32,6 +34,7 @@ func (c Config) cost(zone sim.Zone, air sim.Air, flow float64) float64 {
 func (l *Learner) transition(hold []Sample, fromZone, toZone int) Transition {
 	steps, zones := len(hold)-1, l.zones[fromZone:toZone]
 	result := Transition{
+		FirstZone:  fromZone,
 		Inputs:     controller.AppendInputs(nil, zones, hold[0].Air[fromZone:]),
 		NextInputs: controller.AppendInputs(nil, zones, hold[steps].Air[fromZone:]),
 		Actions:    make([]float64, len(zones)), Costs: make([]float64, len(zones)),
@@ -75,14 +78,19 @@ func (l *Learner) Observe(sample Sample, decided bool) {
 // has ended or a sensor has failed.
 func (l *Learner) Interrupt() { l.hold = nil }
 
-// MeanFlowShare returns the mean of the flows in the later half of the
-// experience, as a share of the largest flow.
-func (l *Learner) MeanFlowShare() float64 {
-	var sum, count float64
-	for _, transition := range l.state.Replay[len(l.state.Replay)/2:] {
-		for _, action := range transition.Actions {
-			sum, count = sum+(action+1)/2, count+1
+// MeanFlowShares returns each zone's mean flow in the later half of its
+// experience, as a share of its largest flow. A zone with no experience has NaN.
+func (l *Learner) MeanFlowShares() []float64 {
+	history := make([][]float64, len(l.zones))
+	for _, transition := range l.state.Replay {
+		for i, action := range transition.Actions {
+			zone := transition.FirstZone + i
+			history[zone] = append(history[zone], (action+1)/2)
 		}
 	}
-	return sum / max(count, 1)
+	means := make([]float64, len(l.zones))
+	for zone, shares := range history {
+		means[zone] = stat.Mean(shares[len(shares)/2:], nil)
+	}
+	return means
 }

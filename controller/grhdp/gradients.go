@@ -8,6 +8,8 @@ import (
 
 // Transition is what followed from holding some flows, for the zones that one network serves.
 type Transition struct {
+	// FirstZone is the index of the first of those zones.
+	FirstZone int `json:"zone,omitempty"`
 	// Inputs and NextInputs are the actor's inputs before and after the hold.
 	Inputs     []float64 `json:"x"`
 	NextInputs []float64 `json:"next"`

@@ -66,7 +66,7 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 		zones := networks.Nets[Actor].Outputs
 		batch := make([]Transition, 5)
 		for i := range batch {
-			batch[i] = Transition{draw(2 * zones), draw(2 * zones), draw(zones), draw(zones)}
+			batch[i] = Transition{Inputs: draw(2 * zones), NextInputs: draw(2 * zones), Actions: draw(zones), Costs: draw(zones)}
 		}
 		for of, net := range networks.Nets {
 			want := fd.Gradient(nil, func(params []float64) (mean float64) {

@@ -3,7 +3,6 @@ package training
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"slices"
 
@@ -109,11 +108,8 @@ func (a *actorStage) catchUp(ctx context.Context, report func()) error {
 }
 
 func (a *actorStage) store(model *scenarios.Model) error {
-	// Below this, the flows that matter are too close together for the critics to tell apart.
-	const leastShare = 0.12
-	if share := a.learner.MeanFlowShare(); share < leastShare {
-		slog.Warn(fmt.Sprintf("the zones used %.0f%% of their largest flows on average, and the actor learns well from 20%% to 60%%; "+
-			"lower max_flow_kg_s to about twice the peak need, or train in the cooling season", 100*share))
+	if advice := sizingAdvice(a.zones, a.learner.MeanFlowShares()); advice != "" {
+		slog.Warn(advice)
 	}
 	model.Actor = new(a.learner.Weights())
 	return nil
