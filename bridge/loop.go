@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller"
-	"github.com/hvacbridge/hvacbridge/internal/stopwatch"
+	"github.com/hvacbridge/hvacbridge/internal/base/stopwatch"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/hvacbridge/hvacbridge/internal/nn"
+	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
 )
 
 type trainingPair struct {

@@ -23,8 +23,8 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
-	"github.com/hvacbridge/hvacbridge/internal/fault"
-	"github.com/hvacbridge/hvacbridge/internal/fmi"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/part/fmi"
 )
 
 //go:embed client

@@ -8,7 +8,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
-	"github.com/hvacbridge/hvacbridge/internal/version"
+	"github.com/hvacbridge/hvacbridge/internal/base/version"
 )
 
 // exportModel is what the exported FMU's description and header are filled from.

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
-	"github.com/hvacbridge/hvacbridge/internal/fmi"
-	"github.com/hvacbridge/hvacbridge/internal/settings"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/part/fmi"
 	"github.com/hvacbridge/hvacbridge/weather"
 )
 

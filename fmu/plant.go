@@ -8,8 +8,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
-	"github.com/hvacbridge/hvacbridge/internal/fmi"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/part/fmi"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/weather"
 )

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
-	"github.com/hvacbridge/hvacbridge/internal/fmi"
+	"github.com/hvacbridge/hvacbridge/internal/part/fmi"
 )
 
 // A variable is guessed by its name and description, in lower case.

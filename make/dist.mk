@@ -1,6 +1,6 @@
 # Release archives, and a check of the Windows build.
 
-VERSION ?= $(shell sed -n 's/^var Version = "\(.*\)"/\1/p' internal/version/version.go)
+VERSION ?= $(shell sed -n 's/^var Version = "\(.*\)"/\1/p' internal/base/version/version.go)
 PLATFORMS ?= windows-amd64 linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
 
 .PHONY: dist wine

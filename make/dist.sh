@@ -11,7 +11,7 @@ for platform; do
 	folder=dist/$name
 	mkdir "$folder"
 	CGO_ENABLED=0 GOOS=${platform%-*} GOARCH=${platform#*-} go build -trimpath -o "$folder/" \
-		-ldflags "-s -w -X github.com/hvacbridge/hvacbridge/internal/version.Version=$version" ./cmd/bridge
+		-ldflags "-s -w -X github.com/hvacbridge/hvacbridge/internal/base/version.Version=$version" ./cmd/bridge
 	cp -R README.md LICENSE docs "$folder"
 
 	# The program contains its dependencies, whose licences ask to go with it.

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
-	"github.com/hvacbridge/hvacbridge/internal/settings"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 )
 
 const longestZoneName = 100

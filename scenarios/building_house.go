@@ -1,6 +1,6 @@
 package scenarios
 
-import "github.com/hvacbridge/hvacbridge/internal/settings"
+import "github.com/hvacbridge/hvacbridge/internal/input/settings"
 
 // setBuildingDefaults describes the reference house: four equal rooms, two by two.
 func (s *Scenario) setBuildingDefaults() {

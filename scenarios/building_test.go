@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
 
 func TestReferenceConstructionsHaveTheirStatedFigures(t *testing.T) {

@@ -2,7 +2,7 @@ package scenarios
 
 import (
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
-	"github.com/hvacbridge/hvacbridge/internal/settings"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 )
 
 // Encryption groups the tables that say how and where the controller is evaluated.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/fmu"
-	"github.com/hvacbridge/hvacbridge/internal/fault"
-	"github.com/hvacbridge/hvacbridge/internal/settings"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 )
 
 // FMU is the table [fmu].

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
-	"github.com/hvacbridge/hvacbridge/internal/settings"
-	"github.com/hvacbridge/hvacbridge/internal/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 )
 
 // DefaultName is the built-in scenario that runs when none is named.

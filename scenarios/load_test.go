@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
 
 func TestResolvedScenariosLoadAsThemselves(t *testing.T) {

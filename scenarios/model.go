@@ -11,10 +11,10 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/mpc"
-	"github.com/hvacbridge/hvacbridge/internal/atomicfile"
-	"github.com/hvacbridge/hvacbridge/internal/fault"
-	"github.com/hvacbridge/hvacbridge/internal/settings"
-	"github.com/hvacbridge/hvacbridge/internal/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
 

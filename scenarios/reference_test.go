@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hvacbridge/hvacbridge/internal/settings"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 )
 
 var updateReference = flag.Bool("update", false, "write docs/scenario.md from the code")

@@ -13,7 +13,7 @@ import (
 
 	"github.com/BurntSushi/toml"
 
-	"github.com/hvacbridge/hvacbridge/internal/settings"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 )
 
 // FormatVersion is the newest scenario format that this program reads.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
-	"github.com/hvacbridge/hvacbridge/internal/settings"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 )
 
 // External groups the tables that attach an outside simulator as the plant.

@@ -3,7 +3,7 @@ package scenarios
 import (
 	"math"
 
-	"github.com/hvacbridge/hvacbridge/internal/settings"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 )
 
 // Training is the table [training].

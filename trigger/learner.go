@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hvacbridge/hvacbridge/internal/nn"
-	"github.com/hvacbridge/hvacbridge/internal/rng"
+	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
+	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 

@@ -3,7 +3,7 @@ package trigger
 import (
 	"math"
 
-	"github.com/hvacbridge/hvacbridge/internal/nn"
+	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
 )
 
 // minibatches is how many optimiser steps one batch gives. Each decision is used

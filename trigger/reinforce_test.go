@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hvacbridge/hvacbridge/controller/controllertest"
-	"github.com/hvacbridge/hvacbridge/internal/nn"
-	"github.com/hvacbridge/hvacbridge/internal/rng"
+	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
+	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/hvacbridge/hvacbridge/controller/controllertest"
-	"github.com/hvacbridge/hvacbridge/internal/rng"
+	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
 	"github.com/hvacbridge/hvacbridge/trigger/triggertest"

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 )
 
 var epwColumns = columns{dryBulb: 6, dewPoint: 7, infrared: 12, global: 13, direct: 14, diffuse: 15, windSpeed: 21, cloudCover: 23}

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
-	"github.com/hvacbridge/hvacbridge/internal/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 )
 
 // Timing says how a record's irradiance relates to its time.

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
 
 // The test files describe made-up weather in Perth, in the southern hemisphere.

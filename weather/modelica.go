@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 )
 
 var (

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
 
 // Series returns the file's weather for some days from date on.

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/testenv"
+	"github.com/hvacbridge/hvacbridge/internal/base/testenv"
 )
 
 func readPublic(t testing.TB, name string) *File {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
 
 // sunOver returns the sun of a slot, with Up as its mean over the time that the

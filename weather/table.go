@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
-	"github.com/hvacbridge/hvacbridge/internal/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 )
 
 // columnNames lists each quantity's headers, best first: ours, then those of TMY3,

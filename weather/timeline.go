@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
 
 const (

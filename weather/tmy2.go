@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
-	"github.com/hvacbridge/hvacbridge/internal/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 )
 
 // The header is matched by its parts, because Meteonorm shifts NREL's columns.

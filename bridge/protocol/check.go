@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
 
 // longestSpan bounds a simulation's start and length, well within a time.Duration.

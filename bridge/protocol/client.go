@@ -11,7 +11,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 

@@ -15,7 +15,7 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
 
 // DefaultURL is where the bridge listens unless told otherwise.

@@ -18,7 +18,7 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
-	"github.com/hvacbridge/hvacbridge/internal/atomicfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 

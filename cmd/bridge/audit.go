@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hvacbridge/hvacbridge/internal/audit"
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/job/audit"
 )
 
 func init() { rootCommand.AddCommand(newAuditCommand()) }

@@ -7,8 +7,8 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/atomicfile"
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
 
 func init() { rootCommand.AddCommand(newCloudCommand()) }

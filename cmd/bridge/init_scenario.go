@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 

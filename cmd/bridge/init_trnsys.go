@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge/bridge/trnsys"
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
 
 func init() { initCommand.AddCommand(newInitTRNSYSCommand()) }

@@ -9,8 +9,8 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/atomicfile"
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 

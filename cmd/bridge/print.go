@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hvacbridge/hvacbridge/internal/runs"
+	"github.com/hvacbridge/hvacbridge/internal/job/runs"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 

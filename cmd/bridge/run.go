@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/runs"
+	"github.com/hvacbridge/hvacbridge/internal/job/runs"
 )
 
 func init() { rootCommand.AddCommand(newRunCommand()) }

@@ -11,9 +11,9 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/fault"
-	"github.com/hvacbridge/hvacbridge/internal/record"
-	"github.com/hvacbridge/hvacbridge/internal/runs"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/job/runs"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 

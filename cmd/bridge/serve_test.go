@@ -9,8 +9,8 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/record"
-	"github.com/hvacbridge/hvacbridge/internal/runs"
+	"github.com/hvacbridge/hvacbridge/internal/job/runs"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )

@@ -8,7 +8,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/runs"
+	"github.com/hvacbridge/hvacbridge/internal/job/runs"
 )
 
 func init() { rootCommand.AddCommand(newSimulateCommand()) }

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hvacbridge/hvacbridge/internal/record"
-	"github.com/hvacbridge/hvacbridge/internal/study"
+	"github.com/hvacbridge/hvacbridge/internal/job/study"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
 )
 
 func init() { rootCommand.AddCommand(newStudyCommand()) }

@@ -12,8 +12,8 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/fault"
-	"github.com/hvacbridge/hvacbridge/internal/training"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/job/training"
 )
 
 func init() { rootCommand.AddCommand(newTrainCommand()) }

@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/testenv"
+	"github.com/hvacbridge/hvacbridge/internal/base/testenv"
 )
 
 // deck is a folder that bridge init trnsys has filled.

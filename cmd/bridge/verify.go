@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hvacbridge/hvacbridge/internal/verify"
+	"github.com/hvacbridge/hvacbridge/internal/job/verify"
 )
 
 func init() { rootCommand.AddCommand(newVerifyCommand()) }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/crypto"
-	"github.com/hvacbridge/hvacbridge/internal/actornet"
+	"github.com/hvacbridge/hvacbridge/internal/part/actornet"
 )
 
 // Circuit names a way to evaluate the actor on ciphertext.

@@ -16,7 +16,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/controllertest"
-	"github.com/hvacbridge/hvacbridge/internal/testenv"
+	"github.com/hvacbridge/hvacbridge/internal/base/testenv"
 )
 
 // keepStepping runs a building in the background. wait returns after so many more

@@ -13,7 +13,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/crypto"
-	"github.com/hvacbridge/hvacbridge/internal/nn"
+	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
 )
 
 // TrainerConfig sets up a [Trainer]. The sizes are those of the [grhdp.Config] that it serves.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/crypto"
-	"github.com/hvacbridge/hvacbridge/internal/nn"
+	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
 )
 
 // A gradient of few transitions reveals them, and a batch is drawn with replacement.

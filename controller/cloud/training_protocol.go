@@ -9,8 +9,8 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/crypto"
-	"github.com/hvacbridge/hvacbridge/internal/actornet"
-	"github.com/hvacbridge/hvacbridge/internal/nn"
+	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
+	"github.com/hvacbridge/hvacbridge/internal/part/actornet"
 )
 
 // trainingCircuit is the hello's circuit for a training.

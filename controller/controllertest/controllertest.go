@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller"
-	"github.com/hvacbridge/hvacbridge/internal/nn"
+	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 

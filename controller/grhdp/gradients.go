@@ -3,7 +3,7 @@ package grhdp
 import (
 	"context"
 
-	"github.com/hvacbridge/hvacbridge/internal/nn"
+	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
 )
 
 // Transition is what followed from holding some flows, for the zones that one network serves.

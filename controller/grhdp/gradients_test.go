@@ -8,8 +8,8 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/controllertest"
-	"github.com/hvacbridge/hvacbridge/internal/nn"
-	"github.com/hvacbridge/hvacbridge/internal/rng"
+	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
+	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 )
 
 func evaluate(net *nn.Net, inputs ...[]float64) []float64 {

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/controller"
-	"github.com/hvacbridge/hvacbridge/internal/nn"
-	"github.com/hvacbridge/hvacbridge/internal/rng"
+	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
+	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 

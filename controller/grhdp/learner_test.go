@@ -9,7 +9,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/controllertest"
-	"github.com/hvacbridge/hvacbridge/internal/rng"
+	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 

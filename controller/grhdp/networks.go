@@ -1,6 +1,6 @@
 package grhdp
 
-import "github.com/hvacbridge/hvacbridge/internal/nn"
+import "github.com/hvacbridge/hvacbridge/internal/learn/nn"
 
 // Network names one of the three networks, in the order in which they are updated.
 type Network int

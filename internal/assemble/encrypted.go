@@ -12,8 +12,8 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/crypto"
-	"github.com/hvacbridge/hvacbridge/internal/fault"
-	"github.com/hvacbridge/hvacbridge/internal/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 

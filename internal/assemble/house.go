@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/occupancy"
-	"github.com/hvacbridge/hvacbridge/internal/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/input/occupancy"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/reference"

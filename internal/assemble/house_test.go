@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/testenv"
+	"github.com/hvacbridge/hvacbridge/internal/base/testenv"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/weather"
 )

@@ -2,7 +2,7 @@ package assemble
 
 import (
 	"github.com/hvacbridge/hvacbridge/controller/mpc"
-	"github.com/hvacbridge/hvacbridge/internal/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 

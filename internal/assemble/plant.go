@@ -9,7 +9,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
 	"github.com/hvacbridge/hvacbridge/fmu"
-	"github.com/hvacbridge/hvacbridge/internal/record"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )

@@ -6,8 +6,8 @@ import (
 	"net"
 
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
-	"github.com/hvacbridge/hvacbridge/internal/fault"
-	"github.com/hvacbridge/hvacbridge/internal/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 

@@ -1,0 +1,124 @@
+// Package runs carries out one simulation of a scenario: with a record and
+// progress for the commands, or for its scores alone in studies and tests.
+package runs
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/base/progress"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/output/report"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// ErrInterrupted is why a record is incomplete after Ctrl-C.
+var ErrInterrupted = errors.New("interrupted")
+
+// Job is one recorded simulation.
+type Job struct {
+	Scenario *scenarios.Scenario
+	Options  assemble.Options
+	Plant    sim.Plant
+	// PlantKind is one of the record.Plant constants.
+	PlantKind string
+	// Folder is the record's folder. If it is empty, a new one is made beneath
+	// Parent, or else beneath record.DefaultParent.
+	Folder, Parent string
+	// Ready, if not nil, is called once all settings have proved good, just before
+	// the wait for the plant.
+	Ready func()
+	// Progress receives the progress display; nil shows none.
+	Progress io.Writer
+}
+
+// Result is what a run left.
+type Result struct {
+	// Folder is empty when the run failed before it had a record.
+	Folder       string
+	Summary      metrics.Summary
+	Circuit      string
+	Reproducible bool
+}
+
+// Execute builds the controller and the trigger, waits for the plant's next
+// simulation, and controls and records it. An error that comes with a folder has
+// left that record marked incomplete.
+func Execute(ctx context.Context, job Job) (result Result, err error) {
+	if job.Folder != "" {
+		if err := record.CheckFree(job.Folder); err != nil {
+			return Result{}, err
+		}
+	}
+	model, err := assemble.Model(job.Scenario)
+	if err != nil {
+		return Result{}, err
+	}
+	loop, err := assemble.Loop(ctx, job.Scenario, model, job.Options)
+	if err != nil {
+		return Result{}, err
+	}
+	defer func() { err = errors.Join(err, assemble.Close(loop.Controller)) }()
+	if job.Ready != nil {
+		job.Ready()
+	}
+	first, err := job.Plant.Reset(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	writer, result, err := job.startRecord(model)
+	if err != nil {
+		return Result{}, err
+	}
+	stoppedBy := job.control(ctx, loop, first, writer)
+	if result.Summary, err = writer.Close(stoppedBy); err == nil {
+		err = report.Write(result.Folder)
+	}
+	if stoppedBy != nil || err != nil {
+		return result, cmp.Or(stoppedBy, err)
+	}
+	if result.Summary.Steps == 0 {
+		slog.Warn("the simulation ended within the warm-up, so no step was scored; lower run.warmup_days")
+	}
+	return result, nil
+}
+
+func (job Job) startRecord(model *scenarios.Model) (writer *record.Writer, result Result, err error) {
+	result = Result{Folder: job.Folder, Circuit: assemble.Circuit(job.Scenario), Reproducible: job.Options.Reproducible}
+	if result.Folder == "" {
+		if result.Folder, err = record.NewFolder(cmp.Or(job.Parent, record.DefaultParent), job.Scenario.Name); err != nil {
+			return nil, result, err
+		}
+	}
+	manifest := record.Manifest{Plant: job.PlantKind, Circuit: result.Circuit, Reproducible: result.Reproducible}
+	writer, err = record.Create(result.Folder, job.Scenario, model, manifest)
+	return writer, result, err
+}
+
+func (job Job) control(ctx context.Context, loop bridge.Loop, first sim.Observation, writer *record.Writer) error {
+	meter := progress.Start(job.Progress, "Running "+job.Scenario.Name, "steps", 0, first.StepsLeft)
+	defer meter.Stop()
+	warned := make([]bool, len(loop.Zones))
+	err := loop.RunFrom(ctx, job.Plant, first, func(step *bridge.Step) error {
+		meter.Set(step.Index + 1)
+		for i, faulty := range step.Faulty {
+			if faulty && !warned[i] {
+				warned[i] = true
+				slog.Warn("a reading is not plausible; the zone holds its flow at such steps, and the trace marks them",
+					"zone", loop.Zones[i].Name, "step", step.Index, "temp_c", step.Start.Measured[i].Temp, "co2_ppm", step.Start.Measured[i].CO2)
+			}
+		}
+		return writer.Add(step)
+	})
+	if err != nil && ctx.Err() != nil {
+		return ErrInterrupted
+	}
+	return err
+}

@@ -1,0 +1,96 @@
+package study
+
+import (
+	"bytes"
+	_ "embed"
+	"fmt"
+	"html/template"
+	"math"
+	"os"
+	"path"
+	"strings"
+
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/version"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/output/report"
+)
+
+//go:embed page.html
+var pageText string
+
+var pageTemplate = template.Must(template.New("page").Parse(pageText))
+
+// The measures of the page's table.
+var tabled = []string{rateColumn, "temp_violation_pct", "temp_max_deviation_k", "co2_violation_pct", "co2_max_deviation_ppm", "cooling_kwh"}
+
+type pageFigure struct {
+	Caption, File string
+	SVG           template.HTML
+}
+
+type pageRow struct {
+	Series, Place, Circuit, Report string
+	Seeds                          int
+	Cells                          []pageCell
+}
+
+type pageCell struct{ Mean, Range string }
+
+// writePage writes each figure as a file, and a page that holds them all.
+func (p *Plan) writePage(folder store, points []point) error {
+	if err := os.MkdirAll(folder.path(figuresFolder), 0o777); err != nil {
+		return err
+	}
+	var figures []pageFigure
+	for _, figure := range p.figures {
+		drawn, err := figure.draw(folder, points)
+		if err == nil {
+			err = atomicfile.Write(folder.path(figuresFolder, figure.Name+".svg"), []byte(drawn.Document()))
+		}
+		if err != nil {
+			return fmt.Errorf("figure %s: %w", figure.Name, err)
+		}
+		figures = append(figures, pageFigure{figure.Caption, path.Join(figuresFolder, figure.Name+".svg"), template.HTML(drawn.SVG())})
+	}
+	var headings []string
+	for _, name := range tabled {
+		headings = append(headings, findMeasure(name).label)
+	}
+	var rows []pageRow
+	for _, point := range points {
+		rows = append(rows, point.row())
+	}
+	var page bytes.Buffer
+	if err := pageTemplate.Execute(&page, map[string]any{
+		"Study": p.study, "Runs": len(p.runs), "Version": version.Version, "Style": report.Style(), "Figures": figures, "Headings": headings, "Rows": rows,
+	}); err != nil {
+		return err
+	}
+	return atomicfile.Write(folder.path(PageFile), page.Bytes())
+}
+
+func (p point) row() pageRow {
+	row := pageRow{Series: p[0].series, Place: strings.TrimSpace(p[0].place("\n")), Circuit: assemble.Circuit(p[0].scenario), Seeds: len(p)}
+	if row.Circuit == "none" {
+		row.Circuit = "plaintext"
+	}
+	if p[0].recorded {
+		row.Report = path.Join(recordsFolder, p[0].id, record.ReportFile)
+	}
+	for _, name := range tabled {
+		var cell pageCell
+		format := "%.2f"
+		if name == "cooling_kwh" || name == "co2_max_deviation_ppm" {
+			format = "%.0f"
+		}
+		if low, mean, high := p.spread(name); !math.IsNaN(mean) {
+			if cell.Mean = fmt.Sprintf(format, mean); low != high {
+				cell.Range = fmt.Sprintf(format+"–"+format, low, high)
+			}
+		}
+		row.Cells = append(row.Cells, cell)
+	}
+	return row
+}

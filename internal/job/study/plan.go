@@ -1,0 +1,192 @@
+package study
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/BurntSushi/toml"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+)
+
+// maxRuns is weeks of work for a cluster, and stops a slip in a grid from filling the memory.
+const maxRuns = 100_000
+
+// Plan is a study spelled out as its runs, all of them checked.
+type Plan struct {
+	study   *Study
+	runs    []*run
+	figures []Figure
+	// keys lists the grid keys of all series.
+	keys []string
+}
+
+// run is one scenario and seed.
+type run struct {
+	series string
+	// point counts the places in the series' grid, and values holds this one's, as text.
+	point    int
+	values   map[string]string
+	scenario *scenarios.Scenario
+	recorded bool
+	// id names the stored result. modelID names the model to train, or is empty.
+	id, modelID string
+}
+
+// Overrides are the command line's changes to a study.
+type Overrides struct {
+	// Assignments apply to every run, after the study's own.
+	Assignments []string
+	// Seeds, if not nil, replaces every series' seeds.
+	Seeds []uint64
+}
+
+// Plan spells out the study.
+func (s *Study) Plan(overrides Overrides) (*Plan, error) {
+	planner := planner{Plan: &Plan{study: s}, overrides: overrides, fileHashes: map[string]string{}}
+	all := s.Series
+	if len(all) == 0 {
+		all = []Series{{Name: s.Name}}
+	}
+	for i, series := range all {
+		if err := planner.addSeries(fmt.Sprintf("series.%d.", i+1), series); err != nil {
+			return nil, fault.Input(s.origins.Locate(err))
+		}
+	}
+	return planner.Plan, fault.Input(s.origins.Locate(planner.chooseFigures()))
+}
+
+type planner struct {
+	*Plan
+	overrides  Overrides
+	fileHashes map[string]string
+}
+
+// choice is a scenario key with its values, and where the study file gives it.
+type choice struct {
+	key, origin string
+	values      []string
+	swept       bool
+}
+
+func (p *planner) addSeries(prefix string, series Series) error {
+	top := p.study.Sweep
+	choices := map[string]choice{}
+	if err := errors.Join(
+		addChoices(choices, "set", "", top.Set, false), addChoices(choices, "grid", "", top.Grid, true),
+		addChoices(choices, prefix+"set", "", series.Set, false), addChoices(choices, prefix+"grid", "", series.Grid, true),
+	); err != nil {
+		return err
+	}
+	series.Scenario = cmp.Or(series.Scenario, top.Scenario, scenarios.DefaultName)
+	series.Train, series.Record = cmp.Or(series.Train, top.Train, "auto"), cmp.Or(series.Record, top.Record, new(false))
+	base, err := scenarios.LoadIn(p.study.folder, series.Scenario, nil)
+	if err != nil {
+		return blame(err, nil)
+	}
+	seeds := []string{""}
+	for _, given := range [][]uint64{top.Seeds, series.Seeds, p.overrides.Seeds} {
+		if len(given) > 0 {
+			seeds = strings.Fields(strings.Trim(fmt.Sprint(given), "[]"))
+		}
+	}
+	if fixed, clash := choices["run.seed"]; clash && seeds[0] != "" {
+		return settings.Errorf(fixed.origin, "seeds sets run.seed too; keep one of them")
+	}
+
+	ordered := slices.SortedFunc(maps.Values(choices), func(a, b choice) int { return strings.Compare(a.key, b.key) })
+	points := 1
+	for _, choice := range ordered {
+		if points *= len(choice.values); len(p.runs)+points*len(seeds) > maxRuns {
+			return settings.Errorf(choice.origin, "this makes more than %d runs; split the study", maxRuns)
+		}
+		if choice.swept && !slices.Contains(p.keys, choice.key) {
+			p.keys = append(p.keys, choice.key)
+		}
+	}
+	for n := range points * len(seeds) {
+		if err := p.addRun(series, base, ordered, n/len(seeds), seeds[n%len(seeds)]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addChoices takes keys written as "run.days" and as nested tables alike.
+func addChoices(choices map[string]choice, origin, parent string, table map[string]any, swept bool) error {
+	for _, name := range slices.Sorted(maps.Keys(table)) {
+		entry := choice{key: parent + name, origin: origin + "." + parent + name, swept: swept}
+		if nested, ok := table[name].(map[string]any); ok {
+			if err := addChoices(choices, origin, entry.key+".", nested, swept); err != nil {
+				return err
+			}
+			continue
+		}
+		values := []any{table[name]}
+		if swept {
+			if values, _ = table[name].([]any); len(values) == 0 {
+				return settings.Errorf(entry.origin, "want a list of the values to try, in [brackets]")
+			}
+		}
+		for _, value := range values {
+			entry.values = append(entry.values, valueText(value))
+		}
+		choices[entry.key] = entry
+	}
+	return nil
+}
+
+// valueText spells a value as --set takes it.
+func valueText(value any) string {
+	if text, ok := value.(string); ok {
+		return text
+	}
+	// The library writes tables inline only within a list of mixed values.
+	line, _ := toml.Marshal(map[string]any{"v": []any{value, 0}}) // It has just been read from TOML.
+	return strings.TrimSuffix(strings.TrimPrefix(string(line), "v = ["), ", 0]\n")
+}
+
+func (p *planner) addRun(series Series, base *scenarios.Scenario, choices []choice, point int, seed string) error {
+	planned := &run{series: series.Name, point: point, values: map[string]string{}, recorded: *series.Record}
+	var assignments []string
+	rest := point
+	for _, choice := range slices.Backward(choices) {
+		value := choice.values[rest%len(choice.values)]
+		rest /= len(choice.values)
+		if assignments = append(assignments, choice.key+"="+value); choice.swept {
+			planned.values[choice.key] = value
+		}
+	}
+	slices.Reverse(assignments)
+	if seed != "" {
+		assignments = append(assignments, "run.seed="+seed)
+	}
+	scenario, err := scenarios.LoadIn(p.study.folder, series.Scenario, assignments, p.overrides.Assignments...)
+	if err != nil {
+		return blame(err, choices)
+	}
+	planned.scenario = scenario
+	if err := p.identify(planned, base, series.Train); err != nil {
+		return fmt.Errorf("series %q: %w", series.Name, err)
+	}
+	p.runs = append(p.runs, planned)
+	return nil
+}
+
+// blame moves a scenario key's error to the place where the study gives that key.
+func blame(err error, choices []choice) error {
+	if keyError, ok := errors.AsType[*settings.KeyError](err); ok {
+		for _, choice := range choices {
+			if strings.HasPrefix(strings.ToLower(choice.key)+".", strings.ToLower(keyError.Key)+".") {
+				return settings.Errorf(choice.origin, "%s", keyError.Problem)
+			}
+		}
+	}
+	return errors.New(err.Error()) // No key of the study file is at fault, so none must be looked for there.
+}

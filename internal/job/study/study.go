@@ -1,0 +1,142 @@
+// Package study runs a grid of scenarios and seeds, and draws what came of it.
+// docs/studies.md describes the file and the folder.
+//
+// Every run and every training is a pure function of its scenario, and is stored
+// under a hash of it. That one rule gives resuming, shards, and results that do
+// not depend on the schedule.
+package study
+
+import (
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
+)
+
+// FormatVersion is the newest format of study files and folders that this program reads.
+const FormatVersion = 1
+
+// DefaultName is the built-in study that runs when none is named.
+const DefaultName = "paper"
+
+//go:embed builtin/*.toml
+var builtin embed.FS
+
+// Study is a study file.
+type Study struct {
+	FormatVersion int    `toml:"format_version" default:"1" range:"1..1"`
+	Name          string `toml:"name"`
+	Description   string `toml:"description"`
+	// The top-level Sweep is the study's one series, or what all its series start from.
+	Sweep
+	Series  []Series `toml:"series"`
+	Figures []Figure `toml:"figures"`
+
+	folder  string
+	origins settings.Origins
+}
+
+// Sweep is a grid of runs.
+type Sweep struct {
+	Scenario string   `toml:"scenario"`
+	Seeds    []uint64 `toml:"seeds"`
+	// Set gives scenario keys one value, and Grid a list of values to try.
+	Set   map[string]any `toml:"set"`
+	Grid  map[string]any `toml:"grid"`
+	Train string         `toml:"train" oneof:"auto,always,never"`
+	// Record keeps each run's whole record, not only its summary.
+	Record *bool `toml:"record"`
+}
+
+// Series is a named sweep: one curve of a figure.
+type Series struct {
+	Name string `toml:"name"`
+	Sweep
+}
+
+// Figure is one picture.
+type Figure struct {
+	Name    string `toml:"name"`
+	Caption string `toml:"caption"`
+	Kind    string `toml:"kind" default:"curve" oneof:"curve,compare,day,bytes"`
+	// X and Y name columns of the results; in a day figure Y names one of the trace.
+	X      string   `toml:"x"`
+	Y      string   `toml:"y"`
+	LogX   bool     `toml:"log_x"`
+	LogY   bool     `toml:"log_y"`
+	Sends  bool     `toml:"sends"`
+	Series []string `toml:"series"`
+}
+
+// Names lists the built-in studies.
+func Names() []string {
+	paths, _ := fs.Glob(builtin, "builtin/*.toml") // The pattern is well-formed.
+	for i, path := range paths {
+		paths[i] = stem(path)
+	}
+	return paths
+}
+
+func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
+
+// Load reads a built-in study or a TOML file.
+func Load(nameOrPath string) (*Study, error) {
+	if slices.Contains(Names(), nameOrPath) {
+		text, _ := builtin.ReadFile("builtin/" + nameOrPath + ".toml") // Names has just listed it.
+		return parse(nameOrPath, string(text))
+	}
+	if _, err := os.Stat(nameOrPath); errors.Is(err, fs.ErrNotExist) {
+		return nil, fault.Inputf("%q is neither a file nor a built-in study (%s)%s", nameOrPath, strings.Join(Names(), ", "), fault.Suggest(nameOrPath, Names()))
+	}
+	text, err := textfile.Read(nameOrPath, textfile.SettingsLimit)
+	if err != nil {
+		return nil, err
+	}
+	return parse(nameOrPath, text)
+}
+
+func parse(path, text string) (*Study, error) {
+	document, err := settings.Parse(path, filepath.Dir(path), text)
+	if err != nil {
+		return nil, fault.Input(err)
+	}
+	study := settings.Defaults[Study]()
+	study.Name, study.folder, study.origins = stem(path), filepath.Dir(path), settings.Origins{Document: document}
+	if err := document.Apply(&study); err != nil {
+		return nil, fault.Input(err)
+	}
+	return &study, fault.Input(study.origins.Locate(study.checkNames()))
+}
+
+var fileName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$`)
+
+func (s *Study) checkNames() error {
+	var seriesNames, figureNames []string
+	for i, series := range s.Series {
+		if series.Name == "" || slices.Contains(seriesNames, series.Name) {
+			return settings.Errorf(fmt.Sprintf("series.%d.name", i+1), "each series needs a name of its own")
+		}
+		seriesNames = append(seriesNames, series.Name)
+	}
+	for i, figure := range s.Figures {
+		if !fileName.MatchString(figure.Name) || slices.Contains(figureNames, strings.ToLower(figure.Name)) {
+			return settings.Errorf(fmt.Sprintf("figures.%d.name", i+1), "each figure needs a name of its own for its file, of letters, digits, - and _")
+		}
+		figureNames = append(figureNames, strings.ToLower(figure.Name))
+		for _, name := range figure.Series {
+			if !slices.Contains(seriesNames, name) {
+				return settings.Errorf(fmt.Sprintf("figures.%d.series", i+1), "there is no series %q%s", name, fault.Suggest(name, seriesNames))
+			}
+		}
+	}
+	return nil
+}

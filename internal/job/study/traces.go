@@ -1,0 +1,143 @@
+package study
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/output/chart"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// traceColumn is a quantity that a day figure can show.
+type traceColumn struct {
+	label  string
+	style  chart.Style
+	limits []float64
+	of     func(*bridge.Step) float64
+}
+
+func traceColumns(zones []sim.Zone) map[string]traceColumn {
+	columns := map[string]traceColumn{
+		"outdoor_c": {label: "Outdoor temperature (°C)", of: func(s *bridge.Step) float64 { return s.Start.OutdoorTemp }},
+	}
+	for i, zone := range zones {
+		columns[zone.Name+record.TempColumn] = traceColumn{"Temperature, " + zone.Name + " (°C)", chart.Line,
+			[]float64{zone.Comfort.MinTemp, zone.Comfort.MaxTemp}, func(s *bridge.Step) float64 { return s.Start.Actual[i].Temp }}
+		columns[zone.Name+record.CO2Column] = traceColumn{"CO₂, " + zone.Name + " (ppm)", chart.Line,
+			[]float64{zone.Comfort.MaxCO2}, func(s *bridge.Step) float64 { return s.Start.Actual[i].CO2 }}
+		columns[zone.Name+record.FlowColumn] = traceColumn{"Supply air, " + zone.Name + " (kg/s)", chart.Steps,
+			nil, func(s *bridge.Step) float64 { return s.Flows[i] }}
+		columns[zone.Name+record.OccupantsColumn] = traceColumn{"Occupants, " + zone.Name + " (people)", chart.Area,
+			nil, func(s *bridge.Step) float64 { return s.Start.Occupants[i] }}
+	}
+	return columns
+}
+
+func (p *Plan) checkTraceFigure(prefix string, figure Figure) error {
+	for _, r := range p.runs {
+		if !figure.shows(r.series) {
+			continue
+		}
+		if !r.recorded {
+			return settings.Errorf(prefix+"kind", "a %s figure is drawn from traces, so the series %q needs record = true", figure.Kind, r.series)
+		}
+		known := slices.Sorted(maps.Keys(traceColumns(r.scenario.ControlZones())))
+		if figure.Kind == "day" && !slices.Contains(known, figure.Y) {
+			return settings.Errorf(prefix+"y", "%q is not one of the trace's columns, such as %s%s", figure.Y, strings.Join(known[:4], ", "), fault.Suggest(figure.Y, known))
+		}
+	}
+	return nil
+}
+
+// scoredSteps streams the trace of a point's first seed.
+func (s store) scoredSteps(p point, visit func(*bridge.Step)) error {
+	opened, err := record.Open(s.recordPath(p[0].run))
+	if err != nil {
+		return err
+	}
+	return opened.Steps(func(step *bridge.Step) error {
+		if step.Scored {
+			visit(step)
+		}
+		return nil
+	})
+}
+
+// hottestWeekday returns the midnight before the highest outdoor temperature from
+// Monday to Friday, since a weekend may have nobody home.
+func (s store) hottestWeekday(p point) (midnight time.Time, err error) {
+	hottest := math.Inf(-1)
+	err = s.scoredSteps(p, func(step *bridge.Step) {
+		at := step.Start.Time
+		weekday := at.Weekday() != time.Saturday && at.Weekday() != time.Sunday
+		if hotter := weekday && step.Start.OutdoorTemp > hottest; hotter || midnight.IsZero() {
+			if midnight = time.Date(at.Year(), at.Month(), at.Day(), 0, 0, 0, 0, at.Location()); hotter {
+				hottest = step.Start.OutdoorTemp
+			}
+		}
+	})
+	return midnight, err
+}
+
+func (f Figure) drawDay(folder store, points []point) (chart.Chart, error) {
+	from, err := folder.hottestWeekday(points[0])
+	if err != nil {
+		return chart.Chart{}, err
+	}
+	to, y := from.AddDate(0, 0, 1), &scale{low: math.Inf(1), high: math.Inf(-1)}
+	var series []chart.Series
+	var column traceColumn
+	for i, p := range points {
+		column = traceColumns(p[0].scenario.ControlZones())[f.Y]
+		line, sends := chart.Series{Style: column.style, Colour: colour(i)}, chart.Series{Style: chart.Dots, Colour: "#24292f"}
+		if len(points) > 1 {
+			line.Name, sends.Colour = p.label(), colour(i)
+		}
+		if err := folder.scoredSteps(p, func(step *bridge.Step) {
+			if at := step.Start.Time; !at.Before(from) && !at.After(to) {
+				line.X, line.Y = append(line.X, float64(at.Unix())), append(line.Y, y.place(column.of(step)))
+				if f.Sends && step.Sent {
+					sends.Name, sends.X, sends.Y = "sent", append(sends.X, float64(at.Unix())), append(sends.Y, column.of(step))
+				}
+			}
+		}); err != nil {
+			return chart.Chart{}, err
+		}
+		series = append(series, line, sends)
+	}
+	for _, limit := range column.limits {
+		y.place(limit)
+	}
+	yAxis := y.axis(column.label)
+	yAxis.Limits = column.limits
+	return chart.Chart{Width: figureWidth, Height: 240, X: chart.Time(from.Format("Monday 2 January 2006"), from, to, 9), Y: yAxis, Series: series}, nil
+}
+
+// drawBytes draws the traffic in both directions as it adds up, without the keys.
+func (f Figure) drawBytes(folder store, points []point) (chart.Chart, error) {
+	const pointsPerLine = 300
+	x, y := newScale(false), newScale(f.LogY)
+	var series []chart.Series
+	for i, p := range points {
+		line := chart.Series{Name: p.label(), Colour: colour(i)}
+		steps, total, stride := 0, 0, max(1, p[0].Steps/pointsPerLine)
+		if err := folder.scoredSteps(p, func(step *bridge.Step) {
+			steps, total = steps+1, total+step.Reply.BytesUp+step.Reply.BytesDown
+			if steps%stride == 0 || steps == p[0].Steps {
+				line.X = append(line.X, x.place(float64(steps)/float64(p[0].scenario.Run.StepsPerDay())))
+				line.Y = append(line.Y, y.place(float64(total)/1e6))
+			}
+		}); err != nil {
+			return chart.Chart{}, err
+		}
+		series = append(series, line)
+	}
+	return chart.Chart{Width: figureWidth, Height: 320, X: x.axis("Scored time (days)"), Y: y.axis("Traffic (MB)"), Series: series}, nil
+}

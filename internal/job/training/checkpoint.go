@@ -1,0 +1,195 @@
+package training
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"reflect"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+)
+
+const (
+	checkpointFormatVersion = 1
+	checkpointInterval      = 5 * time.Second
+)
+
+// checkpoint is an unfinished training, saved beside its model file.
+type checkpoint struct {
+	FormatVersion int `json:"format_version"`
+	// Scenario is the resolved TOML. It is kept as text, not as a hash, so that a
+	// release with more keys can still tell whether the settings are the same.
+	Scenario string `json:"scenario"`
+	// Sources says where the data and the gradients came from.
+	Sources     string           `json:"sources"`
+	Simulations int              `json:"simulations"`
+	Model       *scenarios.Model `json:"model"`
+	Stage       string           `json:"stage"`
+	State       json.RawMessage  `json:"state"`
+}
+
+func (s *session) checkpointPath() string { return s.Out + ".checkpoint" }
+
+func (s *session) sources() string {
+	logHash, _ := record.HashFile(s.LogFile) // Empty without a log; reading one has reported its faults.
+	return fmt.Sprintf("attached=%t encrypted=%t log=%s", s.Attached, s.Provider != nil, logHash)
+}
+
+func (s *session) saveCheckpoint() error {
+	if s.lastSaved = time.Now(); s.Out == "" {
+		return nil
+	}
+	stage := s.stages[s.current]
+	state, stateErr := json.Marshal(stage.state())
+	scenario, scenarioErr := s.Scenario.TOML()
+	data, err := json.Marshal(checkpoint{checkpointFormatVersion, string(scenario), s.sources(), s.simulations, s.model, stage.name(), state})
+	if err := errors.Join(stateErr, scenarioErr, err); err != nil {
+		return err
+	}
+	return atomicfile.Write(s.checkpointPath(), data)
+}
+
+func (s *session) removeCheckpoint() error {
+	if s.Out == "" {
+		return nil
+	}
+	if err := os.Remove(s.checkpointPath()); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}
+
+// suspend saves a training that cause has stopped, and says how to go on.
+func (s *session) suspend(ctx context.Context, cause error) error {
+	if ctx.Err() != nil {
+		cause = errors.New("interrupted")
+	}
+	if s.Out == "" || s.finished() || !s.begun {
+		return cause
+	}
+	if err := s.saveCheckpoint(); err != nil {
+		return errors.Join(cause, err)
+	}
+	return fmt.Errorf("%w\n%s. The same command goes on from %s", cause, s.stillNeeded(), s.checkpointPath())
+}
+
+// resume takes up the checkpoint, or else proves that one can be written.
+func (s *session) resume(ctx context.Context) error {
+	if s.Out == "" {
+		return nil
+	}
+	if info, err := os.Stat(s.Out); err == nil && !info.Mode().IsRegular() {
+		return fault.Inputf("--out %s is not a file; name one, such as model.json", s.Out)
+	}
+	data, err := os.ReadFile(s.checkpointPath())
+	if errors.Is(err, fs.ErrNotExist) {
+		if err := os.MkdirAll(filepath.Dir(s.Out), 0o777); err != nil {
+			return fault.Input(err)
+		}
+		// One that holds nothing would only stand in the way of corrected settings.
+		return fault.Input(errors.Join(s.saveCheckpoint(), s.removeCheckpoint()))
+	} else if err != nil {
+		return fault.Input(err)
+	}
+	if err := s.restore(data); err != nil {
+		return fault.Inputf("%s: %w; to start afresh, remove it or choose another --out", s.checkpointPath(), err)
+	}
+	s.begun = true
+	slog.Info("Resuming from " + s.checkpointPath())
+	if !s.Attached {
+		// Each reset is another month; go on with those not yet seen.
+		for range s.simulations {
+			if _, err := s.Plant.Reset(ctx); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *session) restore(data []byte) error {
+	var saved checkpoint
+	if err := json.Unmarshal(data, &saved); err != nil || saved.Model == nil || saved.FormatVersion < 1 {
+		return errors.New("this is not a whole checkpoint")
+	}
+	if saved.FormatVersion > checkpointFormatVersion {
+		return fmt.Errorf("it has format %d and this program reads up to %d", saved.FormatVersion, checkpointFormatVersion)
+	}
+	scenario, err := scenarios.Parse("its scenario", saved.Scenario)
+	if err != nil {
+		return err
+	}
+	if saved.Sources != s.sources() || Fingerprint(scenario) != Fingerprint(s.Scenario) {
+		return errors.New("it holds an unfinished training with other settings")
+	}
+	for s.current = 0; !s.finished(); s.current++ {
+		if stage := s.stages[s.current]; stage.name() == saved.Stage {
+			s.model, s.simulations = saved.Model, saved.Simulations
+			return json.Unmarshal(saved.State, stage.state())
+		}
+	}
+	return fmt.Errorf("it was saved while training the %s, which this scenario does not train", saved.Stage)
+}
+
+// Fingerprint is equal for scenarios that train the same model.
+func Fingerprint(s *scenarios.Scenario) string {
+	relevant, defaults := *s, scenarios.Default()
+	relevant.Name, relevant.Description, relevant.Encryption = "", "", defaults.Encryption
+	relevant.Run.Days, relevant.Run.WarmupDays = 0, 0
+	if s.Trigger.Kind == "learned" {
+		relevant.Trigger = scenarios.Trigger{MaxGapSteps: s.Trigger.MaxGapSteps}
+	} else {
+		relevant.Trigger, relevant.Training.Trigger = scenarios.Trigger{}, scenarios.TriggerTraining{}
+	}
+	if !s.Training.KeepController {
+		relevant.Controller.Model = ""
+	}
+	text, _ := relevant.TOML() // A checked scenario always encodes.
+	return fmt.Sprintf("%x", sha256.Sum256(text))
+}
+
+// saveModel writes what is learned so far. A model from before is moved aside, not lost.
+func (s *session) saveModel() error {
+	if s.Out == "" {
+		return nil
+	}
+	if _, err := os.Stat(s.Out); err == nil && !s.wroteModel && !s.ownsModelFile() {
+		backup := s.Out + ".old"
+		for attempt := 2; exists(backup); attempt++ {
+			backup = fmt.Sprintf("%s.old%d", s.Out, attempt)
+		}
+		if err := os.Rename(s.Out, backup); err != nil {
+			return err
+		}
+		slog.Info("The earlier " + s.Out + " is now " + backup)
+	}
+	s.wroteModel = true
+	return s.model.Save(s.Out)
+}
+
+// ownsModelFile reports whether the model file is what an earlier stage of this
+// training wrote, before it was interrupted.
+func (s *session) ownsModelFile() bool {
+	written, err := scenarios.LoadModel(s.Out)
+	if err != nil {
+		return false
+	}
+	earlier := *s.model
+	earlier.Trigger = nil
+	return reflect.DeepEqual(written, &earlier)
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}

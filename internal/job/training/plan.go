@@ -1,0 +1,84 @@
+package training
+
+import (
+	"fmt"
+	"log/slog"
+	"strings"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+)
+
+// RequireActor refuses a scenario whose training has no actor to learn from a log or on ciphertext.
+func RequireActor(scenario *scenarios.Scenario) error {
+	if scenario.Controller.Kind != "grhdp" || scenario.Training.KeepController {
+		return fault.Inputf("--from and --encrypted train the actor, so they need controller.kind = grhdp and training.keep_controller = false")
+	}
+	return nil
+}
+
+// newSession lines up the stages that the scenario's controller and trigger need.
+func newSession(job Job) (*session, error) {
+	scenario := job.Scenario
+	s := &session{Job: job, model: &scenarios.Model{}, lastSaved: time.Now(), begun: job.LogFile != ""}
+	if err := RequireActor(scenario); err != nil && (job.LogFile != "" || job.Provider != nil) {
+		return nil, err
+	}
+	if err := s.planController(); err != nil {
+		return nil, err
+	}
+	s.model.FormatVersion, s.model.Trigger = scenarios.ModelFormatVersion, nil
+	s.model.Scenario, s.model.Seed, s.model.StepS = scenario.Name, scenario.Run.Seed, scenario.Run.StepS
+
+	if scenario.Trigger.Kind == "learned" {
+		stage, err := newTriggerStage(scenario)
+		if err != nil {
+			return nil, err
+		}
+		s.stages = append(s.stages, stage)
+		if job.LogFile != "" && !job.Attached {
+			slog.Info("A log cannot train the trigger, so that learns on the scenario's own plant. --listen trains it on a simulator; --set trigger.kind=delta leaves it out.")
+		}
+	}
+	if len(s.stages) == 0 {
+		return nil, fault.Inputf("there is nothing to train: the %s controller stays as it is, and the %s trigger does not learn", scenario.Controller.Kind, scenario.Trigger.Kind)
+	}
+	return s, nil
+}
+
+func (s *session) planController() (err error) {
+	var first stage
+	switch kind := s.Scenario.Controller.Kind; {
+	case kind != "grhdp" && kind != "mpc":
+		return nil
+	case s.Scenario.Training.KeepController:
+		if s.model, err = scenarios.LoadModel(s.Scenario.Controller.Model); err == nil {
+			_, err = assemble.PlainController(s.Scenario, s.model)
+		}
+		return err
+	case kind == "mpc":
+		first = newIdentifyStage(s.Scenario)
+	default:
+		first, err = newActorStage(s.Job)
+	}
+	s.stages = append(s.stages, first)
+	return err
+}
+
+func (s *session) stepsLeft() (steps int) {
+	for _, stage := range s.stages[s.current:] {
+		steps += stage.stepsLeft()
+	}
+	return steps
+}
+
+func (s *session) stillNeeded() string {
+	perDay := s.Scenario.Run.StepsPerDay()
+	var needs []string
+	for _, stage := range s.stages[s.current:] {
+		needs = append(needs, fmt.Sprintf("%d for the %s", (stage.stepsLeft()+perDay-1)/perDay, stage.name()))
+	}
+	return "Simulated days still needed: " + strings.Join(needs, ", then ")
+}

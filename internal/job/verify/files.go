@@ -1,0 +1,71 @@
+package verify
+
+import (
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+)
+
+// hashOf returns "" for anything but a readable file. A device could be endless.
+func hashOf(path string) string {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return ""
+	}
+	hash, _ := record.HashFile(path)
+	return hash
+}
+
+func (r *Result) checkFiles(run *record.Record) {
+	manifest, s := run.Manifest, run.Scenario
+	var faults, matching []string
+	for _, name := range []string{record.ScenarioFile, record.ModelFile, record.TraceFile, record.SummaryFile} {
+		want, listed := manifest.SHA256[name]
+		got := hashOf(filepath.Join(run.Folder, name))
+		// A killed run never got to hash its trace and its summary.
+		growing := (name == record.TraceFile || name == record.SummaryFile) && !run.Summary.Complete
+		switch {
+		case !listed && (got == "" || growing):
+		case !listed:
+			faults = append(faults, name+" has no hash in the manifest")
+		case got == "":
+			faults = append(faults, name+" is missing")
+		case got != want:
+			faults = append(faults, name+" has changed since the run")
+		default:
+			matching = append(matching, name)
+		}
+	}
+	if manifest.Seed != s.Run.Seed || manifest.Circuit != assemble.Circuit(s) {
+		faults = append(faults, "the manifest's seed or circuit is not the scenario's")
+	}
+	if manifest.Secure != (manifest.Circuit != "none" && !manifest.Reproducible) {
+		faults = append(faults, "the manifest's claim of security does not follow from its circuit")
+	}
+	if len(faults) > 0 {
+		r.set(checkFiles, Failed, "%s", strings.Join(faults, "; "))
+	} else {
+		r.set(checkFiles, Passed, "%s have their recorded hashes", strings.Join(matching, ", "))
+	}
+}
+
+// findInput looks for a file that the run read: where it was, in the record, beside
+// the record, and in a folder that the user names. Only its hash counts.
+func findInput(run *record.Record, key, folder string) (string, error) {
+	input := run.Manifest.Inputs[key]
+	// The record may come from another operating system.
+	name := path.Base(strings.ReplaceAll(input.Path, `\`, "/"))
+	problem := "is missing"
+	for _, candidate := range []string{input.Path, filepath.Join(run.Folder, name), filepath.Join(run.Folder, "..", name), filepath.Join(folder, name)} {
+		if hash := hashOf(candidate); hash != "" && hash == input.SHA256 {
+			return candidate, nil
+		} else if hash != "" {
+			problem = "has changed since the run"
+		}
+	}
+	return "", fault.Inputf("%s, the run's %s, %s; name the folder that holds the original with --inputs, or check the rest with --skip-plant", input.Path, key, problem)
+}

@@ -1,0 +1,188 @@
+package verify
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// difference is the first thing in a trace that the replay does not give.
+type difference struct {
+	check, step int
+	text        string
+}
+
+func (d *difference) Error() string { return d.text }
+
+// replay is both the plant and the controller of the real step loop. As the plant it
+// shows the loop the recorded measurements, and as the controller it answers with
+// the recorded flows. Both check what they are given against the trace.
+type replay struct {
+	run   *record.Record
+	loop  bridge.Loop
+	plant sim.Plant // nil where the measurements are taken as given
+	flows *flowChecker
+
+	trace *record.Trace
+	row   *bridge.Step
+	// previous is the time of the row before.
+	previous time.Time
+
+	agreed, sends int
+	scorer        *metrics.Scorer
+	// asOfSummary holds the scores after as many steps as the summary covers, which in
+	// a killed run are fewer than the trace's.
+	asOfSummary metrics.Summary
+}
+
+func newReplay(run *record.Record, model *scenarios.Model, plant sim.Plant) (*replay, error) {
+	s := run.Scenario
+	decider, err := assemble.Trigger(s, model)
+	if err != nil {
+		return nil, err
+	}
+	p := &replay{run: run, plant: plant}
+	p.loop = assemble.LoopOf(s, p, decider)
+	p.scorer = metrics.NewScorer(p.loop.Zones, s.Run.Step(), s.Supply.TempC)
+	p.asOfSummary = p.scorer.Summary()
+	p.flows, err = newFlowChecker(s, model, run.Summary.MaxEncryptionError)
+	return p, err
+}
+
+func (p *replay) play(ctx context.Context) (err error) {
+	if p.trace, err = p.run.OpenTrace(); err != nil {
+		return err
+	}
+	defer p.trace.Close()
+	return p.loop.Run(ctx, p, func(*bridge.Step) error { return nil })
+}
+
+// differs reports a difference at the current step.
+func (p *replay) differs(check int, format string, args ...any) error {
+	place := fmt.Sprintf("step %d (line %d of %s)", p.agreed, p.agreed+2, record.TraceFile)
+	return &difference{check, p.agreed, place + ": " + fmt.Sprintf(format, args...)}
+}
+
+// Reset implements [sim.Plant].
+func (p *replay) Reset(ctx context.Context) (simulated sim.Observation, err error) {
+	if p.plant != nil {
+		if simulated, err = p.plant.Reset(ctx); err != nil {
+			return simulated, err
+		}
+	}
+	return p.advance(simulated)
+}
+
+// Step implements [sim.Plant].
+func (p *replay) Step(ctx context.Context, command sim.Command) (simulated sim.Observation, err error) {
+	if err := p.checkCommand(command); err != nil {
+		return simulated, err
+	}
+	p.scorer.Add(p.row)
+	if p.agreed++; p.agreed-p.loop.WarmupSteps == p.run.Summary.Steps {
+		p.asOfSummary = p.scorer.Summary()
+	}
+	if p.plant != nil {
+		if simulated, err = p.plant.Step(ctx, command); err != nil {
+			return simulated, err
+		}
+	}
+	return p.advance(simulated)
+}
+
+// advance moves to the next row, holds it against the plant, and shows it to the loop.
+func (p *replay) advance(simulated sim.Observation) (sim.Observation, error) {
+	row, err := p.trace.Next()
+	switch {
+	case err != nil:
+		return simulated, p.differs(checkPlant, "%v", err)
+	case row == nil && p.plant != nil && !simulated.Last && p.run.Summary.Complete:
+		return simulated, p.differs(checkPlant, "the trace ends %d steps early, in a run marked complete", simulated.StepsLeft)
+	case row == nil:
+		return sim.Observation{Last: true}, nil
+	case simulated.Last:
+		return simulated, p.differs(checkPlant, "the trace goes on after the scenario's last step")
+	}
+	p.row = row
+	err = p.checkRow()
+	if err == nil && p.plant != nil {
+		err = p.checkPlant(simulated)
+	}
+	p.previous = row.Start.Time
+	return sim.Observation{Time: row.Start.Time, Measured: row.Start.Measured}, err
+}
+
+// checkRow checks what a row must say whatever the plant.
+func (p *replay) checkRow() error {
+	row := p.row
+	switch {
+	case row.Index != p.agreed:
+		return p.differs(checkPlant, "the row is numbered %d", row.Index)
+	case p.agreed > 0 && !row.Start.Time.After(p.previous):
+		return p.differs(checkPlant, "its time is not after the row before")
+	case row.Scored != (row.Index >= p.loop.WarmupSteps):
+		return p.differs(checkSummary, "scored does not follow run.warmup_days")
+	}
+	for i, zone := range p.loop.Zones {
+		if _, plausible := zone.Reading(row.Start.Measured[i]); plausible == row.Faulty[i] {
+			return p.differs(checkPlant, "%s%s does not follow from the readings", zone.Name, record.FaultColumn)
+		}
+	}
+	return nil
+}
+
+// checkPlant allows each value one unit in its last recorded place, because
+// processors round long sums differently.
+func (p *replay) checkPlant(simulated sim.Observation) error {
+	recorded := p.row.Start
+	if !recorded.Time.Equal(simulated.Time) {
+		return p.differs(checkPlant, "time is %s, and the plant is at %s", recorded.Time.Format(time.RFC3339), simulated.Time.Format(time.RFC3339))
+	}
+	var err error
+	compare := func(zone, column string, got, want, lastPlace float64) {
+		bothUnknown := math.IsNaN(got) && (math.IsNaN(want) || math.IsInf(want, 0))
+		if err == nil && !bothUnknown && !(math.Abs(got-want) <= lastPlace) {
+			err = p.differs(checkPlant, "%s%s is %v, and the plant gives %.7g", zone, column, got, want)
+		}
+	}
+	compare("", "outdoor_c", recorded.OutdoorTemp, simulated.OutdoorTemp, 0.01)
+	for i, zone := range p.loop.Zones {
+		state, occupants := metrics.ZoneState(&bridge.Step{Start: simulated}, i, zone), math.NaN()
+		if simulated.Occupants != nil {
+			occupants = simulated.Occupants[i]
+		}
+		compare(zone.Name, record.TempColumn, recorded.Actual[i].Temp, state.Temp, 1.5e-4)
+		compare(zone.Name, record.MeasuredTempColumn, recorded.Measured[i].Temp, simulated.Measured[i].Temp, 1e-3)
+		compare(zone.Name, record.OccupantsColumn, recorded.Occupants[i], occupants, 0)
+		if !zone.NoCO2 {
+			compare(zone.Name, record.CO2Column, recorded.Actual[i].CO2, state.CO2, 0.015)
+			compare(zone.Name, record.MeasuredCO2Column, recorded.Measured[i].CO2, simulated.Measured[i].CO2, 0.1)
+		}
+	}
+	return err
+}
+
+// checkCommand checks the steps without a send. [replay.Control] has seen the others.
+func (p *replay) checkCommand(command sim.Command) error {
+	row := p.row
+	switch {
+	case row.Sent && !command.Sent:
+		return p.differs(checkDecisions, "sent is 1, and the trigger does not send")
+	case !row.Sent && (row.Reply.BytesUp > 0 || row.Reply.BytesDown > 0 || row.Reply.Fallback):
+		return p.differs(checkDecisions, "it has traffic and no send")
+	}
+	for i, zone := range p.loop.Zones {
+		if row.Flows[i] != command.Flows[i] {
+			return p.differs(checkFlows, "%s%s is %v, and the actuator stands at %v", zone.Name, record.FlowColumn, row.Flows[i], command.Flows[i])
+		}
+	}
+	return nil
+}

@@ -1,0 +1,48 @@
+package verify
+
+import (
+	"math"
+	"reflect"
+	"strings"
+
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+)
+
+func (r *Result) checkSummary(run *record.Record, p *replay) {
+	claimed, computed := run.Summary, p.scorer.Summary()
+	if _, closed := run.Manifest.SHA256[record.SummaryFile]; !closed && claimed.Steps <= computed.Steps {
+		computed = p.asOfSummary
+	}
+	// The trace holds no wall-clock time, handshake or unrounded flow.
+	computed.Complete, computed.StoppedBecause = claimed.Complete, claimed.StoppedBecause
+	computed.ControlMSMedian, computed.SetupBytes, computed.MaxEncryptionError = claimed.ControlMSMedian, claimed.SetupBytes, claimed.MaxEncryptionError
+
+	for field := range reflect.TypeFor[metrics.Summary]().Fields() {
+		got, want := figure(claimed, field), figure(computed, field)
+		if !sameFigure(got, want) {
+			key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+			r.set(checkSummary, Failed, "%s in %s is %v, and the trace gives %v", key, record.SummaryFile, got, want)
+			return
+		}
+	}
+	if claimed.MaxEncryptionError > p.flows.bound {
+		r.set(checkSummary, Failed, "max_encryption_error is %g, above the circuit's bound of %g", claimed.MaxEncryptionError, p.flows.bound)
+		return
+	}
+	r.set(checkSummary, Passed, "the trace gives the same figures for %d scored steps", claimed.Steps)
+}
+
+func figure(summary metrics.Summary, field reflect.StructField) any {
+	value := reflect.Indirect(reflect.ValueOf(summary).FieldByIndex(field.Index))
+	if !value.IsValid() {
+		return nil
+	}
+	return value.Interface()
+}
+
+func sameFigure(got, want any) bool {
+	a, isFloat := got.(float64)
+	b, bothFloat := want.(float64)
+	return got == want || isFloat && bothFloat && math.Abs(a-b) <= 1e-9*math.Abs(b)
+}

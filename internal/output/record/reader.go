@@ -1,0 +1,192 @@
+package record
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// Record is a run's folder, opened for reading.
+type Record struct {
+	Folder   string
+	Manifest Manifest
+	Summary  metrics.Summary
+	Scenario *scenarios.Scenario
+}
+
+// Open reads everything of a record but its trace and its model.
+func Open(folder string) (*Record, error) {
+	record := &Record{Folder: folder}
+	err := readJSON(filepath.Join(folder, ManifestFile), &record.Manifest)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fault.Inputf("%s is not a run's record: it has no %s", folder, ManifestFile)
+	} else if err != nil {
+		return nil, err
+	}
+	if found := record.Manifest.FormatVersion; found < 1 || found > FormatVersion {
+		return nil, fault.Inputf("%s has record format %d and this program reads 1 to %d; install a newer hvacbridge", folder, found, FormatVersion)
+	}
+	if err := readJSON(filepath.Join(folder, SummaryFile), &record.Summary); err != nil {
+		return nil, err
+	}
+	if record.Scenario, err = scenarios.Load(filepath.Join(folder, ScenarioFile)); err != nil {
+		return nil, err
+	}
+	return record, nil
+}
+
+func readJSON(path string, value any) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return fault.Input(err)
+	}
+	if err := json.Unmarshal(data, value); err != nil {
+		return fault.Inputf("%s: %w", path, err)
+	}
+	return nil
+}
+
+// Steps shows visit every step that [Trace.Next] gives.
+func (r *Record) Steps(visit func(*bridge.Step) error) error {
+	trace, err := r.OpenTrace()
+	if err != nil {
+		return err
+	}
+	defer trace.Close()
+	for {
+		step, err := trace.Next()
+		if step == nil {
+			return err
+		}
+		if err := visit(step); err != nil {
+			return err
+		}
+	}
+}
+
+// Trace streams a record's steps.
+type Trace struct {
+	file  *os.File
+	rows  *csv.Reader
+	zones int
+	names []string
+	begun bool
+	step  *bridge.Step
+}
+
+// OpenTrace returns the trace before its first step. The caller closes it.
+func (r *Record) OpenTrace() (*Trace, error) {
+	file, err := os.Open(filepath.Join(r.Folder, TraceFile))
+	if err != nil {
+		return nil, fault.Input(err)
+	}
+	zones := r.Scenario.ControlZones()
+	trace := &Trace{file: file, rows: csv.NewReader(file), zones: len(zones), names: columnNames(zones), step: emptyStep(len(zones))}
+	trace.rows.ReuseRecord = true
+	return trace, nil
+}
+
+// Close releases the file.
+func (t *Trace) Close() error { return t.file.Close() }
+
+// Next returns the next step, which is valid until the call after, or nil at the end.
+// It holds what the trace does: Start.Actual is the scored state, Readings is nil, and
+// an empty cell is NaN.
+func (t *Trace) Next() (*bridge.Step, error) {
+	path := t.file.Name()
+	if !t.begun {
+		if header, err := t.rows.Read(); err != nil || !slices.Equal(header, t.names) {
+			return nil, fault.Inputf("%s:1: these are not the columns of the scenario's %d zones", path, t.zones)
+		}
+		t.begun = true
+	}
+	cells, err := t.rows.Read()
+	if errors.Is(err, io.EOF) {
+		return nil, nil
+	} else if err != nil {
+		return nil, fault.Inputf("%s: %w", path, err)
+	}
+	if err := (&row{cells: cells, names: t.names}).fill(t.step); err != nil {
+		line, _ := t.rows.FieldPos(0)
+		return nil, fault.Inputf("%s:%d: %w", path, line, err)
+	}
+	return t.step, nil
+}
+
+func emptyStep(zones int) *bridge.Step {
+	return &bridge.Step{
+		Start: sim.Observation{Measured: make([]sim.Air, zones), Actual: make([]sim.Air, zones), Occupants: make([]float64, zones)},
+		Flows: make([]float64, zones), Faulty: make([]bool, zones),
+	}
+}
+
+// row reads a line's cells in order and keeps the first fault.
+type row struct {
+	cells, names []string
+	next         int
+	err          error
+}
+
+func (r *row) fill(step *bridge.Step) error {
+	step.Index, step.Start.Time, step.Scored = r.count(), r.time(), r.flag()
+	step.Start.OutdoorTemp, step.Sent = r.number(), r.flag()
+	step.Reply.BytesUp, step.Reply.BytesDown, step.Reply.Fallback = r.count(), r.count(), r.flag()
+	for i := range step.Flows {
+		step.Start.Actual[i] = sim.Air{Temp: r.number(), CO2: r.number()}
+		step.Flows[i], step.Start.Occupants[i] = r.number(), r.number()
+		step.Start.Measured[i] = sim.Air{Temp: r.number(), CO2: r.number()}
+		step.Faulty[i] = r.flag()
+	}
+	return r.err
+}
+
+// advance moves to the next cell, noting a fault unless this one was valid.
+func (r *row) advance(valid bool, wanted string) {
+	if !valid && r.err == nil {
+		r.err = fmt.Errorf("%s: %q is not %s", r.names[r.next], r.cells[r.next], wanted)
+	}
+	r.next++
+}
+
+func (r *row) number() float64 {
+	if r.cells[r.next] == "" {
+		r.next++
+		return math.NaN()
+	}
+	number, err := strconv.ParseFloat(r.cells[r.next], 64)
+	r.advance(err == nil, "a number")
+	return number
+}
+
+func (r *row) count() int {
+	count, err := strconv.Atoi(r.cells[r.next])
+	r.advance(err == nil && count >= 0, "a count")
+	return count
+}
+
+func (r *row) flag() bool {
+	cell := r.cells[r.next]
+	r.advance(cell == "0" || cell == "1", "0 or 1")
+	return cell == "1"
+}
+
+func (r *row) time() time.Time {
+	moment, err := time.Parse(time.RFC3339, r.cells[r.next])
+	r.advance(err == nil, "a time")
+	return moment
+}

@@ -1,0 +1,193 @@
+package report
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/base/testenv"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// madeUpRun is a record whose trace is noise, the hardest thing to draw small.
+type madeUpRun struct {
+	scenario  string
+	steps     int
+	stoppedBy error
+	// change alters a step before it is recorded.
+	change func(*bridge.Step)
+}
+
+func (r madeUpRun) write(t *testing.T) (folder, page string) {
+	t.Helper()
+	scenario, err := scenarios.Parse("test.toml", r.scenario)
+	if err != nil {
+		t.Fatal(err)
+	}
+	folder = t.TempDir()
+	writer, err := record.Create(folder, scenario, nil, record.Manifest{Plant: record.PlantHouse, Circuit: "none"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	random := rand.New(rand.NewPCG(1, 2))
+	for i := range r.steps {
+		step := bridge.Step{Index: i, Scored: i >= scenario.Run.WarmupSteps(), Sent: i%12 == 0, Faulty: make([]bool, len(scenario.Zones))}
+		step.Start = sim.Observation{Time: scenario.Run.StartDate().Add(time.Duration(i) * scenario.Run.Step()), OutdoorTemp: 30 * random.Float64()}
+		if step.Sent {
+			step.Reply = controller.Reply{BytesUp: 500, BytesDown: 6000}
+		}
+		for range scenario.Zones {
+			step.Start.Measured = append(step.Start.Measured, sim.Air{Temp: 21 + 5*random.Float64(), CO2: 400 + 500*random.Float64()})
+			step.Start.Occupants, step.Flows = append(step.Start.Occupants, float64(random.IntN(9))), append(step.Flows, float64(random.IntN(350))/1000)
+		}
+		if r.change != nil {
+			r.change(&step)
+		}
+		err = errors.Join(err, writer.Add(&step))
+	}
+	_, closeErr := writer.Close(r.stoppedBy)
+	if err := errors.Join(err, closeErr, Write(folder)); err != nil {
+		t.Fatal(err)
+	}
+	html, err := os.ReadFile(filepath.Join(folder, record.ReportFile))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return folder, string(html)
+}
+
+// expect checks that the page has each text, or lacks it where it starts with "!".
+func expect(t *testing.T, page string, texts ...string) {
+	t.Helper()
+	for _, text := range append(texts, "!NaN", "!Inf", "!ZgotmplZ", "!%!") {
+		if wanted, absent := strings.CutPrefix(text, "!"); strings.Contains(page, wanted) == absent {
+			t.Errorf("the page fails %q", text)
+		}
+	}
+}
+
+func TestThinningKeepsOneStepPeaks(t *testing.T) {
+	const peakStep = 40*288 + 100
+	folder, page := madeUpRun{scenario: "zones = [{name = 'a'}]", steps: 60 * 288, change: func(step *bridge.Step) {
+		if step.Index == peakStep {
+			step.Start.Measured[0], step.Start.OutdoorTemp = sim.Air{Temp: 11.25, CO2: 2345}, 41
+		}
+		if step.Index == 5 {
+			step.Start.OutdoorTemp = 45 // The warm-up cannot be the hottest day.
+		}
+	}}.write(t)
+	expect(t, page, "The hottest day: Wednesday 10 August 2016", "sent at 24 of 288 steps", "<td>11.25", "<td>2345", "silent for at most 60 min")
+	run, err := record.Open(folder)
+	if err != nil {
+		t.Fatal(err)
+	}
+	d, err := readDigest(run)
+	if err != nil {
+		t.Fatal(err)
+	}
+	temps, levels := d.whole.across([]int{0}, temp), d.whole.across([]int{0}, co2)
+	if at := peakStep >> d.whole.thinned; len(temps.low) > maxBuckets || temps.low[at] != 11.25 || levels.high[at] != 2345 || !slices.IsSorted(temps.times) {
+		t.Errorf("bucket %d of %d has %v °C and %v ppm", at, len(temps.low), temps.low[at], levels.high[at])
+	}
+	if got := d.whole.buckets[len(temps.low)-1].bytesDown; got != float64(run.Summary.BytesDown) {
+		t.Errorf("the chart ends at %v bytes and the summary has %d", got, run.Summary.BytesDown)
+	}
+}
+
+func TestAPlantThatGivesTemperatureAlone(t *testing.T) {
+	_, page := madeUpRun{scenario: "simulator.co2 = false", steps: 4 * 288, change: func(step *bridge.Step) {
+		step.Start.Occupants, step.Start.OutdoorTemp = nil, math.NaN()
+		if step.Index/288 == 2 {
+			step.Flows[0], step.Start.Measured[1].Temp, step.Faulty[1] = 0.35, math.NaN(), true
+		}
+	}}.write(t)
+	expect(t, page, "The day of most cooling: Sunday 3 July", "not measured", "At 288 steps a zone had no plausible reading",
+		`aria-label="Supply air`, `!aria-label="CO₂`, `!aria-label="Occupants`, `!aria-label="Outdoor`)
+}
+
+func TestIncompleteRuns(t *testing.T) {
+	for steps, text := range map[int]string{0: "!<svg", 1: "before any step was scored", 289: "0 of 1 steps sent"} {
+		_, page := madeUpRun{steps: steps, stoppedBy: errors.New("interrupted"), change: func(step *bridge.Step) { step.Sent = false }}.write(t)
+		expect(t, page, "This run is incomplete: interrupted.", text)
+	}
+}
+
+func TestFourHundredZonesStayUnderThreeMegabytes(t *testing.T) {
+	text := "run = {step_s = 90, warmup_days = 0}\n"
+	for i := range 400 {
+		text += fmt.Sprintf("[[zones]]\nname = 'zone %d'\n", i)
+	}
+	// Just under the count at which buckets pair up, in the day's charts too, is the worst case.
+	_, page := madeUpRun{scenario: text, steps: 2*maxBuckets - 2, change: func(step *bridge.Step) { step.Start.Measured[377].Temp += 9 }}.write(t)
+	expect(t, page, "<details open><summary>zone 377<", "<tr><th>zone 399<", "The other 380 ")
+	if t.Logf("%d bytes", len(page)); len(page) >= 3e6 {
+		t.Error("the page is too large")
+	}
+}
+
+func TestInABrowser(t *testing.T) {
+	browser := testenv.Program(t, "chromium", "chromium-browser", "google-chrome", "chrome")
+	names := []string{`<img src=x onerror="document.title=1">`, `=SUM(A1)&amp;"`, "Küche 厨房", "</svg></details>"}
+	text := "name = '<script>alert(1)</script>'\n"
+	for _, name := range names {
+		text += fmt.Sprintf("[[zones]]\nname = '%s'\n", name)
+	}
+	folder, _ := madeUpRun{scenario: text, steps: 5 * 288}.write(t)
+
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(browser), chromedp.WindowSize(1200, 900),
+		chromedp.Flag("disable-component-update", true), chromedp.WSURLReadTimeout(time.Minute))
+	ctx, stopBrowser := chromedp.NewExecAllocator(t.Context(), options...)
+	defer stopBrowser()
+	ctx, closeTab := chromedp.NewContext(ctx)
+	defer closeTab()
+	ctx, cancel := context.WithTimeout(ctx, 2*time.Minute)
+	defer cancel()
+
+	type findings struct {
+		Heading              string
+		Names                []string
+		Charts, Faulty, Live int
+		Overflows            bool
+	}
+	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(filepath.Join(folder, record.ReportFile)), "/")}
+	if _, err := chromedp.Run(ctx, chromedp.Navigate(address.String())); err != nil {
+		t.Fatal(err)
+	}
+	got, err := chromedp.Run(ctx, chromedp.Evaluate[findings](`(() => {
+		const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+		const fits = (text, svg) => { const t = text.getBoundingClientRect(), s = svg.getBoundingClientRect();
+			return t.left >= s.left - 1 && t.right <= s.right + 1 && t.top >= s.top - 1 && t.bottom <= s.bottom + 1; };
+		const sound = svg => svg.querySelector("g[transform] path").getBoundingClientRect().width > 300 &&
+			/\(.+\)$/.test(svg.getAttribute("aria-label")) && all("text", svg).every(text => fits(text, svg));
+		return {
+			Heading: document.querySelector("h1").textContent,
+			Names: all("#run summary").map(e => e.textContent),
+			Charts: all("svg").length,
+			Faulty: all("svg").filter(svg => !sound(svg)).length,
+			Live: all("script, img, link, [src], [href]").length + performance.getEntriesByType("resource").length,
+			Overflows: document.documentElement.scrollWidth > innerWidth,
+		};
+	})()`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	// Two views of four quantities in four zones and of the outdoors, and two charts of traffic.
+	if got.Heading != "<script>alert(1)</script>" || !slices.Equal(got.Names, names) || got.Charts != 2*(4*4+1)+2 || got.Faulty+got.Live > 0 || got.Overflows {
+		t.Errorf("got %+v", got)
+	}
+}
