@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hvacbridge/hvacbridge/internal/input/units"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -164,8 +165,8 @@ func (w *Wiring) Doubts(inputs []float64) []string {
 			continue
 		}
 		doubt := fmt.Sprintf("input %d, %v, is %.6g: no room has that, so the zone holds its flow; check the wiring", i+1, port, inputs[i])
-		for _, other := range unitsOf(port.Signal.Quantity(), Supply{}) {
-			if inputs[i] != 0 && port.plausible(other.Unit, inputs[i]) {
+		for _, other := range units.Of(port.Signal.Quantity(), Supply{}) {
+			if inputs[i] != 0 && port.plausible(other, inputs[i]) {
 				doubt += ", and whether the unit is " + other.Name
 				break
 			}
