@@ -2,49 +2,60 @@ package crypto
 
 import (
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/combin"
 )
 
-// monomials counts the terms xⁱ·yʲ with i + j ≤ 5.
-const monomials = 21
+const (
+	quinticDegree = 5
+	// maxExpandedInputs gives 462 monomials. Each further input nearly doubles a request.
+	maxExpandedInputs = 6
+)
 
-// expanded is a linear circuit on the monomials of a network's two inputs.
+// expanded is a linear circuit on the monomials of a network's inputs.
 type expanded struct {
 	*linear
-	copies     int
-	activation Quintic
+	inputs, copies int
+	activation     Quintic
 }
 
-// NewExpanded returns the fast circuit for a network with two inputs.
+// NewExpanded returns the fast circuit for a network with up to 6 inputs.
 //
 // Up to its last activation such a network is a polynomial of degree 5. The key
-// holder encrypts the 21 monomials, the evaluator takes their weighted sum, and the
+// holder encrypts its monomials, the evaluator takes their weighted sum, and the
 // key holder applies the last activation after decrypting. There are no evaluation
 // keys, and the error before that activation is below 1e-4 for rows of L1 norm 3 and 6.
+//
+// A copy with 2 inputs has 21 monomials, one with 5 has 252, and one with 6 has 462.
+// Each takes 53 bits of a request.
 func NewExpanded(network Network) (Circuit, error) {
 	if err := network.check(); err != nil {
 		return nil, err
 	}
-	if inputs := network.Hidden.inputs(); inputs != 2 {
-		return nil, fmt.Errorf("the expanded circuit takes a network with 2 inputs, and this one has %d", inputs)
+	inputs := network.Hidden.inputs()
+	if inputs > maxExpandedInputs {
+		return nil, fmt.Errorf("the expanded circuit takes a network with up to %d inputs, and this one has %d", maxExpandedInputs, inputs)
 	}
 	sum, err := newLinear(expand(network), network.Copies, 1)
 	if err != nil {
 		return nil, err
 	}
-	return &expanded{sum, network.Copies, network.Output.Activation}, nil
+	return &expanded{sum, inputs, network.Copies, network.Output.Activation}, nil
 }
+
+// monomials counts the products of up to five of so many inputs.
+func monomials(inputs int) int { return combin.Binomial(inputs+quinticDegree, quinticDegree) }
 
 // expand returns each output's coefficients, in the order of [appendMonomials].
 func expand(network Network) [][]float64 {
 	hidden := make([][]float64, len(network.Hidden.Rows))
 	for unit, row := range network.Hidden.Rows {
-		hidden[unit] = expandUnit(row, network.Hidden.Activation)
+		hidden[unit] = appendCoefficients(nil, row, network.Hidden.Activation, 1, 0)
 	}
 	matrix := make([][]float64, len(network.Output.Rows))
 	for i, row := range network.Output.Rows {
-		matrix[i] = make([]float64, monomials)
+		matrix[i] = make([]float64, monomials(network.Hidden.inputs()))
 		matrix[i][0] = row[len(hidden)]
 		for unit, coefficients := range hidden {
 			for term, coefficient := range coefficients {
@@ -55,28 +66,32 @@ func expand(network Network) [][]float64 {
 	return matrix
 }
 
-// expandUnit multiplies out activation(a·x + b·y + c) by the binomial theorem, twice.
-func expandUnit(row []float64, activation Quintic) []float64 {
-	a, b, c := powers(row[0]), powers(row[1]), powers(row[2])
-	byDegree := [6]float64{activation.C0, activation.C1, 0, activation.C3, 0, activation.C5}
-	coefficients := make([]float64, 0, monomials)
-	for i := range 6 {
-		for j := range 6 - i {
-			var sum float64
-			for degree := i + j; degree < 6; degree++ {
-				sum += byDegree[degree] * float64(combin.Binomial(degree, i+j)) * c[degree-i-j]
-			}
-			coefficients = append(coefficients, sum*float64(combin.Binomial(i+j, i))*a[i]*b[j])
+// appendCoefficients multiplies out activation(w·x + b) by the multinomial theorem.
+// The monomial ∏xᵢ^kᵢ of degree k gets (k!/∏kᵢ!)·∏wᵢ^kᵢ · Σ_d C_d·(d choose k)·b^(d−k).
+// Factor and degree are those of the inputs before row.
+func appendCoefficients(coefficients, row []float64, activation Quintic, factor float64, degree int) []float64 {
+	raised := powers(row[0])
+	if len(row) > 1 {
+		for k := range quinticDegree + 1 - degree {
+			coefficients = appendCoefficients(coefficients, row[1:], activation, factor*float64(combin.Binomial(degree+k, k))*raised[k], degree+k)
 		}
+		return coefficients
 	}
-	return coefficients
+	byDegree, sum := [...]float64{activation.C0, activation.C1, 0, activation.C3, 0, activation.C5}, 0.0
+	for d := degree; d <= quinticDegree; d++ {
+		sum += byDegree[d] * float64(combin.Binomial(d, degree)) * raised[d-degree]
+	}
+	return append(coefficients, sum*factor)
 }
 
-func appendMonomials(terms []float64, x, y float64) []float64 {
-	xs, ys := powers(x), powers(y)
-	for i := range 6 {
-		for j := range 6 - i {
-			terms = append(terms, xs[i]*ys[j])
+// appendMonomials appends factor times each monomial of at most this degree, given
+// each input's powers. The last input's exponent changes fastest.
+func appendMonomials(terms []float64, inputs [][6]float64, factor float64, degree int) []float64 {
+	for k, power := range inputs[0][:degree+1] {
+		if len(inputs) == 1 || k == degree {
+			terms = append(terms, factor*power)
+		} else {
+			terms = appendMonomials(terms, inputs[1:], factor*power, degree-k)
 		}
 	}
 	return terms
@@ -89,7 +104,7 @@ func powers(x float64) [6]float64 {
 
 func (c *expanded) Info() Info {
 	info := c.linear.Info()
-	info.Inputs, info.Parameters = 2*c.copies, "expanded "+info.Parameters
+	info.Inputs, info.Parameters = c.inputs*c.copies, "expanded "+info.Parameters
 	return info
 }
 
@@ -104,12 +119,16 @@ type expandedKey struct {
 }
 
 func (k *expandedKey) Encrypt(inputs []float64) ([]byte, error) {
-	if err := checkInputs(inputs, 2*k.circuit.copies, 1); err != nil {
+	if err := checkInputs(inputs, k.circuit.inputs*k.circuit.copies, 1); err != nil {
 		return nil, err
 	}
 	k.terms = k.terms[:0]
-	for i := 0; i < len(inputs); i += 2 {
-		k.terms = appendMonomials(k.terms, inputs[i], inputs[i+1])
+	var raised [maxExpandedInputs][6]float64
+	for vector := range slices.Chunk(inputs, k.circuit.inputs) {
+		for i, x := range vector {
+			raised[i] = powers(x)
+		}
+		k.terms = appendMonomials(k.terms, raised[:len(vector)], 1, quinticDegree)
 	}
 	return k.Key.Encrypt(k.terms)
 }

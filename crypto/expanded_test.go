@@ -2,6 +2,7 @@ package crypto
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 )
@@ -16,6 +17,25 @@ func TestExpandedMatchesPlaintext(t *testing.T) {
 			inputs[0], inputs[1] = 1, -1
 			if worst := largestError(sides.roundTrip(t, inputs), plainOutputs(t, network, inputs)); worst > 2e-5 {
 				t.Errorf("%d copies, seed %d: error %g", copies, seed, worst)
+			}
+		}
+	}
+}
+
+func TestExpandedTakesUpToSixInputs(t *testing.T) {
+	for inputs := 1; inputs <= 6; inputs++ {
+		for _, copies := range []int{1, 4, 5, 300} {
+			network := randomNetwork(uint64(copies), inputs, 8, 1+copies%2, copies)
+			if copies == 4 { // all of the output's range on one unit gives the largest coefficients
+				network.Output.Rows[0] = []float64{6, 0, 0, 0, 0, 0, 0, 0, 0}
+			}
+			circuit, err := NewExpanded(network)
+			values := randomVector(seeded(1), inputs*copies, 1)
+			for i := range inputs { // a corner, where every monomial is ±1
+				values[i] = math.Copysign(1, network.Hidden.Rows[0][i])
+			}
+			if worst := largestError(newPair(t, circuit, err).roundTrip(t, values), plainOutputs(t, network, values)); worst > 2e-5 {
+				t.Errorf("%d inputs, %d copies: error %g", inputs, copies, worst)
 			}
 		}
 	}
@@ -48,9 +68,9 @@ func TestExpandedRefusesOtherNetworks(t *testing.T) {
 }
 
 func BenchmarkExpanded(b *testing.B) {
-	for _, zones := range []int{4, 40, 100, 200, 400} {
-		b.Run(fmt.Sprintf("zones=%d", zones), func(b *testing.B) {
-			benchmarkNetwork(b, randomNetwork(1, 2, 8, 1, zones), NewExpanded)
+	for _, size := range [][2]int{{2, 4}, {2, 40}, {2, 100}, {2, 400}, {5, 4}, {5, 100}, {6, 4}, {6, 100}} {
+		b.Run(fmt.Sprintf("inputs=%d/zones=%d", size[0], size[1]), func(b *testing.B) {
+			benchmarkNetwork(b, randomNetwork(1, size[0], 8, 1, size[1]), NewExpanded)
 		})
 	}
 }

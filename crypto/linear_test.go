@@ -55,7 +55,7 @@ func TestLinearLargeMatrices(t *testing.T) {
 // The inputs that share a row's signs give the largest output there is.
 func TestLinearNeverWraps(t *testing.T) {
 	for _, norm := range []float64{0.99, 1, 15.84, 16, 16.01, 1000, 16200} {
-		row := randomRows(seeded(4), 1, monomials, norm)
+		row := randomRows(seeded(4), 1, monomials(2), norm)
 		var inputs []float64
 		for _, sign := range []float64{1, -1} {
 			for _, weight := range row[0] {
