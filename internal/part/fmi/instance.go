@@ -11,6 +11,8 @@ import (
 	"unsafe"
 
 	"github.com/ebitengine/purego"
+
+	"github.com/hvacbridge/hvacbridge/internal/part/native"
 )
 
 // The statuses that both versions share.
@@ -90,8 +92,8 @@ func (i *Instance) instantiate2(resources string) error {
 	var instantiate func(name *byte, kind int32, guid, location *byte, callbacks *callbacks2, visible, logging int32) uintptr
 	var doStep func(handle uintptr, time, step float64, noRollback int32) int32
 	var getStatus func(handle uintptr, kind int32, value *int32) int32
-	allocate, allocateErr := cFunction("calloc")
-	free, freeErr := cFunction("free")
+	allocate, allocateErr := native.CFunction("calloc")
+	free, freeErr := native.CFunction("free")
 	if err := cmp.Or(allocateErr, freeErr, i.bind(&instantiate, "Instantiate"), i.bind(&doStep, "DoStep")); err != nil {
 		return err
 	}

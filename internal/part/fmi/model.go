@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/part/native"
 )
 
 // Model is an FMU whose code is loaded. Each has its own copy of the library, so two
@@ -18,7 +19,7 @@ import (
 type Model struct {
 	*Description
 	folder  string
-	library uintptr
+	library native.Library
 	// corrupted is set after a fatal status, when no more of its code may run.
 	corrupted bool
 }
@@ -100,18 +101,17 @@ func (m *Model) openLibrary(name string) (err error) {
 	if _, err := os.Stat(path); err != nil {
 		return fmt.Errorf("it lacks %s, which its description names", filepath.ToSlash(name))
 	}
-	m.library, err = openLibrary(path)
+	m.library, err = native.Open(path)
+	if errors.As(err, new(native.MissingError)) {
+		return fmt.Errorf("%w; install it, or export the FMU with its libraries included", err)
+	}
 	return err
-}
-
-func missingLibrary(name string) error {
-	return fmt.Errorf("its binary needs the shared library %s, which is not on this machine; install it, or export the FMU with its libraries included", name)
 }
 
 // function finds one of the standard's functions by its name without the prefix.
 func (m *Model) function(name string) (uintptr, error) {
 	name = fmt.Sprint("fmi", m.major, name)
-	address, err := findSymbol(m.library, name)
+	address, err := m.library.Symbol(name)
 	if err != nil {
 		return 0, fault.Inputf("the FMU's binary lacks the function %s", name)
 	}
@@ -121,7 +121,7 @@ func (m *Model) function(name string) (uintptr, error) {
 // Close unloads the library and removes the folder. Instances must be freed first.
 func (m *Model) Close() error {
 	if m.library != 0 && !m.corrupted {
-		closeLibrary(m.library)
+		m.library.Close()
 	}
 	m.library = 0
 	// Windows refuses while a library stays loaded; the results do not depend on it.

@@ -1,6 +1,6 @@
 //go:build !windows
 
-package fmi
+package native
 
 import (
 	"fmt"
@@ -16,13 +16,13 @@ import (
 // notFound matches the loaders' messages on Linux and on macOS.
 var notFound = regexp.MustCompile(`^(\S+): cannot open shared object file|Library not loaded: (\S+)`)
 
-// deepestDependency bounds the search for libraries that come with the FMU.
+// deepestDependency bounds the search for libraries that come with the one asked for.
 const deepestDependency = 8
 
 func openLibrary(path string) (uintptr, error) { return openWithNeighbours(path, deepestDependency) }
 
 // openWithNeighbours also finds dependencies that lie beside the library, where the
-// system's loader looks only if the FMU's maker asked it to.
+// system's loader looks only if its maker asked it to.
 func openWithNeighbours(path string, depth int) (uintptr, error) {
 	for tried := ""; ; {
 		library, err := dlopen(path)
@@ -36,7 +36,7 @@ func openWithNeighbours(path string, depth int) (uintptr, error) {
 		name := match[1] + match[2]
 		neighbour := filepath.Join(filepath.Dir(path), filepath.Base(name))
 		if _, err := os.Stat(neighbour); err != nil || name == tried || depth == 0 {
-			return 0, missingLibrary(name)
+			return 0, MissingError{name}
 		}
 		tried = name
 		dependency, err := openWithNeighbours(neighbour, depth-1)
@@ -68,5 +68,4 @@ func closeLibrary(library uintptr) {
 	_ = purego.Dlclose(library) // At worst it stays loaded.
 }
 
-// cFunction finds a function of the C library.
 func cFunction(name string) (uintptr, error) { return findSymbol(purego.RTLD_DEFAULT, name) }

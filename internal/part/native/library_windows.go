@@ -1,4 +1,4 @@
-package fmi
+package native
 
 import (
 	"debug/pe"
@@ -19,7 +19,7 @@ func openLibrary(path string) (uintptr, error) {
 	}
 	if errors.Is(err, windows.ERROR_MOD_NOT_FOUND) {
 		if name := firstMissing(path, map[string]bool{}); name != "" {
-			return 0, missingLibrary(name)
+			return 0, MissingError{name}
 		}
 	}
 	return 0, fmt.Errorf("its binary cannot be loaded: %w", err)
@@ -61,7 +61,6 @@ func closeLibrary(library uintptr) { _ = windows.FreeLibrary(windows.Handle(libr
 
 var cLibrary = windows.NewLazySystemDLL("msvcrt.dll")
 
-// cFunction finds a function of the C library.
 func cFunction(name string) (uintptr, error) {
 	function := cLibrary.NewProc(name)
 	if err := function.Find(); err != nil {
