@@ -11,8 +11,9 @@ BINDIR ?= $(or $(shell $(GO) env GOBIN),$(shell $(GO) env GOPATH)/bin)
 install:
 	$(GO) build -o "$(BINDIR)/hvac-bridge$(shell $(GO) env GOEXE)" ./cmd/bridge
 
+# gotestsum runs go test, and ends with each test that was skipped and what it needs.
 test:
-	$(GO) test ./...
+	$(GO) run gotest.tools/gotestsum@v1.13.0 --format pkgname --format-hide-empty-pkg -- ./...
 
 lint:
 	$(GO) vet ./...

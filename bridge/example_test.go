@@ -23,7 +23,7 @@ func (r *serverRoom) Reset(context.Context) (sim.Observation, error) {
 }
 
 func (r *serverRoom) Step(_ context.Context, command sim.Command) (sim.Observation, error) {
-	r.temp += (1000 - command.Flows[0]*1005*(r.temp-13)) * 300 / 1e6
+	r.temp += (1000 - command.Flows[0]*sim.AirSpecificHeat*(r.temp-13)) * 300 / 1e6
 	r.step++
 	return r.observe(), nil
 }

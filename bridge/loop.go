@@ -29,6 +29,9 @@ type Loop struct {
 	WarmupSteps int
 	// FlowResolution is the actuators' resolution, in kg/s.
 	FlowResolution float64
+	// Local marks a controller that lives in the building, as a thermostat does. It is
+	// asked at every step, nothing is sent, and Trigger is not used.
+	Local bool
 }
 
 // Step is one finished control step. It is valid until its observer returns.
@@ -39,15 +42,33 @@ type Step struct {
 	// Start is the plant's observation at the step's start.
 	Start sim.Observation
 	// Readings holds what the trigger and the controller were shown. A zone marked
-	// in Faulty had no plausible reading: it shows its last sent one and keeps its flow.
+	// in Faulty had no plausible reading: it shows its last sent one and keeps its command.
 	Readings []sim.Air
 	Faulty   []bool
 	Sent     bool
 	// Flows holds the flows applied during the step, in kg/s.
 	Flows []float64
-	// Reply and ControlTime are zero unless Sent.
+	// Reply and ControlTime are zero unless the controller was asked.
 	Reply       controller.Reply
 	ControlTime time.Duration
+	// Heat and Cool hold the powers applied during the step, in W.
+	Heat, Cool []float64
+	// Bands holds each zone's bands at the step's start.
+	Bands []sim.Outlook
+}
+
+// NewStep returns a step with room for so many zones.
+func NewStep(zones int) *Step {
+	command := sim.NewCommand(zones)
+	return &Step{
+		Readings: make([]sim.Air, zones), Faulty: make([]bool, zones), Bands: make([]sim.Outlook, zones),
+		Flows: command.Flows, Heat: command.Heat, Cool: command.Cool,
+	}
+}
+
+// Command returns what was applied during the step, and shares the step's slices.
+func (s *Step) Command() sim.Command {
+	return sim.Command{Flows: s.Flows, Heat: s.Heat, Cool: s.Cool, Sent: s.Sent}
 }
 
 // Run resets the plant and controls it to its end, calling observe after every
@@ -62,14 +83,14 @@ func (l Loop) Run(ctx context.Context, plant sim.Plant, observe func(*Step) erro
 
 // RunFrom is [Loop.Run] for a plant that was just reset and gave this observation.
 func (l Loop) RunFrom(ctx context.Context, plant sim.Plant, observation sim.Observation, observe func(*Step) error) error {
-	if l.Controller == nil || l.Trigger == nil || len(l.Zones) == 0 || !(l.FlowResolution > 0) {
+	if l.Controller == nil || l.Trigger == nil && !l.Local || len(l.Zones) == 0 || !(l.FlowResolution > 0) {
 		return errors.New("a loop needs zones, a controller, a trigger and a flow resolution above 0")
 	}
 	run := newSimulation(l)
 	for step := &run.step; !observation.Last; step.Index++ {
 		err := run.decide(ctx, observation)
 		if err == nil {
-			observation, err = plant.Step(ctx, sim.Command{Flows: step.Flows, Sent: step.Sent})
+			observation, err = plant.Step(ctx, step.Command())
 		}
 		if errors.Is(err, sim.ErrEnded) {
 			return nil
@@ -90,7 +111,7 @@ type simulation struct {
 	lastSent       []sim.Air
 	lastSentAt     time.Time
 	stepsSinceSend int
-	// served marks the zones that have had a flow from the controller.
+	// served marks the zones that have had a command from the controller.
 	served  []bool
 	started bool
 }
@@ -99,7 +120,7 @@ func newSimulation(loop Loop) *simulation {
 	zones := len(loop.Zones)
 	run := &simulation{
 		Loop: loop, lastSent: make([]sim.Air, zones), served: make([]bool, zones),
-		step: Step{Readings: make([]sim.Air, zones), Faulty: make([]bool, zones), Flows: make([]float64, zones)},
+		step: *NewStep(zones),
 	}
 	for i, zone := range loop.Zones {
 		run.lastSent[i] = zone.Neutral()
@@ -125,13 +146,14 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 		if !plausible {
 			reading = s.lastSent[i]
 		}
-		step.Readings[i], step.Faulty[i] = reading, !plausible
+		step.Readings[i], step.Faulty[i], step.Bands[i] = reading, !plausible, zone.Outlook(observation.Time)
 		anyPlausible = anyPlausible || plausible
 		anyUnserved = anyUnserved || plausible && !s.served[i]
 	}
-	step.Sent = anyUnserved ||
-		anyPlausible && s.Trigger.Send(trigger.State{Air: step.Readings, LastSent: s.lastSent, StepsSinceSend: s.stepsSinceSend})
-	if !step.Sent {
+	ask := anyUnserved || anyPlausible && (s.Local || s.Trigger.Send(trigger.State{
+		Air: step.Readings, LastSent: s.lastSent, StepsSinceSend: s.stepsSinceSend, Time: observation.Time, Bands: step.Bands, Held: step.Command(),
+	}))
+	if step.Sent = ask && !s.Local; !ask {
 		return nil
 	}
 	return s.send(ctx)
@@ -161,7 +183,10 @@ func copyInto[T any](buffer, values []T) []T {
 
 func (s *simulation) send(ctx context.Context) error {
 	step := &s.step
-	request := controller.Request{Air: step.Readings, Flows: step.Flows}
+	request := controller.Request{
+		Air: step.Readings, Flows: step.Flows, Heat: step.Heat, Cool: step.Cool,
+		Time: step.Start.Time, OutdoorTemp: step.Start.OutdoorTemp, Bands: step.Bands,
+	}
 	if s.started {
 		request.Elapsed = step.Start.Time.Sub(s.lastSentAt)
 	}
@@ -170,19 +195,32 @@ func (s *simulation) send(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if len(reply.Flows) != len(s.Zones) {
-		return fmt.Errorf("the controller gave %d flows for %d zones", len(reply.Flows), len(s.Zones))
-	}
 	step.Reply, step.ControlTime = reply, watch.Elapsed()
-	for i, zone := range s.Zones {
-		if math.IsNaN(reply.Flows[i]) {
-			return fmt.Errorf("the controller gave NaN as the flow of %s", zone.Name)
-		}
-		if !step.Faulty[i] {
-			step.Flows[i], s.served[i] = zone.Actuate(reply.Flows[i], s.FlowResolution), true
-		}
+	if err := s.apply(reply.Command()); err != nil {
+		return err
 	}
 	copy(s.lastSent, step.Readings)
 	s.lastSentAt, s.stepsSinceSend, s.started = step.Start.Time, 0, true
+	return nil
+}
+
+// apply moves the actuators of every zone that has a reading.
+func (s *simulation) apply(asked sim.Command) error {
+	applied, empty := s.step.Command(), asked.Heat == nil && asked.Cool == nil
+	for _, actuator := range sim.Actuators {
+		noun := [...]string{sim.Fan: "flow", sim.Heater: "heating power", sim.Cooler: "cooling power"}[actuator]
+		if amounts := asked.Of(actuator); len(amounts) != len(s.Zones) && (amounts != nil || empty && actuator == sim.Fan) {
+			return fmt.Errorf("the controller gave %d %ss for %d zones", len(amounts), noun, len(s.Zones))
+		}
+		for i := range s.Zones {
+			zone, amount := &s.Zones[i], asked.At(actuator, i)
+			if math.IsNaN(amount) {
+				return fmt.Errorf("the controller gave NaN as the %s of %s", noun, zone.Name)
+			}
+			if !s.step.Faulty[i] {
+				applied.Of(actuator)[i], s.served[i] = zone.Deliver(actuator, amount, s.FlowResolution), true
+			}
+		}
+	}
 	return nil
 }

@@ -101,6 +101,9 @@ func (a *Actor) Weights() ActorWeights {
 // Zones returns the zones that the actor serves.
 func (a *Actor) Zones() []sim.Zone { return slices.Clone(a.zones) }
 
+// Drives implements [Limited].
+func (a *Actor) Drives(actuator sim.Actuator) bool { return actuator == sim.Fan }
+
 // Control evaluates the actor on plaintext.
 func (a *Actor) Control(_ context.Context, request Request) (Reply, error) {
 	if err := request.Check(len(a.zones)); err != nil {

@@ -1,11 +1,11 @@
-// Package controller turns measurements into supply air flows.
+// Package controller turns measurements into commands: supply air, heating and cooling.
 //
 // The main [Controller] is the [Actor], a small neural network that package grhdp
 // trains and package cloud evaluates on ciphertext. [PI] and [Constant] are
 // plaintext baselines to compare it with.
 //
 // A controller is asked only at the steps when the trigger sends, so requests
-// arrive at uneven intervals and its flows are held in between.
+// arrive at uneven intervals and its commands are held in between.
 package controller
 
 import (
@@ -16,7 +16,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// Controller answers measurements with flows. It is not safe for concurrent use.
+// Controller answers measurements with commands. It is not safe for concurrent use.
 // One that holds resources also implements [io.Closer].
 type Controller interface {
 	Control(ctx context.Context, request Request) (Reply, error)
@@ -31,22 +31,59 @@ type Request struct {
 	// Elapsed is the simulated time since the previous request. It is 0 for the
 	// first request of a simulation, which tells a controller to forget its state.
 	Elapsed time.Duration
+	// Heat and Cool hold the powers applied since the previous request, in W, or are nil.
+	Heat, Cool []float64
+	// Time is the simulated instant, and OutdoorTemp is NaN where the plant does not give it.
+	Time        time.Time
+	OutdoorTemp float64
+	// Bands holds each zone's present and coming band. Nil means those of its Comfort.
+	Bands []sim.Outlook
 }
 
 // Reply is a controller's answer and what it cost.
 type Reply struct {
 	// Flows holds a flow for every zone, in kg/s. It is valid until the next request.
+	// A reply that has Heat or Cool may leave it nil, for no air.
 	Flows []float64
 	// BytesUp and BytesDown count what was serialised for this request.
 	BytesUp, BytesDown int
 	// SetupBytes counts handshakes and keys exchanged since the previous reply.
 	SetupBytes int
 	// EncryptionError is the largest difference from the same computation on
-	// plaintext, as a fraction of the zone's largest flow.
+	// plaintext, as a fraction of the output's range.
 	EncryptionError float64
-	// Fallback marks flows that the building chose because the cloud did not answer.
+	// Fallback marks commands that the building chose because the cloud did not answer.
 	Fallback bool
+	// Heat and Cool hold a power for every zone, in W, and are valid as long as Flows. Nil means off.
+	Heat, Cool []float64
 }
+
+// ReplyOf returns the reply that asks for a command, and shares its slices.
+func ReplyOf(command sim.Command) Reply {
+	return Reply{Flows: command.Flows, Heat: command.Heat, Cool: command.Cool}
+}
+
+// Command returns what the reply asks for.
+func (r Reply) Command() sim.Command { return sim.Command{Flows: r.Flows, Heat: r.Heat, Cool: r.Cool} }
+
+// Applied returns the command that has been held since the previous request.
+func (r Request) Applied() sim.Command {
+	return sim.Command{Flows: r.Flows, Heat: r.Heat, Cool: r.Cool}
+}
+
+// Outlook returns the bands of the zone that has this index.
+func (r Request) Outlook(index int, zone sim.Zone) sim.Outlook {
+	if index < len(r.Bands) {
+		return r.Bands[index]
+	}
+	return zone.Outlook(r.Time)
+}
+
+// Func makes a [Controller] of a function.
+type Func func(Request) Reply
+
+// Control calls the function.
+func (f Func) Control(_ context.Context, request Request) (Reply, error) { return f(request), nil }
 
 // Check returns an error unless the request has a reading for each of the zones.
 func (r Request) Check(zones int) error {
@@ -54,4 +91,9 @@ func (r Request) Check(zones int) error {
 		return fmt.Errorf("the controller serves %d zones and got readings for %d", zones, len(r.Air))
 	}
 	return nil
+}
+
+// Limited is a [Controller] that cannot drive every actuator, and leaves the others off.
+type Limited interface {
+	Drives(actuator sim.Actuator) bool
 }

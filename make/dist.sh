@@ -12,7 +12,7 @@ for platform; do
 	mkdir "$folder"
 	CGO_ENABLED=0 GOOS=${platform%-*} GOARCH=${platform#*-} go build -trimpath -o "$folder/" \
 		-ldflags "-s -w -X github.com/hvacbridge/hvacbridge/internal/base/version.Version=$version" ./cmd/bridge
-	cp -R README.md LICENSE docs "$folder"
+	cp -R README.md SECURITY.md CITATION.cff LICENSE docs examples "$folder"
 
 	# The program contains its dependencies, whose licences ask to go with it.
 	GOOS=${platform%-*} go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./cmd/bridge | sort -u |

@@ -39,12 +39,20 @@ type Sensors struct {
 // Zone is one table of [[zones]].
 type Zone struct {
 	Name       string  `toml:"name" doc:"Starts the zone's column names in the trace. Required."`
-	MaxFlowKgS float64 `toml:"max_flow_kg_s" default:"0.35" range:">0..1000" doc:"The largest supply air flow."`
+	MaxFlowKgS float64 `toml:"max_flow_kg_s" default:"0.35" range:"0..1000" doc:"The largest supply air flow. 0 means no supply air."`
+	MaxHeatW   float64 `toml:"max_heat_w" default:"0" range:"0..100000000" doc:"The largest power of the heater. 0 means no heater."`
+	MaxCoolW   float64 `toml:"max_cool_w" default:"0" range:"0..100000000" doc:"The largest power of the cooler. 0 means no cooler."`
+
+	EmitterLagS            float64 `toml:"emitter_lag_s" default:"0" range:"0..86400" doc:"The time constant of the heater and the cooler in the built-in house: about 1200 for a radiator, and 10800 for a slab. Controllers are not told."`
+	EmitterRadiantFraction float64 `toml:"emitter_radiant_fraction" default:"0" range:"0..1" doc:"The part of their output that goes to the surfaces, and not the air: about 0.3 for a radiator, and 0.55 for a slab."`
 
 	MinTempC       float64  `toml:"min_temp_c" default:"22" range:"-50..80" doc:"The lower end of the comfort band."`
 	MaxTempC       float64  `toml:"max_temp_c" default:"25" range:"-50..80" doc:"The upper end of the comfort band."`
 	ReferenceTempC *float64 `toml:"reference_temp_c" range:"-50..80" doc:"The temperature to aim for. The default is the middle of the band."`
 	MaxCO2PPM      float64  `toml:"max_co2_ppm" default:"800" range:"450..20000" doc:"The comfort limit for CO2."`
+
+	SetbackK     float64      `toml:"setback_k" default:"0" range:"0..50" doc:"Outside comfort_hours, the band is this much wider on each side."`
+	ComfortHours ComfortHours `toml:"comfort_hours" doc:"When a zone with setback_k has its narrow band, in standard time."`
 
 	FloorAreaM2     float64  `toml:"floor_area_m2" default:"69.7" range:"0.1..100000" doc:"The area of the floor, and of the flat roof."`
 	HeightM         float64  `toml:"height_m" default:"2.7" range:"0.1..100" doc:"With the floor area, it gives the volume of air."`
@@ -105,7 +113,10 @@ func (s *Scenario) ControlZones() []sim.Zone {
 	zones := make([]sim.Zone, len(s.Zones))
 	for i := range s.Zones {
 		zone := &s.Zones[i]
-		zones[i] = sim.Zone{Name: zone.Name, MaxFlow: zone.MaxFlowKgS, Comfort: zone.Comfort(), NoCO2: !s.measuresCO2(zone.Name)}
+		zones[i] = sim.Zone{
+			Name: zone.Name, MaxFlow: zone.MaxFlowKgS, Comfort: zone.Comfort(), NoCO2: !s.measuresCO2(zone.Name),
+			MaxHeat: zone.MaxHeatW, MaxCool: zone.MaxCoolW, SupplyTemp: s.Supply.TempC, Schedule: zone.setback(),
+		}
 	}
 	return zones
 }

@@ -114,7 +114,7 @@ func (b *Building) checkZone(index int, zone *Zone) error {
 	if comfort.TempExcess(comfort.ReferenceTemp) > 0 {
 		return settings.Errorf(zoneKey(index, "reference_temp_c"), "%v lies outside the band from %v to %v °C", comfort.ReferenceTemp, comfort.MinTemp, comfort.MaxTemp)
 	}
-	var faults []error
+	faults := []error{zone.ComfortHours.check(zoneKey(index, "comfort_hours"))}
 	if zone.Schedule != "" {
 		faults = append(faults, lookUp(zoneKey(index, "schedule"), zone.Schedule, "schedules", b.Schedules))
 	}

@@ -1,8 +1,8 @@
 package scenarios
 
 import (
-	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/part/cloudurl"
 )
 
 // Encryption groups the tables that say how and where the controller is evaluated.
@@ -53,7 +53,7 @@ func (s *Scenario) checkEncryption() error {
 	case s.Controller.Kind != "grhdp":
 		return settings.Errorf("cloud.url", "a cloud serves the grhdp actor, and controller.kind is %s; leave out one of them", s.Controller.Kind)
 	}
-	if err := cloud.CheckURL(s.Cloud.URL); err != nil {
+	if err := cloudurl.Check(s.Cloud.URL); err != nil {
 		return settings.Errorf("cloud.url", "%v", err)
 	}
 	return nil

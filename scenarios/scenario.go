@@ -28,7 +28,7 @@ type Scenario struct {
 	Description   string `toml:"description,omitempty" doc:"One line for the reader."`
 
 	Run        Run        `toml:"run" doc:"The period, the control step and the seed."`
-	Controller Controller `toml:"controller" doc:"What turns measurements into flows."`
+	Controller Controller `toml:"controller" doc:"What turns measurements into commands."`
 	Trigger    Trigger    `toml:"trigger" doc:"What decides when to send."`
 	Encryption
 	Building

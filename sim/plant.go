@@ -1,11 +1,11 @@
 // Package sim defines the building as a controller sees it.
 //
-// A [Plant] is anything that takes supply air flows and answers with
-// measurements one control step later: the built-in house, a simulator on the
-// socket, or an FMU. Running and training need nothing else from it, which is
-// what makes them model-free.
+// A [Plant] is anything that takes a [Command] and answers with measurements one
+// control step later: the built-in house, a simulator on the socket, an FMU or
+// EnergyPlus. Running and training need nothing else from it, which is what makes
+// them model-free.
 //
-// Temperatures are in °C, CO2 in ppm and flows in kg/s throughout.
+// Temperatures are in °C, CO2 in ppm, flows in kg/s and powers in W throughout.
 package sim
 
 import (
@@ -28,7 +28,7 @@ type Plant interface {
 	Reset(ctx context.Context) (Observation, error)
 
 	// Step applies the command for one control step and returns the observation
-	// at its end. It does not keep or change the command's slice.
+	// at its end. It does not keep or change the command's slices.
 	Step(ctx context.Context, command Command) (Observation, error)
 }
 
@@ -64,4 +64,7 @@ type Command struct {
 	// Sent tells whether this step's measurement went to the controller.
 	// Simulators can plot it; it has no physical effect.
 	Sent bool
+	// Heat and Cool hold what each zone's heater and cooler are given, in W and
+	// both positive. Nil means off.
+	Heat, Cool []float64
 }

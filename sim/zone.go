@@ -2,7 +2,7 @@ package sim
 
 import "math"
 
-// Zone is what the control side knows of a room: its actuator and its goals.
+// Zone is what the control side knows of a room: its actuators and its goals.
 type Zone struct {
 	Name string
 	// MaxFlow is the largest supply air flow, in kg/s (u_max in the paper).
@@ -10,6 +10,13 @@ type Zone struct {
 	Comfort Comfort
 	// NoCO2 marks a zone without a CO2 sensor, controlled on temperature alone.
 	NoCO2 bool
+	// MaxHeat and MaxCool are the largest powers of the heater and the cooler, in W.
+	// Like MaxFlow, each is 0 where the zone has no such actuator.
+	MaxHeat, MaxCool float64
+	// SupplyTemp is the temperature of the supply air, in °C. It tells whether air cools or heats.
+	SupplyTemp float64
+	// Schedule, if not nil, replaces the band of Comfort, which is then the band of the occupied hours.
+	Schedule Schedule
 }
 
 // Comfort is the range in which a zone's air counts as comfortable.

@@ -7,6 +7,7 @@ package trigger
 
 import (
 	"math"
+	"time"
 
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -25,7 +26,19 @@ type State struct {
 	LastSent []sim.Air
 	// StepsSinceSend is 1 at the step after a send (N).
 	StepsSinceSend int
+	// Time is the simulated instant.
+	Time time.Time
+	// Bands holds each zone's present and coming band, and Held the command that a
+	// send would replace.
+	Bands []sim.Outlook
+	Held  sim.Command
 }
+
+// Func makes a [Trigger] of a function.
+type Func func(State) bool
+
+// Send calls the function.
+func (f Func) Send(state State) bool { return f(state) }
 
 // Always sends at every step.
 type Always struct{}

@@ -8,12 +8,11 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/bytesize"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
 
 func init() { rootCommand.AddCommand(newCloudCommand()) }
-
-const megabyte = 1e6
 
 func newCloudCommand() *cobra.Command {
 	var (
@@ -40,7 +39,7 @@ TLS and a token. Of the scenario it uses only the model.`,
 			if min(limits.Sessions, messageMB, keyMB, memoryMB) < 1 || max(messageMB, keyMB, memoryMB) > mostMB || limits.Idle <= 0 {
 				return fault.Inputf("--idle and each --max flag must be above 0, and a size at most %d MB", int(mostMB))
 			}
-			limits.MessageBytes, limits.KeyBytes, limits.MemoryBytes = messageMB*megabyte, keyMB*megabyte, int64(memoryMB)*megabyte
+			limits.MessageBytes, limits.KeyBytes, limits.MemoryBytes = messageMB*bytesize.Megabyte, keyMB*bytesize.Megabyte, int64(memoryMB)*bytesize.Megabyte
 			service, err := assemble.Service(scenario, options)
 			if err != nil {
 				return err
@@ -62,9 +61,9 @@ TLS and a token. Of the scenario it uses only the model.`,
 	flags.StringVar(&options.KeyFile, "tls-key", "", "PEM `FILE` with the certificate's private key")
 	flags.StringVar(&options.TokenFile, "token-file", "", "`FILE` with the token that buildings must show (default: $HVACBRIDGE_CLOUD_TOKEN)")
 	flags.IntVar(&options.Limits.Sessions, "max-sessions", usual.Sessions, "buildings served at once")
-	flags.IntVar(&messageMB, "max-message-mb", usual.MessageBytes/megabyte, "size of one request")
-	flags.IntVar(&keyMB, "max-key-mb", usual.KeyBytes/megabyte, "size of one building's evaluation keys")
-	flags.IntVar(&memoryMB, "max-memory-mb", int(usual.MemoryBytes/megabyte), "estimated memory of all sessions together")
+	flags.IntVar(&messageMB, "max-message-mb", usual.MessageBytes/bytesize.Megabyte, "size of one request")
+	flags.IntVar(&keyMB, "max-key-mb", usual.KeyBytes/bytesize.Megabyte, "size of one building's evaluation keys")
+	flags.IntVar(&memoryMB, "max-memory-mb", int(usual.MemoryBytes/bytesize.Megabyte), "estimated memory of all sessions together")
 	flags.DurationVar(&options.Limits.Idle, "idle", usual.Idle, "time after which a silent building is disconnected")
 	command.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	return command

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
@@ -56,7 +57,7 @@ func loadScenario(command *cobra.Command, args []string) (*scenarios.Scenario, e
 	if len(args) > 0 {
 		name = args[0]
 	}
-	return scenarios.Load(name, assignments...)
+	return hvacbridge.Load(name, assignments...)
 }
 
 // recordFlags are the flags of the commands that leave a run's record.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/internal/base/version"
 )
 
@@ -29,7 +29,7 @@ var (
 		Short: "Encrypted, event-triggered control of a building's temperature and CO2",
 		Long: `bridge lets an untrusted cloud control a building's temperature and CO2
 without seeing the measurements. Start with "bridge run".`,
-		Version:       version.Version,
+		Version:       version.Full(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
@@ -71,7 +71,7 @@ func execute() int {
 		return exitBadInput
 	}
 	fmt.Fprintln(os.Stderr, "error:", err)
-	if fault.IsInput(err) {
+	if hvacbridge.IsBadInput(err) {
 		return exitBadInput
 	}
 	return exitFailure

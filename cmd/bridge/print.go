@@ -4,12 +4,14 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
-	"github.com/hvacbridge/hvacbridge/internal/job/runs"
-	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge"
+	"github.com/hvacbridge/hvacbridge/internal/base/bytesize"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 )
 
 func printJSON(output io.Writer, value any) error {
@@ -19,19 +21,23 @@ func printJSON(output io.Writer, value any) error {
 }
 
 // printResult prints a run's results, or nothing when it failed before it had a record.
-func printResult(command *cobra.Command, scenario *scenarios.Scenario, result runs.Result, asJSON bool) error {
-	if result.Folder == "" {
+func printResult(command *cobra.Command, result *hvacbridge.Record, asJSON bool) error {
+	if result == nil {
 		return nil
 	}
 	if asJSON {
 		fmt.Fprintln(command.ErrOrStderr(), "Record:", result.Folder)
 		return printJSON(command.OutOrStdout(), result.Summary)
 	}
-	summary := result.Summary
+	summary, scenario, manifest := result.Summary, result.Scenario, result.Manifest
 	table := tabwriter.NewWriter(command.OutOrStdout(), 0, 0, 3, ' ', 0)
 	row := func(label, format string, args ...any) { fmt.Fprintf(table, "  "+label+"\t"+format+"\n", args...) }
 
-	fmt.Fprintf(table, "%s: %s controller, %s trigger, %d scored steps\n\n", scenario.Name, scenario.Controller.Kind, scenario.Trigger.Kind, summary.Steps)
+	when := scenario.Trigger.Kind + " trigger"
+	if manifest.Local {
+		when = "acting locally"
+	}
+	fmt.Fprintf(table, "%s: %s controller, %s, %d scored steps\n\n", scenario.Name, scenario.Controller.Kind, when, summary.Steps)
 	if !summary.Complete {
 		row("INCOMPLETE", "%s", summary.StoppedBecause)
 	}
@@ -42,24 +48,22 @@ func printResult(command *cobra.Command, scenario *scenarios.Scenario, result ru
 	}
 	row("Communication rate", "%.2f %% of steps", summary.CommunicationRatePct)
 	row("Temperature violation", "%.2f %% of steps, at worst %.2f K, in all %.2f K·h", summary.TempViolationPct, summary.TempMaxDeviationK, summary.ThermalDiscomfortKH)
+	if summary.TempViolationPct > 0 {
+		row("", "too cold %.2f %%, too warm %.2f %%; %.2f %% for the mean zone", summary.TooColdPct, summary.TooWarmPct, summary.ZoneViolationPct)
+	}
 	if summary.CO2ViolationPct == nil {
 		row("CO2 violation", "not measured")
 	} else {
 		row("CO2 violation", "%.2f %% of steps, at worst %.0f ppm, in all %.1f ppm·h", *summary.CO2ViolationPct, *summary.CO2MaxDeviationPPM, *summary.CO2DiscomfortPPMH)
 	}
-	row("Cooling", "%.0f kWh", summary.CoolingKWH)
-	row("Traffic", "%s up, %s down, %s to set up", formatBytes(summary.BytesUp), formatBytes(summary.BytesDown), formatBytes(summary.SetupBytes))
-	row("Control time", "%.3g ms a send (median)", summary.ControlMSMedian)
-	switch {
-	case result.Circuit == "none":
-		row("Encryption", "none: the controller saw plaintext")
-	case result.Reproducible:
-		row("Encryption", "CKKS, %s circuit, NOT SECURE (--reproducible)", result.Circuit)
-	default:
-		row("Encryption", "CKKS, %s circuit", result.Circuit)
+	if summary.HeatingKWH > 0 {
+		row("Heating", "%.0f kWh, at most %.1f kW", summary.HeatingKWH, summary.PeakHeatingW/1000)
 	}
-	if result.Circuit != "none" {
-		row("Encryption error", "at most %.1e of the largest flow", summary.MaxEncryptionError)
+	row("Cooling", "%.0f kWh, at most %.1f kW", summary.CoolingKWH, summary.PeakCoolingW/1000)
+	if manifest.Local {
+		row("Encryption", "none: nothing left the building")
+	} else {
+		printTraffic(row, summary, manifest)
 	}
 	if summary.FallbackSteps > 0 {
 		row("Cloud unreachable", "%d steps", summary.FallbackSteps)
@@ -67,20 +71,25 @@ func printResult(command *cobra.Command, scenario *scenarios.Scenario, result ru
 	if summary.SensorFaultSteps > 0 {
 		row("Sensor faults", "%d steps", summary.SensorFaultSteps)
 	}
-	if summary.TempViolationPct > 1 && scenario.Controller.Kind == "grhdp" && scenario.Files()[scenarios.ModelKey] == "" {
-		fmt.Fprint(table, "\nThe built-in models know only the reference house. bridge train makes one for this scenario.\n")
+	if len(summary.Violations) > 0 {
+		fmt.Fprintf(table, "\nWhy:\n  %s\n", strings.Join(metrics.Explain(summary.Violations), "\n  "))
 	}
 	fmt.Fprintf(table, "\nRecord: %s\n", result.Folder)
 	return table.Flush()
 }
 
-func formatBytes(count int64) string {
-	size := float64(count)
-	for _, unit := range []string{"B", "kB", "MB"} {
-		if size < 999.5 {
-			return fmt.Sprintf("%.3g %s", size, unit)
-		}
-		size /= 1000
+func printTraffic(row func(label, format string, args ...any), summary hvacbridge.Summary, manifest hvacbridge.Manifest) {
+	row("Traffic", "%s up, %s down, %s to set up", bytesize.Text(summary.BytesUp), bytesize.Text(summary.BytesDown), bytesize.Text(summary.SetupBytes))
+	row("Control time", "%.3g ms a send (median)", summary.ControlMSMedian)
+	switch {
+	case manifest.Circuit == "none":
+		row("Encryption", "none: the controller saw plaintext")
+	case manifest.Reproducible:
+		row("Encryption", "CKKS, %s circuit, NOT SECURE (--reproducible)", manifest.Circuit)
+	default:
+		row("Encryption", "CKKS, %s circuit", manifest.Circuit)
 	}
-	return fmt.Sprintf("%.1f GB", size)
+	if manifest.Circuit != "none" {
+		row("Encryption error", "at most %.1e of the range", summary.MaxEncryptionError)
+	}
 }

@@ -5,8 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/job/runs"
+	"github.com/hvacbridge/hvacbridge"
 )
 
 func init() { rootCommand.AddCommand(newRunCommand()) }
@@ -25,15 +24,10 @@ func newRunCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			plant, kind, err := assemble.Plant(scenario)
-			if err != nil {
-				return err
-			}
-			result, err := runs.Execute(command.Context(), runs.Job{
-				Scenario: scenario, Options: assemble.Options{Reproducible: flags.reproducible},
-				Plant: plant, PlantKind: kind, Folder: flags.out, Progress: command.ErrOrStderr(),
+			result, err := hvacbridge.Run(command.Context(), scenario, hvacbridge.RunOptions{
+				Out: flags.out, Reproducible: flags.reproducible, Progress: command.ErrOrStderr(),
 			})
-			return errors.Join(err, assemble.Close(plant), printResult(command, scenario, result, flags.json))
+			return errors.Join(err, printResult(command, result, flags.json))
 		},
 	}
 	addScenarioFlags(command, "seed", "model", "weather", "cloud")

@@ -9,11 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
-	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/job/runs"
-	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
@@ -64,27 +62,24 @@ func (f *serveFlags) serve(command *cobra.Command, scenario *scenarios.Scenario)
 		return err
 	}
 	defer server.Close()
-	job := runs.Job{
-		Scenario: scenario, Options: assemble.Options{Reproducible: f.reproducible},
-		Plant: server, PlantKind: record.PlantSocket, Progress: command.ErrOrStderr(), Ready: ready,
-	}
+	options := hvacbridge.RunOptions{Plant: server, Reproducible: f.reproducible, Progress: command.ErrOrStderr(), Ready: ready}
 	if f.once {
-		job.Folder = f.out
-	} else if job.Parent = f.out; f.out != "" {
+		options.Out = f.out
+	} else if options.Parent = f.out; f.out != "" {
 		if err := os.MkdirAll(f.out, 0o777); err != nil {
 			return fault.Inputf("--out cannot hold records: %w", err)
 		}
 	}
 	for {
-		result, err := runs.Execute(ctx, job)
-		if result.Folder == "" && ctx.Err() != nil {
+		result, err := hvacbridge.Run(ctx, scenario, options)
+		if result == nil && ctx.Err() != nil {
 			return f.listen.failure
 		}
 		if err != nil {
 			server.Abort(fmt.Errorf("the bridge stopped: %w", err))
 		}
-		err = errors.Join(err, printResult(command, scenario, result, f.json))
-		if f.once || result.Folder == "" || ctx.Err() != nil {
+		err = errors.Join(err, printResult(command, result, f.json))
+		if f.once || result == nil || ctx.Err() != nil {
 			return err
 		}
 		if err != nil {

@@ -10,10 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hvacbridge/hvacbridge/controller/cloud"
-	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge"
+	"github.com/hvacbridge/hvacbridge/internal/base/bytesize"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/job/training"
 )
 
 func init() { rootCommand.AddCommand(newTrainCommand()) }
@@ -56,46 +55,33 @@ func train(command *cobra.Command, args []string, flags trainFlags) (err error) 
 	if err != nil {
 		return err
 	}
-	job := training.Job{Scenario: scenario, LogFile: flags.from, Out: flags.out, Progress: command.ErrOrStderr()}
-	ctx, stop := context.WithCancel(command.Context())
-	defer stop()
-	var trainer *cloud.Trainer
-	if flags.encrypted {
-		if err := training.RequireActor(scenario); err != nil {
-			return err
-		}
-		if trainer, err = assemble.Trainer(ctx, scenario, assemble.Options{Reproducible: flags.reproducible}); err != nil {
-			return err
-		}
-		defer trainer.Close()
-		job.Provider = trainer
-	} else if command.Flags().Changed("cloud") {
+	if !flags.encrypted && command.Flags().Changed("cloud") {
 		return fault.Inputf("a cloud takes no plaintext; add --encrypted, or leave out --cloud to train here")
 	}
-	if job.Attached = flags.listen.url != ""; job.Attached {
-		job.Plant, job.Ready, err = flags.listen.open(command, scenario, stop)
-	} else {
-		job.Plant, err = assemble.TrainingPlant(scenario)
+	options := hvacbridge.TrainOptions{Out: flags.out, From: flags.from, Encrypted: flags.encrypted, Reproducible: flags.reproducible, Progress: command.ErrOrStderr()}
+	ctx, stop := context.WithCancel(command.Context())
+	defer stop()
+	if flags.listen.url != "" {
+		server, ready, openErr := flags.listen.open(command, scenario, stop)
+		if openErr != nil {
+			return openErr
+		}
+		defer func() { err = errors.Join(err, server.Close()) }()
+		options.Plant, options.Ready = server, ready
 	}
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, assemble.Close(job.Plant)) }()
-
 	began := time.Now()
-	if _, err := training.Train(ctx, job); err != nil {
+	trained, err := hvacbridge.Train(ctx, scenario, options)
+	if err != nil {
 		return cmp.Or(flags.listen.failure, err)
 	}
-	return printTraining(command.OutOrStdout(), flags, time.Since(began).Seconds(), trainer)
+	return printTraining(command.OutOrStdout(), flags, time.Since(began).Seconds(), trained)
 }
 
-// printTraining takes a nil trainer after a plaintext training.
-func printTraining(out io.Writer, flags trainFlags, seconds float64, trainer *cloud.Trainer) error {
-	outcome, exchanged := map[string]any{"model": flags.out, "seconds": seconds, "encrypted": trainer != nil}, ""
-	if trainer != nil {
-		traffic := trainer.Traffic()
+func printTraining(out io.Writer, flags trainFlags, seconds float64, trained *hvacbridge.Training) error {
+	outcome, exchanged := map[string]any{"model": flags.out, "seconds": seconds, "encrypted": flags.encrypted}, ""
+	if traffic := trained.Traffic; flags.encrypted {
 		outcome["bytes_up"], outcome["bytes_down"], outcome["setup_bytes"] = traffic.Up, traffic.Down, traffic.Setup
-		exchanged = fmt.Sprintf(", on ciphertext: %.0f MB up, %.0f MB down", float64(traffic.Up)/megabyte, float64(traffic.Down)/megabyte)
+		exchanged = fmt.Sprintf(", on ciphertext: %s up, %s down", bytesize.Text(traffic.Up), bytesize.Text(traffic.Down))
 	}
 	if flags.json {
 		return printJSON(out, outcome)

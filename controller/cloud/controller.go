@@ -99,12 +99,16 @@ func (c *Controller) Control(ctx context.Context, request controller.Request) (c
 	c.link.traffic = Traffic{}
 	reply := controller.Reply{Flows: c.flows, BytesUp: traffic.Up, BytesDown: traffic.Down, SetupBytes: traffic.Setup, Fallback: !answered}
 	if !answered {
-		return reply, c.fallBack(ctx, request)
+		local, err := c.fallBack(ctx, request)
+		reply.Flows, reply.Heat, reply.Cool = local.Flows, local.Heat, local.Cool
+		return reply, err
 	}
 	c.fallingBack = false
 	for i, zone := range c.zones {
 		c.flows[i] = zone.MaxFlow * min(max(shares[i], 0), 1)
-		reply.EncryptionError = max(reply.EncryptionError, math.Abs(c.flows[i]-plain.Flows[i])/zone.MaxFlow)
+		if zone.MaxFlow > 0 {
+			reply.EncryptionError = max(reply.EncryptionError, math.Abs(c.flows[i]-plain.Flows[i])/zone.MaxFlow)
+		}
 	}
 	return reply, nil
 }
@@ -140,14 +144,12 @@ func (c *Controller) beginOutage(cause error) {
 	c.nextProbe = time.Now().Add(c.probePause())
 }
 
-func (c *Controller) fallBack(ctx context.Context, request controller.Request) error {
+func (c *Controller) fallBack(ctx context.Context, request controller.Request) (controller.Reply, error) {
 	if !c.fallingBack {
 		request.Elapsed = 0 // What the fallback remembers is from an earlier outage.
 	}
 	c.fallingBack = true
-	reply, err := c.fallback.Control(ctx, request)
-	copy(c.flows, reply.Flows)
-	return err
+	return c.fallback.Control(ctx, request)
 }
 
 // Close ends the session.
@@ -156,10 +158,10 @@ func (c *Controller) Close() error {
 	return nil
 }
 
-// Hold is the fallback that keeps the flows as they are.
+// Hold is the fallback that keeps the command as it is.
 type Hold struct{}
 
-// Control returns the flows that are applied now.
+// Control returns the command that is applied now.
 func (Hold) Control(_ context.Context, request controller.Request) (controller.Reply, error) {
-	return controller.Reply{Flows: request.Flows}, nil
+	return controller.ReplyOf(request.Applied()), nil
 }

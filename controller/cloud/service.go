@@ -19,6 +19,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/part/cloudurl"
 )
 
 // Limits bounds what buildings can ask of a [Service].
@@ -105,11 +106,11 @@ func Listen(weights controller.ActorWeights, config ServiceConfig) (*Service, er
 
 // address returns where to listen, if it is safe to listen there.
 func (c ServiceConfig) address() (host, port string, err error) {
-	parsed, err := parseURL(cmp.Or(c.URL, DefaultURL))
+	parsed, err := cloudurl.Parse(cmp.Or(c.URL, DefaultURL))
 	if err != nil {
 		return "", "", err
 	}
-	secure, local := parsed.Scheme == "wss", isLoopback(parsed.Hostname())
+	secure, local := parsed.Scheme == "wss", cloudurl.IsLoopback(parsed.Hostname())
 	switch {
 	case parsed.Port() == "" || parsed.Path != "" && parsed.Path != "/":
 		err = fmt.Errorf("%s needs a port and no path, as in %s", parsed, DefaultURL)

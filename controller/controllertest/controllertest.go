@@ -20,7 +20,7 @@ func Zones(count int) []sim.Zone {
 	zones := make([]sim.Zone, count)
 	for i := range zones {
 		zones[i] = sim.Zone{
-			Name: fmt.Sprintf("zone%d", i+1), MaxFlow: 0.35,
+			Name: fmt.Sprintf("zone%d", i+1), MaxFlow: 0.35, SupplyTemp: 13,
 			Comfort: sim.Comfort{ReferenceTemp: 23.5, MinTemp: 22, MaxTemp: 25, MaxCO2: 800},
 		}
 	}

@@ -147,3 +147,6 @@ func (c *Controller) plainStep(inputs []float64) ([]float64, error) {
 	}
 	return outputs, nil
 }
+
+// Drives implements [controller.Limited].
+func (c *Controller) Drives(actuator sim.Actuator) bool { return actuator == sim.Fan }

@@ -20,24 +20,16 @@ import (
 const cloudTokenVariable = "HVACBRIDGE_CLOUD_TOKEN"
 
 // encryptedActor puts the actor behind the scenario's circuit and cloud.
-func encryptedActor(ctx context.Context, s *scenarios.Scenario, actor *controller.Actor, options Options) (controller.Controller, error) {
+func encryptedActor(ctx context.Context, s *scenarios.Scenario, actor controller.Controller, options Options) (controller.Controller, error) {
 	remote, err := remoteCloud(s.Cloud)
 	if err != nil {
 		return nil, err
 	}
 	config := cloud.Config{
-		Circuit: cloud.Circuit(s.Crypto.Circuit), Randomness: Randomness(s, options), Remote: remote,
+		Circuit: cloud.Circuit(s.Crypto.Circuit), Randomness: Randomness(s, options), Remote: remote, Fallback: Fallback(s, actor),
 		Parameters: crypto.Parameters{RingDegree: s.Crypto.RingDegree, ModulusBits: s.Crypto.ModulusBits},
 	}
-	switch s.Cloud.OnFailure {
-	case "hold":
-		config.Fallback = cloud.Hold{}
-	case "pi":
-		config.Fallback = PI(s)
-	case "actor":
-		config.Fallback = actor
-	}
-	control, err := cloud.New(ctx, actor, config)
+	control, err := cloud.New(ctx, actor.(*controller.Actor), config)
 	if errors.Is(err, crypto.ErrParameters) {
 		return nil, fault.Inputf("crypto.ring_degree = %d, crypto.modulus_bits = %v: %w. Without these two keys, good ones are derived",
 			s.Crypto.RingDegree, s.Crypto.ModulusBits, err)

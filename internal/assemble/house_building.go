@@ -76,6 +76,7 @@ func (m materials) zone(z *scenarios.Zone) reference.Zone {
 		MaxFlow: z.MaxFlowKgS, InitialTemp: z.Comfort().ReferenceTemp,
 		BaseGain: z.BaseGainW, PersonGain: z.PersonHeatW + z.EquipmentPerPersonW, PersonCO2: z.PersonCO2LS,
 		RadiantShare: z.RadiantFraction,
+		MaxHeat:      z.MaxHeatW, MaxCool: z.MaxCoolW, EmitterLag: z.EmitterLagS, EmitterRadiantShare: z.EmitterRadiantFraction,
 	}
 	if z.InitialTempC != nil {
 		zone.InitialTemp = *z.InitialTempC

@@ -5,24 +5,34 @@ import (
 	"encoding/binary"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// plaintextLink serialises requests and replies as bare float64s, so that the
-// bytes of an unencrypted run are measured just as an encrypted run's are.
+// plaintextLink counts the bytes of an unencrypted run: each reading up and each
+// actuator's amount down, as a bare float64.
 type plaintextLink struct {
-	remote   controller.Controller
-	up, down []byte
+	remote controller.Controller
+	zones  []sim.Zone
+	// owned tells that the controller was built here, and is not the caller's.
+	owned bool
 }
 
 func (l *plaintextLink) Control(ctx context.Context, request controller.Request) (controller.Reply, error) {
 	reply, err := l.remote.Control(ctx, request)
-	if err != nil {
-		return reply, err
+	reply.BytesUp, reply.BytesDown = binary.Size(request.Air), 0
+	for i := range l.zones {
+		for _, actuator := range sim.Actuators {
+			if actuator == sim.Fan || l.zones[i].Limit(actuator) > 0 {
+				reply.BytesDown += binary.Size(0.0)
+			}
+		}
 	}
-	if l.up, err = binary.Append(l.up[:0], binary.LittleEndian, request.Air); err != nil {
-		return reply, err
-	}
-	l.down, err = binary.Append(l.down[:0], binary.LittleEndian, reply.Flows)
-	reply.BytesUp, reply.BytesDown = len(l.up), len(l.down)
 	return reply, err
+}
+
+func (l *plaintextLink) Close() error {
+	if !l.owned {
+		return nil
+	}
+	return Close(l.remote)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"log/slog"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -14,24 +15,59 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
+// plantKind is one way to simulate a scenario's building.
+type plantKind struct {
+	// name is what a record's manifest calls it.
+	name string
+	// chosen reports whether the scenario asks for this kind.
+	chosen func(*scenarios.Scenario) bool
+	// forRun simulates the scenario's period. forTraining starts other days at each Reset.
+	forRun, forTraining func(*scenarios.Scenario) (sim.Plant, error)
+}
+
+// plantKinds lists the plants that a scenario can ask for. The first that is chosen counts.
+var plantKinds = []plantKind{
+	{record.PlantFMU, func(s *scenarios.Scenario) bool { return s.FMU.File != "" }, fmuIn(House), fmuIn(TrainingHouse)},
+	{record.PlantHouse, func(*scenarios.Scenario) bool { return true }, seeded(House), seeded(TrainingHouse)},
+}
+
+func plantKindOf(s *scenarios.Scenario) plantKind {
+	return plantKinds[slices.IndexFunc(plantKinds, func(kind plantKind) bool { return kind.chosen(s) })]
+}
+
 // Plant builds the plant that the scenario runs on, and names its kind as a
 // record's manifest does. The caller ends it with [Close].
-func Plant(s *scenarios.Scenario) (plant sim.Plant, kind string, err error) {
-	plant, err = House(s, s.Run.Seed)
-	if err != nil || s.FMU.File == "" {
-		return plant, record.PlantHouse, err
-	}
-	plant, err = openFMU(s, plant.(fmu.Surroundings))
-	return plant, record.PlantFMU, err
+func Plant(s *scenarios.Scenario) (plant sim.Plant, name string, err error) {
+	kind := plantKindOf(s)
+	plant, err = kind.forRun(s)
+	return plant, kind.name, err
 }
 
 // TrainingPlant builds the plant that the scenario trains on.
-func TrainingPlant(s *scenarios.Scenario) (sim.Plant, error) {
-	house, err := TrainingHouse(s, s.Run.Seed)
-	if err != nil || s.FMU.File == "" {
-		return house, err
+func TrainingPlant(s *scenarios.Scenario) (sim.Plant, error) { return plantKindOf(s).forTraining(s) }
+
+// KindOf names a plant that the caller brings, as a record's manifest does.
+func KindOf(plant sim.Plant) string {
+	if _, attached := plant.(*protocol.Server); attached {
+		return record.PlantSocket
 	}
-	return openFMU(s, house.(fmu.Surroundings))
+	return record.PlantOwn
+}
+
+type houseBuilder func(s *scenarios.Scenario, seed uint64) (sim.Plant, error)
+
+func seeded(build houseBuilder) func(*scenarios.Scenario) (sim.Plant, error) {
+	return func(s *scenarios.Scenario) (sim.Plant, error) { return build(s, s.Run.Seed) }
+}
+
+func fmuIn(build houseBuilder) func(*scenarios.Scenario) (sim.Plant, error) {
+	return func(s *scenarios.Scenario) (sim.Plant, error) {
+		house, err := build(s, s.Run.Seed)
+		if err != nil {
+			return nil, err
+		}
+		return openFMU(s, house.(fmu.Surroundings))
+	}
 }
 
 // openFMU puts the scenario's FMU in the period, weather and occupancy of a house.

@@ -37,6 +37,11 @@ type Zone struct {
 	Surfaces []Surface
 	Windows  []Window
 	Schedule Schedule
+
+	MaxHeat, MaxCool float64 // W
+	// The heater and the cooler share one emitter. Its output follows what it is given
+	// with the time constant EmitterLag, in s, and EmitterRadiantShare of it goes to the surfaces.
+	EmitterLag, EmitterRadiantShare float64
 }
 
 // Boundary is what lies beyond a surface.

@@ -37,6 +37,9 @@ func (z *Zone) check() error {
 	if !(z.Volume > 0 && z.CapacityFactor > 0) {
 		return errors.New("its volume and capacity factor must be positive")
 	}
+	if !(z.EmitterLag >= 0 && z.EmitterRadiantShare >= 0 && z.EmitterRadiantShare <= 1) {
+		return errors.New("its emitter needs a lag of 0 or more, and a radiant share from 0 to 1")
+	}
 	for i, surface := range z.Surfaces {
 		if err := surface.Construction.check(surface.Area); err != nil {
 			return fmt.Errorf("surface %d: %w", i, err)

@@ -6,7 +6,7 @@ const (
 	kelvin          = 273.15
 	stefanBoltzmann = 5.670374e-8 // W/m²K⁴
 	airDensity      = 1.2         // kg/m³
-	airSpecificHeat = 1006        // J/kgK
+
 )
 
 // buoyancy gives a face's natural convection by Walton's (1983) correlations: a

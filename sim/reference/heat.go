@@ -3,6 +3,7 @@ package reference
 import (
 	"math"
 
+	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/weather"
 )
 
@@ -145,9 +146,12 @@ func (p *partition) eliminate() {
 
 func (h *House) balanceHeat(r *room, outdoorTemp float64) {
 	gains := r.BaseGain + r.people*r.PersonGain
-	airAir := airSpecificHeat * (r.flow + r.leakage + r.exchange)
-	airSource := airSpecificHeat*(r.flow*h.building.SupplyTemp+r.leakage*outdoorTemp) + (1-r.RadiantShare)*gains
+	airAir := sim.AirSpecificHeat * (r.flow + r.leakage + r.exchange)
+	airSource := sim.AirSpecificHeat*(r.flow*h.building.SupplyTemp+r.leakage*outdoorTemp) + (1-r.RadiantShare)*gains
 	radiantSource := r.RadiantShare * gains
+	emitted := r.emitter.advance(r.EmitterLag, h.dt)
+	airSource += (1 - r.EmitterRadiantShare) * emitted
+	radiantSource += r.EmitterRadiantShare * emitted
 	var airRadiant, radiantRadiant float64
 	for _, f := range r.faces {
 		convection, radiation := f.area*f.convection, f.area*f.radiation
@@ -158,7 +162,7 @@ func (h *House) balanceHeat(r *room, outdoorTemp float64) {
 		radiantSource += radiation * f.base
 	}
 	b := &r.heat
-	storage := r.CapacityFactor * r.airMass * airSpecificHeat / h.dt
+	storage := r.CapacityFactor * r.airMass * sim.AirSpecificHeat / h.dt
 	b.endWeight = endWeight(airAir / storage)
 	storage /= b.endWeight
 	airAir += storage
@@ -173,7 +177,7 @@ func (r *room) solveHeat() bool {
 	airSource, radiantSource := b.airSource, b.radiantSource
 	for _, d := range r.doors {
 		warming := d.near.area * d.coupling * d.far.drive(d.neighbour)
-		airSource += d.near.convection*warming + airSpecificHeat*d.airExchange*d.neighbour.heat.air
+		airSource += d.near.convection*warming + sim.AirSpecificHeat*d.airExchange*d.neighbour.heat.air
 		radiantSource += d.near.radiation * warming
 	}
 	air := b.airAir*airSource + b.airRadiant*radiantSource
@@ -211,7 +215,7 @@ func (h *House) commitHeat() {
 func (h *House) settle(outdoorMean float64) {
 	for i := range h.rooms {
 		r := &h.rooms[i]
-		r.temp, r.co2, r.flow = r.InitialTemp, h.building.OutdoorCO2, 0
+		r.temp, r.co2, r.flow, r.emitter = r.InitialTemp, h.building.OutdoorCO2, 0, emitter{}
 		r.heat = heatBalance{air: r.temp, radiant: r.temp}
 		for _, f := range r.faces {
 			f.temp = r.temp

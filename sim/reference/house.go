@@ -129,7 +129,7 @@ func (h *House) advance() {
 	h.now = h.now.Add(h.step)
 }
 
-// Step implements [sim.Plant]. A flow is limited to its zone's range, and NaN counts as 0.
+// Step implements [sim.Plant]. Each amount is limited to its actuator's range, and NaN counts as 0.
 func (h *House) Step(ctx context.Context, command sim.Command) (sim.Observation, error) {
 	switch {
 	case ctx.Err() != nil:
@@ -140,17 +140,24 @@ func (h *House) Step(ctx context.Context, command sim.Command) (sim.Observation,
 		return sim.Observation{}, sim.ErrEnded
 	case len(command.Flows) != len(h.rooms):
 		return sim.Observation{}, fmt.Errorf("got %d flows for %d zones", len(command.Flows), len(h.rooms))
+	case command.Heat != nil && len(command.Heat) != len(h.rooms) || command.Cool != nil && len(command.Cool) != len(h.rooms):
+		return sim.Observation{}, fmt.Errorf("got %d heating and %d cooling powers for %d zones", len(command.Heat), len(command.Cool), len(h.rooms))
 	}
 	for i, flow := range command.Flows {
 		r := &h.rooms[i]
-		r.flow = 0
-		if flow > 0 {
-			r.flow = min(flow, r.MaxFlow)
-		}
+		r.flow = limited(flow, r.MaxFlow)
+		r.emitter.input = limited(command.At(sim.Heater, i), r.MaxHeat) - limited(command.At(sim.Cooler, i), r.MaxCool)
 	}
 	h.advance()
 	h.stepsLeft--
 	return h.observe(), nil
+}
+
+func limited(amount, limit float64) float64 {
+	if amount > 0 {
+		return min(amount, limit)
+	}
+	return 0
 }
 
 func (h *House) observe() sim.Observation {

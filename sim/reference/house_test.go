@@ -96,7 +96,7 @@ func TestAirFollowsItsExponentialAtAnyStep(t *testing.T) {
 		house := build(t, flask(), step, 1, 1)
 		simulate(t, house, []float64{flow}, func(now sim.Observation) {
 			airChanges := flow / mass * now.Time.Sub(house.episode.Weather.Start()).Seconds()
-			steadyTemp, steadyCO2 := 13+540/(flow*airSpecificHeat), 400+4*0.0045e-3/(flow/airDensity)*1e6
+			steadyTemp, steadyCO2 := 13+540/(flow*sim.AirSpecificHeat), 400+4*0.0045e-3/(flow/airDensity)*1e6
 			near(t, "temperature", now.Actual[0].Temp, steadyTemp+(23.5-steadyTemp)*math.Exp(-airChanges/5), 1e-6)
 			near(t, "CO2", now.Actual[0].CO2, steadyCO2+(400-steadyCO2)*math.Exp(-airChanges), 1e-5)
 		})
@@ -127,7 +127,7 @@ func TestSteadyFloorHasItsUValue(t *testing.T) {
 	house := build(t, building, testStep, 3, 1)
 	simulate(t, house, []float64{0.02}, func(sim.Observation) {})
 	air, floor := house.rooms[0].temp, house.envelopes[0].temp
-	lost := (540 - 0.02*airSpecificHeat*(air-13)) / 50
+	lost := (540 - 0.02*sim.AirSpecificHeat*(air-13)) / 50
 	near(t, "conduction", lost, (floor-22)*0.04/0.16, 0.01)
 	near(t, "convection down to a cool floor", lost, 0.76*math.Pow(air-floor, 4.0/3), 0.01)
 }

@@ -17,6 +17,7 @@ type room struct {
 
 	temp, co2 float64
 	flow      float64 // kg/s of supply air
+	emitter   emitter
 	people    float64
 	visits    []visit
 

@@ -79,6 +79,8 @@ func randomBuilding(t *rapid.T) Building {
 		zone := &building.Zones[i]
 		zone.Volume, zone.CapacityFactor, zone.RadiantShare = between("volume", 20, 2000), between("factor", 1, 10), between("radiant", 0, 1)
 		zone.Windows[0].Glazing = doublePane
+		zone.MaxHeat, zone.MaxCool, zone.EmitterRadiantShare = 3000, 3000, between("emitter's share", 0, 1)
+		zone.EmitterLag = rapid.SampledFrom([]float64{0, 100, 1200, 10800}).Draw(t, "lag")
 		zone.Surfaces[2] = Surface{between("area", 1, 50), between("tilt", 0, 180), between("azimuth", 0, 360), Boundary(rapid.IntRange(0, 3).Draw(t, "boundary")), construction()}
 	}
 	for i := range building.Partitions {
@@ -102,13 +104,14 @@ func (h *House) stock() (heat, co2 float64) {
 		add(p.sheet, p.sides[0].area)
 	}
 	for _, r := range h.rooms {
-		heat, co2 = heat+r.CapacityFactor*r.airMass*airSpecificHeat*r.temp, co2+r.airMass*r.co2
+		heat, co2 = heat+r.CapacityFactor*r.airMass*sim.AirSpecificHeat*r.temp+r.EmitterLag*r.emitter.output, co2+r.airMass*r.co2
 	}
 	return heat, co2
 }
 
 // stepAndCount makes a step and returns what crossed the building's boundary.
-func (h *House) stepAndCount(t *rapid.T, flows []float64) (heat, co2 float64) {
+func (h *House) stepAndCount(t *rapid.T, command sim.Command) (heat, co2 float64) {
+	flows := command.Flows
 	outdoors := h.episode.Weather.At(h.now.Add(h.step / 2))
 	h.admitSunlight(&outdoors)
 	films := make([][2]float64, len(h.envelopes))
@@ -118,7 +121,7 @@ func (h *House) stepAndCount(t *rapid.T, flows []float64) (heat, co2 float64) {
 	for _, r := range h.rooms {
 		heat, co2 = heat+r.BaseGain+r.people*r.PersonGain+r.beamIn+r.diffuseIn, co2+r.people*r.PersonCO2*1000*airDensity
 	}
-	if _, err := h.Step(t.Context(), sim.Command{Flows: flows}); err != nil {
+	if _, err := h.Step(t.Context(), command); err != nil {
 		t.Fatal(err)
 	}
 	for i, e := range h.envelopes {
@@ -130,7 +133,8 @@ func (h *House) stepAndCount(t *rapid.T, flows []float64) (heat, co2 float64) {
 		heat -= e.area * e.sunlight / e.absorptance * e.escape
 	}
 	for i, r := range h.rooms {
-		heat += airSpecificHeat * (flows[i]*(h.building.SupplyTemp-r.heat.air) + r.leakage*(outdoors.DryBulb-r.heat.air))
+		heat += sim.AirSpecificHeat * (flows[i]*(h.building.SupplyTemp-r.heat.air) + r.leakage*(outdoors.DryBulb-r.heat.air))
+		heat += command.Heat[i] - command.Cool[i]
 		co2 += (h.building.OutdoorAirShare*flows[i] + r.leakage) * (h.building.OutdoorCO2 - r.carbon.mean)
 	}
 	return heat * h.dt, co2 * h.dt
@@ -143,13 +147,14 @@ func TestHeatAndCO2AreConserved(t *testing.T) {
 		if _, err := house.Reset(t.Context()); err != nil {
 			t.Fatal(err)
 		}
-		flows, rhythm := make([]float64, len(building.Zones)), rapid.Float64Range(0, 3).Draw(t, "rhythm")
+		command, rhythm := sim.NewCommand(len(building.Zones)), rapid.Float64Range(0, 3).Draw(t, "rhythm")
 		for step := 0; house.stepsLeft > 0; step++ {
-			for i := range flows {
-				flows[i] = 0.35 * max(0, math.Sin(rhythm*float64(step+5*i)))
+			for i := range command.Flows {
+				wave := func(phase int) float64 { return max(0, math.Sin(rhythm*float64(step+5*i+phase))) }
+				command.Flows[i], command.Heat[i], command.Cool[i] = 0.35*wave(0), 3000*wave(1), 3000*wave(3)
 			}
 			heatBefore, co2Before := house.stock()
-			heatIn, co2In := house.stepAndCount(t, flows)
+			heatIn, co2In := house.stepAndCount(t, command)
 			heat, co2 := house.stock()
 			// A hundredth of a watt, where thousands pass.
 			if !(math.Abs(heat-heatBefore-heatIn) < 0.01*house.dt && math.Abs(co2-co2Before-co2In) < 0.001*house.dt) {

@@ -120,7 +120,7 @@ func (job Job) watch(ctx context.Context, model *scenarios.Model, seed uint64) (
 	if err != nil {
 		return nil, err
 	}
-	defer func() { err = errors.Join(err, assemble.Close(loop.Controller)) }()
+	defer func() { err = errors.Join(err, assemble.CloseLoop(loop)) }()
 	loop.WarmupSteps = s.Run.StepsPerDay()
 	m := &month{step: s.Run.Step()}
 	return m, loop.Run(ctx, house, func(step *bridge.Step) error {

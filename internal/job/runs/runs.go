@@ -35,6 +35,8 @@ type Job struct {
 	// Ready, if not nil, is called once all settings have proved good, just before
 	// the wait for the plant.
 	Ready func()
+	// Observe, if not nil, sees each step once it is recorded.
+	Observe func(*bridge.Step) error
 	// Progress receives the progress display; nil shows none.
 	Progress io.Writer
 }
@@ -42,10 +44,9 @@ type Job struct {
 // Result is what a run left.
 type Result struct {
 	// Folder is empty when the run failed before it had a record.
-	Folder       string
-	Summary      metrics.Summary
-	Circuit      string
-	Reproducible bool
+	Folder   string
+	Summary  metrics.Summary
+	Manifest record.Manifest
 }
 
 // Execute builds the controller and the trigger, waits for the plant's next
@@ -65,7 +66,7 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 	if err != nil {
 		return Result{}, err
 	}
-	defer func() { err = errors.Join(err, assemble.Close(loop.Controller)) }()
+	defer func() { err = errors.Join(err, assemble.CloseLoop(loop)) }()
 	if job.Ready != nil {
 		job.Ready()
 	}
@@ -81,7 +82,7 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 	if result.Summary, err = writer.Close(stoppedBy); err == nil {
 		err = report.Write(result.Folder)
 	}
-	if stoppedBy != nil || err != nil {
+	if result.Manifest = writer.Manifest(); stoppedBy != nil || err != nil {
 		return result, cmp.Or(stoppedBy, err)
 	}
 	if result.Summary.Steps == 0 {
@@ -91,13 +92,13 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 }
 
 func (job Job) startRecord(model *scenarios.Model) (writer *record.Writer, result Result, err error) {
-	result = Result{Folder: job.Folder, Circuit: assemble.Circuit(job.Scenario), Reproducible: job.Options.Reproducible}
+	result = Result{Folder: job.Folder}
 	if result.Folder == "" {
 		if result.Folder, err = record.NewFolder(cmp.Or(job.Parent, record.DefaultParent), job.Scenario.Name); err != nil {
 			return nil, result, err
 		}
 	}
-	manifest := record.Manifest{Plant: job.PlantKind, Circuit: result.Circuit, Reproducible: result.Reproducible}
+	manifest := record.Manifest{Plant: job.PlantKind, Circuit: assemble.Circuit(job.Scenario), Reproducible: job.Options.Reproducible, Local: assemble.Local(job.Scenario)}
 	writer, err = record.Create(result.Folder, job.Scenario, model, manifest)
 	return writer, result, err
 }
@@ -111,11 +112,14 @@ func (job Job) control(ctx context.Context, loop bridge.Loop, first sim.Observat
 		for i, faulty := range step.Faulty {
 			if faulty && !warned[i] {
 				warned[i] = true
-				slog.Warn("a reading is not plausible; the zone holds its flow at such steps, and the trace marks them",
+				slog.Warn("a reading is not plausible; the zone holds its command at such steps, and the trace marks them",
 					"zone", loop.Zones[i].Name, "step", step.Index, "temp_c", step.Start.Measured[i].Temp, "co2_ppm", step.Start.Measured[i].CO2)
 			}
 		}
-		return writer.Add(step)
+		if err := writer.Add(step); err != nil || job.Observe == nil {
+			return err
+		}
+		return job.Observe(step)
 	})
 	if err != nil && ctx.Err() != nil {
 		return ErrInterrupted

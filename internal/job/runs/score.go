@@ -22,9 +22,9 @@ func Score(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, o
 	if err != nil {
 		return summary, err
 	}
-	defer func() { err = errors.Join(err, assemble.Close(loop.Controller)) }()
+	defer func() { err = errors.Join(err, assemble.CloseLoop(loop)) }()
 
-	scorer := metrics.NewScorer(loop.Zones, s.Run.Step(), s.Supply.TempC)
+	scorer := metrics.NewScorer(loop.Zones, s.Run.Step())
 	err = loop.Run(ctx, plant, func(step *bridge.Step) error {
 		scorer.Add(step)
 		if observe != nil {

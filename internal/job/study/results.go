@@ -46,6 +46,11 @@ var measures = []measure{
 	{"bytes_down", "Sent down (bytes)", func(s metrics.Summary) float64 { return float64(s.BytesDown) }},
 	{"setup_bytes", "Keys and handshake (bytes)", func(s metrics.Summary) float64 { return float64(s.SetupBytes) }},
 	{"max_encryption_error", "Encryption error (of the largest flow)", func(s metrics.Summary) float64 { return s.MaxEncryptionError }},
+	{"heating_kwh", "Heating (kWh)", func(s metrics.Summary) float64 { return s.HeatingKWH }},
+	{"energy_kwh", "Heating and cooling (kWh)", metrics.Summary.EnergyKWH},
+	{"too_cold_pct", "Too cold (%)", func(s metrics.Summary) float64 { return s.TooColdPct }},
+	{"too_warm_pct", "Too warm (%)", func(s metrics.Summary) float64 { return s.TooWarmPct }},
+	{"zone_violation_pct", "Temperature violation of a zone (%)", func(s metrics.Summary) float64 { return s.ZoneViolationPct }},
 	{controlTime, "Time for one send (ms)", func(s metrics.Summary) float64 { return s.ControlMSMedian }},
 }
 

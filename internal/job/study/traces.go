@@ -12,6 +12,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/output/chart"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -27,15 +28,17 @@ func traceColumns(zones []sim.Zone) map[string]traceColumn {
 	columns := map[string]traceColumn{
 		"outdoor_c": {label: "Outdoor temperature (°C)", of: func(s *bridge.Step) float64 { return s.Start.OutdoorTemp }},
 	}
+	styles := map[signal.ID]chart.Style{signal.Flow: chart.Steps, signal.Heat: chart.Steps, signal.Cool: chart.Steps, signal.Occupants: chart.Area}
 	for i, zone := range zones {
-		columns[zone.Name+record.TempColumn] = traceColumn{"Temperature, " + zone.Name + " (°C)", chart.Line,
-			[]float64{zone.Comfort.MinTemp, zone.Comfort.MaxTemp}, func(s *bridge.Step) float64 { return s.Start.Actual[i].Temp }}
-		columns[zone.Name+record.CO2Column] = traceColumn{"CO₂, " + zone.Name + " (ppm)", chart.Line,
-			[]float64{zone.Comfort.MaxCO2}, func(s *bridge.Step) float64 { return s.Start.Actual[i].CO2 }}
-		columns[zone.Name+record.FlowColumn] = traceColumn{"Supply air, " + zone.Name + " (kg/s)", chart.Steps,
-			nil, func(s *bridge.Step) float64 { return s.Flows[i] }}
-		columns[zone.Name+record.OccupantsColumn] = traceColumn{"Occupants, " + zone.Name + " (people)", chart.Area,
-			nil, func(s *bridge.Step) float64 { return s.Start.Occupants[i] }}
+		for _, id := range signal.Of(zone) {
+			row := id.Row()
+			column := traceColumn{label: row.Label + ", " + zone.Name + " (" + row.Unit + ")", style: styles[id], of: func(s *bridge.Step) float64 { return *row.In(s, i) }}
+			if id == signal.Temp || id == signal.CO2 {
+				low, high := row.Limits(zone)
+				column.limits = slices.DeleteFunc([]float64{low, high}, func(limit float64) bool { return math.IsInf(limit, 0) })
+			}
+			columns[zone.Name+row.Column] = column
+		}
 	}
 	return columns
 }

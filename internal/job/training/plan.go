@@ -32,7 +32,7 @@ func newSession(job Job) (*session, error) {
 	s.model.FormatVersion, s.model.Trigger = scenarios.ModelFormatVersion, nil
 	s.model.Scenario, s.model.Seed, s.model.StepS = scenario.Name, scenario.Run.Seed, scenario.Run.StepS
 
-	if scenario.Trigger.Kind == "learned" {
+	if assemble.LearnedTrigger(scenario) {
 		stage, err := newTriggerStage(scenario)
 		if err != nil {
 			return nil, err
@@ -51,7 +51,7 @@ func newSession(job Job) (*session, error) {
 func (s *session) planController() (err error) {
 	var first stage
 	switch kind := s.Scenario.Controller.Kind; {
-	case kind != "grhdp" && kind != "mpc":
+	case !assemble.Learned(s.Scenario):
 		return nil
 	case s.Scenario.Training.KeepController:
 		if s.model, err = scenarios.LoadModel(s.Scenario.Controller.Model); err == nil {
@@ -60,8 +60,10 @@ func (s *session) planController() (err error) {
 		return err
 	case kind == "mpc":
 		first = newIdentifyStage(s.Scenario)
-	default:
+	case kind == "grhdp":
 		first, err = newActorStage(s.Job)
+	default:
+		return fault.Inputf("this program cannot train a %q controller", kind)
 	}
 	s.stages = append(s.stages, first)
 	return err

@@ -3,17 +3,17 @@ package verify
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/hvacbridge/hvacbridge/controller"
-	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
 )
 
 // flowChecker works out on plaintext what the recorded flows should have been.
 type flowChecker struct {
+	// plain is nil for an external controller, whose commands are taken as given.
 	plain controller.Controller
 	// fallback answered while the cloud did not. It is nil where the scenario has none.
 	fallback    controller.Controller
@@ -22,9 +22,11 @@ type flowChecker struct {
 }
 
 func newFlowChecker(s *scenarios.Scenario, model *scenarios.Model, claimedError float64) (*flowChecker, error) {
+	if s.Controller.Kind == assemble.External {
+		return &flowChecker{}, nil
+	}
 	plain, err := assemble.PlainController(s, model)
-	fallbacks := map[string]controller.Controller{"hold": cloud.Hold{}, "pi": assemble.PI(s), "actor": plain}
-	return &flowChecker{plain: plain, fallback: fallbacks[s.Cloud.OnFailure], bound: errorBound(s, claimedError)}, err
+	return &flowChecker{plain: plain, fallback: assemble.Fallback(s, plain), bound: errorBound(s, claimedError)}, err
 }
 
 func (c *flowChecker) within() string {
@@ -34,8 +36,8 @@ func (c *flowChecker) within() string {
 	return fmt.Sprintf("within %.2g of the largest flow before rounding", c.bound)
 }
 
-// expect returns the flows, and the share of the largest flow by which they may be off.
-func (c *flowChecker) expect(ctx context.Context, request controller.Request, fellBack bool) ([]float64, float64, error) {
+// expect returns the command, and the share of each actuator's limit by which it may be off.
+func (c *flowChecker) expect(ctx context.Context, request controller.Request, fellBack bool) (sim.Command, float64, error) {
 	source, bound := c.plain, c.bound
 	if fellBack {
 		if source, bound = c.fallback, 0; !c.fallingBack {
@@ -44,13 +46,14 @@ func (c *flowChecker) expect(ctx context.Context, request controller.Request, fe
 	}
 	c.fallingBack = fellBack
 	reply, err := source.Control(ctx, request)
-	return reply.Flows, bound, err
+	return reply.Command(), bound, err
 }
 
 // Control implements [controller.Controller].
 func (p *replay) Control(ctx context.Context, request controller.Request) (reply controller.Reply, err error) {
 	row := p.row
 	switch {
+	case p.loop.Local:
 	case !row.Sent:
 		return reply, p.differs(checkDecisions, "sent is 0, and the trigger sends")
 	case row.Reply.Fallback && p.flows.fallback == nil:
@@ -58,25 +61,40 @@ func (p *replay) Control(ctx context.Context, request controller.Request) (reply
 	case !row.Reply.Fallback && (row.Reply.BytesUp == 0 || row.Reply.BytesDown == 0):
 		return reply, p.differs(checkDecisions, "it has a send and no traffic")
 	}
-	expected, bound, err := p.flows.expect(ctx, request, row.Reply.Fallback)
+	if p.flows.plain != nil {
+		if err := p.checkAnswer(ctx, request); err != nil {
+			return reply, err
+		}
+	}
+	if row.Sent {
+		p.sends++
+	}
+	// The loop keeps a faulty zone's command, and checkCommand holds that against the row.
+	command := sim.NewCommand(len(row.Faulty))
+	for i, faulty := range row.Faulty {
+		for _, actuator := range sim.Actuators {
+			if !faulty {
+				command.Of(actuator)[i] = row.Command().At(actuator, i)
+			}
+		}
+	}
+	return controller.ReplyOf(command), nil
+}
+
+func (p *replay) checkAnswer(ctx context.Context, request controller.Request) error {
+	expected, bound, err := p.flows.expect(ctx, request, p.row.Reply.Fallback)
 	if err != nil {
-		return reply, err
+		return err
 	}
 	for i, zone := range p.loop.Zones {
-		const otherProcessor = 1e-12
-		slack := (bound + otherProcessor) * zone.MaxFlow
-		lowest, highest := zone.Actuate(expected[i]-slack, p.loop.FlowResolution), zone.Actuate(expected[i]+slack, p.loop.FlowResolution)
-		if flow := row.Flows[i]; !row.Faulty[i] && !(flow >= lowest && flow <= highest) {
-			return reply, p.differs(checkFlows, "%s%s is %v, and the controller gives %.6g", zone.Name, record.FlowColumn, flow, expected[i])
+		for _, actuator := range sim.Actuators {
+			const otherProcessor = 1e-12
+			want, slack := expected.At(actuator, i), (bound+otherProcessor)*zone.Limit(actuator)
+			lowest, highest := zone.Deliver(actuator, want-slack, p.loop.FlowResolution), zone.Deliver(actuator, want+slack, p.loop.FlowResolution)
+			if got := p.row.Command().At(actuator, i); !p.row.Faulty[i] && !(got >= lowest && got <= highest) {
+				return p.differs(checkFlows, "%s%s is %v, and the controller gives %.6g", zone.Name, signal.OfActuator(actuator).Row().Column, got, want)
+			}
 		}
 	}
-	p.sends++
-	// The loop keeps a faulty zone's flow, and checkCommand holds that against the row.
-	flows := slices.Clone(row.Flows)
-	for i, faulty := range row.Faulty {
-		if faulty {
-			flows[i] = 0
-		}
-	}
-	return controller.Reply{Flows: flows}, nil
+	return nil
 }

@@ -10,8 +10,10 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/trigger"
 )
 
 // difference is the first thing in a trace that the replay does not give.
@@ -45,13 +47,16 @@ type replay struct {
 
 func newReplay(run *record.Record, model *scenarios.Model, plant sim.Plant) (*replay, error) {
 	s := run.Scenario
-	decider, err := assemble.Trigger(s, model)
-	if err != nil {
-		return nil, err
-	}
 	p := &replay{run: run, plant: plant}
+	var decider trigger.Trigger = trigger.Func(func(trigger.State) bool { return p.row.Sent })
+	var err error
+	if s.Trigger.Kind != assemble.External {
+		if decider, err = assemble.Trigger(s, model); err != nil {
+			return nil, err
+		}
+	}
 	p.loop = assemble.LoopOf(s, p, decider)
-	p.scorer = metrics.NewScorer(p.loop.Zones, s.Run.Step(), s.Supply.TempC)
+	p.scorer = metrics.NewScorer(p.loop.Zones, s.Run.Step())
 	p.asOfSummary = p.scorer.Summary()
 	p.flows, err = newFlowChecker(s, model, run.Summary.MaxEncryptionError)
 	return p, err
@@ -117,7 +122,7 @@ func (p *replay) advance(simulated sim.Observation) (sim.Observation, error) {
 		err = p.checkPlant(simulated)
 	}
 	p.previous = row.Start.Time
-	return sim.Observation{Time: row.Start.Time, Measured: row.Start.Measured}, err
+	return sim.Observation{Time: row.Start.Time, Measured: row.Start.Measured, OutdoorTemp: row.Start.OutdoorTemp}, err
 }
 
 // checkRow checks what a row must say whatever the plant.
@@ -133,7 +138,10 @@ func (p *replay) checkRow() error {
 	}
 	for i, zone := range p.loop.Zones {
 		if _, plausible := zone.Reading(row.Start.Measured[i]); plausible == row.Faulty[i] {
-			return p.differs(checkPlant, "%s%s does not follow from the readings", zone.Name, record.FaultColumn)
+			return p.differs(checkPlant, "%s%s does not follow from the readings", zone.Name, signal.FaultColumn)
+		}
+		if band := zone.Outlook(row.Start.Time).Now; band != row.Bands[i].Now {
+			return p.differs(checkPlant, "the band of %s is not the scenario's, %v to %v °C", zone.Name, band.Min, band.Max)
 		}
 	}
 	return nil
@@ -159,12 +167,12 @@ func (p *replay) checkPlant(simulated sim.Observation) error {
 		if simulated.Occupants != nil {
 			occupants = simulated.Occupants[i]
 		}
-		compare(zone.Name, record.TempColumn, recorded.Actual[i].Temp, state.Temp, 1.5e-4)
-		compare(zone.Name, record.MeasuredTempColumn, recorded.Measured[i].Temp, simulated.Measured[i].Temp, 1e-3)
-		compare(zone.Name, record.OccupantsColumn, recorded.Occupants[i], occupants, 0)
+		compare(zone.Name, signal.Temp.Row().Column, recorded.Actual[i].Temp, state.Temp, 1.5e-4)
+		compare(zone.Name, signal.MeasuredTemp.Row().Column, recorded.Measured[i].Temp, simulated.Measured[i].Temp, 1e-3)
+		compare(zone.Name, signal.Occupants.Row().Column, recorded.Occupants[i], occupants, 0)
 		if !zone.NoCO2 {
-			compare(zone.Name, record.CO2Column, recorded.Actual[i].CO2, state.CO2, 0.015)
-			compare(zone.Name, record.MeasuredCO2Column, recorded.Measured[i].CO2, simulated.Measured[i].CO2, 0.1)
+			compare(zone.Name, signal.CO2.Row().Column, recorded.Actual[i].CO2, state.CO2, 0.015)
+			compare(zone.Name, signal.MeasuredCO2.Row().Column, recorded.Measured[i].CO2, simulated.Measured[i].CO2, 0.1)
 		}
 	}
 	return err
@@ -180,8 +188,10 @@ func (p *replay) checkCommand(command sim.Command) error {
 		return p.differs(checkDecisions, "it has traffic and no send")
 	}
 	for i, zone := range p.loop.Zones {
-		if row.Flows[i] != command.Flows[i] {
-			return p.differs(checkFlows, "%s%s is %v, and the actuator stands at %v", zone.Name, record.FlowColumn, row.Flows[i], command.Flows[i])
+		for _, actuator := range sim.Actuators {
+			if recorded, held := row.Command().At(actuator, i), command.At(actuator, i); recorded != held {
+				return p.differs(checkFlows, "%s%s is %v, and the actuator stands at %v", zone.Name, signal.OfActuator(actuator).Row().Column, recorded, held)
+			}
 		}
 	}
 	return nil

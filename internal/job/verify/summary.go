@@ -3,10 +3,12 @@ package verify
 import (
 	"math"
 	"reflect"
+	"strconv"
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/sim"
 )
 
 func (r *Result) checkSummary(run *record.Record, p *replay) {
@@ -18,7 +20,14 @@ func (r *Result) checkSummary(run *record.Record, p *replay) {
 	computed.Complete, computed.StoppedBecause = claimed.Complete, claimed.StoppedBecause
 	computed.ControlMSMedian, computed.SetupBytes, computed.MaxEncryptionError = claimed.ControlMSMedian, claimed.SetupBytes, claimed.MaxEncryptionError
 
+	format := run.Manifest.FormatVersion
+	if format == 1 {
+		computed.CoolingKWH *= 1005.0 / sim.AirSpecificHeat // That format scored air at 1005 J/kgK.
+	}
 	for field := range reflect.TypeFor[metrics.Summary]().Fields() {
+		if since, _ := strconv.Atoi(field.Tag.Get("since")); since > format {
+			continue
+		}
 		got, want := figure(claimed, field), figure(computed, field)
 		if !sameFigure(got, want) {
 			key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
@@ -44,5 +53,5 @@ func figure(summary metrics.Summary, field reflect.StructField) any {
 func sameFigure(got, want any) bool {
 	a, isFloat := got.(float64)
 	b, bothFloat := want.(float64)
-	return got == want || isFloat && bothFloat && math.Abs(a-b) <= 1e-9*math.Abs(b)
+	return reflect.DeepEqual(got, want) || isFloat && bothFloat && math.Abs(a-b) <= 1e-9*math.Abs(b)
 }

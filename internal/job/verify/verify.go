@@ -140,6 +140,14 @@ func (r *Result) replay(ctx context.Context, run *record.Record, options Options
 	}
 	r.set(checkDecisions, Passed, "the %s trigger makes the same %d sends", s.Trigger.Kind, player.sends)
 	r.set(checkFlows, Passed, "the %s controller gives the same flows, %s", s.Controller.Kind, player.flows.within())
+	if player.loop.Local {
+		r.set(checkDecisions, Passed, "the %s acts in the building, and nothing was sent", s.Controller.Kind)
+	} else if s.Trigger.Kind == assemble.External {
+		r.set(checkDecisions, Skipped, "the trigger was external; its %d sends are taken as given", player.sends)
+	}
+	if s.Controller.Kind == assemble.External {
+		r.set(checkFlows, Skipped, "the controller was external; its commands are taken as given")
+	}
 	r.checkSummary(run, player)
 	return nil
 }

@@ -9,26 +9,26 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-const (
-	airHeatCapacity = 1005 // J/kgK
-	joulesPerKWH    = 3.6e6
-)
+const joulesPerKWH = 3.6e6
 
 // Scorer accumulates a [Summary].
 type Scorer struct {
-	zones      []sim.Zone
-	step       time.Duration
-	supplyTemp float64
+	zones []sim.Zone
+	step  time.Duration
 
-	totals                                Summary
-	sends, tempViolations, co2Violations  int
-	tempExcess, co2Excess, worstCO2, heat float64
-	controlTimes                          durations
+	totals                Summary
+	sends, tempViolations int
+	// anyZone counts the steps at which some zone was in each trouble.
+	anyZone                         [troubleCount]int
+	byZone                          []troubles
+	tempExcess, co2Excess, worstCO2 float64
+	heating, cooling                float64 // W, summed over the steps
+	controlTimes                    durations
 }
 
-// NewScorer scores zones whose supply air has supplyTemp °C.
-func NewScorer(zones []sim.Zone, step time.Duration, supplyTemp float64) *Scorer {
-	return &Scorer{zones: zones, step: step, supplyTemp: supplyTemp, controlTimes: durations{}}
+// NewScorer scores steps of this length.
+func NewScorer(zones []sim.Zone, step time.Duration) *Scorer {
+	return &Scorer{zones: zones, step: step, byZone: make([]troubles, len(zones)), controlTimes: durations{}}
 }
 
 // ZoneState returns the air by which a zone is scored and recorded: the true state
@@ -80,27 +80,42 @@ func (s *Scorer) Add(step *bridge.Step) {
 }
 
 func (s *Scorer) addComfort(step *bridge.Step) {
-	var worstTemp, worstCO2 float64
-	for i, zone := range s.zones {
-		air := ZoneState(step, i, zone)
+	var heating, cooling float64
+	var worst [troubleCount]float64
+	command := step.Command()
+	for i := range s.zones {
+		zone := &s.zones[i]
+		air, band := ZoneState(step, i, *zone), step.Bands[i].Now
+		heating, cooling = heating+command.At(sim.Heater, i), cooling+command.At(sim.Cooler, i)
+		var excess [troubleCount]float64
 		if finite(air.Temp) {
-			excess := zone.Comfort.TempExcess(air.Temp)
-			s.tempExcess, worstTemp = s.tempExcess+excess, max(worstTemp, excess)
-			s.heat += step.Flows[i] * airHeatCapacity * max(0, air.Temp-s.supplyTemp)
+			excess[tooCold], excess[tooWarm] = max(0, band.Min-air.Temp), max(0, air.Temp-band.Max)
+			byAir := step.Flows[i] * sim.AirSpecificHeat * (air.Temp - zone.SupplyTemp)
+			heating, cooling = heating+max(0, -byAir), cooling+max(0, byAir)
 		}
 		if finite(air.CO2) {
-			excess := zone.Comfort.CO2Excess(air.CO2)
-			s.co2Excess, worstCO2 = s.co2Excess+excess, max(worstCO2, excess)
+			excess[stuffy] = zone.Comfort.CO2Excess(air.CO2)
+		}
+		s.tempExcess, s.co2Excess = s.tempExcess+excess[tooCold]+excess[tooWarm], s.co2Excess+excess[stuffy]
+		for trouble, amount := range excess {
+			if amount > 0 {
+				worst[trouble] = max(worst[trouble], amount)
+				s.byZone[i][trouble][causeOf(trouble, zone, air, command, i)]++
+			}
 		}
 	}
-	if worstTemp > 0 {
+	for trouble, amount := range worst {
+		if amount > 0 {
+			s.anyZone[trouble]++
+		}
+	}
+	totals := &s.totals
+	if worstTemp := max(worst[tooCold], worst[tooWarm]); worstTemp > 0 {
 		s.tempViolations++
-		s.totals.TempMaxDeviationK = max(s.totals.TempMaxDeviationK, worstTemp)
+		totals.TempMaxDeviationK = max(totals.TempMaxDeviationK, worstTemp)
 	}
-	if worstCO2 > 0 {
-		s.co2Violations++
-		s.worstCO2 = max(s.worstCO2, worstCO2)
-	}
+	s.worstCO2, s.heating, s.cooling = max(s.worstCO2, worst[stuffy]), s.heating+heating, s.cooling+cooling
+	totals.PeakHeatingW, totals.PeakCoolingW = max(totals.PeakHeatingW, heating), max(totals.PeakCoolingW, cooling)
 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
@@ -112,7 +127,19 @@ func (s *Scorer) Summary() Summary {
 	summary.CommunicationRatePct = percent(s.sends)
 	summary.TempViolationPct = percent(s.tempViolations)
 	summary.ThermalDiscomfortKH = s.tempExcess * s.step.Hours() / float64(len(s.zones))
-	summary.CoolingKWH = s.heat * s.step.Seconds() / joulesPerKWH
+	summary.HeatingKWH, summary.CoolingKWH = s.heating*s.step.Seconds()/joulesPerKWH, s.cooling*s.step.Seconds()/joulesPerKWH
+	summary.TooColdPct, summary.TooWarmPct = percent(s.anyZone[tooCold]), percent(s.anyZone[tooWarm])
+	for i, zone := range s.zones {
+		for trouble := range troubleCount {
+			steps, cause := s.byZone[i].steps(trouble)
+			if steps > 0 {
+				summary.Violations = append(summary.Violations, Violation{zone.Name, troubleNames[trouble], percent(steps), cause})
+			}
+			if trouble != stuffy {
+				summary.ZoneViolationPct += percent(steps) / float64(len(s.zones))
+			}
+		}
+	}
 	summary.ControlMSMedian = s.controlTimes.medianMS()
 
 	co2Zones := 0
@@ -122,7 +149,7 @@ func (s *Scorer) Summary() Summary {
 		}
 	}
 	if co2Zones > 0 {
-		summary.CO2ViolationPct = new(percent(s.co2Violations))
+		summary.CO2ViolationPct = new(percent(s.anyZone[stuffy]))
 		summary.CO2MaxDeviationPPM = new(s.worstCO2)
 		summary.CO2DiscomfortPPMH = new(s.co2Excess * s.step.Hours() / float64(co2Zones))
 	}

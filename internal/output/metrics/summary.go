@@ -3,6 +3,7 @@ package metrics
 
 // Summary is the content of summary.json. All figures but SetupBytes cover the
 // scored steps. The CO2 figures are nil for a building without CO2 sensors.
+// A tag "since" names the record format that added a figure.
 type Summary struct {
 	Complete bool `json:"complete"`
 	// StoppedBecause is the error that ended an incomplete run.
@@ -21,8 +22,21 @@ type Summary struct {
 	ThermalDiscomfortKH float64  `json:"thermal_discomfort_kh"`
 	CO2DiscomfortPPMH   *float64 `json:"co2_discomfort_ppmh"`
 
-	// CoolingKWH is the sensible heat that the supply air took from the zones.
+	// CoolingKWH is the sensible heat that supply air and coolers took from the zones.
 	CoolingKWH float64 `json:"cooling_kwh"`
+	// HeatingKWH is what the heaters were given, and what supply air brought to a zone colder than itself.
+	HeatingKWH float64 `json:"heating_kwh" since:"2"`
+	// The largest powers of one step, summed over the zones.
+	PeakHeatingW float64 `json:"peak_heating_w" since:"2"`
+	PeakCoolingW float64 `json:"peak_cooling_w" since:"2"`
+
+	// The share of steps at which any zone was below its band, and above it, and the
+	// share at which a zone was outside it, as the mean over the zones.
+	TooColdPct       float64 `json:"too_cold_pct" since:"2"`
+	TooWarmPct       float64 `json:"too_warm_pct" since:"2"`
+	ZoneViolationPct float64 `json:"zone_violation_pct" since:"2"`
+	// Violations says which zones left their range, and why.
+	Violations []Violation `json:"violations,omitempty" since:"2"`
 
 	BytesUp            int64   `json:"bytes_up"`
 	BytesDown          int64   `json:"bytes_down"`
@@ -33,3 +47,6 @@ type Summary struct {
 	// SensorFaultSteps counts the steps at which some zone had no plausible reading.
 	SensorFaultSteps int `json:"sensor_fault_steps"`
 }
+
+// EnergyKWH returns the heating and the cooling together.
+func (s Summary) EnergyKWH() float64 { return s.HeatingKWH + s.CoolingKWH }

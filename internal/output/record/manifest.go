@@ -10,7 +10,8 @@ import (
 )
 
 // FormatVersion is the newest record format that this program reads, and the one it writes.
-const FormatVersion = 1
+// Format 2 adds heaters, coolers and bands to the trace, and their scores to the summary.
+const FormatVersion = 2
 
 // The files of a record.
 const (
@@ -27,6 +28,8 @@ const (
 	PlantHouse  = "house"
 	PlantSocket = "socket"
 	PlantFMU    = "fmu"
+	// PlantOwn is one that a Go program brought.
+	PlantOwn = "own"
 )
 
 // Manifest says what made a record, and from what.
@@ -41,6 +44,8 @@ type Manifest struct {
 	// Circuit is the circuit that really ran: "none" for a plaintext controller.
 	Circuit      string `json:"circuit"`
 	Reproducible bool   `json:"reproducible"`
+	// Local tells that the controller ran in the building, with no trigger.
+	Local bool `json:"local,omitempty"`
 	// Secure is true when measurements were encrypted under a random key.
 	// SecurityNote says why not otherwise.
 	Secure       bool   `json:"secure"`

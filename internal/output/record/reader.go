@@ -17,8 +17,8 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 	"github.com/hvacbridge/hvacbridge/scenarios"
-	"github.com/hvacbridge/hvacbridge/sim"
 )
 
 // Record is a run's folder, opened for reading.
@@ -81,12 +81,11 @@ func (r *Record) Steps(visit func(*bridge.Step) error) error {
 
 // Trace streams a record's steps.
 type Trace struct {
-	file  *os.File
-	rows  *csv.Reader
-	zones int
-	names []string
-	begun bool
-	step  *bridge.Step
+	file   *os.File
+	rows   *csv.Reader
+	layout layout
+	names  []string
+	begun  bool
 }
 
 // OpenTrace returns the trace before its first step. The caller closes it.
@@ -95,8 +94,9 @@ func (r *Record) OpenTrace() (*Trace, error) {
 	if err != nil {
 		return nil, fault.Input(err)
 	}
-	zones := r.Scenario.ControlZones()
-	trace := &Trace{file: file, rows: csv.NewReader(file), zones: len(zones), names: columnNames(zones), step: emptyStep(len(zones))}
+	layout := newLayout(r.Scenario.ControlZones())
+	layout.row.Readings = nil
+	trace := &Trace{file: file, rows: csv.NewReader(file), layout: layout, names: layout.names()}
 	trace.rows.ReuseRecord = true
 	return trace, nil
 }
@@ -111,7 +111,7 @@ func (t *Trace) Next() (*bridge.Step, error) {
 	path := t.file.Name()
 	if !t.begun {
 		if header, err := t.rows.Read(); err != nil || !slices.Equal(header, t.names) {
-			return nil, fault.Inputf("%s:1: these are not the columns of the scenario's %d zones", path, t.zones)
+			return nil, fault.Inputf("%s:1: these are not the columns of the scenario's %d zones", path, len(t.layout.zones))
 		}
 		t.begun = true
 	}
@@ -121,18 +121,11 @@ func (t *Trace) Next() (*bridge.Step, error) {
 	} else if err != nil {
 		return nil, fault.Inputf("%s: %w", path, err)
 	}
-	if err := (&row{cells: cells, names: t.names}).fill(t.step); err != nil {
+	if err := (&row{cells: cells, names: t.names}).fill(t.layout); err != nil {
 		line, _ := t.rows.FieldPos(0)
 		return nil, fault.Inputf("%s:%d: %w", path, line, err)
 	}
-	return t.step, nil
-}
-
-func emptyStep(zones int) *bridge.Step {
-	return &bridge.Step{
-		Start: sim.Observation{Measured: make([]sim.Air, zones), Actual: make([]sim.Air, zones), Occupants: make([]float64, zones)},
-		Flows: make([]float64, zones), Faulty: make([]bool, zones),
-	}
+	return t.layout.row, nil
 }
 
 // row reads a line's cells in order and keeps the first fault.
@@ -142,15 +135,18 @@ type row struct {
 	err          error
 }
 
-func (r *row) fill(step *bridge.Step) error {
+func (r *row) fill(l layout) error {
+	step := l.row
 	step.Index, step.Start.Time, step.Scored = r.count(), r.time(), r.flag()
 	step.Start.OutdoorTemp, step.Sent = r.number(), r.flag()
 	step.Reply.BytesUp, step.Reply.BytesDown, step.Reply.Fallback = r.count(), r.count(), r.flag()
-	for i := range step.Flows {
-		step.Start.Actual[i] = sim.Air{Temp: r.number(), CO2: r.number()}
-		step.Flows[i], step.Start.Occupants[i] = r.number(), r.number()
-		step.Start.Measured[i] = sim.Air{Temp: r.number(), CO2: r.number()}
-		step.Faulty[i] = r.flag()
+	for i, ids := range l.signals {
+		step.Bands[i] = l.zones[i].Outlook(step.Start.Time)
+		for _, id := range ids {
+			if *id.Row().In(step, i) = r.number(); id == signal.MeasuredCO2 {
+				step.Faulty[i] = r.flag()
+			}
+		}
 	}
 	return r.err
 }

@@ -11,24 +11,11 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// The endings of a zone's column names.
-const (
-	TempColumn         = "_temp_c"
-	CO2Column          = "_co2_ppm"
-	FlowColumn         = "_flow_kg_s"
-	OccupantsColumn    = "_occupants"
-	MeasuredTempColumn = "_temp_measured_c"
-	MeasuredCO2Column  = "_co2_measured_ppm"
-	FaultColumn        = "_sensor_fault"
-)
-
-var (
-	stepColumns = []string{"step", "time", "scored", "outdoor_c", "sent", "bytes_up", "bytes_down", "fallback"}
-	zoneColumns = []string{TempColumn, CO2Column, FlowColumn, OccupantsColumn, MeasuredTempColumn, MeasuredCO2Column, FaultColumn}
-)
+var stepColumns = []string{"step", "time", "scored", "outdoor_c", "sent", "bytes_up", "bytes_down", "fallback"}
 
 // SpreadsheetText keeps a spreadsheet from taking a user's text for a formula.
 func SpreadsheetText(text string) string {
@@ -38,24 +25,42 @@ func SpreadsheetText(text string) string {
 	return text
 }
 
-func columnNames(zones []sim.Zone) []string {
-	names := slices.Clone(stepColumns)
+// layout is the columns of a building's trace.
+type layout struct {
+	zones   []sim.Zone
+	signals [][]signal.ID
+	// row holds one line's values, as the trace has them.
+	row *bridge.Step
+}
+
+func newLayout(zones []sim.Zone) layout {
+	l := layout{zones: zones, row: signal.NewStep(len(zones))}
 	for _, zone := range zones {
-		for _, ending := range zoneColumns {
-			names = append(names, SpreadsheetText(zone.Name)+ending)
+		l.signals = append(l.signals, signal.Of(zone))
+	}
+	return l
+}
+
+func (l layout) names() []string {
+	names := slices.Clone(stepColumns)
+	for i, zone := range l.zones {
+		for _, id := range l.signals[i] {
+			if names = append(names, SpreadsheetText(zone.Name)+id.Row().Column); id == signal.MeasuredCO2 {
+				names = append(names, SpreadsheetText(zone.Name)+signal.FaultColumn)
+			}
 		}
 	}
 	return names
 }
 
-func headerLine(zones []sim.Zone) []byte {
+func (l layout) headerLine() []byte {
 	var line bytes.Buffer
-	_ = csv.NewWriter(&line).WriteAll([][]string{columnNames(zones)}) // A buffer cannot fail.
+	_ = csv.NewWriter(&line).WriteAll([][]string{l.names()}) // A buffer cannot fail.
 	return line.Bytes()
 }
 
 // appendRow writes a step's line. What is unknown stays an empty cell.
-func appendRow(line []byte, step *bridge.Step, zones []sim.Zone) []byte {
+func (l layout) appendRow(line []byte, step *bridge.Step) []byte {
 	line = strconv.AppendInt(line, int64(step.Index), 10)
 	line = step.Start.Time.AppendFormat(append(line, ','), time.RFC3339)
 	line = appendFlag(line, step.Scored)
@@ -64,21 +69,30 @@ func appendRow(line []byte, step *bridge.Step, zones []sim.Zone) []byte {
 	line = appendNumber(line, float64(step.Reply.BytesUp))
 	line = appendNumber(line, float64(step.Reply.BytesDown))
 	line = appendFlag(line, step.Reply.Fallback)
-	for i, zone := range zones {
-		state, occupants := metrics.ZoneState(step, i, zone), math.NaN()
-		if step.Start.Occupants != nil {
-			occupants = step.Start.Occupants[i]
+	l.round(step)
+	for i, ids := range l.signals {
+		for _, id := range ids {
+			if line = appendNumber(line, *id.Row().In(l.row, i)); id == signal.MeasuredCO2 {
+				line = appendFlag(line, step.Faulty[i])
+			}
 		}
-		measured, _ := zone.Reading(step.Start.Measured[i])
-		if zone.NoCO2 {
-			measured.CO2 = math.NaN()
-		}
-		for _, number := range [...]float64{state.Temp, state.CO2, step.Flows[i], occupants, measured.Temp, measured.CO2} {
-			line = appendNumber(line, number)
-		}
-		line = appendFlag(line, step.Faulty[i])
 	}
 	return append(line, '\n')
+}
+
+// round puts a step into l.row, with NaN for what is unknown.
+func (l layout) round(step *bridge.Step) {
+	row := l.row
+	row.Flows, row.Heat, row.Cool, row.Bands = step.Flows, step.Heat, step.Cool, step.Bands
+	for i, zone := range l.zones {
+		row.Start.Actual[i], row.Start.Occupants[i] = metrics.ZoneState(step, i, zone), math.NaN()
+		if step.Start.Occupants != nil {
+			row.Start.Occupants[i] = step.Start.Occupants[i]
+		}
+		if row.Start.Measured[i], _ = zone.Reading(step.Start.Measured[i]); zone.NoCO2 {
+			row.Start.Measured[i].CO2 = math.NaN()
+		}
+	}
 }
 
 func appendFlag(line []byte, set bool) []byte {
@@ -99,3 +113,10 @@ func appendNumber(line []byte, number float64) []byte {
 		return strconv.AppendFloat(line, number+0, 'f', -1, 64) // Adding 0 turns -0 into 0.
 	}
 }
+
+// The endings of the columns that a log needs.
+var (
+	TempColumn, MeasuredTempColumn = signal.Temp.Row().Column, signal.MeasuredTemp.Row().Column
+	CO2Column, MeasuredCO2Column   = signal.CO2.Row().Column, signal.MeasuredCO2.Row().Column
+	FlowColumn                     = signal.Flow.Row().Column
+)

@@ -16,7 +16,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/version"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/scenarios"
-	"github.com/hvacbridge/hvacbridge/sim"
 )
 
 // A kill loses no more of the trace than this.
@@ -29,7 +28,7 @@ const (
 // summary says "incomplete" until [Writer.Close], so a killed run stays readable.
 type Writer struct {
 	folder   string
-	zones    []sim.Zone
+	layout   layout
 	manifest Manifest
 
 	mutex   sync.Mutex
@@ -55,10 +54,10 @@ func Create(folder string, scenario *scenarios.Scenario, model *scenarios.Model,
 	} else if err != nil {
 		return nil, err
 	}
-	zones := scenario.ControlZones()
+	layout := newLayout(scenario.ControlZones())
 	writer := &Writer{
-		folder: folder, zones: zones, manifest: manifest, trace: trace, pending: headerLine(zones),
-		scorer: metrics.NewScorer(zones, scenario.Run.Step(), scenario.Supply.TempC),
+		folder: folder, layout: layout, manifest: manifest, trace: trace, pending: layout.headerLine(),
+		scorer: metrics.NewScorer(layout.zones, scenario.Run.Step()),
 	}
 	writer.flush()
 	if err := errors.Join(writer.failure, writer.writeSummary(writer.scorer.Summary()), writer.describe(*scenario, model)); err != nil {
@@ -93,10 +92,12 @@ func (w *Writer) describe(scenario scenarios.Scenario, model *scenarios.Model) e
 }
 
 func (m *Manifest) stamp(seed uint64) {
-	m.FormatVersion, m.Version, m.GoVersion = FormatVersion, version.Version, runtime.Version()
+	m.FormatVersion, m.Version, m.GoVersion = FormatVersion, version.Full(), runtime.Version()
 	m.Platform, m.Created, m.Seed = runtime.GOOS+"/"+runtime.GOARCH, time.Now().UTC().Format(time.RFC3339), seed
 	m.Inputs, m.SHA256 = map[string]Input{}, map[string]string{}
 	switch {
+	case m.Local:
+		m.SecurityNote = "not encrypted: the controller ran in the building, and nothing was sent"
 	case m.Circuit == "none":
 		m.SecurityNote = "not secure: the controller saw the measurements as plaintext"
 	case m.Reproducible:
@@ -111,7 +112,7 @@ func (w *Writer) Add(step *bridge.Step) error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	w.scorer.Add(step)
-	w.pending = appendRow(w.pending, step, w.zones)
+	w.pending = w.layout.appendRow(w.pending, step)
 	// An FMU is native code in this process, and may crash it at any step.
 	if len(w.pending) >= flushBytes || w.manifest.Plant == PlantFMU {
 		w.flush()
@@ -162,6 +163,9 @@ func (w *Writer) Close(stoppedBy error) (metrics.Summary, error) {
 	}
 	return summary, errors.Join(traceErr, w.writeSummary(summary), w.hash(TraceFile), w.hash(SummaryFile), w.writeManifest())
 }
+
+// Manifest returns the manifest as it now stands.
+func (w *Writer) Manifest() Manifest { return w.manifest }
 
 func (w *Writer) hash(name string) (err error) {
 	w.manifest.SHA256[name], err = HashFile(filepath.Join(w.folder, name))

@@ -44,14 +44,15 @@ func (r madeUpRun) write(t *testing.T) (folder, page string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	random := rand.New(rand.NewPCG(1, 2))
+	random, zones := rand.New(rand.NewPCG(1, 2)), scenario.ControlZones()
 	for i := range r.steps {
 		step := bridge.Step{Index: i, Scored: i >= scenario.Run.WarmupSteps(), Sent: i%12 == 0, Faulty: make([]bool, len(scenario.Zones))}
 		step.Start = sim.Observation{Time: scenario.Run.StartDate().Add(time.Duration(i) * scenario.Run.Step()), OutdoorTemp: 30 * random.Float64()}
 		if step.Sent {
 			step.Reply = controller.Reply{BytesUp: 500, BytesDown: 6000}
 		}
-		for range scenario.Zones {
+		for _, zone := range zones {
+			step.Bands = append(step.Bands, zone.Outlook(step.Start.Time))
 			step.Start.Measured = append(step.Start.Measured, sim.Air{Temp: 21 + 5*random.Float64(), CO2: 400 + 500*random.Float64()})
 			step.Start.Occupants, step.Flows = append(step.Start.Occupants, float64(random.IntN(9))), append(step.Flows, float64(random.IntN(350))/1000)
 		}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/bytesize"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 )
 
@@ -25,22 +26,6 @@ func twoDecimals(value float64) string {
 		return "<0.01"
 	}
 	return fmt.Sprintf("%.2f", value)
-}
-
-func byteUnit(count float64) (scale float64, unit string) {
-	scale = 1
-	for _, unit = range []string{"B", "kB", "MB", "GB"} {
-		if count < 999.5*scale {
-			return scale, unit
-		}
-		scale *= 1000
-	}
-	return scale, "TB"
-}
-
-func byteCount(count int64) string {
-	scale, unit := byteUnit(float64(count))
-	return fmt.Sprintf("%.3g %s", float64(count)/scale, unit)
 }
 
 func duration(span time.Duration) string {
@@ -69,7 +54,7 @@ func cards(run *record.Record) []card {
 	if s.CO2ViolationPct != nil && s.CO2MaxDeviationPPM != nil && s.CO2DiscomfortPPMH != nil {
 		co2Card = violationCard(co2Card.Label, *s.CO2ViolationPct, fmt.Sprintf("at worst %.0f ppm, in all %.1f ppm·h", *s.CO2MaxDeviationPPM, *s.CO2DiscomfortPPMH))
 	}
-	traffic, unit, _ := strings.Cut(byteCount(s.BytesUp+s.BytesDown), " ")
+	traffic, unit, _ := strings.Cut(bytesize.Text(s.BytesUp+s.BytesDown), " ")
 	encryption := "on plaintext"
 	if run.Manifest.Circuit != "none" {
 		encryption = fmt.Sprintf("on ciphertext; error at most %.1e of the largest flow", s.MaxEncryptionError)
@@ -79,7 +64,7 @@ func cards(run *record.Record) []card {
 		violationCard("Temperature violation", s.TempViolationPct, fmt.Sprintf("at worst %.2f K, in all %.2f K·h", s.TempMaxDeviationK, s.ThermalDiscomfortKH)),
 		co2Card,
 		{"Cooling", fmt.Sprintf("%.0f", s.CoolingKWH), "kWh", "sensible heat taken from the zones", ""},
-		{"Traffic", traffic, unit, fmt.Sprintf("%s up, %s down; %s to set up", byteCount(s.BytesUp), byteCount(s.BytesDown), byteCount(s.SetupBytes)), ""},
+		{"Traffic", traffic, unit, fmt.Sprintf("%s up, %s down; %s to set up", bytesize.Text(s.BytesUp), bytesize.Text(s.BytesDown), bytesize.Text(s.SetupBytes)), ""},
 		{"Median control time", twoDecimals(s.ControlMSMedian), "ms", encryption, ""},
 	}
 }
@@ -142,7 +127,7 @@ func trafficNote(run *record.Record, d *digest) string {
 	}
 	return fmt.Sprintf("The building sent every %s on average, and was silent for at most %s. Sending at every step would have taken %s.",
 		duration(time.Duration(float64(d.step)*100/s.CommunicationRatePct)), duration(d.step*time.Duration(d.longestSilence)),
-		byteCount(int64(float64(s.BytesUp+s.BytesDown)*100/s.CommunicationRatePct)))
+		bytesize.Text(int64(float64(s.BytesUp+s.BytesDown)*100/s.CommunicationRatePct)))
 }
 
 // zoneRow is a line of the table of zones.
@@ -190,7 +175,7 @@ func settings(run *record.Record) [][2]string {
 	if m.Circuit != "none" {
 		encryption = "CKKS, " + m.Circuit + " circuit"
 	}
-	plants := map[string]string{record.PlantHouse: "the built-in house", record.PlantSocket: "an attached simulator", record.PlantFMU: "an FMU"}
+	plants := map[string]string{record.PlantHouse: "the built-in house", record.PlantSocket: "an attached simulator", record.PlantFMU: "an FMU", record.PlantOwn: "the caller's own"}
 	rows := [][2]string{{"Plant", plants[m.Plant]}, {"Controller", s.Controller.Kind}, {"Trigger", s.Trigger.Kind}, {"Encryption", encryption}}
 	if m.Plant == record.PlantHouse && s.Weather.File == "" {
 		rows = append(rows, [2]string{"Weather", "built in: " + s.Weather.Source})

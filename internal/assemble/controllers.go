@@ -1,0 +1,149 @@
+package assemble
+
+import (
+	"context"
+	"log/slog"
+	"strings"
+
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/controller/cloud"
+	"github.com/hvacbridge/hvacbridge/controller/mpc"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// External is the kind of a controller or trigger that the user supplies.
+const External = "external"
+
+// controllerKind is what a value of controller.kind stands for.
+type controllerKind struct {
+	// plain builds the controller with no encryption and no link.
+	plain func(*scenarios.Scenario, *scenarios.Model) (controller.Controller, error)
+	// encrypt puts that controller behind its circuit. It is nil for one that runs on plaintext only.
+	encrypt func(context.Context, *scenarios.Scenario, controller.Controller, Options) (controller.Controller, error)
+	// circuit, if not empty, is the one that it runs on whatever crypto.circuit says.
+	circuit string
+	// learned tells that it comes from a model, and local that it lives in the building.
+	learned, local bool
+}
+
+// controllerKinds has a row for each value in the oneof tag of scenarios.Controller.Kind.
+var controllerKinds = map[string]controllerKind{
+	"grhdp":    {plain: plainActor, encrypt: encryptedActor, learned: true},
+	"mpc":      {plain: plainMPC, encrypt: encryptedMPC, circuit: "linear", learned: true},
+	"pi":       {plain: withoutModel(PI)},
+	"constant": {plain: withoutModel(constant)},
+	External:   {plain: externalController},
+}
+
+func withoutModel[C controller.Controller](build func(*scenarios.Scenario) C) func(*scenarios.Scenario, *scenarios.Model) (controller.Controller, error) {
+	return func(s *scenarios.Scenario, _ *scenarios.Model) (controller.Controller, error) { return build(s), nil }
+}
+
+// Learned reports whether the scenario's controller comes from a model.
+func Learned(s *scenarios.Scenario) bool { return controllerKinds[s.Controller.Kind].learned }
+
+// Local reports whether the scenario's controller lives in the building, and so needs no trigger.
+func Local(s *scenarios.Scenario) bool { return controllerKinds[s.Controller.Kind].local }
+
+// Circuit returns the circuit that the scenario's controller really runs on.
+func Circuit(s *scenarios.Scenario) string {
+	kind := controllerKinds[s.Controller.Kind]
+	switch {
+	case kind.encrypt == nil || s.Crypto.Circuit == "none":
+		return "none"
+	case kind.circuit != "":
+		return kind.circuit
+	}
+	return s.Crypto.Circuit
+}
+
+// Controller builds the scenario's controller as it runs: behind its circuit.
+func Controller(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options Options) (control controller.Controller, err error) {
+	if control = options.Controller; control != nil {
+		return &plaintextLink{remote: control, zones: s.ControlZones()}, nil
+	}
+	if control, err = PlainController(s, model); err != nil {
+		return nil, err
+	}
+	warnOfUndriven(s, control)
+	switch {
+	case Local(s):
+		return control, nil
+	case Circuit(s) == "none":
+		return &plaintextLink{remote: control, zones: s.ControlZones(), owned: true}, nil
+	}
+	return controllerKinds[s.Controller.Kind].encrypt(ctx, s, control, options)
+}
+
+// PlainController builds the scenario's controller with no encryption and no link.
+func PlainController(s *scenarios.Scenario, model *scenarios.Model) (controller.Controller, error) {
+	kind, known := controllerKinds[s.Controller.Kind]
+	if !known {
+		return nil, fault.Inputf("controller.kind: this program cannot build a %q controller", s.Controller.Kind)
+	}
+	return kind.plain(s, model)
+}
+
+// Fallback returns what answers at the building while the cloud fails, or nil where that ends the run.
+func Fallback(s *scenarios.Scenario, actor controller.Controller) controller.Controller {
+	return map[string]controller.Controller{"hold": cloud.Hold{}, "pi": PI(s), "actor": actor}[s.Cloud.OnFailure]
+}
+
+func warnOfUndriven(s *scenarios.Scenario, control controller.Controller) {
+	limited, isLimited := control.(controller.Limited)
+	if !isLimited {
+		return
+	}
+	var undriven []string
+	for _, actuator := range sim.Actuators {
+		for _, zone := range s.ControlZones() {
+			if zone.Limit(actuator) > 0 && !limited.Drives(actuator) {
+				undriven = append(undriven, actuator.String())
+				break
+			}
+		}
+	}
+	if len(undriven) > 0 {
+		slog.Warn("this " + s.Controller.Kind + " model drives supply air alone, so every " + strings.Join(undriven, " and ") + " stays off")
+	}
+}
+
+func plainActor(s *scenarios.Scenario, model *scenarios.Model) (controller.Controller, error) {
+	return Actor(s, model)
+}
+
+// Actor binds the model's actor to the scenario's zones.
+func Actor(s *scenarios.Scenario, model *scenarios.Model) (*controller.Actor, error) {
+	if model == nil || model.Actor == nil {
+		return nil, fault.Inputf("model %s has no actor; train one with bridge train", s.Controller.Model)
+	}
+	actor, err := controller.NewActor(*model.Actor, s.ControlZones())
+	if err != nil {
+		return nil, fault.Inputf("model %s: %w", s.Controller.Model, err)
+	}
+	return actor, nil
+}
+
+func plainMPC(s *scenarios.Scenario, model *scenarios.Model) (controller.Controller, error) {
+	return MPC(s, model)
+}
+
+func encryptedMPC(_ context.Context, s *scenarios.Scenario, plain controller.Controller, options Options) (controller.Controller, error) {
+	return plain, fault.Input(plain.(*mpc.Controller).Encrypt(Randomness(s, options)))
+}
+
+// PI builds a PI controller with the scenario's gains.
+func PI(s *scenarios.Scenario) *controller.PI {
+	keys := s.Controller.PI
+	return controller.NewPI(controller.PIGains{
+		Bias: keys.BiasFraction, Proportional: keys.ProportionalPerK, Integral: keys.IntegralPerKH,
+		CO2Margin: keys.CO2MarginPPM, CO2FlowAtLimit: keys.CO2AtLimitFraction,
+	}, s.ControlZones())
+}
+
+func constant(s *scenarios.Scenario) *controller.Constant {
+	keys := s.Controller
+	return controller.NewConstant(keys.ConstantFlowKgS, s.ControlZones()).WithPower(keys.ConstantHeatW, keys.ConstantCoolW)
+}

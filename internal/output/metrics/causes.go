@@ -1,0 +1,127 @@
+package metrics
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// Cause is why a zone was out of its range at a step.
+type Cause string
+
+// The causes.
+const (
+	// AtLimit means that every actuator that could help was giving all it had.
+	AtLimit Cause = "limit"
+	// Missing means that the zone has no actuator that could help.
+	Missing Cause = "missing"
+	// Control means that an actuator had more to give, or worked the wrong way.
+	Control Cause = "controller"
+)
+
+var causes = [...]Cause{AtLimit, Missing, Control}
+
+// The ways to be out of range.
+const (
+	tooCold = iota
+	tooWarm
+	stuffy
+	troubleCount
+)
+
+var troubleNames = [troubleCount]string{"too cold", "too warm", "stuffy"}
+
+// Violation is one way in which one zone left its range.
+type Violation struct {
+	Zone string `json:"zone"`
+	// Kind is "too cold", "too warm" or "stuffy".
+	Kind     string  `json:"kind"`
+	StepsPct float64 `json:"steps_pct"`
+	// Cause is the one that held at most of those steps.
+	Cause Cause `json:"cause"`
+}
+
+// Why words the cause for a reader, with the key to change.
+func (v Violation) Why() string {
+	remedy := map[string][2]string{
+		troubleNames[tooCold]: {"heater", "max_heat_w"}, troubleNames[tooWarm]: {"cooling", "max_flow_kg_s or max_cool_w"}, troubleNames[stuffy]: {"supply air", "max_flow_kg_s"},
+	}[v.Kind]
+	switch v.Cause {
+	case AtLimit:
+		return fmt.Sprintf("its %s was at its limit; raise %s", remedy[0], remedy[1])
+	case Missing:
+		return fmt.Sprintf("it has no %s; set %s", remedy[0], remedy[1])
+	}
+	return "the controller could have done more"
+}
+
+// Explain words each violation in a line, and puts zones with the same trouble and cause together.
+func Explain(violations []Violation) (lines []string) {
+	const mostNames = 4
+	type reason struct{ kind, why string }
+	var order []reason
+	names := map[reason][]string{}
+	for _, v := range violations {
+		key := reason{v.Kind, v.Why()}
+		if names[key] == nil {
+			order = append(order, key)
+		}
+		names[key] = append(names[key], fmt.Sprintf("%s (%.3g %%)", v.Zone, v.StepsPct))
+	}
+	for _, key := range order {
+		zones := names[key]
+		if len(zones) > mostNames+1 {
+			zones = append(zones[:mostNames], fmt.Sprintf("and %d more", len(zones)-mostNames))
+		}
+		lines = append(lines, fmt.Sprintf("%s %s: %s", strings.Join(zones, ", "), key.kind, key.why))
+	}
+	return lines
+}
+
+// causeOf judges a step at which a zone was in trouble. It returns an index into causes.
+func causeOf(trouble int, zone *sim.Zone, air sim.Air, command sim.Command, index int) int {
+	const atLimit, missing, control = 0, 1, 2
+	var helps, hinders [len(sim.Actuators)]bool
+	// Air that CO2 calls for is not the controller's mistake.
+	spareAir := !(air.CO2 > zone.Comfort.MaxCO2-200)
+	switch trouble {
+	case tooCold:
+		helps[sim.Heater], helps[sim.Fan] = true, zone.SupplyTemp > zone.Comfort.MinTemp
+		hinders[sim.Cooler], hinders[sim.Fan] = true, zone.SupplyTemp < air.Temp && spareAir
+	case tooWarm:
+		helps[sim.Cooler], helps[sim.Fan] = true, zone.SupplyTemp < zone.Comfort.MaxTemp
+		hinders[sim.Heater], hinders[sim.Fan] = true, zone.SupplyTemp > air.Temp && spareAir
+	case stuffy:
+		helps[sim.Fan] = true
+	}
+	cause := missing
+	for _, actuator := range sim.Actuators {
+		switch limit, amount := zone.Limit(actuator), command.At(actuator, index); {
+		case limit == 0:
+		case helps[actuator] && amount < 0.98*limit:
+			return control
+		case helps[actuator]:
+			cause = atLimit
+		}
+	}
+	for _, actuator := range sim.Actuators {
+		if hinders[actuator] && command.At(actuator, index) > 0.1*zone.Limit(actuator) {
+			return control
+		}
+	}
+	return cause
+}
+
+// troubles counts one zone's steps by trouble and cause.
+type troubles [troubleCount][len(causes)]int
+
+func (t *troubles) steps(trouble int) (total int, commonest Cause) {
+	most := 0
+	for cause, count := range t[trouble] {
+		if total += count; count > most {
+			most, commonest = count, causes[cause]
+		}
+	}
+	return total, commonest
+}

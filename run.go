@@ -1,0 +1,65 @@
+package hvacbridge
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/job/runs"
+	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/trigger"
+)
+
+// RunOptions adapts [Run]. Its zero value runs the scenario as it is written.
+type RunOptions struct {
+	// Plant, Controller and Trigger each replace the scenario's, if not nil. They serve
+	// the zones of [scenarios.Scenario.ControlZones], and remain the caller's to close.
+	// The record calls such a controller or trigger "external", and says that the controller saw plaintext.
+	Plant      sim.Plant
+	Controller controller.Controller
+	Trigger    trigger.Trigger
+
+	// Out is the record's folder, which must be empty or new. Without it, one is made
+	// beneath Parent, or else beneath "runs".
+	Out, Parent string
+	// Reproducible derives keys and encryption noise from the seed. It is not secure.
+	Reproducible bool
+
+	// Ready, if not nil, is called once all settings have proved good, before the plant's Reset.
+	Ready func()
+	// Observe, if not nil, sees each step once it is recorded. Its error ends the run.
+	Observe func(*bridge.Step) error
+	// Progress receives a progress display; nil shows none.
+	Progress io.Writer
+}
+
+// Run controls one simulation of the scenario, and writes its record with the report.
+// A run that fails midway returns the error and its record, marked incomplete.
+func Run(ctx context.Context, scenario *Scenario, options RunOptions) (_ *Record, err error) {
+	own := *scenario
+	if options.Controller != nil {
+		own.Controller.Kind, own.Cloud.URL = assemble.External, ""
+	}
+	if options.Trigger != nil {
+		own.Trigger.Kind = assemble.External
+	}
+	job := runs.Job{
+		Scenario: &own, Options: assemble.Options{Reproducible: options.Reproducible, Controller: options.Controller, Trigger: options.Trigger},
+		Plant: options.Plant, PlantKind: assemble.KindOf(options.Plant), Folder: options.Out, Parent: options.Parent,
+		Ready: options.Ready, Observe: options.Observe, Progress: options.Progress,
+	}
+	if job.Plant == nil {
+		if job.Plant, job.PlantKind, err = assemble.Plant(&own); err != nil {
+			return nil, err
+		}
+		defer func() { err = errors.Join(err, assemble.Close(job.Plant)) }()
+	}
+	result, err := runs.Execute(ctx, job)
+	if result.Folder == "" {
+		return nil, err
+	}
+	return &Record{Folder: result.Folder, Summary: result.Summary, Manifest: result.Manifest, Scenario: &own}, err
+}

@@ -1,0 +1,86 @@
+package hvacbridge_test
+
+import (
+	"errors"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/hvacbridge/hvacbridge"
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/job/verify"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/trigger"
+)
+
+func TestTheReleasedScenariosGiveTheReleasedTraces(t *testing.T) {
+	// The hashes are of the released program's trace.csv, on amd64.
+	for name, want := range map[string]string{
+		"fresno-july": "0741510d11f81d32e4be73202ec6f76fdc03d2aa412b476c93bd38a519a6f13c",
+		"fresno-mpc":  "55a1703f48baf56b4bc3fab0a330b5cfe360077a2123dbc3ef7fb57684c90e7c",
+		"private":     "e5353461ca9ac8e34765e36d8f7b696ecfe7e64d4d7ed731caee56b4c0c58b3e",
+	} {
+		scenario := must(hvacbridge.Load(name))
+		run := must(hvacbridge.Run(t.Context(), scenario, hvacbridge.RunOptions{Out: t.TempDir(), Reproducible: true}))
+		if got := run.Manifest.SHA256[record.TraceFile]; got != want && runtime.GOARCH == "amd64" || run.Summary.TempViolationPct != 0 {
+			t.Errorf("%s: trace %s, with %g %% violation", name, got, run.Summary.TempViolationPct)
+		}
+	}
+}
+
+func TestARecordOfOwnPartsSaysSoAndVerifies(t *testing.T) {
+	scenario := must(hvacbridge.Load("fresno-july", "run.days=1", "zones.*.max_heat_w=900", "zones.1.setback_k=2"))
+	heating := controller.Func(func(controller.Request) controller.Reply {
+		return controller.Reply{Heat: []float64{100.4, 2000, -5, 0}}
+	})
+	for _, ownPlant := range []bool{false, true} {
+		options := hvacbridge.RunOptions{Out: t.TempDir(), Controller: heating, Trigger: trigger.Periodic{PeriodSteps: 7}}
+		if ownPlant {
+			options.Plant = must(assemble.House(scenario, 5))
+		}
+		run := must(hvacbridge.Run(t.Context(), scenario, options))
+		if run.Summary.HeatingKWH != 24 || run.Summary.PeakHeatingW != 1000 || run.Manifest.Secure || (run.Manifest.Plant == "own") != ownPlant {
+			t.Errorf("got %+v\nand %+v", run.Summary, run.Manifest)
+		}
+		if result := must(verify.Folder(t.Context(), run.Folder, verify.Options{})); !result.Verified {
+			t.Error(result.Err())
+		}
+	}
+	if scenario.Controller.Kind != "grhdp" {
+		t.Error("Run changed the caller's scenario")
+	}
+}
+
+func TestAFailedRunKeepsItsRecord(t *testing.T) {
+	enough := errors.New("enough")
+	run, err := hvacbridge.Run(t.Context(), must(hvacbridge.Load("fresno-july")), hvacbridge.RunOptions{Out: t.TempDir(), Observe: func(step *bridge.Step) error {
+		return map[int]error{300: enough}[step.Index]
+	}})
+	if !errors.Is(err, enough) || run == nil || run.Summary.Complete || must(hvacbridge.OpenRecord(run.Folder)).Summary.Steps != 13 {
+		t.Errorf("got %+v, %v", run, err)
+	}
+}
+
+func TestTheExampleRunsInAnotherModule(t *testing.T) {
+	root, folder := must(os.Getwd()), t.TempDir()
+	module := strings.Replace(string(must(os.ReadFile("go.mod"))), "module github.com/hvacbridge/hvacbridge", "module mine", 1) +
+		"\nrequire github.com/hvacbridge/hvacbridge v0.0.0\nreplace github.com/hvacbridge/hvacbridge => \"" + filepath.ToSlash(root) + "\"\n"
+	for name, content := range map[string][]byte{
+		"go.mod": []byte(module), "go.sum": must(os.ReadFile("go.sum")), "main.go": must(os.ReadFile("examples/own-controller/main.go")), "house.toml": []byte("run.days = 1"),
+	} {
+		if err := os.WriteFile(filepath.Join(folder, name), content, 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	command := exec.CommandContext(t.Context(), "go", "run", ".", "house.toml")
+	command.Dir = folder
+	output, err := command.CombinedOutput()
+	if reports := must(filepath.Glob(filepath.Join(folder, "runs", "*", record.ReportFile))); err != nil || len(reports) != 1 {
+		t.Errorf("%v: %s", err, output)
+	}
+}
