@@ -26,6 +26,8 @@ type Config struct {
 	// Units gives a variable's unit where the FMU declares none, or a wrong one.
 	Units      map[string]string
 	AirDensity float64 // kg/m³
+	// Volumes holds the air of each zone in m³, which a flow in air changes needs.
+	Volumes []float64
 
 	// Step is the control step, and Substeps the count of the FMU's steps in it.
 	Step     time.Duration

@@ -1,6 +1,7 @@
 package fmu
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
@@ -21,13 +22,16 @@ type exportModel struct {
 	SentOutput int
 }
 
-// exportVariable is in K, ppm or kg/s, whatever the socket's units are. Its value
-// there is Factor × value + Offset.
+// exportVariable is in K, ppm, kg/s or W, whatever the socket's units are. Its value
+// there is Factor × value + Offset, with NegativeFactor for an output below 0.
 type exportVariable struct {
 	Name, Description, Unit string
 	Reference, Index        int
 	Start, Factor, Offset   float64
-	IsOutput, IsSent        bool
+	NegativeFactor          float64
+	// StepsPerUnit is the grid that an output is rounded to.
+	StepsPerUnit     float64
+	IsOutput, IsSent bool
 }
 
 // firstPortReference follows those of the two time limits, as in fmu.c.
@@ -63,6 +67,7 @@ func (m *exportModel) declare(socket protocol.Config, port wiring.Port) exportVa
 	v := exportVariable{
 		Name: port.Name, Reference: firstPortReference + len(m.Inputs) + len(m.Outputs), Index: len(m.Variables) + 1,
 		Factor: port.Unit.Theirs(1) - port.Unit.Theirs(0), Offset: port.Unit.Theirs(0),
+		NegativeFactor: cmp.Or(port.CoolUnit, port.Unit).Theirs(1), StepsPerUnit: 1e12,
 	}
 	// Modelica tools would read a dot as a component's boundary.
 	if dot := strings.LastIndex(v.Name, "."); dot >= 0 {
@@ -79,6 +84,11 @@ func (m *exportModel) declare(socket protocol.Config, port wiring.Port) exportVa
 		v.Description = "People in " + zone.Name + ", for the record only"
 	case wiring.ZoneFlow:
 		v.Description, v.Unit, v.Start, v.IsOutput = "Supply air flow to "+zone.Name, "kg/s", socket.InitialFlow*zone.MaxFlow, true
+	case wiring.ZoneHeat, wiring.ZoneCool, wiring.ZonePower:
+		v.Description = map[wiring.Signal]string{
+			wiring.ZoneHeat: "Heating power of ", wiring.ZoneCool: "Cooling power of ", wiring.ZonePower: "Heating less cooling power of ",
+		}[port.Signal] + zone.Name
+		v.Unit, v.StepsPerUnit, v.IsOutput = "W", 1e6, true
 	case wiring.Sent:
 		v.Description, v.Reference, v.IsOutput, v.IsSent = "The latest measurement went to the controller", 0, true, true
 	case wiring.Unused:

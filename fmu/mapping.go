@@ -57,12 +57,16 @@ func newMapping(config *Config, description *fmi.Description) (*mapping, error) 
 		if names.CO2 != "" {
 			m.measure(key+"co2", names.CO2, wiring.ZoneCO2, i)
 		}
-		unit := m.write(key+"flow", names.Flow, wiring.Flow, zone.MaxFlow)
-		m.wiring.Outputs = append(m.wiring.Outputs, wiring.Port{Name: names.Flow, Signal: wiring.ZoneFlow, Zone: i, Unit: unit})
+		if err := names.Check(zone); err != nil {
+			m.fail("fmu.zones."+zone.Name, "%v", err)
+		}
+		for _, port := range names.Outputs(i) {
+			m.command(key+port.Signal.Name(), port)
+		}
 	}
 	for i, zone := range config.Zones {
 		if name := config.Variables[i].Occupants; name != "" {
-			m.write("fmu.zones."+zone.Name+".occupants", name, wiring.Number, 0)
+			m.write("fmu.zones."+zone.Name+".occupants", name)
 			m.feeds, m.feedsOccupants = append(m.feeds, func(_ *weather.Conditions, people []float64) float64 { return people[i] }), true
 		}
 	}
@@ -94,17 +98,28 @@ func (m *mapper) findNumber(key, name string) fmi.Variable {
 func (m *mapper) measure(key, name string, signal wiring.Signal, zone int) {
 	variable := m.findNumber(key, name)
 	m.read = append(m.read, variable)
-	m.wiring.Inputs = append(m.wiring.Inputs, wiring.Port{Name: name, Signal: signal, Zone: zone, Unit: m.unit(key, variable, signal.Quantity(), 0)})
+	m.wiring.Inputs = append(m.wiring.Inputs, wiring.Port{Name: name, Signal: signal, Zone: zone, Unit: m.unit(key, variable, signal.Quantity(), wiring.Supply{})})
 }
 
-func (m *mapper) write(key, name string, quantity wiring.Quantity, maxFlow float64) wiring.Unit {
+func (m *mapper) command(key string, port wiring.Port) {
+	variable, air := m.write(key, port.Name), wiring.Supply{AirDensity: m.config.AirDensity}
+	if port.Zone < len(m.config.Volumes) {
+		air.Volume = m.config.Volumes[port.Zone]
+	}
+	port, _ = port.WithUnit(m.config.Zones[port.Zone], air, func(quantity wiring.Quantity, supply wiring.Supply) (wiring.Unit, error) {
+		return m.unit(key, variable, quantity, supply), nil // The mapper keeps the error.
+	})
+	m.wiring.Outputs = append(m.wiring.Outputs, port)
+}
+
+func (m *mapper) write(key, name string) fmi.Variable {
 	variable := m.findNumber(key, name)
 	if variable.Causality != "input" && (variable.Causality != "parameter" || variable.Variability != "tunable") {
 		m.fail(key, "%q is no input, so it cannot be set at every step; its causality is %s", name, variable.Causality)
 	}
 	m.claim(key, name)
 	m.written = append(m.written, variable)
-	return m.unit(key, variable, quantity, maxFlow)
+	return variable
 }
 
 func (m *mapper) claim(key, name string) {
@@ -134,7 +149,8 @@ func (m *mapper) mapWeather() {
 		{"diffuse_horizontal", names.DiffuseHorizontal, wiring.Irradiance, func(c *weather.Conditions) float64 { return c.DiffuseHorizontal }},
 	} {
 		if input.name != "" {
-			unit := m.write("fmu.weather."+input.key, input.name, input.quantity, 0)
+			key := "fmu.weather." + input.key
+			unit := m.unit(key, m.write(key, input.name), input.quantity, wiring.Supply{})
 			m.feeds = append(m.feeds, func(outdoors *weather.Conditions, _ []float64) float64 { return unit.Theirs(input.value(outdoors)) })
 			m.feedsWeather = true
 		}
@@ -183,8 +199,7 @@ func (m *mapper) mapParameter(name string, value any) {
 	m.parameters = append(m.parameters, p)
 }
 
-func (m *mapper) unit(key string, variable fmi.Variable, quantity wiring.Quantity, maxFlow float64) wiring.Unit {
-	supply := wiring.Supply{AirDensity: m.config.AirDensity, MaxFlow: maxFlow}
+func (m *mapper) unit(key string, variable fmi.Variable, quantity wiring.Quantity, supply wiring.Supply) wiring.Unit {
 	if name, given := m.config.Units[variable.Name]; given {
 		unit, err := wiring.ParseUnit(quantity, name, supply)
 		if err != nil {
@@ -201,11 +216,13 @@ func (m *mapper) unit(key string, variable fmi.Variable, quantity wiring.Quantit
 
 var usualUnits = map[wiring.Quantity]string{
 	wiring.Number: "1", wiring.Temperature: "K", wiring.CO2: "ppm", wiring.Flow: "kg/s", wiring.Irradiance: "W/m2", wiring.Speed: "m/s",
+	wiring.Power: "W",
 }
 
 // siUnits names the SI units by their exponents.
 var siUnits = map[fmi.Unit]string{
 	{Kelvin: 1}: "K", {Kilogram: 1, Second: -1}: "kg/s", {Metre: 3, Second: -1}: "m3/s", {Kilogram: 1, Second: -3}: "W/m2", {Metre: 1, Second: -1}: "m/s",
+	{Kilogram: 1, Metre: 2, Second: -3}: "W",
 }
 
 // declaredUnit goes by the unit's name, and else by its definition in SI. It never

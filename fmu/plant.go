@@ -136,7 +136,7 @@ func (p *Plant) timeAt(steps int) float64 {
 	return p.start + float64(steps)*p.config.Step.Seconds()/float64(p.config.Substeps)
 }
 
-// apply sets the flows, and the surroundings as they are this far into the control step.
+// apply sets the actuators, and the surroundings as they are this far into the control step.
 func (p *Plant) apply(command sim.Command, elapsed time.Duration) error {
 	if p.mapping.feedsWeather {
 		p.outdoors = p.config.Surroundings.Weather().At(p.around.Time.Add(elapsed))

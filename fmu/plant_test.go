@@ -87,8 +87,8 @@ func TestUnitsParametersAndResourcesAgainstTheClosedForm(t *testing.T) {
 			observation, err = plant.Step(t.Context(), sim.Command{Flows: []float64{0.1, 0.1}})
 		}
 		check(t, err)
-		const conductance = 60 + 100.5
-		steadyTemp, steadyCO2 := (650+60*35+100.5*13)/conductance, 400+5.4*4/0.115
+		const conductance = 60 + 100.6
+		steadyTemp, steadyCO2 := (650+60*35+100.6*13)/conductance, 400+5.4*4/0.115
 		want := sim.Air{Temp: steadyTemp + (24-steadyTemp)*math.Exp(-conductance*3600/1e6), CO2: steadyCO2 + (400-steadyCO2)*math.Exp(-0.115*3600/250)}
 		for i, got := range observation.Actual {
 			if math.Abs(got.Temp-want.Temp) > 1e-9 || math.Abs(got.CO2-want.CO2) > 0.01 {
@@ -104,6 +104,28 @@ func TestUnitsParametersAndResourcesAgainstTheClosedForm(t *testing.T) {
 	}
 }
 
+// The east room takes two powers in W, and the west room one in kW and no air.
+func TestHeatersAndCoolersAgainstTheClosedForm(t *testing.T) {
+	inBothVersions(t, func(t *testing.T, version int) {
+		plant := openRooms(t, version,
+			`zones=[{name="east", max_heat_w=900, max_cool_w=900}, {name="west", max_flow_kg_s=0, max_heat_w=900, max_cool_w=900}]`,
+			"fmu.zones.east.heat=east.QHeat", "fmu.zones.east.cool=east.QCool", "fmu.zones.west.power=west.Q", "fmu.zones.west.flow=")
+		for _, power := range []float64{700, -800} {
+			_, err := plant.Reset(t.Context())
+			check(t, err)
+			heat, cool := max(power, 0), max(-power, 0)
+			observation, err := plant.Step(t.Context(), sim.Command{Flows: []float64{0, 0}, Heat: []float64{heat, heat}, Cool: []float64{cool, cool}})
+			check(t, err)
+			steady := 30 + (200+power)/60
+			for i, got := range observation.Actual {
+				if want := steady + (24-steady)*math.Exp(-60*300/2e6); math.Abs(got.Temp-want) > 1e-9 {
+					t.Errorf("%g W leave room %d at %g °C, want %g", power, i+1, got.Temp, want)
+				}
+			}
+		}
+	})
+}
+
 func TestTheFMUHasTheSurroundingsOfTheHouse(t *testing.T) {
 	scenario, err := loadRooms(t, fmitest.Building(t, 2), fed...)
 	check(t, err)
@@ -117,8 +139,8 @@ func TestTheFMUHasTheSurroundingsOfTheHouse(t *testing.T) {
 	command, predicted, people := sim.Command{Flows: []float64{0.1, 0.1}}, 24.0, 0.0
 	for !got.Last {
 		outdoors := house.(fmu.Surroundings).Weather().At(want.Time.Add(150 * time.Second))
-		steady := (200 + 100*want.Occupants[0] + 0.5*outdoors.GlobalHorizontal() + 60*outdoors.DryBulb + 100.5*13) / 160.5
-		predicted, people = steady+(predicted-steady)*math.Exp(-160.5*300/2e6), people+want.Occupants[0]
+		steady := (200 + 100*want.Occupants[0] + 0.5*outdoors.GlobalHorizontal() + 60*outdoors.DryBulb + 100.6*13) / 160.6
+		predicted, people = steady+(predicted-steady)*math.Exp(-160.6*300/2e6), people+want.Occupants[0]
 		want, err = house.Step(t.Context(), command)
 		check(t, err)
 		got, err = plant.Step(t.Context(), command)
@@ -174,7 +196,9 @@ func TestBadMappings(t *testing.T) {
 		`fmu.parameters={"east.T"=290}`:                     "cannot be set",
 		`fmu.parameters={"east.mFlow"=1}`:                   "also set by",
 		"fmu.zones.wets.temp=x":                             `did you mean "west"?`,
-		"fmu.zones.west.flow=":                              "both temp and flow",
+		"fmu.zones.west.flow=":                              "variable for flow, or give the zone max_flow_kg_s = 0",
+		"zones.west.max_heat_w=100":                         "variable for heat or power",
+		"fmu.zones.west.power=west.Q":                       "would always be 0; give the zone max_heat_w or max_cool_w",
 		"fmu.step_s=7":                                      "7 s does not divide the control step of 300 s",
 		`zones=[{name="east"},{name="west"},{name="hall"}]`: "has no [fmu.zones.hall]",
 	} {

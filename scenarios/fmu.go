@@ -38,12 +38,12 @@ func (s *Scenario) checkFMU() error {
 			return settings.Errorf("fmu.zones."+name, "no [[zones]] table has the name %q%s", name, fault.Suggest(name, slices.Sorted(maps.Keys(indexes))))
 		}
 	}
-	for i := range s.Zones {
-		name := s.Zones[i].Name
+	for _, zone := range s.ControlZones() {
+		name := zone.Name
 		if variables, found := keys.Zones[name]; !found {
 			return settings.Errorf("fmu.file", "zone %q has no [fmu.zones.%s]; bridge fmu info prints a mapping to start from", name, name)
-		} else if variables.Temp == "" || variables.Flow == "" {
-			return settings.Errorf("fmu.zones."+name, "name the FMU's variables for both temp and flow")
+		} else if err := variables.Check(zone); err != nil {
+			return settings.Errorf("fmu.zones."+name, "%v", err)
 		}
 	}
 	return nil

@@ -19,12 +19,13 @@ type External struct {
 // Simulator is the table [simulator].
 type Simulator struct {
 	Inputs  []string `toml:"inputs" doc:"What the simulator sends, in its order: ZONE.temp, ZONE.co2, ZONE.occupants, outdoor_temp or unused. The default is every temperature, then every CO2 level. A zone whose CO2 is left out is controlled on temperature alone."`
-	Outputs []string `toml:"outputs" doc:"What the simulator gets back, in its order: ZONE.flow, sent or unused. The default is every flow, then sent."`
+	Outputs []string `toml:"outputs" doc:"What the simulator gets back, in its order: ZONE.flow, ZONE.heat, ZONE.cool, ZONE.power (heating less cooling), sent or unused. The default is the flows, the heaters and the coolers of the zones that have them, then sent."`
 	CO2     bool     `toml:"co2" default:"true" doc:"false controls every zone on temperature alone, for a simulator with no CO2 state."`
 
 	TempUnit       string  `toml:"temp_unit" default:"C" doc:"C, K or F."`
 	CO2Unit        string  `toml:"co2_unit" default:"ppm" doc:"ppm, mol/mol or kg/kg."`
-	FlowUnit       string  `toml:"flow_unit" default:"kg/hr" doc:"kg/hr, kg/s, m3/h, m3/s, L/s, cfm, or a fraction or % of the zone's max_flow_kg_s."`
+	FlowUnit       string  `toml:"flow_unit" default:"kg/hr" doc:"kg/hr, kg/s, m3/h, m3/s, L/s, cfm, 1/h (air changes of the zone's floor_area_m2 × height_m), or a fraction or % of its max_flow_kg_s."`
+	PowerUnit      string  `toml:"power_unit" default:"kJ/hr" doc:"kJ/hr, W, kW, Btu/h, or a fraction or % of the zone's max_heat_w or max_cool_w."`
 	AirDensityKgM3 float64 `toml:"air_density_kg_m3" default:"1.2" range:"0.3..2" doc:"Converts flows by volume, for an FMU too."`
 
 	InitialFlowFraction float64 `toml:"initial_flow_fraction" default:"0" range:"0..1" doc:"The share of each zone's largest flow that applies during the simulator's first control step, before any measurement."`
@@ -44,7 +45,17 @@ func (s *Scenario) Wiring() (*wiring.Wiring, error) {
 	return wiring.New(s.ControlZones(), wiring.Layout{
 		Inputs: keys.Inputs, Outputs: keys.Outputs,
 		TempUnit: keys.TempUnit, CO2Unit: keys.CO2Unit, FlowUnit: keys.FlowUnit, AirDensity: keys.AirDensityKgM3,
+		PowerUnit: keys.PowerUnit, Volumes: s.Volumes(),
 	})
+}
+
+// Volumes returns the air of each zone, in m³.
+func (s *Scenario) Volumes() []float64 {
+	volumes := make([]float64, len(s.Zones))
+	for i := range s.Zones {
+		volumes[i] = s.Zones[i].FloorAreaM2 * s.Zones[i].HeightM
+	}
+	return volumes
 }
 
 // measuresCO2 reports whether the named zone's CO2 level reaches the controller.

@@ -73,6 +73,7 @@ func newVariable(port wiring.Port, side string, position int) variable {
 	zone := strconv.Itoa(port.Zone + 1)
 	name := map[wiring.Signal]string{
 		wiring.ZoneTemp: "TEMP" + zone, wiring.ZoneCO2: "CO2_" + zone, wiring.ZoneOccupants: "OCC" + zone, wiring.ZoneFlow: "FLOW" + zone,
+		wiring.ZoneHeat: "HEAT" + zone, wiring.ZoneCool: "COOL" + zone, wiring.ZonePower: "POWER" + zone,
 		wiring.OutdoorTemp: "TOUT", wiring.Sent: "SENT", wiring.Unused: fmt.Sprint(side, position+1),
 	}[port.Signal]
 	return variable{Name: port.Name, Variable: "HB_" + name, Source: "0", Note: port.String()}

@@ -1,6 +1,7 @@
 package wiring
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -15,16 +16,24 @@ type Layout struct {
 	// Inputs holds ZONE.temp, ZONE.co2, ZONE.occupants, outdoor_temp or unused.
 	// Empty means every zone's temperature, then the CO2 of those that measure it.
 	Inputs []string
-	// Outputs holds ZONE.flow, sent or unused. Empty means every flow, then sent.
+	// Outputs holds ZONE.flow, ZONE.heat, ZONE.cool, ZONE.power, sent or unused. Empty
+	// means the flows, the heaters and the coolers of the zones that have them, then sent.
 	Outputs []string
 
 	TempUnit, CO2Unit, FlowUnit string
 	AirDensity                  float64 // kg/m³
+
+	// PowerUnit is kJ/hr if empty.
+	PowerUnit string
+	// Volumes holds the air of each zone in m³, which a flow in air changes needs.
+	Volumes []float64
 }
 
-// DefaultLayout is that of a TRNSYS deck: °C, ppm and kg/hr.
+const defaultPowerUnit = "kJ/hr"
+
+// DefaultLayout is that of a TRNSYS deck: °C, ppm, kg/hr and kJ/hr.
 func DefaultLayout() Layout {
-	return Layout{TempUnit: "C", CO2Unit: "ppm", FlowUnit: "kg/hr", AirDensity: 1.2}
+	return Layout{TempUnit: "C", CO2Unit: "ppm", FlowUnit: "kg/hr", PowerUnit: defaultPowerUnit, AirDensity: 1.2}
 }
 
 // New resolves a layout. Its errors name the key of [simulator] that is at fault.
@@ -43,8 +52,11 @@ func New(zones []sim.Zone, layout Layout) (*Wiring, error) {
 		}
 		return picked
 	}
-	w := &Wiring{Zones: zones, Inputs: pick(ZoneTemp, ZoneCO2), Outputs: pick(ZoneFlow, Sent)}
-	w.Inputs = slices.DeleteFunc(w.Inputs, func(p Port) bool { return p.Signal == ZoneCO2 && zones[p.Zone].NoCO2 })
+	absent := func(p Port) bool { return !p.byDefault(zones) }
+	w := &Wiring{
+		Zones: zones, Inputs: slices.DeleteFunc(pick(ZoneTemp, ZoneCO2), absent),
+		Outputs: slices.DeleteFunc(pick(ZoneFlow, ZoneHeat, ZoneCool, Sent), absent),
+	}
 	if len(layout.Inputs) > 0 {
 		known := pick(ZoneTemp, ZoneCO2, ZoneOccupants, OutdoorTemp, Unused)
 		if w.Inputs, err = arrange("simulator.inputs", layout.Inputs, known, w.Inputs); err != nil {
@@ -52,32 +64,61 @@ func New(zones []sim.Zone, layout Layout) (*Wiring, error) {
 		}
 	}
 	if len(layout.Outputs) > 0 {
-		if w.Outputs, err = arrange("simulator.outputs", layout.Outputs, pick(ZoneFlow, Sent, Unused), pick(ZoneFlow)); err != nil {
+		known := pick(ZoneFlow, ZoneHeat, ZoneCool, ZonePower, Sent, Unused)
+		if w.Outputs, err = arrange("simulator.outputs", layout.Outputs, known, nil); err != nil {
 			return nil, err
 		}
+	}
+	if err := w.CheckActuators(); err != nil {
+		return nil, settings.Errorf("simulator.outputs", "%v", err)
 	}
 	return w, nil
 }
 
+// byDefault reports whether the zone has the port's sensor or actuator. A zone with no
+// actuator at all still has its flow.
+func (p Port) byDefault(zones []sim.Zone) bool {
+	if !p.Signal.ofZone() {
+		return true
+	}
+	switch zone := zones[p.Zone]; p.Signal {
+	case ZoneCO2:
+		return !zone.NoCO2
+	case ZoneFlow:
+		return zone.MaxFlow > 0 || zone.MaxHeat+zone.MaxCool == 0
+	case ZoneHeat, ZoneCool:
+		return largest(zone, p.Signal.actuators()[0]) > 0
+	default:
+		return true
+	}
+}
+
 // ports returns every port that a layout may name.
-func (l Layout) ports(zones []sim.Zone) ([]Port, error) {
-	ports := []Port{{Name: "outdoor_temp", Signal: OutdoorTemp}, {Name: "sent", Signal: Sent}, {Name: "unused", Signal: Unused}}
-	for i, zone := range zones {
-		for signal, suffix := range [...]string{ZoneTemp: ".temp", ZoneCO2: ".co2", ZoneOccupants: ".occupants", ZoneFlow: ".flow"} {
-			ports = append(ports, Port{Name: zone.Name + suffix, Signal: Signal(signal), Zone: i})
-		}
+func (l Layout) ports(zones []sim.Zone) (ports []Port, err error) {
+	chosen := map[Quantity]struct{ key, name string }{
+		Number: {"", "1"}, Temperature: {"temp_unit", l.TempUnit}, CO2: {"co2_unit", l.CO2Unit},
+		Flow: {"flow_unit", l.FlowUnit}, Power: {"power_unit", cmp.Or(l.PowerUnit, defaultPowerUnit)},
 	}
-	chosen := [...]struct{ key, name string }{
-		Number: {"", "1"}, Temperature: {"temp_unit", l.TempUnit}, CO2: {"co2_unit", l.CO2Unit}, Flow: {"flow_unit", l.FlowUnit},
+	find := func(quantity Quantity, supply Supply) (Unit, error) {
+		return ParseUnit(quantity, chosen[quantity].name, supply)
 	}
-	for i, port := range ports {
-		quantity, supply := port.Signal.Quantity(), Supply{AirDensity: l.AirDensity}
-		if quantity == Flow {
-			supply.MaxFlow = zones[port.Zone].MaxFlow
+	for signal := range signalCount {
+		owners := []sim.Zone{{}}
+		if signal.ofZone() {
+			owners = zones
 		}
-		var err error
-		if ports[i].Unit, err = ParseUnit(quantity, chosen[quantity].name, supply); err != nil {
-			return nil, settings.Errorf("simulator."+chosen[quantity].key, "%v", err)
+		for i, zone := range owners {
+			port, air := Port{Name: signal.Name(), Signal: signal, Zone: i}, Supply{AirDensity: l.AirDensity}
+			if signal.ofZone() {
+				port.Name = zone.Name + "." + port.Name
+			}
+			if i < len(l.Volumes) {
+				air.Volume = l.Volumes[i]
+			}
+			if port, err = port.WithUnit(zone, air, find); err != nil {
+				return nil, settings.Errorf("simulator."+chosen[signal.Quantity()].key, "%v", err)
+			}
+			ports = append(ports, port)
 		}
 	}
 	return ports, nil

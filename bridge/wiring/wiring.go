@@ -1,62 +1,18 @@
 // Package wiring says what each number exchanged with a simulator means, and
 // converts its unit. The simulator socket and the FMU importer both use it.
 //
-// Directions are the controller's: inputs are measurements, outputs are flows.
+// Directions are the controller's: inputs are measurements, outputs are flows and powers.
 package wiring
 
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/hvacbridge/hvacbridge/internal/input/units"
+	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
-
-// Signal is what a port carries.
-type Signal int
-
-// The signals. The first four belong to a zone.
-const (
-	ZoneTemp Signal = iota
-	ZoneCO2
-	ZoneOccupants
-	ZoneFlow
-	OutdoorTemp
-	Sent
-	Unused
-)
-
-// Quantity returns what the signal measures.
-func (s Signal) Quantity() Quantity {
-	switch s {
-	case ZoneTemp, OutdoorTemp:
-		return Temperature
-	case ZoneCO2:
-		return CO2
-	case ZoneFlow:
-		return Flow
-	default:
-		return Number
-	}
-}
-
-// Port is one position in the simulator's list of inputs or outputs.
-type Port struct {
-	// Name is for messages: "living.temp".
-	Name   string
-	Signal Signal
-	// Zone is the zone's index, for a signal that belongs to one.
-	Zone int
-	Unit Unit
-}
-
-// String returns the name with the unit: "living.temp [C]".
-func (p Port) String() string {
-	if p.Signal.Quantity() == Number {
-		return p.Name
-	}
-	return p.Name + " [" + p.Unit.Name + "]"
-}
 
 // Wiring lists the ports in the simulator's order.
 type Wiring struct {
@@ -100,29 +56,19 @@ func (w *Wiring) AppendInputs(inputs []float64, observation sim.Observation) []f
 	return inputs
 }
 
-// in returns the field of an observation that the port carries, or nil.
-func (p Port) in(observation *sim.Observation) *float64 {
-	switch {
-	case p.Signal == ZoneTemp:
-		return &observation.Measured[p.Zone].Temp
-	case p.Signal == ZoneCO2:
-		return &observation.Measured[p.Zone].CO2
-	case p.Signal == ZoneOccupants && observation.Occupants != nil:
-		return &observation.Occupants[p.Zone]
-	case p.Signal == OutdoorTemp:
-		return &observation.OutdoorTemp
-	}
-	return nil
-}
-
-// Check refuses a command that does not have one finite flow for each zone.
+// Check refuses a command that does not have one finite flow for each zone, and
+// likewise its heating and cooling powers unless they are nil.
 func (w *Wiring) Check(command sim.Command) error {
-	if len(command.Flows) != len(w.Zones) {
-		return fmt.Errorf("got %d flows for %d zones", len(command.Flows), len(w.Zones))
-	}
-	for i, flow := range command.Flows {
-		if math.IsNaN(flow) || math.IsInf(flow, 0) {
-			return fmt.Errorf("the flow for %s is %v", w.Zones[i].Name, flow)
+	for _, actuator := range sim.Actuators {
+		noun := [...]string{sim.Fan: "flow", sim.Heater: "heating power", sim.Cooler: "cooling power"}[actuator]
+		amounts := command.Of(actuator)
+		if len(amounts) != len(w.Zones) && (amounts != nil || actuator == sim.Fan) {
+			return fmt.Errorf("got %d %ss for %d zones", len(amounts), noun, len(w.Zones))
+		}
+		for i, amount := range amounts {
+			if math.IsNaN(amount) || math.IsInf(amount, 0) {
+				return fmt.Errorf("the %s for %s is %v", noun, w.Zones[i].Name, amount)
+			}
 		}
 	}
 	return nil
@@ -131,30 +77,54 @@ func (w *Wiring) Check(command sim.Command) error {
 // AppendOutputs converts a command into the simulator's outputs.
 func (w *Wiring) AppendOutputs(outputs []float64, command sim.Command) []float64 {
 	for _, port := range w.Outputs {
-		value := 0.0
-		if port.Signal == ZoneFlow {
-			value = port.Unit.Theirs(command.Flows[port.Zone])
-		} else if port.Signal == Sent && command.Sent {
-			value = 1
-		}
-		outputs = append(outputs, value)
+		outputs = append(outputs, port.output(command))
 	}
 	return outputs
 }
 
-// Command is the reverse of [Wiring.AppendOutputs], for the simulator's side. Flows
-// are rounded to 1e-12 kg/s, which undoes the rounding error of the two conversions.
+// Command is the reverse of [Wiring.AppendOutputs], for the simulator's side. Flows are
+// rounded to 1e-12 kg/s and powers to 1e-6 W, which undoes the rounding error of the two
+// conversions. It makes room for the powers where the command has none.
 func (w *Wiring) Command(outputs []float64, into *sim.Command) {
-	const perUnit = 1e12
 	for i, port := range w.Outputs {
-		switch port.Signal {
-		case ZoneFlow:
-			into.Flows[port.Zone] = math.Round(port.Unit.Ours(outputs[i])*perUnit) / perUnit
-		case Sent:
-			into.Sent = outputs[i] != 0
+		if port.Signal.Quantity() == Power && (into.Heat == nil || into.Cool == nil) {
+			into.Heat, into.Cool = make([]float64, len(w.Zones)), make([]float64, len(w.Zones))
 		}
+		port.command(outputs[i], into)
 	}
 }
+
+// CheckActuators refuses outputs that leave out an actuator of a zone, or that command a
+// heater or cooler which the zone lacks.
+func (w *Wiring) CheckActuators() error {
+	wired := make([][len(sim.Actuators)]bool, len(w.Zones))
+	for _, port := range w.Outputs {
+		var keys []string
+		for _, actuator := range port.Signal.actuators() {
+			if wired[port.Zone][actuator] = true; largest(w.Zones[port.Zone], actuator) == 0 {
+				keys = append(keys, limitKeys[actuator])
+			}
+		}
+		if port.Signal.Quantity() == Power && len(keys) == len(port.Signal.actuators()) {
+			return fmt.Errorf("%q would always be 0; give the zone %s", port.Name, strings.Join(keys, " or "))
+		}
+	}
+	for i, zone := range w.Zones {
+		for _, actuator := range sim.Actuators {
+			if largest(zone, actuator) > 0 && !wired[i][actuator] {
+				signed := ""
+				if actuator != sim.Fan {
+					signed = fmt.Sprintf(" or %q", zone.Name+"."+ZonePower.Name())
+				}
+				name := zone.Name + "." + signal.OfActuator(actuator).Row().Name
+				return fmt.Errorf("%q is missing; add it%s, or give the zone %s = 0", name, signed, limitKeys[actuator])
+			}
+		}
+	}
+	return nil
+}
+
+var limitKeys = [...]string{sim.Fan: "max_flow_kg_s", sim.Heater: "max_heat_w", sim.Cooler: "max_cool_w"}
 
 // Doubts describes each input that no room could have, with the unit in which it
 // would make sense. A wrong unit or order is the commonest fault of a new coupling.

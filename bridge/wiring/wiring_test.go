@@ -2,6 +2,7 @@ package wiring_test
 
 import (
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -117,4 +118,49 @@ func TestNoUnitChangesAReadingOrAFlow(t *testing.T) {
 			t.Errorf("%v kg/s arrived as %v", flow, back.Flows[0])
 		}
 	})
+}
+
+var heated = []sim.Zone{{Name: "east", MaxFlow: 0.5, MaxHeat: 1000}, {Name: "west", MaxHeat: 2000, MaxCool: 500}}
+
+func TestHeatersAndCoolers(t *testing.T) {
+	command := sim.Command{Flows: []float64{0.1, 0}, Heat: []float64{250, 0}, Cool: []float64{0, 400}}
+	signed := []string{"west.power", "east.power", "east.flow", "west.flow"}
+	for _, c := range []struct {
+		outputs     []string
+		flow, power string
+		want        []float64
+	}{
+		{nil, "kg/hr", "", []float64{360, 900, 0, 1440, 0}},
+		{nil, "1/h", "kW", []float64{3, 0.25, 0, 0.4, 0}},
+		{nil, "%", "%", []float64{20, 25, 0, 80, 0}},
+		{signed, "kg/s", "Btu/h", []float64{-1364.857, 853.035, 0.1, 0}},
+		{signed, "fraction", "fraction", []float64{-0.8, 0.25, 0.2, 0}},
+	} {
+		layout := wiring.DefaultLayout()
+		layout.Outputs, layout.FlowUnit, layout.PowerUnit, layout.Volumes = c.outputs, c.flow, c.power, []float64{100, 50}
+		w, err := wiring.New(heated, layout)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, back := w.AppendOutputs(nil, command), sim.Command{Flows: []float64{0, 0}}
+		if !slices.EqualFunc(got, c.want, func(a, b float64) bool { return math.Abs(a-b) < 1e-3 }) {
+			t.Errorf("%v are %v, want %v", w.Outputs, got, c.want)
+		}
+		if w.Command(got, &back); !reflect.DeepEqual(back, command) {
+			t.Errorf("%v arrived as %+v", w.Outputs, back)
+		}
+	}
+}
+
+func TestOutputsMustFitTheActuators(t *testing.T) {
+	for outputs, want := range map[string]string{
+		"east.flow east.heat west.heat":            `"west.cool" is missing; add it or "west.power", or give the zone max_cool_w = 0`,
+		"east.flow east.heat east.cool west.power": `"east.cool" would always be 0; give the zone max_cool_w`,
+	} {
+		layout := wiring.DefaultLayout()
+		layout.Outputs = strings.Fields(outputs)
+		if _, err := wiring.New(heated, layout); err == nil || !strings.HasSuffix(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
 }

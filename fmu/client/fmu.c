@@ -100,8 +100,11 @@ static void begin_request(Bridge *bridge, const char *call) {
     put(client, "]");
 }
 
-/* Undoes the rounding error of converting a flow to the socket's unit and back. */
-static double tidy(double flow) { return flow >= 0 && flow < 1e6 ? (double)(long long)(flow * 1e12 + 0.5) / 1e12 : flow; }
+/* Converts an output from the socket's unit, and undoes the rounding error of going there and back. */
+static double from_socket(const Port *port, double value) {
+    const double ours = value / (value < 0 ? port->negative_factor : port->factor), steps = ours * port->steps_per_unit;
+    return steps > -1e18 && steps < 1e18 ? (double)(long long)(steps + (steps < 0 ? -0.5 : 0.5)) / port->steps_per_unit : ours;
+}
 
 /* Sends the request and takes the outputs. A fault is reported with the given status. */
 static Status finish_request(Bridge *bridge, Status on_loss) {
@@ -119,7 +122,7 @@ static Status finish_request(Bridge *bridge, Status on_loss) {
         return report(bridge, FAILED, "the bridge at %s says: %s", url, client->problem);
     }
     if (!read_numbers(find_member(client, "\"outputs\":"), outputs, OUTPUT_COUNT)) return report(bridge, FAILED, "%s is not a bridge that listens on tcp://", url);
-    for (i = 0; i < OUTPUT_COUNT; i++) bridge->reals[FIRST_OUTPUT + i] = tidy(outputs[i] / OUTPUTS[i].factor);
+    for (i = 0; i < OUTPUT_COUNT; i++) bridge->reals[FIRST_OUTPUT + i] = from_socket(&OUTPUTS[i], outputs[i]);
     for (text = find_member(client, "\"warnings\":"); text && (*text == '[' || *text == ',');) {
         text = read_string(text + 1, client->problem, sizeof client->problem);
         report(bridge, WARNING, "%s", client->problem);

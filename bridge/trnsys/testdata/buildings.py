@@ -4,6 +4,7 @@ import csv
 import math
 import random
 
+AIR_SPECIFIC_HEAT = 1006  # J/kgK
 TEMP_UNITS = {"C": lambda c: c, "K": lambda c: c + 273.15, "F": lambda c: c * 9 / 5 + 32}
 # The value for 1 kg/s, at 1.2 kg/m3 and with a largest flow of 0.35 kg/s.
 FLOW_UNITS = {"kg/hr": 3600, "kg/s": 1, "m3/h": 3000, "fraction": 1 / 0.35}
@@ -50,14 +51,14 @@ class Room:
     def __init__(self, area, max_flow, mass_kj_m2k, sun_peak_h, desks):
         self.area, self.max_flow, self.sun_peak_h, self.desks = area, max_flow, sun_peak_h, desks
         self.air_mass = area * 3.2 * 1.2
-        self.air_capacity = self.air_mass * 1005 * 6
+        self.air_capacity = self.air_mass * AIR_SPECIFIC_HEAT * 6
         self.mass_capacity = area * mass_kj_m2k * 1000
         self.air = self.mass = 23.5
         self.co2 = 420.0
 
     def advance(self, seconds, flow, outdoors, hour, sunshine, people):
         sun = sunshine * self.area * 16 * max(0.0, math.cos((hour - self.sun_peak_h) * math.pi / 11))
-        envelope, coupling, supply = 0.7 * self.area, 7 * self.area, flow * 1005
+        envelope, coupling, supply = 0.7 * self.area, 7 * self.area, flow * AIR_SPECIFIC_HEAT
         gains = 3 * self.area + 140 * people + 0.3 * sun
         conductance = envelope + coupling + supply
         steady = (gains + envelope * outdoors + coupling * self.mass + supply * 14) / conductance

@@ -1,6 +1,6 @@
 /* Two rooms as an FMU, for tests. Compile with -DFMI=2 or -DFMI=3.
  *
- * Each room's air follows  capacity dT/dt = gains + UA (outdoors - T) + 1005 flow (supply - T)
+ * Each room's air follows  capacity dT/dt = gains + UA (outdoors - T) + 1006 flow (supply - T)
  * exactly, so that tests have a closed form. The supply temperature is read from a resource. */
 
 #include <math.h>
@@ -24,7 +24,7 @@ static double helper_gain(void) { return 200; }
 
 enum { OK, WARNING, DISCARD, FAILED, FATAL };
 /* Value references: one for each room, and then single values. */
-enum { TEMP = 0, CO2 = 2, FLOW = 4, PEOPLE = 6, OUTDOORS = 8, SUN, CAPACITY, FAULT_AT, SHADED, TIME, FAULT, EXTRA_GAINS, COUNT = EXTRA_GAINS + 2 };
+enum { TEMP = 0, CO2 = 2, FLOW = 4, PEOPLE = 6, OUTDOORS = 8, SUN, CAPACITY, FAULT_AT, SHADED, TIME, FAULT, EXTRA_GAINS, HEAT = EXTRA_GAINS + 2, COOL, POWER, COUNT };
 
 #if FMI == 2
 typedef struct {
@@ -91,9 +91,9 @@ static int step(Rooms *rooms, double now, double span) {
     for (int room = 0; room < 2; room++) {
         /* The first room is in K, kg/kg and kg/s, and the second in Fahrenheit, ppm and litres a minute. */
         double temp = room ? (v[TEMP + 1] + 459.67) / 1.8 : v[TEMP], ppm = room ? v[CO2 + 1] : v[CO2] / 1.51942e-6;
-        const double flow = room ? v[FLOW + 1] / 60000 * 1.2 : v[FLOW], conductance = 60 + 1005 * flow, fresh = flow + 0.015;
-        const double gains = helper_gain() + v[EXTRA_GAINS + room] + 100 * v[PEOPLE + room] + (v[SHADED] ? 0 : 0.5 * v[SUN]);
-        temp = approach(temp, (gains + 60 * v[OUTDOORS] + 1005 * flow * rooms->supply) / conductance, conductance / v[CAPACITY], span);
+        const double flow = room ? v[FLOW + 1] / 60000 * 1.2 : v[FLOW], conductance = 60 + 1006 * flow, fresh = flow + 0.015;
+        const double gains = helper_gain() + (room ? 1000 * v[POWER] : v[HEAT] - v[COOL]) + v[EXTRA_GAINS + room] + 100 * v[PEOPLE + room] + (v[SHADED] ? 0 : 0.5 * v[SUN]);
+        temp = approach(temp, (gains + 60 * v[OUTDOORS] + 1006 * flow * rooms->supply) / conductance, conductance / v[CAPACITY], span);
         ppm = approach(ppm, 400 + 5.4 * v[PEOPLE + room] / fresh, fresh / 250, span);
         v[TEMP + room] = room ? temp * 1.8 - 459.67 : temp, v[CO2 + room] = room ? ppm : ppm * 1.51942e-6;
     }

@@ -5,7 +5,7 @@
     <Unit name="K"><BaseUnit K="1"/></Unit>
     <Unit name="Grad Fahrenheit"><BaseUnit K="1" factor="0.5555555555555556" offset="255.37222222222223"/></Unit>
     <Unit name="l/min"><BaseUnit m="3" s="-1" factor="1.6666666666666667e-5"/></Unit>
-    <Unit name="kg/s"/><Unit name="kg/kg"/><Unit name="ppm"/><Unit name="W/m2"/>
+    <Unit name="kg/s"/><Unit name="kg/kg"/><Unit name="ppm"/><Unit name="W/m2"/><Unit name="W"/><Unit name="kW"/>
   </UnitDefinitions>
   <TypeDefinitions><SimpleType name="Temperature"><Real unit="K"/></SimpleType></TypeDefinitions>
   <ModelVariables>
@@ -25,6 +25,9 @@
     <ScalarVariable name="fault" valueReference="14" causality="parameter" variability="fixed" description="error, fatal, discard, end or crash"><String start=""/></ScalarVariable>
     <ScalarVariable name="extraGains[1]" valueReference="15" causality="parameter" variability="fixed"><Real start="0"/></ScalarVariable>
     <ScalarVariable name="extraGains[2]" valueReference="16" causality="parameter" variability="fixed"><Real start="0"/></ScalarVariable>
+    <ScalarVariable name="east.QHeat" valueReference="17" causality="input" description="Heating power"><Real unit="W" start="0"/></ScalarVariable>
+    <ScalarVariable name="east.QCool" valueReference="18" causality="input" description="Cooling power"><Real unit="W" start="0"/></ScalarVariable>
+    <ScalarVariable name="west.Q" valueReference="19" causality="input" description="Heating and cooling power"><Real unit="kW" start="0"/></ScalarVariable>
   </ModelVariables>
   <ModelStructure><Outputs><Unknown index="1"/><Unknown index="3"/><Unknown index="4"/></Outputs></ModelStructure>
 </fmiModelDescription>

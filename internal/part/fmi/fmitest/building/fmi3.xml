@@ -5,7 +5,7 @@
     <Unit name="K"><BaseUnit K="1"/></Unit>
     <Unit name="Grad Fahrenheit"><BaseUnit K="1" factor="0.5555555555555556" offset="255.37222222222223"/></Unit>
     <Unit name="l/min"><BaseUnit m="3" s="-1" factor="1.6666666666666667e-5"/></Unit>
-    <Unit name="kg/s"/><Unit name="kg/kg"/><Unit name="ppm"/><Unit name="W/m2"/>
+    <Unit name="kg/s"/><Unit name="kg/kg"/><Unit name="ppm"/><Unit name="W/m2"/><Unit name="W"/><Unit name="kW"/>
   </UnitDefinitions>
   <TypeDefinitions><Float64Type name="Temperature" unit="K"/></TypeDefinitions>
   <ModelVariables>
@@ -25,6 +25,9 @@
     <String name="fault" valueReference="14" causality="parameter" variability="fixed" description="error, fatal, discard, end or crash"><Start value=""/></String>
     <Float64 name="extraGains" valueReference="15" causality="parameter" variability="fixed" start="0 0"><Dimension start="2"/></Float64>
     <Float64 name="time" valueReference="13" causality="independent"><Alias name="clock"/></Float64>
+    <Float64 name="east.QHeat" valueReference="17" causality="input" description="Heating power" unit="W" start="0"/>
+    <Float64 name="east.QCool" valueReference="18" causality="input" description="Cooling power" unit="W" start="0"/>
+    <Float64 name="west.Q" valueReference="19" causality="input" description="Heating and cooling power" unit="kW" start="0"/>
   </ModelVariables>
   <ModelStructure><Output valueReference="0"/><Output valueReference="2"/><Output valueReference="3"/></ModelStructure>
 </fmiModelDescription>

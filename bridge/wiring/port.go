@@ -1,0 +1,103 @@
+package wiring
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// Port is one position in the simulator's list of inputs or outputs.
+type Port struct {
+	// Name is for messages: "living.temp".
+	Name   string
+	Signal Signal
+	// Zone is the zone's index, for a signal that belongs to one.
+	Zone int
+	Unit Unit
+	// CoolUnit, if set, replaces Unit for the cooler's part of a ZonePower. The two
+	// differ where the unit is a share of the largest power.
+	CoolUnit Unit
+}
+
+// String returns the name with the unit: "living.temp [C]".
+func (p Port) String() string {
+	if p.Signal.Quantity() == Number {
+		return p.Name
+	}
+	return p.Name + " [" + p.Unit.Name + "]"
+}
+
+// WithUnit returns the port with the unit that find gives for the actuators of its
+// zone. air holds the air's density and the zone's volume.
+func (p Port) WithUnit(zone sim.Zone, air Supply, find func(Quantity, Supply) (Unit, error)) (Port, error) {
+	of := func(actuator sim.Actuator) (Unit, error) {
+		// A missing actuator gives 0, in a unit that must not divide by 0.
+		air.MaxFlow, air.MaxPower = cmp.Or(largest(zone, sim.Fan), 1), cmp.Or(largest(zone, actuator), 1)
+		return find(p.Signal.Quantity(), air)
+	}
+	var err error
+	if p.Signal == ZoneCool {
+		p.Unit, err = of(sim.Cooler)
+	} else if p.Unit, err = of(sim.Heater); err == nil && p.Signal == ZonePower {
+		p.CoolUnit, err = of(sim.Cooler)
+	}
+	return p, err
+}
+
+// in returns the field of an observation that the port carries, or nil.
+func (p Port) in(observation *sim.Observation) *float64 {
+	switch {
+	case p.Signal == ZoneTemp:
+		return &observation.Measured[p.Zone].Temp
+	case p.Signal == ZoneCO2:
+		return &observation.Measured[p.Zone].CO2
+	case p.Signal == ZoneOccupants && observation.Occupants != nil:
+		return &observation.Occupants[p.Zone]
+	case p.Signal == OutdoorTemp:
+		return &observation.OutdoorTemp
+	}
+	return nil
+}
+
+// output returns the simulator's value for the port's part of a command.
+func (p Port) output(command sim.Command) float64 {
+	switch actuators := p.Signal.actuators(); {
+	case p.Signal == ZonePower:
+		net := command.At(sim.Heater, p.Zone) - command.At(sim.Cooler, p.Zone)
+		return p.unitFor(net).Theirs(net)
+	case len(actuators) > 0:
+		return p.Unit.Theirs(command.At(actuators[0], p.Zone))
+	case p.Signal == Sent && command.Sent:
+		return 1
+	}
+	return 0
+}
+
+// command is the reverse of output.
+func (p Port) command(value float64, into *sim.Command) {
+	set := func(actuator sim.Actuator, amount float64) {
+		perUnit := 1e6
+		if actuator == sim.Fan {
+			perUnit = 1e12
+		}
+		into.Of(actuator)[p.Zone] = math.Round(amount*perUnit) / perUnit
+	}
+	switch actuators := p.Signal.actuators(); {
+	case p.Signal == ZonePower:
+		net := p.unitFor(value).Ours(value)
+		set(sim.Heater, max(net, 0))
+		set(sim.Cooler, max(-net, 0))
+	case len(actuators) > 0:
+		set(actuators[0], p.Unit.Ours(value))
+	case p.Signal == Sent:
+		into.Sent = value != 0
+	}
+}
+
+func (p Port) unitFor(signedPower float64) Unit {
+	if signedPower < 0 {
+		return cmp.Or(p.CoolUnit, p.Unit)
+	}
+	return p.Unit
+}
