@@ -97,6 +97,8 @@ func (p *Process) start(program, role string) error {
 	if err := command.Start(); err != nil {
 		return err
 	}
+	// Asking for their numbers makes the pipes block, which wakes a reader sooner than the poller does.
+	_, _ = in.Fd(), out.Fd()
 	p.conn, p.command, p.exited = newConn(in, out), command, make(chan struct{})
 	p.kill = func() { _ = command.Process.Kill() } // It fails only for a child that has ended.
 	go func() {
