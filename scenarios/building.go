@@ -115,7 +115,7 @@ func (s *Scenario) ControlZones() []sim.Zone {
 		zone := &s.Zones[i]
 		zones[i] = sim.Zone{
 			Name: zone.Name, MaxFlow: zone.MaxFlowKgS, Comfort: zone.Comfort(), NoCO2: !s.measuresCO2(zone.Name),
-			MaxHeat: zone.MaxHeatW, MaxCool: zone.MaxCoolW, SupplyTemp: s.Supply.TempC, Schedule: zone.setback(),
+			MaxHeat: zone.MaxHeatW, MaxCool: zone.MaxCoolW, SupplyTemp: s.Supply.TempC, Schedule: s.bandSchedule(zone),
 		}
 	}
 	return zones

@@ -13,6 +13,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
 )
 
 // DefaultName is the built-in scenario that runs when none is named.
@@ -39,8 +40,9 @@ func stem(path string) string {
 	return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
 }
 
-// Load reads a built-in scenario, a TOML file, or the scenario.toml in a folder.
-// It then applies assignments of the form "table.key=value" and checks the result.
+// Load reads a built-in scenario, a TOML file, the scenario.toml in a folder, or an
+// EnergyPlus model. It then applies assignments of the form "table.key=value" and checks
+// the result. It runs EnergyPlus for the zones, bands and sizes that are left to a model.
 func Load(nameOrPath string, assignments ...string) (*Scenario, error) {
 	return LoadIn(".", nameOrPath, nil, assignments...)
 }
@@ -51,6 +53,9 @@ func LoadIn(folder, nameOrPath string, inFile []string, assignments ...string) (
 	document, name, err := open(folder, nameOrPath)
 	if err != nil {
 		return nil, fault.Input(err)
+	}
+	if eplusvars.IsModel(nameOrPath) {
+		inFile = append(modelAssignments(nameOrPath), inFile...)
 	}
 	scenario, err := resolve(document, name, folder, inFile, assignments)
 	return scenario, fault.Input(err)
@@ -80,6 +85,10 @@ func open(folder, nameOrPath string) (document *settings.Document, name string, 
 		return nil, "", fmt.Errorf("%q is neither a file nor a built-in scenario (%s)%s",
 			path, strings.Join(Names(), ", "), fault.Suggest(path, Names()))
 	}
+	if eplusvars.IsModel(path) {
+		document, err = settings.Parse(path, filepath.Dir(path), "")
+		return document, stem(path), err
+	}
 	if err == nil && info.IsDir() {
 		path = filepath.Join(path, "scenario.toml")
 	}
@@ -106,11 +115,15 @@ func resolve(document *settings.Document, name, folder string, inFile, onCommand
 	}
 	base, version := scenario.Base, scenario.FormatVersion
 	assignments := slices.Concat(inFile, onCommandLine)
+	var toZones []string
 	for i, assignment := range assignments {
 		if i == len(inFile) {
 			folder = "."
 		}
-		if err := settings.Set(scenario, folder, assignment); err != nil {
+		// Those to the zones wait, since a later one may name the model that has them.
+		if setsZones(assignment) {
+			toZones = append(toZones, assignment)
+		} else if err := settings.Set(scenario, folder, assignment); err != nil {
 			return nil, err
 		}
 	}
@@ -119,10 +132,25 @@ func resolve(document *settings.Document, name, folder string, inFile, onCommand
 	}
 	scenario.chooseMPCModel()
 	scenario.origins = settings.Origins{Document: document, Assignments: assignments}
+	if err := scenario.setZones(document, toZones); err != nil {
+		return nil, err
+	}
 	if err := scenario.check(); err != nil {
 		return nil, scenario.Locate(err)
 	}
 	return scenario, nil
+}
+
+func (s *Scenario) setZones(document *settings.Document, assignments []string) error {
+	if s.leftToModel() {
+		return s.survey(document, assignments)
+	}
+	for _, assignment := range assignments {
+		if err := settings.Set(s, ".", assignment); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Locate puts the file and line of the key at fault in front of an error about one,

@@ -124,7 +124,7 @@ func valuesOf(field settings.Field) string {
 	switch choices := field.Tag.Get("oneof"); {
 	case choices != "":
 		return "`" + strings.ReplaceAll(choices, ",", "`, `") + "`"
-	case field.Tag.Get("path") == "true":
+	case field.Tag.Get("path") != "":
 		return "a path"
 	case limited && zero.CanInt():
 		return "whole, " + settings.DescribeRange(limits)

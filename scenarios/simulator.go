@@ -14,6 +14,8 @@ import (
 type External struct {
 	Simulator Simulator `toml:"simulator" doc:"How a simulator on the socket, such as a TRNSYS deck, is wired to the zones."`
 	FMU       FMU       `toml:"fmu" doc:"An FMU as the building."`
+
+	EnergyPlus EnergyPlus `toml:"energyplus" doc:"An EnergyPlus model as the building."`
 }
 
 // Simulator is the table [simulator].
@@ -61,7 +63,7 @@ func (s *Scenario) Volumes() []float64 {
 // measuresCO2 reports whether the named zone's CO2 level reaches the controller.
 func (e *External) measuresCO2(zone string) bool {
 	keys := e.Simulator
-	if e.FMU.File != "" && e.FMU.Zones[zone].CO2 == "" {
+	if e.FMU.File != "" && e.FMU.Zones[zone].CO2 == "" || e.EnergyPlus.KeepsHVAC() && e.EnergyPlus.Zones[zone].CO2 == "" {
 		return false
 	}
 	return keys.CO2 && (len(keys.Inputs) == 0 || slices.Contains(keys.Inputs, zone+".co2"))

@@ -14,9 +14,10 @@ func newRunCommand() *cobra.Command {
 	var flags recordFlags
 	command := &cobra.Command{
 		Use:   "run [SCENARIO]",
-		Short: "Run a scenario on its built-in house or FMU",
+		Short: "Run a scenario on its built-in house, an FMU or an EnergyPlus model",
 		Long:  "Run a scenario, print its results and write its record. The default is a July\nin Fresno under encrypted, event-triggered control.",
 		Example: `  bridge run
+  bridge run office.idf --weather chicago.epw
   bridge run recirculating --seed 7 --out runs/seed7
   bridge run --set controller.kind=pi --set trigger.kind=delta --json`,
 		RunE: func(command *cobra.Command, args []string) error {

@@ -27,6 +27,7 @@ type plantKind struct {
 
 // plantKinds lists the plants that a scenario can ask for. The first that is chosen counts.
 var plantKinds = []plantKind{
+	{record.PlantEnergyPlus, usesEnergyPlus, energyPlusForRun, energyPlusForTraining},
 	{record.PlantFMU, func(s *scenarios.Scenario) bool { return s.FMU.File != "" }, fmuIn(House), fmuIn(TrainingHouse)},
 	{record.PlantHouse, func(*scenarios.Scenario) bool { return true }, seeded(House), seeded(TrainingHouse)},
 }

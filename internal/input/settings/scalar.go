@@ -53,7 +53,7 @@ func (b binder) bindString(field Field, raw any) error {
 		}
 		text = choices[i]
 	}
-	if field.Tag.Get("path") == "true" && text != "" && !strings.HasPrefix(text, BuiltinPrefix) {
+	if field.Tag.Get("path") != "" && text != "" && !strings.HasPrefix(text, BuiltinPrefix) {
 		if strings.ContainsFunc(text, unicode.IsControl) {
 			return Errorf(field.Key, "%q holds a control character; %s", text, backslashHint)
 		}

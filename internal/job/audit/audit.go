@@ -70,6 +70,9 @@ func Run(ctx context.Context, job Job) (*Result, error) {
 	if s.Occupancy.File != "" {
 		return nil, fault.Inputf("an audit needs occupants that differ from month to month, and occupancy.file repeats; audit the schedules with --set occupancy.file=")
 	}
+	if s.EnergyPlus.File != "" {
+		return nil, fault.Inputf("an audit needs occupants that differ from month to month, and those of an EnergyPlus model repeat; audit a scenario of the built-in house")
+	}
 	if s.FMU.File != "" {
 		slog.Warn("the audit runs on the built-in house with this scenario's zones, not on its FMU")
 	}

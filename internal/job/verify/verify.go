@@ -15,6 +15,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 )
 
 // Options adapts a check to another machine than the run's.
@@ -159,13 +160,19 @@ func plantToReplay(run *record.Record, options Options) (plant sim.Plant, whyNot
 	case options.SkipPlant:
 		return nil, "the plant was not replayed", nil
 	case kind == record.PlantHouse:
-		s.FMU.File = "" // Only RunFMU may load one, whatever the scenario says.
+		s.FMU.File, s.EnergyPlus.File = "", "" // Only RunFMU may load one, whatever the scenario says.
+	case kind == record.PlantEnergyPlus:
+		if s.FMU.File = ""; !energyplus.Installed() {
+			return nil, "EnergyPlus was not found", nil
+		} else if s.EnergyPlus.KeepsHVAC() && !options.RunFMU {
+			return nil, "a model with its own HVAC may hold plugins, so it is run only with --run-fmu", nil
+		}
 	case kind != record.PlantFMU:
 		return nil, "the plant was external", nil
 	case !options.RunFMU:
 		return nil, "the FMU is run only with --run-fmu", nil
 	}
-	for key, path := range map[string]*string{"weather.file": &s.Weather.File, "occupancy.file": &s.Occupancy.File, "fmu.file": &s.FMU.File} {
+	for key, path := range map[string]*string{"weather.file": &s.Weather.File, "occupancy.file": &s.Occupancy.File, "fmu.file": &s.FMU.File, "energyplus.file": &s.EnergyPlus.File} {
 		if *path == "" {
 			continue
 		}

@@ -25,9 +25,10 @@ const (
 
 // The kinds of plant that a manifest names.
 const (
-	PlantHouse  = "house"
-	PlantSocket = "socket"
-	PlantFMU    = "fmu"
+	PlantHouse      = "house"
+	PlantSocket     = "socket"
+	PlantFMU        = "fmu"
+	PlantEnergyPlus = "energyplus"
 	// PlantOwn is one that a Go program brought.
 	PlantOwn = "own"
 )

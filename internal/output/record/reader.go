@@ -44,7 +44,8 @@ func Open(folder string) (*Record, error) {
 	if err := readJSON(filepath.Join(folder, SummaryFile), &record.Summary); err != nil {
 		return nil, err
 	}
-	if record.Scenario, err = scenarios.Load(filepath.Join(folder, ScenarioFile)); err != nil {
+	// A record may come from anyone, so it must not choose a library for us to load.
+	if record.Scenario, err = scenarios.Load(filepath.Join(folder, ScenarioFile), "energyplus.home="); err != nil {
 		return nil, err
 	}
 	return record, nil

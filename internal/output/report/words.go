@@ -175,7 +175,7 @@ func settings(run *record.Record) [][2]string {
 	if m.Circuit != "none" {
 		encryption = "CKKS, " + m.Circuit + " circuit"
 	}
-	plants := map[string]string{record.PlantHouse: "the built-in house", record.PlantSocket: "an attached simulator", record.PlantFMU: "an FMU", record.PlantOwn: "the caller's own"}
+	plants := map[string]string{record.PlantHouse: "the built-in house", record.PlantSocket: "an attached simulator", record.PlantFMU: "an FMU", record.PlantEnergyPlus: "an EnergyPlus model", record.PlantOwn: "the caller's own"}
 	rows := [][2]string{{"Plant", plants[m.Plant]}, {"Controller", s.Controller.Kind}, {"Trigger", s.Trigger.Kind}, {"Encryption", encryption}}
 	if m.Plant == record.PlantHouse && s.Weather.File == "" {
 		rows = append(rows, [2]string{"Weather", "built in: " + s.Weather.Source})

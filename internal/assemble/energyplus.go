@@ -1,0 +1,74 @@
+package assemble
+
+import (
+	"context"
+	"math/rand/v2"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus"
+)
+
+func usesEnergyPlus(s *scenarios.Scenario) bool { return s.EnergyPlus.File != "" }
+
+func energyPlusForRun(s *scenarios.Scenario) (sim.Plant, error) { return openEnergyPlus(s, nil) }
+
+// energyPlusForTraining takes the months that a house would, in the model's weather.
+func energyPlusForTraining(s *scenarios.Scenario) (sim.Plant, error) {
+	if s.Weather.File == "" {
+		return nil, errNoEPW
+	}
+	months, _, err := trainingWeather(s)
+	if err != nil {
+		return nil, err
+	}
+	const stream = 0x747261696e
+	random := rand.New(rand.NewPCG(s.Run.Seed, stream))
+	return openEnergyPlus(s, func() energyplus.Period {
+		month := months(random)
+		return energyplus.Period{Start: month.Start(), Days: month.Days()}
+	})
+}
+
+var errNoEPW = fault.Inputf("an EnergyPlus model needs a weather file; name an EPW file with --weather FILE")
+
+func openEnergyPlus(s *scenarios.Scenario, nextPeriod func() energyplus.Period) (sim.Plant, error) {
+	if s.Weather.File == "" {
+		return nil, errNoEPW
+	}
+	keys := &s.EnergyPlus
+	config := energyplus.Config{
+		Files: energyplus.Files{Model: keys.File, Weather: s.Weather.File, Home: keys.Home}, Zones: s.ControlZones(),
+		Period: energyplus.Period{Start: s.Run.StartDate(), Days: s.Run.WarmupDays + s.Run.Days}, NextPeriod: nextPeriod, Step: s.Run.Step(),
+		OutdoorCO2: s.Site.OutdoorCO2PPM, AirDensity: s.Simulator.AirDensityKgM3,
+		TempNoise: s.Sensors.TempNoiseK, CO2Noise: s.Sensors.CO2NoisePPM, Seed: s.Run.Seed,
+	}
+	for i := range s.Zones {
+		if zone := &s.Zones[i]; keys.KeepsHVAC() {
+			config.Signals = append(config.Signals, keys.Zones[zone.Name])
+		} else {
+			config.Emitters = append(config.Emitters, energyplus.Emitter{
+				Lag: time.Duration(zone.EmitterLagS * float64(time.Second)), RadiantFraction: zone.EmitterRadiantFraction,
+			})
+		}
+	}
+	plant, err := energyplus.Open(config)
+	if err != nil {
+		return nil, err
+	}
+	return locatedPlant{plant, s}, nil
+}
+
+// locatedPlant puts the scenario's file and line before an error about a key, which
+// EnergyPlus finds only once it runs.
+type locatedPlant struct {
+	*energyplus.Plant
+	scenario *scenarios.Scenario
+}
+
+func (p locatedPlant) Reset(ctx context.Context) (sim.Observation, error) {
+	observation, err := p.Plant.Reset(ctx)
+	return observation, p.scenario.Locate(err)
+}

@@ -1,0 +1,99 @@
+package scenarios
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// EnergyPlus is the table [energyplus].
+type EnergyPlus struct {
+	File string `toml:"file" path:"true" doc:"An IDF or epJSON model to run in place of the built-in house. Unless zones below maps its own HVAC, it supplies the zones, bands and actuator sizes that the scenario leaves out."`
+	Home string `toml:"home,omitempty" path:"folder" doc:"The folder of EnergyPlus, or a Python environment that has it. The default is HVACBRIDGE_ENERGYPLUS, or else the usual places."`
+
+	Zones map[string]eplusvars.ZoneSignals `toml:"zones" doc:"Keeps the model's own HVAC, and names each zone's signals, as [energyplus.zones.NAME]."`
+	Bands []eplusvars.BandSchedule         `toml:"bands" doc:"The model's thermostat schedules. They are filled in when the scenario is read, so that a record needs no EnergyPlus."`
+}
+
+// KeepsHVAC reports whether the model runs whole, with its own HVAC.
+func (e *EnergyPlus) KeepsHVAC() bool { return len(e.Zones) > 0 }
+
+// bandsOf returns the schedule that a zone follows, or nil.
+func (e *EnergyPlus) bandsOf(zone string) *eplusvars.BandSchedule {
+	for i := range e.Bands {
+		if slices.Contains(e.Bands[i].Zones, zone) {
+			return &e.Bands[i]
+		}
+	}
+	return nil
+}
+
+// bandSchedule returns nil for a zone whose band is fixed.
+func (s *Scenario) bandSchedule(zone *Zone) sim.Schedule {
+	if bands := s.EnergyPlus.bandsOf(zone.Name); bands != nil {
+		return bands.Schedule()
+	}
+	return zone.setback()
+}
+
+func (e *EnergyPlus) checkBands() error {
+	for i := range e.Bands {
+		if err := e.Bands[i].Check(fmt.Sprint("energyplus.bands.", i+1)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkEnergyPlus refuses the keys that EnergyPlus would ignore.
+func (s *Scenario) checkEnergyPlus() error {
+	switch keys := &s.EnergyPlus; {
+	case keys.File == "" && keys.KeepsHVAC():
+		return settings.Errorf("energyplus.zones", `no model is named; add file = "building.idf" under [energyplus]`)
+	case keys.File == "":
+	case s.FMU.File != "":
+		return settings.Errorf("energyplus.file", "fmu.file names a building too; keep one of them")
+	case s.Run.StepS%60 != 0:
+		return settings.Errorf("run.step_s", "EnergyPlus needs a step of whole minutes; try 60, 300, 600 or 900")
+	case s.Occupancy.File != "":
+		return settings.Errorf("occupancy.file", "an EnergyPlus model has its own people; give it the file as a Schedule:File")
+	case s.Weather.LatitudeDeg != nil || s.Weather.UTCOffsetH != nil:
+		return settings.Errorf("weather.latitude_deg", "EnergyPlus takes the site from the EPW file; correct its first line instead")
+	case s.Supply.OutdoorAirFraction != 1 && !keys.KeepsHVAC():
+		return settings.Errorf("supply.outdoor_air_fraction", "in an EnergyPlus model our supply air is all outdoor air; for recirculation, map the model's own HVAC")
+	}
+	return s.EnergyPlus.checkBands()
+}
+
+// checkEnergyPlusZones needs zones that have passed their own checks.
+func (s *Scenario) checkEnergyPlusZones() error {
+	keys, indexes := &s.EnergyPlus, s.ZoneIndexes()
+	for _, name := range slices.Sorted(maps.Keys(keys.Zones)) {
+		if _, found := indexes[name]; !found {
+			return settings.Errorf("energyplus.zones."+name, "no [[zones]] table has the name %q%s", name, fault.Suggest(name, slices.Sorted(maps.Keys(indexes))))
+		}
+	}
+	for i, zone := range s.ControlZones() {
+		if bands := keys.bandsOf(zone.Name); bands != nil {
+			if own := (sim.Band{Min: zone.Comfort.MinTemp, Max: zone.Comfort.MaxTemp}); own != bands.Occupied() || s.Zones[i].SetbackK != 0 {
+				return settings.Errorf(zoneKey(i, "min_temp_c"), "the zone has a band of its own and follows energyplus.bands too; take it out of there, or use --set energyplus.bands=[]")
+			}
+		}
+		if !keys.KeepsHVAC() {
+			continue
+		}
+		signals, found := keys.Zones[zone.Name]
+		if !found {
+			return settings.Errorf("energyplus.zones", "zone %q has no [energyplus.zones.%s]; map every zone, or none", zone.Name, zone.Name)
+		}
+		if _, err := signals.Lines(zone); err != nil {
+			return err
+		}
+	}
+	return nil
+}

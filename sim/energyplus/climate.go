@@ -1,0 +1,120 @@
+package energyplus
+
+import (
+	"context"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
+	"github.com/hvacbridge/hvacbridge/weather"
+)
+
+// climate is a weather file, as we read it and as EnergyPlus is given it.
+type climate struct {
+	*weather.File
+	text []byte
+	key  string
+}
+
+var climates memo[*climate]
+
+func readClimate(ctx context.Context, path string) (*climate, error) {
+	if path == "" {
+		return nil, fault.Inputf("an EnergyPlus model needs a weather file; name an EPW file with --weather FILE")
+	}
+	key := stamp(path)
+	return climates.get(ctx, key, func() (*climate, error) {
+		file, err := weather.Read(path, weather.Options{})
+		if err != nil {
+			return nil, err
+		}
+		if file.Format != "EPW" {
+			return nil, fault.Inputf("%s: EnergyPlus reads only EPW weather, and this is %s", path, file.Format)
+		}
+		if _, days := file.WholeDays(); days > 366 {
+			return nil, fault.Inputf("%s: it has %d days, and EnergyPlus would take the first year for any other; give it a file of one year", path, days)
+		}
+		text, err := textfile.Read(path, largestFile)
+		return &climate{file, []byte(withLeapDay(text)), key}, err
+	})
+}
+
+var (
+	leapYearField = regexp.MustCompile(`(?im)^(HOLIDAYS/DAYLIGHT SAVINGS?\s*,)[^,\n]*`)
+	lateFebruary  = regexp.MustCompile(`(?m)^( *\d+ *, *0?2 *, *)(2[89])( *,.*\n)`)
+)
+
+// withLeapDay repeats 28 February in an EPW file that has no 29th. EnergyPlus would
+// otherwise skip the date, and its days of the week would leave the calendar's.
+func withLeapDay(text string) string {
+	text = leapYearField.ReplaceAllString(text, "${1}Yes")
+	var leapDay strings.Builder
+	end := 0
+	for _, row := range lateFebruary.FindAllStringSubmatchIndex(text, -1) {
+		if text[row[4]:row[5]] == "29" {
+			return text
+		}
+		leapDay.WriteString(text[row[2]:row[3]] + "29" + text[row[6]:row[7]])
+		end = row[1]
+	}
+	return text[:end] + leapDay.String() + text[end:]
+}
+
+// year returns the calendar years that a period touches, or the period itself where the
+// file has less than a year.
+func (c *climate) year(period Period) (Period, error) {
+	first := time.Date(period.Start.Year(), 1, 1, 0, 0, 0, 0, time.UTC)
+	end := time.Date(period.Last().Year()+1, 1, 1, 0, 0, 0, 0, time.UTC)
+	whole := Period{Start: first, Days: int(end.Sub(first).Hours() / 24)}
+	if c.covers(whole) == nil {
+		return whole, nil
+	}
+	return period, c.covers(period)
+}
+
+func (c *climate) covers(period Period) error {
+	_, err := c.Series(period.Start, period.Days)
+	return err
+}
+
+// designWeeks returns the weeks in which loads peak: around the year's coldest day, and
+// around the hottest of each season. The hottest of all would miss the low sun of autumn,
+// and a school that is closed in summer.
+func (c *climate) designWeeks(period Period) ([]Period, error) {
+	const week = 7
+	year, err := c.year(period)
+	if year.Days = min(year.Days, 365); err != nil || year.Days <= 4*week {
+		return []Period{year}, err
+	}
+	series, err := c.Series(year.Start, year.Days)
+	if err != nil {
+		return nil, err
+	}
+	means, seasons := make([]float64, year.Days), map[time.Month]int{}
+	for day := range means {
+		midnight := series.Start().AddDate(0, 0, day)
+		for hour := range time.Duration(24) {
+			means[day] += series.DryBulb(midnight.Add(hour*time.Hour)) / 24
+		}
+		season := midnight.Month() % 12 / 3
+		if hottest, seen := seasons[season]; !seen || means[day] > means[hottest] {
+			seasons[season] = day
+		}
+	}
+	days := []int{slices.Index(means, slices.Min(means))}
+	coldSeason := year.Start.AddDate(0, 0, days[0]).Month() % 12 / 3
+	for season, day := range seasons {
+		if season != coldSeason || means[day] == slices.Max(means) {
+			days = append(days, day)
+		}
+	}
+	slices.Sort(days)
+	var weeks []Period
+	for _, day := range days {
+		weeks = append(weeks, Period{Start: year.Start.AddDate(0, 0, min(max(day-week/2, 0), year.Days-week)), Days: week})
+	}
+	return weeks, nil
+}

@@ -1,0 +1,82 @@
+// Package energyplus makes an EnergyPlus model a [sim.Plant].
+//
+// By default the model keeps its fabric, people and gains, and its HVAC gives way to
+// supply air, a heater and a cooler in each zone. With [Config.Signals] it keeps its own
+// HVAC instead. [Open] returns the plant. Importing this package also lets scenarios.Load
+// find a model's zones, read their bands from its thermostats, and size their actuators.
+//
+// EnergyPlus must be installed. Each simulation runs it in a child process, which is this
+// same program started again, and in a temporary folder. docs/energyplus.md has the rest.
+package energyplus
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// Files names the model (IDF or epJSON), the weather (EPW) and, if need be, EnergyPlus's folder.
+type Files = eplusvars.Files
+
+// Period is a Start and a number of Days. Its year sets the days of the week.
+type Period = eplusvars.Period
+
+// ZoneSignals names one zone's variables and actuators, as [energyplus.zones] does.
+type ZoneSignals = eplusvars.ZoneSignals
+
+// Config describes a model as a plant. Errors name the keys of a scenario.
+type Config struct {
+	Files
+	// Zones have the names of the model's zones, unless Signals is given.
+	Zones []sim.Zone
+	// Emitters describes each zone's heater and cooler. Nil means that they act on the air at once.
+	Emitters []Emitter
+	// Signals, if not nil, keeps the model's own HVAC. It is in the order of Zones.
+	Signals []ZoneSignals
+
+	Period Period
+	// NextPeriod, if not nil, replaces Period at every Reset.
+	NextPeriod func() Period
+	// Step is the control step, in whole minutes.
+	Step time.Duration
+
+	OutdoorCO2 float64 // ppm
+	AirDensity float64 // kg/m³, for an actuator that takes a flow by volume
+	// TempNoise and CO2Noise are the standard deviations of the readings, drawn from Seed.
+	TempNoise, CO2Noise float64
+	Seed                uint64
+}
+
+// Emitter is how a heater's and a cooler's power reaches a zone.
+type Emitter struct {
+	// Lag is the time constant of the output.
+	Lag time.Duration
+	// RadiantFraction goes to the surfaces, and the rest to the air.
+	RadiantFraction float64
+}
+
+// zoneStep returns the longest time step of EnergyPlus that divides the control step.
+// It must divide an hour too, and EnergyPlus advises against more than 15 minutes.
+func zoneStep(control time.Duration) time.Duration {
+	for step := 15 * time.Minute; step > time.Minute; step -= time.Minute {
+		if control%step == 0 && time.Hour%step == 0 {
+			return step
+		}
+	}
+	return time.Minute
+}
+
+func (c *Config) check() error {
+	switch zones := len(c.Zones); {
+	case zones == 0 || c.Signals != nil && len(c.Signals) != zones || c.Emitters != nil && len(c.Emitters) != zones:
+		return errors.New("an EnergyPlus plant needs zones, and their signals or emitters for all or for none")
+	case c.Step <= 0 || c.Step%time.Minute != 0 || 24*time.Hour%c.Step != 0:
+		return fmt.Errorf("EnergyPlus needs a control step of whole minutes that divides a day, not %v", c.Step)
+	case c.NextPeriod == nil && c.Period.Days < 1:
+		return errors.New("an EnergyPlus plant needs a period of a day or more")
+	}
+	return nil
+}

@@ -1,0 +1,62 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/part/child"
+)
+
+// explain adds what EnergyPlus has logged to the error that ended a run.
+func (r *Run) explain(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	log, _ := r.File("eplusout.err")
+	expansion, _ := r.File("eplusout.experr")
+	quoted := severeLines(string(log))
+	if quoted == "" && len(expansion) > 0 {
+		quoted = "\n  " + strings.Join(strings.Fields(string(expansion)), " ")
+	}
+	if _, crashed := errors.AsType[*child.CrashError](err); crashed || quoted == "" {
+		return fmt.Errorf("EnergyPlus %s failed: %w%s", r.Version, err, quoted)
+	}
+	return fault.Inputf("EnergyPlus %s stopped, and eplusout.err says:%s", r.Version, quoted)
+}
+
+var logLine = regexp.MustCompile(`^\s*\*\* *(Warning|Severe|Fatal|~~~) *\*\* *(.*)`)
+
+// severeLines returns the first severe errors of a log and its fatal one, with their
+// continuations. Each is indented on a new line.
+func severeLines(log string) string {
+	const mostErrors, mostContinuations, longestLine = 5, 4, 400
+	var quoted strings.Builder
+	severe, room := 0, 0
+	for line := range strings.Lines(log) {
+		match := logLine.FindStringSubmatch(line)
+		if match == nil {
+			room = 0
+			continue
+		}
+		text := fmt.Sprintf("%.*s", longestLine, strings.TrimSpace(match[2]))
+		switch level := match[1]; {
+		case level == "~~~":
+			if room--; room >= 0 {
+				quoted.WriteString("\n    " + text)
+			}
+		case level == "Fatal" || level == "Severe" && severe < mostErrors:
+			quoted.WriteString("\n  " + level + ": " + text)
+			severe, room = severe+1, mostContinuations
+		case level == "Severe" && severe == mostErrors:
+			quoted.WriteString("\n  (more severe errors follow)")
+			severe, room = severe+1, 0
+		default:
+			room = 0
+		}
+	}
+	return quoted.String()
+}

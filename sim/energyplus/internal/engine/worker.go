@@ -1,0 +1,168 @@
+package engine
+
+import (
+	"cmp"
+	"math"
+	"path/filepath"
+
+	"github.com/ebitengine/purego"
+
+	"github.com/hvacbridge/hvacbridge/internal/part/child"
+)
+
+const role = "energyplus"
+
+func init() { child.Serve(role, work) }
+
+// order is the parent's first message. The child answers with its version, then with a
+// greeting at the first step, then with a frame at every step and one after the last.
+type order struct {
+	Library   string
+	Arguments []string
+	Signals
+}
+
+type greeting struct {
+	// Missing holds the signals that the model does not have. The child then stops.
+	Missing   []Point
+	Constants []float64
+	Catalog   string
+}
+
+// A frame is these fields, and then the variables.
+const (
+	fieldPhase = iota
+	fieldMonth
+	fieldDay
+	fieldHour
+	fieldStepOfHour
+	frameFields
+)
+
+// kindWeatherPeriod is EnergyPlus's number for a run period, as against a design day.
+const kindWeatherPeriod = 3
+
+// worker is the child's side of a run.
+type worker struct {
+	*api
+	order
+	parent *child.Conn
+
+	greeted              bool
+	variables, actuators []int32
+	frame, settings      []float64
+	// held holds what each actuator was last set to.
+	held []float64
+	err  error
+}
+
+func work(parent *child.Conn) (err error) {
+	w := &worker{parent: parent}
+	if err := parent.Receive(&w.order); err != nil {
+		return err
+	}
+	if w.api, err = loadAPI(w.Library); err != nil {
+		return err
+	}
+	if err := parent.Send(w.version()); err != nil {
+		return err
+	}
+	w.setRoot(w.state, filepath.Dir(w.Library))
+	for _, variable := range w.Variables {
+		w.requestVariable(w.state, variable.Name, variable.Key)
+	}
+	w.frame = make([]float64, frameFields+len(w.Variables))
+	if len(w.Variables) > 0 {
+		w.onZoneStep(w.state, purego.NewCallback(w.step))
+	}
+	if err := cmp.Or(w.simulate(w.Arguments), w.err); err != nil {
+		return err
+	}
+	// The variables still hold the end of the last step.
+	return w.report(Ended)
+}
+
+func (w *worker) step(uintptr) uintptr {
+	if w.err != nil || !w.greeted && w.integer(w.ready) == 0 || w.integer(w.kindOfSim) != kindWeatherPeriod {
+		return 0
+	}
+	if !w.greeted {
+		w.err = w.greet()
+	}
+	if w.err == nil {
+		w.err = w.exchange()
+	}
+	if w.err != nil {
+		w.stop(w.state)
+	}
+	return 0
+}
+
+func (w *worker) greet() error {
+	var hello greeting
+	note := func(point Point, handle int32) int32 {
+		if handle < 0 && !point.Optional {
+			hello.Missing = append(hello.Missing, point)
+		}
+		return handle
+	}
+	for _, point := range w.Variables {
+		w.variables = append(w.variables, note(point, w.variableHandle(w.state, point.Name, point.Key)))
+	}
+	for _, point := range w.Actuators {
+		w.actuators = append(w.actuators, note(point, w.actuatorHandle(w.state, point.Component, point.Name, point.Key)))
+		w.settings, w.held = append(w.settings, 0), append(w.held, math.NaN())
+	}
+	for _, point := range w.Constants {
+		if handle := note(point, w.internalHandle(w.state, point.Name, point.Key)); handle >= 0 {
+			hello.Constants = append(hello.Constants, w.internalValue(w.state, handle))
+		}
+	}
+	if w.WantCatalog {
+		hello.Catalog = w.catalog(w.state)
+	}
+	w.greeted = true
+	if err := w.parent.Send(hello); err != nil || len(hello.Missing) == 0 {
+		return err
+	}
+	return errMissing
+}
+
+func (w *worker) exchange() error {
+	phase := Running
+	if w.integer(w.warmup) != 0 {
+		phase = WarmingUp
+	}
+	if err := w.report(phase); err != nil || len(w.actuators) == 0 {
+		return err
+	}
+	if err := w.parent.ReceiveValues(w.settings); err != nil {
+		return err
+	}
+	for i, value := range w.settings {
+		switch {
+		// An actuator keeps its value, unless the model's own programs also set it.
+		case value == w.held[i] && w.Exclusive:
+		case !math.IsNaN(value):
+			w.setActuator(w.state, w.actuators[i], value)
+		case !math.IsNaN(w.held[i]):
+			w.resetActuator(w.state, w.actuators[i])
+		}
+		w.held[i] = value
+	}
+	return nil
+}
+
+func (w *worker) report(phase Phase) error {
+	w.frame[fieldPhase] = float64(phase)
+	if phase != Ended {
+		w.frame[fieldMonth], w.frame[fieldDay] = float64(w.integer(w.month)), float64(w.integer(w.dayOfMonth))
+		w.frame[fieldHour], w.frame[fieldStepOfHour] = float64(w.integer(w.hour)), float64(w.integer(w.stepOfHour))
+	}
+	for i, handle := range w.variables {
+		if handle >= 0 {
+			w.frame[frameFields+i] = w.variableValue(w.state, handle)
+		}
+	}
+	return w.parent.SendValues(w.frame)
+}

@@ -1,0 +1,201 @@
+package energyplus
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/engine"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/epjson"
+)
+
+// hvac joins our signals to a variant of the model: with our equipment, or with its own.
+type hvac interface {
+	// prepare returns the variant and its signals. The first variable is the outdoor temperature.
+	prepare(m *model) (epjson.Model, engine.Signals, error)
+	// begin is given a run at its first step, or the error that kept it from getting there.
+	begin(run *engine.Run, err error) error
+	// warmUp and apply fill in the actuators for the run's coming step.
+	warmUp(run *engine.Run, now time.Time, settings []float64)
+	apply(run *engine.Run, command sim.Command, settings []float64)
+	// sense fills in the air, and returns the head counts or nil.
+	sense(run *engine.Run, air []sim.Air) []float64
+}
+
+var outdoorTemp = engine.Point{Name: "Site Outdoor Air Drybulb Temperature", Key: "Environment"}
+
+// Plant is an EnergyPlus model as a [sim.Plant]. Use and close it from one goroutine.
+type Plant struct {
+	config   Config
+	hvac     hvac
+	zoneStep time.Duration
+
+	run      *engine.Run
+	settings []float64
+	noise    *rand.Rand
+	state    sim.Observation
+}
+
+// Installed reports whether EnergyPlus is found without being told its folder.
+func Installed() bool {
+	_, err := engine.Find("", "")
+	return err == nil
+}
+
+// Open checks the configuration. EnergyPlus starts at each [Plant.Reset].
+func Open(config Config) (*Plant, error) {
+	if err := config.check(); err != nil {
+		return nil, err
+	}
+	p := &Plant{config: config, zoneStep: zoneStep(config.Step)}
+	if config.Signals != nil {
+		p.hvac = &ownHVAC{config: &p.config}
+	} else {
+		p.hvac = &ourHVAC{config: &p.config, step: p.zoneStep}
+	}
+	return p, nil
+}
+
+// read returns the model and the weather of a configuration.
+func read(ctx context.Context, config *Config) (*model, *climate, error) {
+	config.OutdoorCO2, config.AirDensity = cmp.Or(config.OutdoorCO2, 400), cmp.Or(config.AirDensity, usualDensity)
+	if err := config.check(); err != nil {
+		return nil, nil, err
+	}
+	weather, err := readClimate(ctx, config.Weather)
+	if err != nil {
+		return nil, nil, err
+	}
+	m, err := readModel(ctx, config.Files)
+	return m, weather, err
+}
+
+// Reset starts EnergyPlus anew and takes it through its warm-up.
+func (p *Plant) Reset(ctx context.Context) (sim.Observation, error) {
+	if err := p.Close(); err != nil {
+		return sim.Observation{}, err
+	}
+	period := p.config.Period
+	if p.config.NextPeriod != nil {
+		period = p.config.NextPeriod()
+	}
+	if p.noise == nil || p.config.NextPeriod == nil {
+		const stream = 0x65706c7573
+		p.noise = rand.New(rand.NewPCG(p.config.Seed, stream))
+	}
+	if err := p.start(ctx, period); err != nil {
+		return sim.Observation{}, errors.Join(err, p.Close())
+	}
+	return p.observe(), nil
+}
+
+func (p *Plant) start(ctx context.Context, period Period) error {
+	m, weather, err := read(ctx, &p.config)
+	if err != nil {
+		return err
+	}
+	series, err := weather.Series(period.Start, period.Days)
+	if err != nil {
+		return err
+	}
+	variant, signals, err := p.hvac.prepare(m)
+	if err != nil {
+		return err
+	}
+	if !keepsFiles() {
+		silence(variant)
+	}
+	p.run, err = m.simulate(ctx, variant, weather, p.zoneStep, signals, period)
+	if err := p.hvac.begin(p.run, err); err != nil {
+		return err
+	}
+	zones := len(p.config.Zones)
+	p.settings = make([]float64, len(signals.Actuators))
+	p.state = sim.Observation{
+		Time: series.Start(), StepsLeft: period.Days * int(24*time.Hour/p.config.Step),
+		Measured: make([]sim.Air, zones), Actual: make([]sim.Air, zones),
+	}
+	for p.run.Phase() == engine.WarmingUp {
+		p.hvac.warmUp(p.run, p.run.Time(period.Start.Year(), p.zoneStep), p.settings)
+		if err := p.advance(ctx); err != nil {
+			return err
+		}
+	}
+	return p.checkClock()
+}
+
+// Step implements [sim.Plant].
+func (p *Plant) Step(ctx context.Context, command sim.Command) (sim.Observation, error) {
+	if err := ctx.Err(); err != nil {
+		return sim.Observation{}, err
+	}
+	for _, actuator := range sim.Actuators {
+		if amounts := command.Of(actuator); len(amounts) != len(p.config.Zones) && amounts != nil {
+			return sim.Observation{}, fmt.Errorf("the command has %d values of %s for %d zones", len(amounts), actuator, len(p.config.Zones))
+		}
+	}
+	if p.state.Last {
+		return sim.Observation{}, sim.ErrEnded
+	}
+	if p.run == nil {
+		return sim.Observation{}, errors.New("EnergyPlus is not running; it needs a Reset")
+	}
+	var err error
+	for left := p.config.Step; left > 0 && err == nil; left -= p.zoneStep {
+		p.hvac.apply(p.run, command, p.settings)
+		err = p.advance(ctx)
+	}
+	p.state.Time, p.state.StepsLeft = p.state.Time.Add(p.config.Step), p.state.StepsLeft-1
+	if err == nil {
+		err = p.checkClock()
+	}
+	if err != nil {
+		return sim.Observation{}, errors.Join(err, p.Close())
+	}
+	if observation := p.observe(); observation.Last {
+		return observation, p.Close()
+	}
+	return p.state, nil
+}
+
+func (p *Plant) advance(ctx context.Context) error {
+	// The weather runs a step ahead, so this is the temperature at the coming step's end.
+	p.state.OutdoorTemp = p.run.Values()[0]
+	return p.run.Step(ctx, p.settings)
+}
+
+// checkClock makes sure that counting steps has kept us at EnergyPlus's date and time.
+func (p *Plant) checkClock() error {
+	ours, ended := p.state.Time, p.run.Phase() == engine.Ended
+	if ended != (p.state.StepsLeft == 0) {
+		return fmt.Errorf("EnergyPlus and the bridge disagree on whether the period ends at %s", ours.Format(time.DateTime))
+	}
+	_, offset := ours.Zone()
+	if theirs := p.run.Time(ours.Year(), p.zoneStep); !ended && theirs.Unix() != ours.Unix()+int64(offset) {
+		return fmt.Errorf("EnergyPlus is at %s, and the bridge at %s; check the weather file's dates", theirs.Format(time.DateTime), ours.Format(time.DateTime))
+	}
+	return nil
+}
+
+func (p *Plant) observe() sim.Observation {
+	state := &p.state
+	state.Occupants, state.Last = p.hvac.sense(p.run, state.Actual), state.StepsLeft == 0
+	for i, air := range state.Actual {
+		state.Measured[i] = sim.Air{Temp: air.Temp + p.config.TempNoise*p.noise.NormFloat64(), CO2: air.CO2 + p.config.CO2Noise*p.noise.NormFloat64()}
+	}
+	return *state
+}
+
+// Close ends the simulation's process and removes its folder.
+func (p *Plant) Close() error {
+	if p.run == nil {
+		return nil
+	}
+	run := p.run
+	p.run = nil
+	return run.Close()
+}
