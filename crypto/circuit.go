@@ -18,12 +18,29 @@
 //
 // Every message has one length, which follows from the circuit, so no input can
 // ask for memory. Bytes from outside never reach Lattigo's own decoders.
+//
+// This package lays networks out on ciphertexts. The machinery is under internal/,
+// where imports point down:
+//
+//	ckks, linear    the scheme on slots; a matrix product on coefficients
+//	wire            the bytes of a message
+//	sample          keys, noise and seeds
+//	modular         polynomials modulo a prime, on the processor's vector instructions
+//	security, span  the table of safe parameters; runs of things
 package crypto
 
 import (
 	"fmt"
 	"math"
+
+	"github.com/hvacbridge/hvacbridge/crypto/internal/ckks"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/security"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/wire"
 )
+
+// ErrMalformed marks a message of the wrong version, kind or length, or one with
+// a number outside its modulus.
+var ErrMalformed = wire.ErrMalformed
 
 // Circuit is a computation with its CKKS parameters. It holds no secret, and is
 // safe for concurrent use.
@@ -77,4 +94,6 @@ func checkInputs(inputs []float64, count int, bound float64) error {
 	return nil
 }
 
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
+func schemeInfo(s *ckks.Scheme, name string) Info {
+	return Info{RingDegree: s.Degree, ModulusBits: security.ModulusBits(s.Primes...), Parameters: name + " " + s.String()}
+}

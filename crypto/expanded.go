@@ -15,7 +15,7 @@ const (
 
 // expanded is a linear circuit on the monomials of a network's inputs.
 type expanded struct {
-	*linear
+	Circuit
 	inputs, copies int
 	activation     Quintic
 }
@@ -37,7 +37,7 @@ func NewExpanded(network Network) (Circuit, error) {
 	if inputs > maxExpandedInputs {
 		return nil, fmt.Errorf("the expanded circuit takes a network with up to %d inputs, and this one has %d", maxExpandedInputs, inputs)
 	}
-	sum, err := newLinear(expand(network), network.Copies, 1)
+	sum, err := NewLinear(expand(network), network.Copies, 1)
 	if err != nil {
 		return nil, err
 	}
@@ -103,13 +103,13 @@ func powers(x float64) [6]float64 {
 }
 
 func (c *expanded) Info() Info {
-	info := c.linear.Info()
+	info := c.Circuit.Info()
 	info.Inputs, info.Parameters = c.inputs*c.copies, "expanded "+info.Parameters
 	return info
 }
 
 func (c *expanded) NewKey(random Randomness) Key {
-	return &expandedKey{Key: c.linear.NewKey(random), circuit: c}
+	return &expandedKey{Key: c.Circuit.NewKey(random), circuit: c}
 }
 
 type expandedKey struct {

@@ -5,8 +5,11 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tuneinsight/lattigo/v5/ring"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hvacbridge/hvacbridge/crypto/internal/ckks"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/span"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/wire"
 )
 
 // factored is a quintic as C0 + lead·t·((t² − 1)² + beta) with t = x/unit. In this
@@ -64,19 +67,19 @@ func (l Layer) weight(unit, input int) float64 {
 }
 
 type layered struct {
-	*scheme
+	scheme         *ckks.Scheme
 	plan           layeredPlan
 	info           Info
 	network        Network
-	keys           []keySpec
+	keys           []ckks.KeySpec
 	hidden, output factored
 	groups         []unitGroup
 	// outputLead also clears the slots that hold partial sums.
-	outputBias, outputLead ring.Poly
+	outputBias, outputLead ckks.Poly
 }
 
 // unitGroup holds the plaintexts of the hidden units that share a ciphertext.
-type unitGroup struct{ weights, bias, outputWeights ring.Poly }
+type unitGroup struct{ weights, bias, outputWeights ckks.Poly }
 
 // NewLayered returns the circuit that runs both layers and both activations on
 // ciphertext, for a network of any size, with an error below 1e-3.
@@ -99,51 +102,50 @@ func NewLayered(network Network, parameters Parameters) (Circuit, error) {
 	if err != nil {
 		return nil, err
 	}
-	scheme, err := newScheme(plan.degree, ring.Standard, plan.primes, plan.digitBits())
+	scheme, err := ckks.NewScheme(ckks.Config{Degree: plan.degree, Primes: plan.primes, DigitBits: plan.digitBits()}, path())
 	if err != nil {
 		return nil, err
 	}
-	c := &layered{scheme: scheme, plan: plan, network: network, hidden: hidden, output: output, keys: []keySpec{{0, hiddenLevel}}}
-	for _, rotation := range rotations(plan.copies*plan.units, plan.lanes) {
-		c.keys = append(c.keys, keySpec{rotation, inputLevel})
-	}
-	for _, rotation := range rotations(1, plan.units) {
-		c.keys = append(c.keys, keySpec{rotation, sumLevel})
-	}
+	c := &layered{scheme: scheme, plan: plan, network: network, hidden: hidden, output: output, keys: []ckks.KeySpec{{Level: hiddenLevel}}}
+	c.keys = append(c.keys, ckks.RotationKeys(plan.copies*plan.units, plan.lanes, inputLevel)...)
+	c.keys = append(c.keys, ckks.RotationKeys(1, plan.units, sumLevel)...)
 	c.encodeWeights()
-	c.info = scheme.info(fmt.Sprintf("layered %v", plan.layout))
+	c.info = schemeInfo(scheme, fmt.Sprintf("layered %v", plan.layout))
 	c.info.Inputs, c.info.Outputs = network.Copies*network.Hidden.inputs(), network.Copies*len(network.Output.Rows)
-	c.info.SetupBytes = c.setupBytes(c.keys)
-	c.info.RequestBytes = headerBytes + plan.batches*c.freshBytes(inputLevel)
-	c.info.ReplyBytes = headerBytes + plan.batches*c.resultBytes(plan.result())
+	c.info.SetupBytes = c.scheme.SetupBytes(c.keys)
+	c.info.RequestBytes = wire.HeaderBytes + plan.batches*c.scheme.FreshBytes(inputLevel)
+	c.info.ReplyBytes = wire.HeaderBytes + plan.batches*c.scheme.ResultBytes(plan.result())
 	return c, nil
 }
 
 func (c *layered) encodeWeights() {
-	e, plan, hidden, output := c.newEncoder(), c.plan, c.network.Hidden, c.network.Output
-	for _, units := range spans(len(hidden.Rows), plan.units) {
-		weights := plan.fill(func(lane, _, unit int) float64 { return hidden.weight(units.first+unit, lane) / c.hidden.unit })
-		bias := plan.fill(func(_, _, unit int) float64 { return hidden.weight(units.first+unit, -1) / c.hidden.unit })
+	e, plan, hidden, output := c.scheme.NewEncoder(), c.plan, c.network.Hidden, c.network.Output
+	encode := func(slots []float64, level int, scale float64) ckks.Poly {
+		return e.Plain(e.NewPoly(level), slots, scale)
+	}
+	for _, units := range span.Split(len(hidden.Rows), plan.units) {
+		weights := plan.fill(func(lane, _, unit int) float64 { return hidden.weight(units.First+unit, lane) / c.hidden.unit })
+		bias := plan.fill(func(_, _, unit int) float64 { return hidden.weight(units.First+unit, -1) / c.hidden.unit })
 		outputWeights := plan.fill(func(lane, _, unit int) float64 {
-			return output.weight(lane, units.first+unit) * c.hidden.lead / c.output.unit
+			return output.weight(lane, units.First+unit) * c.hidden.lead / c.output.unit
 		})
 		c.groups = append(c.groups, unitGroup{
-			e.factor(weights, inputLevel, plan.weightScale), e.term(bias, hiddenLevel, plan.hidden.input),
-			e.factor(outputWeights, hiddenLevel-1, plan.hidden.weights),
+			encode(weights, inputLevel, plan.weightScale), encode(bias, hiddenLevel, plan.hidden.Input),
+			encode(outputWeights, hiddenLevel-1, plan.hidden.Weights),
 		})
 	}
-	c.outputBias = e.term(plan.fill(func(lane, _, _ int) float64 {
+	c.outputBias = encode(plan.fill(func(lane, _, _ int) float64 {
 		if lane >= len(output.Rows) {
 			return 0
 		}
 		return (output.weight(lane, -1) + hidden.Activation.C0*floats.Sum(output.Rows[lane][:output.inputs()])) / c.output.unit
-	}), logitLevel, plan.output.input)
-	c.outputLead = e.factor(plan.fill(func(_, _, unit int) float64 {
+	}), logitLevel, plan.output.Input)
+	c.outputLead = encode(plan.fill(func(_, _, unit int) float64 {
 		if unit > 0 {
 			return 0
 		}
 		return c.output.lead
-	}), logitLevel-1, plan.output.weights)
+	}), logitLevel-1, plan.output.Weights)
 }
 
 func (c *layered) Info() Info { return c.info }

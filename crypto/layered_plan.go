@@ -4,6 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/hvacbridge/hvacbridge/crypto/internal/ckks"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/security"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/span"
 )
 
 // Parameters are CKKS parameters as SEAL and TenSEAL write them. The zero value
@@ -49,13 +53,13 @@ type layout struct {
 
 func newLayout(network Network, slots int) (layout, bool) {
 	hidden := len(network.Hidden.Rows)
-	l := layout{lanes: nextPowerOfTwo(max(network.Hidden.inputs(), len(network.Output.Rows)))}
+	l := layout{lanes: span.PowerOfTwo(max(network.Hidden.inputs(), len(network.Output.Rows)))}
 	if l.lanes > slots {
 		return layout{}, false
 	}
-	l.units = min(nextPowerOfTwo(hidden), slots/l.lanes)
-	l.copies = min(nextPowerOfTwo(network.Copies), slots/l.lanes/l.units)
-	l.groups, l.batches = ceilDiv(hidden, l.units), ceilDiv(network.Copies, l.copies)
+	l.units = min(span.PowerOfTwo(hidden), slots/l.lanes)
+	l.copies = min(span.PowerOfTwo(network.Copies), slots/l.lanes/l.units)
+	l.groups, l.batches = span.Count(hidden, l.units), span.Count(network.Copies, l.copies)
 	return l, true
 }
 
@@ -64,34 +68,21 @@ func (l layout) period() int { return l.lanes * l.copies * l.units }
 // fill returns one period of slots.
 func (l layout) fill(value func(lane, vector, unit int) float64) []float64 {
 	slots := make([]float64, l.period())
-	for slot := range slots {
-		slots[slot] = value(slot/l.units/l.copies, slot/l.units%l.copies, slot%l.units)
-	}
+	l.fillInto(slots, value)
 	return slots
 }
 
-// quinticScales are the scales of t·((t² − 1)² + β) on its way down two levels.
-type quinticScales struct {
-	input, square, quartic float64
-	// The lone t is multiplied by a plaintext of scale weights, which gives it scale lone.
-	weights, lone float64
-	product       float64
-}
-
-// planQuintic takes the primes up to the level of t, and the scales wanted at the end.
-func planQuintic(q []uint64, quartic, product float64) quinticScales {
-	first, second := float64(q[len(q)-1]), float64(q[len(q)-2])
-	s := quinticScales{quartic: quartic, product: product, lone: product / quartic, square: math.Sqrt(quartic * second)}
-	s.input = math.Sqrt(s.square * first)
-	s.weights = s.lone * second / s.input
-	return s
+func (l layout) fillInto(slots []float64, value func(lane, vector, unit int) float64) {
+	for slot := range slots {
+		slots[slot] = value(slot/l.units/l.copies, slot/l.units%l.copies, slot%l.units)
+	}
 }
 
 // lastQuintic plans a quintic whose product stays in the first prime. An output
 // within ±2 has coefficients within ±2, so a quarter of that prime cannot wrap.
-func lastQuintic(q []uint64) quinticScales {
+func lastQuintic(q []uint64) ckks.QuinticScales {
 	product := float64(q[0]) / 4
-	return planQuintic(q[:3], math.Sqrt(product), product)
+	return ckks.PlanQuintic(q[:3], math.Sqrt(product), product)
 }
 
 // layeredPlan is everything about a layered circuit that follows from its size.
@@ -100,14 +91,14 @@ type layeredPlan struct {
 	degree                  int
 	primes                  []uint64 // Q, then P
 	inputScale, weightScale float64
-	hidden, output          quinticScales
+	hidden, output          ckks.QuinticScales
 }
 
 func newLayeredPlan(l layout, degree int, primes []uint64) layeredPlan {
 	plan := layeredPlan{layout: l, degree: degree, primes: primes, output: lastQuintic(primes)}
-	plan.hidden = planQuintic(primes[:hiddenLevel+1], float64(primes[hiddenLevel-1]), plan.output.input*float64(primes[sumLevel]))
+	plan.hidden = ckks.PlanQuintic(primes[:hiddenLevel+1], float64(primes[hiddenLevel-1]), plan.output.Input*float64(primes[sumLevel]))
 	// The two factors of the first product share its scale in step with their noise.
-	product := plan.hidden.input * float64(primes[inputLevel])
+	product := plan.hidden.Input * float64(primes[inputLevel])
 	fresh, rounding := plan.freshNoise()/math.Sqrt(plan.replicas()), plan.roundingNoise()*math.Sqrt(float64(l.lanes))
 	plan.inputScale = math.Sqrt(product * fresh / rounding)
 	plan.weightScale = product / plan.inputScale
@@ -115,10 +106,12 @@ func newLayeredPlan(l layout, degree int, primes []uint64) layeredPlan {
 }
 
 // digitBits lets two primes share a digit that is about as long as the first prime.
-func (p layeredPlan) digitBits() float64 { return modulusBits(p.primes[:1]) + 2 }
+func (p layeredPlan) digitBits() float64 { return security.ModulusBits(p.primes[:1]...) + 2 }
 
 // result keeps as many bits as a rescaled ciphertext would have.
-func (p layeredPlan) result() result { return result{p.period(), int(modulusBits(p.primes[:1])/2) + 2} }
+func (p layeredPlan) result() ckks.Result {
+	return ckks.Result{Period: p.period(), Bits: int(security.ModulusBits(p.primes[:1]...)/2) + 2}
+}
 
 func (p layeredPlan) replicas() float64 { return float64(p.degree / 2 / p.period()) }
 
@@ -132,8 +125,8 @@ func (p layeredPlan) estimatedError() float64 {
 	const hiddenGain, outputGain = 3.4, 1.3
 	n, lanes, units := float64(p.degree), math.Sqrt(float64(p.lanes)), math.Sqrt(float64(p.units*p.groups))
 	q, rescale, digit := p.primes[:inputLevel+1], n/6, 0.0
-	for _, span := range groupDigits(q, p.digitBits()) {
-		digit = math.Hypot(digit, math.Exp2(modulusBits(q[span.first:][:span.count])))
+	for _, primes := range ckks.GroupDigits(q, p.digitBits()) {
+		digit = math.Hypot(digit, math.Exp2(security.ModulusBits(q[primes.First:][:primes.Count]...)))
 	}
 	switching := 3.2 * n * digit / math.Sqrt(24) / float64(p.primes[len(q)])
 	// A step that ends at this scale, after dividing by the prime at level.
@@ -141,13 +134,13 @@ func (p layeredPlan) estimatedError() float64 {
 		return math.Hypot(rescale, summed*switching/float64(q[level])) / scale
 	}
 	averaged := norm(
-		hiddenGain*p.freshNoise()/p.inputScale, hiddenGain*step(p.hidden.input, inputLevel, lanes),
-		1.6*step(p.hidden.square, hiddenLevel, 1), 2*step(p.hidden.quartic, hiddenLevel-1, 1), 1.5*outputGain*units*rescale/p.hidden.lone,
-		outputGain*step(p.output.input, sumLevel, 1.5*units), 0.6*step(p.output.square, logitLevel, 1), 0.8*step(p.output.quartic, logitLevel-1, 1),
-		1.5*rescale/p.output.lone, switching/p.output.product, math.Ldexp(4*rescale, -p.result().bits),
+		hiddenGain*p.freshNoise()/p.inputScale, hiddenGain*step(p.hidden.Input, inputLevel, lanes),
+		1.6*step(p.hidden.Square, hiddenLevel, 1), 2*step(p.hidden.Quartic, hiddenLevel-1, 1), 1.5*outputGain*units*rescale/p.hidden.Lone,
+		outputGain*step(p.output.Input, sumLevel, 1.5*units), 0.6*step(p.output.Square, logitLevel, 1), 0.8*step(p.output.Quartic, logitLevel-1, 1),
+		1.5*rescale/p.output.Lone, switching/p.output.Product, math.Ldexp(4*rescale, -p.result().Bits),
 	)
 	// Rounding is the same in every replica, so it does not average out.
-	rounding := p.roundingNoise() * norm(hiddenGain*lanes/p.weightScale, outputGain*units/p.hidden.weights, 1/p.output.weights)
+	rounding := p.roundingNoise() * norm(hiddenGain*lanes/p.weightScale, outputGain*units/p.hidden.Weights, 1/p.output.Weights)
 	return errorDeviations * math.Hypot(averaged/math.Sqrt(p.replicas()), rounding)
 }
 
@@ -164,9 +157,9 @@ func deriveLayeredPlan(network Network) (layeredPlan, error) {
 		l, fits := newLayout(network, degree/2)
 		for scale := 20; fits && scale <= 40; scale++ {
 			// The lone factor's noise is summed over the hidden units, so it gets more bits.
-			lone, first := scale+(log2(l.units*l.groups)+1)/2, min(2*scale+1, maxPrimeBits)
-			primes := choosePrimes(2*degree, []int{first, scale, scale, lone, scale, scale, scale - 3, scale + 9})
-			if checkSecurity(degree, modulusBits(primes)) != nil {
+			lone, first := scale+(span.Log2(l.units*l.groups)+1)/2, min(2*scale+1, maxPrimeBits)
+			primes := ckks.ChoosePrimes(2*degree, []int{first, scale, scale, lone, scale, scale, scale - 3, scale + 9})
+			if security.Check(degree, security.ModulusBits(primes...)) != nil {
 				break
 			}
 			if plan := newLayeredPlan(l, degree, primes); plan.estimatedError() <= layeredError {
@@ -197,7 +190,7 @@ func (p Parameters) chosenPlan(network Network) (layeredPlan, error) {
 		}
 		total += size
 	}
-	if err := checkSecurity(p.RingDegree, float64(total)); err != nil {
+	if err := security.Check(p.RingDegree, float64(total)); err != nil {
 		return layeredPlan{}, err
 	}
 	if rescalings := max(0, len(p.ModulusBits)-2); rescalings != inputLevel {
@@ -212,9 +205,9 @@ func (p Parameters) chosenPlan(network Network) (layeredPlan, error) {
 	if !fits {
 		return layeredPlan{}, fmt.Errorf("ring degree %d has too few slots for %d inputs", p.RingDegree, network.Hidden.inputs())
 	}
-	plan := newLayeredPlan(l, p.RingDegree, choosePrimes(2*p.RingDegree, p.ModulusBits))
+	plan := newLayeredPlan(l, p.RingDegree, ckks.ChoosePrimes(2*p.RingDegree, p.ModulusBits))
 	// Where small primes run out, larger ones stand in.
-	if err := checkSecurity(p.RingDegree, modulusBits(plan.primes)); err != nil {
+	if err := security.Check(p.RingDegree, security.ModulusBits(plan.primes...)); err != nil {
 		return layeredPlan{}, err
 	}
 	if estimate := plan.estimatedError(); estimate > layeredError {

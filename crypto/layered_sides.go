@@ -1,16 +1,21 @@
 package crypto
 
-import "github.com/tuneinsight/lattigo/v5/ring"
+import (
+	"github.com/hvacbridge/hvacbridge/crypto/internal/ckks"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/span"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/wire"
+)
 
 type layeredKey struct {
 	circuit *layered
-	key     *slotKey
+	key     *ckks.Key
 	setup   []byte
+	slots   []float64
 }
 
 func (c *layered) NewKey(random Randomness) Key {
-	key := c.newKey(random)
-	return &layeredKey{c, key, key.evaluationKeys(c.keys)}
+	key := c.scheme.NewKey(random.newStream())
+	return &layeredKey{c, key, key.EvaluationKeys(c.keys), make([]float64, c.plan.period())}
 }
 
 func (k *layeredKey) Setup() []byte { return k.setup }
@@ -20,102 +25,102 @@ func (k *layeredKey) Encrypt(inputs []float64) ([]byte, error) {
 	if err := checkInputs(inputs, c.info.Inputs, 1); err != nil {
 		return nil, err
 	}
-	request, width := newMessage(requestMessage, c.info.RequestBytes), c.network.Hidden.inputs()
-	for _, batch := range spans(c.network.Copies, plan.copies) {
-		slots := plan.fill(func(lane, vector, _ int) float64 {
-			if lane >= width || vector >= batch.count {
+	request, width := wire.NewMessage(wire.Request, c.info.RequestBytes), c.network.Hidden.inputs()
+	for _, batch := range span.Split(c.network.Copies, plan.copies) {
+		plan.fillInto(k.slots, func(lane, vector, _ int) float64 {
+			if lane >= width || vector >= batch.Count {
 				return 0
 			}
-			return inputs[(batch.first+vector)*width+lane]
+			return inputs[(batch.First+vector)*width+lane]
 		})
-		request = k.key.appendFresh(request, slots, inputLevel, plan.inputScale)
+		request = k.key.AppendFresh(request, k.slots, inputLevel, plan.inputScale)
 	}
 	return request, nil
 }
 
 func (k *layeredKey) Decrypt(reply []byte) ([]float64, error) {
 	c, plan := k.circuit, k.circuit.plan
-	in, err := openMessage(reply, replyMessage, c.info.ReplyBytes)
+	in, err := wire.Open(reply, wire.Reply, c.info.ReplyBytes)
 	if err != nil {
 		return nil, err
 	}
 	outputs := make([]float64, 0, c.info.Outputs)
-	for _, batch := range spans(c.network.Copies, plan.copies) {
-		slots := k.key.readResult(in, plan.result(), plan.output.product)
-		for vector := range batch.count {
+	for _, batch := range span.Split(c.network.Copies, plan.copies) {
+		slots := k.key.ReadResult(&in, plan.result(), plan.output.Product)
+		for vector := range batch.Count {
 			for lane := range c.network.Output.Rows {
 				outputs = append(outputs, slots[(lane*plan.copies+vector)*plan.units])
 			}
 		}
 	}
-	if in.err != nil {
-		return nil, in.err
+	if in.Err != nil {
+		return nil, in.Err
 	}
 	return outputs, nil
 }
 
 type layeredEvaluator struct {
 	circuit *layered
-	*machine
-	input, value, power ciphertext
-	sum                 wide
+	*ckks.Machine
+	input, value, power ckks.Ciphertext
+	sum                 ckks.Wide
 }
 
 func (c *layered) NewEvaluator(setup []byte) (Evaluator, error) {
-	keys, err := c.readEvaluationKeys(setup, c.keys)
+	m, err := c.scheme.NewMachine(setup, c.keys)
 	if err != nil {
 		return nil, err
 	}
 	return &layeredEvaluator{
-		c, c.newMachine(keys), c.newCiphertext(inputLevel), c.newCiphertext(inputLevel), c.newCiphertext(hiddenLevel), c.newWide(sumLevel),
+		c, m, m.NewCiphertext(inputLevel), m.NewCiphertext(inputLevel), m.NewCiphertext(hiddenLevel), m.NewWide(sumLevel),
 	}, nil
 }
 
 func (e *layeredEvaluator) Evaluate(request []byte) ([]byte, error) {
 	c := e.circuit
-	in, err := openMessage(request, requestMessage, c.info.RequestBytes)
+	in, err := wire.Open(request, wire.Request, c.info.RequestBytes)
 	if err != nil {
 		return nil, err
 	}
-	reply := newMessage(replyMessage, c.info.ReplyBytes)
+	reply := wire.NewMessage(wire.Reply, c.info.ReplyBytes)
 	for range c.plan.batches {
-		if e.readFresh(in, e.input); in.err != nil {
-			return nil, in.err
+		if e.ReadFresh(&in, e.input); in.Err != nil {
+			return nil, in.Err
 		}
-		reply = e.appendResult(reply, e.forward(), c.plan.result())
+		reply = e.AppendResult(reply, e.forward(), c.plan.result())
 	}
 	return reply, nil
 }
 
 // forward sums before it rescales, while the scale is large. That buries the noise
 // of the rotations, so the special prime can be small.
-func (e *layeredEvaluator) forward() ciphertext {
+func (e *layeredEvaluator) forward() ckks.Ciphertext {
 	c, plan := e.circuit, e.circuit.plan
-	ciphertext(e.sum).zero()
+	e.sum.Zero()
 	for _, group := range c.groups {
-		e.mulPlain(e.value, e.input, group.weights)
-		products := e.widen(e.value)
-		e.sumRotations(products, plan.copies*plan.units, plan.lanes)
-		hidden := e.narrow(e.value.at(hiddenLevel), products)
-		e.addPlain(hidden, group.bias)
+		e.MulPlain(e.value, e.input, group.weights)
+		products := e.Widen(e.value)
+		e.SumRotations(products, plan.copies*plan.units, plan.lanes)
+		hidden := e.Narrow(e.value.At(hiddenLevel), products)
+		e.AddPlain(hidden, group.bias)
 		e.addQuintic(e.sum, hidden, group.outputWeights, c.hidden.beta, plan.hidden)
 	}
-	e.sumRotations(e.sum, 1, plan.units)
-	logits := e.narrow(e.value.at(logitLevel), e.sum)
-	e.addPlain(logits, c.outputBias)
+	e.SumRotations(e.sum, 1, plan.units)
+	logits := e.Narrow(e.value.At(logitLevel), e.sum)
+	e.AddPlain(logits, c.outputBias)
 
-	sum := e.sum.at(0)
-	ciphertext(sum).zero()
+	sum := e.sum.At(0)
+	sum.Zero()
 	e.addQuintic(sum, logits, c.outputLead, c.output.beta, plan.output)
-	outputs := e.narrow(e.value.at(0), sum)
-	e.addConstant(outputs, c.network.Output.Activation.C0*plan.output.product)
+	outputs := e.Narrow(e.value.At(0), sum)
+	e.AddConstant(outputs, c.network.Output.Activation.C0*plan.output.Product)
 	return outputs
 }
 
 // addQuintic adds (weights·t)·((t² − 1)² + beta) to sum, two levels below t. It spends t.
-func (e *layeredEvaluator) addQuintic(sum wide, t ciphertext, weights ring.Poly, beta float64, scales quinticScales) {
-	_, quartic := e.quartic(e.power, e.power, t, beta, scales)
-	lone := t.at(t.level() - 1)
-	e.mulPlain(lone, lone, weights)
-	e.addProduct(sum, e.rescale(lone), quartic)
+func (e *layeredEvaluator) addQuintic(sum ckks.Wide, t ckks.Ciphertext, weights ckks.Poly, beta float64, scales ckks.QuinticScales) {
+	_, quartic := e.Quartic(e.power, e.power, t, beta, scales)
+	lone := t.At(t.Level() - 1)
+	e.MulPlain(lone, lone, weights)
+	e.AddProduct(sum, e.Rescale(lone), quartic)
 }

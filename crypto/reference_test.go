@@ -5,6 +5,8 @@ import (
 
 	"github.com/tuneinsight/lattigo/v5/core/rlwe"
 	"github.com/tuneinsight/lattigo/v5/schemes/ckks"
+
+	"github.com/hvacbridge/hvacbridge/crypto/internal/security"
 )
 
 // reference is the paper's circuit as it describes it, on Lattigo's stock evaluator:
@@ -26,7 +28,7 @@ func newReference(t testing.TB, network Network) *reference {
 		LogN: 14, LogQ: []int{50, 40, 40, 40, 40, 40, 40, 40, 40}, LogP: []int{50}, LogDefaultScale: 40,
 	})
 	check(t, err)
-	check(t, checkSecurity(params.N(), params.LogQP()))
+	check(t, security.Check(params.N(), params.LogQP()))
 	generator := rlwe.NewKeyGenerator(params)
 	secret, public := generator.GenKeyPairNew()
 	keys := rlwe.NewMemEvaluationKeySet(generator.GenRelinearizationKeyNew(secret), generator.GenGaloisKeyNew(params.GaloisElement(1), secret))

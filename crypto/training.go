@@ -4,10 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"sync"
 
-	"github.com/tuneinsight/lattigo/v5/ring"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hvacbridge/hvacbridge/crypto/internal/ckks"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/modular"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/span"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/wire"
 )
 
 // Pass is the size of a forward and backward pass over a batch.
@@ -31,7 +34,7 @@ type Pass struct {
 // Both sides name a pass by its place in [NewTraining], and give the same [Network],
 // of which Output.Activation and Copies are not used.
 type Training struct {
-	*scheme
+	scheme *ckks.Scheme
 	info   Info
 	passes []passLayout
 	scales trainingScales
@@ -45,8 +48,8 @@ const TrainingInputBound = 1.1
 // rows is what remains of a ciphertext when it is decrypted with period lanes.
 type passLayout struct {
 	Pass
-	lanes  int    // a power of two
-	chunks []span // the rows that share a ciphertext
+	lanes  int         // a power of two
+	chunks []span.Span // the rows that share a ciphertext
 }
 
 const (
@@ -65,10 +68,13 @@ const (
 )
 
 var (
-	trainingKeys   = []keySpec{{0, trainingLevel - 1}}
-	trainingScheme = sync.OnceValue(func() *scheme {
-		s, err := newScheme(trainingDegree, ring.ConjugateInvariant, choosePrimes(4*trainingDegree, []int{60, 30, 30, 25, 31}), 60)
-		must(err)
+	trainingKeys   = []ckks.KeySpec{{Level: trainingLevel - 1}}
+	trainingScheme = modular.PerPath(func(path modular.Path) *ckks.Scheme {
+		primes := ckks.ChoosePrimes(4*trainingDegree, []int{60, 30, 30, 25, 31})
+		s, err := ckks.NewScheme(ckks.Config{Degree: trainingDegree, Real: true, Primes: primes, DigitBits: 60}, path)
+		if err != nil {
+			panic(err) // the parameters are fixed
+		}
 		return s
 	})
 )
@@ -78,7 +84,7 @@ var (
 type trainingScales struct {
 	input, weights float64
 	// The square and the quartic have one scale, so the slope is a plain sum of the two.
-	forward quinticScales
+	forward ckks.QuinticScales
 	// backward is the scale of a slope times something of scale factor.
 	backward, factor     float64
 	errors, errorWeights float64
@@ -86,10 +92,10 @@ type trainingScales struct {
 
 func newTrainingScales(q []uint64) trainingScales {
 	s := trainingScales{input: float64(q[1]), backward: float64(q[0]) / 2 / (largestSlope * TrainingInputBound)}
-	s.forward = planQuintic(q[:trainingLevel], float64(q[1]), float64(q[0])/2/largestValue)
-	s.weights = s.forward.input * float64(q[trainingLevel]) / s.input
-	s.factor = s.backward / s.forward.quartic
-	s.errors = s.factor * float64(q[1]) / s.forward.input
+	s.forward = ckks.PlanQuintic(q[:trainingLevel], float64(q[1]), float64(q[0])/2/largestValue)
+	s.weights = s.forward.Input * float64(q[trainingLevel]) / s.input
+	s.factor = s.backward / s.forward.Quartic
+	s.errors = s.factor * float64(q[1]) / s.forward.Input
 	s.errorWeights = s.factor * float64(q[2]) / s.errors
 	return s
 }
@@ -97,15 +103,15 @@ func newTrainingScales(q []uint64) trainingScales {
 // NewTraining returns the circuit for these passes. In its Info, RequestBytes and
 // ReplyBytes are those of the longest messages.
 func NewTraining(passes ...Pass) (*Training, error) {
-	s := trainingScheme()
-	c := &Training{scheme: s, scales: newTrainingScales(s.q.ModuliChain()), info: s.info(fmt.Sprintf("training %v", passes))}
-	c.info.SetupBytes = s.setupBytes(trainingKeys)
+	s := trainingScheme(path())
+	c := &Training{scheme: s, scales: newTrainingScales(s.Primes), info: schemeInfo(s, fmt.Sprintf("training %v", passes))}
+	c.info.SetupBytes = s.SetupBytes(trainingKeys)
 	for _, pass := range passes {
 		if min(pass.Inputs, pass.Units, pass.Outputs, pass.Rows) < 1 || max(pass.Inputs, pass.Outputs, pass.Rows) > largestPass || pass.Units > trainingDegree {
 			return nil, fmt.Errorf("no pass can have the sizes %+v", pass)
 		}
-		lanes := nextPowerOfTwo(pass.Units)
-		layout := passLayout{pass, lanes, spans(pass.Rows, trainingDegree/lanes)}
+		lanes := span.PowerOfTwo(pass.Units)
+		layout := passLayout{pass, lanes, span.Split(pass.Rows, trainingDegree/lanes)}
 		if count := len(layout.chunks) * (pass.Inputs + 1 + 2*pass.Outputs); count > largestPassCiphertexts {
 			return nil, fmt.Errorf("a pass with %+v takes %d ciphertexts, and %d are allowed; use a smaller batch or network", pass, count, largestPassCiphertexts)
 		}
@@ -119,28 +125,28 @@ func NewTraining(passes ...Pass) (*Training, error) {
 // Info describes the circuit.
 func (c *Training) Info() Info { return c.info }
 
-var everySlot = result{trainingDegree, resultBits}
+var everySlot = ckks.Result{Period: trainingDegree, Bits: resultBits}
 
-func (p passLayout) meanOverRows() result { return result{p.lanes, resultBits} }
+func (p passLayout) meanOverRows() ckks.Result { return ckks.Result{Period: p.lanes, Bits: resultBits} }
 
 // gradients counts a backward pass's results: one for each input and the hidden
 // bias, then for each output its weights and its bias.
 func (p passLayout) gradients() int { return p.Inputs + 1 + 2*p.Outputs }
 
 func (c *Training) inputBytes(p passLayout) int {
-	return headerBytes + len(p.chunks)*p.Inputs*c.freshBytes(trainingLevel)
+	return wire.HeaderBytes + len(p.chunks)*p.Inputs*c.scheme.FreshBytes(trainingLevel)
 }
 
 func (c *Training) errorBytes(p passLayout) int {
-	return headerBytes + len(p.chunks)*p.Outputs*c.freshBytes(trainingLevel-1)
+	return wire.HeaderBytes + len(p.chunks)*p.Outputs*c.scheme.FreshBytes(trainingLevel-1)
 }
 
 func (c *Training) outputBytes(p passLayout) int {
-	return headerBytes + len(p.chunks)*p.Outputs*c.resultBytes(everySlot)
+	return wire.HeaderBytes + len(p.chunks)*p.Outputs*c.scheme.ResultBytes(everySlot)
 }
 
 func (c *Training) gradientBytes(p passLayout) int {
-	return headerBytes + p.gradients()*c.resultBytes(p.meanOverRows())
+	return wire.HeaderBytes + p.gradients()*c.scheme.ResultBytes(p.meanOverRows())
 }
 
 // trainee is a network that fits a pass and cannot wrap.

@@ -5,14 +5,20 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hvacbridge/hvacbridge/crypto/internal/ckks"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/sample"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/wire"
 )
 
 // TrainingKey is the key holder's side of a [Training]. It is not safe for concurrent use.
 type TrainingKey struct {
 	circuit *Training
-	key     *slotKey
+	key     *ckks.Key
+	random  sample.Stream // the key's
 	setup   []byte
 	slots   []float64
 	// errorSizes holds, by pass, what its last errors were divided by.
@@ -21,8 +27,9 @@ type TrainingKey struct {
 
 // NewKey draws a secret key. Use it for this training alone.
 func (c *Training) NewKey(random Randomness) *TrainingKey {
-	key := c.newKey(random)
-	return &TrainingKey{c, key, key.evaluationKeys(trainingKeys), make([]float64, trainingDegree), make([]float64, len(c.passes))}
+	stream := random.newStream()
+	key := c.scheme.NewKey(stream)
+	return &TrainingKey{c, key, stream, key.EvaluationKeys(trainingKeys), make([]float64, trainingDegree), make([]float64, len(c.passes))}
 }
 
 // Setup returns the public evaluation key.
@@ -34,7 +41,7 @@ func (k *TrainingKey) EncryptInputs(pass int, rows [][]float64) ([]byte, error) 
 	if err := p.checkRows(rows, p.Inputs, TrainingInputBound); err != nil {
 		return nil, err
 	}
-	return k.appendColumns(newMessage(requestMessage, c.inputBytes(p)), p, rows, trainingLevel, c.scales.input), nil
+	return k.appendColumns(wire.NewMessage(wire.Request, c.inputBytes(p)), p, rows, trainingLevel, c.scales.input), nil
 }
 
 // EncryptErrors takes a loss's gradient by the outputs of the leading rows. Later
@@ -50,7 +57,7 @@ func (k *TrainingKey) EncryptErrors(pass int, rows [][]float64) ([]byte, error) 
 	}
 	// The chunks are added up under encryption, so all rows count towards one ciphertext's mean.
 	k.errorSizes[pass] = sum / float64(trainingDegree/p.lanes)
-	return k.appendColumns(newMessage(requestMessage, c.errorBytes(p)), p, rows, trainingLevel-1, c.scales.errors/k.errorSizes[pass]), nil
+	return k.appendColumns(wire.NewMessage(wire.Request, c.errorBytes(p)), p, rows, trainingLevel-1, c.scales.errors/k.errorSizes[pass]), nil
 }
 
 func (p passLayout) checkRows(rows [][]float64, width int, bound float64) error {
@@ -69,10 +76,10 @@ func (k *TrainingKey) appendColumns(message []byte, p passLayout, rows [][]float
 	for _, chunk := range p.chunks {
 		for column := range rows[0] {
 			clear(k.slots)
-			for row := range min(chunk.count, len(rows)-chunk.first) {
-				floats.AddConst(rows[chunk.first+row][column], k.slots[row*p.lanes:][:p.lanes])
+			for row := range min(chunk.Count, len(rows)-chunk.First) {
+				floats.AddConst(rows[chunk.First+row][column], k.slots[row*p.lanes:][:p.lanes])
 			}
-			message = k.key.appendFresh(message, k.slots, level, scale)
+			message = k.key.AppendFresh(message, k.slots, level, scale)
 		}
 	}
 	return message
@@ -86,7 +93,7 @@ func (k *TrainingKey) DecryptOutputs(pass int, network Network, reply []byte) ([
 	}
 	return k.sumUnits(t, reply, func(output int) (scale, constant float64) {
 		weights := t.outputWeights(output)
-		return k.circuit.scales.forward.product / meanSize(weights) / t.lead, t.Output.weight(output, -1) + t.Hidden.Activation.C0*floats.Sum(weights)
+		return k.circuit.scales.forward.Product / meanSize(weights) / t.lead, t.Output.weight(output, -1) + t.Hidden.Activation.C0*floats.Sum(weights)
 	})
 }
 
@@ -102,7 +109,7 @@ func (k *TrainingKey) DecryptSlopes(pass int, network Network, firstInput int, r
 }
 
 func (k *TrainingKey) sumUnits(t trainee, reply []byte, encoding func(output int) (scale, constant float64)) ([][]float64, error) {
-	in, err := openMessage(reply, replyMessage, k.circuit.outputBytes(t.passLayout))
+	in, err := wire.Open(reply, wire.Reply, k.circuit.outputBytes(t.passLayout))
 	if err != nil {
 		return nil, err
 	}
@@ -110,14 +117,14 @@ func (k *TrainingKey) sumUnits(t trainee, reply []byte, encoding func(output int
 	for _, chunk := range t.chunks {
 		for output := range t.Outputs {
 			scale, constant := encoding(output)
-			slots := k.key.readResult(in, everySlot, scale)
-			for row := range chunk.count {
-				sums[chunk.first+row] = append(sums[chunk.first+row], constant+floats.Sum(slots[row*t.lanes:][:t.Units]))
+			slots := k.key.ReadResult(&in, everySlot, scale)
+			for row := range chunk.Count {
+				sums[chunk.First+row] = append(sums[chunk.First+row], constant+floats.Sum(slots[row*t.lanes:][:t.Units]))
 			}
 		}
 	}
-	if in.err != nil {
-		return nil, in.err
+	if in.Err != nil {
+		return nil, in.Err
 	}
 	return sums, nil
 }
@@ -131,25 +138,25 @@ func (k *TrainingKey) DecryptGradient(pass int, network Network, reply []byte) (
 	if err != nil {
 		return nil, err
 	}
-	in, err := openMessage(reply, replyMessage, c.gradientBytes(t.passLayout))
+	in, err := wire.Open(reply, wire.Reply, c.gradientBytes(t.passLayout))
 	if err != nil {
 		return nil, err
 	}
 	scale := c.scales.backward / k.errorSizes[pass] / float64(trainingDegree/t.lanes)
 	gradient := make([]float64, t.Units*(t.Inputs+1))
 	for input := range t.Inputs + 1 {
-		for unit, sum := range k.key.readResult(in, t.meanOverRows(), scale/t.outputSize()/t.lead*t.unit)[:t.Units] {
+		for unit, sum := range k.key.ReadResult(&in, t.meanOverRows(), scale/t.outputSize()/t.lead*t.unit)[:t.Units] {
 			gradient[unit*(t.Inputs+1)+input] = sum
 		}
 	}
 	for range t.Outputs {
-		weights := k.key.readResult(in, t.meanOverRows(), scale/t.lead)[:t.Units]
-		bias := floats.Sum(k.key.readResult(in, t.meanOverRows(), scale)) / float64(t.lanes)
+		weights := slices.Clone(k.key.ReadResult(&in, t.meanOverRows(), scale/t.lead)[:t.Units])
+		bias := floats.Sum(k.key.ReadResult(&in, t.meanOverRows(), scale)) / float64(t.lanes)
 		floats.AddConst(t.Hidden.Activation.C0*bias, weights)
 		gradient = append(append(gradient, weights...), bias)
 	}
-	if in.err != nil {
-		return nil, in.err
+	if in.Err != nil {
+		return nil, in.Err
 	}
 	return gradient, nil
 }
@@ -159,7 +166,7 @@ func (k *TrainingKey) DecryptGradient(pass int, network Network, reply []byte) (
 // about that error, from which the key could be worked out (Li and Micciancio, 2021).
 func (k *TrainingKey) Round(values []float64, step float64) []float64 {
 	draws, rounded := make([]byte, 4*len(values)), make([]float64, len(values))
-	k.key.secret.random.fill(draws)
+	k.random.Fill(draws)
 	for i, value := range values {
 		rounded[i] = step * math.Floor(value/step+float64(binary.LittleEndian.Uint32(draws[4*i:]))/(1<<32))
 	}

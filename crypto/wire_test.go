@@ -8,27 +8,10 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
-	"pgregory.net/rapid"
-)
 
-func TestPackingRoundTrip(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		p := packing{modulus: rapid.Uint64Range(1<<10, 1<<60).Draw(t, "modulus"), dropped: rapid.IntRange(0, 8).Draw(t, "dropped")}
-		residues := rapid.SliceOfN(rapid.Uint64Range(0, p.modulus-1), 1, 40).Draw(t, "residues")
-		packed := p.append(nil, residues)
-		if len(packed) != p.size(len(residues)) {
-			t.Fatalf("%d bytes, want %d", len(packed), p.size(len(residues)))
-		}
-		in, got := reader{rest: packed}, make([]uint64, len(residues))
-		in.residues(p, got)
-		check(t, in.err)
-		for i, want := range residues {
-			if max(got[i], want)-min(got[i], want) > 1<<p.dropped/2 {
-				t.Fatalf("residue %d came back as %d", want, got[i])
-			}
-		}
-	})
-}
+	"github.com/hvacbridge/hvacbridge/crypto/internal/sample"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/wire"
+)
 
 // damaged returns a message broken in each way that a decoder must notice.
 func damaged(message []byte) map[string][]byte {
@@ -39,7 +22,7 @@ func damaged(message []byte) map[string][]byte {
 	}
 	return map[string][]byte{
 		"one byte": message[:1], "truncated": message[:len(message)-1], "oversized": append(slices.Clone(message), 0),
-		"next version": change(0, wireVersion+1), "wrong kind": change(1, 'X'),
+		"next version": change(0, wire.Version+1), "wrong kind": change(1, 'X'),
 	}
 }
 
@@ -55,7 +38,7 @@ func testDamageIsRefused(t *testing.T, circuit Circuit, err error) {
 	}
 	requests := damaged(request)
 	requests["empty"] = nil
-	requests["beyond the modulus"] = append(request[:headerBytes:headerBytes], bytes.Repeat([]byte{0xff}, len(request)-headerBytes)...)
+	requests["beyond the modulus"] = append(request[:wire.HeaderBytes:wire.HeaderBytes], bytes.Repeat([]byte{0xff}, len(request)-wire.HeaderBytes)...)
 	for name, message := range requests {
 		if _, err := sides.evaluator.Evaluate(message); !errors.Is(err, ErrMalformed) {
 			t.Errorf("request %s: got %v", name, err)
@@ -93,7 +76,7 @@ func testRandomness(t *testing.T, circuit Circuit) {
 		check(t, err)
 		second, err := key.Encrypt(inputs)
 		check(t, err)
-		if bytes.Equal(first[:headerBytes+seedBytes], second[:headerBytes+seedBytes]) {
+		if bytes.Equal(first[:wire.HeaderBytes+sample.SeedBytes], second[:wire.HeaderBytes+sample.SeedBytes]) {
 			t.Error("one key used a seed twice")
 		}
 		return slices.Concat(key.Setup(), first, second)
@@ -127,41 +110,6 @@ func TestAnotherKeyDecryptsNoise(t *testing.T) {
 	}
 }
 
-// The security table holds only for the distributions that it assumes. They are
-// recovered here from a real request, as c0 + c1·s.
-func TestSecretAndNoiseHaveTheStandardsDistributions(t *testing.T) {
-	circuit, err := newLinear([][]float64{{1}}, linearDegree, 1)
-	check(t, err)
-	key, r := circuit.NewKey(Reproducible(3)).(*linearKey), circuit.ring
-	request, err := key.Encrypt(make([]float64, linearDegree))
-	check(t, err)
-	in, c0, s := reader{rest: request[headerBytes:]}, r.NewPoly(), r.NewPoly()
-	in.seed().uniform(r, key.poly)
-	in.residues(circuit.up, c0.Coeffs[0])
-	r.MulCoeffsMontgomery(key.poly, key.secret.s, key.poly)
-	r.INTT(key.poly, key.poly)
-	r.Add(c0, key.poly, key.poly)
-	r.IMForm(key.secret.s, s)
-	r.INTT(s, s)
-	for name, c := range map[string]struct {
-		residues           []uint64
-		deviation, largest float64
-	}{
-		"secret": {s.Coeffs[0], math.Sqrt(2.0 / 3), 1},
-		"noise":  {key.poly.Coeffs[0], 3.2, 19},
-		"c0":     {c0.Coeffs[0], linearPrime / math.Sqrt(12), linearPrime},
-	} {
-		values := make([]float64, len(c.residues))
-		for i, value := range c.residues {
-			values[i] = centered(value, linearPrime)
-		}
-		mean, deviation := stat.MeanStdDev(values, nil)
-		if math.Abs(mean) > 0.1*c.deviation || math.Abs(deviation/c.deviation-1) > 0.05 || slices.Max(values) > c.largest {
-			t.Errorf("%s: mean %g, deviation %g, largest %g", name, mean, deviation, slices.Max(values))
-		}
-	}
-}
-
 // fuzzCircuit feeds every decoder the raw bytes, and a valid message with the bytes
 // patched in, which gets past the length check.
 func fuzzCircuit(f *testing.F, circuit Circuit, err error) {
@@ -178,7 +126,7 @@ func fuzzCircuit(f *testing.F, circuit Circuit, err error) {
 	}
 	for which := range uint8(len(valid)) {
 		f.Add(which, uint32(40), bytes.Repeat([]byte{0xff}, 16))
-		f.Add(which, uint32(0), []byte{wireVersion})
+		f.Add(which, uint32(0), []byte{wire.Version})
 	}
 	f.Fuzz(func(t *testing.T, which uint8, at uint32, patch []byte) {
 		which %= uint8(len(valid))

@@ -1,4 +1,9 @@
-package crypto
+package linear
+
+import (
+	"github.com/hvacbridge/hvacbridge/crypto/internal/span"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/wire"
+)
 
 // tiling lays a matrix product out on the coefficients of polynomials, so that one
 // polynomial product multiplies a tile of the matrix with several vectors.
@@ -28,29 +33,18 @@ func (t tiling) weightShift(row, col int) int { return (t.rows-1-row)*t.cols + c
 // sent counts the leading coefficients of c0 that the outputs of so many vectors
 // depend on. The others need not travel.
 func (t tiling) sent(vectors int) int {
-	return min(linearDegree, (vectors*t.rows+t.rows-1)*t.cols)
-}
-
-// span is a run of vectors, rows or columns that share a tile.
-type span struct{ first, count int }
-
-func spans(total, width int) []span {
-	all := make([]span, 0, ceilDiv(total, width))
-	for first := 0; first < total; first += width {
-		all = append(all, span{first, min(width, total-first)})
-	}
-	return all
+	return min(Degree, (vectors*t.rows+t.rows-1)*t.cols)
 }
 
 // bestTiling returns the tiling that takes the fewest bytes there and back.
-func bestTiling(vectors, rows, cols int, up, down packing) tiling {
+func bestTiling(vectors, rows, cols int, up, down wire.Packing) tiling {
 	var best tiling
 	bestBytes := 0
-	for tileRows := 1; tileRows <= min(rows, linearDegree); tileRows++ {
-		tileCols := ceilDiv(cols, ceilDiv(cols, linearDegree/tileRows))
-		t := tiling{min(vectors, linearDegree/(tileRows*tileCols)), tileRows, tileCols}
-		bytes := ceilDiv(vectors, t.vectors) *
-			(ceilDiv(cols, t.cols)*up.size(t.sent(t.vectors)) + ceilDiv(rows, t.rows)*down.size(linearDegree))
+	for tileRows := 1; tileRows <= min(rows, Degree); tileRows++ {
+		tileCols := span.Count(cols, span.Count(cols, Degree/tileRows))
+		t := tiling{min(vectors, Degree/(tileRows*tileCols)), tileRows, tileCols}
+		bytes := span.Count(vectors, t.vectors) *
+			(span.Count(cols, t.cols)*up.Size(t.sent(t.vectors)) + span.Count(rows, t.rows)*down.Size(Degree))
 		if bestBytes == 0 || bytes < bestBytes {
 			best, bestBytes = t, bytes
 		}

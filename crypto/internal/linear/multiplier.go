@@ -1,0 +1,78 @@
+package linear
+
+import (
+	"math/bits"
+
+	"github.com/hvacbridge/hvacbridge/crypto/internal/modular"
+)
+
+// multiplier is a fixed polynomial of the linear ring, Σ taps[k]·X^−k, for products
+// of which only some coefficients are wanted.
+type multiplier struct {
+	taps   []uint64
+	values []uint64
+	prime  *modular.Prime
+}
+
+// mirror swaps between taps and coefficients, since X^−k = −X^(N−k).
+func mirror(p *modular.Prime, from []uint64) []uint64 {
+	to := make([]uint64, Degree)
+	to[0] = from[0]
+	for k := 1; k < len(from); k++ {
+		to[Degree-k] = p.Residue(-int64(from[k]))
+	}
+	return to
+}
+
+func multiplierFromTaps(p *modular.Prime, taps []uint64) multiplier {
+	values := mirror(p, taps)
+	p.Forward(values, values)
+	return multiplier{taps, values, p}
+}
+
+// secretMultiplier has no taps on a vector path, so that only constant-time code meets the key.
+func secretMultiplier(p *modular.Prime, values []uint64) multiplier {
+	if p.Vectorised() {
+		return multiplier{nil, values, p}
+	}
+	coefficients := make([]uint64, Degree)
+	p.Inverse(coefficients, values)
+	return multiplier{mirror(p, coefficients), values, p}
+}
+
+// transformCost is what a product by transforms costs, in direct multiplications.
+func (m multiplier) transformCost() int {
+	if m.prime.Vectorised() {
+		return 6000
+	}
+	return 30000
+}
+
+// addProduct adds to sums the coefficients of the product with poly at these positions.
+func (m multiplier) addProduct(sums []uint64, positions []int, poly, scratch []uint64) {
+	if p := m.prime; m.taps == nil || len(positions)*len(m.taps) > m.transformCost() {
+		p.Forward(scratch, poly)
+		p.Dot(scratch, nil, scratch, m.values)
+		p.Inverse(scratch, scratch)
+		for i, at := range positions {
+			sums[i] = p.Sum(sums[i], scratch[at])
+		}
+		return
+	}
+	for i, at := range positions {
+		// Taps that reach past the last coefficient wrap around, with a change of sign.
+		within := min(len(m.taps), Degree-at)
+		sums[i] = (sums[i] + dot(m.taps[:within], poly[at:]) + Prime - dot(m.taps[within:], poly)) % Prime
+	}
+}
+
+// dot sums in 128 bits, which hold 2^22 products of residues.
+func dot(taps, values []uint64) uint64 {
+	var high, low, carry uint64
+	for i, value := range values[:len(taps)] {
+		productHigh, productLow := bits.Mul64(taps[i], value)
+		low, carry = bits.Add64(low, productLow, 0)
+		high, _ = bits.Add64(high, productHigh, carry)
+	}
+	return bits.Rem64(high, low, Prime)
+}
