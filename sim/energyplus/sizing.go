@@ -30,8 +30,8 @@ const (
 // peaks is the most that a zone needed at any step of the design weeks.
 type peaks struct {
 	volume float64 // m³
-	// heating is the ideal load, and reheating what warms the fresh air from the supply temperature.
-	heating, reheating float64 // W
+	// heating is the ideal load, with what warms the fresh air from the supply temperature.
+	heating float64 // W
 	// cooling is the flow that carries the ideal load away, and fresh the one that holds the CO2 limit.
 	cooling, fresh float64 // kg/s
 }
@@ -56,7 +56,7 @@ func (surveyor) Size(ctx context.Context, files Files, period Period, zones []si
 		sizes := make([]eplusvars.Sizes, len(found))
 		for i, peak := range found {
 			sizes[i].MaxFlow = max(roundUp(max(margin*peak.cooling, margin*peak.fresh, leastFlow*peak.volume)), 0.01)
-			sizes[i].MaxHeat = roundUp(max(margin*(peak.heating+peak.reheating), leastHeat*peak.volume, 100))
+			sizes[i].MaxHeat = roundUp(max(margin*peak.heating, leastHeat*peak.volume, 100))
 		}
 		return sizes, err
 	})
@@ -140,12 +140,13 @@ func (p *peaks) add(zone sim.Zone, outdoorCO2, heatingSetpoint float64, values [
 	// Supply air that is hardly colder than the zone would ask for flows without bound.
 	const leastCoolingK, leastCO2Room = 3, 100
 	temp, heating, cooling, co2 := values[0], values[1], values[2], values[3]
-	p.heating = max(p.heating, heating)
 	p.cooling = max(p.cooling, cooling/(sim.AirSpecificHeat*max(temp-zone.SupplyTemp, leastCoolingK)))
 	if !zone.NoCO2 {
 		fresh := usualDensity * co2 * 1e6 / max(zone.Comfort.MaxCO2-outdoorCO2, leastCO2Room)
-		p.fresh, p.reheating = max(p.fresh, fresh), max(p.reheating, fresh*sim.AirSpecificHeat*(heatingSetpoint-zone.SupplyTemp))
+		p.fresh = max(p.fresh, fresh)
+		heating += fresh * sim.AirSpecificHeat * max(0, heatingSetpoint-zone.SupplyTemp)
 	}
+	p.heating = max(p.heating, heating)
 }
 
 // addIdealLoads gives a zone an ideal system, and returns the actuators of its two set points.
