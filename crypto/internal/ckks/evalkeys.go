@@ -15,7 +15,7 @@ type KeySpec struct {
 // evaluationKey turns a factor of t = s², or of s under a rotation, into a ciphertext under s.
 // For each digit d it holds (e − a·s + P·t·[on d's primes], a) modulo PQ.
 type evaluationKey struct {
-	digits   []Ciphertext
+	digits   [][2]Poly // with compact rows
 	rotation modular.Automorphism
 }
 
@@ -82,18 +82,19 @@ func (s *Scheme) readEvaluationKeys(setup []byte, specs []KeySpec) (map[int]eval
 	if err != nil {
 		return nil, err
 	}
-	keys := make(map[int]evaluationKey, len(specs))
+	keys, read := make(map[int]evaluationKey, len(specs)), s.NewCiphertext(s.top()+1)
 	for _, spec := range specs {
 		primes, key := s.pq[:spec.Level+2], evaluationKey{rotation: s.rotation(spec.Rotation)}
 		for range s.digits[spec.Level] {
-			digit := s.NewCiphertext(spec.Level + 1)
-			if readSeeded(&in, primes, digit); in.Err != nil {
+			if readSeeded(&in, primes, read); in.Err != nil {
 				return nil, in.Err
 			}
+			var digit [2]Poly
 			for i, p := range primes {
-				plain := p.Reciprocal(montgomery(p))
-				p.Scale(digit[0][i], digit[0][i], plain)
-				p.Scale(digit[1][i], digit[1][i], plain)
+				for half := range digit {
+					p.Scale(read[half][i], read[half][i], p.Reciprocal(montgomery(p)))
+					digit[half] = append(digit[half], p.Compact(read[half][i]))
+				}
 			}
 			key.digits = append(key.digits, digit)
 		}

@@ -1511,7 +1511,7 @@ TEXT ·scaleIFMA(SB), NOSPLIT, $0-48
 	MOVQ         n+16(FP), BX
 
 label15:
-	VMOVDQU64   (CX)(DX*1), Z5
+	VMOVDQU64   (CX)(DX*8), Z5
 	VXORPD      Z6, Z6, Z6
 	VPMADD52LUQ Z3, Z5, Z6
 	VXORPD      Z7, Z7, Z7
@@ -1520,8 +1520,8 @@ label15:
 	VANDPD      Z2, Z6, Z5
 	VPSUBQ      Z0, Z5, Z6
 	VPMINUQ     Z6, Z5, Z5
-	VMOVDQU64   Z5, (AX)(DX*1)
-	ADDQ        $0x00000040, DX
+	VMOVDQU64   Z5, (AX)(DX*8)
+	ADDQ        $0x00000008, DX
 	SUBQ        $0x00000008, BX
 	JG          label15
 	VZEROUPPER
@@ -1547,14 +1547,14 @@ TEXT ·combineIFMA(SB), NOSPLIT, $0-72
 	MOVQ         n+24(FP), SI
 
 label16:
-	VMOVDQU64   (CX)(BX*1), Z8
+	VMOVDQU64   (CX)(BX*8), Z8
 	VXORPD      Z9, Z9, Z9
 	VPMADD52LUQ Z4, Z8, Z9
 	VXORPD      Z10, Z10, Z10
 	VPMADD52HUQ Z5, Z8, Z10
 	VPMADD52LUQ Z2, Z10, Z9
 	VANDPD      Z3, Z9, Z8
-	VMOVDQU64   (DX)(BX*1), Z9
+	VMOVDQU64   (DX)(BX*8), Z9
 	VXORPD      Z10, Z10, Z10
 	VPMADD52LUQ Z6, Z9, Z10
 	VXORPD      Z11, Z11, Z11
@@ -1566,8 +1566,8 @@ label16:
 	VPMINUQ     Z9, Z8, Z8
 	VPSUBQ      Z0, Z8, Z9
 	VPMINUQ     Z9, Z8, Z8
-	VMOVDQU64   Z8, (AX)(BX*1)
-	ADDQ        $0x00000040, BX
+	VMOVDQU64   Z8, (AX)(BX*8)
+	ADDQ        $0x00000008, BX
 	SUBQ        $0x00000008, SI
 	JG          label16
 	VZEROUPPER
@@ -1589,7 +1589,7 @@ TEXT ·reduceIFMA(SB), NOSPLIT, $0-40
 	MOVQ         n+16(FP), SI
 
 label17:
-	VPADDQ      (DX)(BX*1), Z5, Z6
+	VPADDQ      (DX)(BX*8), Z5, Z6
 	VXORPD      Z7, Z7, Z7
 	VPSRLQ      $0x34, Z6, Z8
 	VPADDQ      Z8, Z7, Z7
@@ -1608,8 +1608,8 @@ label17:
 	VPMINUQ     Z7, Z6, Z6
 	VPSUBQ      Z0, Z6, Z7
 	VPMINUQ     Z7, Z6, Z6
-	VMOVDQU64   Z6, (CX)(BX*1)
-	ADDQ        $0x00000040, BX
+	VMOVDQU64   Z6, (CX)(BX*8)
+	ADDQ        $0x00000008, BX
 	SUBQ        $0x00000008, SI
 	JG          label17
 	VZEROUPPER
@@ -1671,7 +1671,7 @@ label18:
 	RET
 
 // func dotIFMA(dst *uint64, addend *uint64, factors *[]uint64, pairs int, n int, table *uint64)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512IFMA
+// Requires: AVX, AVX512DQ, AVX512F, AVX512IFMA, MMX+
 TEXT ·dotIFMA(SB), NOSPLIT, $0-48
 	MOVQ      table+40(FP), AX
 	VMOVDQU64 (AX), Z0
@@ -1681,8 +1681,9 @@ TEXT ·dotIFMA(SB), NOSPLIT, $0-48
 	VMOVDQU64 768(AX), Z4
 	MOVQ      dst+0(FP), CX
 	MOVQ      addend+8(FP), DX
-	XORQ      BX, BX
-	MOVQ      n+32(FP), SI
+	MOVQ      n+32(FP), BX
+	XORQ      SI, SI
+	MOVQ      n+32(FP), DI
 
 label19:
 	VXORPD    Z5, Z5, Z5
@@ -1691,40 +1692,69 @@ label19:
 	VXORPD    Z8, Z8, Z8
 	TESTQ     DX, DX
 	JZ        label20
-	VMOVDQU64 (DX)(BX*1), Z5
-	VMOVDQU64 64(DX)(BX*1), Z6
-	VMOVDQU64 128(DX)(BX*1), Z7
-	VMOVDQU64 192(DX)(BX*1), Z8
+	VMOVDQU64 (DX)(SI*8), Z5
+	VMOVDQU64 64(DX)(SI*8), Z6
+	VMOVDQU64 128(DX)(SI*8), Z7
+	VMOVDQU64 192(DX)(SI*8), Z8
 
 label20:
 	VXORPD Z9, Z9, Z9
 	VXORPD Z10, Z10, Z10
 	VXORPD Z11, Z11, Z11
 	VXORPD Z12, Z12, Z12
-	MOVQ   factors+16(FP), DI
-	MOVQ   pairs+24(FP), R10
+	MOVQ   factors+16(FP), R8
+	MOVQ   pairs+24(FP), R11
 
 label21:
-	MOVQ        (DI), R8
-	MOVQ        24(DI), R9
-	VMOVDQU64   (R8)(BX*1), Z13
-	VMOVDQU64   (R9)(BX*1), Z14
-	VPMADD52LUQ Z14, Z13, Z5
-	VPMADD52HUQ Z14, Z13, Z9
-	VMOVDQU64   64(R8)(BX*1), Z13
-	VMOVDQU64   64(R9)(BX*1), Z14
-	VPMADD52LUQ Z14, Z13, Z6
-	VPMADD52HUQ Z14, Z13, Z10
-	VMOVDQU64   128(R8)(BX*1), Z13
-	VMOVDQU64   128(R9)(BX*1), Z14
-	VPMADD52LUQ Z14, Z13, Z7
-	VPMADD52HUQ Z14, Z13, Z11
-	VMOVDQU64   192(R8)(BX*1), Z13
-	VMOVDQU64   192(R9)(BX*1), Z14
-	VPMADD52LUQ Z14, Z13, Z8
-	VPMADD52HUQ Z14, Z13, Z12
-	ADDQ        $0x30, DI
-	SUBQ        $0x00000001, R10
+	MOVQ        (R8), R9
+	MOVQ        24(R8), R10
+	CMPQ        32(R8), BX
+	JL          label22
+	PREFETCHT0  1024(R10)(SI*8)
+	VMOVDQU64   (R10)(SI*8), Z13
+	VMOVDQU64   (R9)(SI*8), Z14
+	VPMADD52LUQ Z13, Z14, Z5
+	VPMADD52HUQ Z13, Z14, Z9
+	PREFETCHT0  1088(R10)(SI*8)
+	VMOVDQU64   64(R10)(SI*8), Z13
+	VMOVDQU64   64(R9)(SI*8), Z14
+	VPMADD52LUQ Z13, Z14, Z6
+	VPMADD52HUQ Z13, Z14, Z10
+	PREFETCHT0  1152(R10)(SI*8)
+	VMOVDQU64   128(R10)(SI*8), Z13
+	VMOVDQU64   128(R9)(SI*8), Z14
+	VPMADD52LUQ Z13, Z14, Z7
+	VPMADD52HUQ Z13, Z14, Z11
+	PREFETCHT0  1216(R10)(SI*8)
+	VMOVDQU64   192(R10)(SI*8), Z13
+	VMOVDQU64   192(R9)(SI*8), Z14
+	VPMADD52LUQ Z13, Z14, Z8
+	VPMADD52HUQ Z13, Z14, Z12
+	JMP         label23
+
+label22:
+	PREFETCHT0  1024(R10)(SI*4)
+	VPMOVZXDQ   (R10)(SI*4), Z13
+	VMOVDQU64   (R9)(SI*8), Z14
+	VPMADD52LUQ Z13, Z14, Z5
+	VPMADD52HUQ Z13, Z14, Z9
+	VPMOVZXDQ   32(R10)(SI*4), Z13
+	VMOVDQU64   64(R9)(SI*8), Z14
+	VPMADD52LUQ Z13, Z14, Z6
+	VPMADD52HUQ Z13, Z14, Z10
+	PREFETCHT0  1088(R10)(SI*4)
+	VPMOVZXDQ   64(R10)(SI*4), Z13
+	VMOVDQU64   128(R9)(SI*8), Z14
+	VPMADD52LUQ Z13, Z14, Z7
+	VPMADD52HUQ Z13, Z14, Z11
+	VPMOVZXDQ   96(R10)(SI*4), Z13
+	VMOVDQU64   192(R9)(SI*8), Z14
+	VPMADD52LUQ Z13, Z14, Z8
+	VPMADD52HUQ Z13, Z14, Z12
+
+label23:
+	ADDQ        $0x30, R8
+	SUBQ        $0x00000001, R11
 	JG          label21
 	VPSRLQ      $0x34, Z5, Z13
 	VPADDQ      Z13, Z9, Z9
@@ -1743,7 +1773,7 @@ label21:
 	VPMINUQ     Z9, Z5, Z5
 	VPSUBQ      Z0, Z5, Z9
 	VPMINUQ     Z9, Z5, Z5
-	VMOVDQU64   Z5, (CX)(BX*1)
+	VMOVDQU64   Z5, (CX)(SI*8)
 	VPSRLQ      $0x34, Z6, Z5
 	VPADDQ      Z5, Z10, Z5
 	VXORPD      Z9, Z9, Z9
@@ -1761,7 +1791,7 @@ label21:
 	VPMINUQ     Z6, Z5, Z5
 	VPSUBQ      Z0, Z5, Z6
 	VPMINUQ     Z6, Z5, Z5
-	VMOVDQU64   Z5, 64(CX)(BX*1)
+	VMOVDQU64   Z5, 64(CX)(SI*8)
 	VPSRLQ      $0x34, Z7, Z5
 	VPADDQ      Z5, Z11, Z5
 	VXORPD      Z6, Z6, Z6
@@ -1779,7 +1809,7 @@ label21:
 	VPMINUQ     Z6, Z5, Z5
 	VPSUBQ      Z0, Z5, Z6
 	VPMINUQ     Z6, Z5, Z5
-	VMOVDQU64   Z5, 128(CX)(BX*1)
+	VMOVDQU64   Z5, 128(CX)(SI*8)
 	VPSRLQ      $0x34, Z8, Z5
 	VPADDQ      Z5, Z12, Z5
 	VXORPD      Z6, Z6, Z6
@@ -1797,9 +1827,9 @@ label21:
 	VPMINUQ     Z6, Z5, Z5
 	VPSUBQ      Z0, Z5, Z6
 	VPMINUQ     Z6, Z5, Z5
-	VMOVDQU64   Z5, 192(CX)(BX*1)
-	ADDQ        $0x00000100, BX
-	SUBQ        $0x00000020, SI
+	VMOVDQU64   Z5, 192(CX)(SI*8)
+	ADDQ        $0x00000020, SI
+	SUBQ        $0x00000020, DI
 	JG          label19
 	VZEROUPPER
 	RET
@@ -1807,123 +1837,6 @@ label21:
 // func forwardHeadWide512(dst *uint64, src *uint64, size int, blocks int, index int, roots *uint64, quotients *uint64, table *uint64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·forwardHeadWide512(SB), NOSPLIT, $0-64
-	MOVQ      table+56(FP), AX
-	VMOVDQU64 (AX), Z0
-	VMOVDQU64 64(AX), Z0
-	VMOVDQU64 128(AX), Z0
-	VMOVDQU64 256(AX), Z1
-	MOVQ      dst+0(FP), AX
-	MOVQ      src+8(FP), CX
-	MOVQ      roots+40(FP), DX
-	MOVQ      quotients+48(FP), BX
-	MOVQ      index+32(FP), SI
-	SHLQ      $0x03, SI
-	MOVQ      size+16(FP), DI
-	SHLQ      $0x01, DI
-	LEAQ      (DI)(DI*2), R8
-	MOVQ      blocks+24(FP), R9
-
-label22:
-	MOVQ DI, R10
-
-label23:
-	VMOVDQU64    (CX), Z2
-	VMOVDQU64    (CX)(DI*1), Z3
-	VMOVDQU64    (CX)(DI*2), Z4
-	VMOVDQU64    (CX)(R8*1), Z5
-	VPBROADCASTQ (DX)(SI*1), Z6
-	VPBROADCASTQ (BX)(SI*1), Z7
-	VPSRLQ       $0x20, Z4, Z8
-	VPSRLQ       $0x20, Z7, Z9
-	VPMULUDQ     Z9, Z4, Z10
-	VPSRLQ       $0x20, Z10, Z10
-	VPMULUDQ     Z9, Z8, Z9
-	VPADDQ       Z9, Z10, Z9
-	VPMULUDQ     Z7, Z8, Z8
-	VPSRLQ       $0x20, Z8, Z8
-	VPADDQ       Z8, Z9, Z8
-	VPMULLQ      Z6, Z4, Z4
-	VPMULLQ      Z1, Z8, Z8
-	VPADDQ       Z8, Z4, Z4
-	VPSUBQ       Z0, Z2, Z8
-	VPMINUQ      Z8, Z2, Z2
-	VPADDQ       Z4, Z2, Z8
-	VPADDQ       Z0, Z2, Z2
-	VPSUBQ       Z4, Z2, Z2
-	VPSRLQ       $0x20, Z5, Z4
-	VPSRLQ       $0x20, Z7, Z9
-	VPMULUDQ     Z9, Z5, Z10
-	VPSRLQ       $0x20, Z10, Z10
-	VPMULUDQ     Z9, Z4, Z9
-	VPADDQ       Z9, Z10, Z9
-	VPMULUDQ     Z7, Z4, Z4
-	VPSRLQ       $0x20, Z4, Z4
-	VPADDQ       Z4, Z9, Z4
-	VPMULLQ      Z6, Z5, Z5
-	VPMULLQ      Z1, Z4, Z4
-	VPADDQ       Z4, Z5, Z4
-	VPSUBQ       Z0, Z3, Z5
-	VPMINUQ      Z5, Z3, Z3
-	VPADDQ       Z4, Z3, Z5
-	VPADDQ       Z0, Z3, Z3
-	VPSUBQ       Z4, Z3, Z3
-	VPBROADCASTQ (DX)(SI*2), Z4
-	VPBROADCASTQ (BX)(SI*2), Z6
-	VPSRLQ       $0x20, Z5, Z7
-	VPSRLQ       $0x20, Z6, Z9
-	VPMULUDQ     Z9, Z5, Z10
-	VPSRLQ       $0x20, Z10, Z10
-	VPMULUDQ     Z9, Z7, Z9
-	VPADDQ       Z9, Z10, Z9
-	VPMULUDQ     Z6, Z7, Z6
-	VPSRLQ       $0x20, Z6, Z6
-	VPADDQ       Z6, Z9, Z6
-	VPMULLQ      Z4, Z5, Z4
-	VPMULLQ      Z1, Z6, Z5
-	VPADDQ       Z5, Z4, Z4
-	VPSUBQ       Z0, Z8, Z5
-	VPMINUQ      Z5, Z8, Z5
-	VPADDQ       Z4, Z5, Z6
-	VPADDQ       Z0, Z5, Z5
-	VPSUBQ       Z4, Z5, Z4
-	VPBROADCASTQ 8(DX)(SI*2), Z5
-	VPBROADCASTQ 8(BX)(SI*2), Z7
-	VPSRLQ       $0x20, Z3, Z8
-	VPSRLQ       $0x20, Z7, Z9
-	VPMULUDQ     Z9, Z3, Z10
-	VPSRLQ       $0x20, Z10, Z10
-	VPMULUDQ     Z9, Z8, Z9
-	VPADDQ       Z9, Z10, Z9
-	VPMULUDQ     Z7, Z8, Z7
-	VPSRLQ       $0x20, Z7, Z7
-	VPADDQ       Z7, Z9, Z7
-	VPMULLQ      Z5, Z3, Z3
-	VPMULLQ      Z1, Z7, Z5
-	VPADDQ       Z5, Z3, Z3
-	VPSUBQ       Z0, Z2, Z5
-	VPMINUQ      Z5, Z2, Z2
-	VPADDQ       Z3, Z2, Z5
-	VPADDQ       Z0, Z2, Z2
-	VPSUBQ       Z3, Z2, Z2
-	VMOVDQU64    Z6, (AX)
-	VMOVDQU64    Z4, (AX)(DI*1)
-	VMOVDQU64    Z5, (AX)(DI*2)
-	VMOVDQU64    Z2, (AX)(R8*1)
-	ADDQ         $0x00000040, CX
-	ADDQ         $0x00000040, AX
-	SUBQ         $0x00000040, R10
-	JG           label23
-	ADDQ         R8, CX
-	ADDQ         R8, AX
-	ADDQ         $0x08, SI
-	SUBQ         $0x00000001, R9
-	JG           label22
-	VZEROUPPER
-	RET
-
-// func forwardTwoWide512(dst *uint64, src *uint64, size int, blocks int, index int, roots *uint64, quotients *uint64, table *uint64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·forwardTwoWide512(SB), NOSPLIT, $0-64
 	MOVQ      table+56(FP), AX
 	VMOVDQU64 (AX), Z0
 	VMOVDQU64 64(AX), Z0
@@ -2038,6 +1951,123 @@ label25:
 	VZEROUPPER
 	RET
 
+// func forwardTwoWide512(dst *uint64, src *uint64, size int, blocks int, index int, roots *uint64, quotients *uint64, table *uint64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·forwardTwoWide512(SB), NOSPLIT, $0-64
+	MOVQ      table+56(FP), AX
+	VMOVDQU64 (AX), Z0
+	VMOVDQU64 64(AX), Z0
+	VMOVDQU64 128(AX), Z0
+	VMOVDQU64 256(AX), Z1
+	MOVQ      dst+0(FP), AX
+	MOVQ      src+8(FP), CX
+	MOVQ      roots+40(FP), DX
+	MOVQ      quotients+48(FP), BX
+	MOVQ      index+32(FP), SI
+	SHLQ      $0x03, SI
+	MOVQ      size+16(FP), DI
+	SHLQ      $0x01, DI
+	LEAQ      (DI)(DI*2), R8
+	MOVQ      blocks+24(FP), R9
+
+label26:
+	MOVQ DI, R10
+
+label27:
+	VMOVDQU64    (CX), Z2
+	VMOVDQU64    (CX)(DI*1), Z3
+	VMOVDQU64    (CX)(DI*2), Z4
+	VMOVDQU64    (CX)(R8*1), Z5
+	VPBROADCASTQ (DX)(SI*1), Z6
+	VPBROADCASTQ (BX)(SI*1), Z7
+	VPSRLQ       $0x20, Z4, Z8
+	VPSRLQ       $0x20, Z7, Z9
+	VPMULUDQ     Z9, Z4, Z10
+	VPSRLQ       $0x20, Z10, Z10
+	VPMULUDQ     Z9, Z8, Z9
+	VPADDQ       Z9, Z10, Z9
+	VPMULUDQ     Z7, Z8, Z8
+	VPSRLQ       $0x20, Z8, Z8
+	VPADDQ       Z8, Z9, Z8
+	VPMULLQ      Z6, Z4, Z4
+	VPMULLQ      Z1, Z8, Z8
+	VPADDQ       Z8, Z4, Z4
+	VPSUBQ       Z0, Z2, Z8
+	VPMINUQ      Z8, Z2, Z2
+	VPADDQ       Z4, Z2, Z8
+	VPADDQ       Z0, Z2, Z2
+	VPSUBQ       Z4, Z2, Z2
+	VPSRLQ       $0x20, Z5, Z4
+	VPSRLQ       $0x20, Z7, Z9
+	VPMULUDQ     Z9, Z5, Z10
+	VPSRLQ       $0x20, Z10, Z10
+	VPMULUDQ     Z9, Z4, Z9
+	VPADDQ       Z9, Z10, Z9
+	VPMULUDQ     Z7, Z4, Z4
+	VPSRLQ       $0x20, Z4, Z4
+	VPADDQ       Z4, Z9, Z4
+	VPMULLQ      Z6, Z5, Z5
+	VPMULLQ      Z1, Z4, Z4
+	VPADDQ       Z4, Z5, Z4
+	VPSUBQ       Z0, Z3, Z5
+	VPMINUQ      Z5, Z3, Z3
+	VPADDQ       Z4, Z3, Z5
+	VPADDQ       Z0, Z3, Z3
+	VPSUBQ       Z4, Z3, Z3
+	VPBROADCASTQ (DX)(SI*2), Z4
+	VPBROADCASTQ (BX)(SI*2), Z6
+	VPSRLQ       $0x20, Z5, Z7
+	VPSRLQ       $0x20, Z6, Z9
+	VPMULUDQ     Z9, Z5, Z10
+	VPSRLQ       $0x20, Z10, Z10
+	VPMULUDQ     Z9, Z7, Z9
+	VPADDQ       Z9, Z10, Z9
+	VPMULUDQ     Z6, Z7, Z6
+	VPSRLQ       $0x20, Z6, Z6
+	VPADDQ       Z6, Z9, Z6
+	VPMULLQ      Z4, Z5, Z4
+	VPMULLQ      Z1, Z6, Z5
+	VPADDQ       Z5, Z4, Z4
+	VPSUBQ       Z0, Z8, Z5
+	VPMINUQ      Z5, Z8, Z5
+	VPADDQ       Z4, Z5, Z6
+	VPADDQ       Z0, Z5, Z5
+	VPSUBQ       Z4, Z5, Z4
+	VPBROADCASTQ 8(DX)(SI*2), Z5
+	VPBROADCASTQ 8(BX)(SI*2), Z7
+	VPSRLQ       $0x20, Z3, Z8
+	VPSRLQ       $0x20, Z7, Z9
+	VPMULUDQ     Z9, Z3, Z10
+	VPSRLQ       $0x20, Z10, Z10
+	VPMULUDQ     Z9, Z8, Z9
+	VPADDQ       Z9, Z10, Z9
+	VPMULUDQ     Z7, Z8, Z7
+	VPSRLQ       $0x20, Z7, Z7
+	VPADDQ       Z7, Z9, Z7
+	VPMULLQ      Z5, Z3, Z3
+	VPMULLQ      Z1, Z7, Z5
+	VPADDQ       Z5, Z3, Z3
+	VPSUBQ       Z0, Z2, Z5
+	VPMINUQ      Z5, Z2, Z2
+	VPADDQ       Z3, Z2, Z5
+	VPADDQ       Z0, Z2, Z2
+	VPSUBQ       Z3, Z2, Z2
+	VMOVDQU64    Z6, (AX)
+	VMOVDQU64    Z4, (AX)(DI*1)
+	VMOVDQU64    Z5, (AX)(DI*2)
+	VMOVDQU64    Z2, (AX)(R8*1)
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, AX
+	SUBQ         $0x00000040, R10
+	JG           label27
+	ADDQ         R8, CX
+	ADDQ         R8, AX
+	ADDQ         $0x08, SI
+	SUBQ         $0x00000001, R9
+	JG           label26
+	VZEROUPPER
+	RET
+
 // func forwardThreeWide512(dst *uint64, src *uint64, size int, blocks int, index int, roots *uint64, quotients *uint64, table *uint64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·forwardThreeWide512(SB), NOSPLIT, $0-64
@@ -2058,10 +2088,10 @@ TEXT ·forwardThreeWide512(SB), NOSPLIT, $0-64
 	LEAQ      (R9)(DI*2), R10
 	MOVQ      blocks+24(FP), R11
 
-label26:
+label28:
 	MOVQ DI, R12
 
-label27:
+label29:
 	VMOVDQU64    (CX), Z2
 	VMOVDQU64    (CX)(DI*1), Z3
 	VMOVDQU64    (CX)(DI*2), Z4
@@ -2299,12 +2329,12 @@ label27:
 	ADDQ         $0x00000040, CX
 	ADDQ         $0x00000040, AX
 	SUBQ         $0x00000040, R12
-	JG           label27
+	JG           label29
 	ADDQ         R10, CX
 	ADDQ         R10, AX
 	ADDQ         $0x08, SI
 	SUBQ         $0x00000001, R11
-	JG           label26
+	JG           label28
 	VZEROUPPER
 	RET
 
@@ -2326,7 +2356,7 @@ TEXT ·forwardTailWide512(SB), NOSPLIT, $0-64
 	SHLQ      $0x03, SI
 	MOVQ      blocks+24(FP), R8
 
-label28:
+label30:
 	IMUL3Q          $0x08, SI, DI
 	VMOVDQU64       (CX), Z6
 	VMOVDQU64       64(CX), Z7
@@ -2906,7 +2936,7 @@ label28:
 	ADDQ            $0x00000200, AX
 	ADDQ            $0x08, SI
 	SUBQ            $0x00000001, R8
-	JG              label28
+	JG              label30
 	VZEROUPPER
 	RET
 
@@ -2929,10 +2959,10 @@ TEXT ·inverseHeadWide512(SB), NOSPLIT, $0-64
 	LEAQ      (DI)(DI*2), R8
 	MOVQ      blocks+24(FP), R9
 
-label29:
+label31:
 	MOVQ DI, R10
 
-label30:
+label32:
 	VMOVDQU64    (CX), Z4
 	VMOVDQU64    (CX)(DI*1), Z5
 	VMOVDQU64    (CX)(DI*2), Z6
@@ -3060,12 +3090,12 @@ label30:
 	ADDQ         $0x00000040, CX
 	ADDQ         $0x00000040, AX
 	SUBQ         $0x00000040, R10
-	JG           label30
+	JG           label32
 	ADDQ         R8, CX
 	ADDQ         R8, AX
 	ADDQ         $0x08, SI
 	SUBQ         $0x00000001, R9
-	JG           label29
+	JG           label31
 	VZEROUPPER
 	RET
 
@@ -3088,10 +3118,10 @@ TEXT ·inverseTwoWide512(SB), NOSPLIT, $0-64
 	LEAQ      (DI)(DI*2), R8
 	MOVQ      blocks+24(FP), R9
 
-label31:
+label33:
 	MOVQ DI, R10
 
-label32:
+label34:
 	VMOVDQU64    (CX), Z2
 	VMOVDQU64    (CX)(DI*1), Z3
 	VMOVDQU64    (CX)(DI*2), Z4
@@ -3177,12 +3207,12 @@ label32:
 	ADDQ         $0x00000040, CX
 	ADDQ         $0x00000040, AX
 	SUBQ         $0x00000040, R10
-	JG           label32
+	JG           label34
 	ADDQ         R8, CX
 	ADDQ         R8, AX
 	ADDQ         $0x08, SI
 	SUBQ         $0x00000001, R9
-	JG           label31
+	JG           label33
 	VZEROUPPER
 	RET
 
@@ -3206,10 +3236,10 @@ TEXT ·inverseThreeWide512(SB), NOSPLIT, $0-64
 	LEAQ      (R9)(DI*2), R10
 	MOVQ      blocks+24(FP), R11
 
-label33:
+label35:
 	MOVQ DI, R12
 
-label34:
+label36:
 	VMOVDQU64    (CX), Z2
 	VMOVDQU64    (CX)(DI*1), Z3
 	VMOVDQU64    (CX)(DI*2), Z4
@@ -3447,12 +3477,12 @@ label34:
 	ADDQ         $0x00000040, CX
 	ADDQ         $0x00000040, AX
 	SUBQ         $0x00000040, R12
-	JG           label34
+	JG           label36
 	ADDQ         R10, CX
 	ADDQ         R10, AX
 	ADDQ         $0x08, SI
 	SUBQ         $0x00000001, R11
-	JG           label33
+	JG           label35
 	VZEROUPPER
 	RET
 
@@ -3474,7 +3504,7 @@ TEXT ·inverseTailWide512(SB), NOSPLIT, $0-64
 	SHLQ      $0x03, SI
 	MOVQ      blocks+24(FP), R8
 
-label35:
+label37:
 	IMUL3Q          $0x08, SI, DI
 	VMOVDQU64       (CX), Z4
 	VMOVDQU64       64(CX), Z5
@@ -4006,7 +4036,7 @@ label35:
 	ADDQ            $0x00000200, AX
 	ADDQ            $0x08, SI
 	SUBQ            $0x00000001, R8
-	JG              label35
+	JG              label37
 	VZEROUPPER
 	RET
 
@@ -4025,8 +4055,8 @@ TEXT ·scaleWide512(SB), NOSPLIT, $0-48
 	XORQ         DX, DX
 	MOVQ         n+16(FP), BX
 
-label36:
-	VMOVDQU64 (CX)(DX*1), Z5
+label38:
+	VMOVDQU64 (CX)(DX*8), Z5
 	VPSRLQ    $0x20, Z5, Z6
 	VPSRLQ    $0x20, Z4, Z7
 	VPMULUDQ  Z7, Z5, Z8
@@ -4043,10 +4073,10 @@ label36:
 	VPMINUQ   Z6, Z5, Z5
 	VPSUBQ    Z0, Z5, Z6
 	VPMINUQ   Z6, Z5, Z5
-	VMOVDQU64 Z5, (AX)(DX*1)
-	ADDQ      $0x00000040, DX
+	VMOVDQU64 Z5, (AX)(DX*8)
+	ADDQ      $0x00000008, DX
 	SUBQ      $0x00000008, BX
-	JG        label36
+	JG        label38
 	VZEROUPPER
 	RET
 
@@ -4068,8 +4098,8 @@ TEXT ·combineWide512(SB), NOSPLIT, $0-72
 	XORQ         BX, BX
 	MOVQ         n+24(FP), SI
 
-label37:
-	VMOVDQU64 (CX)(BX*1), Z8
+label39:
+	VMOVDQU64 (CX)(BX*8), Z8
 	VPSRLQ    $0x20, Z8, Z9
 	VPSRLQ    $0x20, Z5, Z10
 	VPMULUDQ  Z10, Z8, Z11
@@ -4082,7 +4112,7 @@ label37:
 	VPMULLQ   Z4, Z8, Z8
 	VPMULLQ   Z3, Z9, Z9
 	VPADDQ    Z9, Z8, Z8
-	VMOVDQU64 (DX)(BX*1), Z9
+	VMOVDQU64 (DX)(BX*8), Z9
 	VPSRLQ    $0x20, Z9, Z10
 	VPSRLQ    $0x20, Z7, Z11
 	VPMULUDQ  Z11, Z9, Z12
@@ -4102,10 +4132,10 @@ label37:
 	VPMINUQ   Z9, Z8, Z8
 	VPSUBQ    Z0, Z8, Z9
 	VPMINUQ   Z9, Z8, Z8
-	VMOVDQU64 Z8, (AX)(BX*1)
-	ADDQ      $0x00000040, BX
+	VMOVDQU64 Z8, (AX)(BX*8)
+	ADDQ      $0x00000008, BX
 	SUBQ      $0x00000008, SI
-	JG        label37
+	JG        label39
 	VZEROUPPER
 	RET
 
@@ -4123,8 +4153,8 @@ TEXT ·reduceWide512(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	MOVQ         n+16(FP), SI
 
-label38:
-	VPADDQ    (DX)(BX*1), Z3, Z4
+label40:
+	VPADDQ    (DX)(BX*8), Z3, Z4
 	VPSRLQ    $0x20, Z4, Z5
 	VMOVDQU64 768(AX), Z6
 	VPSRLQ    $0x20, Z6, Z6
@@ -4142,10 +4172,10 @@ label38:
 	VPMINUQ   Z5, Z4, Z4
 	VPSUBQ    Z0, Z4, Z5
 	VPMINUQ   Z5, Z4, Z4
-	VMOVDQU64 Z4, (CX)(BX*1)
-	ADDQ      $0x00000040, BX
+	VMOVDQU64 Z4, (CX)(BX*8)
+	ADDQ      $0x00000008, BX
 	SUBQ      $0x00000008, SI
-	JG        label38
+	JG        label40
 	VZEROUPPER
 	RET
 
@@ -4165,7 +4195,7 @@ TEXT ·foldWide512(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         n+16(FP), DI
 
-label39:
+label41:
 	VMOVDQU64 8(DX)(BX*8), Z6
 	VMOVDQU64 -64(DX)(SI*8), Z7
 	VMOVDQU64 1344(AX), Z8
@@ -4215,12 +4245,12 @@ label39:
 	ADDQ      $0x08, BX
 	SUBQ      $0x08, SI
 	SUBQ      $0x00000010, DI
-	JG        label39
+	JG        label41
 	VZEROUPPER
 	RET
 
 // func dotWide512(dst *uint64, addend *uint64, factors *[]uint64, pairs int, n int, table *uint64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·dotWide512(SB), NOSPLIT, $0-48
 	MOVQ      table+40(FP), AX
 	VMOVDQU64 (AX), Z0
@@ -4229,22 +4259,23 @@ TEXT ·dotWide512(SB), NOSPLIT, $0-48
 	VMOVDQU64 256(AX), Z3
 	MOVQ      dst+0(FP), CX
 	MOVQ      addend+8(FP), DX
-	XORQ      BX, BX
-	MOVQ      n+32(FP), SI
+	MOVQ      n+32(FP), BX
+	XORQ      SI, SI
+	MOVQ      n+32(FP), DI
 
-label40:
+label42:
 	VXORPD    Z4, Z4, Z4
 	VXORPD    Z5, Z5, Z5
 	VXORPD    Z6, Z6, Z6
 	VXORPD    Z7, Z7, Z7
 	TESTQ     DX, DX
-	JZ        label41
-	VMOVDQU64 (DX)(BX*1), Z4
-	VMOVDQU64 64(DX)(BX*1), Z5
-	VMOVDQU64 128(DX)(BX*1), Z6
-	VMOVDQU64 192(DX)(BX*1), Z7
+	JZ        label43
+	VMOVDQU64 (DX)(SI*8), Z4
+	VMOVDQU64 64(DX)(SI*8), Z5
+	VMOVDQU64 128(DX)(SI*8), Z6
+	VMOVDQU64 192(DX)(SI*8), Z7
 
-label41:
+label43:
 	VXORPD Z8, Z8, Z8
 	VXORPD Z9, Z9, Z9
 	VXORPD Z10, Z10, Z10
@@ -4253,71 +4284,140 @@ label41:
 	VXORPD Z13, Z13, Z13
 	VXORPD Z14, Z14, Z14
 	VXORPD Z15, Z15, Z15
-	MOVQ   factors+16(FP), DI
-	MOVQ   pairs+24(FP), R10
+	MOVQ   factors+16(FP), R8
+	MOVQ   pairs+24(FP), R11
 
-label42:
-	MOVQ      (DI), R8
-	MOVQ      24(DI), R9
-	VMOVDQU64 (R8)(BX*1), Z16
-	VMOVDQU64 (R9)(BX*1), Z17
-	VANDPD    384(AX), Z16, Z18
-	VPSRLQ    $0x1e, Z16, Z16
-	VANDPD    384(AX), Z17, Z19
-	VPSRLQ    $0x1e, Z17, Z17
-	VPMULUDQ  Z19, Z18, Z20
-	VPADDQ    Z20, Z4, Z4
-	VPMULUDQ  Z17, Z18, Z18
-	VPADDQ    Z18, Z8, Z8
-	VPMULUDQ  Z19, Z16, Z18
-	VPADDQ    Z18, Z8, Z8
-	VPMULUDQ  Z17, Z16, Z16
-	VPADDQ    Z16, Z9, Z9
-	VMOVDQU64 64(R8)(BX*1), Z16
-	VMOVDQU64 64(R9)(BX*1), Z17
-	VANDPD    384(AX), Z16, Z18
-	VPSRLQ    $0x1e, Z16, Z16
-	VANDPD    384(AX), Z17, Z19
-	VPSRLQ    $0x1e, Z17, Z17
-	VPMULUDQ  Z19, Z18, Z20
-	VPADDQ    Z20, Z5, Z5
-	VPMULUDQ  Z17, Z18, Z18
-	VPADDQ    Z18, Z10, Z10
-	VPMULUDQ  Z19, Z16, Z18
-	VPADDQ    Z18, Z10, Z10
-	VPMULUDQ  Z17, Z16, Z16
-	VPADDQ    Z16, Z11, Z11
-	VMOVDQU64 128(R8)(BX*1), Z16
-	VMOVDQU64 128(R9)(BX*1), Z17
-	VANDPD    384(AX), Z16, Z18
-	VPSRLQ    $0x1e, Z16, Z16
-	VANDPD    384(AX), Z17, Z19
-	VPSRLQ    $0x1e, Z17, Z17
-	VPMULUDQ  Z19, Z18, Z20
-	VPADDQ    Z20, Z6, Z6
-	VPMULUDQ  Z17, Z18, Z18
-	VPADDQ    Z18, Z12, Z12
-	VPMULUDQ  Z19, Z16, Z18
-	VPADDQ    Z18, Z12, Z12
-	VPMULUDQ  Z17, Z16, Z16
-	VPADDQ    Z16, Z13, Z13
-	VMOVDQU64 192(R8)(BX*1), Z16
-	VMOVDQU64 192(R9)(BX*1), Z17
-	VANDPD    384(AX), Z16, Z18
-	VPSRLQ    $0x1e, Z16, Z16
-	VANDPD    384(AX), Z17, Z19
-	VPSRLQ    $0x1e, Z17, Z17
-	VPMULUDQ  Z19, Z18, Z20
-	VPADDQ    Z20, Z7, Z7
-	VPMULUDQ  Z17, Z18, Z18
-	VPADDQ    Z18, Z14, Z14
-	VPMULUDQ  Z19, Z16, Z18
-	VPADDQ    Z18, Z14, Z14
-	VPMULUDQ  Z17, Z16, Z16
-	VPADDQ    Z16, Z15, Z15
-	ADDQ      $0x30, DI
-	SUBQ      $0x00000001, R10
-	JG        label42
+label44:
+	MOVQ       (R8), R9
+	MOVQ       24(R8), R10
+	CMPQ       32(R8), BX
+	JL         label45
+	PREFETCHT0 1024(R10)(SI*8)
+	VMOVDQU64  (R10)(SI*8), Z16
+	VMOVDQU64  (R9)(SI*8), Z17
+	VANDPD     384(AX), Z17, Z18
+	VPSRLQ     $0x1e, Z17, Z17
+	VANDPD     384(AX), Z16, Z19
+	VPSRLQ     $0x1e, Z16, Z16
+	VPMULUDQ   Z19, Z18, Z20
+	VPADDQ     Z20, Z4, Z4
+	VPMULUDQ   Z16, Z18, Z18
+	VPADDQ     Z18, Z8, Z8
+	VPMULUDQ   Z19, Z17, Z18
+	VPADDQ     Z18, Z8, Z8
+	VPMULUDQ   Z16, Z17, Z16
+	VPADDQ     Z16, Z9, Z9
+	PREFETCHT0 1088(R10)(SI*8)
+	VMOVDQU64  64(R10)(SI*8), Z16
+	VMOVDQU64  64(R9)(SI*8), Z17
+	VANDPD     384(AX), Z17, Z18
+	VPSRLQ     $0x1e, Z17, Z17
+	VANDPD     384(AX), Z16, Z19
+	VPSRLQ     $0x1e, Z16, Z16
+	VPMULUDQ   Z19, Z18, Z20
+	VPADDQ     Z20, Z5, Z5
+	VPMULUDQ   Z16, Z18, Z18
+	VPADDQ     Z18, Z10, Z10
+	VPMULUDQ   Z19, Z17, Z18
+	VPADDQ     Z18, Z10, Z10
+	VPMULUDQ   Z16, Z17, Z16
+	VPADDQ     Z16, Z11, Z11
+	PREFETCHT0 1152(R10)(SI*8)
+	VMOVDQU64  128(R10)(SI*8), Z16
+	VMOVDQU64  128(R9)(SI*8), Z17
+	VANDPD     384(AX), Z17, Z18
+	VPSRLQ     $0x1e, Z17, Z17
+	VANDPD     384(AX), Z16, Z19
+	VPSRLQ     $0x1e, Z16, Z16
+	VPMULUDQ   Z19, Z18, Z20
+	VPADDQ     Z20, Z6, Z6
+	VPMULUDQ   Z16, Z18, Z18
+	VPADDQ     Z18, Z12, Z12
+	VPMULUDQ   Z19, Z17, Z18
+	VPADDQ     Z18, Z12, Z12
+	VPMULUDQ   Z16, Z17, Z16
+	VPADDQ     Z16, Z13, Z13
+	PREFETCHT0 1216(R10)(SI*8)
+	VMOVDQU64  192(R10)(SI*8), Z16
+	VMOVDQU64  192(R9)(SI*8), Z17
+	VANDPD     384(AX), Z17, Z18
+	VPSRLQ     $0x1e, Z17, Z17
+	VANDPD     384(AX), Z16, Z19
+	VPSRLQ     $0x1e, Z16, Z16
+	VPMULUDQ   Z19, Z18, Z20
+	VPADDQ     Z20, Z7, Z7
+	VPMULUDQ   Z16, Z18, Z18
+	VPADDQ     Z18, Z14, Z14
+	VPMULUDQ   Z19, Z17, Z18
+	VPADDQ     Z18, Z14, Z14
+	VPMULUDQ   Z16, Z17, Z16
+	VPADDQ     Z16, Z15, Z15
+	JMP        label46
+
+label45:
+	PREFETCHT0 1024(R10)(SI*4)
+	VPMOVZXDQ  (R10)(SI*4), Z16
+	VMOVDQU64  (R9)(SI*8), Z17
+	VANDPD     384(AX), Z17, Z18
+	VPSRLQ     $0x1e, Z17, Z17
+	VANDPD     384(AX), Z16, Z19
+	VPSRLQ     $0x1e, Z16, Z16
+	VPMULUDQ   Z19, Z18, Z20
+	VPADDQ     Z20, Z4, Z4
+	VPMULUDQ   Z16, Z18, Z18
+	VPADDQ     Z18, Z8, Z8
+	VPMULUDQ   Z19, Z17, Z18
+	VPADDQ     Z18, Z8, Z8
+	VPMULUDQ   Z16, Z17, Z16
+	VPADDQ     Z16, Z9, Z9
+	VPMOVZXDQ  32(R10)(SI*4), Z16
+	VMOVDQU64  64(R9)(SI*8), Z17
+	VANDPD     384(AX), Z17, Z18
+	VPSRLQ     $0x1e, Z17, Z17
+	VANDPD     384(AX), Z16, Z19
+	VPSRLQ     $0x1e, Z16, Z16
+	VPMULUDQ   Z19, Z18, Z20
+	VPADDQ     Z20, Z5, Z5
+	VPMULUDQ   Z16, Z18, Z18
+	VPADDQ     Z18, Z10, Z10
+	VPMULUDQ   Z19, Z17, Z18
+	VPADDQ     Z18, Z10, Z10
+	VPMULUDQ   Z16, Z17, Z16
+	VPADDQ     Z16, Z11, Z11
+	PREFETCHT0 1088(R10)(SI*4)
+	VPMOVZXDQ  64(R10)(SI*4), Z16
+	VMOVDQU64  128(R9)(SI*8), Z17
+	VANDPD     384(AX), Z17, Z18
+	VPSRLQ     $0x1e, Z17, Z17
+	VANDPD     384(AX), Z16, Z19
+	VPSRLQ     $0x1e, Z16, Z16
+	VPMULUDQ   Z19, Z18, Z20
+	VPADDQ     Z20, Z6, Z6
+	VPMULUDQ   Z16, Z18, Z18
+	VPADDQ     Z18, Z12, Z12
+	VPMULUDQ   Z19, Z17, Z18
+	VPADDQ     Z18, Z12, Z12
+	VPMULUDQ   Z16, Z17, Z16
+	VPADDQ     Z16, Z13, Z13
+	VPMOVZXDQ  96(R10)(SI*4), Z16
+	VMOVDQU64  192(R9)(SI*8), Z17
+	VANDPD     384(AX), Z17, Z18
+	VPSRLQ     $0x1e, Z17, Z17
+	VANDPD     384(AX), Z16, Z19
+	VPSRLQ     $0x1e, Z16, Z16
+	VPMULUDQ   Z19, Z18, Z20
+	VPADDQ     Z20, Z7, Z7
+	VPMULUDQ   Z16, Z18, Z18
+	VPADDQ     Z18, Z14, Z14
+	VPMULUDQ   Z19, Z17, Z18
+	VPADDQ     Z18, Z14, Z14
+	VPMULUDQ   Z16, Z17, Z16
+	VPADDQ     Z16, Z15, Z15
+
+label46:
+	ADDQ      $0x30, R8
+	SUBQ      $0x00000001, R11
+	JG        label44
 	VPSRLQ    $0x20, Z4, Z16
 	VMOVDQU64 768(AX), Z17
 	VPSRLQ    $0x20, Z17, Z17
@@ -4367,7 +4467,7 @@ label42:
 	VPMINUQ   Z8, Z4, Z4
 	VPSUBQ    Z0, Z4, Z8
 	VPMINUQ   Z8, Z4, Z4
-	VMOVDQU64 Z4, (CX)(BX*1)
+	VMOVDQU64 Z4, (CX)(SI*8)
 	VPSRLQ    $0x20, Z5, Z4
 	VMOVDQU64 768(AX), Z8
 	VPSRLQ    $0x20, Z8, Z8
@@ -4417,7 +4517,7 @@ label42:
 	VPMINUQ   Z5, Z4, Z4
 	VPSUBQ    Z0, Z4, Z5
 	VPMINUQ   Z5, Z4, Z4
-	VMOVDQU64 Z4, 64(CX)(BX*1)
+	VMOVDQU64 Z4, 64(CX)(SI*8)
 	VPSRLQ    $0x20, Z6, Z4
 	VMOVDQU64 768(AX), Z5
 	VPSRLQ    $0x20, Z5, Z5
@@ -4467,7 +4567,7 @@ label42:
 	VPMINUQ   Z5, Z4, Z4
 	VPSUBQ    Z0, Z4, Z5
 	VPMINUQ   Z5, Z4, Z4
-	VMOVDQU64 Z4, 128(CX)(BX*1)
+	VMOVDQU64 Z4, 128(CX)(SI*8)
 	VPSRLQ    $0x20, Z7, Z4
 	VMOVDQU64 768(AX), Z5
 	VPSRLQ    $0x20, Z5, Z5
@@ -4517,10 +4617,10 @@ label42:
 	VPMINUQ   Z5, Z4, Z4
 	VPSUBQ    Z0, Z4, Z5
 	VPMINUQ   Z5, Z4, Z4
-	VMOVDQU64 Z4, 192(CX)(BX*1)
-	ADDQ      $0x00000100, BX
-	SUBQ      $0x00000020, SI
-	JG        label40
+	VMOVDQU64 Z4, 192(CX)(SI*8)
+	ADDQ      $0x00000020, SI
+	SUBQ      $0x00000020, DI
+	JG        label42
 	VZEROUPPER
 	RET
 
@@ -4542,10 +4642,10 @@ TEXT ·forwardHeadFloat(SB), NOSPLIT, $0-64
 	LEAQ    (DI)(DI*2), R8
 	MOVQ    blocks+24(FP), R9
 
-label43:
+label47:
 	MOVQ DI, R10
 
-label44:
+label48:
 	VMOVDQU      (DX), Y3
 	VORPD        640(AX), Y3, Y3
 	VSUBPD       640(AX), Y3, Y3
@@ -4608,12 +4708,12 @@ label44:
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000020, R10
-	JG           label44
+	JG           label48
 	ADDQ         R8, DX
 	ADDQ         R8, CX
 	ADDQ         $0x08, SI
 	SUBQ         $0x00000001, R9
-	JG           label43
+	JG           label47
 	VZEROUPPER
 	RET
 
@@ -4635,10 +4735,10 @@ TEXT ·forwardTwoFloat(SB), NOSPLIT, $0-64
 	LEAQ    (SI)(SI*2), DI
 	MOVQ    blocks+24(FP), R8
 
-label45:
+label49:
 	MOVQ SI, R9
 
-label46:
+label50:
 	VMOVDQU      (CX), Y3
 	VMOVDQU      (CX)(SI*1), Y4
 	VMOVDQU      (CX)(SI*2), Y5
@@ -4693,12 +4793,12 @@ label46:
 	ADDQ         $0x00000020, CX
 	ADDQ         $0x00000020, AX
 	SUBQ         $0x00000020, R9
-	JG           label46
+	JG           label50
 	ADDQ         DI, CX
 	ADDQ         DI, AX
 	ADDQ         $0x08, BX
 	SUBQ         $0x00000001, R8
-	JG           label45
+	JG           label49
 	VZEROUPPER
 	RET
 
@@ -4721,10 +4821,10 @@ TEXT ·forwardThreeFloat(SB), NOSPLIT, $0-64
 	LEAQ    (R8)(SI*2), R9
 	MOVQ    blocks+24(FP), R10
 
-label47:
+label51:
 	MOVQ SI, R11
 
-label48:
+label52:
 	VMOVDQU      (CX), Y3
 	VMOVDQU      (CX)(SI*1), Y4
 	VMOVDQU      (CX)(SI*2), Y5
@@ -4871,12 +4971,12 @@ label48:
 	ADDQ         $0x00000020, CX
 	ADDQ         $0x00000020, AX
 	SUBQ         $0x00000020, R11
-	JG           label48
+	JG           label52
 	ADDQ         R9, CX
 	ADDQ         R9, AX
 	ADDQ         $0x08, BX
 	SUBQ         $0x00000001, R10
-	JG           label47
+	JG           label51
 	VZEROUPPER
 	RET
 
@@ -4895,7 +4995,7 @@ TEXT ·forwardTailFloat(SB), NOSPLIT, $0-64
 	SHLQ    $0x03, SI
 	MOVQ    blocks+24(FP), R8
 
-label49:
+label53:
 	IMUL3Q         $0x08, SI, DI
 	VMOVDQU        (DX), Y3
 	VMOVDQU        32(DX), Y4
@@ -5244,7 +5344,7 @@ label49:
 	ADDQ           $0x00000100, CX
 	ADDQ           $0x08, SI
 	SUBQ           $0x00000001, R8
-	JG             label49
+	JG             label53
 	VZEROUPPER
 	RET
 
@@ -5266,10 +5366,10 @@ TEXT ·inverseHeadFloat(SB), NOSPLIT, $0-64
 	LEAQ    (DI)(DI*2), R8
 	MOVQ    blocks+24(FP), R9
 
-label50:
+label54:
 	MOVQ DI, R10
 
-label51:
+label55:
 	VMOVDQU      (DX), Y3
 	VMOVDQU      (DX)(DI*1), Y4
 	VMOVDQU      (DX)(DI*2), Y5
@@ -5359,12 +5459,12 @@ label51:
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000020, R10
-	JG           label51
+	JG           label55
 	ADDQ         R8, DX
 	ADDQ         R8, CX
 	ADDQ         $0x08, SI
 	SUBQ         $0x00000001, R9
-	JG           label50
+	JG           label54
 	VZEROUPPER
 	RET
 
@@ -5386,10 +5486,10 @@ TEXT ·inverseTwoFloat(SB), NOSPLIT, $0-64
 	LEAQ    (SI)(SI*2), DI
 	MOVQ    blocks+24(FP), R8
 
-label52:
+label56:
 	MOVQ SI, R9
 
-label53:
+label57:
 	VMOVDQU      (CX), Y3
 	VMOVDQU      (CX)(SI*1), Y4
 	VMOVDQU      (CX)(SI*2), Y5
@@ -5452,12 +5552,12 @@ label53:
 	ADDQ         $0x00000020, CX
 	ADDQ         $0x00000020, AX
 	SUBQ         $0x00000020, R9
-	JG           label53
+	JG           label57
 	ADDQ         DI, CX
 	ADDQ         DI, AX
 	ADDQ         $0x08, BX
 	SUBQ         $0x00000001, R8
-	JG           label52
+	JG           label56
 	VZEROUPPER
 	RET
 
@@ -5480,10 +5580,10 @@ TEXT ·inverseThreeFloat(SB), NOSPLIT, $0-64
 	LEAQ    (R8)(SI*2), R9
 	MOVQ    blocks+24(FP), R10
 
-label54:
+label58:
 	MOVQ SI, R11
 
-label55:
+label59:
 	VMOVDQU      (CX), Y3
 	VMOVDQU      (CX)(SI*1), Y4
 	VMOVDQU      (CX)(SI*2), Y5
@@ -5646,12 +5746,12 @@ label55:
 	ADDQ         $0x00000020, CX
 	ADDQ         $0x00000020, AX
 	SUBQ         $0x00000020, R11
-	JG           label55
+	JG           label59
 	ADDQ         R9, CX
 	ADDQ         R9, AX
 	ADDQ         $0x08, BX
 	SUBQ         $0x00000001, R10
-	JG           label54
+	JG           label58
 	VZEROUPPER
 	RET
 
@@ -5670,7 +5770,7 @@ TEXT ·inverseTailFloat(SB), NOSPLIT, $0-64
 	SHLQ    $0x03, SI
 	MOVQ    blocks+24(FP), R8
 
-label56:
+label60:
 	IMUL3Q         $0x08, SI, DI
 	VMOVDQU        (DX), Y3
 	VORPD          640(AX), Y3, Y3
@@ -5987,7 +6087,7 @@ label56:
 	ADDQ           $0x00000100, CX
 	ADDQ           $0x08, SI
 	SUBQ           $0x00000001, R8
-	JG             label56
+	JG             label60
 	VZEROUPPER
 	RET
 
@@ -6005,8 +6105,8 @@ TEXT ·scaleFloat(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         n+16(FP), SI
 
-label57:
-	VMOVDQU      (DX)(BX*1), Y4
+label61:
+	VMOVDQU      (DX)(BX*8), Y4
 	VORPD        640(AX), Y4, Y4
 	VSUBPD       640(AX), Y4, Y4
 	VMULPD       Y3, Y4, Y5
@@ -6021,10 +6121,10 @@ label57:
 	VPSUBQ       Y2, Y4, Y4
 	VPADDQ       (AX), Y4, Y5
 	VBLENDVPD    Y4, Y5, Y4, Y4
-	VMOVDQU      Y4, (CX)(BX*1)
-	ADDQ         $0x00000020, BX
+	VMOVDQU      Y4, (CX)(BX*8)
+	ADDQ         $0x00000004, BX
 	SUBQ         $0x00000004, SI
-	JG           label57
+	JG           label61
 	VZEROUPPER
 	RET
 
@@ -6045,8 +6145,8 @@ TEXT ·combineFloat(SB), NOSPLIT, $0-72
 	XORQ         SI, SI
 	MOVQ         n+24(FP), DI
 
-label58:
-	VMOVDQU      (DX)(SI*1), Y5
+label62:
+	VMOVDQU      (DX)(SI*8), Y5
 	VORPD        640(AX), Y5, Y5
 	VSUBPD       640(AX), Y5, Y5
 	VMULPD       Y3, Y5, Y6
@@ -6057,7 +6157,7 @@ label58:
 	VSUBPD       Y2, Y7, Y7
 	VFNMADD231PD Y0, Y7, Y6
 	VADDPD       Y5, Y6, Y5
-	VMOVDQU      (BX)(SI*1), Y6
+	VMOVDQU      (BX)(SI*8), Y6
 	VORPD        640(AX), Y6, Y6
 	VSUBPD       640(AX), Y6, Y6
 	VMULPD       Y4, Y6, Y7
@@ -6077,10 +6177,10 @@ label58:
 	VPSUBQ       Y2, Y5, Y5
 	VPADDQ       (AX), Y5, Y6
 	VBLENDVPD    Y5, Y6, Y5, Y5
-	VMOVDQU      Y5, (CX)(SI*1)
-	ADDQ         $0x00000020, SI
+	VMOVDQU      Y5, (CX)(SI*8)
+	ADDQ         $0x00000004, SI
 	SUBQ         $0x00000004, DI
-	JG           label58
+	JG           label62
 	VZEROUPPER
 	RET
 
@@ -6097,8 +6197,8 @@ TEXT ·reduceFloat(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	MOVQ         n+16(FP), SI
 
-label59:
-	VPADDQ       (DX)(BX*1), Y3, Y4
+label63:
+	VPADDQ       (DX)(BX*8), Y3, Y4
 	VPSRLQ       $0x20, Y4, Y5
 	VORPD        640(AX), Y5, Y5
 	VSUBPD       640(AX), Y5, Y5
@@ -6122,10 +6222,10 @@ label59:
 	VPSUBQ       Y2, Y4, Y4
 	VPADDQ       (AX), Y4, Y5
 	VBLENDVPD    Y4, Y5, Y4, Y4
-	VMOVDQU      Y4, (CX)(BX*1)
-	ADDQ         $0x00000020, BX
+	VMOVDQU      Y4, (CX)(BX*8)
+	ADDQ         $0x00000004, BX
 	SUBQ         $0x00000004, SI
-	JG           label59
+	JG           label63
 	VZEROUPPER
 	RET
 
@@ -6144,7 +6244,7 @@ TEXT ·foldFloat(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         n+16(FP), DI
 
-label60:
+label64:
 	VMOVDQU      8(DX)(BX*8), Y4
 	VORPD        640(AX), Y4, Y4
 	VSUBPD       640(AX), Y4, Y4
@@ -6192,12 +6292,12 @@ label60:
 	ADDQ         $0x04, BX
 	SUBQ         $0x04, SI
 	SUBQ         $0x00000008, DI
-	JG           label60
+	JG           label64
 	VZEROUPPER
 	RET
 
 // func dotFloat(dst *uint64, addend *uint64, factors *[]uint64, pairs int, n int, table *uint64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·dotFloat(SB), NOSPLIT, $0-48
 	MOVQ    table+40(FP), AX
 	VMOVDQU 448(AX), Y0
@@ -6205,61 +6305,101 @@ TEXT ·dotFloat(SB), NOSPLIT, $0-48
 	VMOVDQU 576(AX), Y2
 	MOVQ    dst+0(FP), CX
 	MOVQ    addend+8(FP), DX
-	XORQ    BX, BX
-	MOVQ    n+32(FP), SI
+	MOVQ    n+32(FP), BX
+	XORQ    SI, SI
+	MOVQ    n+32(FP), DI
 
-label61:
+label65:
 	VXORPD  Y3, Y3, Y3
 	VXORPD  Y4, Y4, Y4
 	TESTQ   DX, DX
-	JZ      label62
-	VMOVDQU (DX)(BX*1), Y3
-	VMOVDQU 32(DX)(BX*1), Y4
+	JZ      label66
+	VMOVDQU (DX)(SI*8), Y3
+	VMOVDQU 32(DX)(SI*8), Y4
 
-label62:
+label66:
 	VORPD  640(AX), Y3, Y3
 	VSUBPD 640(AX), Y3, Y3
 	VORPD  640(AX), Y4, Y4
 	VSUBPD 640(AX), Y4, Y4
-	MOVQ   factors+16(FP), DI
-	MOVQ   pairs+24(FP), R10
+	MOVQ   factors+16(FP), R8
+	MOVQ   pairs+24(FP), R11
 
-label63:
-	MOVQ         (DI), R8
-	MOVQ         24(DI), R9
-	VMOVDQU      (R8)(BX*1), Y5
-	VMOVDQU      (R9)(BX*1), Y6
-	VORPD        640(AX), Y5, Y5
-	VSUBPD       640(AX), Y5, Y5
+label67:
+	MOVQ         (R8), R9
+	MOVQ         24(R8), R10
+	CMPQ         32(R8), BX
+	JL           label68
+	PREFETCHT0   1024(R10)(SI*8)
+	VMOVDQU      (R10)(SI*8), Y5
+	VMOVDQU      (R9)(SI*8), Y6
 	VORPD        640(AX), Y6, Y6
 	VSUBPD       640(AX), Y6, Y6
-	VMULPD       Y6, Y5, Y7
-	VMOVDQU      Y5, Y5
-	VFMSUB132PD  Y6, Y7, Y5
-	VMOVDQU      Y7, Y6
-	VFMADD132PD  Y1, Y2, Y6
-	VSUBPD       Y2, Y6, Y6
-	VFNMADD231PD Y0, Y6, Y7
-	VADDPD       Y5, Y7, Y5
+	VORPD        640(AX), Y5, Y5
+	VSUBPD       640(AX), Y5, Y5
+	VMULPD       Y5, Y6, Y7
+	VMOVDQU      Y6, Y6
+	VFMSUB132PD  Y5, Y7, Y6
+	VMOVDQU      Y7, Y5
+	VFMADD132PD  Y1, Y2, Y5
+	VSUBPD       Y2, Y5, Y5
+	VFNMADD231PD Y0, Y5, Y7
+	VADDPD       Y6, Y7, Y5
 	VADDPD       Y5, Y3, Y3
-	VMOVDQU      32(R8)(BX*1), Y5
-	VMOVDQU      32(R9)(BX*1), Y6
-	VORPD        640(AX), Y5, Y5
-	VSUBPD       640(AX), Y5, Y5
+	VMOVDQU      32(R10)(SI*8), Y5
+	VMOVDQU      32(R9)(SI*8), Y6
 	VORPD        640(AX), Y6, Y6
 	VSUBPD       640(AX), Y6, Y6
-	VMULPD       Y6, Y5, Y7
-	VMOVDQU      Y5, Y5
-	VFMSUB132PD  Y6, Y7, Y5
-	VMOVDQU      Y7, Y6
-	VFMADD132PD  Y1, Y2, Y6
-	VSUBPD       Y2, Y6, Y6
-	VFNMADD231PD Y0, Y6, Y7
-	VADDPD       Y5, Y7, Y5
+	VORPD        640(AX), Y5, Y5
+	VSUBPD       640(AX), Y5, Y5
+	VMULPD       Y5, Y6, Y7
+	VMOVDQU      Y6, Y6
+	VFMSUB132PD  Y5, Y7, Y6
+	VMOVDQU      Y7, Y5
+	VFMADD132PD  Y1, Y2, Y5
+	VSUBPD       Y2, Y5, Y5
+	VFNMADD231PD Y0, Y5, Y7
+	VADDPD       Y6, Y7, Y5
 	VADDPD       Y5, Y4, Y4
-	ADDQ         $0x30, DI
-	SUBQ         $0x00000001, R10
-	JG           label63
+	JMP          label69
+
+label68:
+	PREFETCHT0   1024(R10)(SI*4)
+	VPMOVZXDQ    (R10)(SI*4), Y5
+	VMOVDQU      (R9)(SI*8), Y6
+	VORPD        640(AX), Y6, Y6
+	VSUBPD       640(AX), Y6, Y6
+	VORPD        640(AX), Y5, Y5
+	VSUBPD       640(AX), Y5, Y5
+	VMULPD       Y5, Y6, Y7
+	VMOVDQU      Y6, Y6
+	VFMSUB132PD  Y5, Y7, Y6
+	VMOVDQU      Y7, Y5
+	VFMADD132PD  Y1, Y2, Y5
+	VSUBPD       Y2, Y5, Y5
+	VFNMADD231PD Y0, Y5, Y7
+	VADDPD       Y6, Y7, Y5
+	VADDPD       Y5, Y3, Y3
+	VPMOVZXDQ    16(R10)(SI*4), Y5
+	VMOVDQU      32(R9)(SI*8), Y6
+	VORPD        640(AX), Y6, Y6
+	VSUBPD       640(AX), Y6, Y6
+	VORPD        640(AX), Y5, Y5
+	VSUBPD       640(AX), Y5, Y5
+	VMULPD       Y5, Y6, Y7
+	VMOVDQU      Y6, Y6
+	VFMSUB132PD  Y5, Y7, Y6
+	VMOVDQU      Y7, Y5
+	VFMADD132PD  Y1, Y2, Y5
+	VSUBPD       Y2, Y5, Y5
+	VFNMADD231PD Y0, Y5, Y7
+	VADDPD       Y6, Y7, Y5
+	VADDPD       Y5, Y4, Y4
+
+label69:
+	ADDQ         $0x30, R8
+	SUBQ         $0x00000001, R11
+	JG           label67
 	VMOVDQU      Y3, Y5
 	VFMADD132PD  Y1, Y2, Y5
 	VSUBPD       Y2, Y5, Y5
@@ -6268,7 +6408,7 @@ label63:
 	VPSUBQ       Y2, Y3, Y3
 	VPADDQ       (AX), Y3, Y5
 	VBLENDVPD    Y3, Y5, Y3, Y3
-	VMOVDQU      Y3, (CX)(BX*1)
+	VMOVDQU      Y3, (CX)(SI*8)
 	VMOVDQU      Y4, Y3
 	VFMADD132PD  Y1, Y2, Y3
 	VSUBPD       Y2, Y3, Y3
@@ -6277,10 +6417,10 @@ label63:
 	VPSUBQ       Y2, Y3, Y3
 	VPADDQ       (AX), Y3, Y4
 	VBLENDVPD    Y3, Y4, Y3, Y3
-	VMOVDQU      Y3, 32(CX)(BX*1)
-	ADDQ         $0x00000040, BX
-	SUBQ         $0x00000008, SI
-	JG           label61
+	VMOVDQU      Y3, 32(CX)(SI*8)
+	ADDQ         $0x00000008, SI
+	SUBQ         $0x00000008, DI
+	JG           label65
 	VZEROUPPER
 	RET
 
@@ -6299,10 +6439,10 @@ TEXT ·forwardHeadWide256(SB), NOSPLIT, $0-64
 	LEAQ (R8)(R8*2), R9
 	MOVQ blocks+24(FP), R10
 
-label64:
+label70:
 	MOVQ R8, R11
 
-label65:
+label71:
 	VMOVDQU      (DX), Y0
 	VMOVDQU      (DX)(R8*1), Y1
 	VMOVDQU      (DX)(R8*2), Y2
@@ -6432,12 +6572,12 @@ label65:
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000020, R11
-	JG           label65
+	JG           label71
 	ADDQ         R9, DX
 	ADDQ         R9, CX
 	ADDQ         $0x08, DI
 	SUBQ         $0x00000001, R10
-	JG           label64
+	JG           label70
 	VZEROUPPER
 	RET
 
@@ -6456,10 +6596,10 @@ TEXT ·forwardTwoWide256(SB), NOSPLIT, $0-64
 	LEAQ (R8)(R8*2), R9
 	MOVQ blocks+24(FP), R10
 
-label66:
+label72:
 	MOVQ R8, R11
 
-label67:
+label73:
 	VMOVDQU      (DX), Y0
 	VMOVDQU      (DX)(R8*1), Y1
 	VMOVDQU      (DX)(R8*2), Y2
@@ -6589,12 +6729,12 @@ label67:
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000020, R11
-	JG           label67
+	JG           label73
 	ADDQ         R9, DX
 	ADDQ         R9, CX
 	ADDQ         $0x08, DI
 	SUBQ         $0x00000001, R10
-	JG           label66
+	JG           label72
 	VZEROUPPER
 	RET
 
@@ -6614,10 +6754,10 @@ TEXT ·forwardThreeWide256(SB), NOSPLIT, $0-64
 	LEAQ (R10)(R8*2), R11
 	MOVQ blocks+24(FP), R12
 
-label68:
+label74:
 	MOVQ R8, R13
 
-label69:
+label75:
 	VMOVDQU      (DX), Y0
 	VMOVDQU      (DX)(R8*1), Y1
 	VMOVDQU      (DX)(R8*2), Y2
@@ -6987,12 +7127,12 @@ label69:
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000020, R13
-	JG           label69
+	JG           label75
 	ADDQ         R11, DX
 	ADDQ         R11, CX
 	ADDQ         $0x08, DI
 	SUBQ         $0x00000001, R12
-	JG           label68
+	JG           label74
 	VZEROUPPER
 	RET
 
@@ -7008,7 +7148,7 @@ TEXT ·forwardTailWide256(SB), NOSPLIT, $0-64
 	SHLQ $0x03, DI
 	MOVQ blocks+24(FP), R9
 
-label70:
+label76:
 	IMUL3Q         $0x08, DI, R8
 	VMOVDQU        (DX), Y0
 	VMOVDQU        32(DX), Y1
@@ -7716,7 +7856,7 @@ label70:
 	ADDQ           $0x00000100, CX
 	ADDQ           $0x08, DI
 	SUBQ           $0x00000001, R9
-	JG             label70
+	JG             label76
 	VZEROUPPER
 	RET
 
@@ -7735,10 +7875,10 @@ TEXT ·inverseHeadWide256(SB), NOSPLIT, $0-64
 	LEAQ (R8)(R8*2), R9
 	MOVQ blocks+24(FP), R10
 
-label71:
+label77:
 	MOVQ R8, R11
 
-label72:
+label78:
 	VMOVDQU      (DX), Y0
 	VMOVDQU      (DX)(R8*1), Y1
 	VMOVDQU      (DX)(R8*2), Y2
@@ -7932,12 +8072,12 @@ label72:
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000020, R11
-	JG           label72
+	JG           label78
 	ADDQ         R9, DX
 	ADDQ         R9, CX
 	ADDQ         $0x08, DI
 	SUBQ         $0x00000001, R10
-	JG           label71
+	JG           label77
 	VZEROUPPER
 	RET
 
@@ -7956,10 +8096,10 @@ TEXT ·inverseTwoWide256(SB), NOSPLIT, $0-64
 	LEAQ (R8)(R8*2), R9
 	MOVQ blocks+24(FP), R10
 
-label73:
+label79:
 	MOVQ R8, R11
 
-label74:
+label80:
 	VMOVDQU      (DX), Y0
 	VMOVDQU      (DX)(R8*1), Y1
 	VMOVDQU      (DX)(R8*2), Y2
@@ -8089,12 +8229,12 @@ label74:
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000020, R11
-	JG           label74
+	JG           label80
 	ADDQ         R9, DX
 	ADDQ         R9, CX
 	ADDQ         $0x08, DI
 	SUBQ         $0x00000001, R10
-	JG           label73
+	JG           label79
 	VZEROUPPER
 	RET
 
@@ -8114,10 +8254,10 @@ TEXT ·inverseThreeWide256(SB), NOSPLIT, $0-64
 	LEAQ (R10)(R8*2), R11
 	MOVQ blocks+24(FP), R12
 
-label75:
+label81:
 	MOVQ R8, R13
 
-label76:
+label82:
 	VMOVDQU      (DX), Y0
 	VMOVDQU      (DX)(R8*1), Y1
 	VMOVDQU      (DX)(R8*2), Y2
@@ -8487,12 +8627,12 @@ label76:
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000020, R13
-	JG           label76
+	JG           label82
 	ADDQ         R11, DX
 	ADDQ         R11, CX
 	ADDQ         $0x08, DI
 	SUBQ         $0x00000001, R12
-	JG           label75
+	JG           label81
 	VZEROUPPER
 	RET
 
@@ -8508,7 +8648,7 @@ TEXT ·inverseTailWide256(SB), NOSPLIT, $0-64
 	SHLQ $0x03, DI
 	MOVQ blocks+24(FP), R9
 
-label77:
+label83:
 	IMUL3Q         $0x08, DI, R8
 	VMOVDQU        (DX), Y0
 	VMOVDQU        32(DX), Y1
@@ -9168,7 +9308,7 @@ label77:
 	ADDQ           $0x00000100, CX
 	ADDQ           $0x08, DI
 	SUBQ           $0x00000001, R9
-	JG             label77
+	JG             label83
 	VZEROUPPER
 	RET
 
@@ -9183,8 +9323,8 @@ TEXT ·scaleWide256(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         n+16(FP), SI
 
-label78:
-	VMOVDQU   (DX)(BX*1), Y2
+label84:
+	VMOVDQU   (DX)(BX*8), Y2
 	VPSRLQ    $0x20, Y2, Y3
 	VPSRLQ    $0x20, Y1, Y4
 	VPMULUDQ  Y4, Y2, Y5
@@ -9212,10 +9352,10 @@ label78:
 	VBLENDVPD Y3, Y2, Y3, Y2
 	VPSUBQ    (AX), Y2, Y3
 	VBLENDVPD Y3, Y2, Y3, Y2
-	VMOVDQU   Y2, (CX)(BX*1)
-	ADDQ      $0x00000020, BX
+	VMOVDQU   Y2, (CX)(BX*8)
+	ADDQ      $0x00000004, BX
 	SUBQ      $0x00000004, SI
-	JG        label78
+	JG        label84
 	VZEROUPPER
 	RET
 
@@ -9233,8 +9373,8 @@ TEXT ·combineWide256(SB), NOSPLIT, $0-72
 	XORQ         SI, SI
 	MOVQ         n+24(FP), DI
 
-label79:
-	VMOVDQU   (DX)(SI*1), Y4
+label85:
+	VMOVDQU   (DX)(SI*8), Y4
 	VPSRLQ    $0x20, Y4, Y5
 	VPSRLQ    $0x20, Y1, Y6
 	VPMULUDQ  Y6, Y4, Y7
@@ -9258,7 +9398,7 @@ label79:
 	VPADDQ    Y6, Y4, Y4
 	VPSLLQ    $0x20, Y5, Y5
 	VPADDQ    Y5, Y4, Y4
-	VMOVDQU   (BX)(SI*1), Y5
+	VMOVDQU   (BX)(SI*8), Y5
 	VPSRLQ    $0x20, Y5, Y6
 	VPSRLQ    $0x20, Y3, Y7
 	VPMULUDQ  Y7, Y5, Y8
@@ -9289,10 +9429,10 @@ label79:
 	VBLENDVPD Y5, Y4, Y5, Y4
 	VPSUBQ    (AX), Y4, Y5
 	VBLENDVPD Y5, Y4, Y5, Y4
-	VMOVDQU   Y4, (CX)(SI*1)
-	ADDQ      $0x00000020, SI
+	VMOVDQU   Y4, (CX)(SI*8)
+	ADDQ      $0x00000004, SI
 	SUBQ      $0x00000004, DI
-	JG        label79
+	JG        label85
 	VZEROUPPER
 	RET
 
@@ -9306,8 +9446,8 @@ TEXT ·reduceWide256(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	MOVQ         n+16(FP), SI
 
-label80:
-	VPADDQ    (DX)(BX*1), Y0, Y1
+label86:
+	VPADDQ    (DX)(BX*8), Y0, Y1
 	VPSRLQ    $0x20, Y1, Y2
 	VMOVDQU   768(AX), Y3
 	VPSRLQ    $0x20, Y3, Y3
@@ -9337,10 +9477,10 @@ label80:
 	VBLENDVPD Y2, Y1, Y2, Y1
 	VPSUBQ    (AX), Y1, Y2
 	VBLENDVPD Y2, Y1, Y2, Y1
-	VMOVDQU   Y1, (CX)(BX*1)
-	ADDQ      $0x00000020, BX
+	VMOVDQU   Y1, (CX)(BX*8)
+	ADDQ      $0x00000004, BX
 	SUBQ      $0x00000004, SI
-	JG        label80
+	JG        label86
 	VZEROUPPER
 	RET
 
@@ -9356,7 +9496,7 @@ TEXT ·foldWide256(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         n+16(FP), DI
 
-label81:
+label87:
 	VMOVDQU   8(DX)(BX*8), Y2
 	VMOVDQU   -32(DX)(SI*8), Y3
 	VPERMQ    $0x1b, Y3, Y3
@@ -9426,69 +9566,107 @@ label81:
 	ADDQ      $0x04, BX
 	SUBQ      $0x04, SI
 	SUBQ      $0x00000008, DI
-	JG        label81
+	JG        label87
 	VZEROUPPER
 	RET
 
 // func dotWide256(dst *uint64, addend *uint64, factors *[]uint64, pairs int, n int, table *uint64)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·dotWide256(SB), NOSPLIT, $0-48
 	MOVQ table+40(FP), AX
 	MOVQ dst+0(FP), CX
 	MOVQ addend+8(FP), DX
-	XORQ BX, BX
-	MOVQ n+32(FP), SI
+	MOVQ n+32(FP), BX
+	XORQ SI, SI
+	MOVQ n+32(FP), DI
 
-label82:
+label88:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	TESTQ   DX, DX
-	JZ      label83
-	VMOVDQU (DX)(BX*1), Y0
-	VMOVDQU 32(DX)(BX*1), Y1
+	JZ      label89
+	VMOVDQU (DX)(SI*8), Y0
+	VMOVDQU 32(DX)(SI*8), Y1
 
-label83:
+label89:
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
-	MOVQ   factors+16(FP), DI
-	MOVQ   pairs+24(FP), R10
+	MOVQ   factors+16(FP), R8
+	MOVQ   pairs+24(FP), R11
 
-label84:
-	MOVQ      (DI), R8
-	MOVQ      24(DI), R9
-	VMOVDQU   (R8)(BX*1), Y6
-	VMOVDQU   (R9)(BX*1), Y7
-	VANDPD    384(AX), Y6, Y8
-	VPSRLQ    $0x1e, Y6, Y6
-	VANDPD    384(AX), Y7, Y9
-	VPSRLQ    $0x1e, Y7, Y7
-	VPMULUDQ  Y9, Y8, Y10
-	VPADDQ    Y10, Y0, Y0
-	VPMULUDQ  Y7, Y8, Y8
-	VPADDQ    Y8, Y2, Y2
-	VPMULUDQ  Y9, Y6, Y8
-	VPADDQ    Y8, Y2, Y2
-	VPMULUDQ  Y7, Y6, Y6
-	VPADDQ    Y6, Y3, Y3
-	VMOVDQU   32(R8)(BX*1), Y6
-	VMOVDQU   32(R9)(BX*1), Y7
-	VANDPD    384(AX), Y6, Y8
-	VPSRLQ    $0x1e, Y6, Y6
-	VANDPD    384(AX), Y7, Y9
-	VPSRLQ    $0x1e, Y7, Y7
-	VPMULUDQ  Y9, Y8, Y10
-	VPADDQ    Y10, Y1, Y1
-	VPMULUDQ  Y7, Y8, Y8
-	VPADDQ    Y8, Y4, Y4
-	VPMULUDQ  Y9, Y6, Y8
-	VPADDQ    Y8, Y4, Y4
-	VPMULUDQ  Y7, Y6, Y6
-	VPADDQ    Y6, Y5, Y5
-	ADDQ      $0x30, DI
-	SUBQ      $0x00000001, R10
-	JG        label84
+label90:
+	MOVQ       (R8), R9
+	MOVQ       24(R8), R10
+	CMPQ       32(R8), BX
+	JL         label91
+	PREFETCHT0 1024(R10)(SI*8)
+	VMOVDQU    (R10)(SI*8), Y6
+	VMOVDQU    (R9)(SI*8), Y7
+	VANDPD     384(AX), Y7, Y8
+	VPSRLQ     $0x1e, Y7, Y7
+	VANDPD     384(AX), Y6, Y9
+	VPSRLQ     $0x1e, Y6, Y6
+	VPMULUDQ   Y9, Y8, Y10
+	VPADDQ     Y10, Y0, Y0
+	VPMULUDQ   Y6, Y8, Y8
+	VPADDQ     Y8, Y2, Y2
+	VPMULUDQ   Y9, Y7, Y8
+	VPADDQ     Y8, Y2, Y2
+	VPMULUDQ   Y6, Y7, Y6
+	VPADDQ     Y6, Y3, Y3
+	VMOVDQU    32(R10)(SI*8), Y6
+	VMOVDQU    32(R9)(SI*8), Y7
+	VANDPD     384(AX), Y7, Y8
+	VPSRLQ     $0x1e, Y7, Y7
+	VANDPD     384(AX), Y6, Y9
+	VPSRLQ     $0x1e, Y6, Y6
+	VPMULUDQ   Y9, Y8, Y10
+	VPADDQ     Y10, Y1, Y1
+	VPMULUDQ   Y6, Y8, Y8
+	VPADDQ     Y8, Y4, Y4
+	VPMULUDQ   Y9, Y7, Y8
+	VPADDQ     Y8, Y4, Y4
+	VPMULUDQ   Y6, Y7, Y6
+	VPADDQ     Y6, Y5, Y5
+	JMP        label92
+
+label91:
+	PREFETCHT0 1024(R10)(SI*4)
+	VPMOVZXDQ  (R10)(SI*4), Y6
+	VMOVDQU    (R9)(SI*8), Y7
+	VANDPD     384(AX), Y7, Y8
+	VPSRLQ     $0x1e, Y7, Y7
+	VANDPD     384(AX), Y6, Y9
+	VPSRLQ     $0x1e, Y6, Y6
+	VPMULUDQ   Y9, Y8, Y10
+	VPADDQ     Y10, Y0, Y0
+	VPMULUDQ   Y6, Y8, Y8
+	VPADDQ     Y8, Y2, Y2
+	VPMULUDQ   Y9, Y7, Y8
+	VPADDQ     Y8, Y2, Y2
+	VPMULUDQ   Y6, Y7, Y6
+	VPADDQ     Y6, Y3, Y3
+	VPMOVZXDQ  16(R10)(SI*4), Y6
+	VMOVDQU    32(R9)(SI*8), Y7
+	VANDPD     384(AX), Y7, Y8
+	VPSRLQ     $0x1e, Y7, Y7
+	VANDPD     384(AX), Y6, Y9
+	VPSRLQ     $0x1e, Y6, Y6
+	VPMULUDQ   Y9, Y8, Y10
+	VPADDQ     Y10, Y1, Y1
+	VPMULUDQ   Y6, Y8, Y8
+	VPADDQ     Y8, Y4, Y4
+	VPMULUDQ   Y9, Y7, Y8
+	VPADDQ     Y8, Y4, Y4
+	VPMULUDQ   Y6, Y7, Y6
+	VPADDQ     Y6, Y5, Y5
+
+label92:
+	ADDQ      $0x30, R8
+	SUBQ      $0x00000001, R11
+	JG        label90
 	VPSRLQ    $0x20, Y0, Y6
 	VMOVDQU   768(AX), Y7
 	VPSRLQ    $0x20, Y7, Y7
@@ -9574,7 +9752,7 @@ label84:
 	VBLENDVPD Y2, Y0, Y2, Y0
 	VPSUBQ    (AX), Y0, Y2
 	VBLENDVPD Y2, Y0, Y2, Y0
-	VMOVDQU   Y0, (CX)(BX*1)
+	VMOVDQU   Y0, (CX)(SI*8)
 	VPSRLQ    $0x20, Y1, Y0
 	VMOVDQU   768(AX), Y2
 	VPSRLQ    $0x20, Y2, Y2
@@ -9660,10 +9838,10 @@ label84:
 	VBLENDVPD Y1, Y0, Y1, Y0
 	VPSUBQ    (AX), Y0, Y1
 	VBLENDVPD Y1, Y0, Y1, Y0
-	VMOVDQU   Y0, 32(CX)(BX*1)
-	ADDQ      $0x00000040, BX
-	SUBQ      $0x00000008, SI
-	JG        label82
+	VMOVDQU   Y0, 32(CX)(SI*8)
+	ADDQ      $0x00000008, SI
+	SUBQ      $0x00000008, DI
+	JG        label88
 	VZEROUPPER
 	RET
 
@@ -9677,15 +9855,15 @@ TEXT ·addX8(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	MOVQ         n+24(FP), SI
 
-label85:
-	VMOVDQU64 (CX)(BX*1), Z1
-	VPADDQ    (DX)(BX*1), Z1, Z1
+label93:
+	VMOVDQU64 (CX)(BX*8), Z1
+	VPADDQ    (DX)(BX*8), Z1, Z1
 	VPSUBQ    Z0, Z1, Z2
 	VPMINUQ   Z2, Z1, Z1
-	VMOVDQU64 Z1, (AX)(BX*1)
-	ADDQ      $0x00000040, BX
+	VMOVDQU64 Z1, (AX)(BX*8)
+	ADDQ      $0x00000008, BX
 	SUBQ      $0x00000008, SI
-	JG        label85
+	JG        label93
 	VZEROUPPER
 	RET
 
@@ -9698,14 +9876,14 @@ TEXT ·addScalarX8(SB), NOSPLIT, $0-32
 	XORQ         CX, CX
 	MOVQ         n+8(FP), DX
 
-label86:
-	VPADDQ    (AX)(CX*1), Z0, Z2
+label94:
+	VPADDQ    (AX)(CX*8), Z0, Z2
 	VPSUBQ    Z1, Z2, Z3
 	VPMINUQ   Z3, Z2, Z2
-	VMOVDQU64 Z2, (AX)(CX*1)
-	ADDQ      $0x00000040, CX
+	VMOVDQU64 Z2, (AX)(CX*8)
+	ADDQ      $0x00000008, CX
 	SUBQ      $0x00000008, DX
-	JG        label86
+	JG        label94
 	VZEROUPPER
 	RET
 
@@ -9719,18 +9897,18 @@ TEXT ·addPermutedX8(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	MOVQ         n+24(FP), SI
 
-label87:
-	MOVL      (DX)(BX*1), DI
+label95:
+	MOVL      (DX)(BX*8), DI
 	ANDQ      $-16, DI
-	VMOVDQU64 (DX)(BX*1), Z1
+	VMOVDQU64 (DX)(BX*8), Z1
 	VPERMD    (CX)(DI*4), Z1, Z1
-	VPADDQ    (AX)(BX*1), Z1, Z1
+	VPADDQ    (AX)(BX*8), Z1, Z1
 	VPSUBQ    Z0, Z1, Z2
 	VPMINUQ   Z2, Z1, Z1
-	VMOVDQU64 Z1, (AX)(BX*1)
-	ADDQ      $0x00000040, BX
+	VMOVDQU64 Z1, (AX)(BX*8)
+	ADDQ      $0x00000008, BX
 	SUBQ      $0x00000008, SI
-	JG        label87
+	JG        label95
 	VZEROUPPER
 	RET
 
@@ -9746,18 +9924,18 @@ TEXT ·centreX8(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         n+24(FP), SI
 
-label88:
-	VMOVDQU64 (DX)(BX*1), Z3
+label96:
+	VMOVDQU64 (DX)(BX*8), Z3
 	VPMULLQ   Z0, Z3, Z3
-	VPADDQ    (CX)(BX*1), Z3, Z3
+	VPADDQ    (CX)(BX*8), Z3, Z3
 	VPSUBQ    Z3, Z2, Z5
 	VPSUBQ    Z1, Z3, Z6
 	VPMOVQ2M  Z5, K1
 	VPBLENDMQ Z6, Z3, K1, Z4
-	VMOVDQU64 Z4, (AX)(BX*1)
-	ADDQ      $0x00000040, BX
+	VMOVDQU64 Z4, (AX)(BX*8)
+	ADDQ      $0x00000008, BX
 	SUBQ      $0x00000008, SI
-	JG        label88
+	JG        label96
 	VZEROUPPER
 	RET
 
@@ -9769,23 +9947,23 @@ TEXT ·rankX8(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	MOVQ         n+8(FP), DX
 
-label89:
-	VMOVDQU64 (AX)(CX*1), Z1
+label97:
+	VMOVDQU64 (AX)(CX*8), Z1
 	VPSRLQ    $0x01, Z1, Z1
 	VMOVDQU64 Z0, Z2
-	VMOVDQU64 64(AX)(CX*1), Z3
+	VMOVDQU64 64(AX)(CX*8), Z3
 	VPSRLQ    $0x01, Z3, Z3
 	VMOVDQU64 Z0, Z4
-	VMOVDQU64 128(AX)(CX*1), Z5
+	VMOVDQU64 128(AX)(CX*8), Z5
 	VPSRLQ    $0x01, Z5, Z5
 	VMOVDQU64 Z0, Z6
-	VMOVDQU64 192(AX)(CX*1), Z7
+	VMOVDQU64 192(AX)(CX*8), Z7
 	VPSRLQ    $0x01, Z7, Z7
 	VMOVDQU64 Z0, Z8
 	MOVQ      thresholds+16(FP), BX
 	MOVQ      count+24(FP), SI
 
-label90:
+label98:
 	VPBROADCASTQ (BX), Z9
 	VPSUBQ       Z1, Z9, Z10
 	VPSRLQ       $0x3f, Z10, Z10
@@ -9801,14 +9979,14 @@ label90:
 	VPADDQ       Z9, Z8, Z8
 	ADDQ         $0x08, BX
 	SUBQ         $0x00000001, SI
-	JG           label90
-	VMOVDQU64    Z2, (AX)(CX*1)
-	VMOVDQU64    Z4, 64(AX)(CX*1)
-	VMOVDQU64    Z6, 128(AX)(CX*1)
-	VMOVDQU64    Z8, 192(AX)(CX*1)
-	ADDQ         $0x00000100, CX
+	JG           label98
+	VMOVDQU64    Z2, (AX)(CX*8)
+	VMOVDQU64    Z4, 64(AX)(CX*8)
+	VMOVDQU64    Z6, 128(AX)(CX*8)
+	VMOVDQU64    Z8, 192(AX)(CX*8)
+	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000020, DX
-	JG           label89
+	JG           label97
 	VZEROUPPER
 	RET
 
@@ -9822,15 +10000,15 @@ TEXT ·addX4(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	MOVQ         n+24(FP), SI
 
-label91:
-	VMOVDQU   (CX)(BX*1), Y1
-	VPADDQ    (DX)(BX*1), Y1, Y1
+label99:
+	VMOVDQU   (CX)(BX*8), Y1
+	VPADDQ    (DX)(BX*8), Y1, Y1
 	VPSUBQ    Y0, Y1, Y2
 	VBLENDVPD Y2, Y1, Y2, Y1
-	VMOVDQU   Y1, (AX)(BX*1)
-	ADDQ      $0x00000020, BX
+	VMOVDQU   Y1, (AX)(BX*8)
+	ADDQ      $0x00000004, BX
 	SUBQ      $0x00000004, SI
-	JG        label91
+	JG        label99
 	VZEROUPPER
 	RET
 
@@ -9843,14 +10021,14 @@ TEXT ·addScalarX4(SB), NOSPLIT, $0-32
 	XORQ         CX, CX
 	MOVQ         n+8(FP), DX
 
-label92:
-	VPADDQ    (AX)(CX*1), Y0, Y2
+label100:
+	VPADDQ    (AX)(CX*8), Y0, Y2
 	VPSUBQ    Y1, Y2, Y3
 	VBLENDVPD Y3, Y2, Y3, Y2
-	VMOVDQU   Y2, (AX)(CX*1)
-	ADDQ      $0x00000020, CX
+	VMOVDQU   Y2, (AX)(CX*8)
+	ADDQ      $0x00000004, CX
 	SUBQ      $0x00000004, DX
-	JG        label92
+	JG        label100
 	VZEROUPPER
 	RET
 
@@ -9864,18 +10042,18 @@ TEXT ·addPermutedX4(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	MOVQ         n+24(FP), SI
 
-label93:
-	MOVL      (DX)(BX*1), DI
+label101:
+	MOVL      (DX)(BX*8), DI
 	ANDQ      $-8, DI
-	VMOVDQU   (DX)(BX*1), Y1
+	VMOVDQU   (DX)(BX*8), Y1
 	VPERMD    (CX)(DI*4), Y1, Y1
-	VPADDQ    (AX)(BX*1), Y1, Y1
+	VPADDQ    (AX)(BX*8), Y1, Y1
 	VPSUBQ    Y0, Y1, Y2
 	VBLENDVPD Y2, Y1, Y2, Y1
-	VMOVDQU   Y1, (AX)(BX*1)
-	ADDQ      $0x00000020, BX
+	VMOVDQU   Y1, (AX)(BX*8)
+	ADDQ      $0x00000004, BX
 	SUBQ      $0x00000004, SI
-	JG        label93
+	JG        label101
 	VZEROUPPER
 	RET
 
@@ -9891,8 +10069,8 @@ TEXT ·centreX4(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         n+24(FP), SI
 
-label94:
-	VMOVDQU   (DX)(BX*1), Y3
+label102:
+	VMOVDQU   (DX)(BX*8), Y3
 	VPMULUDQ  Y0, Y3, Y4
 	VPSRLQ    $0x20, Y3, Y5
 	VPMULUDQ  Y0, Y5, Y5
@@ -9901,14 +10079,14 @@ label94:
 	VPADDQ    Y3, Y5, Y3
 	VPSLLQ    $0x20, Y3, Y3
 	VPADDQ    Y3, Y4, Y3
-	VPADDQ    (CX)(BX*1), Y3, Y3
+	VPADDQ    (CX)(BX*8), Y3, Y3
 	VPSUBQ    Y3, Y2, Y4
 	VPSUBQ    Y1, Y3, Y5
 	VBLENDVPD Y4, Y5, Y3, Y3
-	VMOVDQU   Y3, (AX)(BX*1)
-	ADDQ      $0x00000020, BX
+	VMOVDQU   Y3, (AX)(BX*8)
+	ADDQ      $0x00000004, BX
 	SUBQ      $0x00000004, SI
-	JG        label94
+	JG        label102
 	VZEROUPPER
 	RET
 
@@ -9920,23 +10098,23 @@ TEXT ·rankX4(SB), NOSPLIT, $0-40
 	XORQ         CX, CX
 	MOVQ         n+8(FP), DX
 
-label95:
-	VMOVDQU (AX)(CX*1), Y1
+label103:
+	VMOVDQU (AX)(CX*8), Y1
 	VPSRLQ  $0x01, Y1, Y1
 	VMOVDQU Y0, Y2
-	VMOVDQU 32(AX)(CX*1), Y3
+	VMOVDQU 32(AX)(CX*8), Y3
 	VPSRLQ  $0x01, Y3, Y3
 	VMOVDQU Y0, Y4
-	VMOVDQU 64(AX)(CX*1), Y5
+	VMOVDQU 64(AX)(CX*8), Y5
 	VPSRLQ  $0x01, Y5, Y5
 	VMOVDQU Y0, Y6
-	VMOVDQU 96(AX)(CX*1), Y7
+	VMOVDQU 96(AX)(CX*8), Y7
 	VPSRLQ  $0x01, Y7, Y7
 	VMOVDQU Y0, Y8
 	MOVQ    thresholds+16(FP), BX
 	MOVQ    count+24(FP), SI
 
-label96:
+label104:
 	VPBROADCASTQ (BX), Y9
 	VPSUBQ       Y1, Y9, Y10
 	VPSRLQ       $0x3f, Y10, Y10
@@ -9952,13 +10130,13 @@ label96:
 	VPADDQ       Y9, Y8, Y8
 	ADDQ         $0x08, BX
 	SUBQ         $0x00000001, SI
-	JG           label96
-	VMOVDQU      Y2, (AX)(CX*1)
-	VMOVDQU      Y4, 32(AX)(CX*1)
-	VMOVDQU      Y6, 64(AX)(CX*1)
-	VMOVDQU      Y8, 96(AX)(CX*1)
-	ADDQ         $0x00000080, CX
+	JG           label104
+	VMOVDQU      Y2, (AX)(CX*8)
+	VMOVDQU      Y4, 32(AX)(CX*8)
+	VMOVDQU      Y6, 64(AX)(CX*8)
+	VMOVDQU      Y8, 96(AX)(CX*8)
+	ADDQ         $0x00000010, CX
 	SUBQ         $0x00000010, DX
-	JG           label95
+	JG           label103
 	VZEROUPPER
 	RET

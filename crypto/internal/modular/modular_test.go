@@ -165,8 +165,11 @@ func TestDotEqualsLattigos(t *testing.T) {
 				var factors [][]uint64
 				for range pairs {
 					a, b := rows[random.IntN(3)], rows[random.IntN(3)]
-					factors = append(factors, a, b)
 					sub.MulCoeffsBarrettThenAdd(a, b, want)
+					if random.IntN(2) == 0 {
+						b = p.Compact(b)
+					}
+					factors = append(factors, a, b)
 				}
 				p.Dot(got, addend, factors...)
 				same(t, p, fmt.Sprint(pairs, " products"), got, want)

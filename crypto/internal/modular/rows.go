@@ -1,6 +1,10 @@
 package modular
 
-import "github.com/tuneinsight/lattigo/v5/ring"
+import (
+	"slices"
+
+	"github.com/tuneinsight/lattigo/v5/ring"
+)
 
 // MaxSignedBits bounds the integers of [Prime.ReduceSigned]: they are within ±2^MaxSignedBits.
 const MaxSignedBits = 62
@@ -51,11 +55,28 @@ func (p *Prime) Combine(dst, a []uint64, v uint64, b []uint64, w uint64) {
 	p.vector.combine(p.first(dst), p.first(a), p.first(b), p.N, v, vQuotient, w, wQuotient, p.vector.table())
 }
 
+func (p *Prime) compacts() bool { return p.vector != nil && p.Q < 1<<32 }
+
+// Compact returns a row in a form that serves only as the second factor of a product in
+// [Prime.Dot]. It takes half the memory where it can, and so half the time to fetch.
+func (p *Prime) Compact(row []uint64) []uint64 {
+	if !p.compacts() {
+		return slices.Clone(row)
+	}
+	pairs := make([]uint64, p.N/2)
+	for i := range pairs {
+		pairs[i] = row[2*i] | row[2*i+1]<<32
+	}
+	return pairs
+}
+
 // Dot sets dst = addend + a·b + c·d + …, word by word, for factors a, b, c, d, ….
 // The addend may be nil. With more than eight products, dst must not be a factor.
 func (p *Prime) Dot(dst, addend []uint64, factors ...[]uint64) {
-	for _, factor := range factors {
-		p.first(factor)
+	for i, factor := range factors {
+		if i%2 == 0 || !p.compacts() || len(factor) != p.N/2 {
+			p.first(factor)
+		}
 	}
 	if p.vector == nil {
 		p.portableDot(dst, addend, factors)

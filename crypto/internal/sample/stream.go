@@ -58,13 +58,22 @@ func (s Stream) words(words []uint64) {
 // both sides expand a public seed with it.
 func (s Stream) Uniform(p *modular.Prime, row []uint64) {
 	limit := ^uint64(0) / p.Q * p.Q
-	biased := func(word uint64) bool { return word >= limit }
 	s.words(row)
-	for kept := slices.DeleteFunc(row, biased); len(kept) < len(row); {
+	for kept := unbiased(row, limit); len(kept) < len(row); {
 		more := make([]uint64, blockWords)
 		s.words(more)
-		more = slices.DeleteFunc(more, biased)
+		more = unbiased(more, limit)
 		kept = append(kept, more[:min(len(more), len(row)-len(kept))]...)
 	}
 	p.Reduce(row, row)
+}
+
+// unbiased deletes the words from limit on. Most rows have none.
+func unbiased(words []uint64, limit uint64) []uint64 {
+	for rest := words; len(rest) >= 4; rest = rest[4:] {
+		if max(rest[0], rest[1], rest[2], rest[3]) >= limit {
+			return slices.DeleteFunc(words, func(word uint64) bool { return word >= limit })
+		}
+	}
+	return words
 }

@@ -58,10 +58,11 @@ func (k kernels) fold() {
 }
 
 // dot takes its factors as consecutive slice headers, and an addend that may be nil.
+// A second factor of fewer than n words holds two residues in each.
 func (k kernels) dot() {
 	const headerBytes = 24
 	k.begin("dot"+k.suffix, "dst, addend *uint64, factors *[]uint64, pairs, n int, table *uint64", k.hot()...)
-	dst, addend, starts := parameter("dst"), parameter("addend"), make([]value, k.lanes/2)
+	dst, addend, n, starts := parameter("dst"), parameter("addend"), parameter("n"), make([]value, k.lanes/2)
 	k.each(len(starts), func(at place) {
 		for i := range starts {
 			starts[i] = k.zero()
@@ -81,9 +82,16 @@ func (k kernels) dot() {
 		countDown(parameter("pairs"), 1, func() {
 			build.MOVQ(operand.Mem{Base: factors}, a)
 			build.MOVQ(operand.Mem{Base: factors, Disp: headerBytes}, b)
-			for i, sum := range sums {
-				k.addProduct(sum, k.load(at(a).Offset(i*k.bytes())), k.load(at(b).Offset(i*k.bytes())))
-			}
+			compact, done := newLabel(), newLabel()
+			build.CMPQ(operand.Mem{Base: factors, Disp: headerBytes + 8}, n)
+			build.JL(operand.LabelRef(compact))
+			k.addProducts(sums, at(a), at(b), k.bytes(), k.move)
+			build.JMP(operand.LabelRef(done))
+			build.Label(compact)
+			halfway := at(b)
+			halfway.Scale = 4
+			k.addProducts(sums, at(a), halfway, k.bytes()/2, func(from, to value) { build.VPMOVZXDQ(from, to) })
+			build.Label(done)
 			build.ADDQ(operand.U8(2*headerBytes), factors)
 		})
 		for i, sum := range sums {
@@ -91,6 +99,19 @@ func (k kernels) dot() {
 		}
 	})
 	k.end()
+}
+
+// addProducts asks for b ahead of its use: it is often a key, which no cache is large enough to keep.
+func (k kernels) addProducts(sums [][]value, a, b operand.Mem, bytes int, load func(from, to value)) {
+	const ahead, cacheLine = 1024, 64
+	for i, sum := range sums {
+		if i*bytes%cacheLine == 0 {
+			build.PREFETCHT0(b.Offset(ahead + i*bytes))
+		}
+		second := k.register()
+		load(b.Offset(i*bytes), second)
+		k.addProduct(sum, k.load(a.Offset(i*k.bytes())), second)
+	}
 }
 
 // integerLoops emits the loops that are the same for every size of prime.

@@ -232,7 +232,7 @@ func (u *unit) each(vectors int, body func(at func(row reg.Register) operand.Mem
 	index := build.GP64()
 	build.XORQ(index, index)
 	countDown(parameter("n"), vectors*u.lanes, func() {
-		body(func(row reg.Register) operand.Mem { return operand.Mem{Base: row, Index: index, Scale: 1} })
-		build.ADDQ(operand.U32(vectors*u.bytes()), index)
+		body(func(row reg.Register) operand.Mem { return operand.Mem{Base: row, Index: index, Scale: 8} })
+		build.ADDQ(operand.U32(vectors*u.lanes), index)
 	})
 }
