@@ -8,6 +8,8 @@ type Occupancy struct {
 	JitterH                 float64 `toml:"jitter_h" default:"0.5" range:"0..6" doc:"Each start and end of a block moves by up to this, either way."`
 	SkipProbability         float64 `toml:"skip_probability" default:"0.1" range:"0..1" doc:"The chance that a block does not take place."`
 	EmptyWeekendProbability float64 `toml:"empty_weekend_probability" default:"0.35" range:"0..1" doc:"The chance that the whole building is empty for a Saturday and Sunday."`
+
+	Table *Table `toml:"table" doc:"Describes an occupancy file that does not explain itself."`
 }
 
 // Schedule is one table of [schedules].

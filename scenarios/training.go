@@ -12,6 +12,7 @@ type Training struct {
 	Actor          ActorTraining   `toml:"actor" doc:"GrHDP, which trains the actor."`
 	MPC            MPCTraining     `toml:"mpc" doc:"The identification of the linear model of mpc."`
 	Trigger        TriggerTraining `toml:"trigger" doc:"REINFORCE, which trains the learned trigger once the controller is frozen."`
+	Table          *Table          `toml:"table" doc:"Describes the log of --from, where that does not explain itself."`
 }
 
 // ActorTraining is the table [training.actor].

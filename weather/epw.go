@@ -1,6 +1,7 @@
 package weather
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"time"
@@ -36,6 +37,9 @@ func readEPWRecords(location *textfile.Rows, site *Site, yearColumn int) (*sourc
 			}
 			continue // The other header lines say nothing that the records do not.
 		}
+		if rows.AtNotes() {
+			break
+		}
 		stamp, err := rows.StampFromParts(yearColumn, 1, 2, 3, -1)
 		if err != nil && !s.yearless {
 			// A typical year can have a leap day that its February's year had not.
@@ -55,9 +59,10 @@ func readEPWRecords(location *textfile.Rows, site *Site, yearColumn int) (*sourc
 		minutes = append(minutes, minute)
 	}
 	s.applyMinutes(minutes)
+	s.describeFields(func(q quantity) string { return fmt.Sprint("field ", epwColumns[q]+1) })
 	// Whatever zone its header names, PVGIS writes instants, with hour 1 at 00:00 UTC.
 	if fromPVGIS {
-		s.timing = Instant
+		s.timing, s.read[0] = Instant, "time: in UTC, as PVGIS writes it"
 		for i, stamp := range s.stamps {
 			s.stamps[i] = textfile.Stamp{Time: stamp.Time.Add(-time.Hour), Zoned: true}
 		}
@@ -100,29 +105,29 @@ func (s *source) applyMinutes(minutes []float64) {
 }
 
 func isLocation(cells []string) bool {
-	return len(cells) >= 9 && textfile.Key(cells[0]) == "location" && isDigit(strings.TrimLeft(cells[len(cells)-1], "-+−"))
+	return len(cells) >= 9 && textfile.Key(cells[0]) == "location" && lastNumber(cells) >= 8
 }
 
-// readLocation counts from the line's end, since a place's name can hold commas.
-func readLocation(rows *textfile.Rows) (*Site, error) {
-	numbers := rows.Cells[max(6, len(rows.Cells)-4):]
-	return readSite(rows, rows.Cell(1), numbers[0], numbers[1], numbers[2], rows.Cell(max(9, len(rows.Cells)-1)))
-}
-
-// readSite checks the cells of a site. rows only places the error.
-func readSite(rows *textfile.Rows, name, latitude, longitude, offset, elevation string) (*Site, error) {
-	site := &Site{Name: name}
-	site.Elevation, _ = textfile.Decimal(elevation) // Nothing depends on it.
-	for _, field := range []struct {
-		name, cell string
-		value      *float64
-		limit      float64
-	}{{"latitude", latitude, &site.Latitude, 90}, {"longitude", longitude, &site.Longitude, 180}, {"time zone", offset, &site.UTCOffset, 14}} {
-		value, ok := textfile.Decimal(field.cell)
-		if !ok || math.Abs(value) > field.limit {
-			return nil, rows.Errorf("the site's %s is %q; want a number from -%g to %g", field.name, textfile.Shorten(field.cell), field.limit, field.limit)
-		}
-		*field.value = value
+func lastNumber(cells []string) int {
+	last := len(cells) - 1
+	for last >= 0 && !isDigit(strings.TrimLeft(cells[last], "-+−.")) {
+		last--
 	}
-	return site, nil
+	return last
+}
+
+// readLocation counts from the last number, since a place's name can hold commas. Some
+// files add a field, such as the climate's class.
+func readLocation(rows *textfile.Rows) (*Site, error) {
+	first := max(6, lastNumber(rows.Cells)-3)
+	// A station's number is no latitude, so a line that has one too many ends in an extra field.
+	for first > 6 && isLatitude(rows.Cell(first-1)) && strings.ContainsAny(rows.Cell(first-1), ".,") {
+		first--
+	}
+	return readSite(rows, rows.Cell(1), rows.Cell(first), rows.Cell(first+1), rows.Cell(first+2), rows.Cell(first+3))
+}
+
+func isLatitude(cell string) bool {
+	degrees, ok := textfile.Decimal(cell)
+	return ok && math.Abs(degrees) <= 90
 }

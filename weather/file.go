@@ -3,11 +3,13 @@ package weather
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/input/timetable"
 )
 
 // Timing says how a record's irradiance relates to its time.
@@ -35,6 +37,19 @@ type Options struct {
 	Timing Timing
 	// DateOrder is "dmy" or "mdy" for dates such as 01/07/2016 that could be either.
 	DateOrder string
+	// Table describes a table that does not explain itself. It may be nil.
+	Table *Table
+}
+
+// Table names a table's columns, units and times. Its fields are the keys of a scenario's
+// [weather.table], as scenarios.Table documents them.
+type Table = timetable.Keys
+
+func (o Options) keys() Table {
+	if o.Table == nil {
+		return Table{}
+	}
+	return *o.Table
 }
 
 // File is a weather file that has been read. Its exported fields report on it, and
@@ -61,12 +76,18 @@ type File struct {
 	Gaps []Gap
 	// Warnings tell what was filled in, assumed or ignored.
 	Warnings []string
+	// Sources has a line for the time, each quantity and the site: where it stands, in
+	// which unit or zone, and what says so.
+	Sources []string
 
 	name string
 	// slots holds a record for every interval from origin on, in Unix seconds.
 	slots            []record
 	origin, interval int64
 	hasSunlight      bool
+	longestFill      time.Duration
+	// unused lists the columns of a table that were not read.
+	unused string
 	// sunLead is by how many seconds the middle of a record's sunlight follows its time.
 	sunLead float64
 	// leapDays holds the first slot of each 29 February that the file leaves out.
@@ -80,21 +101,32 @@ type Gap struct {
 	From, To time.Time
 }
 
-// Read reads an EPW, TMY2, TMY3, NSRDB, Modelica or plain CSV weather file. It tells
-// the format from the content.
+// Read reads an EPW, TMY2 or Modelica weather file, or any table: TMY3, NSRDB, SAM, PVGIS,
+// Open-Meteo, a simulator's output or a logger's. It tells the format from the content.
 func Read(path string, options Options) (*File, error) {
-	text, err := textfile.Read(path, textfile.TableLimit)
+	text, assumption, err := textfile.ReadAssuming(path, textfile.TableLimit)
 	if err != nil {
 		return nil, err
 	}
-	return parse(path, text, options)
+	file, err := parse(path, text, options)
+	if err == nil && assumption != "" {
+		file.Warnings = append(file.Warnings, assumption)
+	}
+	return file, textfile.Blame(err, assumption)
 }
 
 // source is what the reader of a format finds.
 type source struct {
 	format string
-	site   *Site  // nil where the file does not say
-	timing Timing // "" where the format does not say
+	site   *Site // nil where the file does not say
+	// offsetOpen marks a site without its standard time. siteZone may then hint at it.
+	offsetOpen bool
+	siteZone   *textfile.Zone
+	// zoneOpen tells that nothing states the zone of the stamps.
+	zoneOpen       bool
+	read, warnings []string
+	unused         string
+	timing         Timing // "" where the format does not say
 	// sunDelay is the seconds from a record's time to the instant of its sunlight.
 	sunDelay float64
 	// yearless marks a format that has no years.
@@ -108,31 +140,46 @@ func (s *source) add(stamp textfile.Stamp, line int, values record) {
 	s.stamps, s.lines, s.records = append(s.stamps, stamp), append(s.lines, line), append(s.records, values.cleaned())
 }
 
+// describeFields says what was read from a format that fixes each quantity's place.
+func (s *source) describeFields(place func(quantity) string) {
+	from := ", from the " + s.format + " format"
+	s.read = []string{"time: in the building's standard time" + from}
+	for q := range quantityCount {
+		if slices.ContainsFunc(s.records, func(r record) bool { return r.has(q) }) {
+			s.read = append(s.read, fmt.Sprintf("%s: %s, in %s%s", wants[q].Key, place(q), wants[q].Unit, from))
+		}
+	}
+}
+
 func parse(name, text string, options Options) (*File, error) {
-	// A reader returns nil for a file that is not of its format.
-	for _, read := range []func(name, text string, options Options) (*source, error){readModelica, readEPW, readTMY2, readTable} {
-		found, err := read(name, text, options)
-		if err != nil {
+	// A reader returns nil for a file that is not of its format. The last takes any.
+	var found *source
+	for _, read := range []func(name, text string, options Options) (*source, error){readModelica, readEPW, readTMY2} {
+		var err error
+		if found, err = read(name, text, options); err != nil {
+			return nil, err
+		} else if found != nil {
+			break
+		}
+	}
+	if found != nil && options.keys().Describes() {
+		return nil, fault.Inputf("%s: the %s format fixes its columns, units and times; leave out [%s]", name, found.format, tableKeys)
+	}
+	if found == nil {
+		var err error
+		if found, err = readTable(name, text, options); err != nil {
 			return nil, err
 		}
-		if found != nil {
-			return newFile(name, found, options)
-		}
 	}
-	if strings.TrimSpace(text) == "" {
-		return nil, fault.Inputf("%s: the file is empty", name)
-	}
-	if table := textfile.FindTable(name, text, (*textfile.Header).HasClock); table != nil {
-		return nil, table.Errorf("no column gives the air temperature; name it dry_bulb_c (the header is %q)", textfile.Shorten(strings.Join(table.Names, ",")))
-	}
-	return nil, fault.Inputf("%s: this is not an EPW, TMY2, TMY3, NSRDB or Modelica weather file, nor a CSV file with the columns time and dry_bulb_c", name)
+	return newFile(name, found, options)
 }
 
 func newFile(name string, s *source, options Options) (*File, error) {
 	if len(s.records) < 2 {
 		return nil, fault.Inputf("%s: the file has %d records; weather needs at least a day of them", name, len(s.records))
 	}
-	f := &File{name: name, Format: s.format, Timing: s.timing, sunLead: s.sunDelay}
+	f := &File{name: name, Format: s.format, Timing: s.timing, sunLead: s.sunDelay, Sources: s.read, Warnings: s.warnings, unused: s.unused}
+	f.longestFill = options.keys().LongestGap(usualLongestFill)
 	f.locate(s, options)
 	if err := f.layOut(s); err != nil {
 		return nil, err
@@ -143,50 +190,15 @@ func newFile(name string, s *source, options Options) (*File, error) {
 	if err := f.timeSunlight(options.Timing, s.site == nil && options.Latitude == nil); err != nil {
 		return nil, err
 	}
+	if s.zoneOpen {
+		f.warnOfOpenZone()
+	}
 	f.fillGaps()
 	return f, nil
 }
 
 func (f *File) warnf(format string, args ...any) {
 	f.Warnings = append(f.Warnings, f.name+": "+fmt.Sprintf(format, args...))
-}
-
-// locate settles the site from the file, the options and, failing both, Fresno.
-func (f *File) locate(s *source, options Options) {
-	switch {
-	case s.site != nil:
-		f.Site = *s.site
-	case options.Latitude == nil:
-		f.Site = FresnoSite()
-		f.warnf("it names no site, so Fresno is assumed; for another, set weather.latitude_deg, longitude_deg and utc_offset_h")
-	}
-	if options.Latitude != nil && options.Longitude != nil {
-		f.Site.Latitude, f.Site.Longitude = *options.Latitude, *options.Longitude
-	}
-	switch {
-	case options.UTCOffset != nil:
-		f.Site.UTCOffset = *options.UTCOffset
-	case s.site == nil && options.Latitude != nil:
-		f.Site.UTCOffset = standardOffset(s.stamps, f.Site.Longitude)
-		f.warnf("standard time is taken to be UTC%+g; if it is not, set weather.utc_offset_h", f.Site.UTCOffset)
-	}
-	// Formats differ in their digits. 0.01° is a kilometre, or 2.4 s of the sun's travel.
-	f.Site.Latitude, f.Site.Longitude = math.Round(f.Site.Latitude*100)/100, math.Round(f.Site.Longitude*100)/100
-}
-
-// standardOffset takes the smallest offset that the stamps show, which leaves out
-// daylight saving. Where they show none that suits the longitude, it takes that one's.
-func standardOffset(stamps []textfile.Stamp, longitude float64) float64 {
-	smallest := math.Inf(1)
-	for _, stamp := range stamps {
-		if _, offset := stamp.Time.Zone(); stamp.Zoned && offset != 0 {
-			smallest = min(smallest, float64(offset)/secondsPerHour)
-		}
-	}
-	if math.Abs(smallest-longitude/15) <= 3 {
-		return smallest
-	}
-	return math.Round(longitude / 15)
 }
 
 func (f *File) summarise(records []record) error {
@@ -235,5 +247,5 @@ func (f *File) GapError(gaps []Gap) error {
 	if len(gaps) > listed {
 		text += fmt.Sprintf("and %d more; ", len(gaps)-listed)
 	}
-	return fault.Inputf("%s: %sgaps of over %g hours are not filled, so fill them or run other days", f.name, text, longestFill.Hours())
+	return fault.Inputf("%s: %sgaps of over %g hours are not filled, so fill them or run other days", f.name, text, f.longestFill.Hours())
 }

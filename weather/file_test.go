@@ -216,21 +216,21 @@ func TestRefusals(t *testing.T) {
 		return writers[format].header + strings.Join(writers[format].rows(perthDate(2015, time.May, 1), 2), "\n")
 	}
 	for message, text := range map[string]string{
-		"not an EPW": "step,flow\n1,2\n",
-		"is empty":   "\n",
-		"f:1: no column gives the air temperature": "time,Lufttemperatur\n",
-		"has 0 records":                perthLocation,
-		"f:1: the site's latitude":     strings.Replace(whole("EPW"), "-32.0", "132", 1),
-		`f:6: column 7: "warm" is not`: strings.Replace(whole("EPW"), "?,1.3,", "?,warm,", 1),
-		"f:4: month 4, day 31":         strings.Replace(whole("EPW"), "2015,5,1,", "2015,4,31,", 1),
-		"f:2: \"15050101":              strings.Replace(whole("TMY2"), "0000I4", "00000I4", 1),
-		"does not fit Fresno":          whole("CSV"),
-		`the unit of "GHI [MJ/m²]"`:    strings.Replace(whole("CSV"), "W/", "MJ/", 1),
-		"name the column dry_bulb_f":   "time,temp\n2015-05-01 01:00,65\n2015-05-01 02:00,66\n2015-05-01 03:00,67\n",
-		"also the time of line 2":      "time,temp\n2015-11-01 01:00,5\n2015-11-01 01:00,6\n",
-		"24 hours apart":               "time,temp\n2015-05-01,5\n2015-05-02,6\n",
-		"is a year mistyped":           "time,temp\n2015-05-01 01:00,5\n2015-05-01 02:00,5\n9015-08-01 03:00,6\n",
-		"no record has a dry-bulb":     "time,temp\n2015-05-01 01:00,\n2015-05-01 02:00,-999\n",
+		`The columns are "step", "flow"`:      "step,flow\n1,2\n",
+		"is empty":                            "\n",
+		`columns.dry_bulb = "Lufttemperatur"`: "time,Lufttemperatur\n",
+		"has 0 records":                       perthLocation,
+		"f:1: the site's latitude":            strings.Replace(whole("EPW"), "-32.0", "132", 1),
+		`f:6: column 7: "warm" is not`:        strings.Replace(whole("EPW"), "?,1.3,", "?,warm,", 1),
+		"f:4: month 4, day 31":                strings.Replace(whole("EPW"), "2015,5,1,", "2015,4,31,", 1),
+		"f:2: \"15050101":                     strings.Replace(whole("TMY2"), "0000I4", "00000I4", 1),
+		"does not fit Fresno":                 whole("CSV"),
+		`the unit of "GHI [lx/m²]"`:           strings.Replace(whole("CSV"), "W/", "lx/", 1),
+		`units.dry_bulb = "F"`:                "time,temp\n2015-05-01 01:00,65\n2015-05-01 02:00,66\n2015-05-01 03:00,67\n",
+		"also the time of line 2":             "time,temp\n2015-11-01 01:00,5\n2015-11-01 01:00,6\n",
+		"24 hours apart":                      "time,temp\n2015-05-01,5\n2015-05-02,6\n",
+		"is a year mistyped":                  "time,temp\n2015-05-01 01:00,5\n2015-05-01 02:00,5\n9015-08-01 03:00,6\n",
+		"no record has a dry-bulb":            "time,temp\n2015-05-01 01:00,\n2015-05-01 02:00,-999\n",
 	} {
 		_, err := parse("f", text, Options{})
 		wantRefusal(t, err, message)

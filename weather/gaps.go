@@ -25,7 +25,7 @@ func (f *File) runsWithout(known func(slot int) bool) iter.Seq2[int, int] {
 }
 
 func (f *File) isShort(first, last int) bool {
-	return int64(last-first+1)*f.interval <= int64(longestFill.Seconds())
+	return int64(last-first+1)*f.interval <= int64(f.longestFill.Seconds())
 }
 
 // fillGaps fills the short gaps and lists the long ones. Only temperature and

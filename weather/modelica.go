@@ -1,6 +1,7 @@
 package weather
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"strings"
@@ -50,6 +51,7 @@ func readModelica(name, text string, _ Options) (*source, error) {
 		s.add(textfile.Stamp{Time: time.Unix(int64(math.Round(seconds)), 0)}, rows.Line, values)
 	}
 	s.dateFromNewYear()
+	s.describeFields(func(q quantity) string { return fmt.Sprint("column ", modelicaColumns[q]+1) })
 	return s, nil
 }
 

@@ -109,7 +109,11 @@ func (f *File) timeSunlight(chosen Timing, siteAssumed bool) error {
 	polar := math.Abs(f.Site.Latitude) > 66 && f.slots[0].hasSunlight()
 	if f.hasSunlight = day.total > 0 || polar; !f.hasSunlight {
 		f.Irradiation, f.Timing = math.NaN(), Instant
-		f.warnf("it has no sunlight, so the sky is taken to be clear")
+		if f.unused == "" {
+			f.warnf("it has no sunlight, so the sky is taken to be clear")
+		} else {
+			f.warnf("no column is known to hold sunlight, so the sky is taken to be clear; if one of %s does, name it with %s.columns.ghi", f.unused, tableKeys)
+		}
 		return nil
 	}
 	if f.Irradiation = day.total / 1000; day.total == 0 {

@@ -2,6 +2,7 @@ package weather
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -9,173 +10,178 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/input/timetable"
+	"github.com/hvacbridge/hvacbridge/internal/input/units"
 )
 
-// columnNames lists each quantity's headers, best first: ours, then those of TMY3,
-// NSRDB, SAM, pvlib and Open-Meteo. Case, punctuation and bracketed units do not matter.
-var columnNames = [quantityCount][]string{
-	dryBulb: {
-		"dry_bulb_c", "dry_bulb_f", "dry_bulb_k", "dry_bulb", "dry_bulb_temperature", "outdoor_c", "tdry", "temp_air", "air_temperature",
-		"temperature_2m", "t2m", "temperature_c", "temp_c", "temperature_f", "temp_f", "temperature", "temp",
-	},
-	dewPoint:   {"dew_point_c", "dew_point_f", "dew_point_k", "dew_point", "tdew", "temp_dew", "dew_point_2m"},
-	windSpeed:  {"wind_speed_m_s", "wind_speed", "wspd", "wind_speed_10m", "wind_m_s", "wind"},
-	cloudCover: {"cloud_tenths", "opqcld"},
-	infrared:   {"infrared_w_m2", "ghi_infrared"},
-	global:     {"ghi_w_m2", "ghi", "ghi_wh_m2", "global_horizontal", "global_horizontal_irradiance", "global_horizontal_radiation", "shortwave_radiation"},
-	direct:     {"dni_w_m2", "dni", "dni_wh_m2", "direct_normal", "direct_normal_irradiance", "direct_normal_radiation"},
-	diffuse:    {"dhi_w_m2", "dhi", "dhi_wh_m2", "diffuse_horizontal", "diffuse_horizontal_irradiance", "diffuse_horizontal_radiation", "diffuse_radiation"},
+const tableKeys = "weather.table"
+
+// readTable reads any table with a header. Formats differ in the rows above it.
+func readTable(name, text string, options Options) (*source, error) {
+	request := timetable.Request{
+		Name: name, Prefix: tableKeys, Keys: options.keys(), Wants: slices.Clone(wants[:]),
+		Order: textfile.DateOrder(options.DateOrder), OrderKey: "weather.date_order",
+	}
+	if options.UTCOffset != nil {
+		request.Near = Site{UTCOffset: *options.UTCOffset}.Location()
+	}
+	file, err := timetable.Open(text, request)
+	if err != nil {
+		return nil, err
+	}
+	s := &source{format: cmp.Or(file.Tool, "CSV")}
+	if err := s.readNotes(file); err != nil {
+		return nil, err
+	}
+	followFormat(file, s.format)
+	dropSpares(file)
+	data, err := file.Read()
+	if err != nil {
+		return nil, err
+	}
+	s.yearless, s.read, s.warnings, s.zoneOpen, s.unused = data.Yearless, data.Read, data.Warnings, data.ZoneOpen, file.Unused()
+	if s.zoneOpen && options.UTCOffset != nil {
+		s.zoneOpen, s.read[0] = false, strings.TrimSuffix(s.read[0], "assumed")+"from weather.utc_offset_h"
+	}
+	spreadEnergy(data)
+	if err := checkUnits(name, data); err != nil {
+		return nil, err
+	}
+	for row, stamp := range data.Stamps {
+		s.add(stamp, data.Lines[row], recordOf(data, row))
+	}
+	return s, nil
 }
 
-var humidityNames = []string{"relative_humidity_pct", "relative_humidity", "rh", "rh_pct", "relative_humidity_2m", "humidity"}
-
-// conversion takes a file's value to ours, as (value + offset)·scale.
-type conversion struct{ offset, scale float64 }
-
-var (
-	unchanged        = conversion{0, 1}
-	temperatureUnits = map[string]conversion{
-		"c": unchanged, "degc": unchanged, "oc": unchanged, "celsius": unchanged, "k": {-kelvin, 1}, "kelvin": {-kelvin, 1},
-		"f": {-32, 1 / 1.8}, "degf": {-32, 1 / 1.8}, "of": {-32, 1 / 1.8}, "fahrenheit": {-32, 1 / 1.8},
-	}
-	speedUnits      = map[string]conversion{"ms": unchanged, "kmh": {0, 1 / 3.6}, "mph": {0, 0.44704}, "kn": {0, 0.514444}, "knots": {0, 0.514444}}
-	irradianceUnits = map[string]conversion{"wm2": unchanged, "whm2": unchanged, "kwm2": {0, 1000}}
-	knownUnits      = [quantityCount]map[string]conversion{
-		dryBulb: temperatureUnits, dewPoint: temperatureUnits, windSpeed: speedUnits, cloudCover: {"tenths": unchanged},
-		infrared: irradianceUnits, global: irradianceUnits, direct: irradianceUnits, diffuse: irradianceUnits,
-	}
-)
-
-// layout is where a table keeps its quantities, and in which units.
-type layout struct {
-	columns     columns
-	conversions [quantityCount]conversion
-	humidity    int
-}
-
-func findLayout(table *textfile.Table) (l layout, err error) {
-	l.humidity = table.Column(humidityNames...)
-	for q, names := range columnNames {
-		l.conversions[q] = unchanged
-		if l.columns[q], err = table.Only(names...); err != nil {
-			return l, err
-		}
-		if l.columns[q] < 0 {
+// spreadEnergy turns the energy of each interval into its mean power.
+func spreadEnergy(data *timetable.Data) {
+	for _, column := range data.Columns {
+		if column == nil || column.Quantity != units.Irradiation {
 			continue
 		}
-		name, unit := table.Names[l.columns[q]], table.Unit(l.columns[q])
-		if key := textfile.Key(name); unit == "" && quantity(q) <= dewPoint && (strings.HasSuffix(key, "f") || strings.HasSuffix(key, "k")) {
-			unit = key[len(key)-1:]
-		}
-		if convert, known := knownUnits[q][unit]; known {
-			l.conversions[q] = convert
-		} else if unit != "" {
-			return l, table.Errorf("the unit of %q, %q, is unknown; give temperatures in C, wind in m/s and irradiance in W/m2", name, unit)
+		hours := max(timetable.UsualSpacing(data.Stamps).Round(time.Minute), time.Minute).Hours()
+		for row := range column.Values {
+			column.Values[row] /= hours
 		}
 	}
-	return l, nil
 }
 
-func (l *layout) read(table *textfile.Table) (record, error) {
-	values, err := l.columns.read(table.Number)
-	if err != nil {
-		return values, err
+func recordOf(data *timetable.Data, row int) (values record) {
+	value := func(q quantity) float64 {
+		if data.Columns[q] == nil {
+			return math.NaN()
+		}
+		return data.Columns[q].Values[row]
 	}
-	for q, convert := range l.conversions {
-		values[q] = (values[q] + convert.offset) * convert.scale
+	for q := range quantityCount {
+		values[q] = value(q)
 	}
-	if l.columns[dewPoint] < 0 && l.humidity >= 0 {
-		humidity, err := table.Number(l.humidity)
-		values[dewPoint] = dewPointOf(values[dryBulb], humidity)
-		return values, err
+	values[cloudCover] = math.Round(values[cloudCover]*1e6) / 1e7 // From per cent, without a trace of the detour.
+	if data.Columns[dewPoint] == nil && data.Columns[humidity] != nil {
+		values[dewPoint] = dewPointOf(values[dryBulb], value(humidity))
 	}
-	return values, nil
+	if beam := value(directHorizontal); beam >= 0 && !values.has(global) {
+		values[global] = beam + values[diffuse]
+	}
+	return values
 }
 
-// readTable reads TMY3, NSRDB and plain CSV files, which differ in the rows above the header.
-func readTable(name, text string, options Options) (*source, error) {
-	table := textfile.FindTable(name, text, func(h *textfile.Header) bool { return h.HasClock() && h.Column(columnNames[dryBulb]...) >= 0 })
-	if table == nil {
-		return nil, nil
-	}
-	s := &source{format: "CSV"}
-	stampZone, err := s.readPreamble(table)
-	if err != nil {
-		return nil, err
-	}
-	layout, err := findLayout(table)
-	if err != nil {
-		return nil, err
-	}
-	clock, err := table.Clock(textfile.DateOrder(options.DateOrder), "weather.date_order")
-	if err != nil {
-		return nil, err
-	}
-	var hot, warm int
-	for table.Next() {
-		stamp, err := clock.Stamp()
-		if err != nil {
-			return nil, err
+// checkUnits refuses a column whose values show that it is not in the unit it was read in.
+func checkUnits(name string, data *timetable.Data) error {
+	// The hottest air on record in °C, and sunlight well above that outside the atmosphere.
+	for _, limit := range []struct {
+		q               quantity
+		lowest, highest float64
+		likely          string
+	}{{dryBulb, -95, 57, "F"}, {global, -95, 1600, "kJ/hr.m2"}, {direct, -95, 1600, "kJ/hr.m2"}} {
+		column := data.Columns[limit.q]
+		if column == nil {
+			continue
 		}
-		if stampZone != nil {
-			stamp = textfile.Stamp{Time: stamp.In(stampZone), Zoned: true}
+		var beyond, within int
+		var example float64
+		for _, value := range column.Values {
+			switch theirs := column.Unit.Theirs(value); {
+			case math.IsNaN(value) || isMissingCode(theirs):
+			case value > limit.highest || value < limit.lowest:
+				beyond, example = beyond+1, theirs
+			default:
+				within++
+			}
 		}
-		values, err := layout.read(table)
-		if err != nil {
-			return nil, err
+		if beyond > max(2, within/50) {
+			if limit.q == dryBulb && example > 200 {
+				limit.likely = "K"
+			}
+			return fault.Inputf("%s: %q is read in %s, and %d of its values, such as %.6g, are then no weather; give its unit in the scenario:%s",
+				name, column.Name, column.Unit.Name, beyond, example, timetable.Paste(tableKeys, timetable.Line("units", wants[limit.q].Key, limit.likely)+"   # if that is the one"))
 		}
-		if temp := values[dryBulb]; temp > hottestAir && temp < 350 && math.Floor(temp) != 99 {
-			hot++
-		} else if temp <= hottestAir {
-			warm++
-		}
-		s.add(stamp, table.Line, values)
 	}
-	if hot > max(2, warm/50) {
-		return nil, fault.Inputf("%s: %d temperatures are above %d, which is no weather in °C; name the column dry_bulb_f for °F or dry_bulb_k for kelvins", name, hot, hottestAir)
-	}
-	return s, table.Err()
+	return nil
 }
 
-// hottestAir is the highest air temperature on record, in °C.
-const hottestAir = 57
+// isMissingCode knows 99.9, 999, -9900, 6999 and their kin.
+func isMissingCode(value float64) bool {
+	digits := fmt.Sprintf("%.0f", math.Floor(math.Abs(value)+1e-6))
+	return strings.HasPrefix(digits, "99") || strings.HasSuffix(digits, "999") || value < -900
+}
 
-// readPreamble finds the format and site in the rows above the header. It returns the
-// zone of the stamps where that is not the site's.
-func (s *source) readPreamble(table *textfile.Table) (stampZone *time.Location, err error) {
-	for i, row := range table.Above {
+// readNotes finds the format and the site in the rows above the header.
+func (s *source) readNotes(file *timetable.File) (err error) {
+	table := file.Table
+	for _, row := range table.Above {
 		if len(row) == 7 && isDigit(row[0]) && table.Column("etr") >= 0 {
 			s.format, s.timing = "TMY3", Ending
+			file.Zone, file.ZoneFrom = timetable.Standard, "the TMY3 format"
 			s.site, err = readSite(table.Rows, row[1], row[4], row[5], row[3], row[6])
-			return nil, err
+			return err
 		}
-		if i == 0 {
-			continue
-		}
-		// NSRDB has a row of names and then a row of their values.
-		value := func(name string) string {
-			column := slices.IndexFunc(table.Above[i-1], func(cell string) bool { return textfile.Key(cell) == name })
-			if column < 0 || column >= len(row) {
-				return ""
-			}
-			return row[column]
-		}
-		if value("latitude") == "" || value("timezone") == "" || value("source") == "" {
-			continue
-		}
-		s.format, s.timing = "NSRDB", Instant
-		if table.Column("minute") < 0 {
-			s.timing = Starting // SAM's hourly files count their hours from 0.
-		}
-		stamps, err := readSite(table.Rows, strings.Trim(value("city"), "-"), value("latitude"), value("longitude"), value("timezone"), value("elevation"))
-		if err != nil {
-			return nil, err
-		}
-		s.site, err = readSite(table.Rows, stamps.Name, value("latitude"), value("longitude"), cmp.Or(value("localtimezone"), value("timezone")), value("elevation"))
-		if err != nil || s.site.UTCOffset == stamps.UTCOffset {
-			return nil, err
-		}
-		return stamps.Location(), nil
 	}
-	return nil, nil
+	latitude, longitude := file.Place()
+	if latitude == "" || longitude == "" {
+		return nil
+	}
+	zone := file.Note("time zone", "tz")
+	if _, inHours := textfile.Decimal(zone); inHours && table.Column("year") >= 0 {
+		return s.readSAMSite(file, latitude, longitude, zone)
+	}
+	if s.site, err = readSite(table.Rows, "", latitude, longitude, "0", file.Note("elevation")); err != nil {
+		return err
+	}
+	s.offsetOpen = true
+	if named, err := textfile.ParseZone(zone, nil); err == nil {
+		s.siteZone = &named
+	}
+	switch {
+	case file.Note("utc_offset_seconds") != "":
+		s.format = "Open-Meteo"
+	case strings.Contains(strings.Join(slices.Concat(table.Above...), " "), "(decimal degrees)") && table.Column("T2m") >= 0:
+		s.format, s.timing = "PVGIS", Instant
+		file.Zone, file.ZoneFrom = "UTC", "the PVGIS format"
+		hours, _ := textfile.Decimal(file.Note("irradiance time offset"))
+		s.sunDelay = math.Mod(hours, 1) * secondsPerHour
+	}
+	return nil
+}
+
+// readSAMSite reads the row of names and the row of values that SAM and the NSRDB write.
+func (s *source) readSAMSite(file *timetable.File, latitude, longitude, zone string) error {
+	if s.format, s.timing = "SAM", Instant; file.Note("source") != "" && file.Note("latitude") != "" && file.Note("time zone") != "" {
+		s.format = "NSRDB"
+	}
+	if file.Table.Column("minute") < 0 {
+		s.timing = Starting // SAM's hourly files count their hours from 0.
+	}
+	rows, city, elevation := file.Table.Rows, strings.Trim(file.Note("city"), "-"), file.Note("elevation")
+	stamps, err := readSite(rows, city, latitude, longitude, zone, elevation)
+	if err != nil {
+		return err
+	}
+	if s.site, err = readSite(rows, city, latitude, longitude, cmp.Or(file.Note("local time zone"), zone), elevation); err != nil {
+		return err
+	}
+	if file.Zone, file.ZoneFrom = timetable.Standard, "the notes"; s.site.UTCOffset != stamps.UTCOffset {
+		file.Zone = timetable.FormatOffset(stamps.UTCOffset)
+	}
+	return nil
 }

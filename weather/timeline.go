@@ -7,14 +7,15 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/timetable"
 )
 
 const (
 	// A typical year is laid out in a leap year, so that every date has a place.
 	nominalYear = 2000
 	// maxSlots is five years of minutes, or 340 years of hours.
-	maxSlots    = 3_000_000
-	longestFill = 6 * time.Hour
+	maxSlots         = 3_000_000
+	usualLongestFill = 6 * time.Hour
 )
 
 // layOut puts the records in order of time, on a grid of even intervals.
@@ -77,8 +78,8 @@ func (f *File) dropRepeats(s *source, times []int64, order []int) ([]int, error)
 		if times[i] != times[last] {
 			kept = append(kept, i)
 		} else if !s.records[i].equal(&s.records[last]) {
-			return nil, fault.Inputf("%s:%d: %s is also the time of line %d; remove one or, if the clock keeps daylight saving, give every time its offset, as in 01:00-07:00",
-				f.name, s.lines[i], f.clock(time.Unix(times[i], 0).In(f.Site.Location())), s.lines[last])
+			return nil, fault.Inputf("%s:%d: %s is also the time of line %d; %s",
+				f.name, s.lines[i], f.clock(time.Unix(times[i], 0).In(f.Site.Location())), s.lines[last], timetable.ExplainRepeat(s.stamps, i, tableKeys))
 		}
 	}
 	if repeats := len(order) - len(kept); repeats > 0 {
@@ -98,8 +99,8 @@ func (f *File) chooseGrid(times []int64, order []int) error {
 	if len(spacings) > 0 {
 		median = slices.Sorted(slices.Values(spacings))[(len(spacings)-1)/2]
 	}
-	if median > int64(longestFill.Seconds()) {
-		return fault.Inputf("%s: the records are %.4g hours apart; weather needs one at least every %g", f.name, float64(median)/secondsPerHour, longestFill.Hours())
+	if median > int64(f.longestFill.Seconds()) {
+		return fault.Inputf("%s: the records are %.4g hours apart; weather needs one at least every %g", f.name, float64(median)/secondsPerHour, f.longestFill.Hours())
 	}
 	f.interval = max(1, (median+30)/60) * 60
 	for secondsPerDay%f.interval != 0 {

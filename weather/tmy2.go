@@ -1,6 +1,7 @@
 package weather
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"strconv"
@@ -48,6 +49,9 @@ func readTMY2(name, text string, _ Options) (*source, error) {
 		}
 		s.add(stamp, line, values)
 	}
+	s.describeFields(func(q quantity) string {
+		return fmt.Sprintf("characters %d to %d", tmy2Fields[q].start+2, tmy2Fields[q].end+1)
+	})
 	return s, nil
 }
 

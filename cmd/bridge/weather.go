@@ -18,15 +18,16 @@ func init() { rootCommand.AddCommand(newWeatherCommand()) }
 func newWeatherCommand() *cobra.Command {
 	var asJSON bool
 	command := &cobra.Command{
-		Use:   "weather FILE",
+		Use:   "weather FILE [SCENARIO]",
 		Short: "Say how a weather file is read",
-		Long: `Read an EPW, TMY2, TMY3, NSRDB, Modelica or plain CSV weather file as a run would,
-and say what was found. The keys of the scenario table [weather] apply with --set.`,
+		Long: `Read a weather file as a run would, and say what was found: each quantity's column and
+unit, and the time zone. The keys of [weather] and [weather.table] apply with --set, or
+from a scenario that is named after the file.`,
 		Example: `  bridge weather Vienna.tm2
   bridge weather roof.csv --set weather.latitude_deg=52.5 --set weather.longitude_deg=13.4`,
-		Args: cobra.ExactArgs(1),
+		Args: cobra.RangeArgs(1, 2),
 		RunE: func(command *cobra.Command, args []string) error {
-			scenario, err := loadScenario(command, nil)
+			scenario, err := loadScenario(command, args[1:])
 			if err != nil {
 				return err
 			}
@@ -67,6 +68,7 @@ type weatherDescription struct {
 	Irradiation  *float64 `json:"ghi_kwh_m2"`
 	Sunlight     string   `json:"sunlight"`
 	NoonErrorMin *float64 `json:"noon_error_min"`
+	Read         []string `json:"read"`
 }
 
 func describeWeather(file *weather.File) weatherDescription {
@@ -75,6 +77,7 @@ func describeWeather(file *weather.File) weatherDescription {
 		Format: file.Format, Site: file.Site.Name, Latitude: file.Site.Latitude, Longitude: file.Site.Longitude, UTCOffset: file.Site.UTCOffset,
 		Period: file.Span(), Typical: file.Typical, Interval: file.Interval.Seconds(), Records: file.Records,
 		MeanDryBulb: round(file.MeanDryBulb), MinDryBulb: round(file.MinDryBulb), MaxDryBulb: round(file.MaxDryBulb), Sunlight: "clear sky",
+		Read: file.Sources,
 	}
 	if !math.IsNaN(file.Irradiation) {
 		description.Irradiation, description.NoonErrorMin = new(round(file.Irradiation)), new(file.NoonError.Minutes())
@@ -107,6 +110,10 @@ func printWeather(output io.Writer, file *weather.File) error {
 	} else {
 		row("Sunlight", "%.1f kWh/m² on the horizontal, from %s", file.Irradiation, timingWords[file.Timing])
 		row("Midday", "%+.0f min from solar noon", file.NoonError.Minutes())
+	}
+	fmt.Fprintln(table, "\nRead as")
+	for _, line := range file.Sources {
+		fmt.Fprintln(table, "  "+strings.Replace(line, ": ", "\t", 1))
 	}
 	return table.Flush()
 }

@@ -26,7 +26,7 @@ func warnOnce(warnings ...string) {
 func WeatherFile(keys scenarios.Weather) (*weather.File, error) {
 	file, err := weather.Read(keys.File, weather.Options{
 		Latitude: keys.LatitudeDeg, Longitude: keys.LongitudeDeg, UTCOffset: keys.UTCOffsetH,
-		Timing: weather.Timing(keys.Sunlight), DateOrder: keys.DateOrder,
+		Timing: weather.Timing(keys.Sunlight), DateOrder: keys.DateOrder, Table: (*weather.Table)(keys.Table),
 	})
 	if err != nil {
 		return nil, err

@@ -4,6 +4,7 @@ package occupancy
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -11,6 +12,8 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/input/timetable"
+	"github.com/hvacbridge/hvacbridge/internal/input/units"
 )
 
 const (
@@ -25,15 +28,18 @@ type Log struct {
 	Start, End time.Time
 	// Warnings tell what the file leaves out.
 	Warnings []string
+	// Sources has a line for the time and for each zone: its column, and its zone or unit.
+	Sources []string
 
 	name    string
+	holes   []hole
 	changes [][]change // by zone; nil where the file has no column
 }
 
 type change struct {
 	unix   int64
 	people float64
-	line   int
+	row    int
 }
 
 // Options says how to read a file.
@@ -42,58 +48,74 @@ type Options struct {
 	// Location is the building's standard time.
 	Location  *time.Location
 	DateOrder textfile.DateOrder
+	// Year is given to the times of a file that has none.
+	Year int
+	// Table may be nil.
+	Table *timetable.Keys
 }
 
-func columnNames(zone string) []string {
-	return []string{zone + "_occupants", zone + "_people", zone}
-}
+const tableKeys = "occupancy.table"
 
-// Read reads a table with a time column, and a column named ZONE or ZONE_occupants
-// for any of the zones.
+// Read reads a table with a time, and a column named ZONE or ZONE_occupants for any of
+// the zones.
 func Read(path string, options Options) (*Log, error) {
-	text, err := textfile.Read(path, textfile.TableLimit)
+	text, assumption, err := textfile.ReadAssuming(path, textfile.TableLimit)
 	if err != nil {
 		return nil, err
 	}
-	return parse(path, text, options)
+	l, err := parse(path, text, options)
+	if err == nil && assumption != "" {
+		l.Warnings = append(l.Warnings, assumption)
+	}
+	return l, textfile.Blame(err, assumption)
+}
+
+func (o Options) request(name string) timetable.Request {
+	request := timetable.Request{Name: name, Prefix: tableKeys, Order: o.DateOrder, OrderKey: "occupancy.date_order", Near: o.Location, Year: o.Year}
+	if o.Table != nil {
+		request.Keys = *o.Table
+	}
+	for _, zone := range o.Zones {
+		want := timetable.Want{
+			Key: zone, Own: []string{zone + "_occupants", zone + "_people", zone}, Names: []string{zone + "_occupancy", zone + ":Zone People Occupant Count"},
+			Quantities: []units.Quantity{units.Number, units.Share}, Unit: "1",
+		}
+		if _, scaled := request.Keys.Capacity[zone]; scaled {
+			want.Quantities, want.Unit = []units.Quantity{units.Share}, "fraction"
+		}
+		request.Wants = append(request.Wants, want)
+	}
+	return request
 }
 
 func parse(name, text string, options Options) (*Log, error) {
-	table := textfile.FindTable(name, text, func(h *textfile.Header) bool {
-		return h.HasClock() && slices.ContainsFunc(options.Zones, func(zone string) bool { return h.Column(columnNames(zone)...) >= 0 })
-	})
-	if table == nil {
-		return nil, fault.Inputf("%s: want a header with the column time and a column for a zone (%s)", name, listed(options.Zones))
+	request := options.request(name)
+	for _, zone := range slices.Sorted(maps.Keys(request.Keys.Capacity)) {
+		if !slices.Contains(options.Zones, zone) {
+			return nil, fault.Inputf("%s.capacity: %q is not one of the zones %s", tableKeys, zone, listed(options.Zones))
+		}
 	}
-	l := &Log{name: name, changes: make([][]change, len(options.Zones))}
-	columns, err := l.findColumns(table, options.Zones)
+	file, err := timetable.Open(text, request)
 	if err != nil {
 		return nil, err
 	}
-	clock, err := table.Clock(options.DateOrder, "occupancy.date_order")
+	data, err := file.Read()
 	if err != nil {
 		return nil, err
 	}
-	var times []time.Time
-	blanks, firstBlank := 0, 0
-	for table.Next() {
-		stamp, err := clock.Stamp()
-		if err != nil {
-			return nil, err
-		}
-		times = append(times, stamp.In(options.Location))
-		count, err := l.readRow(table, columns, times[len(times)-1])
-		if err != nil {
-			return nil, err
-		}
-		if blanks += count; count > 0 && firstBlank == 0 {
-			firstBlank = table.Line
-		}
+	l := &Log{name: name, changes: make([][]change, len(options.Zones)), Sources: data.Read, Warnings: data.Warnings}
+	if data.ZoneOpen {
+		l.warnf(`it states no time zone, so its times are taken for standard time, without daylight saving; confirm that with %s.time_zone = "standard", or give the zone`, tableKeys)
 	}
-	if blanks > 0 {
-		l.warnf("cells without a count keep the count before them: %d, the first on line %d", blanks, firstBlank)
+	times := make([]time.Time, len(data.Stamps))
+	for row, stamp := range data.Stamps {
+		times[row] = stamp.In(options.Location)
 	}
-	return l, cmp.Or(table.Err(), l.order(options.Zones), l.measure(times))
+	if err := l.count(data, times, options.Zones, request.Keys.Capacity); err != nil {
+		return nil, err
+	}
+	l.measure(times)
+	return l, l.order(data, options.Zones, request.Keys)
 }
 
 func (l *Log) warnf(format string, args ...any) {
@@ -108,72 +130,74 @@ func listed(names []string) string {
 	return strings.Join(names, ", ")
 }
 
-// findColumns gives a column that two zones' names match loosely to the exact one.
-func (l *Log) findColumns(table *textfile.Table, zones []string) (columns []int, err error) {
-	columns = make([]int, len(zones))
-	claims := map[int]int{}
-	for i, zone := range zones {
-		if columns[i], err = table.Only(columnNames(zone)...); err != nil {
-			return nil, err
-		}
-		claims[columns[i]]++
-	}
+// count takes each zone's head counts from its column.
+func (l *Log) count(data *timetable.Data, times []time.Time, zones []string, capacity map[string]float64) error {
 	var absent []string
-	for i, zone := range zones {
-		exact := func(name string) bool { return strings.EqualFold(name, table.Names[columns[i]]) }
-		if columns[i] < 0 || claims[columns[i]] > 1 && !slices.ContainsFunc(columnNames(zone), exact) {
-			columns[i], absent = -1, append(absent, zone)
-		} else {
-			l.changes[i] = []change{}
+	blanks, firstBlank := 0, math.MaxInt
+	for zone, column := range data.Columns {
+		if column == nil {
+			absent = append(absent, zones[zone])
+			continue
+		}
+		scale, most := 1.0, float64(mostPeople)
+		if column.Quantity == units.Share {
+			full, given := capacity[zones[zone]]
+			if !given {
+				return fault.Inputf("%s: %q is a share (%s), not a head count; give the people at 100%% in the scenario:%s",
+					l.name, column.Name, column.Unit.Name, timetable.Paste(tableKeys, timetable.Line("capacity", zones[zone], 10)+"   # or however many"))
+			}
+			// A room may be overfull, but not tenfold: that is per cent read as a fraction.
+			scale, most = full/100, 1000
+		}
+		l.changes[zone] = []change{}
+		for row, value := range column.Values {
+			switch line := data.Lines[row]; {
+			case math.IsNaN(value):
+				blanks, firstBlank = blanks+1, min(firstBlank, line)
+			case value > most && column.Quantity == units.Share:
+				return fault.Inputf("%s:%d: %s: %g is read as %g%% full; give its unit in the scenario:%s",
+					l.name, line, column.Name, column.Unit.Theirs(value), value, timetable.Paste(tableKeys, timetable.Line("units", zones[zone], "%")))
+			case value < 0 || value > most:
+				return fault.Inputf("%s:%d: %s: %g is no head count; leave the cell empty if it is unknown", l.name, line, column.Name, value)
+			default:
+				l.changes[zone] = append(l.changes[zone], change{times[row].Unix(), value * scale, row})
+			}
 		}
 	}
 	if len(absent) > 0 {
 		l.warnf("these zones have no column and follow their schedules: %s", listed(absent))
 	}
-	return columns, nil
+	if blanks > 0 {
+		l.warnf("cells without a count keep the count before them: %d, the first on line %d", blanks, firstBlank)
+	}
+	return nil
 }
 
-func (l *Log) readRow(table *textfile.Table, columns []int, at time.Time) (blanks int, err error) {
-	for zone, column := range columns {
-		if column < 0 {
+// order sorts each zone's counts by time, finds their holes, and keeps those that change
+// something.
+func (l *Log) order(data *timetable.Data, zones []string, keys timetable.Keys) error {
+	for zone, changes := range l.changes {
+		if changes == nil {
 			continue
 		}
-		people, err := table.Number(column)
-		switch {
-		case err != nil:
-			return 0, err
-		case math.IsNaN(people):
-			blanks++
-		case people < 0 || people > mostPeople:
-			return 0, table.Errorf("%s: %g is no head count; leave the cell empty if it is unknown", table.Names[column], people)
-		default:
-			l.changes[zone] = append(l.changes[zone], change{at.Unix(), people, table.Line})
-		}
-	}
-	return blanks, nil
-}
-
-// order sorts each zone's counts by time and keeps those that change something.
-func (l *Log) order(zones []string) error {
-	for zone, changes := range l.changes {
-		if changes != nil && len(changes) == 0 {
+		if len(changes) == 0 {
 			return fault.Inputf("%s: there are no counts for %s", l.name, zones[zone])
 		}
 		slices.SortStableFunc(changes, func(a, b change) int { return cmp.Compare(a.unix, b.unix) })
 		for i := 1; i < len(changes); i++ {
 			if a, b := changes[i-1], changes[i]; a.unix == b.unix && a.people != b.people {
-				return fault.Inputf("%s:%d: line %d has the same time and another count; remove one or, if the clock keeps daylight saving, give every time its offset", l.name, b.line, a.line)
+				return fault.Inputf("%s:%d: line %d has the same time and another count; %s",
+					l.name, data.Lines[b.row], data.Lines[a.row], timetable.ExplainRepeat(data.Stamps, b.row, tableKeys))
 			}
 		}
+		l.findHoles(zones[zone], changes, keys)
 		l.changes[zone] = slices.Clone(slices.CompactFunc(changes, func(a, b change) bool { return a.people == b.people }))
 	}
+	l.warnOfHoles()
 	return nil
 }
 
-func (l *Log) measure(times []time.Time) error {
-	if len(times) == 0 {
-		return fault.Inputf("%s: there are no rows under the header", l.name)
-	}
+func (l *Log) measure(times []time.Time) {
 	slices.SortFunc(times, time.Time.Compare)
 	midnight := func(t time.Time) time.Time {
 		return time.Date(t.Year(), t.Month(), t.Day(), 0, 0, 0, 0, t.Location())
@@ -184,7 +208,6 @@ func (l *Log) measure(times []time.Time) error {
 	if last.Equal(midnight(last)) && len(times) > 1 && last.Sub(times[len(times)-2]) < day && last.After(l.Start) {
 		l.End = last
 	}
-	return nil
 }
 
 // Covers returns an error unless the file has every day from start to end.
@@ -205,21 +228,26 @@ func (l *Log) Headcount(zone int) func(time.Time) float64 {
 	if changes == nil {
 		return nil
 	}
-	const week = 7 * 24 * 3600
-	start, end := l.Start.Unix(), l.End.Unix()
-	cycle := end - start
-	if cycle > week {
-		cycle -= cycle % week
-	}
 	return func(t time.Time) float64 {
-		unix := t.Unix()
-		if unix < start || unix >= end {
-			unix = start + ((unix-start)%cycle+cycle)%cycle
-		}
+		unix := l.within(t.Unix())
 		next, _ := slices.BinarySearchFunc(changes, unix+1, func(c change, unix int64) int { return cmp.Compare(c.unix, unix) })
 		if next == 0 {
 			return 0
 		}
 		return changes[next-1].people
 	}
+}
+
+// within returns the instant of the file that stands for one beyond its ends.
+func (l *Log) within(unix int64) int64 {
+	const week = 7 * 24 * 3600
+	start, end := l.Start.Unix(), l.End.Unix()
+	if unix >= start && unix < end {
+		return unix
+	}
+	cycle := end - start
+	if cycle > week {
+		cycle -= cycle % week
+	}
+	return start + ((unix-start)%cycle+cycle)%cycle
 }

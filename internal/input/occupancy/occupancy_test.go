@@ -51,8 +51,9 @@ func TestOneDayClosedAtMidnightRepeatsDaily(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for text, message := range map[string]string{
-		"time,garage\n2016-07-01,1\n":             "a column for a zone (Küche, office, hall)",
-		"time,hall\n":                             "no counts for hall",
+		"time,garage\n2016-07-01,1\n":             `any of Küche, office, hall. The columns are "time", "garage"`,
+		"time,hall\n":                             "no rows under the header",
+		"time,hall\n2016-07-01,\n":                "no counts for hall",
 		"time,hall\n2016-07-01,-999\n":            "f:2: hall: -999 is no head count",
 		"time,hall\n2016-07-01,1\n2016-07-01,2\n": "f:3: line 2 has the same time",
 		"time,hall\n01/07/2016,1\n":               "set occupancy.date_order",

@@ -17,62 +17,90 @@ const (
 )
 
 // Clock reads the time of a table's rows: from one column, from a date column and a
-// time column, or from columns for the year, month, day, hour and minute.
+// time column, or from columns for the year, month, day, hour and minute. It reads
+// what the rows say, and leaves a zone that is stated elsewhere to its caller.
 type Clock struct {
+	// Columns are those that it reads.
+	Columns []int
+	// Yearless marks times without a year, which are given in one that stands in.
+	Yearless bool
+	// Counts is the unit of a time that is a running count, such as "hours", or "".
+	Counts string
+	// Guessed tells that nothing but the size of the numbers gave that unit.
+	Guessed bool
+	// Abbreviation is the zone's name at the end of the latest stamp, such as PDT, or "".
+	Abbreviation string
+
 	table      *Table
 	date, time int
 	parts      []int
 	hourOnly   bool // the time column is one of hours
 	dayFirst   bool
-	utc        bool
+	pattern    *pattern
+	origin     time.Time
 }
 
-var (
-	timeNames = []string{"time", "timestamp", "datetime", "time_utc", "utc", "local_time", "zeit", "uhrzeit", "zeitstempel"}
-	dateNames = []string{"date", "datum"}
-	partNames = []string{"year", "month", "day", "hour", "minute"}
-)
-
-func (h *Header) partColumns() []int {
-	columns := make([]int, len(partNames))
-	for i, name := range partNames {
-		columns[i] = h.Column(name)
-	}
-	if slices.Contains(columns[:4], -1) {
-		return nil
-	}
-	return columns
+// ClockOptions describes a table's time. The zero value finds everything from the table.
+type ClockOptions struct {
+	Columns []int
+	// Format is a pattern such as "%d.%m.%Y %H:%M", or the unit of a running count.
+	Format string
+	// Origin is where a running count is 0. The default is New Year.
+	Origin time.Time
+	Order  DateOrder
+	// OrderKey is the caller's name for Order, for messages, or "".
+	OrderKey string
 }
 
-// HasClock reports whether the header has the columns that a [Clock] needs.
-func (h *Header) HasClock() bool {
-	return h.Column(timeNames...) >= 0 || h.Column(dateNames...) >= 0 || h.partColumns() != nil
-}
-
-// Clock returns the clock of a table that has not been stepped through. It looks
-// ahead to tell days from months. Where it cannot, its error suggests to set orderKey,
-// the caller's name for order, unless that is "".
+// Clock is [Table.ClockWith] for a table that needs no description.
 func (t *Table) Clock(order DateOrder, orderKey string) (*Clock, error) {
-	c := &Clock{table: t, date: t.Column(dateNames...), time: t.Column(timeNames...), dayFirst: order == DayFirst}
-	if c.date < 0 {
-		c.date, c.time = c.time, -1
-	}
-	if c.date >= 0 && c.time < 0 && t.Column("hour") >= 0 {
-		c.time, c.hourOnly = t.Column("hour"), true
-	}
-	if c.date < 0 {
-		if c.parts = t.partColumns(); c.parts == nil {
-			return nil, t.Errorf("no column gives the time; name one time")
+	return t.ClockWith(ClockOptions{Order: order, OrderKey: orderKey})
+}
+
+// ClockWith returns the clock of a table that has not been stepped through. It looks
+// ahead to tell days from months, and dates from running counts.
+func (t *Table) ClockWith(options ClockOptions) (c *Clock, err error) {
+	c = &Clock{table: t, Columns: options.Columns, date: -1, time: -1, dayFirst: options.Order == DayFirst, origin: options.Origin}
+	if c.Columns == nil {
+		if c.Columns, err = t.timeColumns(); err != nil {
+			return nil, err
 		}
+	}
+	if strings.Contains(options.Format, "%") {
+		if c.pattern, err = compilePattern(options.Format); err != nil {
+			return nil, t.Errorf("%w", err)
+		}
+		c.Yearless = !strings.ContainsAny(c.pattern.letters, "Yy")
 		return c, nil
 	}
-	for _, column := range []int{c.date, c.time} {
-		c.utc = c.utc || column >= 0 && (strings.HasSuffix(Key(t.Names[column]), "utc") || t.Unit(column) == "utc")
+	switch len(c.Columns) {
+	case 1:
+		c.date = c.Columns[0]
+		if c.findCount(options.Format); c.Counts != "" {
+			return c, nil
+		}
+	case 2:
+		c.date, c.time = c.Columns[0], c.Columns[1]
+		c.hourOnly = c.time == t.Column(partNames[3]...)
+	case 3:
+		c.parts, c.Yearless = slices.Concat([]int{-1}, c.Columns, []int{-1}), true
+	default:
+		c.parts = append(slices.Clone(c.Columns), -1)
 	}
-	if order == DayFirst || order == MonthFirst {
+	if options.Format != "" {
+		return nil, t.Errorf("a time in %s stands in one column, and %d are named", options.Format, len(c.Columns))
+	}
+	if c.parts != nil {
 		return c, nil
 	}
-	return c, c.findOrder(orderKey)
+	if first := t.Fork(); first.Next() {
+		date, _ := spell(c.text(first))
+		c.Yearless = date.yearless
+	}
+	if options.Order == DayFirst || options.Order == MonthFirst {
+		return c, nil
+	}
+	return c, c.findOrder(options.OrderKey)
 }
 
 // text joins the date and the time of a row.
@@ -118,12 +146,12 @@ func (c *Clock) findOrder(orderKey string) error {
 			example = ahead.Fork()
 		}
 	}
-	switch pattern := c.table.Unit(c.date); {
+	switch pattern := Key(c.table.Names[c.date] + c.table.UnderName(c.date)); {
 	case dayFirstSteps != monthFirstSteps:
 		c.dayFirst = dayFirstSteps > monthFirstSteps
-	case previous.dotted || strings.HasPrefix(pattern, "ddmm"):
+	case previous.dotted || strings.Contains(pattern, "ddmm") || strings.Contains(pattern, "ttmm"):
 		c.dayFirst = true
-	case example != nil && !strings.HasPrefix(pattern, "mmdd"):
+	case example != nil && !strings.Contains(pattern, "mmdd") && !c.Yearless: // EnergyPlus writes the month first.
 		fix := "write the dates as 2016-07-01"
 		if orderKey != "" {
 			fix += ", or set " + orderKey + " to dmy or mdy"
@@ -135,16 +163,21 @@ func (c *Clock) findOrder(orderKey string) error {
 
 // Stamp returns the time of the table's current row.
 func (c *Clock) Stamp() (Stamp, error) {
-	if c.parts != nil {
+	switch {
+	case c.parts != nil:
 		return c.table.StampFromParts(c.parts[0], c.parts[1], c.parts[2], c.parts[3], c.parts[4])
+	case c.pattern != nil:
+		return c.stampByPattern()
+	case c.Counts != "":
+		return c.stampByCount()
 	}
 	text := c.text(c.table)
 	date, ok := spell(text)
 	stamp, valid := date.stamp(c.dayFirst)
-	if !ok || !valid {
+	if !ok || !valid || date.yearless != c.Yearless {
 		return Stamp{}, c.table.Errorf("%q is not a date and time; write it as 2016-07-01 13:00", Shorten(text))
 	}
-	stamp.Zoned = stamp.Zoned || c.utc
+	c.Abbreviation = date.abbreviation
 	return stamp, nil
 }
 
@@ -158,7 +191,7 @@ func (r *Rows) StampFromParts(year, month, day, hour, minute int) (Stamp, error)
 		}
 		value, err := r.number(r.Cell(column))
 		if err != nil || value != math.Trunc(value) || value < 0 || value > 9999 {
-			return Stamp{}, r.Errorf("the %s is %q; want a whole number", partNames[i], Shorten(r.Cell(column)))
+			return Stamp{}, r.Errorf("the %s is %q; want a whole number", partNames[i][0], Shorten(r.Cell(column)))
 		}
 		parts[i] = int(value)
 	}

@@ -35,12 +35,20 @@ type spelled struct {
 	seconds      int
 	zoned        bool
 	offset       int
+	// abbreviation is the name of a zone that stands in place of an offset.
+	abbreviation string
+	// yearless means that year only stands in.
+	yearless bool
 }
 
-const clockPattern = `(?:[T\s,_]+(\d{1,2})(?:[:.h](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?)?\s*([ap]\.?m\.?)?)?\s*(z|utc|gmt)?\s*(?:([-+])(\d{1,2}):?(\d\d)?)?$`
+const clockPattern = `(?:[T\s,_]+(\d{1,2})(?:[:.h](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?)?\s*([ap]\.?m\.?)?)?\s*\(?([a-z]{1,5})?\)?\s*(?:([-+])(\d{1,2}):?(\d\d)?(?: \(?[a-z]{3,5}\)?)?)?$`
+
+// standInYear holds the dates of a file without years. As a leap year it has them all.
+const standInYear = 2000
 
 var (
 	separatedDate = regexp.MustCompile(`(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(\d{1,4}|\pL{3,9})([-/. ]) ?(\d{1,2}|\pL{3,9})[-/., ] ?(\d{1,4})` + clockPattern)
+	yearlessDate  = regexp.MustCompile(`(?i)^(\d{1,2})/(\d{1,2}) +(\d{1,2}):(\d\d)(?::(\d\d))?$`)
 	compactDate   = regexp.MustCompile(`^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T :_]?(\d\d):?(\d\d)?:?(\d\d)?)?(Z)?$`)
 
 	// English and German.
@@ -73,6 +81,10 @@ func spell(text string) (spelled, bool) {
 	if m := compactDate.FindStringSubmatch(text); m != nil {
 		seconds := 3600*whole(m[4]) + 60*whole(m[5]) + whole(m[6])
 		return spelled{year: whole(m[1]), month: whole(m[2]), day: whole(m[3]), seconds: seconds, zoned: m[7] != ""}, whole(m[5]) < 60 && whole(m[6]) < 60
+	}
+	if m := yearlessDate.FindStringSubmatch(text); m != nil {
+		seconds := 3600*whole(m[3]) + 60*whole(m[4]) + whole(m[5])
+		return spelled{year: standInYear, month: whole(m[1]), day: whole(m[2]), open: true, seconds: seconds, yearless: true}, whole(m[4]) < 60 && whole(m[5]) < 60
 	}
 	if m := separatedDate.FindStringSubmatch(text); m != nil {
 		date := spellDate(m[1], m[3], m[4])
@@ -119,7 +131,11 @@ func (s *spelled) setClock(m []string) bool {
 		}
 	}
 	s.seconds = 3600*hour + 60*minute + second
-	s.zoned, s.offset = m[4] != "" || m[5] != "", 3600*whole(m[6])+60*whole(m[7])
+	word := strings.ToUpper(m[4])
+	s.zoned, s.offset = word == "Z" || word == "UTC" || word == "GMT" || m[5] != "", 3600*whole(m[6])+60*whole(m[7])
+	if !s.zoned {
+		s.abbreviation = word
+	}
 	if m[5] == "-" {
 		s.offset = -s.offset
 	}
@@ -133,11 +149,7 @@ func spellNumber(number float64) (spelled, bool) {
 	switch {
 	case number >= 20000 && number < 60000:
 		// A serial with five decimals is up to half a second off.
-		seconds := (number - serialOf1970) * 86400
-		if minutes := math.Round(seconds / 60); math.Abs(seconds-60*minutes) < 0.6 {
-			seconds = 60 * minutes
-		}
-		return spellTime(time.Unix(int64(math.Round(seconds)), 0).UTC(), false), true
+		return spellTime(time.Unix(wholeSeconds((number-serialOf1970)*86400, 0.6), 0).UTC(), false), true
 	case number >= 8e8 && number < 4e9:
 		return spellTime(time.Unix(int64(number), 0).UTC(), true), true
 	case number >= 8e11 && number < 4e12:
@@ -145,6 +157,14 @@ func spellNumber(number float64) (spelled, bool) {
 	default:
 		return spelled{}, false
 	}
+}
+
+// wholeSeconds rounds to a second, or to a minute that lies within tolerance seconds.
+func wholeSeconds(seconds, tolerance float64) int64 {
+	if minutes := math.Round(seconds / 60); math.Abs(seconds-60*minutes) < tolerance {
+		return 60 * int64(minutes)
+	}
+	return int64(math.Round(seconds))
 }
 
 func spellTime(t time.Time, zoned bool) spelled {

@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	missingWords = []string{"", "-", "--", "---", "?", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing"}
+	missingWords = []string{"", "-", "--", "---", "?", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing", "unavailable", "unknown"}
 
 	plainNumber = regexp.MustCompile(`^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$`)
 	// One mark before exactly three digits may group thousands or start the decimals.

@@ -4,86 +4,19 @@ import (
 	"slices"
 	"strings"
 	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 )
 
-// Key returns what identifies a column name: its letters and digits in lower case.
-// "Dry-bulb (°C)" and "dry_bulb_c" have the same key.
-func Key(name string) string {
-	return strings.Map(func(char rune) rune {
-		if unicode.IsLetter(char) || unicode.IsDigit(char) {
-			return unicode.ToLower(char)
-		}
-		return -1
-	}, norm.NFKC.String(name))
-}
-
-// Header is a row of column names.
-type Header struct {
-	Names []string
-	units []string
-	// Each index finds columns by a looser spelling than the one before: the name in
-	// lower case, its key, and the key of the name without its unit.
-	indexes [3]map[string][]int
-}
-
-func newHeader(cells []string) *Header {
-	h := &Header{Names: slices.Clone(cells), units: make([]string, len(cells))}
-	for i := range h.indexes {
-		h.indexes[i] = make(map[string][]int, len(cells))
-	}
-	for column, name := range h.Names {
-		// A spreadsheet keeps a name as text by a leading apostrophe.
-		name = strings.TrimPrefix(name, "'")
-		bare := name
-		if open := strings.LastIndexAny(name, "([（"); open > 0 {
-			bare, h.units[column] = name[:open], Key(name[open:])
-		}
-		for i, spelling := range [3]string{strings.ToLower(norm.NFC.String(name)), Key(name), Key(bare)} {
-			if spelling != "" {
-				h.indexes[i][spelling] = append(h.indexes[i][spelling], column)
-			}
-		}
-	}
-	return h
-}
-
-// Column returns the place of the first of the names that the header has, or -1.
-// Letter case, punctuation and a unit in brackets do not matter.
-func (h *Header) Column(names ...string) int {
-	if columns := h.matches(names); len(columns) > 0 {
-		return columns[0]
-	}
-	return -1
-}
-
-func (h *Header) matches(names []string) []int {
-	for _, name := range names {
-		key := Key(name)
-		for i, spelling := range [3]string{strings.ToLower(norm.NFC.String(name)), key, key} {
-			if columns := h.indexes[i][spelling]; len(columns) > 0 {
-				return columns
-			}
-		}
-	}
-	return nil
-}
-
-// Unit returns the [Key] of a column's unit, from the brackets after its name or
-// from a row of units under the header, or "".
-func (h *Header) Unit(column int) string {
-	if column < 0 || column >= len(h.units) {
-		return ""
-	}
-	return h.units[column]
-}
-
 // Table is rows under a header. Beyond what [Rows] passes over, it leaves out a row
-// of units, repeats of the header, and totals at the end.
+// of units, repeats of the header, and totals, notes or another table at the end.
 type Table struct {
 	*Rows
 	*Header
+	// Below holds the notes under the table, once Next has returned false.
+	Below [][]string
+	// SecondTable is the line at which Next met the header of another table, or 0.
+	SecondTable int
+	// underHeader holds the rows of words between the header and the data. The first has the units.
+	underHeader [][]string
 	// rowLabels marks a table from R, whose rows start with a label that has no name.
 	rowLabels bool
 	// A spreadsheet pads the header over columns that have no name.
@@ -98,19 +31,72 @@ func FindTable(name, text string, isHeader func(*Header) bool) *Table {
 	if rows == nil {
 		return nil
 	}
+	return newTable(rows)
+}
+
+// mostUnderHeader allows for a logger's row of units and its row of methods, such as Avg.
+const mostUnderHeader = 2
+
+func newTable(rows *Rows) *Table {
 	t := &Table{Rows: rows, Header: newHeader(rows.Cells), headerWidth: rows.width}
 	first := rows.Fork()
-	if first.Next() && !slices.ContainsFunc(first.Cells, startsWithDigit) {
-		for column := range t.units {
-			if unit := Key(first.Cell(column)); unit != "" {
-				t.units[column] = unit
-			}
+	for first.Next() && len(t.underHeader) < mostUnderHeader && isWords(first.Cells) {
+		if !slices.Equal(first.Cells, t.Names) {
+			t.underHeader = append(t.underHeader, slices.Clone(first.Cells))
 		}
 		t.Rows.Next()
-		first.Next()
 	}
 	t.rowLabels = len(first.Cells) == len(t.Names)+1 && first.quotedStart && strings.Trim(first.Cells[0], "0123456789") == ""
 	return t
+}
+
+// GuessTable returns what looks most like a table, whatever its columns are called, or
+// nil. It serves to tell the user what a file holds.
+func GuessTable(name, text string) *Table {
+	var best *Table
+	for _, delimiter := range []byte{'\t', ';', ',', '|', Spaces} {
+		if delimiter == Spaces && best != nil && len(best.Names) > 1 {
+			break
+		}
+		rows := NewRows(name, text, delimiter)
+		headsData := func(cells []string) bool {
+			if !isWords(cells) {
+				return false
+			}
+			t := newTable(rows.Fork())
+			// A row of names over one row of values may only describe the site.
+			fits := func() bool {
+				return !isWords(t.Cells) && (t.width == t.headerWidth || len(t.Cells) == len(cells) || t.rowLabels)
+			}
+			return t.Rows.Next() && fits() && (!t.Rows.Next() || fits())
+		}
+		if rows.seek(headsData) && (best == nil || len(rows.Cells) > len(best.Names)) {
+			best = newTable(rows)
+		}
+	}
+	return best
+}
+
+// UnderName returns a column's cell in the row of units, or "".
+func (t *Table) UnderName(column int) string {
+	if len(t.underHeader) == 0 || column < 0 {
+		return ""
+	}
+	units := t.underHeader[0]
+	// Between blanks an empty cell leaves no trace. Only the time's is likely to be empty.
+	if t.delimiter == Spaces && len(units) == len(t.Names)-1 {
+		column--
+	}
+	if column < 0 || column >= len(units) {
+		return ""
+	}
+	return strings.Trim(units[column], "[]() ")
+}
+
+// isWords reports whether a row has neither a number nor a date.
+func isWords(cells []string) bool {
+	isNumber := func(cell string) bool { return startsWithDigit(cell) && !strings.HasPrefix(cell, "1/h") }
+	return !slices.ContainsFunc(cells, isNumber) && !slices.ContainsFunc(cells, separatedDate.MatchString)
 }
 
 func startsWithDigit(cell string) bool {
@@ -127,7 +113,7 @@ func (t *Table) Fork() *Table {
 
 // Only is [Header.Column], but refuses a name that stands over several columns.
 func (t *Table) Only(names ...string) (int, error) {
-	if columns := t.matches(names); len(columns) > 1 {
+	if columns := t.Columns(names...); len(columns) > 1 {
 		return -1, t.Errorf("columns %d and %d are both named %q; rename or remove one", columns[0]+1, columns[1]+1, t.Names[columns[0]])
 	}
 	return t.Column(names...), nil
@@ -136,8 +122,13 @@ func (t *Table) Only(names ...string) (int, error) {
 // Next moves to the next row of data. After it returns false, check [Table.Err].
 func (t *Table) Next() bool {
 	for t.err == nil && t.Rows.Next() {
-		if slices.Equal(t.Cells, t.Names) || t.atTotals() {
+		isThisRow := func(cells []string) bool { return slices.Equal(t.Cells, cells) }
+		if isThisRow(t.Names) || slices.ContainsFunc(t.underHeader, isThisRow) || t.atTotals() {
 			continue
+		}
+		if isWords(t.Cells) && t.atEnd() {
+			t.rest = ""
+			return false
 		}
 		if t.rowLabels {
 			t.Cells = slices.Delete(t.Cells, 0, 1)
@@ -149,6 +140,29 @@ func (t *Table) Next() bool {
 			len(t.Cells), len(t.Names))
 	}
 	return false
+}
+
+// atEnd reports whether this row of words starts another table or the closing notes.
+func (t *Table) atEnd() bool {
+	if len(t.Cells) > 1 && len(t.Cells) <= widestHeader && newHeader(t.Cells).HasClock() {
+		t.SecondTable = t.Line
+		return true
+	}
+	t.Below = t.closingNotes()
+	return t.Below != nil
+}
+
+// AtNotes reports whether this row and all after it are words alone.
+func (r *Rows) AtNotes() bool { return isWords(r.Cells) && r.closingNotes() != nil }
+
+func (r *Rows) closingNotes() (notes [][]string) {
+	for rest, more := r.Fork(), true; more; more = rest.Next() {
+		if !isWords(rest.Cells) || len(notes) == searchedLines {
+			return nil
+		}
+		notes = append(notes, slices.Clone(rest.Cells))
+	}
+	return notes
 }
 
 // Err returns what ended the rows early, or nil.

@@ -99,7 +99,7 @@ func TestSpellingsOfOneTable(t *testing.T) {
 		"British":         "date\tdry_bulb_c\n01/07/2016 23:00\t−1.5\n02/07/2016\t1\u00a0234\n",
 		"month names":     "time|dry_bulb_c\n1 Jul 2016 23:00|1.5-\nJuly 2, 2016 0:00|1.234E+03\n",
 		"offsets":         "time,dry_bulb_c\n2016-07-01T22:00:00Z,-1.5\n2016-07-02 04:30+0530,1234\n",
-		"UTC header":      "time (UTC),dry_bulb_c\n20160701:2200,-1.5\n201607012300,1234\n",
+		"compact":         "time,dry_bulb_c\n20160701:2300,-1.5\n201607020000,1234\n",
 		"Unix":            "timestamp,dry_bulb_c\n1467410400,-1.5\n1467414000000,1234\n",
 		"serial days":     "time;dry_bulb_c\n42552,95833;-1,5\n42553;1234\n",
 		"hour 24":         "year month day hour dry_bulb_c\n2016  7  1 23 -1.5\n2016\t7 1 24 1234\n",

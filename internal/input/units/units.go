@@ -5,6 +5,7 @@ package units
 import (
 	"fmt"
 	"strings"
+	"unicode"
 )
 
 // Quantity is what a value measures. Each has one unit on our side.
@@ -77,9 +78,9 @@ func unitsOf(quantity Quantity, supply Supply) []spelledUnit {
 	table := map[Quantity][]spelledUnit{
 		Number: {{Unit{"1", 1, 0}, "-"}},
 		Temperature: {
-			{Unit{"C", 1, 0}, "degc celsius oc degreesc degreescelsius"},
+			{Unit{"C", 1, 0}, "degc celsius oc degreesc degreecelsius degreescelsius"},
 			{Unit{"K", 1, 273.15}, "kelvin degk"},
-			{Unit{"F", 1.8, 32}, "degf fahrenheit of degreesf degreesfahrenheit"},
+			{Unit{"F", 1.8, 32}, "degf fahrenheit of degreesf degreefahrenheit degreesfahrenheit"},
 		},
 		CO2: {
 			{Unit{"ppm", 1, 0}, "ppmv"},
@@ -146,7 +147,7 @@ func Of(quantity Quantity, supply Supply) []Unit {
 	return list
 }
 
-var plainSpelling = strings.NewReplacer("°", "", "º", "", "³", "3", "²", "2", "^", "", " ", "")
+var plainSpelling = strings.NewReplacer("°", "", "º", "", "℃", "C", "℉", "F", "³", "3", "²", "2", "^", "", " ", "")
 
 // Parse finds a unit by its name, in any case and with or without °, ² and ³.
 func Parse(quantity Quantity, name string, supply Supply) (Unit, error) {
@@ -161,4 +162,30 @@ func Parse(quantity Quantity, name string, supply Supply) (Unit, error) {
 		names = append(names, unit.Name)
 	}
 	return Unit{}, fmt.Errorf("%q is not a unit of %s; use one of %s", name, quantity, strings.Join(names, ", "))
+}
+
+// Find is [Parse] for the spellings of files, in which punctuation is anyone's guess:
+// m_s, W m-2, kg per s.
+func Find(quantity Quantity, name string, supply Supply) (Unit, bool) {
+	if unit, err := Parse(quantity, name, supply); err == nil {
+		return unit, true
+	}
+	typed := strings.Replace(lettersAndDigits(name), "per", "", 1)
+	for _, unit := range unitsOf(quantity, supply) {
+		for _, spelling := range append(strings.Fields(unit.aliases), unit.Name) {
+			if typed != "" && typed == lettersAndDigits(spelling) {
+				return unit.Unit, true
+			}
+		}
+	}
+	return Unit{}, false
+}
+
+func lettersAndDigits(text string) string {
+	return strings.Map(func(char rune) rune {
+		if unicode.IsLetter(char) || unicode.IsDigit(char) {
+			return unicode.ToLower(char)
+		}
+		return -1
+	}, plainSpelling.Replace(text))
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/controllertest"
+	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
@@ -74,27 +75,34 @@ const (
 		"2016-07-13 00:15,24.5,520,0\n2016-07-13 00:20,25,530,0.3\n2016-07-13 02:00,22,400,0.1\n"
 )
 
+func samplesOf(text string) ([][]grhdp.Sample, error) {
+	series, err := parseLog("log.csv", text, logOptions{zones: controllertest.Zones(1), step: 5 * time.Minute, airDensity: 1.2})
+	if err != nil {
+		return nil, err
+	}
+	return series.samples(), nil
+}
+
 func TestGapsAndFaultsSplitALog(t *testing.T) {
-	zones := controllertest.Zones(1)
-	want, err := parseLog("log.csv", smallLog, zones, 5*time.Minute)
+	want, err := samplesOf(smallLog)
 	if err != nil || fmt.Sprint(want) != "[[{[{23.5 500}] [0.1]} {[{24 510}] [0.2]}] [{[{24.5 520}] [0]} {[{25 530}] [0.3]}] [{[{22 400}] [0.1]}]]" {
 		t.Fatal(want, err)
 	}
 	german := "Export\n\n" + strings.NewReplacer(",", ";", ".", ",", "2016-07-13", "13.07.2016", "zone1", "ZONE1").Replace(smallLog)
-	if got, err := parseLog("log.csv", german, zones, 5*time.Minute); err != nil || !reflect.DeepEqual(got, want) {
+	if got, err := samplesOf(german); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("as a German spreadsheet saves it: %v, %v", got, err)
 	}
 }
 
 func TestBadLogs(t *testing.T) {
 	for want, text := range map[string]string{
-		"no header row has the column zone1_flow_kg_s": "a,b\n1,2\n",
-		"no column zone1_co2_ppm":                      strings.Replace(smallLog, "co2", "voc", 1),
-		"log.csv:3: zone1_flow_kg_s is 720":            strings.Replace(smallLog, "0.2", "720", 1),
-		"60 s apart":                                   logHeader + "2016-07-13 00:00,23,500,0\n2016-07-13 00:01,23,500,0\n",
-		"must be in °C":                                logHeader + "2016-07-13 00:00,296,500,0\n",
+		`zone1_temp. The columns are "a", "b"`: "a,b\n1,2\n",
+		`columns.zone1_co2 = "COLUMN"`:         strings.Replace(smallLog, "co2", "voc", 1),
+		"log.csv:3: zone1_flow_kg_s is 720":    strings.Replace(smallLog, "0.2", "720", 1),
+		"60 s apart":                           logHeader + "2016-07-13 00:00,23,500,0\n2016-07-13 00:01,23,500,0\n",
+		`units.zone1_temp = "K"`:               logHeader + "2016-07-13 00:00,296,500,0\n",
 	} {
-		if _, err := parseLog("log.csv", text, controllertest.Zones(1), 5*time.Minute); !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
+		if _, err := samplesOf(text); !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -104,7 +112,7 @@ func FuzzParseLog(f *testing.F) {
 	f.Add(smallLog)
 	zones := controllertest.Zones(1)
 	f.Fuzz(func(t *testing.T, text string) {
-		stretches, _ := parseLog("log.csv", text, zones, 5*time.Minute)
+		stretches, _ := samplesOf(text)
 		for _, stretch := range stretches {
 			for _, sample := range stretch {
 				if _, plausible := zones[0].Reading(sample.Air[0]); !plausible || !(sample.Flows[0] < 1) {
