@@ -133,7 +133,9 @@ func traceColumns(t testing.TB, folder string, suffixes ...string) (columns [][]
 // expectSameControl checks that a record is complete and has another's sends and flows.
 func expectSameControl(t testing.TB, got, want string) {
 	t.Helper()
-	decisions := func(folder string) [][]string { return traceColumns(t, folder, "sent", "_flow_kg_s", "_heat_w", "_cool_w") }
+	decisions := func(folder string) [][]string {
+		return traceColumns(t, folder, "sent", "_flow_kg_s", "_heat_w", "_cool_w")
+	}
 	if wanted := decisions(want); len(wanted) < 2 || !slices.EqualFunc(decisions(got), wanted, slices.Equal) || readSummary(t, got)["complete"] != true {
 		t.Errorf("%s is incomplete, or its sends or flows differ from those of %s", got, want)
 	}

@@ -47,7 +47,11 @@ func printResult(command *cobra.Command, result *hvacbridge.Record, asJSON bool)
 		return table.Flush()
 	}
 	row("Communication rate", "%.2f %% of steps", summary.CommunicationRatePct)
-	row("Temperature violation", "%.2f %% of steps, at worst %.2f K, in all %.2f K·h", summary.TempViolationPct, summary.TempMaxDeviationK, summary.ThermalDiscomfortKH)
+	if summary.TempNotMeasured {
+		row("Temperature violation", "not measured")
+	} else {
+		row("Temperature violation", "%.2f %% of steps, at worst %.2f K, in all %.2f K·h", summary.TempViolationPct, summary.TempMaxDeviationK, summary.ThermalDiscomfortKH)
+	}
 	if summary.TempViolationPct > 0 {
 		row("", "too cold %.2f %%, too warm %.2f %%; %.2f %% for the mean zone", summary.TooColdPct, summary.TooWarmPct, summary.ZoneViolationPct)
 	}
@@ -70,6 +74,9 @@ func printResult(command *cobra.Command, result *hvacbridge.Record, asJSON bool)
 	}
 	if summary.SensorFaultSteps > 0 {
 		row("Sensor faults", "%d steps", summary.SensorFaultSteps)
+	}
+	if len(summary.Warnings) > 0 {
+		fmt.Fprintf(table, "\nWARNING:\n  %s\n", strings.Join(metrics.ExplainWarnings(summary.Warnings), "\n  "))
 	}
 	if len(summary.Violations) > 0 {
 		fmt.Fprintf(table, "\nWhy:\n  %s\n", strings.Join(metrics.Explain(summary.Violations), "\n  "))

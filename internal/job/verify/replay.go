@@ -57,6 +57,7 @@ func newReplay(run *record.Record, model *scenarios.Model, plant sim.Plant) (*re
 	}
 	p.loop = assemble.LoopOf(s, p, decider)
 	p.scorer = metrics.NewScorer(p.loop.Zones, s.Run.Step())
+	p.scorer.ScoreUnmeasured = run.Manifest.FormatVersion == 1
 	p.asOfSummary = p.scorer.Summary()
 	p.flows, err = newFlowChecker(s, model, run.Summary.MaxEncryptionError)
 	return p, err

@@ -13,6 +13,9 @@ const joulesPerKWH = 3.6e6
 
 // Scorer accumulates a [Summary].
 type Scorer struct {
+	// ScoreUnmeasured scores a sensor that never read as within its range, as record format 1 did.
+	ScoreUnmeasured bool
+
 	zones []sim.Zone
 	step  time.Duration
 
@@ -24,11 +27,12 @@ type Scorer struct {
 	tempExcess, co2Excess, worstCO2 float64
 	heating, cooling                float64 // W, summed over the steps
 	controlTimes                    durations
+	checks                          []zoneCheck
 }
 
 // NewScorer scores steps of this length.
 func NewScorer(zones []sim.Zone, step time.Duration) *Scorer {
-	return &Scorer{zones: zones, step: step, byZone: make([]troubles, len(zones)), controlTimes: durations{}}
+	return &Scorer{zones: zones, step: step, byZone: make([]troubles, len(zones)), controlTimes: durations{}, checks: make([]zoneCheck, len(zones))}
 }
 
 // ZoneState returns the air by which a zone is scored and recorded: the true state
@@ -58,6 +62,9 @@ func ZoneState(step *bridge.Step, index int, zone sim.Zone) sim.Air {
 func (s *Scorer) Add(step *bridge.Step) {
 	totals := &s.totals
 	totals.SetupBytes += int64(step.Reply.SetupBytes)
+	for i := range s.checks {
+		s.checks[i].add(step, i, &s.zones[i], s.step)
+	}
 	if !step.Scored {
 		return
 	}
@@ -143,10 +150,14 @@ func (s *Scorer) Summary() Summary {
 	summary.ControlMSMedian = s.controlTimes.medianMS()
 
 	co2Zones := 0
-	for _, zone := range s.zones {
-		if !zone.NoCO2 {
+	summary.TempNotMeasured = summary.Steps > 0 && !s.ScoreUnmeasured
+	for i, zone := range s.zones {
+		check := &s.checks[i]
+		if !zone.NoCO2 && (check.co2Steps > 0 || s.ScoreUnmeasured) {
 			co2Zones++
 		}
+		summary.TempNotMeasured = summary.TempNotMeasured && check.tempSteps == 0
+		summary.Warnings = append(summary.Warnings, check.warnings(&zone, summary.Steps, s.step)...)
 	}
 	if co2Zones > 0 {
 		summary.CO2ViolationPct = new(percent(s.anyZone[stuffy]))

@@ -1,8 +1,10 @@
 // Package metrics scores a run as its steps stream past, in constant memory.
 package metrics
 
+import "encoding/json"
+
 // Summary is the content of summary.json. All figures but SetupBytes cover the
-// scored steps. The CO2 figures are nil for a building without CO2 sensors.
+// scored steps. The CO2 figures are nil where no CO2 sensor gave a reading.
 // A tag "since" names the record format that added a figure.
 type Summary struct {
 	Complete bool `json:"complete"`
@@ -37,6 +39,10 @@ type Summary struct {
 	ZoneViolationPct float64 `json:"zone_violation_pct" since:"2"`
 	// Violations says which zones left their range, and why.
 	Violations []Violation `json:"violations,omitempty" since:"2"`
+	// Warnings holds the signs that the plant is wired wrongly, which would void the figures.
+	Warnings []Warning `json:"warnings,omitempty" since:"2"`
+	// TempNotMeasured marks a run in which no zone gave a temperature. Its temperature figures are null in JSON.
+	TempNotMeasured bool `json:"temp_not_measured,omitempty" since:"2"`
 
 	BytesUp            int64   `json:"bytes_up"`
 	BytesDown          int64   `json:"bytes_down"`
@@ -50,3 +56,20 @@ type Summary struct {
 
 // EnergyKWH returns the heating and the cooling together.
 func (s Summary) EnergyKWH() float64 { return s.HeatingKWH + s.CoolingKWH }
+
+// MarshalJSON gives no score to temperatures that were not measured.
+func (s Summary) MarshalJSON() ([]byte, error) {
+	type figures Summary
+	if !s.TempNotMeasured {
+		return json.Marshal(figures(s))
+	}
+	return json.Marshal(struct {
+		figures
+		Violation     *float64 `json:"temp_violation_pct"`
+		Deviation     *float64 `json:"temp_max_deviation_k"`
+		Discomfort    *float64 `json:"thermal_discomfort_kh"`
+		Cold          *float64 `json:"too_cold_pct"`
+		Warm          *float64 `json:"too_warm_pct"`
+		ZoneViolation *float64 `json:"zone_violation_pct"`
+	}{figures: figures(s)})
+}

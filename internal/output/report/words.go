@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/bytesize"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 )
 
@@ -54,6 +55,10 @@ func cards(run *record.Record) []card {
 	if s.CO2ViolationPct != nil && s.CO2MaxDeviationPPM != nil && s.CO2DiscomfortPPMH != nil {
 		co2Card = violationCard(co2Card.Label, *s.CO2ViolationPct, fmt.Sprintf("at worst %.0f ppm, in all %.1f ppm·h", *s.CO2MaxDeviationPPM, *s.CO2DiscomfortPPMH))
 	}
+	tempCard := card{Label: "Temperature violation", Value: "–", Detail: "not measured"}
+	if !s.TempNotMeasured {
+		tempCard = violationCard(tempCard.Label, s.TempViolationPct, fmt.Sprintf("at worst %.2f K, in all %.2f K·h", s.TempMaxDeviationK, s.ThermalDiscomfortKH))
+	}
 	traffic, unit, _ := strings.Cut(bytesize.Text(s.BytesUp+s.BytesDown), " ")
 	encryption := "on plaintext"
 	if run.Manifest.Circuit != "none" {
@@ -61,7 +66,7 @@ func cards(run *record.Record) []card {
 	}
 	return []card{
 		{"Communication rate", twoDecimals(s.CommunicationRatePct), "%", fmt.Sprintf("%.0f of %d steps sent", s.CommunicationRatePct*float64(s.Steps)/100, s.Steps), ""},
-		violationCard("Temperature violation", s.TempViolationPct, fmt.Sprintf("at worst %.2f K, in all %.2f K·h", s.TempMaxDeviationK, s.ThermalDiscomfortKH)),
+		tempCard,
 		co2Card,
 		{"Cooling", fmt.Sprintf("%.0f", s.CoolingKWH), "kWh", "sensible heat taken from the zones", ""},
 		{"Traffic", traffic, unit, fmt.Sprintf("%s up, %s down; %s to set up", bytesize.Text(s.BytesUp), bytesize.Text(s.BytesDown), bytesize.Text(s.SetupBytes)), ""},
@@ -95,6 +100,9 @@ func alerts(run *record.Record) (texts []string) {
 	}
 	if s.SensorFaultSteps > 0 {
 		texts = append(texts, fmt.Sprintf("At %d steps a zone had no plausible reading and held its flow.", s.SensorFaultSteps))
+	}
+	for _, line := range metrics.ExplainWarnings(s.Warnings) {
+		texts = append(texts, "In "+line+".")
 	}
 	return texts
 }
