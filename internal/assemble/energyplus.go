@@ -3,6 +3,7 @@ package assemble
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
@@ -53,6 +54,11 @@ func openEnergyPlus(s *scenarios.Scenario, nextPeriod func() energyplus.Period) 
 				Lag: time.Duration(zone.EmitterLagS * float64(time.Second)), RadiantFraction: zone.EmitterRadiantFraction,
 			})
 		}
+	}
+	if control := s.Controller; control.Kind == "constant" && nextPeriod == nil {
+		// So a run with everything off is the same as one of EnergyPlus alone.
+		each := func(amount float64) []float64 { return slices.Repeat([]float64{amount}, len(s.Zones)) }
+		config.WarmUp = &sim.Command{Flows: each(control.ConstantFlowKgS), Heat: each(control.ConstantHeatW), Cool: each(control.ConstantCoolW)}
 	}
 	plant, err := energyplus.Open(config)
 	if err != nil {

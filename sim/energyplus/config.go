@@ -36,6 +36,9 @@ type Config struct {
 	Emitters []Emitter
 	// Signals, if not nil, keeps the model's own HVAC. It is in the order of Zones.
 	Signals []ZoneSignals
+	// WarmUp, if not nil, is the command during EnergyPlus's own warm-up, which comes before the
+	// first step. Otherwise the zones are held in their bands, or left to the model's own HVAC.
+	WarmUp *sim.Command
 
 	Period Period
 	// NextPeriod, if not nil, replaces Period at every Reset.

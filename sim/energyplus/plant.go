@@ -120,7 +120,11 @@ func (p *Plant) start(ctx context.Context, period Period) error {
 		Measured: make([]sim.Air, zones), Actual: make([]sim.Air, zones),
 	}
 	for p.run.Phase() == engine.WarmingUp {
-		p.hvac.warmUp(p.run, p.run.Time(period.Start.Year(), p.zoneStep), p.settings)
+		if p.config.WarmUp != nil {
+			p.hvac.apply(p.run, *p.config.WarmUp, p.settings)
+		} else {
+			p.hvac.warmUp(p.run, p.run.Time(period.Start.Year(), p.zoneStep), p.settings)
+		}
 		if err := p.advance(ctx); err != nil {
 			return err
 		}
