@@ -8,6 +8,7 @@
 package bridge
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/stopwatch"
+	"github.com/hvacbridge/hvacbridge/internal/part/estimate"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
@@ -32,6 +34,10 @@ type Loop struct {
 	// Local marks a controller that lives in the building, as a thermostat does. It is
 	// asked at every step, nothing is sent, and Trigger is not used.
 	Local bool
+	// SkipEstimates saves the work of estimating, where no part needs a [sim.Estimate].
+	SkipEstimates bool
+	// FirstGuess, if not 0, multiplies the gains that the estimates start from.
+	FirstGuess float64
 }
 
 // Step is one finished control step. It is valid until its observer returns.
@@ -55,6 +61,8 @@ type Step struct {
 	Heat, Cool []float64
 	// Bands holds each zone's bands at the step's start.
 	Bands []sim.Outlook
+	// Estimates holds what the building knew of each zone then, or is nil.
+	Estimates []sim.Estimate
 }
 
 // NewStep returns a step with room for so many zones.
@@ -114,6 +122,8 @@ type simulation struct {
 	// served marks the zones that have had a command from the controller.
 	served  []bool
 	started bool
+	// estimators keep step.Estimates up to date.
+	estimators []*estimate.Zone
 }
 
 func newSimulation(loop Loop) *simulation {
@@ -124,6 +134,12 @@ func newSimulation(loop Loop) *simulation {
 	}
 	for i, zone := range loop.Zones {
 		run.lastSent[i] = zone.Neutral()
+	}
+	if !loop.SkipEstimates {
+		run.step.Estimates = make([]sim.Estimate, zones)
+		for i, zone := range loop.Zones {
+			run.estimators = append(run.estimators, estimate.New(zone, &run.step.Estimates[i], cmp.Or(loop.FirstGuess, 1)))
+		}
 	}
 	return run
 }
@@ -150,13 +166,26 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 		anyPlausible = anyPlausible || plausible
 		anyUnserved = anyUnserved || plausible && !s.served[i]
 	}
+	s.estimate()
 	ask := anyUnserved || anyPlausible && (s.Local || s.Trigger.Send(trigger.State{
-		Air: step.Readings, LastSent: s.lastSent, StepsSinceSend: s.stepsSinceSend, Time: observation.Time, Bands: step.Bands, Held: step.Command(),
+		Air: step.Readings, LastSent: s.lastSent, StepsSinceSend: s.stepsSinceSend, Time: observation.Time, Bands: step.Bands, Estimates: step.Estimates, Held: step.Command(),
 	}))
 	if step.Sent = ask && !s.Local; !ask {
 		return nil
 	}
 	return s.send(ctx)
+}
+
+// estimate shows each estimator the new reading, and the command that led to it.
+func (s *simulation) estimate() {
+	step := &s.step
+	for i, estimator := range s.estimators {
+		if step.Faulty[i] {
+			estimator.Miss()
+		} else {
+			estimator.Update(step.Start.Time, step.Readings[i], [...]float64{step.Flows[i], step.Heat[i], step.Cool[i]}, step.Bands[i])
+		}
+	}
 }
 
 // keep copies the observation, whose slices the plant is about to reuse.
@@ -185,7 +214,7 @@ func (s *simulation) send(ctx context.Context) error {
 	step := &s.step
 	request := controller.Request{
 		Air: step.Readings, Flows: step.Flows, Heat: step.Heat, Cool: step.Cool,
-		Time: step.Start.Time, OutdoorTemp: step.Start.OutdoorTemp, Bands: step.Bands,
+		Time: step.Start.Time, OutdoorTemp: step.Start.OutdoorTemp, Bands: step.Bands, Estimates: step.Estimates,
 	}
 	if s.started {
 		request.Elapsed = step.Start.Time.Sub(s.lastSentAt)

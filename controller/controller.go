@@ -38,6 +38,8 @@ type Request struct {
 	OutdoorTemp float64
 	// Bands holds each zone's present and coming band. Nil means those of its Comfort.
 	Bands []sim.Outlook
+	// Estimates holds what the building has worked out about each zone, or is nil.
+	Estimates []sim.Estimate
 }
 
 // Reply is a controller's answer and what it cost.
@@ -96,4 +98,12 @@ func (r Request) Check(zones int) error {
 // Limited is a [Controller] that cannot drive every actuator, and leaves the others off.
 type Limited interface {
 	Drives(actuator sim.Actuator) bool
+}
+
+// CheckEstimates is [Request.Check] for a controller that also needs each zone's estimate.
+func (r Request) CheckEstimates(zones int) error {
+	if err := r.Check(zones); err != nil || len(r.Estimates) == zones {
+		return err
+	}
+	return fmt.Errorf("the controller needs estimates for %d zones, as bridge.Loop makes them, and got %d", zones, len(r.Estimates))
 }

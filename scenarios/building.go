@@ -32,8 +32,10 @@ type Supply struct {
 
 // Sensors is the table [sensors].
 type Sensors struct {
-	TempNoiseK  float64 `toml:"temp_noise_k" default:"0.05" range:"0..10" doc:"The standard deviation of a temperature reading."`
-	CO2NoisePPM float64 `toml:"co2_noise_ppm" default:"10" range:"0..1000" doc:"The standard deviation of a CO2 reading."`
+	TempNoiseK       float64 `toml:"temp_noise_k" default:"0.05" range:"0..10" doc:"The standard deviation of a temperature reading."`
+	CO2NoisePPM      float64 `toml:"co2_noise_ppm" default:"10" range:"0..1000" doc:"The standard deviation of a CO2 reading."`
+	TempResolutionK  float64 `toml:"temp_resolution_k" default:"0" range:"0..10" doc:"The built-in house rounds each temperature reading to this. 0 means not at all."`
+	CO2ResolutionPPM float64 `toml:"co2_resolution_ppm" default:"0" range:"0..1000" doc:"The same for CO2."`
 }
 
 // Zone is one table of [[zones]].

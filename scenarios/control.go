@@ -2,7 +2,7 @@ package scenarios
 
 // Controller is the table [controller].
 type Controller struct {
-	Kind              string  `toml:"kind" default:"grhdp" oneof:"grhdp,mpc,pi,constant,external" doc:"grhdp is the learned actor and mpc the paper's model-based rival. pi and constant are baselines, and run on plaintext. external is your own."`
+	Kind              string  `toml:"kind" default:"grhdp" oneof:"grhdp,mpc,pi,constant,thermostat,external" doc:"grhdp is the learned actor and mpc the paper's model-based rival. pi and constant are baselines, and run on plaintext. thermostat acts in the building at every step, with no trigger, and is the yardstick for energy. external is your own."`
 	Model             string  `toml:"model" default:"builtin:fresno-july" path:"true" doc:"The file that bridge train wrote, or builtin:NAME. It holds the controller and the learned trigger. --model sets it."`
 	FlowResolutionKgS float64 `toml:"flow_resolution_kg_s" default:"0.001" range:"0.000000001..1" doc:"The actuators' resolution. Every flow is rounded to it."`
 	ConstantFlowKgS   float64 `toml:"constant_flow_kg_s" default:"0.1" range:"0..1000" doc:"Each zone's flow under the constant controller."`

@@ -56,8 +56,8 @@ const (
 	maxPlausibleCO2  = 50000
 )
 
-// outdoorCO2 stands in for a missing CO2 sensor: air this fresh asks for no flow.
-const outdoorCO2 = 400
+// FreshCO2 is outdoor air, in ppm. It stands in for a missing sensor, since it asks for no flow.
+const FreshCO2 = 400
 
 // Reading returns a sensor reading as controllers and triggers may use it, and
 // whether it is plausible: -60 to 90 °C and 100 to 50,000 ppm.
@@ -67,7 +67,7 @@ const outdoorCO2 = 400
 func (z Zone) Reading(measured Air) (Air, bool) {
 	air := Air{Temp: math.Round(measured.Temp*1000) / 1000, CO2: math.Round(measured.CO2*10) / 10}
 	if z.NoCO2 {
-		air.CO2 = outdoorCO2
+		air.CO2 = FreshCO2
 	}
 	plausible := air.Temp >= minPlausibleTemp && air.Temp <= maxPlausibleTemp &&
 		air.CO2 >= minPlausibleCO2 && air.CO2 <= maxPlausibleCO2
@@ -87,5 +87,5 @@ func (z Zone) Actuate(flow, resolution float64) float64 {
 
 // Neutral returns the air of a zone that needs nothing: fresh, and at its reference.
 func (z Zone) Neutral() Air {
-	return Air{Temp: z.Comfort.ReferenceTemp, CO2: outdoorCO2}
+	return Air{Temp: z.Comfort.ReferenceTemp, CO2: FreshCO2}
 }

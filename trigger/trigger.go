@@ -32,6 +32,8 @@ type State struct {
 	// send would replace.
 	Bands []sim.Outlook
 	Held  sim.Command
+	// Estimates holds what the building has worked out about each zone, or is nil.
+	Estimates []sim.Estimate
 }
 
 // Func makes a [Trigger] of a function.

@@ -26,7 +26,7 @@ var (
 // 2016 follow the measured daily highs and lows under a clear sky. All other days
 // are those of [SyntheticFresno] with seed 0.
 func Fresno(date time.Time, days int) *Series {
-	plan := syntheticDays(date, days, 0)
+	plan := varyDays(climateOn, date, days, 0)
 	for i := range plan {
 		// The neighbours outside the period only shape its first and last night.
 		year, month, day := date.AddDate(0, 0, i-1).Date()
@@ -39,7 +39,7 @@ func Fresno(date time.Time, days int) *Series {
 			plan[i].low = celsius(july2016Lows[30])
 		}
 	}
-	return fresnoSeries(date, plan)
+	return plannedSeries(FresnoSite(), date, plan)
 }
 
 func celsius(fahrenheit float64) float64 {
@@ -60,10 +60,10 @@ type dayPlan struct {
 	cloud               float64 // 0 for a clear sky to 1 for an overcast one
 }
 
-// fresnoSeries builds the hours of all days of plan but the first and the last,
+// plannedSeries builds the hours of all days of plan but the first and the last,
 // which are the eve and the morrow of the period.
-func fresnoSeries(date time.Time, plan []dayPlan) *Series {
-	s := newSeries(FresnoSite(), date, len(plan)-2)
+func plannedSeries(site Site, date time.Time, plan []dayPlan) *Series {
+	s := newSeries(site, date, len(plan)-2)
 	s.air = track[air]{float64(s.start.Unix()), secondsPerHour, make([]air, s.days*24+1)}
 	for i := range s.air.samples {
 		day, hour := 1+i/24, i%24

@@ -26,11 +26,11 @@ var fresnoClimate = [12]dayPlan{
 // date on: the season's means, plus warm and cool spells and a few heat waves.
 // The same seed and date give the same weather.
 func SyntheticFresno(date time.Time, days int, seed uint64) *Series {
-	return fresnoSeries(date, syntheticDays(date, days, seed))
+	return plannedSeries(FresnoSite(), date, varyDays(climateOn, date, days, seed))
 }
 
-// syntheticDays plans the days of a period, its eve and its morrow.
-func syntheticDays(date time.Time, days int, seed uint64) []dayPlan {
+// varyDays plans the days of a period, its eve and its morrow, around the usual ones.
+func varyDays(usual func(time.Time) dayPlan, date time.Time, days int, seed uint64) []dayPlan {
 	const (
 		spellSpread  = 2.6  // K, standard deviation of the daily high
 		persistence  = 0.75 // correlation of one day's spell with the next
@@ -49,7 +49,7 @@ func syntheticDays(date time.Time, days int, seed uint64) []dayPlan {
 			wave = heatWave{days: 4 + random.IntN(6), peak: 3 + 3*random.Float64()}
 		}
 		heat := wave.next()
-		day := climateOn(date.AddDate(0, 0, i-1))
+		day := usual(date.AddDate(0, 0, i-1))
 		day.high += min(spell+heat, hottestSpell)
 		// The night remembers the day before, and swings less than the afternoon.
 		day.low += 0.75*min((spell+yesterday)/2+heat, hottestSpell) + 0.8*random.NormFloat64()

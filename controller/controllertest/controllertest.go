@@ -12,6 +12,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
+	"github.com/hvacbridge/hvacbridge/internal/part/estimate"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -52,7 +53,7 @@ func TestController(t *testing.T, subject controller.Controller, zones []sim.Zon
 
 	t.Run("flows stay within the actuators' range", func(t *testing.T) {
 		for turn, air := range readings {
-			for i, flow := range ask(t, subject, len(zones), air, time.Duration(turn)*time.Hour) {
+			for i, flow := range ask(t, subject, zones, air, time.Duration(turn)*time.Hour) {
 				if !(flow >= 0 && flow <= zones[i].MaxFlow) {
 					t.Errorf("%s gets %g kg/s at %+v", zones[i].Name, flow, air)
 				}
@@ -60,9 +61,9 @@ func TestController(t *testing.T, subject controller.Controller, zones []sim.Zon
 		}
 	})
 	t.Run("a new simulation forgets the last", func(t *testing.T) {
-		first := ask(t, subject, len(zones), readings[0], 0)
-		ask(t, subject, len(zones), readings[1], time.Hour)
-		for i, flow := range ask(t, subject, len(zones), readings[0], 0) {
+		first := ask(t, subject, zones, readings[0], 0)
+		ask(t, subject, zones, readings[1], time.Hour)
+		for i, flow := range ask(t, subject, zones, readings[0], 0) {
 			const encryptionNoise = 5e-3
 			if math.Abs(flow-first[i]) > encryptionNoise*zones[i].MaxFlow {
 				t.Errorf("%s got %g kg/s, then %g", zones[i].Name, first[i], flow)
@@ -77,9 +78,14 @@ func TestController(t *testing.T, subject controller.Controller, zones []sim.Zon
 	})
 }
 
-func ask(t *testing.T, subject controller.Controller, zones int, air sim.Air, elapsed time.Duration) []float64 {
+func ask(t *testing.T, subject controller.Controller, served []sim.Zone, air sim.Air, elapsed time.Duration) []float64 {
 	t.Helper()
+	zones := len(served)
 	request := controller.Request{Air: slices.Repeat([]sim.Air{air}, zones), Flows: make([]float64, zones), Elapsed: elapsed}
+	request.Time, request.Estimates = time.Unix(0, 0).Add(elapsed), make([]sim.Estimate, zones)
+	for i, zone := range served {
+		estimate.New(zone, &request.Estimates[i], 1).Update(request.Time, air, [3]float64{}, zone.Outlook(request.Time))
+	}
 	reply, err := subject.Control(t.Context(), request)
 	if err != nil {
 		t.Fatal(err)
@@ -89,6 +95,13 @@ func ask(t *testing.T, subject controller.Controller, zones int, air sim.Air, el
 	}
 	if slices.ContainsFunc(request.Air, func(a sim.Air) bool { return a != air }) || slices.Max(request.Flows) != 0 {
 		t.Error("Control changed the request")
+	}
+	for i, zone := range served {
+		for _, actuator := range []sim.Actuator{sim.Heater, sim.Cooler} {
+			if power := reply.Command().At(actuator, i); !(power >= 0 && power <= zone.Limit(actuator)) {
+				t.Errorf("the %v of %s gets %g W at %+v", actuator, zone.Name, power, air)
+			}
+		}
 	}
 	return slices.Clone(reply.Flows)
 }

@@ -30,11 +30,12 @@ type controllerKind struct {
 
 // controllerKinds has a row for each value in the oneof tag of scenarios.Controller.Kind.
 var controllerKinds = map[string]controllerKind{
-	"grhdp":    {plain: plainActor, encrypt: encryptedActor, learned: true},
-	"mpc":      {plain: plainMPC, encrypt: encryptedMPC, circuit: "linear", learned: true},
-	"pi":       {plain: withoutModel(PI)},
-	"constant": {plain: withoutModel(constant)},
-	External:   {plain: externalController},
+	"grhdp":      {plain: plainActor, encrypt: encryptedActor, learned: true},
+	"mpc":        {plain: plainMPC, encrypt: encryptedMPC, circuit: "linear", learned: true},
+	"pi":         {plain: withoutModel(PI)},
+	"constant":   {plain: withoutModel(constant)},
+	"thermostat": {plain: withoutModel(thermostat), local: true},
+	External:     {plain: externalController},
 }
 
 func withoutModel[C controller.Controller](build func(*scenarios.Scenario) C) func(*scenarios.Scenario, *scenarios.Model) (controller.Controller, error) {
@@ -141,6 +142,10 @@ func PI(s *scenarios.Scenario) *controller.PI {
 		Bias: keys.BiasFraction, Proportional: keys.ProportionalPerK, Integral: keys.IntegralPerKH,
 		CO2Margin: keys.CO2MarginPPM, CO2FlowAtLimit: keys.CO2AtLimitFraction,
 	}, s.ControlZones())
+}
+
+func thermostat(s *scenarios.Scenario) *controller.Thermostat {
+	return controller.NewThermostat(s.ControlZones())
 }
 
 func constant(s *scenarios.Scenario) *controller.Constant {

@@ -20,6 +20,11 @@ func House(s *scenarios.Scenario, seed uint64) (sim.Plant, error) {
 	if err != nil {
 		return nil, err
 	}
+	return HouseIn(s, series, seed)
+}
+
+// HouseIn is [House] in the given weather, whose days are the period.
+func HouseIn(s *scenarios.Scenario, series *weather.Series, seed uint64) (sim.Plant, error) {
 	building := describeBuilding(s)
 	log, err := moveIn(s, &building, series.Start().Location())
 	if err == nil && log != nil && !s.Occupancy.Repeat {

@@ -46,6 +46,7 @@ func describeBuilding(s *scenarios.Scenario) reference.Building {
 		SupplyTemp: s.Supply.TempC, OutdoorAirShare: s.Supply.OutdoorAirFraction,
 		OutdoorCO2: s.Site.OutdoorCO2PPM, GroundTemp: s.Site.GroundTempC, GroundAlbedo: s.Site.GroundAlbedo,
 		TempNoise: s.Sensors.TempNoiseK, CO2Noise: s.Sensors.CO2NoisePPM,
+		TempResolution: s.Sensors.TempResolutionK, CO2Resolution: s.Sensors.CO2ResolutionPPM,
 		EmptyWeekendOdds: s.Occupancy.EmptyWeekendProbability,
 	}
 	for _, table := range s.UnusedTables() {

@@ -15,6 +15,8 @@ type Building struct {
 
 	// TempNoise and CO2Noise are the sensors' standard deviations, in K and ppm.
 	TempNoise, CO2Noise float64
+	// TempResolution and CO2Resolution are the steps in which the sensors read. 0 means none.
+	TempResolution, CO2Resolution float64
 	// EmptyWeekendOdds is the chance that no schedule applies on a Saturday and Sunday.
 	EmptyWeekendOdds float64
 }

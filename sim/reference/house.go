@@ -160,14 +160,21 @@ func limited(amount, limit float64) float64 {
 	return 0
 }
 
+func quantised(value, resolution float64) float64 {
+	if resolution > 0 {
+		return math.Round(value/resolution) * resolution
+	}
+	return value
+}
+
 func (h *House) observe() sim.Observation {
 	h.countOccupants()
 	for i := range h.rooms {
 		r := &h.rooms[i]
 		h.actual[i] = sim.Air{Temp: r.temp, CO2: r.co2}
 		h.measured[i] = sim.Air{
-			Temp: r.temp + h.building.TempNoise*h.noise.NormFloat64(),
-			CO2:  r.co2 + h.building.CO2Noise*h.noise.NormFloat64(),
+			Temp: quantised(r.temp+h.building.TempNoise*h.noise.NormFloat64(), h.building.TempResolution),
+			CO2:  quantised(r.co2+h.building.CO2Noise*h.noise.NormFloat64(), h.building.CO2Resolution),
 		}
 		h.occupants[i] = r.people
 	}

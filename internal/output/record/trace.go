@@ -116,7 +116,9 @@ func appendNumber(line []byte, number float64) []byte {
 
 // The endings of the columns that a log needs.
 var (
-	TempColumn, MeasuredTempColumn = signal.Temp.Row().Column, signal.MeasuredTemp.Row().Column
-	CO2Column, MeasuredCO2Column   = signal.CO2.Row().Column, signal.MeasuredCO2.Row().Column
-	FlowColumn                     = signal.Flow.Row().Column
+	TempColumn         = signal.Temp.Row().Column
+	MeasuredTempColumn = signal.MeasuredTemp.Row().Column
+	CO2Column          = signal.CO2.Row().Column
+	MeasuredCO2Column  = signal.MeasuredCO2.Row().Column
+	FlowColumn         = signal.Flow.Row().Column
 )

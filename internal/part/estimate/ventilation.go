@@ -1,0 +1,78 @@
+package estimate
+
+import (
+	"math"
+
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// ventilation learns how fast the fan dilutes CO2, and follows the source that raises it:
+//
+//	d level/dt = source − changes × share × level
+type ventilation struct {
+	// level is in ppm above fresh air, source in ppm/h, and changes per hour.
+	level, source, changes float64
+	tracker                tracker
+	jitter                 jitter
+
+	// vented is the integral of share × level, and extra that of the share above its usual one.
+	vented, extra, usual                float64
+	whiteLevel, whiteVented, whiteExtra whitener
+	information, residual               float64
+
+	dt, pole, usualLeft float64
+}
+
+func newVentilation(scale float64) ventilation {
+	return ventilation{changes: 6 * scale, jitter: jitter{variance: 100}, residual: 400}
+}
+
+func (v *ventilation) restart(co2 float64) {
+	v.level, v.vented, v.extra = co2-sim.FreshCO2, 0, 0
+	v.jitter.last, v.jitter.change = v.level, 0
+	v.whiteLevel, v.whiteVented, v.whiteExtra = whitener{in: v.level}, whitener{}, whitener{}
+	v.tracker = tracker{level: v.jitter.variance, drive: 500 * 500}
+}
+
+func (v *ventilation) advance(dt, co2, share float64) {
+	if dt != v.dt {
+		v.dt, v.pole, v.usualLeft = dt, math.Exp(-dt/ventPole), math.Exp(-dt/(ventUsual+dt))
+	}
+	reading, hours, before := co2-sim.FreshCO2, dt/3600, v.level
+	step := decay{1, 1}
+	if rate := v.changes * share; rate > 0 {
+		step = decayOf(hours, 1/rate)
+	}
+	forecast := step.left*v.level + step.mean*hours*v.source
+	wandering := sourceWander*sourceWander + 0.1*v.source*v.source
+	toLevel, toSource := v.tracker.correct(step.left, step.mean*hours, wandering*hours, 1e4, v.jitter.next(dt, reading, 2), reading-forecast)
+	v.level, v.source = forecast+toLevel, v.source+toSource
+
+	// The mean level of an exponential approach lies nearer to its end than to its start.
+	early := 0.5
+	if step.left < 0.999 {
+		early = (step.mean - step.left) / (1 - step.left)
+	}
+	level := early*before + (1-early)*v.level
+	v.vented += share * level * hours
+	v.usual = flush(share + v.usualLeft*(v.usual-share))
+	v.extra += (share - v.usual) * level * hours
+	moved := v.learn(dt, v.whiteExtra.next(v.extra, 1, v.pole), v.whiteVented.next(v.vented, 1, v.pole), -v.whiteLevel.next(reading, 1, v.pole))
+	v.source += moved * share * level // The level's present slope stays as it is.
+}
+
+// learn regresses the fall of the level on what was vented, and returns by how much changes
+// moved. Only what a change of flow vented counts as evidence, since the rest follows the people.
+func (v *ventilation) learn(dt, evidence, vented, fall float64) float64 {
+	miss := fall - v.changes*vented
+	v.residual += min(dt/86400, 1) * (min(miss*miss, 25*v.residual) - v.residual + 0.01)
+	news := evidence * vented
+	if news <= 0 {
+		return 0
+	}
+	v.information = v.information*(1-min(news*v.changes*v.changes/(ventMemory*v.residual), 0.1)) + news
+	before := v.changes
+	v.changes += evidence * miss / (v.information + overcount*v.residual/(before*before))
+	v.changes = clamp(clamp(v.changes, before/1.3, before*2), 0.1, 300)
+	return v.changes - before
+}
