@@ -128,6 +128,13 @@ func (m *model) readBands(ctx context.Context, weather *climate, period Period) 
 		return nil, nil
 	}
 	variant := m.objects.Filter(epjson.IsCalendar)
+	for _, kind := range []string{"Schedule:Compact", "Schedule:Constant", "Schedule:File", "Schedule:Year"} {
+		// EnergyPlus would work out every other schedule too, at each step of the year.
+		maps.DeleteFunc(variant[kind], func(name string, _ epjson.Object) bool {
+			return !slices.ContainsFunc(signals.Variables, func(p engine.Point) bool { return strings.EqualFold(p.Key, name) })
+		})
+	}
+	variant = variant.Filter(epjson.IsCalendar) // EnergyPlus refuses a type with no objects.
 	silence(variant)
 	run, err := m.simulate(ctx, variant, weather, scheduleStep, signals, period)
 	if err != nil {

@@ -53,7 +53,7 @@ func Serve(role string, work func(parent *Conn) error) {
 		}
 		_ = parent.write(kind, []byte(err.Error())) // It fails only if the parent has gone.
 	}
-	_ = parent.out.Close()
+	_ = parent.pipe.Close()
 	// The parent removes the folder once it has read it. Should it die first, watch does.
 	select {}
 }

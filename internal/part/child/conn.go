@@ -31,12 +31,16 @@ var errHungUp = errors.New("the other process has gone")
 // Conn is one side of the link between parent and child. It is not safe for concurrent use.
 type Conn struct {
 	in      *bufio.Reader
-	out     *os.File
+	out     *bufio.Writer
+	pipe    *os.File
 	buffer  []byte
 	encoded []byte
 }
 
-func newConn(in, out *os.File) *Conn { return &Conn{in: bufio.NewReaderSize(in, 1<<16), out: out} }
+func newConn(in, out *os.File) *Conn {
+	const pipeBytes = 1 << 16
+	return &Conn{in: bufio.NewReaderSize(in, pipeBytes), out: bufio.NewWriterSize(out, pipeBytes), pipe: out}
+}
 
 // Send sends a value as JSON.
 func (c *Conn) Send(value any) error {
@@ -58,11 +62,17 @@ func (c *Conn) Receive(value any) error {
 
 // SendValues sends numbers bit for bit, in one system call and with no allocation.
 func (c *Conn) SendValues(values []float64) error {
+	c.QueueValues(values)
+	return c.flush()
+}
+
+// QueueValues is SendValues for numbers that may wait until the next message that is sent.
+func (c *Conn) QueueValues(values []float64) {
 	c.encoded = c.encoded[:0]
 	for _, value := range values {
 		c.encoded = binary.LittleEndian.AppendUint64(c.encoded, math.Float64bits(value))
 	}
-	return c.write(kindValues, c.encoded)
+	c.queue(kindValues, c.encoded)
 }
 
 // ReceiveValues fills values with what the other side gave to SendValues.
@@ -81,8 +91,17 @@ func (c *Conn) ReceiveValues(values []float64) error {
 }
 
 func (c *Conn) write(kind byte, body []byte) error {
+	c.queue(kind, body)
+	return c.flush()
+}
+
+func (c *Conn) queue(kind byte, body []byte) {
 	c.buffer = append(binary.LittleEndian.AppendUint32(append(c.buffer[:0], kind), uint32(len(body))), body...)
-	if _, err := c.out.Write(c.buffer); err != nil {
+	_, _ = c.out.Write(c.buffer) // The writer keeps an error for flush.
+}
+
+func (c *Conn) flush() error {
+	if c.out.Flush() != nil {
 		return errHungUp
 	}
 	return nil

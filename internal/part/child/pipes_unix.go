@@ -18,6 +18,20 @@ func executable() (string, error) {
 	return os.Executable()
 }
 
+// pipe is os.Pipe without Go's poller, whose thread would wake for every message and so
+// treble the time of an exchange.
+func pipe() (read, write *os.File, err error) {
+	var ends [2]int
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
+	if err := syscall.Pipe(ends[:]); err != nil {
+		return nil, nil, err
+	}
+	syscall.CloseOnExec(ends[0])
+	syscall.CloseOnExec(ends[1])
+	return os.NewFile(uintptr(ends[0]), "child"), os.NewFile(uintptr(ends[1]), "child"), nil
+}
+
 // bequeath passes two files to the command, and returns their numbers there.
 func bequeath(command *exec.Cmd, in, out *os.File) (read, write uintptr, err error) {
 	command.ExtraFiles = []*os.File{in, out}

@@ -8,6 +8,8 @@ import (
 
 func executable() (string, error) { return os.Executable() }
 
+func pipe() (read, write *os.File, err error) { return os.Pipe() }
+
 // bequeath passes two files to the command, and returns their handles there.
 func bequeath(command *exec.Cmd, in, out *os.File) (read, write uintptr, err error) {
 	handles := []syscall.Handle{syscall.Handle(in.Fd()), syscall.Handle(out.Fd())}

@@ -71,8 +71,8 @@ func Start(role string) (_ *Process, err error) {
 
 func (p *Process) start(program, role string) error {
 	console, consoleErr := os.Create(filepath.Join(p.Folder, consoleFile))
-	childIn, out, outErr := os.Pipe()
-	in, childOut, inErr := os.Pipe()
+	childIn, out, outErr := pipe()
+	in, childOut, inErr := pipe()
 	defer func() { _, _, _ = console.Close(), childIn.Close(), childOut.Close() }()
 	p.files = []io.Closer{in, out}
 	if err := errors.Join(consoleErr, outErr, inErr); err != nil {
@@ -97,8 +97,6 @@ func (p *Process) start(program, role string) error {
 	if err := command.Start(); err != nil {
 		return err
 	}
-	// Asking for their numbers makes the pipes block, which wakes a reader sooner than the poller does.
-	_, _ = in.Fd(), out.Fd()
 	p.conn, p.command, p.exited = newConn(in, out), command, make(chan struct{})
 	p.kill = func() { _ = command.Process.Kill() } // It fails only for a child that has ended.
 	go func() {

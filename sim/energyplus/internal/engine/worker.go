@@ -79,11 +79,14 @@ func work(parent *child.Conn) (err error) {
 		return err
 	}
 	// The variables still hold the end of the last step.
-	return w.report(Ended)
+	w.frame[fieldPhase] = float64(Ended)
+	w.read()
+	return parent.SendValues(w.frame)
 }
 
+// step ignores the design days that size a model's own HVAC. They come before all else.
 func (w *worker) step(uintptr) uintptr {
-	if w.err != nil || !w.greeted && w.integer(w.ready) == 0 || w.integer(w.kindOfSim) != kindWeatherPeriod {
+	if w.err != nil || !w.greeted && (w.integer(w.ready) == 0 || w.integer(w.kindOfSim) != kindWeatherPeriod) {
 		return 0
 	}
 	if !w.greeted {
@@ -129,11 +132,18 @@ func (w *worker) greet() error {
 }
 
 func (w *worker) exchange() error {
-	phase := Running
-	if w.integer(w.warmup) != 0 {
-		phase = WarmingUp
+	// A call into EnergyPlus costs a hundredth of a small model's step, so ask only what can have changed.
+	if w.frame[fieldStepOfHour] = float64(w.integer(w.stepOfHour)); w.frame[fieldStepOfHour] == 1 {
+		w.frame[fieldMonth], w.frame[fieldDay], w.frame[fieldHour] = float64(w.integer(w.month)), float64(w.integer(w.dayOfMonth)), float64(w.integer(w.hour))
+		if w.frame[fieldPhase] = float64(Running); w.integer(w.warmup) != 0 {
+			w.frame[fieldPhase] = float64(WarmingUp)
+		}
 	}
-	if err := w.report(phase); err != nil || len(w.actuators) == 0 {
+	if w.read(); len(w.actuators) == 0 {
+		w.parent.QueueValues(w.frame)
+		return nil
+	}
+	if err := w.parent.SendValues(w.frame); err != nil {
 		return err
 	}
 	if err := w.parent.ReceiveValues(w.settings); err != nil {
@@ -153,16 +163,10 @@ func (w *worker) exchange() error {
 	return nil
 }
 
-func (w *worker) report(phase Phase) error {
-	w.frame[fieldPhase] = float64(phase)
-	if phase != Ended {
-		w.frame[fieldMonth], w.frame[fieldDay] = float64(w.integer(w.month)), float64(w.integer(w.dayOfMonth))
-		w.frame[fieldHour], w.frame[fieldStepOfHour] = float64(w.integer(w.hour)), float64(w.integer(w.stepOfHour))
-	}
+func (w *worker) read() {
 	for i, handle := range w.variables {
 		if handle >= 0 {
 			w.frame[frameFields+i] = w.variableValue(w.state, handle)
 		}
 	}
-	return w.parent.SendValues(w.frame)
 }
