@@ -1,7 +1,10 @@
-// Command peer times the project's circuits beside the paper's circuit on SEAL.
+//go:build linux || darwin
+
+// Command peer times the project's circuits beside the paper's circuit on TenSEAL.
 //
-// The contestants take turns on one core, so that other load slows them alike. Each
-// time covers encrypt, evaluate and decrypt, with serialisation. Run it by make bench-peer.
+// Each contestant is a process with one thread of work. They take turns, so that other load
+// slows them alike. A time is processor time, and covers encrypt, evaluate and decrypt, with
+// serialisation. Run it by make bench-peer.
 package main
 
 import (
@@ -13,10 +16,8 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
-	"runtime"
 	"slices"
 	"text/tabwriter"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -29,7 +30,7 @@ import (
 
 const (
 	zones  = 4
-	rounds = 10 // after one that warms up
+	rounds = 15 // after one that warms up
 )
 
 // step is one round trip.
@@ -37,50 +38,64 @@ type step struct {
 	Outputs        []float64
 	Seconds        float64
 	Up, Down, Keys int
+	// Path names the instructions that ran it.
+	Path string
 }
 
 type contestant struct {
 	name    string
 	network crypto.Network
 	repeats int // steps in each round
-	run     func(inputs []float64) (step, error)
+	command *exec.Cmd
 
-	seconds []float64
-	worst   float64
-	last    step
+	requests *json.Encoder
+	replies  *json.Decoder
+	seconds  []float64
+	worst    float64
+	last     step
 }
 
 func main() {
 	log.SetFlags(0)
-	if len(os.Args) != 3 {
-		log.Fatal("usage: peer NODE seal.js")
+	var err error
+	switch len(os.Args) {
+	case 2:
+		err = serve(os.Args[1])
+	case 3:
+		err = compare(os.Args[1], os.Args[2])
+	default:
+		log.Fatal("usage: peer PYTHON on_tenseal.py")
 	}
-	if err := compare(os.Args[1], os.Args[2]); err != nil {
+	if err != nil {
 		log.Fatal(err)
 	}
 }
 
-func compare(node, script string) error {
-	runtime.GOMAXPROCS(1)
+func compare(python, script string) error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	own := func(circuit, path string) *exec.Cmd {
+		command := exec.Command(self, circuit)
+		command.Env = append(os.Environ(), "GOMAXPROCS=1", "HVACBRIDGE_ARITHMETIC="+path)
+		return command
+	}
 	dense := actornet.Network(controllertest.RandomWeights(controller.Dense, zones, 16, 1), zones)
 	perZone := actornet.Network(controllertest.RandomWeights(controller.PerZone, zones, 8, 1), zones)
-	layered, err := crypto.NewLayered(dense, crypto.Parameters{})
-	if err != nil {
-		return err
+	contestants := []*contestant{{name: "the paper's, on TenSEAL\tdense 8-16-4", network: dense, repeats: 1, command: exec.Command(python, script)}}
+	fastest, _ := crypto.Arithmetic()
+	paths := []string{"avx512-ifma", "avx2", "portable"}
+	for _, path := range paths[slices.Index(paths, fastest):] {
+		contestants = append(contestants, &contestant{name: "layered\tdense 8-16-4", network: dense, repeats: 20, command: own("layered", path)})
 	}
-	expanded, err := crypto.NewExpanded(perZone)
-	if err != nil {
-		return err
-	}
-	seal, stop, err := startSEAL(node, script, dense)
-	if err != nil {
-		return err
-	}
-	defer stop()
-	contestants := []*contestant{
-		{name: "paper's circuit, node-seal (WebAssembly)\tdense 8-16-4", network: dense, repeats: 1, run: seal},
-		{name: "layered\tdense 8-16-4", network: dense, repeats: 5, run: roundTrip(layered)},
-		{name: "expanded\tper-zone 2-8-1, 4 zones", network: perZone, repeats: 1000, run: roundTrip(expanded)},
+	contestants = append(contestants, &contestant{name: "expanded\tper-zone 2-8-1, 4 zones", network: perZone, repeats: 1000, command: own("expanded", fastest)})
+	for _, c := range contestants {
+		stop, err := c.start()
+		if err != nil {
+			return fmt.Errorf("%s: %w", c.name, err)
+		}
+		defer stop()
 	}
 	random := rand.New(rand.NewPCG(1, 1))
 	for round := range 1 + rounds {
@@ -91,6 +106,24 @@ func compare(node, script string) error {
 		}
 	}
 	return report(os.Stdout, contestants)
+}
+
+// start sends the network. Then each line of inputs is answered with a [step].
+func (c *contestant) start() (stop func(), err error) {
+	c.command.Stderr = os.Stderr
+	in, err := c.command.StdinPipe()
+	if err != nil {
+		return nil, err
+	}
+	out, err := c.command.StdoutPipe()
+	if err != nil {
+		return nil, err
+	}
+	if err := c.command.Start(); err != nil {
+		return nil, err
+	}
+	c.requests, c.replies = json.NewEncoder(in), json.NewDecoder(out)
+	return func() { in.Close(); _ = c.command.Wait() }, c.requests.Encode(c.network)
 }
 
 // takeTurn records the mean time of its steps: a median of very short steps would
@@ -105,7 +138,10 @@ func (c *contestant) takeTurn(random *rand.Rand, counted bool) error {
 		for i := range inputs {
 			inputs[i] = 2*random.Float64() - 1
 		}
-		if c.last, err = c.run(inputs); err != nil {
+		if err := c.requests.Encode(inputs); err != nil {
+			return err
+		}
+		if err := c.replies.Decode(&c.last); err != nil {
 			return err
 		}
 		var want []float64
@@ -124,59 +160,13 @@ func (c *contestant) takeTurn(random *rand.Rand, counted bool) error {
 	return nil
 }
 
-func roundTrip(circuit crypto.Circuit) func([]float64) (step, error) {
-	key := circuit.NewKey(crypto.Randomness{})
-	evaluator, setupErr := circuit.NewEvaluator(key.Setup())
-	return func(inputs []float64) (step, error) {
-		if setupErr != nil {
-			return step{}, setupErr
-		}
-		start := time.Now()
-		request, err := key.Encrypt(inputs)
-		if err != nil {
-			return step{}, err
-		}
-		reply, err := evaluator.Evaluate(request)
-		if err != nil {
-			return step{}, err
-		}
-		outputs, err := key.Decrypt(reply)
-		return step{outputs, time.Since(start).Seconds(), len(request), len(reply), len(key.Setup())}, err
-	}
-}
-
-func startSEAL(node, script string, network crypto.Network) (run func([]float64) (step, error), stop func(), err error) {
-	command := exec.Command(node, script)
-	command.Stderr = os.Stderr
-	in, err := command.StdinPipe()
-	if err != nil {
-		return nil, nil, err
-	}
-	out, err := command.StdoutPipe()
-	if err != nil {
-		return nil, nil, err
-	}
-	if err := command.Start(); err != nil {
-		return nil, nil, err
-	}
-	requests, replies := json.NewEncoder(in), json.NewDecoder(out)
-	run = func(inputs []float64) (result step, err error) {
-		if err := requests.Encode(inputs); err != nil {
-			return step{}, err
-		}
-		err = replies.Decode(&result)
-		return result, err
-	}
-	return run, func() { in.Close(); _ = command.Wait() }, requests.Encode(network)
-}
-
 func report(w io.Writer, contestants []*contestant) error {
 	median := func(c *contestant) float64 { return slices.Sorted(slices.Values(c.seconds))[rounds/2] }
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "circuit\tactor\tms a step\tspeed-up\tlargest error\tbytes up\tbytes down\tbytes of keys")
+	fmt.Fprintln(table, "circuit\tactor\tarithmetic\tms a step\tspeed-up\tlargest error\tbytes up\tbytes down\tbytes of keys")
 	for _, c := range contestants {
-		fmt.Fprintf(table, "%s\t%.4g\t%.1f×\t%.1e\t%d\t%d\t%d\n",
-			c.name, 1000*median(c), median(contestants[0])/median(c), c.worst, c.last.Up, c.last.Down, c.last.Keys)
+		fmt.Fprintf(table, "%s\t%s\t%.4g\t%.1f×\t%.1e\t%d\t%d\t%d\n",
+			c.name, c.last.Path, 1000*median(c), median(contestants[0])/median(c), c.worst, c.last.Up, c.last.Down, c.last.Keys)
 	}
 	return table.Flush()
 }
