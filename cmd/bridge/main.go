@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge"
+	"github.com/hvacbridge/hvacbridge/crypto"
 	"github.com/hvacbridge/hvacbridge/internal/base/version"
 )
 
@@ -50,6 +51,12 @@ func main() { os.Exit(execute()) }
 
 func execute() int {
 	slog.SetDefault(slog.New(newLogHandler(os.Stderr)))
+	arithmetic, err := crypto.Arithmetic()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "error:", err)
+		return exitBadInput
+	}
+	rootCommand.Version += "\nencryption arithmetic: " + arithmetic
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	// The first Ctrl-C lets the record be finished. The second ends the program at once.

@@ -49,8 +49,7 @@ func (m *Machine) computeLift(w *workspace, index int) {
 
 // valuesOf writes a lift's values modulo prime i of pq.
 func (m *Machine) valuesOf(l *lift, i int, into []uint64) []uint64 {
-	m.pq[i].ReduceSigned(into, l.integers)
-	m.pq[i].Forward(into, into)
+	m.pq[i].ForwardSigned(into, l.integers)
 	return into
 }
 
@@ -81,7 +80,7 @@ func (m *Machine) divideRow(w *workspace, row int) {
 	}
 	for half, value := range d.value {
 		if value != nil {
-			p.Combine(d.quotient[half][row], value[i-d.valueAt], reciprocal, m.valuesOf(&m.lifts[half], i, w.rows[0]), p.Q-reciprocal)
+			p.ScaleDifference(d.quotient[half][row], m.valuesOf(&m.lifts[half], i, w.rows[0]), value[i-d.valueAt], p.Q-reciprocal)
 		}
 	}
 }

@@ -133,6 +133,18 @@ func TestLoopsEqualLattigosArithmetic(t *testing.T) {
 			p.ReduceSigned(got, words)
 			expect("reduce signed", func(i int) uint64 { return uint64(int64(words[i])%int64(q)+int64(q)) % q })
 
+			for i := range words {
+				words[i] = uint64(int64(words[i]) >> (MaxSignedBits - 60))
+			}
+			values := make([]uint64, p.N)
+			p.ReduceSigned(values, words)
+			sub.NTT(values, values)
+			p.ForwardSigned(words, words)
+			p.ScaleDifference(got, words, b, max(w[0], 1))
+			expect("a difference", func(i int) uint64 { return times(values[i]+q-b[i], max(w[0], 1)) })
+			p.Dot(got, nil, words, b)
+			expect("a product", func(i int) uint64 { return times(values[i], b[i]) })
+
 			step := 1 << 61 / q
 			low := row(random, p.N, max(step-1, 1), pattern)
 			p.Centre(got, low, a, step, step*q+1)

@@ -2,7 +2,7 @@
 // that the processor has.
 //
 // A row is the N coefficients of a polynomial, or its N values after [Prime.Forward], where a
-// product of polynomials is a product word by word. Every method returns residues in [0, q),
+// product of polynomials is a product word by word. Results are residues in [0, q),
 // so every [Path] gives the same bits. A destination may be one of the sources.
 //
 // The vector paths are assembly that gen/ writes. They take the same time whatever the
@@ -57,6 +57,19 @@ func (p *Prime) Forward(dst, src []uint64) {
 		dst[0], src = src[0], dst
 	}
 	p.vector.transform(dst, src)
+}
+
+// ForwardSigned is Forward for integers within ±2^60, in two's complement. The portable path
+// leaves the values unreduced, so they serve only as the first factor of a product in
+// [Prime.Dot], or as the first row of [Prime.ScaleDifference].
+func (p *Prime) ForwardSigned(dst, integers []uint64) {
+	if p.vector == nil && p.Q < wideLimit {
+		p.sub.AddScalarLazy(integers[:p.N], (1<<60/p.Q+1)*p.Q, dst)
+		p.sub.NTTLazy(dst, dst)
+		return
+	}
+	p.ReduceSigned(dst, integers)
+	p.Forward(dst, dst)
 }
 
 // ForwardSparse is Forward for a polynomial in X^(N/count), whose count coefficients start

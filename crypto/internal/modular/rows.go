@@ -55,6 +55,15 @@ func (p *Prime) Combine(dst, a []uint64, v uint64, b []uint64, w uint64) {
 	p.vector.combine(p.first(dst), p.first(a), p.first(b), p.N, v, vQuotient, w, wQuotient, p.vector.table())
 }
 
+// ScaleDifference sets dst = w·(a − b), for a residue w above 0.
+func (p *Prime) ScaleDifference(dst, a, b []uint64, w uint64) {
+	if p.vector == nil {
+		p.sub.SubThenMulScalarMontgomeryTwoModulus(a[:p.N], b, p.montgomery(w), dst)
+		return
+	}
+	p.Combine(dst, a, w, b, p.Q-w)
+}
+
 func (p *Prime) compacts() bool { return p.vector != nil && p.Q < 1<<32 }
 
 // Compact returns a row in a form that serves only as the second factor of a product in
