@@ -8,6 +8,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/base/progress"
 	"github.com/hvacbridge/hvacbridge/internal/job/runs"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
@@ -51,8 +52,13 @@ func Run(ctx context.Context, scenario *Scenario, options RunOptions) (_ *Record
 		Plant: options.Plant, PlantKind: assemble.KindOf(options.Plant), Folder: options.Out, Parent: options.Parent,
 		Ready: options.Ready, Observe: options.Observe, Progress: options.Progress,
 	}
+	if err := runs.Check(job); err != nil {
+		return nil, err
+	}
 	if job.Plant == nil {
-		if job.Plant, job.PlantKind, err = assemble.Plant(&own); err != nil {
+		built := progress.While(job.Progress, "Setting up the building")
+		job.Plant, job.PlantKind, err = assemble.Plant(&own)
+		if built(); err != nil {
 			return nil, err
 		}
 		defer func() { err = errors.Join(err, assemble.Close(job.Plant)) }()

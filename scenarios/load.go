@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
-	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
 )
 
@@ -92,11 +92,7 @@ func open(folder, nameOrPath string) (document *settings.Document, name string, 
 	if err == nil && info.IsDir() {
 		path = filepath.Join(path, "scenario.toml")
 	}
-	text, err := textfile.Read(path, textfile.SettingsLimit)
-	if err != nil {
-		return nil, "", err
-	}
-	document, err = settings.Parse(path, filepath.Dir(path), text)
+	document, err = settings.Read(path)
 	return document, stem(path), err
 }
 
@@ -109,6 +105,12 @@ func openBuiltin(name string) (*settings.Document, error) {
 }
 
 func resolve(document *settings.Document, name, folder string, inFile, onCommandLine []string) (*Scenario, error) {
+	// Taking in so many zones takes seconds, so what the rest of the file rules out is refused first.
+	if zones, _ := document.Value("zones").([]map[string]any); len(zones) > cloud.MaxZones {
+		if rest, err := resolve(document.Without("zones"), name, folder, inFile, onCommandLine); err == nil && rest.Controller.Kind == "grhdp" && rest.Crypto.Circuit != "none" {
+			return nil, fmt.Errorf(`scenario %s has %d zones, and the cloud serves at most %d; split the building, or set crypto.circuit = "none"`, name, len(zones), cloud.MaxZones)
+		}
+	}
 	scenario := Default()
 	if err := scenario.apply(document, name); err != nil {
 		return nil, err

@@ -2,6 +2,7 @@ package trnsys
 
 import (
 	"cmp"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -55,4 +56,9 @@ func Plan(folder, source string, zones []string, noCO2 bool) (Setup, error) {
 func absolute(path string) string {
 	full, _ := filepath.Abs(path) // Without a working folder, reading the file fails too.
 	return cmp.Or(full, path)
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
 }

@@ -9,7 +9,6 @@ import (
 	"bytes"
 	"embed"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -121,20 +120,10 @@ func place(path string, text []byte, keep bool) (Outcome, error) {
 	case keep || bytes.Equal(earlier, text):
 		outcome.Kept = true
 		return outcome, nil
-	default:
-		backup := path + ".old"
-		for attempt := 2; exists(backup); attempt++ {
-			backup = fmt.Sprint(path, ".old", attempt)
-		}
-		if err := os.Rename(path, backup); err != nil {
-			return outcome, err
-		}
+	}
+	backup, err := atomicfile.WriteKeeping(path, text)
+	if backup != "" {
 		outcome.Backup = filepath.Base(backup)
 	}
-	return outcome, atomicfile.Write(path, text)
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
+	return outcome, err
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/hvacbridge/hvacbridge/crypto"
 )
 
-// maxZones bounds the work that one hello can ask for.
-const maxZones = 10000
+// MaxZones bounds the work that one hello can ask for.
+const MaxZones = 10000
 
 // session is the cloud's side of one connection, embedded or remote. It holds the
 // weights and public evaluation keys, and is given nothing but frames.
@@ -68,8 +68,8 @@ func (s *session) greet(body []byte) error {
 	if err != nil {
 		return err
 	}
-	if h.Zones < 1 || h.Zones > maxZones {
-		return fmt.Errorf("the cloud serves 1 to %d zones, not %d", maxZones, h.Zones)
+	if h.Zones < 1 || h.Zones > MaxZones {
+		return fmt.Errorf("the cloud serves 1 to %d zones, not %d", MaxZones, h.Zones)
 	}
 	circuit, err := s.open(h)
 	if err != nil {

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/input/occupancy"
-	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/reference"
@@ -27,10 +26,10 @@ func House(s *scenarios.Scenario, seed uint64) (sim.Plant, error) {
 func HouseIn(s *scenarios.Scenario, series *weather.Series, seed uint64) (sim.Plant, error) {
 	building := describeBuilding(s)
 	log, err := moveIn(s, &building, series.Start().Location())
-	if err == nil && log != nil && !s.Occupancy.Repeat {
+	if err == nil && log != nil {
 		// The warm-up may lie outside the file, which then repeats into it.
 		scored := series.Start().AddDate(0, 0, s.Run.WarmupDays)
-		err = log.Covers(scored, scored.AddDate(0, 0, s.Run.Days))
+		err = log.Check(scored, scored.AddDate(0, 0, s.Run.Days), s.Occupancy.Repeat)
 	}
 	if err != nil {
 		return nil, err
@@ -77,15 +76,10 @@ func moveIn(s *scenarios.Scenario, building *reference.Building, location *time.
 	if s.Occupancy.File == "" {
 		return nil, nil
 	}
-	options := occupancy.Options{Location: location, DateOrder: textfile.DateOrder(s.Occupancy.DateOrder)}
-	for i := range s.Zones {
-		options.Zones = append(options.Zones, s.Zones[i].Name)
-	}
-	log, err := occupancy.Read(s.Occupancy.File, options)
+	log, err := occupancyFile(s, location)
 	if err != nil {
 		return nil, err
 	}
-	warnOnce(log.Warnings...)
 	for i := range building.Zones {
 		building.Zones[i].Schedule.Headcount = log.Headcount(i)
 	}

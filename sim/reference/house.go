@@ -35,6 +35,8 @@ type House struct {
 	step     time.Duration
 	substeps int
 	dt       float64 // s, one substep
+	// driftingStart is set by StartAsInFormat1.
+	driftingStart bool
 
 	rooms      []room
 	envelopes  []envelope
@@ -107,7 +109,12 @@ func (h *House) precondition() {
 		outdoorMean += h.episode.Weather.DryBulb(start.Add(time.Duration(hour)*time.Hour)) / 24
 	}
 	h.settle(outdoorMean)
-	for range 24 * time.Hour / h.step {
+	step, substeps, steps := h.step, h.substeps, int(24*time.Hour/h.step)
+	if !h.driftingStart {
+		// Over a long control step the air would drift, and take the walls with it.
+		h.step, h.substeps, steps = step/time.Duration(substeps), 1, steps*substeps
+	}
+	for range steps {
 		h.countOccupants()
 		h.advance()
 		for i := range h.rooms {
@@ -115,8 +122,12 @@ func (h *House) precondition() {
 			r.temp, r.co2 = r.InitialTemp, h.building.OutdoorCO2
 		}
 	}
-	h.now = start
+	h.now, h.step, h.substeps = start, step, substeps
 }
+
+// StartAsInFormat1 holds the air of the start-up day only once a control step, which is
+// what a record of format 1 needs to be replayed. It changes steps of over five minutes.
+func (h *House) StartAsInFormat1() { h.driftingStart = true }
 
 // advance simulates one control step.
 func (h *House) advance() {

@@ -69,12 +69,12 @@ func (b binder) bindTable(field Field, raw any) error {
 func (b binder) withChild(table Field, key string, change func(Field) error) error {
 	path := join(table.Key, key)
 	if table.Value.Kind() == reflect.Struct {
-		fields := Fields(table.Value)
-		i := slices.IndexFunc(fields, func(f Field) bool { return strings.EqualFold(f.Key, key) })
-		if i < 0 {
-			return Errorf(path, "unknown key%s", b.hint(key, fields))
+		for _, field := range keysOf(table.Value.Type()) {
+			if strings.EqualFold(field.Name, key) {
+				return change(Field{join(table.Key, field.Name), field.Tag, table.Value.FieldByIndex(field.Index)})
+			}
 		}
-		return change(Field{join(table.Key, fields[i].Key), fields[i].Tag, fields[i].Value})
+		return Errorf(path, "unknown key%s", b.hint(key, Fields(table.Value)))
 	}
 	if table.Value.IsNil() {
 		table.Value.Set(reflect.MakeMap(table.Value.Type()))

@@ -3,10 +3,15 @@ package settings
 import (
 	"errors"
 	"fmt"
+	"maps"
+	"path/filepath"
 	"reflect"
 	"strings"
+	"unicode"
 
 	"github.com/BurntSushi/toml"
+
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 )
 
 const (
@@ -19,6 +24,36 @@ type Document struct {
 	name, folder string
 	lines        []string
 	table        map[string]any
+}
+
+// Read reads and parses a TOML file, whose paths start from its folder.
+func Read(path string) (*Document, error) {
+	text, assumption, err := textfile.ReadAssuming(path, textfile.SettingsLimit)
+	if err != nil {
+		return nil, err
+	}
+	document, err := Parse(path, filepath.Dir(path), text)
+	// In East Asian encodings half of a letter can be a backslash or a bracket.
+	if broken, ok := errors.AsType[*syntaxError](err); ok && assumption != "" && !isASCII(broken.text) {
+		return nil, fmt.Errorf("%s:%d: the file is not UTF-8, and cannot be read as Windows-1252 either (%s); save it as UTF-8", path, broken.line, broken.message)
+	}
+	textfile.Warn(assumption)
+	return document, err
+}
+
+func isASCII(text string) bool {
+	return !strings.ContainsFunc(text, func(char rune) bool { return char > unicode.MaxASCII })
+}
+
+// syntaxError is a line that is not TOML.
+type syntaxError struct {
+	file          string
+	line          int
+	text, message string
+}
+
+func (e *syntaxError) Error() string {
+	return fmt.Sprintf("%s:%d: %s%s", e.file, e.line, e.message, syntaxHint(e.text))
 }
 
 // Parse reads TOML text. Errors call the file name; its paths start from folder.
@@ -34,7 +69,7 @@ func Parse(name, folder, text string) (*Document, error) {
 	}
 	if syntax, ok := errors.AsType[toml.ParseError](err); ok {
 		line := min(max(syntax.Position.Line, 1), len(document.lines))
-		return nil, fmt.Errorf("%s:%d: %s%s", name, line, syntax.Message, syntaxHint(document.lines[line-1]))
+		return nil, &syntaxError{name, line, document.lines[line-1], syntax.Message}
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
@@ -92,6 +127,14 @@ func (d *Document) Value(key string) any {
 		}
 	}
 	return nil
+}
+
+// Without returns the document without a top-level key.
+func (d *Document) Without(key string) *Document {
+	rest := *d
+	rest.table = maps.Clone(d.table)
+	maps.DeleteFunc(rest.table, func(name string, _ any) bool { return strings.EqualFold(name, key) })
+	return &rest
 }
 
 // Apply sets the document's values in the struct that target points to.

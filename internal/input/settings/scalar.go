@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -13,13 +14,17 @@ import (
 	"unicode"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 )
 
 // BuiltinPrefix starts the value of a path key that names no file but something
 // built into the program.
 const BuiltinPrefix = "builtin:"
 
-var decimalComma = regexp.MustCompile(`\d,\d`)
+var (
+	decimalComma  = regexp.MustCompile(`\d,\d`)
+	overlongWhole = regexp.MustCompile(`^[-+]?\d{19,}$`)
+)
 
 func (b binder) bindScalar(field Field, raw any) error {
 	switch field.Value.Kind() {
@@ -90,6 +95,10 @@ func (b binder) absolute(path string) string {
 func bindNumber(field Field, raw any) error {
 	whole, isWhole := raw.(int64)
 	number, isFloat := raw.(float64)
+	// TOML has no whole number beyond 64 bits, so --set hands one on as text.
+	if text, _ := raw.(string); overlongWhole.MatchString(text) {
+		return Errorf(field.Key, "%s is out of range; it must be %s", textfile.Shorten(text), allowedOf(field))
+	}
 	switch {
 	case isWhole:
 		number = float64(whole)
@@ -122,6 +131,22 @@ func bindNumber(field Field, raw any) error {
 		return Errorf(field.Key, "%d is out of range", whole)
 	}
 	return nil
+}
+
+// allowedOf words a key's range, with the limit of TOML where the key has none.
+func allowedOf(field Field) string {
+	allowed := parseRange(cmp.Or(field.Tag.Get("range"), ".."))
+	if field.Value.CanUint() {
+		allowed.low = max(allowed.low, 0)
+	}
+	switch {
+	case !math.IsInf(allowed.high, 0):
+		return allowed.String()
+	case math.IsInf(allowed.low, 0):
+		return fmt.Sprint("within ±", int64(math.MaxInt64))
+	default:
+		return fmt.Sprint(allowed, " and at most ", int64(math.MaxInt64))
+	}
 }
 
 func numberHint(raw any) string {

@@ -19,6 +19,7 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
+	"sync"
 )
 
 // KeyError is a fault in the value of one key.
@@ -44,14 +45,29 @@ type Field struct {
 
 // Fields lists the keys of a struct in their declared order.
 func Fields(table reflect.Value) []Field {
-	var fields []Field
-	for _, field := range reflect.VisibleFields(table.Type()) {
-		key, _, _ := strings.Cut(field.Tag.Get("toml"), ",")
-		if field.IsExported() && key != "" && key != "-" {
-			fields = append(fields, Field{key, field.Tag, table.FieldByIndex(field.Index)})
-		}
+	keys := keysOf(table.Type())
+	fields := make([]Field, len(keys))
+	for i, key := range keys {
+		fields[i] = Field{key.Name, key.Tag, table.FieldByIndex(key.Index)}
 	}
 	return fields
+}
+
+// A scenario can hold thousands of tables of one type, so what is found out about a type is kept.
+var keysByType, defaultsByType sync.Map
+
+// keysOf returns a struct's fields that are keys, each under its key's name.
+func keysOf(table reflect.Type) (keys []reflect.StructField) {
+	if known, found := keysByType.Load(table); found {
+		return known.([]reflect.StructField)
+	}
+	for _, field := range reflect.VisibleFields(table) {
+		if field.Name, _, _ = strings.Cut(field.Tag.Get("toml"), ","); field.IsExported() && field.Name != "" && field.Name != "-" {
+			keys = append(keys, field)
+		}
+	}
+	keysByType.Store(table, keys)
+	return keys
 }
 
 // Defaults returns a T that holds the values of its default tags.
@@ -65,14 +81,49 @@ func setDefaults(table reflect.Value) {
 	if table.Kind() != reflect.Struct {
 		return
 	}
-	for _, field := range Fields(table) {
-		setDefaults(field.Value)
-		if text, ok := field.Tag.Lookup("default"); ok {
-			if err := (binder{}).bind(field, parseValue(text, field.Value.Type())); err != nil {
-				panic("settings: bad default tag: " + err.Error())
-			}
+	for _, step := range defaultsOf(table.Type()) {
+		if field := table.FieldByIndex(step.index); step.value.IsValid() {
+			field.Set(step.value)
+		} else {
+			step.apply(field)
 		}
 	}
+}
+
+// defaultStep gives one field its default.
+type defaultStep struct {
+	index []int
+	apply func(reflect.Value)
+	// value is the result for a number, a flag or text, which can simply be copied.
+	value reflect.Value
+}
+
+func defaultsOf(table reflect.Type) (steps []defaultStep) {
+	if known, found := defaultsByType.Load(table); found {
+		return known.([]defaultStep)
+	}
+	for _, key := range keysOf(table) {
+		if key.Type.Kind() == reflect.Struct {
+			steps = append(steps, defaultStep{index: key.Index, apply: setDefaults})
+		}
+		text, given := key.Tag.Lookup("default")
+		if !given {
+			continue
+		}
+		raw := parseValue(text, key.Type)
+		step := defaultStep{index: key.Index, apply: func(field reflect.Value) {
+			if err := (binder{}).bind(Field{key.Name, key.Tag, field}, raw); err != nil {
+				panic("settings: bad default tag: " + err.Error())
+			}
+		}}
+		if kind := key.Type.Kind(); kind <= reflect.Float64 || kind == reflect.String && key.Tag.Get("path") == "" {
+			step.value = reflect.New(key.Type).Elem()
+			step.apply(step.value)
+		}
+		steps = append(steps, step)
+	}
+	defaultsByType.Store(table, steps)
+	return steps
 }
 
 // Walk calls visit for every single value beneath the struct that target points

@@ -42,12 +42,15 @@ var warned sync.Map
 // where its size is known.
 func Read(path string, limit int64) (string, error) {
 	text, assumption, err := ReadAssuming(path, limit)
-	if assumption != "" {
-		if _, repeated := warned.LoadOrStore(assumption, true); !repeated {
-			slog.Warn(assumption)
-		}
-	}
+	Warn(assumption)
 	return text, err
+}
+
+// Warn logs a warning of [ReadAssuming], once.
+func Warn(assumption string) {
+	if _, repeated := warned.LoadOrStore(assumption, true); !repeated && assumption != "" {
+		slog.Warn(assumption)
+	}
 }
 
 // ReadAssuming is [Read], but returns the warning, or "".

@@ -73,66 +73,78 @@ type spelledUnit struct {
 	aliases string
 }
 
+// fixedUnits holds the quantities whose units do not depend on a zone.
+var fixedUnits = map[Quantity][]spelledUnit{
+	Number: {{Unit{"1", 1, 0}, "-"}},
+	Temperature: {
+		{Unit{"C", 1, 0}, "degc celsius oc degreesc degreecelsius degreescelsius"},
+		{Unit{"K", 1, 273.15}, "kelvin degk"},
+		{Unit{"F", 1.8, 32}, "degf fahrenheit of degreesf degreefahrenheit degreesfahrenheit"},
+	},
+	CO2: {
+		{Unit{"ppm", 1, 0}, "ppmv"},
+		{Unit{"mol/mol", 1e-6, 0}, "m3/m3"},
+		{Unit{"kg/kg", 1e-6 * molarMassCO2 / molarMassAir, 0}, ""},
+	},
+	Irradiance: {
+		{Unit{"W/m2", 1, 0}, "w.m-2"},
+		{Unit{"kW/m2", 1e-3, 0}, ""},
+		{Unit{"kJ/hr.m2", 3.6, 0}, "kj/h.m2 kj/hr/m2 kj/h/m2"},
+		{Unit{"Btu/h.ft2", 3600 * squareMetresPerSquareFoot / joulesPerBtu, 0}, "btu/hr.ft2 btu/h/ft2 btu/hr/ft2"},
+	},
+	Speed: {
+		{Unit{"m/s", 1, 0}, "m.s-1 mps"},
+		{Unit{"km/h", 3.6, 0}, "km/hr kph"},
+		{Unit{"mph", 1 / 0.44704, 0}, "mp/h mi/h"},
+		{Unit{"kn", 3600.0 / 1852, 0}, "knots kt kts"},
+	},
+	Irradiation: {
+		{Unit{"Wh/m2", 1, 0}, ""},
+		{Unit{"kWh/m2", 1e-3, 0}, ""},
+		{Unit{"J/m2", 3600, 0}, "j.m-2"},
+		{Unit{"kJ/m2", 3.6, 0}, ""},
+		{Unit{"MJ/m2", 3.6e-3, 0}, ""},
+		{Unit{"J/cm2", 0.36, 0}, ""},
+	},
+	Share: {
+		{Unit{"%", 1, 0}, "percent pct"},
+		{Unit{"fraction", 0.01, 0}, "1"},
+		{Unit{"tenths", 0.1, 0}, ""},
+		{Unit{"oktas", 0.08, 0}, "okta eighths"},
+	},
+}
+
 func unitsOf(quantity Quantity, supply Supply) []spelledUnit {
-	volume := 1 / supply.AirDensity
-	table := map[Quantity][]spelledUnit{
-		Number: {{Unit{"1", 1, 0}, "-"}},
-		Temperature: {
-			{Unit{"C", 1, 0}, "degc celsius oc degreesc degreecelsius degreescelsius"},
-			{Unit{"K", 1, 273.15}, "kelvin degk"},
-			{Unit{"F", 1.8, 32}, "degf fahrenheit of degreesf degreefahrenheit degreesfahrenheit"},
-		},
-		CO2: {
-			{Unit{"ppm", 1, 0}, "ppmv"},
-			{Unit{"mol/mol", 1e-6, 0}, "m3/m3"},
-			{Unit{"kg/kg", 1e-6 * molarMassCO2 / molarMassAir, 0}, ""},
-		},
-		Flow: {
-			{Unit{"kg/hr", 3600, 0}, "kg/h"},
-			{Unit{"kg/s", 1, 0}, "kg.s-1"},
-			{Unit{"m3/h", 3600 * volume, 0}, "m3/hr cmh"},
-			{Unit{"m3/s", volume, 0}, "m3.s-1"},
-			{Unit{"L/s", 1000 * volume, 0}, "lps"},
-			{Unit{"cfm", 60 * volume / cubicMetresPerCubicFoot, 0}, "ft3/min"},
-			{Unit{"fraction", 1 / supply.MaxFlow, 0}, "1 -"},
-			{Unit{"%", 100 / supply.MaxFlow, 0}, "percent"},
-		},
-		Irradiance: {
-			{Unit{"W/m2", 1, 0}, "w.m-2"},
-			{Unit{"kW/m2", 1e-3, 0}, ""},
-			{Unit{"kJ/hr.m2", 3.6, 0}, "kj/h.m2 kj/hr/m2 kj/h/m2"},
-			{Unit{"Btu/h.ft2", 3600 * squareMetresPerSquareFoot / joulesPerBtu, 0}, "btu/hr.ft2 btu/h/ft2 btu/hr/ft2"},
-		},
-		Speed: {
-			{Unit{"m/s", 1, 0}, "m.s-1 mps"},
-			{Unit{"km/h", 3.6, 0}, "km/hr kph"},
-			{Unit{"mph", 1 / 0.44704, 0}, "mp/h mi/h"},
-			{Unit{"kn", 3600.0 / 1852, 0}, "knots kt kts"},
-		},
-		Power: {
+	switch quantity {
+	case Flow:
+		return flowUnits(supply)
+	case Power:
+		return []spelledUnit{
 			{Unit{"kJ/hr", 3.6, 0}, "kj/h"},
 			{Unit{"W", 1, 0}, "watt watts j/s"},
 			{Unit{"kW", 1e-3, 0}, ""},
 			{Unit{"Btu/h", 3600 / joulesPerBtu, 0}, "btu/hr"},
 			{Unit{"fraction", 1 / supply.MaxPower, 0}, "1 -"},
 			{Unit{"%", 100 / supply.MaxPower, 0}, "percent"},
-		},
-		Irradiation: {
-			{Unit{"Wh/m2", 1, 0}, ""},
-			{Unit{"kWh/m2", 1e-3, 0}, ""},
-			{Unit{"J/m2", 3600, 0}, "j.m-2"},
-			{Unit{"kJ/m2", 3.6, 0}, ""},
-			{Unit{"MJ/m2", 3.6e-3, 0}, ""},
-			{Unit{"J/cm2", 0.36, 0}, ""},
-		},
-		Share: {
-			{Unit{"%", 1, 0}, "percent pct"},
-			{Unit{"fraction", 0.01, 0}, "1"},
-			{Unit{"tenths", 0.1, 0}, ""},
-			{Unit{"oktas", 0.08, 0}, "okta eighths"},
-		},
-	}[quantity]
-	if quantity == Flow && supply.Volume > 0 {
+		}
+	default:
+		return fixedUnits[quantity]
+	}
+}
+
+func flowUnits(supply Supply) []spelledUnit {
+	volume := 1 / supply.AirDensity
+	table := []spelledUnit{
+		{Unit{"kg/hr", 3600, 0}, "kg/h"},
+		{Unit{"kg/s", 1, 0}, "kg.s-1"},
+		{Unit{"m3/h", 3600 * volume, 0}, "m3/hr cmh"},
+		{Unit{"m3/s", volume, 0}, "m3.s-1"},
+		{Unit{"L/s", 1000 * volume, 0}, "lps"},
+		{Unit{"cfm", 60 * volume / cubicMetresPerCubicFoot, 0}, "ft3/min"},
+		{Unit{"fraction", 1 / supply.MaxFlow, 0}, "1 -"},
+		{Unit{"%", 100 / supply.MaxFlow, 0}, "percent"},
+	}
+	if supply.Volume > 0 {
 		table = append(table, spelledUnit{Unit{"1/h", 3600 * volume / supply.Volume, 0}, "1/hr ach"})
 	}
 	return table

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"io"
 	"log/slog"
+	"os"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
@@ -49,15 +50,26 @@ type Result struct {
 	Manifest record.Manifest
 }
 
+// Check refuses a job that is bound to fail. It is quick and needs no plant, so it comes
+// before any work.
+func Check(job Job) error {
+	if job.Folder != "" {
+		if err := record.CheckFree(job.Folder); err != nil {
+			return err
+		}
+	}
+	return assemble.CheckLimits(job.Scenario)
+}
+
 // Execute builds the controller and the trigger, waits for the plant's next
 // simulation, and controls and records it. An error that comes with a folder has
 // left that record marked incomplete.
 func Execute(ctx context.Context, job Job) (result Result, err error) {
-	if job.Folder != "" {
-		if err := record.CheckFree(job.Folder); err != nil {
-			return Result{}, err
-		}
+	if err := Check(job); err != nil {
+		return Result{}, err
 	}
+	prepared := progress.While(job.Progress, "Preparing the controller")
+	defer prepared()
 	model, err := assemble.Model(job.Scenario)
 	if err != nil {
 		return Result{}, err
@@ -67,10 +79,10 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 		return Result{}, err
 	}
 	defer func() { err = errors.Join(err, assemble.CloseLoop(loop)) }()
-	if job.Ready != nil {
+	if prepared(); job.Ready != nil {
 		job.Ready()
 	}
-	first, err := job.Plant.Reset(ctx)
+	first, err := job.reset(ctx)
 	if err != nil {
 		return Result{}, err
 	}
@@ -80,7 +92,9 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 	}
 	stoppedBy := job.control(ctx, loop, first, writer)
 	if result.Summary, err = writer.Close(stoppedBy); err == nil {
+		written := progress.While(job.Progress, "Writing the report")
 		err = report.Write(result.Folder)
+		written()
 	}
 	if result.Manifest = writer.Manifest(); stoppedBy != nil || err != nil {
 		return result, cmp.Or(stoppedBy, err)
@@ -91,7 +105,19 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 	return result, nil
 }
 
+func (job Job) reset(ctx context.Context) (sim.Observation, error) {
+	// The wait for a simulator to attach is no work of ours.
+	if job.PlantKind != record.PlantSocket {
+		defer progress.While(job.Progress, "Starting the building")()
+	}
+	return job.Plant.Reset(ctx)
+}
+
 func (job Job) startRecord(model *scenarios.Model) (writer *record.Writer, result Result, err error) {
+	read, err := assemble.HowRead(job.Scenario, job.PlantKind)
+	if err != nil {
+		return nil, result, err
+	}
 	result = Result{Folder: job.Folder}
 	if result.Folder == "" {
 		if result.Folder, err = record.NewFolder(cmp.Or(job.Parent, record.DefaultParent), job.Scenario.Name); err != nil {
@@ -99,7 +125,10 @@ func (job Job) startRecord(model *scenarios.Model) (writer *record.Writer, resul
 		}
 	}
 	manifest := record.Manifest{Plant: job.PlantKind, Circuit: assemble.Circuit(job.Scenario), Reproducible: job.Options.Reproducible, Local: assemble.Local(job.Scenario)}
-	writer, err = record.Create(result.Folder, job.Scenario, model, manifest)
+	manifest.Read = read
+	if writer, err = record.Create(result.Folder, job.Scenario, model, manifest); err != nil && job.Folder == "" {
+		_ = os.Remove(result.Folder) // It is ours and empty, and err is what counts.
+	}
 	return writer, result, err
 }
 

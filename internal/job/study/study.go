@@ -19,7 +19,6 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
-	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 )
 
 // FormatVersion is the newest format of study files and folders that this program reads.
@@ -97,11 +96,11 @@ func Load(nameOrPath string) (*Study, error) {
 	if _, err := os.Stat(nameOrPath); errors.Is(err, fs.ErrNotExist) {
 		return nil, fault.Inputf("%q is neither a file nor a built-in study (%s)%s", nameOrPath, strings.Join(Names(), ", "), fault.Suggest(nameOrPath, Names()))
 	}
-	text, err := textfile.Read(nameOrPath, textfile.SettingsLimit)
+	document, err := settings.Read(nameOrPath)
 	if err != nil {
-		return nil, err
+		return nil, fault.Input(err)
 	}
-	return parse(nameOrPath, text)
+	return fromDocument(nameOrPath, document)
 }
 
 func parse(path, text string) (*Study, error) {
@@ -109,6 +108,10 @@ func parse(path, text string) (*Study, error) {
 	if err != nil {
 		return nil, fault.Input(err)
 	}
+	return fromDocument(path, document)
+}
+
+func fromDocument(path string, document *settings.Document) (*Study, error) {
 	study := settings.Defaults[Study]()
 	study.Name, study.folder, study.origins = stem(path), filepath.Dir(path), settings.Origins{Document: document}
 	if err := document.Apply(&study); err != nil {

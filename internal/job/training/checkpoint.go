@@ -163,18 +163,19 @@ func (s *session) saveModel() error {
 	if s.Out == "" {
 		return nil
 	}
-	if _, err := os.Stat(s.Out); err == nil && !s.wroteModel && !s.ownsModelFile() {
-		backup := s.Out + ".old"
-		for attempt := 2; exists(backup); attempt++ {
-			backup = fmt.Sprintf("%s.old%d", s.Out, attempt)
-		}
-		if err := os.Rename(s.Out, backup); err != nil {
-			return err
-		}
+	if s.wroteModel || s.ownsModelFile() {
+		s.wroteModel = true
+		return s.model.Save(s.Out)
+	}
+	file, err := atomicfile.JSON(s.Out, s.model)
+	if err != nil {
+		return err
+	}
+	backup, err := atomicfile.WriteKeeping(file.Path, file.Data)
+	if s.wroteModel = err == nil; backup != "" {
 		slog.Info("The earlier " + s.Out + " is now " + backup)
 	}
-	s.wroteModel = true
-	return s.model.Save(s.Out)
+	return err
 }
 
 // ownsModelFile reports whether the model file is what an earlier stage of this
@@ -187,9 +188,4 @@ func (s *session) ownsModelFile() bool {
 	earlier := *s.model
 	earlier.Trigger = nil
 	return reflect.DeepEqual(written, &earlier)
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus"
+	"github.com/hvacbridge/hvacbridge/sim/reference"
 )
 
 // Options adapts a check to another machine than the run's.
@@ -181,6 +182,9 @@ func plantToReplay(run *record.Record, options Options) (plant sim.Plant, whyNot
 		}
 	}
 	plant, _, err = assemble.Plant(s)
+	if house, ok := plant.(*reference.House); ok && run.Manifest.FormatVersion == 1 {
+		house.StartAsInFormat1()
+	}
 	return plant, "", err
 }
 

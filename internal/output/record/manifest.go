@@ -53,6 +53,8 @@ type Manifest struct {
 	SecurityNote string `json:"security_note,omitempty"`
 	// Inputs holds the files outside the record that the run read, by scenario key.
 	Inputs map[string]Input `json:"inputs"`
+	// Read is for the caller of [Create] to fill, by scenario key. It is stored in Inputs.
+	Read map[string][]string `json:"-"`
 	// SHA256 holds the hashes of the record's own files, by name. Those of the trace
 	// and the summary are added when the run ends.
 	SHA256 map[string]string `json:"sha256"`
@@ -62,6 +64,8 @@ type Manifest struct {
 type Input struct {
 	Path   string `json:"path"`
 	SHA256 string `json:"sha256"`
+	// Read says how the file's time and each quantity were taken.
+	Read []string `json:"read,omitempty"`
 }
 
 // HashFile returns the SHA-256 of a file, in hexadecimal.

@@ -1,7 +1,10 @@
 package record
 
 import (
+	"cmp"
+	"crypto/sha256"
 	"errors"
+	"fmt"
 	"io/fs"
 	"maps"
 	"os"
@@ -28,11 +31,12 @@ const (
 // summary says "incomplete" until [Writer.Close], so a killed run stays readable.
 type Writer struct {
 	folder   string
+	scenario *scenarios.Scenario
 	layout   layout
 	manifest Manifest
 
 	mutex   sync.Mutex
-	trace   *os.File
+	trace   *atomicfile.Lines
 	pending []byte
 	timer   *time.Timer
 	scorer  *metrics.Scorer
@@ -45,10 +49,12 @@ func Create(folder string, scenario *scenarios.Scenario, model *scenarios.Model,
 	if err := CheckFree(folder); err != nil {
 		return nil, err
 	}
+	_, err := os.Stat(folder)
+	isNew := err != nil
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return nil, fault.Input(err)
 	}
-	trace, err := os.OpenFile(filepath.Join(folder, TraceFile), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	trace, err := atomicfile.CreateLines(filepath.Join(folder, TraceFile))
 	if errors.Is(err, fs.ErrExist) {
 		return nil, fault.Inputf("another run is writing to %s; choose another --out", folder)
 	} else if err != nil {
@@ -56,17 +62,25 @@ func Create(folder string, scenario *scenarios.Scenario, model *scenarios.Model,
 	}
 	layout := newLayout(scenario.ControlZones())
 	writer := &Writer{
-		folder: folder, layout: layout, manifest: manifest, trace: trace, pending: layout.headerLine(),
+		folder: folder, scenario: scenario, layout: layout, manifest: manifest, trace: trace, pending: layout.headerLine(),
 		scorer: metrics.NewScorer(layout.zones, scenario.Run.Step()),
 	}
 	writer.flush()
-	if err := errors.Join(writer.failure, writer.writeSummary(writer.scorer.Summary()), writer.describe(*scenario, model)); err != nil {
-		return nil, errors.Join(err, trace.Close())
+	if err = writer.failure; err == nil {
+		err = writer.describe(*scenario, model)
+	}
+	if err != nil {
+		// Half a record would not open, and would keep the next try out of the folder.
+		err = errors.Join(err, trace.Close(), os.Remove(filepath.Join(folder, TraceFile)))
+		if isNew {
+			err = errors.Join(err, os.Remove(folder))
+		}
+		return nil, err
 	}
 	return writer, nil
 }
 
-// describe writes the files that say what runs.
+// describe writes the files that say what runs, all or none.
 func (w *Writer) describe(scenario scenarios.Scenario, model *scenarios.Model) error {
 	w.manifest.stamp(scenario.Run.Seed)
 	inputs := scenario.Files()
@@ -74,21 +88,28 @@ func (w *Writer) describe(scenario scenarios.Scenario, model *scenarios.Model) e
 	for key, path := range inputs {
 		// A file that the scenario names and this kind of run never read may be absent.
 		if hash, err := HashFile(path); err == nil {
-			w.manifest.Inputs[key] = Input{path, hash}
+			w.manifest.Inputs[key] = Input{path, hash, w.manifest.Read[key]}
 		}
 	}
+	var files []atomicfile.File
 	if model != nil {
 		// The record runs again from its own copy, wherever it is moved.
 		scenario.Controller.Model = ModelFile
-		if err := errors.Join(model.Save(filepath.Join(w.folder, ModelFile)), w.hash(ModelFile)); err != nil {
+		file, err := atomicfile.JSON(filepath.Join(w.folder, ModelFile), model)
+		if err != nil {
 			return err
 		}
+		files = append(files, w.hashed(file))
 	}
 	text, err := scenario.TOML()
 	if err != nil {
 		return err
 	}
-	return errors.Join(atomicfile.Write(filepath.Join(w.folder, ScenarioFile), text), w.hash(ScenarioFile), w.writeManifest())
+	summary, err := atomicfile.JSON(filepath.Join(w.folder, SummaryFile), w.scorer.Summary())
+	if err != nil {
+		return err
+	}
+	return w.writeWithManifest(append(files, w.hashed(atomicfile.File{Path: filepath.Join(w.folder, ScenarioFile), Data: text}), summary)...)
 }
 
 func (m *Manifest) stamp(seed uint64) {
@@ -129,15 +150,16 @@ func (w *Writer) catchUp() {
 	defer w.mutex.Unlock()
 	if w.trace != nil {
 		w.timer = nil
-		w.flush()
-		// On Windows a reader can block this file for a moment. Close reports a lasting fault.
-		_ = w.writeSummary(w.scorer.Summary())
+		if w.flush(); w.failure == nil {
+			// On Windows a reader can block this file for a moment. Close reports a lasting fault.
+			_ = atomicfile.WriteJSON(filepath.Join(w.folder, SummaryFile), w.scorer.Summary())
+		}
 	}
 }
 
 func (w *Writer) flush() {
 	if w.failure == nil {
-		_, w.failure = w.trace.Write(w.pending)
+		w.failure = w.trace.Append(w.pending)
 	}
 	w.pending = w.pending[:0]
 }
@@ -155,27 +177,60 @@ func (w *Writer) Close(stoppedBy error) (metrics.Summary, error) {
 	w.trace = nil
 
 	summary := w.scorer.Summary()
+	if w.failure != nil {
+		summary = w.scoreWritten(summary)
+	}
 	if stoppedBy == nil {
 		stoppedBy = traceErr
 	}
 	if summary.Complete = stoppedBy == nil; !summary.Complete {
 		summary.StoppedBecause = stoppedBy.Error()
 	}
-	return summary, errors.Join(traceErr, w.writeSummary(summary), w.hash(TraceFile), w.hash(SummaryFile), w.writeManifest())
+	err := w.seal(summary)
+	if err != nil && summary.Complete {
+		summary.Complete, summary.StoppedBecause = false, err.Error()
+	}
+	return summary, cmp.Or(traceErr, err)
+}
+
+// scoreWritten scores the steps that reached the disk, which are fewer than were added.
+func (w *Writer) scoreWritten(added metrics.Summary) metrics.Summary {
+	scorer := metrics.NewScorer(w.layout.zones, w.scenario.Run.Step())
+	written := Record{Folder: w.folder, Scenario: w.scenario}
+	// What cannot be read back is not scored. The failed write is the error to report.
+	_ = written.Steps(func(step *bridge.Step) error { scorer.Add(step); return nil })
+	summary := scorer.Summary()
+	// The trace does not hold these.
+	summary.ControlMSMedian, summary.SetupBytes, summary.MaxEncryptionError = added.ControlMSMedian, added.SetupBytes, added.MaxEncryptionError
+	return summary
+}
+
+// seal writes the last summary and the hashes. Where it fails, the record stays as a kill
+// would leave it.
+func (w *Writer) seal(summary metrics.Summary) error {
+	file, err := atomicfile.JSON(filepath.Join(w.folder, SummaryFile), summary)
+	if err != nil {
+		return err
+	}
+	if w.manifest.SHA256[TraceFile], err = HashFile(filepath.Join(w.folder, TraceFile)); err != nil {
+		return err
+	}
+	return w.writeWithManifest(w.hashed(file))
 }
 
 // Manifest returns the manifest as it now stands.
 func (w *Writer) Manifest() Manifest { return w.manifest }
 
-func (w *Writer) hash(name string) (err error) {
-	w.manifest.SHA256[name], err = HashFile(filepath.Join(w.folder, name))
-	return err
+// hashed notes a file's hash in the manifest.
+func (w *Writer) hashed(file atomicfile.File) atomicfile.File {
+	w.manifest.SHA256[filepath.Base(file.Path)] = fmt.Sprintf("%x", sha256.Sum256(file.Data))
+	return file
 }
 
-func (w *Writer) writeSummary(summary metrics.Summary) error {
-	return atomicfile.WriteJSON(filepath.Join(w.folder, SummaryFile), summary)
-}
-
-func (w *Writer) writeManifest() error {
-	return atomicfile.WriteJSON(filepath.Join(w.folder, ManifestFile), w.manifest)
+func (w *Writer) writeWithManifest(files ...atomicfile.File) error {
+	manifest, err := atomicfile.JSON(filepath.Join(w.folder, ManifestFile), w.manifest)
+	if err != nil {
+		return err
+	}
+	return atomicfile.WriteAll(append(files, manifest)...)
 }

@@ -12,7 +12,7 @@ const (
 	ventMemory = 400.0
 	// A change of command counts as abrupt from this many K, and is watched for this many s.
 	abrupt = 0.3
-	watch = 5400.0
+	watch  = 5400.0
 	// noiseFloor, in K², keeps a perfect sensor from being trusted without bound.
 	noiseFloor = 0.001
 	// overcount allows for residuals that are not quite independent.

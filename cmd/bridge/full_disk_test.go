@@ -1,0 +1,189 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"testing"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
+)
+
+// The program under test is this binary, so the variable reaches no released one. It
+// holds the first and the last write that fail.
+const (
+	failingWrites = "HVACBRIDGE_TEST_FAILING_WRITES"
+	diskFilled    = "[the disk is full]"
+)
+
+func init() {
+	var first, last int64
+	if _, err := fmt.Sscan(os.Getenv(failingWrites), &first, &last); err != nil {
+		return
+	}
+	var writes atomic.Int64
+	atomicfile.WriteTo = func(file *os.File, data []byte) (int, error) {
+		if count := writes.Add(1); count < first || count > last {
+			return file.Write(data)
+		}
+		fmt.Fprintln(os.Stderr, diskFilled)
+		written, _ := file.Write(data[:len(data)/2])
+		return written, &fs.PathError{Op: "write", Path: file.Name(), Err: syscall.ENOSPC}
+	}
+}
+
+const (
+	quickScenario = "[run]\ndays = 1\n[crypto]\ncircuit = \"none\"\n" +
+		"[training.actor]\ndays = 2\nupdates = 5\n[training.trigger]\ndays = 2\n"
+	quickStudy = "seeds = [1]\n[set]\nrun.days = 1\ncrypto.circuit = \"none\"\ntraining.trigger.days = 2\n" +
+		"[[series]]\nname = \"learned\"\nrecord = true\ngrid.training.trigger.beta = [1]\n" +
+		"[[figures]]\nname = \"day\"\nkind = \"day\"\ny = \"living_co2_ppm\"\nseries = [\"learned\"]\n"
+	earlierFile = "{\"an earlier file\": true}\n"
+)
+
+// workplace is a folder in which commands run.
+type workplace struct {
+	*testing.T
+	folder string
+}
+
+func (w workplace) bridge(failing string, args ...string) (output string, status int) {
+	command := exec.Command("bridge", args...)
+	command.Dir, command.Env = w.folder, append(os.Environ(), failingWrites+"="+failing)
+	text, err := command.CombinedOutput()
+	if command.ProcessState == nil {
+		w.Fatal(err)
+	}
+	return string(text), command.ProcessState.ExitCode()
+}
+
+func (w workplace) must(args ...string) {
+	if output, status := w.bridge("", args...); status != 0 {
+		w.Fatalf("bridge %v: %s", args, output)
+	}
+}
+
+// files returns what the folder holds, by name.
+func (w workplace) files() map[string][]byte {
+	files := map[string][]byte{}
+	err := fs.WalkDir(os.DirFS(w.folder), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			files[name], err = os.ReadFile(filepath.Join(w.folder, name))
+		}
+		return err
+	})
+	if err != nil {
+		w.Fatal(err)
+	}
+	return files
+}
+
+// checkLeftovers wants every file whole, every record to verify, and no earlier file lost.
+func (w workplace) checkLeftovers(earlier string, whole map[string][]byte) {
+	files := w.files()
+	for name, data := range files {
+		switch base := filepath.Base(name); {
+		case strings.HasSuffix(name, ".tmp") || len(data) == 0:
+			w.Errorf("%s is left, with %d bytes", name, len(data))
+		case base == "trace.csv":
+			w.must("verify", filepath.Dir(name))
+			if !bytes.HasPrefix(whole[name], data) || !bytes.HasSuffix(data, []byte("\n")) {
+				w.Errorf("%s is not whole rows of the full trace", name)
+			}
+		case strings.HasSuffix(name, ".json") || strings.HasSuffix(name, ".checkpoint"):
+			if !json.Valid(data) {
+				w.Errorf("%s is not JSON", name)
+			}
+		case strings.HasSuffix(name, ".html"):
+			if !bytes.Contains(data, []byte("</html>")) {
+				w.Errorf("%s is cut short", name)
+			}
+		case base != "timings.csv" && name != earlier && !bytes.Equal(data, whole[name]):
+			w.Errorf("%s is not what an unbroken command writes", name)
+		}
+	}
+	if earlier != "" && (len(files[earlier]) == 0 || string(files[earlier]) != earlierFile && string(files[earlier+".old"]) != earlierFile) {
+		w.Errorf("%s is lost", earlier)
+	}
+}
+
+func TestADiskThatFailsAtEachWrite(t *testing.T) {
+	for name, c := range map[string]struct {
+		args []string
+		// earlier is a file that the command replaces, and result one that must come out the same.
+		earlier, result string
+	}{
+		"run":           {[]string{"run", "quick.toml", "--out", "record"}, "", "record/trace.csv"},
+		"train":         {[]string{"train", "quick.toml", "--out", "model.json"}, "model.json", ""},
+		"study":         {[]string{"study", "study.toml", "--out", "results"}, "", "results/results.csv"},
+		"init scenario": {[]string{"init", "scenario", "new/folder"}, "", "new/folder/scenario.toml"},
+		"init trnsys":   {[]string{"init", "trnsys", ".", "--zones", "a,b"}, "hvac_bridge.py", "hvac_bridge.dck"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			prepare := func(t *testing.T, folder string) workplace {
+				if err := os.RemoveAll(folder); err != nil {
+					t.Fatal(err)
+				}
+				files := map[string]string{"quick.toml": quickScenario, "study.toml": quickStudy, c.earlier: earlierFile}
+				delete(files, "")
+				for file, text := range files {
+					if err := atomicfile.Create(filepath.Join(folder, file), []byte(text)); err != nil {
+						t.Fatal(err)
+					}
+				}
+				return workplace{t, folder}
+			}
+			// Every try has the same folder, since some files name it.
+			folder := t.TempDir()
+			unbroken := prepare(t, folder)
+			unbroken.must(c.args...)
+			whole := unbroken.files()
+			// At each write the disk fails twice: for good, and for that write alone.
+			for try, filled := 0, true; filled; try++ {
+				write, last := try/2+1, try/2+1
+				if try%2 == 0 {
+					last = 1 << 30
+				}
+				t.Run(fmt.Sprint(write, " to ", last), func(t *testing.T) {
+					w := prepare(t, folder)
+					output, status := w.bridge(fmt.Sprint(write, last), c.args...)
+					if filled = strings.Contains(output, diskFilled); !filled {
+						if write == 1 {
+							t.Fatal("nothing was written")
+						}
+						return
+					}
+					// Only the summary that a run updates on its way may fail unnoticed.
+					if status != exitFailure && (status != 0 || last > write) || status != 0 && !strings.Contains(output, syscall.ENOSPC.Error()) {
+						t.Fatalf("status %d: %s", status, output)
+					}
+					w.checkLeftovers(c.earlier, whole)
+					w.repeat(c.args, c.result, whole)
+				})
+			}
+		})
+	}
+}
+
+func (w workplace) repeat(args []string, result string, whole map[string][]byte) {
+	if _, err := os.Stat(filepath.Join(w.folder, "record", "manifest.json")); err == nil {
+		// A record is never overwritten, as after a kill.
+		if err := os.Rename(filepath.Join(w.folder, "record"), filepath.Join(w.folder, "kept")); err != nil {
+			w.Fatal(err)
+		}
+	}
+	w.must(args...)
+	if result == "" {
+		w.must("run", "quick.toml", "--model", "model.json", "--set", "run.days=1")
+	} else if len(whole[result]) == 0 || !bytes.Equal(w.files()[result], whole[result]) {
+		w.Errorf("the repeated command gives another %s", result)
+	}
+}
