@@ -87,15 +87,21 @@ func run(t testing.TB, scenario *hvacbridge.Scenario, observe func(*bridge.Step)
 	}}))(t)
 }
 
-// runKept also returns what EnergyPlus itself reported.
-func runKept(t *testing.T, scenario *hvacbridge.Scenario, observe func(*bridge.Step)) (*hvacbridge.Record, report) {
+// kept returns what EnergyPlus itself reported during one simulation.
+func kept(t *testing.T, simulate func()) report {
 	t.Helper()
-	kept := t.TempDir()
-	t.Setenv(engine.KeepVariable, kept)
-	record := run(t, scenario, observe)
+	folder := t.TempDir()
+	t.Setenv(engine.KeepVariable, folder)
+	simulate()
 	t.Setenv(engine.KeepVariable, "")
-	folders := must(os.ReadDir(kept))(t)
-	return record, parseESO(must(os.ReadFile(filepath.Join(kept, folders[0].Name(), "eplusout.eso")))(t))
+	runs := must(os.ReadDir(folder))(t)
+	return parseESO(must(os.ReadFile(filepath.Join(folder, runs[0].Name(), "eplusout.eso")))(t))
+}
+
+func runKept(t *testing.T, scenario *hvacbridge.Scenario, observe func(*bridge.Step)) (record *hvacbridge.Record, theirs report) {
+	t.Helper()
+	theirs = kept(t, func() { record = run(t, scenario, observe) })
+	return record, theirs
 }
 
 // report holds the values of an ESO file by "KEY,NAME" in upper case, and then by the

@@ -3,7 +3,6 @@ package energyplus
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -12,7 +11,6 @@ import (
 	"regexp"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
@@ -26,6 +24,8 @@ const largestFile = 256 << 20
 // model is a user's model, with the EnergyPlus that runs it.
 type model struct {
 	objects epjson.Model
+	// thermostats holds the thermostat of each zone that has one.
+	thermostats map[string]thermostat
 	// name is the file's, for messages, and key stands for the model in a memo.
 	name, key string
 	library   string
@@ -79,6 +79,7 @@ func readModel(ctx context.Context, files Files) (*model, error) {
 			return nil, err
 		}
 		m.objects.Anchor(filepath.Dir(path))
+		m.thermostats = findThermostats(m.objects)
 		return m, nil
 	})
 }
@@ -93,14 +94,18 @@ func (m *model) convert(ctx context.Context, text string, isJSON, hasTemplates b
 			return fault.Inputf("%s: it has no Zone object; is it a whole EnergyPlus model?", m.name)
 		}
 		input = "in.epJSON"
-	} else if hasTemplates {
-		arguments = append(arguments, "--expandobjects")
+	} else if _, err := os.Stat(filepath.Join(filepath.Dir(m.library), "Energy+.idd")); err == nil && hasTemplates {
+		arguments = append(arguments, "--expandobjects") // It needs that file, which one of the PyPI builds lacks.
 	}
-	run, err := m.start(ctx, engine.Job{Files: map[string][]byte{input: []byte(text)}, Arguments: append(arguments, input)})
+	run, err := engine.Start(ctx, engine.Job{Library: m.library, Files: map[string][]byte{input: []byte(text)}, Arguments: append(arguments, input)})
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, run.Close()) }()
+	// Templates that were not expanded stop EnergyPlus only after it has converted them.
+	if err := run.Begin(ctx); err != nil && (strings.Count(err.Error(), "Severe: ") != 1 || !strings.Contains(err.Error(), "Severe: HVACTemplate:*")) {
+		return m.blame(run, err)
+	}
 	if m.version != "" && m.version != run.Version {
 		slog.Warn(m.name + ": " + m.mismatch(run))
 	}
@@ -114,49 +119,17 @@ func (m *model) convert(ctx context.Context, text string, isJSON, hasTemplates b
 	return err
 }
 
+// blame names the model in a run's error, and the two versions if they differ.
+func (m *model) blame(run *engine.Run, err error) error {
+	if m.version != "" && m.version != run.Version && fault.IsInput(err) {
+		return fmt.Errorf("%s: %s. %w", m.name, m.mismatch(run), err)
+	}
+	return fmt.Errorf("%s: %w", m.name, err)
+}
+
 func (m *model) mismatch(run *engine.Run) string {
 	return fmt.Sprintf("the model is for EnergyPlus %s, and the one in %s is %s; name another in energyplus.home, or bring the model up to date with IDFVersionUpdater",
 		m.version, filepath.Dir(m.library), run.Version)
-}
-
-// start returns a run at its first step. The caller closes it.
-func (m *model) start(ctx context.Context, job engine.Job) (*engine.Run, error) {
-	job.Library = m.library
-	run, err := engine.Start(ctx, job)
-	if err != nil {
-		return nil, err
-	}
-	if err = run.Begin(ctx); err == nil {
-		return run, nil
-	}
-	if m.version != "" && m.version != run.Version && ctx.Err() == nil {
-		err = fmt.Errorf("%s. %w", m.mismatch(run), err)
-	}
-	return nil, errors.Join(fmt.Errorf("%s: %w", m.name, err), run.Close())
-}
-
-// simulate starts a variant of the model, in which it sets the periods and the step.
-func (m *model) simulate(ctx context.Context, variant epjson.Model, weather *climate, step time.Duration, signals engine.Signals, periods ...Period) (*engine.Run, error) {
-	variant.Amend("Timestep", epjson.Object{"number_of_timesteps_per_hour": int(time.Hour / step)})
-	variant.Amend("SimulationControl", epjson.Object{"run_simulation_for_sizing_periods": "No", "run_simulation_for_weather_file_run_periods": "Yes"})
-	// The model's first period keeps its say on holidays, daylight saving, rain and snow.
-	first := variant.First("RunPeriod")
-	delete(variant, "RunPeriod")
-	for i, period := range periods {
-		start, last := period.Start, period.Last()
-		variant.Add("RunPeriod", fmt.Sprint("hvacbridge ", i+1), first.With(epjson.Object{
-			"begin_year": start.Year(), "begin_month": start.Month(), "begin_day_of_month": start.Day(),
-			"end_year": last.Year(), "end_month": last.Month(), "end_day_of_month": last.Day(),
-			"day_of_week_for_start_day": start.Weekday().String(), "treat_weather_as_actual": nil,
-		}))
-	}
-	text, err := json.Marshal(variant)
-	if err != nil {
-		return nil, err
-	}
-	return m.start(ctx, engine.Job{
-		Files: map[string][]byte{"in.epJSON": text, "in.epw": weather.text}, Arguments: []string{"--weather", "in.epw", "in.epJSON"}, Signals: signals,
-	})
 }
 
 // zone returns the model's spelling of a zone's name.

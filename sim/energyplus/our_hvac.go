@@ -44,7 +44,7 @@ func (h *ourHVAC) prepare(m *model) (epjson.Model, engine.Signals, error) {
 	signals := engine.Signals{Exclusive: true, Variables: []engine.Point{
 		outdoorTemp, {Name: "Site Outdoor Air Barometric Pressure", Key: "Environment"}, {Name: "Site Outdoor Air Humidity Ratio", Key: "Environment"},
 	}}
-	unserved := m.thermostats()
+	unserved := maps.Clone(m.thermostats)
 	for i, zone := range h.config.Zones {
 		name, err := m.zone(i, zone.Name)
 		if err != nil {

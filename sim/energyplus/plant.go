@@ -175,8 +175,8 @@ func (p *Plant) advance(ctx context.Context) error {
 // checkClock makes sure that counting steps has kept us at EnergyPlus's date and time.
 func (p *Plant) checkClock() error {
 	ours, ended := p.state.Time, p.run.Phase() == engine.Ended
-	if ended != (p.state.StepsLeft == 0) {
-		return fmt.Errorf("EnergyPlus and the bridge disagree on whether the period ends at %s", ours.Format(time.DateTime))
+	if ended && p.state.StepsLeft > 0 {
+		return fmt.Errorf("EnergyPlus ended early, at %s", ours.Format(time.DateTime))
 	}
 	_, offset := ours.Zone()
 	if theirs := p.run.Time(ours.Year(), p.zoneStep); !ended && theirs.Unix() != ours.Unix()+int64(offset) {

@@ -2,29 +2,13 @@ package energyplus
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"log/slog"
 	"maps"
-	"math"
-	"reflect"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
-	"github.com/hvacbridge/hvacbridge/sim"
-	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/engine"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/epjson"
-)
-
-const (
-	// narrowestBand leaves a controller room between heating and cooling, in K.
-	narrowestBand = 2
-	// A thermostat that does not heat, or does not cool, has these set points, in °C.
-	noHeating, noCooling = -40, 60
-	// scheduleStep fits schedules that change at tens of minutes, and at quarters of an hour.
-	scheduleStep = 5 * time.Minute
 )
 
 // surveyor implements [eplusvars.Surveyor].
@@ -41,24 +25,24 @@ type thermostat struct {
 
 const dualSetpoint = 4
 
-// thermostats returns the thermostat of each zone that has one.
-func (m *model) thermostats() map[string]thermostat {
+// findThermostats adds to the model a schedule for each constant set point of a template.
+func findThermostats(objects epjson.Model) map[string]thermostat {
 	found := map[string]thermostat{}
 	add := func(object epjson.Object, t thermostat) {
-		for _, zone := range m.objects.Zones(object.Text("zone_or_zonelist_name")) {
+		for _, zone := range objects.Zones(object.Text("zone_or_zonelist_name") + object.Text("zone_name")) {
 			found[zone] = t
 		}
 	}
-	for _, object := range m.objects["ZoneControl:Thermostat:StagedDualSetpoint"] {
+	for _, object := range objects["ZoneControl:Thermostat:StagedDualSetpoint"] {
 		var t thermostat
 		t.heating[dualSetpoint], t.cooling[dualSetpoint] = object.Text("heating_temperature_setpoint_schedule_name"), object.Text("cooling_temperature_setpoint_base_schedule_name")
 		add(object, t)
 	}
-	for _, object := range m.objects["ZoneControl:Thermostat"] {
+	for _, object := range objects["ZoneControl:Thermostat"] {
 		t := thermostat{kind: object.Text("control_type_schedule_name")}
 		for i := 1; i <= 4; i++ {
 			kind := object.Text(fmt.Sprint("control_", i, "_object_type"))
-			setpoint, _ := m.objects.Find(kind, object.Text(fmt.Sprint("control_", i, "_name")))
+			setpoint, _ := objects.Find(kind, object.Text(fmt.Sprint("control_", i, "_name")))
 			switch single := setpoint.Text("setpoint_temperature_schedule_name"); strings.TrimPrefix(kind, "ThermostatSetpoint:") {
 			case "SingleHeating":
 				t.heating[1] = single
@@ -72,7 +56,28 @@ func (m *model) thermostats() map[string]thermostat {
 		}
 		add(object, t)
 	}
+	for _, kind := range slices.Sorted(maps.Keys(objects)) {
+		for _, object := range objects[kind] {
+			if name := object.Text("template_thermostat_name"); name != "" {
+				add(object, templateThermostat(objects, name))
+			}
+		}
+	}
 	return found
+}
+
+func templateThermostat(objects epjson.Model, name string) (t thermostat) {
+	template, name := objects.Find("HVACTemplate:Thermostat", name)
+	schedule := func(side string) string {
+		constant, given := template["constant_"+side+"_setpoint"].(float64)
+		if named := template.Text(side + "_setpoint_schedule_name"); named != "" || !given {
+			return named
+		}
+		objects.Add("Schedule:Constant", "hvacbridge "+side+" "+name, epjson.Object{"hourly_value": constant})
+		return "hvacbridge " + side + " " + name
+	}
+	t.heating[dualSetpoint], t.cooling[dualSetpoint] = schedule("heating"), schedule("cooling")
+	return t
 }
 
 // Thermostats returns the names of the model's zones that have a thermostat, in order.
@@ -81,159 +86,5 @@ func (surveyor) Thermostats(ctx context.Context, files Files) ([]string, error) 
 	if err != nil {
 		return nil, err
 	}
-	return slices.Sorted(maps.Keys(m.thermostats())), nil
-}
-
-var bandSchedules memo[[]eplusvars.BandSchedule]
-
-// Bands returns the set points of the model's thermostats, for the calendar years that a
-// period touches. It widens a band of under 2 K about its middle, and warns of that.
-//
-// EnergyPlus itself works the schedules out, with their holidays, daylight saving and files.
-func (surveyor) Bands(ctx context.Context, files Files, period Period) ([]eplusvars.BandSchedule, error) {
-	m, err := readModel(ctx, files)
-	if err != nil {
-		return nil, err
-	}
-	weather, err := readClimate(ctx, files.Weather)
-	if err != nil {
-		return nil, err
-	}
-	if period, err = weather.year(period); err != nil {
-		return nil, err
-	}
-	schedules, err := bandSchedules.get(ctx, fmt.Sprint(m.key, weather.key, period), func() ([]eplusvars.BandSchedule, error) {
-		return m.readBands(ctx, weather, period)
-	})
-	copies := slices.Clone(schedules)
-	for i := range copies {
-		copies[i] = copies[i].Clone()
-	}
-	return copies, err
-}
-
-func (m *model) readBands(ctx context.Context, weather *climate, period Period) (_ []eplusvars.BandSchedule, err error) {
-	var signals engine.Signals
-	var readers []*bandReader
-	thermostats, byThermostat := m.thermostats(), map[thermostat]*bandReader{}
-	for _, zone := range slices.Sorted(maps.Keys(thermostats)) {
-		t := thermostats[zone]
-		if byThermostat[t] == nil {
-			byThermostat[t] = newBandReader(t, &signals)
-			readers = append(readers, byThermostat[t])
-		}
-		byThermostat[t].Zones = append(byThermostat[t].Zones, zone)
-	}
-	if len(signals.Variables) == 0 {
-		return nil, nil
-	}
-	variant := m.objects.Filter(epjson.IsCalendar)
-	for _, kind := range []string{"Schedule:Compact", "Schedule:Constant", "Schedule:File", "Schedule:Year"} {
-		// EnergyPlus would work out every other schedule too, at each step of the year.
-		maps.DeleteFunc(variant[kind], func(name string, _ epjson.Object) bool {
-			return !slices.ContainsFunc(signals.Variables, func(p engine.Point) bool { return strings.EqualFold(p.Key, name) })
-		})
-	}
-	variant = variant.Filter(epjson.IsCalendar) // EnergyPlus refuses a type with no objects.
-	silence(variant)
-	run, err := m.simulate(ctx, variant, weather, scheduleStep, signals, period)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, run.Close()) }()
-	for clock := time.Duration(0); run.Phase() != engine.Ended; {
-		if run.Phase() == engine.Running {
-			for _, reader := range readers {
-				reader.add(clock, run.Values())
-			}
-			clock = (clock + scheduleStep) % (24 * time.Hour)
-		}
-		if err := run.Step(ctx, nil); err != nil {
-			return nil, err
-		}
-	}
-	return m.collect(readers, period), nil
-}
-
-// collect joins the readers that found the same schedule.
-func (m *model) collect(readers []*bandReader, period Period) (schedules []eplusvars.BandSchedule) {
-	var widened []string
-	for _, reader := range readers {
-		if reader.FirstDay = period.Start.Format(time.DateOnly); reader.widened {
-			widened = append(widened, reader.Zones...)
-		}
-		if i := slices.IndexFunc(schedules, func(s eplusvars.BandSchedule) bool {
-			return slices.Equal(s.Calendar, reader.Calendar) && reflect.DeepEqual(s.Days, reader.Days)
-		}); i >= 0 {
-			schedules[i].Zones = append(schedules[i].Zones, reader.Zones...)
-		} else {
-			schedules = append(schedules, reader.BandSchedule)
-		}
-	}
-	if len(widened) > 0 {
-		slog.Warn(fmt.Sprintf("%s: a band of under %d K is widened to that about its middle, in %s", m.name, narrowestBand, someOf(widened)))
-	}
-	return schedules
-}
-
-// someOf lists the first few names.
-func someOf(names []string) string {
-	const most = 5
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
-}
-
-// bandReader turns one thermostat's schedule values, step by step, into a BandSchedule.
-type bandReader struct {
-	eplusvars.BandSchedule
-	// These are the schedules' places among the variables, or -1.
-	kind             int
-	heating, cooling [5]int
-
-	today   eplusvars.BandDay
-	widened bool
-}
-
-func newBandReader(t thermostat, signals *engine.Signals) *bandReader {
-	place := func(schedule string) int {
-		point := engine.Point{Name: "Schedule Value", Key: schedule}
-		if schedule != "" && !slices.Contains(signals.Variables, point) {
-			signals.Variables = append(signals.Variables, point)
-		}
-		return slices.Index(signals.Variables, point)
-	}
-	r := &bandReader{kind: place(t.kind)}
-	for i := range t.heating {
-		r.heating[i], r.cooling[i] = place(t.heating[i]), place(t.cooling[i])
-	}
-	return r
-}
-
-func (r *bandReader) add(clock time.Duration, values []float64) {
-	value := func(place int, otherwise float64) float64 {
-		if place < 0 {
-			return otherwise
-		}
-		return min(max(values[place], noHeating), noCooling)
-	}
-	kind := min(max(int(value(r.kind, dualSetpoint)), 0), dualSetpoint)
-	band := sim.Band{Min: value(r.heating[kind], noHeating), Max: value(r.cooling[kind], noCooling)}
-	if middle := (band.Min + band.Max) / 2; band.Max-band.Min < narrowestBand-1e-9 {
-		band, r.widened = sim.Band{Min: middle - narrowestBand/2, Max: middle + narrowestBand/2}, true
-	}
-	band = sim.Band{Min: math.Round(band.Min*100) / 100, Max: math.Round(band.Max*100) / 100}
-	if day := &r.today; clock == 0 || band != day.Band(len(day.FromH)-1) {
-		day.FromH = append(day.FromH, math.Round(clock.Hours()*1e4)/1e4)
-		day.MinTempC, day.MaxTempC = append(day.MinTempC, band.Min), append(day.MaxTempC, band.Max)
-	}
-	if clock+scheduleStep < 24*time.Hour {
-		return
-	}
-	index := slices.IndexFunc(r.Days, func(day eplusvars.BandDay) bool { return reflect.DeepEqual(day, r.today) })
-	if index < 0 {
-		index, r.Days = len(r.Days), append(r.Days, r.today)
-	}
-	r.Calendar, r.today = append(r.Calendar, index+1), eplusvars.BandDay{}
+	return slices.Sorted(maps.Keys(m.thermostats)), nil
 }

@@ -15,8 +15,8 @@ import (
 
 const (
 	folderPrefix = "hvacbridge-"
-	// consoleFile, in the child's folder, takes all that it prints.
-	consoleFile = "console.log"
+	// ConsoleFile, in the child's folder, takes all that it prints.
+	ConsoleFile = "console.log"
 	// grace is how long a child that has hung up may take to exit, and how long a
 	// Ctrl-C that reached the child may take to reach the parent's context.
 	grace = time.Second
@@ -70,7 +70,7 @@ func Start(role string) (_ *Process, err error) {
 }
 
 func (p *Process) start(program, role string) error {
-	console, consoleErr := os.Create(filepath.Join(p.Folder, consoleFile))
+	console, consoleErr := os.Create(filepath.Join(p.Folder, ConsoleFile))
 	childIn, out, outErr := pipe()
 	in, childOut, inErr := pipe()
 	defer func() { _, _, _ = console.Close(), childIn.Close(), childOut.Close() }()
@@ -157,7 +157,7 @@ func (p *Process) during(ctx context.Context, talk func() error) error {
 }
 
 func (p *Process) lastWords() (words string) {
-	text, _ := os.ReadFile(filepath.Join(p.Folder, consoleFile)) // The status has to do without it.
+	text, _ := os.ReadFile(filepath.Join(p.Folder, ConsoleFile)) // The status has to do without it.
 	for line := range strings.Lines(string(text)) {
 		if line = strings.TrimSpace(line); line != "" {
 			words = line

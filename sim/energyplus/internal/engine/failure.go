@@ -22,7 +22,11 @@ func (r *Run) explain(ctx context.Context, err error) error {
 	if quoted == "" && len(expansion) > 0 {
 		quoted = "\n  " + strings.Join(strings.Fields(string(expansion)), " ")
 	}
-	if _, crashed := errors.AsType[*child.CrashError](err); crashed || quoted == "" {
+	_, crashed := errors.AsType[*child.CrashError](err)
+	if console, _ := r.File(child.ConsoleFile); !crashed && quoted == "" && len(console) > 0 {
+		quoted = "; it printed: " + strings.Join(strings.Fields(string(console[max(0, len(console)-400):])), " ")
+	}
+	if crashed || !strings.HasPrefix(quoted, "\n") {
 		return fmt.Errorf("EnergyPlus %s failed: %w%s", r.Version, err, quoted)
 	}
 	return fault.Inputf("EnergyPlus %s stopped, and eplusout.err says:%s", r.Version, quoted)
