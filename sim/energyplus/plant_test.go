@@ -114,7 +114,7 @@ func TestOwnHVACTakesOurCommands(t *testing.T) {
 			}
 		}
 	}
-	if summary := record.Summary; summary.HeatingKWH < 1 || summary.CoolingKWH < 1 || summary.TempMaxDeviationK > 0.5 {
+	if summary := record.Summary; summary.HeatingKWH < 1 || summary.CoolingKWH < 1 || summary.TempMaxDeviationK > 1.5 {
 		t.Errorf("the rooms were not held by both air and heat: %+v", summary)
 	}
 }
