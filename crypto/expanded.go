@@ -1,10 +1,12 @@
 package crypto
 
 import (
+	"errors"
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/stat/combin"
+
+	"github.com/hvacbridge/hvacbridge/crypto/internal/linear"
 )
 
 const (
@@ -16,8 +18,10 @@ const (
 // expanded is a linear circuit on the monomials of a network's inputs.
 type expanded struct {
 	Circuit
-	inputs, copies int
-	activation     Quintic
+	inputs int
+	// By network: the inputs of a copy, and the last activation.
+	widths      []int
+	activations []Quintic
 }
 
 // NewExpanded returns the fast circuit for a network with up to 6 inputs.
@@ -30,18 +34,62 @@ type expanded struct {
 // A copy with 2 inputs has 21 monomials, one with 5 has 252, and one with 6 has 462.
 // Each takes 53 bits of a request.
 func NewExpanded(network Network) (Circuit, error) {
-	if err := network.check(); err != nil {
+	if err := checkExpandable(network); err != nil {
 		return nil, err
-	}
-	inputs := network.Hidden.inputs()
-	if inputs > maxExpandedInputs {
-		return nil, fmt.Errorf("the expanded circuit takes a network with up to %d inputs, and this one has %d", maxExpandedInputs, inputs)
 	}
 	sum, err := NewLinear(expand(network), network.Copies, 1)
 	if err != nil {
 		return nil, err
 	}
-	return &expanded{sum, inputs, network.Copies, network.Output.Activation}, nil
+	return newExpanded(sum, network), nil
+}
+
+// NewExpandedJoint is [NewExpanded] for several networks that have one output each and the same
+// number of copies. A copy takes the inputs of each network in turn, and gives an output for each.
+//
+// The networks share a reply, so copies that fit one ciphertext take fewer bytes than in a
+// circuit for each network. With 5 and 2 inputs, six copies fit; with 6 and 2, three.
+func NewExpandedJoint(networks ...Network) (Circuit, error) {
+	if len(networks) == 0 {
+		return nil, errors.New("there is no network to evaluate")
+	}
+	var rows [][]float64
+	for i, network := range networks {
+		if err := checkExpandable(network); err != nil {
+			return nil, fmt.Errorf("network %d: %w", i+1, err)
+		}
+		if outputs := len(network.Output.Rows); outputs != 1 || network.Copies != networks[0].Copies {
+			return nil, fmt.Errorf("network %d has %d outputs and %d copies, and must have 1 and %d", i+1, outputs, network.Copies, networks[0].Copies)
+		}
+		rows = append(rows, expand(network)[0])
+		if err := checkMatrix(rows[i:]); err != nil {
+			return nil, fmt.Errorf("network %d, multiplied out: %w", i+1, err)
+		}
+	}
+	product, err := linear.NewJoint(rows, networks[0].Copies, path())
+	if err != nil {
+		return nil, err
+	}
+	return newExpanded(newLinearCircuit(product, 1), networks...), nil
+}
+
+func newExpanded(sum Circuit, networks ...Network) *expanded {
+	c := &expanded{Circuit: sum}
+	for _, network := range networks {
+		c.widths, c.activations = append(c.widths, network.Hidden.inputs()), append(c.activations, network.Output.Activation)
+		c.inputs += network.Copies * network.Hidden.inputs()
+	}
+	return c
+}
+
+func checkExpandable(network Network) error {
+	if err := network.check(); err != nil {
+		return err
+	}
+	if inputs := network.Hidden.inputs(); inputs > maxExpandedInputs {
+		return fmt.Errorf("the expanded circuit takes a network with up to %d inputs, and this one has %d", maxExpandedInputs, inputs)
+	}
+	return nil
 }
 
 // monomials counts the products of up to five of so many inputs.
@@ -104,7 +152,7 @@ func powers(x float64) [6]float64 {
 
 func (c *expanded) Info() Info {
 	info := c.Circuit.Info()
-	info.Inputs, info.Parameters = c.inputs*c.copies, "expanded "+info.Parameters
+	info.Inputs, info.Parameters = c.inputs, "expanded "+info.Parameters
 	return info
 }
 
@@ -119,16 +167,18 @@ type expandedKey struct {
 }
 
 func (k *expandedKey) Encrypt(inputs []float64) ([]byte, error) {
-	if err := checkInputs(inputs, k.circuit.inputs*k.circuit.copies, 1); err != nil {
+	if err := checkInputs(inputs, k.circuit.inputs, 1); err != nil {
 		return nil, err
 	}
 	k.terms = k.terms[:0]
 	var raised [maxExpandedInputs][6]float64
-	for vector := range slices.Chunk(inputs, k.circuit.inputs) {
-		for i, x := range vector {
-			raised[i] = powers(x)
+	for len(inputs) > 0 {
+		for _, width := range k.circuit.widths {
+			for i, x := range inputs[:width] {
+				raised[i] = powers(x)
+			}
+			k.terms, inputs = appendMonomials(k.terms, raised[:width], 1, quinticDegree), inputs[width:]
 		}
-		k.terms = appendMonomials(k.terms, raised[:len(vector)], 1, quinticDegree)
 	}
 	return k.Key.Encrypt(k.terms)
 }
@@ -136,7 +186,7 @@ func (k *expandedKey) Encrypt(inputs []float64) ([]byte, error) {
 func (k *expandedKey) Decrypt(reply []byte) ([]float64, error) {
 	outputs, err := k.Key.Decrypt(reply)
 	for i, sum := range outputs {
-		outputs[i] = k.circuit.activation.at(sum)
+		outputs[i] = k.circuit.activations[i%len(k.circuit.activations)].at(sum)
 	}
 	return outputs, err
 }

@@ -3,6 +3,7 @@ package crypto
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -64,6 +65,86 @@ func TestExpandedRefusesOtherNetworks(t *testing.T) {
 		if _, err := NewExpanded(network); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
+	}
+}
+
+func jointNetworks(copies int, widths ...int) (networks []Network) {
+	for i, width := range widths {
+		networks = append(networks, randomNetwork(uint64(i+1), width, 8, 1, copies))
+	}
+	return networks
+}
+
+func TestExpandedJointMatchesPlaintext(t *testing.T) {
+	eachPath(t, func(t *testing.T) {
+		for _, widths := range [][]int{{5, 2}, {2, 6}, {3}, {1, 6, 4, 6}} {
+			for _, copies := range []int{1, 4, 6, 7, 200} {
+				networks := jointNetworks(copies, widths...)
+				networks[0].Output.Activation.C0 += 3 // each network has its own last activation
+				circuit, err := NewExpandedJoint(networks...)
+				random := seeded(1)
+				var inputs, want []float64
+				for range copies {
+					for _, network := range networks {
+						vector := randomVector(random, network.Hidden.inputs(), 1)
+						inputs = append(inputs, vector...)
+						want = append(want, plainOutputs(t, network, vector)[0]+network.Output.Activation.C0-sigmoid.C0)
+					}
+				}
+				if worst := largestError(newPair(t, circuit, err).roundTrip(t, inputs), want); worst > 2e-5 {
+					t.Errorf("%v inputs, %d copies: error %g", widths, copies, worst)
+				}
+			}
+		}
+	})
+}
+
+func TestExpandedJointSizeHoldsForTheLargestWeights(t *testing.T) {
+	for _, row := range [][]float64{{3, 0, 0, 0, 0, 0}, {0.6, 0.6, 0.6, 0.6, 0.6, 0}} {
+		first := Network{Layer{[][]float64{row}, tanh}, Layer{[][]float64{{6, 0}}, sigmoid}, 4}
+		second := Network{Layer{[][]float64{{3, 0, 0}}, tanh}, first.Output, 4}
+		circuit, err := NewExpandedJoint(first, second)
+		sides, ones := newPair(t, circuit, err), slices.Repeat([]float64{1}, 28)
+		want := slices.Repeat(append(plainOutputs(t, first, ones[:5]), plainOutputs(t, second, ones[:2])...), 4)
+		if worst := largestError(sides.roundTrip(t, ones), want); worst > 2e-5 || sides.info.RequestBytes+sides.info.ReplyBytes > 16000 {
+			t.Errorf("error %g with %+v", worst, sides.info)
+		}
+	}
+}
+
+func TestExpandedJointRefusals(t *testing.T) {
+	huge := jointNetworks(1, 2)
+	huge[0].Hidden.Rows[0][0] = 1e100
+	for want, networks := range map[string][]Network{
+		"no network": nil, "network 2: the expanded circuit takes": jointNetworks(1, 2, 7), "too many": jointNetworks(1, 6, 6, 6, 6, 6),
+		"has 2 outputs": {randomNetwork(1, 2, 2, 2, 1)}, "must have 1 and 3": append(jointNetworks(3, 2), jointNetworks(4, 2)...), "not finite": huge,
+	} {
+		if _, err := NewExpandedJoint(networks...); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+	circuit, err := NewExpandedJoint(jointNetworks(4, 5, 2)...)
+	testDamageIsRefused(t, circuit, err)
+	testRandomness(t, circuit)
+}
+
+func FuzzExpandedJoint(f *testing.F) {
+	circuit, err := NewExpandedJoint(jointNetworks(7, 5, 2)...)
+	fuzzCircuit(f, circuit, err)
+}
+
+func BenchmarkExpandedJoint(b *testing.B) {
+	for _, size := range [][2]int{{5, 4}, {6, 4}, {5, 100}} {
+		b.Run(fmt.Sprintf("inputs=%d+2/zones=%d", size[0], size[1]), func(b *testing.B) {
+			circuit, err := NewExpandedJoint(jointNetworks(size[1], size[0], 2)...)
+			sides := newPair(b, circuit, err)
+			inputs := randomVector(seeded(1), sides.info.Inputs, 1)
+			for b.Loop() {
+				sides.roundTrip(b, inputs)
+			}
+			b.ReportMetric(float64(sides.info.RequestBytes), "B-up")
+			b.ReportMetric(float64(sides.info.ReplyBytes), "B-down")
+		})
 	}
 }
 

@@ -26,12 +26,16 @@ func NewLinear(matrix [][]float64, vectors int, inputBound float64) (Circuit, er
 	if err != nil {
 		return nil, err
 	}
+	return newLinearCircuit(product, inputBound), nil
+}
+
+func newLinearCircuit(product *linear.Product, inputBound float64) Circuit {
 	info := Info{
-		Inputs: vectors * len(matrix[0]), Outputs: vectors * len(matrix),
+		Inputs: product.Inputs, Outputs: product.Outputs,
 		RingDegree: linear.Degree, ModulusBits: security.ModulusBits(linear.Prime), Parameters: product.String(),
 		RequestBytes: product.RequestBytes, ReplyBytes: product.ReplyBytes,
 	}
-	return &linearCircuit{product, info, inputBound}, nil
+	return &linearCircuit{product, info, inputBound}
 }
 
 func checkMatrix(matrix [][]float64) error {

@@ -2,7 +2,7 @@
 //
 // Numbers sit on the coefficients of a polynomial, and not in slots. With x = Σ xⱼ·X^j and
 // w = Σ wⱼ·X^−j, the constant coefficient of w·x is Σ wⱼ·xⱼ, so one product of polynomials holds
-// many inner products ([tiling]). The idea is that of the fully connected layer in Cheetah, by
+// many inner products ([tiling], [NewJoint]). The idea is that of the fully connected layer in Cheetah, by
 // Huang, Lu, Hong and Ding (OpenCheetah, include/gemini/cheetah/hom_fc_ss.cc). Of the result
 // (w·c0, w·c1), only w·c1 and the wanted coefficients of w·c0 return.
 package linear
@@ -46,24 +46,49 @@ var primeFor = modular.PerPath(func(path modular.Path) *modular.Prime {
 
 // Product multiplies encrypted vectors by a plaintext matrix. It is safe for concurrent use.
 type Product struct {
+	Inputs, Outputs          int
 	RequestBytes, ReplyBytes int
 
+	name  string
 	prime *modular.Prime
 	// An input is encrypted times inputScale, and an output returns times outputScale.
-	inputScale, outputScale         float64
-	up, down                        wire.Packing
-	tile                            tiling
-	vectorCount, rowCount, colCount int
-	vectors, rows, cols             []span.Span
-	weights                         [][]multiplier // by row span and column span
+	inputScale, outputScale float64
+	up, down                wire.Packing
+	batches                 []batch
 }
 
-// New takes a matrix of finite numbers, for so many vectors with entries within ±inputBound.
-func New(matrix [][]float64, vectors int, inputBound float64, path modular.Path) (*Product, error) {
+// batch is some vectors: the ciphertexts that carry them, and those that answer.
+// Every batch of a product has as many of each.
+type batch struct {
+	requests []request
+	replies  []reply
+}
+
+type request struct {
+	// sent lists the coefficients of c0 that an output depends on. The others need not travel.
+	sent   []span.Span
+	inputs []run
+}
+
+// run puts consecutive inputs on the coefficients from at on. Those of no run are 0.
+type run struct {
+	span.Span
+	at int
+}
+
+// reply is the sum of a batch's requests, each times its weights.
+type reply struct {
+	weights []multiplier
+	// The coefficient at positions[i] is output outputs[i].
+	positions, outputs []int
+}
+
+// newProduct sets the scales for so many vectors with entries within ±inputBound.
+func newProduct(rows [][]float64, vectors int, inputBound float64, path modular.Path) (*Product, error) {
 	if vectors < 1 || !(inputBound >= 1e-3 && inputBound <= 1<<maxOutputBits) {
 		return nil, fmt.Errorf("a linear circuit needs at least one vector and an input bound from 0.001 to %d", 1<<maxOutputBits)
 	}
-	outputBits, err := outputBits(matrix, inputBound)
+	outputBits, err := outputBits(rows, inputBound)
 	if err != nil {
 		return nil, err
 	}
@@ -71,16 +96,10 @@ func New(matrix [][]float64, vectors int, inputBound float64, path modular.Path)
 	// inputs. This split of the bits keeps the two of a size.
 	scaleBits := productBits - outputBits
 	inputBits := (scaleBits+outputBits/2+3)/2 - int(math.Round(math.Log2(inputBound)*0.75))
-	c := &Product{
-		prime: primeFor(path), vectorCount: vectors, rowCount: len(matrix), colCount: len(matrix[0]),
-		inputScale: math.Ldexp(1, inputBits), outputScale: math.Ldexp(1, scaleBits),
+	return &Product{
+		Outputs: vectors * len(rows), prime: primeFor(path), inputScale: math.Ldexp(1, inputBits), outputScale: math.Ldexp(1, scaleBits),
 		up: wire.Packing{Modulus: Prime}, down: wire.Packing{Modulus: Prime, Dropped: scaleBits - replyFractionBits},
-	}
-	c.tile = bestTiling(vectors, c.rowCount, c.colCount, c.up, c.down)
-	c.vectors, c.rows, c.cols = span.Split(vectors, c.tile.vectors), span.Split(c.rowCount, c.tile.rows), span.Split(c.colCount, c.tile.cols)
-	c.encodeWeights(matrix)
-	c.RequestBytes, c.ReplyBytes = c.messageSizes()
-	return c, nil
+	}, nil
 }
 
 // outputBits returns b with |output| < 2^b for every allowed input: a row's output
@@ -98,35 +117,33 @@ func outputBits(matrix [][]float64, inputBound float64) (int, error) {
 	return int(bits), nil
 }
 
-func (c *Product) encodeWeights(matrix [][]float64) {
-	scale := c.outputScale / c.inputScale
-	c.weights = make([][]multiplier, len(c.rows))
-	for r, rows := range c.rows {
-		for _, cols := range c.cols {
-			taps := make([]uint64, c.tile.rows*c.tile.cols)
-			for i := range rows.Count {
-				for j, weight := range matrix[rows.First+i][cols.First:][:cols.Count] {
-					taps[c.tile.weightShift(i, j)] = c.prime.Residue(modular.Round(weight * scale))
-				}
-			}
-			c.weights[r] = append(c.weights[r], multiplierFromTaps(c.prime, taps))
-		}
+// encode writes weights as taps.
+func (c *Product) encode(taps []uint64, weights []float64) {
+	for i, weight := range weights {
+		taps[i] = c.prime.Residue(modular.Round(weight * (c.outputScale / c.inputScale)))
 	}
 }
 
-func (c *Product) messageSizes() (request, reply int) {
-	request, reply = wire.HeaderBytes+sample.SeedBytes, wire.HeaderBytes
-	for _, vectors := range c.vectors {
-		request += len(c.cols) * c.up.Size(c.tile.sent(vectors.Count))
-		for _, rows := range c.rows {
-			reply += c.down.Size(Degree) + c.down.Size(vectors.Count*rows.Count)
+func (r request) sentCount() (count int) {
+	for _, sent := range r.sent {
+		count += sent.Count
+	}
+	return count
+}
+
+func (c *Product) sizeMessages() {
+	c.RequestBytes, c.ReplyBytes = wire.HeaderBytes+sample.SeedBytes, wire.HeaderBytes
+	for _, batch := range c.batches {
+		for _, request := range batch.requests {
+			c.RequestBytes += c.up.Size(request.sentCount())
+		}
+		for _, reply := range batch.replies {
+			c.ReplyBytes += c.down.Size(Degree) + c.down.Size(len(reply.positions))
 		}
 	}
-	return request, reply
 }
 
 // String names all that shapes the messages.
 func (c *Product) String() string {
-	return fmt.Sprintf("linear %d×%d×%d tile=%v N=%d q=%d scales=2^%d,2^%d",
-		c.vectorCount, c.rowCount, c.colCount, c.tile, Degree, uint64(Prime), math.Ilogb(c.inputScale), math.Ilogb(c.outputScale))
+	return fmt.Sprintf("%s N=%d q=%d scales=2^%d,2^%d", c.name, Degree, uint64(Prime), math.Ilogb(c.inputScale), math.Ilogb(c.outputScale))
 }

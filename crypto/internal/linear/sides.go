@@ -8,21 +8,11 @@ import (
 )
 
 // work is the working space of one side.
-type work struct {
-	poly, scratch []uint64
-	positions     []int
-	kept          []uint64
-}
+type work struct{ poly, scratch, sums []uint64 }
 
 func (c *Product) newWork() work {
-	return work{poly: make([]uint64, Degree), scratch: make([]uint64, Degree), kept: make([]uint64, c.tile.vectors*c.tile.rows)}
-}
-
-// startTile finds a tile's outputs, and returns zeroed room for their coefficients of c0.
-func (w *work) startTile(tile tiling, vectors, rows span.Span) []uint64 {
-	w.positions = tile.outputs(w.positions[:0], vectors.Count, rows.Count)
-	clear(w.kept)
-	return w.kept[:len(w.positions)]
+	// The first reply has the most outputs.
+	return work{make([]uint64, Degree), make([]uint64, Degree), make([]uint64, len(c.batches[0].replies[0].outputs))}
 }
 
 // Key is the side that holds the secret key, for one goroutine.
@@ -42,44 +32,52 @@ func (c *Product) NewKey(random sample.Stream) *Key {
 // Encrypt takes all the vectors, within their bound. A request is one seed for every c1,
 // then the needed coefficients of each c0 = m + e − c1·s.
 func (k *Key) Encrypt(inputs []float64) []byte {
-	p, mask := k.prime, k.scratch
-	request, uniform := k.secret.AppendSeed(wire.NewMessage(wire.Request, k.RequestBytes))
-	for _, vectors := range k.vectors {
-		c0 := k.poly[:k.tile.sent(vectors.Count)]
-		for _, cols := range k.cols {
-			uniform.Uniform(p, mask)
-			p.Dot(mask, nil, mask, k.secret.Minus[0])
-			p.Inverse(mask, mask)
-			k.secret.Noise(k.poly[:span.Count(len(c0), sample.NoiseBlock)*sample.NoiseBlock])
-			for v := range vectors.Count {
-				for j, x := range inputs[(vectors.First+v)*k.colCount+cols.First:][:cols.Count] {
-					c0[k.tile.inputAt(v, j)] += uint64(modular.Round(x * k.inputScale))
-				}
-			}
-			for i, integer := range c0 {
-				c0[i] = p.Sum(p.Residue(int64(integer)), mask[i])
-			}
-			request = k.up.Append(request, c0)
+	message, uniform := k.secret.AppendSeed(wire.NewMessage(wire.Request, k.RequestBytes))
+	for _, batch := range k.batches {
+		for _, request := range batch.requests {
+			message = k.up.Append(message, k.encrypt(request, inputs, uniform))
 		}
 	}
-	return request
+	return message
+}
+
+// encrypt returns the sent coefficients of c0, as working space.
+func (k *Key) encrypt(r request, inputs []float64, uniform sample.Stream) []uint64 {
+	p, whole := k.prime, k.scratch
+	uniform.Uniform(p, whole)
+	p.Dot(whole, nil, whole, k.secret.Minus[0])
+	p.Inverse(whole, whole)
+	for _, run := range r.inputs {
+		for i, x := range inputs[run.First:][:run.Count] {
+			whole[run.at+i] = p.Sum(whole[run.at+i], p.Residue(modular.Round(x*k.inputScale)))
+		}
+	}
+	k.secret.Noise(k.poly[:span.Count(r.sentCount(), sample.NoiseBlock)*sample.NoiseBlock])
+	filled := 0
+	for _, sent := range r.sent {
+		for _, residue := range whole[sent.First:][:sent.Count] {
+			k.poly[filled] = p.Sum(residue, p.Residue(int64(k.poly[filled])))
+			filled++
+		}
+	}
+	return k.poly[:filled]
 }
 
 // Decrypt returns the outputs in a reply: the wanted coefficients of c0 + c1·s, over the scale.
-func (k *Key) Decrypt(reply []byte) ([]float64, error) {
-	in, err := wire.Open(reply, wire.Reply, k.ReplyBytes)
+func (k *Key) Decrypt(message []byte) ([]float64, error) {
+	in, err := wire.Open(message, wire.Reply, k.ReplyBytes)
 	if err != nil {
 		return nil, err
 	}
-	outputs := make([]float64, k.vectorCount*k.rowCount)
-	for _, vectors := range k.vectors {
-		for _, rows := range k.rows {
-			sums := k.startTile(k.tile, vectors, rows)
+	outputs := make([]float64, k.Outputs)
+	for _, batch := range k.batches {
+		for _, reply := range batch.replies {
+			sums := k.sums[:len(reply.outputs)]
 			in.Residues(k.down, k.poly)
 			in.Residues(k.down, sums)
-			k.s.addProduct(sums, k.positions, k.poly, k.scratch)
-			for at, sum := range sums {
-				outputs[(vectors.First+at/rows.Count)*k.rowCount+rows.First+at%rows.Count] = float64(modular.Centred(sum, Prime)) / k.outputScale
+			k.s.addProduct(sums, reply.positions, k.poly, k.scratch)
+			for i, sum := range sums {
+				outputs[reply.outputs[i]] = float64(modular.Centred(sum, Prime)) / k.outputScale
 			}
 		}
 	}
@@ -93,45 +91,48 @@ func (k *Key) Decrypt(reply []byte) ([]float64, error) {
 type Evaluator struct {
 	*Product
 	work
-	// By column span: the coefficients of c0, and the values of c1.
+	// By request of a batch: the coefficients of c0, and the values of c1.
 	c0, c1 [][]uint64
 }
 
 // NewEvaluator returns an evaluator with working space of its own.
 func (c *Product) NewEvaluator() *Evaluator {
 	e := &Evaluator{Product: c, work: c.newWork()}
-	for range c.cols {
+	for range c.batches[0].requests {
 		e.c0, e.c1 = append(e.c0, make([]uint64, Degree)), append(e.c1, make([]uint64, Degree))
 	}
 	return e
 }
 
 // Evaluate answers a request of [Key.Encrypt].
-func (e *Evaluator) Evaluate(request []byte) ([]byte, error) {
-	in, err := wire.Open(request, wire.Request, e.RequestBytes)
+func (e *Evaluator) Evaluate(message []byte) ([]byte, error) {
+	in, err := wire.Open(message, wire.Request, e.RequestBytes)
 	if err != nil {
 		return nil, err
 	}
-	uniform, reply := in.Seed(), wire.NewMessage(wire.Reply, e.ReplyBytes)
-	for _, vectors := range e.vectors {
-		for i, c0 := range e.c0 {
+	uniform, answer := in.Seed(), wire.NewMessage(wire.Reply, e.ReplyBytes)
+	for _, batch := range e.batches {
+		for i, request := range batch.requests {
 			uniform.Uniform(e.prime, e.c1[i])
-			// No output depends on the coefficients that were not sent.
-			in.Residues(e.up, c0[:e.tile.sent(vectors.Count)])
+			received := e.scratch[:request.sentCount()]
+			if in.Residues(e.up, received); in.Err != nil {
+				return nil, in.Err
+			}
+			for _, sent := range request.sent {
+				received = received[copy(e.c0[i][sent.First:][:sent.Count], received):]
+			}
 		}
-		if in.Err != nil {
-			return nil, in.Err
-		}
-		for r, rows := range e.rows {
-			sums := e.startTile(e.tile, vectors, rows)
+		for _, reply := range batch.replies {
+			sums := e.sums[:len(reply.outputs)]
+			clear(sums)
 			clear(e.poly)
-			for i, weights := range e.weights[r] {
-				weights.addProduct(sums, e.positions, e.c0[i], e.scratch)
+			for i, weights := range reply.weights {
+				weights.addProduct(sums, reply.positions, e.c0[i], e.scratch)
 				e.prime.Dot(e.poly, e.poly, e.c1[i], weights.values)
 			}
 			e.prime.Inverse(e.poly, e.poly)
-			reply = e.down.Append(e.down.Append(reply, e.poly), sums)
+			answer = e.down.Append(e.down.Append(answer, e.poly), sums)
 		}
 	}
-	return reply, nil
+	return answer, nil
 }

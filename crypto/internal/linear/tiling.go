@@ -1,9 +1,46 @@
 package linear
 
 import (
+	"fmt"
+
+	"github.com/hvacbridge/hvacbridge/crypto/internal/modular"
 	"github.com/hvacbridge/hvacbridge/crypto/internal/span"
 	"github.com/hvacbridge/hvacbridge/crypto/internal/wire"
 )
+
+// New takes a matrix of finite numbers, for so many vectors with entries within ±inputBound.
+func New(matrix [][]float64, vectors int, inputBound float64, path modular.Path) (*Product, error) {
+	c, err := newProduct(matrix, vectors, inputBound, path)
+	if err != nil {
+		return nil, err
+	}
+	height, width := len(matrix), len(matrix[0])
+	t := bestTiling(vectors, height, width, c.up, c.down)
+	c.Inputs, c.name = vectors*width, fmt.Sprintf("linear %d×%d×%d tile=%v", vectors, height, width, t)
+	rowSpans, colSpans := span.Split(height, t.rows), span.Split(width, t.cols)
+	weights := make([][]multiplier, len(rowSpans))
+	for r, rows := range rowSpans {
+		for _, cols := range colSpans {
+			taps := make([]uint64, t.rows*t.cols)
+			for i := range rows.Count {
+				c.encode(taps[t.weightShift(i):], matrix[rows.First+i][cols.First:][:cols.Count])
+			}
+			weights[r] = append(weights[r], multiplierFromTaps(c.prime, taps))
+		}
+	}
+	for _, some := range span.Split(vectors, t.vectors) {
+		var b batch
+		for _, cols := range colSpans {
+			b.requests = append(b.requests, t.request(some, cols, width))
+		}
+		for r, rows := range rowSpans {
+			b.replies = append(b.replies, t.reply(some, rows, height, weights[r]))
+		}
+		c.batches = append(c.batches, b)
+	}
+	c.sizeMessages()
+	return c, nil
+}
 
 // tiling lays a matrix product out on the coefficients of polynomials, so that one
 // polynomial product multiplies a tile of the matrix with several vectors.
@@ -15,23 +52,29 @@ type tiling struct {
 	vectors, rows, cols int // vectors·rows·cols is at most the ring degree
 }
 
-func (t tiling) inputAt(vector, col int) int { return (vector*t.rows+t.rows-1)*t.cols + col }
-
-// outputs appends where the outputs of so many vectors and rows lie.
-func (t tiling) outputs(positions []int, vectors, rows int) []int {
-	for vector := range vectors {
-		for row := range rows {
-			positions = append(positions, (vector*t.rows+row)*t.cols)
-		}
+func (t tiling) request(vectors, cols span.Span, width int) request {
+	r := request{sent: []span.Span{{Count: t.sent(vectors.Count)}}}
+	for v := range vectors.Count {
+		r.inputs = append(r.inputs, run{span.Span{First: (vectors.First+v)*width + cols.First, Count: cols.Count}, (v*t.rows + t.rows - 1) * t.cols})
 	}
-	return positions
+	return r
 }
 
-// weightShift is how far matrix entry (row, col) moves an input down.
-func (t tiling) weightShift(row, col int) int { return (t.rows-1-row)*t.cols + col }
+func (t tiling) reply(vectors, rows span.Span, height int, weights []multiplier) reply {
+	r := reply{weights: weights}
+	for v := range vectors.Count {
+		for i := range rows.Count {
+			r.positions, r.outputs = append(r.positions, (v*t.rows+i)*t.cols), append(r.outputs, (vectors.First+v)*height+rows.First+i)
+		}
+	}
+	return r
+}
+
+// weightShift is how far the first entry of a row moves an input down.
+func (t tiling) weightShift(row int) int { return (t.rows - 1 - row) * t.cols }
 
 // sent counts the leading coefficients of c0 that the outputs of so many vectors
-// depend on. The others need not travel.
+// depend on.
 func (t tiling) sent(vectors int) int {
 	return min(Degree, (vectors*t.rows+t.rows-1)*t.cols)
 }

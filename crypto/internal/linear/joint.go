@@ -1,0 +1,79 @@
+package linear
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hvacbridge/hvacbridge/crypto/internal/modular"
+	"github.com/hvacbridge/hvacbridge/crypto/internal/span"
+)
+
+// jointNoise is the deviation that a request's dropped bits may add to an output.
+const jointNoise = 1.5e-5
+
+// NewJoint takes rows of any lengths, each with inputs of its own within ±1. A vector lists the
+// inputs of one row after another, and gets an output for each row.
+//
+// Each row's inputs have a ciphertext to themselves, and the products add up to one reply, which
+// is most of a small message. Where an output lies, the other rows' ciphertexts hold zeros. The
+// longest row's outputs come first, so that one stretch of zeros after its inputs serves all the others.
+func NewJoint(rows [][]float64, vectors int, path modular.Path) (*Product, error) {
+	c, err := newProduct(rows, vectors, 1, path)
+	if err != nil {
+		return nil, err
+	}
+	parts, width, gain := make([]part, len(rows)), 0, 1.0
+	for i, row := range rows {
+		parts[i] = part{i, span.Span{First: width, Count: len(row)}}
+		width, gain = width+len(row), math.Hypot(gain, floats.Norm(row, 2))
+	}
+	slices.SortStableFunc(parts, func(a, b part) int { return cmp.Compare(b.cols.Count, a.cols.Count) })
+	fit := (Degree - parts[0].cols.Count + parts[len(parts)-1].cols.Count) / width
+	if fit < 1 {
+		return nil, fmt.Errorf("%d terms are too many for one ciphertext", width)
+	}
+	// Dropping d bits adds noise of deviation 2^d/√12 to each input.
+	c.up.Dropped = max(0, math.Ilogb(jointNoise*c.inputScale*math.Sqrt(12)/gain))
+	c.Inputs, c.name = vectors*width, fmt.Sprintf("joint %d×%v dropped=%d", vectors, parts, c.up.Dropped)
+	var weights []multiplier
+	for _, p := range parts {
+		taps := make([]uint64, p.cols.Count)
+		c.encode(taps, rows[p.row])
+		weights = append(weights, multiplierFromTaps(c.prime, taps))
+	}
+	for _, some := range span.Split(vectors, fit) {
+		c.batches = append(c.batches, jointBatch(parts, width, some, weights))
+	}
+	c.sizeMessages()
+	return c, nil
+}
+
+// part is a row, with the place of its inputs in a vector.
+type part struct {
+	row  int
+	cols span.Span
+}
+
+func jointBatch(parts []part, width int, vectors span.Span, weights []multiplier) batch {
+	requests, sum, at := make([]request, len(parts)), reply{weights: weights}, 0
+	for i, p := range parts {
+		for v := vectors.First; v < vectors.First+vectors.Count; v++ {
+			requests[i].inputs = append(requests[i].inputs, run{span.Span{First: v*width + p.cols.First, Count: p.cols.Count}, at})
+			sum.positions, sum.outputs = append(sum.positions, at), append(sum.outputs, v*len(parts)+p.row)
+			at += p.cols.Count
+		}
+	}
+	for i, p := range parts {
+		end := 0
+		for _, position := range sum.positions {
+			first := max(position, end)
+			end = position + p.cols.Count
+			requests[i].sent = append(requests[i].sent, span.Span{First: first, Count: end - first})
+		}
+	}
+	return batch{requests, []reply{sum}}
+}
