@@ -11,8 +11,8 @@
 //
 // [Training] runs forward and backward passes in the same way, over several rounds.
 //
-// CKKS is approximate: each circuit states its error. Every parameter set is
-// checked against the 128-bit table of the Homomorphic Encryption Standard.
+// CKKS is approximate: each circuit states its error. Derived parameters have
+// 128 bits of security by the 2024 guidelines of Bossuat et al.; see [Info.Warning].
 // The untrusted side is assumed to follow the protocol, and must never be shown
 // an exact decryption, from which it could work out the key.
 //
@@ -80,6 +80,11 @@ type Info struct {
 	// The exact length of each message.
 	SetupBytes, RequestBytes, ReplyBytes int
 }
+
+// Warning is empty where the parameters have 128 bits of security by the 2024 guidelines.
+// Otherwise it says so, for the user. That happens only with chosen [Parameters] and with
+// [NewFirstReleaseLayered], which may use the few bits more that an older table allowed.
+func (i Info) Warning() string { return security.Warning(i.RingDegree, i.ModulusBits) }
 
 func checkInputs(inputs []float64, count int, bound float64) error {
 	if len(inputs) != count {

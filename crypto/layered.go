@@ -87,6 +87,16 @@ type unitGroup struct{ weights, bias, outputWeights ckks.Poly }
 // It refuses parameters that are insecure, too shallow or too imprecise, and weights
 // that could take an activation out of the range where it is S-shaped.
 func NewLayered(network Network, parameters Parameters) (Circuit, error) {
+	return newLayered(network, parameters.plan)
+}
+
+// NewFirstReleaseLayered is [NewLayered] with the parameters that the first release derived, by an
+// older security table. It lets a cloud serve buildings that still run that release.
+func NewFirstReleaseLayered(network Network) (Circuit, error) {
+	return newLayered(network, firstReleasePlan)
+}
+
+func newLayered(network Network, planFor func(Network) (layeredPlan, error)) (Circuit, error) {
 	if err := network.check(); err != nil {
 		return nil, err
 	}
@@ -98,7 +108,7 @@ func NewLayered(network Network, parameters Parameters) (Circuit, error) {
 	if err != nil {
 		return nil, fmt.Errorf("output layer: %w", err)
 	}
-	plan, err := parameters.plan(network)
+	plan, err := planFor(network)
 	if err != nil {
 		return nil, err
 	}

@@ -151,19 +151,44 @@ func norm(terms ...float64) (total float64) {
 	return total
 }
 
+// usualSizes returns primes of one shape, from the smallest to the most precise.
+func usualSizes(l layout) (all [][]int) {
+	for scale := 20; scale <= 40; scale++ {
+		// The lone factor's noise is summed over the hidden units, so it gets more bits.
+		lone, first := scale+(span.Log2(l.units*l.groups)+1)/2, min(2*scale+1, maxPrimeBits)
+		all = append(all, []int{first, scale, scale, lone, scale, scale, scale - 3, scale + 9})
+	}
+	return all
+}
+
+// fullestSizes fills the 214 bits of degree 8192, which lie between two of the usual sizes. Of the
+// ways to share them out near those, it has the least estimated error for an 8-16-4 network.
+var fullestSizes = []int{46, 22, 22, 26, 23, 24, 20, 31}
+
 // deriveLayeredPlan returns the smallest secure parameters that are precise enough.
 func deriveLayeredPlan(network Network) (layeredPlan, error) {
+	return smallestPlan(network, security.Secure, fullestSizes)
+}
+
+func firstReleasePlan(network Network) (layeredPlan, error) {
+	return smallestPlan(network, func(degree int, bits float64) bool { return security.Check(degree, bits) == nil })
+}
+
+func smallestPlan(network Network, secure func(degree int, bits float64) bool, otherSizes ...[]int) (layeredPlan, error) {
 	for degree := 8192; degree <= 32768; degree *= 2 {
 		l, fits := newLayout(network, degree/2)
-		for scale := 20; fits && scale <= 40; scale++ {
-			// The lone factor's noise is summed over the hidden units, so it gets more bits.
-			lone, first := scale+(span.Log2(l.units*l.groups)+1)/2, min(2*scale+1, maxPrimeBits)
-			primes := ckks.ChoosePrimes(2*degree, []int{first, scale, scale, lone, scale, scale, scale - 3, scale + 9})
-			if security.Check(degree, security.ModulusBits(primes...)) != nil {
-				break
-			}
-			if plan := newLayeredPlan(l, degree, primes); plan.estimatedError() <= layeredError {
-				return plan, nil
+		if !fits {
+			continue
+		}
+		for _, family := range [][][]int{usualSizes(l), otherSizes} {
+			for _, sizes := range family {
+				primes := ckks.ChoosePrimes(2*degree, sizes)
+				if !secure(degree, security.ModulusBits(primes...)) {
+					break
+				}
+				if plan := newLayeredPlan(l, degree, primes); plan.estimatedError() <= layeredError {
+					return plan, nil
+				}
 			}
 		}
 	}

@@ -2,6 +2,8 @@ package crypto
 
 import (
 	"fmt"
+	"math"
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -59,8 +61,50 @@ func TestLayeredMatchesPlaintext(t *testing.T) {
 func TestLayeredSizesForThePapersActor(t *testing.T) {
 	circuit, err := derivedLayered(randomNetwork(1, 8, 16, 4, 1))
 	check(t, err)
-	if info := circuit.Info(); info.RingDegree != 8192 || info.ModulusBits > 218 || info.RequestBytes+info.ReplyBytes > 230e3 || info.SetupBytes > 15e6 {
+	if info := circuit.Info(); info.RingDegree != 8192 || info.ModulusBits > 214 || info.RequestBytes+info.ReplyBytes > 230e3 || info.SetupBytes > 15e6 {
 		t.Errorf("%+v", info)
+	}
+}
+
+func TestDerivedParametersFollowThe2024Guidelines(t *testing.T) {
+	allowed := map[int]float64{2048: 53, 4096: 106, 8192: 214, 16384: 430, 32768: 868}
+	for _, size := range [][4]int{{8, 16, 4, 1}, {2, 2, 1, 1}, {2, 8, 1, 4}, {2, 8, 1, 8}, {6, 8, 1, 4}, {2, 8, 1, 400}, {80, 64, 40, 1}, {9000, 2, 1, 1}} {
+		plan, err := Parameters{}.plan(randomNetwork(1, size[0], size[1], size[2], size[3]))
+		check(t, err)
+		bits := 0.0
+		for _, prime := range plan.primes {
+			bits += math.Log2(float64(prime))
+		}
+		if bits > allowed[plan.degree] || plan.estimatedError() > 1e-3 {
+			t.Errorf("%v: %.1f bits at degree %d, with an error of up to %g", size, bits, plan.degree, plan.estimatedError())
+		}
+	}
+	linear, err := NewLinear([][]float64{{1}}, 1, 1)
+	check(t, err)
+	training, err := NewTraining()
+	check(t, err)
+	for _, info := range []Info{linear.Info(), training.Info()} {
+		if info.ModulusBits > allowed[info.RingDegree] {
+			t.Errorf("%+v", info)
+		}
+	}
+}
+
+func TestParametersOfTheOlderTableWorkWithAWarning(t *testing.T) {
+	network, inputs := randomNetwork(1, 8, 16, 4, 1), randomVector(seeded(1), 8, 1)
+	chosen, err := NewLayered(network, Parameters{8192, []int{47, 23, 23, 25, 23, 23, 20, 32}})
+	if worst := largestError(newPair(t, chosen, err).roundTrip(t, inputs), plainOutputs(t, network, inputs)); worst > 1e-3 {
+		t.Errorf("error %g", worst)
+	}
+	if warning := chosen.Info().Warning(); !strings.Contains(warning, "215.8 bits") || !strings.Contains(warning, "allow 214") {
+		t.Errorf("warning %q", warning)
+	}
+	released, err := NewFirstReleaseLayered(network)
+	check(t, err)
+	derived, err := derivedLayered(network)
+	check(t, err)
+	if released.Info() != chosen.Info() || derived.Info().Warning() != "" {
+		t.Errorf("the first release's is %+v, and today's %+v", released.Info(), derived.Info())
 	}
 }
 
@@ -123,4 +167,45 @@ func BenchmarkLayered(b *testing.B) {
 			benchmarkNetwork(b, randomNetwork(1, size[0], size[1], size[2], size[3]), derivedLayered)
 		})
 	}
+}
+
+// BenchmarkCloud times the cloud's side alone. Buildings take turns, so no cache holds their keys.
+func BenchmarkCloud(b *testing.B) {
+	for _, c := range []struct {
+		name    string
+		network Network
+		build   func(Network) (Circuit, error)
+	}{
+		{"expanded", randomNetwork(1, 2, 8, 1, 4), NewExpanded},
+		{"layered", randomNetwork(1, 8, 16, 4, 1), derivedLayered},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			circuit, err := c.build(c.network)
+			key := newPair(b, circuit, err).key
+			request, err := key.Encrypt(make([]float64, 8))
+			check(b, err)
+			var buildings [16]Evaluator
+			before := liveBytes()
+			for i := range buildings {
+				circuit, err := c.build(c.network)
+				check(b, err)
+				buildings[i], err = circuit.NewEvaluator(key.Setup())
+				check(b, err)
+			}
+			each := (liveBytes() - before) / float64(len(buildings))
+			runtime.KeepAlive(key)
+			for i := 0; b.Loop(); i++ {
+				_, err := buildings[i%len(buildings)].Evaluate(request)
+				check(b, err)
+			}
+			b.ReportMetric(each/1e6, "MB/building")
+		})
+	}
+}
+
+func liveBytes() float64 {
+	var memory runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&memory)
+	return float64(memory.HeapAlloc)
 }

@@ -34,7 +34,7 @@ func (h hello) circuit(weights controller.ActorWeights) (crypto.Circuit, error) 
 		}
 		return crypto.NewExpanded(network)
 	case Layered:
-		return crypto.NewLayered(network, crypto.Parameters{RingDegree: h.RingDegree, ModulusBits: h.ModulusBits})
+		return h.layered(network)
 	}
 	return nil, fmt.Errorf("unknown circuit %.40q", h.Circuit)
 }

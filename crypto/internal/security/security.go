@@ -7,9 +7,16 @@ import (
 	"math"
 )
 
-// largestModulus is log QP by ring degree: the Homomorphic Encryption Standard's table for
-// a uniform ternary secret and noise of deviation 3.2.
-var largestModulus = map[int]float64{2048: 54, 4096: 109, 8192: 218, 16384: 438, 32768: 881}
+// A limit is the largest log QP for a uniform ternary secret and noise of deviation 3.2.
+type limit struct {
+	// current is from Table 5.2 of the 2024 security guidelines by Bossuat et al.
+	// (gong-cr/FHE-Security-Guidelines, RNS-CKKS-examples/lattigo/parameters/tables.go).
+	current float64
+	// former is from the Homomorphic Encryption Standard, which the first release went by.
+	former float64
+}
+
+var limits = map[int]limit{2048: {53, 54}, 4096: {106, 109}, 8192: {214, 218}, 16384: {430, 438}, 32768: {868, 881}}
 
 // ModulusBits is the true size of a product of primes, which can exceed the nominal one.
 func ModulusBits(primes ...uint64) (total float64) {
@@ -19,15 +26,27 @@ func ModulusBits(primes ...uint64) (total float64) {
 	return total
 }
 
-// Check refuses a modulus that is too large for its ring.
+// Secure reports whether the current table allows a modulus. Derived parameters must pass it.
+func Secure(degree int, bits float64) bool { return bits <= limits[degree].current }
+
+// Check refuses a modulus that not even the former table allows.
 func Check(degree int, bits float64) error {
-	limit, listed := largestModulus[degree]
+	limit, listed := limits[degree]
 	if !listed {
 		return fmt.Errorf("ring degree %d is not a power of two from 2048 to 32768", degree)
 	}
-	if bits > limit {
+	if bits > limit.former {
 		return fmt.Errorf("a modulus of %.1f bits is insecure at ring degree %d, where 128-bit security allows %g; use a larger degree or a smaller modulus",
-			bits, degree, limit)
+			bits, degree, limit.current)
 	}
 	return nil
+}
+
+// Warning is empty for a modulus that is [Secure].
+func Warning(degree int, bits float64) string {
+	if Secure(degree, bits) {
+		return ""
+	}
+	return fmt.Sprintf("a modulus of %.1f bits at ring degree %d has a little less than 128 bits of security: the 2024 guidelines allow %g",
+		bits, degree, limits[degree].current)
 }
