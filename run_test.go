@@ -19,13 +19,14 @@ import (
 )
 
 func TestTheReleasedScenariosGiveTheReleasedTraces(t *testing.T) {
-	// The hashes are of the released program's trace.csv, on amd64.
+	// The hashes are of the released program's trace.csv, on amd64. They are of plaintext runs, since that
+	// program drew other keys and noise from a seed. Package crypto holds its circuits to the released ones.
 	for name, want := range map[string]string{
-		"fresno-july": "0741510d11f81d32e4be73202ec6f76fdc03d2aa412b476c93bd38a519a6f13c",
-		"fresno-mpc":  "55a1703f48baf56b4bc3fab0a330b5cfe360077a2123dbc3ef7fb57684c90e7c",
-		"private":     "e5353461ca9ac8e34765e36d8f7b696ecfe7e64d4d7ed731caee56b4c0c58b3e",
+		"fresno-july": "966a579dc02e6b7655278fe8627d63a397acef00edc0a838d914049293af475f",
+		"fresno-mpc":  "df7c197c7fc2c14636d55cc0cda19f2fc749aabb52eecacd82ac424cc889fdbc",
+		"private":     "8b6ddab761dca9086d2666c840ef1a8220e413f906567e59586d9dac28bfc6c1",
 	} {
-		scenario := must(hvacbridge.Load(name))
+		scenario := must(hvacbridge.Load(name, "crypto.circuit=none"))
 		run := must(hvacbridge.Run(t.Context(), scenario, hvacbridge.RunOptions{Out: t.TempDir(), Reproducible: true}))
 		if got := run.Manifest.SHA256[record.TraceFile]; got != want && runtime.GOARCH == "amd64" || run.Summary.TempViolationPct != 0 {
 			t.Errorf("%s: trace %s, with %g %% violation", name, got, run.Summary.TempViolationPct)
