@@ -51,10 +51,17 @@ func (s *Server) reject(e exchange, problem *refusal) {
 }
 
 func (s *Server) start(e exchange) {
-	next, problem := s.config.accept(e.request)
+	config := s.config
+	if step, fits := FitStep(s.usualStep, e.StepS); fits && config.FitStep {
+		config.Step = step
+	}
+	next, problem := config.accept(e.request)
 	switch {
 	case problem != nil:
 		s.reject(e, problem)
+	case s.running == nil && config.Step != s.config.Step:
+		s.config.Log.Info(fmt.Sprintf("the control step is now %g s, to fit the simulator's step of %.6g s", config.Step.Seconds(), e.StepS))
+		s.config.Step, s.queued, s.stepChanged = config.Step, &e, true
 	case s.running == nil:
 		s.running, next.outputs = next, s.initial
 		s.attach(e.peer)

@@ -46,11 +46,29 @@ func isCount(value float64) bool {
 	return value >= 0 && value <= math.MaxInt32 && value == math.Trunc(value)
 }
 
+// FitStep returns the control step for a simulator's step in seconds: the usual one if
+// that divides it, and else the next longer one that it divides, of those that divide a day
+// into whole seconds. It reports false where there is none of up to an hour.
+func FitStep(usual time.Duration, stepS float64) (step time.Duration, fits bool) {
+	const day = 24 * time.Hour
+	for step = usual; step <= max(usual, time.Hour); step = step.Truncate(time.Second) + time.Second {
+		if _, divides := substepsIn(step, stepS); divides && (step == usual || day%step == 0) {
+			return step, true
+		}
+	}
+	return usual, false
+}
+
+func substepsIn(controlStep time.Duration, stepS float64) (substeps float64, divides bool) {
+	substeps = math.Round(controlStep.Seconds() / stepS)
+	return substeps, isCount(substeps) && math.Abs(substeps*stepS-controlStep.Seconds()) <= stepTolerance*controlStep.Seconds()
+}
+
 // accept is the handshake: it checks a StartTime request against the scenario.
 func (c *Config) accept(r *request) (*simulation, *refusal) {
 	controlStep := c.Step.Seconds()
-	substeps := math.Round(controlStep / r.StepS)
-	if !isCount(substeps) || math.Abs(substeps*r.StepS-controlStep) > stepTolerance*controlStep {
+	substeps, divides := substepsIn(c.Step, r.StepS)
+	if !divides {
 		return nil, refuse(codeMismatch, "the simulator's step of %.6g s (%.6g h) does not divide the control step of %g s; change the simulator's step (in a deck: STEP = %g/3600) or run.step_s",
 			r.StepS, r.StepS/3600, controlStep, controlStep)
 	}

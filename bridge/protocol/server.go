@@ -21,6 +21,10 @@ const TokenVariable = "HVACBRIDGE_SIMULATOR_TOKEN"
 // was stopped before its last step. The server is still up: Reset awaits the next.
 var ErrInterrupted = errors.New("the simulation was interrupted")
 
+// ErrStepChanged is the error of a [Server.Reset] whose simulator needs another control step,
+// under [Config.FitStep]. The caller adapts to [Server.ControlStep], and calls Reset again.
+var ErrStepChanged = errors.New("the simulator needs another control step")
+
 // Config describes one side of the socket.
 type Config struct {
 	Wiring *wiring.Wiring
@@ -38,6 +42,9 @@ type Config struct {
 	InitialFlow float64
 	// Log, if set, is told of simulations that start and of requests that are refused.
 	Log *slog.Logger
+	// FitStep lets a simulator whose step does not divide Step choose the control step,
+	// as [FitStep] gives it. For the server only.
+	FitStep bool
 }
 
 func (c Config) resolved() (Config, error) {
@@ -60,6 +67,9 @@ type Server struct {
 	config   Config
 	listener *listener
 	initial  []float64
+	// usualStep is the step that was configured. stepChanged says that config.Step has just changed.
+	usualStep   time.Duration
+	stepChanged bool
 
 	// running is the simulation under way. ended is the one before it, kept to answer
 	// a resent last step and a late LastCallOfSimulation.
@@ -88,11 +98,14 @@ func Listen(address string, config Config) (*Server, error) {
 	for i, zone := range config.Wiring.Zones {
 		flows[i] = config.InitialFlow * zone.MaxFlow
 	}
-	return &Server{config: config, listener: listener, initial: config.Wiring.AppendOutputs(nil, sim.Command{Flows: flows})}, nil
+	return &Server{config: config, listener: listener, usualStep: config.Step, initial: config.Wiring.AppendOutputs(nil, sim.Command{Flows: flows})}, nil
 }
 
 // URL returns the address that the server listens on, with its real port.
 func (s *Server) URL() string { return s.listener.url }
+
+// ControlStep returns the control step, which only [Config.FitStep] changes.
+func (s *Server) ControlStep() time.Duration { return s.config.Step }
 
 // Reset waits for the next simulation. One that is still running is stopped.
 func (s *Server) Reset(ctx context.Context) (sim.Observation, error) {
@@ -184,10 +197,14 @@ func (s *Server) await(ctx context.Context) (sim.Observation, error) {
 	var lost *peer
 	var giveUp <-chan time.Time
 	for {
-		if s.running == nil && s.queued != nil {
+		if s.running == nil && s.queued != nil && !s.stepChanged {
 			queued := *s.queued
 			s.queued = nil
 			s.start(queued)
+		}
+		if s.stepChanged {
+			s.stepChanged = false
+			return sim.Observation{}, ErrStepChanged
 		}
 		var gone <-chan struct{}
 		if s.running != nil && s.running.peer != lost {

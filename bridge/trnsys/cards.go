@@ -1,28 +1,30 @@
 package trnsys
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
-// controllerUnit is high enough to be free in most decks. The CO2 delays follow it.
-const controllerUnit = 200
-
 // cards is what the templates are filled from.
 type cards struct {
 	*scenarios.Scenario
-	Unit            int
-	Inputs, Outputs []variable
-	Balances        []balance
+	Unit int
+	// Step is the deck's name for its time step. Deck and BuildingFile are set if they were read.
+	Step, Deck, BuildingFile string
+	Inputs, Outputs          []variable
+	Balances                 []balance
 }
 
 // variable is a name in the deck. Zones go by number, since a zone's name may hold
 // characters that TRNSYS refuses.
 type variable struct {
 	Name, Variable, Source, Note string
+	port                         wiring.Port
 }
 
 // balance is the CO2 balance of one zone.
@@ -35,16 +37,26 @@ type balance struct {
 	FlowToKgHr        float64
 }
 
-func newCards(s *scenarios.Scenario) (*cards, error) {
+func newCards(s *scenarios.Scenario, found *findings) (*cards, error) {
 	wired, err := s.Wiring()
 	if err != nil {
 		return nil, err
 	}
-	c := &cards{Scenario: s, Unit: controllerUnit}
+	c := &cards{Scenario: s, Step: "STEP"}
+	if found != nil {
+		c.Step = found.Step
+	}
+	units := 1
+	if slices.ContainsFunc(wired.Inputs, func(port wiring.Port) bool { return port.Signal == wiring.ZoneCO2 }) {
+		units += len(s.Zones)
+	}
+	if c.Unit, err = found.freeUnits(units); err != nil {
+		return nil, err
+	}
 	flowToKgHr := make([]float64, len(s.Zones))
 	for i, port := range wired.Outputs {
 		output := newVariable(port, "OUT", i)
-		output.Source = fmt.Sprintf("[%d,%d]", controllerUnit, i+1)
+		output.Source = fmt.Sprintf("[%d,%d]", c.Unit, i+1)
 		c.Outputs = append(c.Outputs, output)
 		if port.Signal == wiring.ZoneFlow {
 			flowToKgHr[port.Zone] = port.Unit.Ours(1) * 3600
@@ -54,12 +66,12 @@ func newCards(s *scenarios.Scenario) (*cards, error) {
 		input := newVariable(port, "IN", i)
 		switch port.Signal {
 		case wiring.ZoneTemp:
-			input.Source = converted(fmt.Sprintf("[56,%d]", port.Zone+1), port.Unit)
+			input.Source = converted(found.tempSource(s.Zones[port.Zone].Name, port.Zone), port.Unit)
 		case wiring.ZoneCO2:
 			input.Source = converted(fmt.Sprint("HB_PPM", port.Zone+1), port.Unit)
 			zone := &s.Zones[port.Zone]
 			c.Balances = append(c.Balances, balance{
-				Number: port.Zone + 1, DelayUnit: controllerUnit + port.Zone + 1, Note: zone.Name,
+				Number: port.Zone + 1, DelayUnit: c.Unit + port.Zone + 1, Note: zone.Name,
 				Volume: zone.FloorAreaM2 * zone.HeightM, PersonCO2: zone.PersonCO2LS * 3.6, FlowToKgHr: flowToKgHr[port.Zone],
 				Infiltration: max(zone.InfiltrationACH, 0.001), // The balance divides by the air exchange.
 			})
@@ -76,7 +88,16 @@ func newVariable(port wiring.Port, side string, position int) variable {
 		wiring.ZoneHeat: "HEAT" + zone, wiring.ZoneCool: "COOL" + zone, wiring.ZonePower: "POWER" + zone,
 		wiring.OutdoorTemp: "TOUT", wiring.Sent: "SENT", wiring.Unused: fmt.Sprint(side, position+1),
 	}[port.Signal]
-	return variable{Name: port.Name, Variable: "HB_" + name, Source: "0", Note: port.String()}
+	return variable{Name: port.Name, Variable: "HB_" + name, Source: "0", Note: port.String(), port: port}
+}
+
+// tempSource is a guess at Type 56's outputs where no deck was read. Where a deck was, and
+// does not say, it is 0: the summary reports that, while another zone's output would pass unseen.
+func (f *findings) tempSource(name string, index int) string {
+	if f == nil {
+		return fmt.Sprintf("[56,%d]", index+1)
+	}
+	return cmp.Or(f.zone(name).Temp, "0")
 }
 
 // converted returns the expression that turns a value in °C or ppm into the unit.
@@ -91,8 +112,10 @@ func converted(expression string, unit wiring.Unit) string {
 	return expression
 }
 
-// number writes nine significant digits, without an exponent.
-func number(value float64) string {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', 9, 64), 64) // It parses what was just written.
+func number(value float64) string { return digits(value, 9) }
+
+// digits writes so many significant digits, without an exponent.
+func digits(value float64, count int) string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', count, 64), 64) // It parses what was just written.
 	return strconv.FormatFloat(rounded, 'f', -1, 64)
 }

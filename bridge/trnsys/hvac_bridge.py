@@ -1,7 +1,7 @@
 """Connects TRNSYS Type 3157 (Calling Python, CFFI) to hvacbridge.
 
 Type 3157 calls the five functions at the end of this file. They pass the unit's inputs
-to the `bridge` program, and its flows back as the unit's outputs.
+to the `bridge` program, and its flows and powers back as the unit's outputs.
 
 There is nothing to edit here. The settings are in hvac_bridge.ini, beside this file.
 What happens, and the cause of any stop, goes to hvac_bridge.log, beside the deck.
@@ -34,19 +34,22 @@ import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 from urllib.parse import urlsplit
 
 PROTOCOL_VERSION = 1
+OLDEST_PYTHON = (3, 10)
 SCRIPT = Path(os.path.abspath(__file__))
 URL_VARIABLE = "HVACBRIDGE_URL"
 TOKEN_VARIABLE = "HVACBRIDGE_SIMULATOR_TOKEN"
 MAX_REPLY_BYTES = 256 * 1024
 SECONDS_PER_HOUR = 3600
 
-# This script's entry in TRNData: its inputs, its outputs and the clock.
-Unit = Mapping[str, Any]
-Message = dict[str, Any]
+# An older Python must get as far as StartTime, which can say what is wrong.
+if TYPE_CHECKING:
+    # This script's entry in TRNData: its inputs, its outputs and the clock.
+    Unit = Mapping[str, Any]
+    Message = dict[str, Any]
 
 
 class BridgeError(Exception):
@@ -322,6 +325,11 @@ class Simulation:
 
     def start(self, unit: Unit) -> None:
         self.log.write(f"---- {self.deck.name} starts (Python {sys.version.split()[0]})")
+        if sys.version_info[:2] < OLDEST_PYTHON:
+            raise BridgeError(
+                "this script needs Python {}.{} or later, and TRNSYS has loaded {}.{} from {}. ".format(*OLDEST_PYTHON, *sys.version_info[:2], sys.prefix)
+                + "Install the version that your Type 3157 was built for, and put it first on PATH."
+            )
         self.connect(Settings.load())
         self.last_step = int(unit["total number of time steps"]) - 1  # The total counts step 0.
         reply = self.call(
@@ -414,7 +422,7 @@ def find_unit(TRNData: Mapping[str, Unit]) -> Unit:
     for name, unit in TRNData.items():
         if name.lower() == SCRIPT.stem.lower():
             return unit
-    raise BridgeError(f"TRNSYS has no unit labelled {SCRIPT.stem}; a unit's label must be this script's file name, without .py")
+    raise BridgeError(f"TRNSYS has no unit labelled {SCRIPT.name}; a unit's label must be this script's file name, with .py")
 
 
 simulation: Simulation | None = None

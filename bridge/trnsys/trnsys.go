@@ -45,6 +45,8 @@ type Setup struct {
 	KeepScenario bool
 	// Program is the path of the bridge program, for the script to start. It may be empty.
 	Program string
+
+	found *findings
 }
 
 // Outcome says what became of one file.
@@ -61,9 +63,12 @@ type Outcome struct {
 func Write(folder string, setup Setup) ([]Outcome, error) {
 	scenario := *setup.Scenario
 	scenario.Base = setup.Base
-	data, err := newCards(&scenario)
+	data, err := newCards(&scenario, setup.found)
 	if err != nil {
 		return nil, err
+	}
+	if found := setup.found; found != nil {
+		data.Deck, data.BuildingFile = seenFrom(folder, found.Path), seenFrom(folder, found.givenBuilding)
 	}
 	scenarioText, scenarioErr := scenario.TOML()
 	if setup.Base != "" {
@@ -105,9 +110,20 @@ func fill(name string, data any) ([]byte, error) {
 	return text.Bytes(), err
 }
 
-func tomlString(value string) (string, error) {
-	line, err := toml.Marshal(map[string]string{"v": value})
-	return string(bytes.TrimSpace(bytes.TrimPrefix(line, []byte("v = ")))), err
+func tomlString(value string) string {
+	line, _ := toml.Marshal(map[string]string{"v": value}) // A string always encodes.
+	return string(bytes.TrimSpace(bytes.TrimPrefix(line, []byte("v = "))))
+}
+
+// seenFrom returns a path as it is from a folder, so that the two can move together.
+func seenFrom(folder, path string) string {
+	if path == "" {
+		return ""
+	}
+	if relative, err := filepath.Rel(absolute(folder), absolute(path)); err == nil {
+		return filepath.ToSlash(relative)
+	}
+	return absolute(path)
 }
 
 func place(path string, text []byte, keep bool) (Outcome, error) {

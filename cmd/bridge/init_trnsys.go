@@ -18,21 +18,25 @@ import (
 func init() { initCommand.AddCommand(newInitTRNSYSCommand()) }
 
 func newInitTRNSYSCommand() *cobra.Command {
-	var zones []string
-	var noCO2 bool
+	var request trnsys.Request
 	command := &cobra.Command{
 		Use:   "trnsys DIR [SCENARIO]",
 		Short: "Write the files that attach a TRNSYS deck through Type 3157",
 		Long: `Write a scenario, the Type 3157 script, its settings and the deck's cards into
 DIR, which should be the deck's folder.
 
+With --from, it reads your deck and its building file for the zones, the time step and
+free unit numbers, and lists what is left to connect. It never changes the deck.
+
 Given DIR alone, it keeps the scenario.toml that is there and brings the cards up to
 date. No file is lost: one that would change is renamed to end in .old.`,
-		Example: `  bridge init trnsys C:\decks\office --zones east,west,core
-  bridge init trnsys . --zones room --no-co2`,
+		Example: `  bridge init trnsys C:\decks\office --from C:\decks\office\office.dck
+  bridge init trnsys . --zones east,west --actuators air,heat --flow-unit 1/h
+  bridge init trnsys . --zones room --actuators power --power-unit W`,
 		Args: cobra.RangeArgs(1, 2),
 		RunE: func(command *cobra.Command, args []string) error {
-			setup, err := trnsys.Plan(args[0], strings.Join(args[1:], ""), zones, noCO2)
+			request.Folder, request.Source = args[0], strings.Join(args[1:], "")
+			setup, err := request.Plan()
 			if err != nil {
 				return err
 			}
@@ -44,8 +48,14 @@ date. No file is lost: one that would change is renamed to end in .old.`,
 			return printTRNSYSSteps(command.OutOrStdout(), args[0], setup, outcomes)
 		},
 	}
-	command.Flags().StringSliceVar(&zones, "zones", nil, "the `NAMES` of the deck's zones, with commas between (default: the scenario's)")
-	command.Flags().BoolVar(&noCO2, "no-co2", false, "control on temperature alone")
+	flags := command.Flags()
+	flags.StringVar(&request.Deck, "from", "", "read the zones, the time step and the free unit numbers from your `DECK`")
+	flags.StringVar(&request.Building, "building", "", "with --from, the building `FILE` (.b18 or .b17) in place of the one that the deck names")
+	flags.StringSliceVar(&request.Zones, "zones", nil, "the `NAMES` of the zones to control, with commas between (default: the deck's, or the scenario's)")
+	flags.StringSliceVar(&request.Actuators, "actuators", nil, "a `LIST` of what each zone has: air, heat, cool, or power for one signed output (default: air; with --from, air,heat or the deck's own power)")
+	flags.StringVar(&request.FlowUnit, "flow-unit", "", "the `UNIT` in which the deck takes supply air, such as 1/h for air changes (default: the building file's, or kg/hr)")
+	flags.StringVar(&request.PowerUnit, "power-unit", "", "the `UNIT` in which the deck takes heating and cooling, such as W (default: the deck's, or kJ/hr)")
+	flags.BoolVar(&request.NoCO2, "no-co2", false, "control on temperature alone")
 	return command
 }
 
@@ -66,6 +76,13 @@ func printTRNSYSSteps(output io.Writer, folder string, setup trnsys.Setup, outco
 		trnsys.CardsFile:    "the cards to add to your deck",
 	}
 	table := tabwriter.NewWriter(output, 0, 0, 3, ' ', 0)
+	found, left, err := setup.Advice()
+	if err != nil {
+		return err
+	}
+	if len(found) > 0 {
+		fmt.Fprintf(table, "Found in the deck:\n  %s\n\nLeft to connect:\n  %s\n\n", strings.Join(found, "\n  "), strings.Join(left, "\n  "))
+	}
 	fmt.Fprintf(table, "In %s:\n", folder)
 	for _, outcome := range outcomes {
 		note := ""
@@ -82,14 +99,14 @@ func printTRNSYSSteps(output io.Writer, folder string, setup trnsys.Setup, outco
 	}
 	fmt.Fprintf(table, `
 Next:
-  1. In %s, check each zone's largest flow and comfort band.
+  1. In %s, check the units, and each zone's sizes and comfort band.
      If you change the zones or the wiring, give this command the folder again.
   2. Add the cards of %s to your deck, and connect what their
-     comments name. The deck's time step must be %d s or divide it.
+     comments name. Switch off the building's ideal heating and cooling.
   3. %s
 
 Each simulation leaves a record under runs. If TRNSYS stops with an error,
 hvac_bridge.log, beside the deck, says why. The walk-through is docs/trnsys.md.
-`, trnsys.ScenarioFile, trnsys.CardsFile, setup.Scenario.Run.StepS, run)
+`, trnsys.ScenarioFile, trnsys.CardsFile, run)
 	return table.Flush()
 }

@@ -17,7 +17,9 @@ import (
 // listenFlags are the flags of the commands that wait for a simulator.
 type listenFlags struct {
 	url, urlFile string
-	failure      error
+	// fitStep lets the simulator choose the control step.
+	fitStep bool
+	failure error
 }
 
 func (f *listenFlags) add(command *cobra.Command, defaultURL string) {
@@ -28,7 +30,10 @@ func (f *listenFlags) add(command *cobra.Command, defaultURL string) {
 // open listens for the scenario's simulator. ready tells the user, and a program that
 // waits for --url-file, where to connect. If it cannot, it sets failure and calls stop.
 func (f *listenFlags) open(command *cobra.Command, scenario *scenarios.Scenario, stop func()) (server *protocol.Server, ready func(), err error) {
-	server, err = assemble.Listen(scenario, f.url)
+	config, err := assemble.Socket(scenario)
+	if config.FitStep = f.fitStep; err == nil {
+		server, err = protocol.Listen(f.url, config)
+	}
 	return server, func() {
 		fmt.Fprintln(command.ErrOrStderr(), "Waiting for a simulator at", server.URL())
 		if f.urlFile == "" {

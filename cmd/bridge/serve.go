@@ -29,8 +29,9 @@ func newServeCommand() *cobra.Command {
 		Use:   "serve [SCENARIO]",
 		Short: "Control a simulator that attaches to the socket, such as TRNSYS",
 		Long: `Wait for a simulator on the socket, and control it as "bridge run" controls the
-built-in house. The simulator sets the period. Each simulation gets a record of its
-own beneath --out, until Ctrl-C.
+built-in house. The simulator sets the period, and a longer control step if the
+scenario states none. Each simulation gets a record of its own
+beneath --out, until Ctrl-C.
 
 To listen beyond loopback, set ` + protocol.TokenVariable + ` on both sides.`,
 		Example: `  bridge serve deck/scenario.toml
@@ -57,12 +58,13 @@ func (f *serveFlags) serve(command *cobra.Command, scenario *scenarios.Scenario)
 	if f.stopOnEOF {
 		ctx = untilEOF(ctx, command.InOrStdin())
 	}
+	f.listen.fitStep = !scenario.StatesStep()
 	server, ready, err := f.listen.open(command, scenario, stop)
 	if err != nil {
 		return err
 	}
 	defer server.Close()
-	options := hvacbridge.RunOptions{Plant: server, Reproducible: f.reproducible, Progress: command.ErrOrStderr(), Ready: ready}
+	options := hvacbridge.RunOptions{Plant: server, Reproducible: f.reproducible, Progress: command.ErrOrStderr()}
 	if f.once {
 		options.Out = f.out
 	} else if options.Parent = f.out; f.out != "" {
@@ -71,7 +73,12 @@ func (f *serveFlags) serve(command *cobra.Command, scenario *scenarios.Scenario)
 		}
 	}
 	for {
+		options.Ready = ready
 		result, err := hvacbridge.Run(ctx, scenario, options)
+		for errors.Is(err, protocol.ErrStepChanged) {
+			scenario.Run.StepS, options.Ready = int(server.ControlStep().Seconds()), nil
+			result, err = hvacbridge.Run(ctx, scenario, options)
+		}
 		if result == nil && ctx.Err() != nil {
 			return f.listen.failure
 		}

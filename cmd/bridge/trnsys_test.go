@@ -132,7 +132,7 @@ func TestScriptRenamedAndWithoutCO2(t *testing.T) {
 	if err := os.Rename(filepath.Join(d.folder, "hvac_bridge.py"), filepath.Join(d.folder, "Floor2.py")); err != nil {
 		t.Fatal(err)
 	}
-	d.host("", "--replay", trace, "--no-co2", "--label", "Floor2").finish(0)
+	d.host("", "--replay", trace, "--no-co2", "--label", "Floor2.py").finish(0)
 	expectSameControl(t, d.records()[0], reference)
 	expectPhrases(t, readText(t, d.folder, "Floor2.log"), "not measured", "Finished after 289 steps")
 }
@@ -186,7 +186,8 @@ func TestScriptStopsWithTheCauseInItsLog(t *testing.T) {
 		_, _ = io.Copy(io.Discard, conn)
 	})
 	for cause, c := range map[string]struct{ host, setting string }{
-		"step of 450 s (0.125 h) does not divide the control step of 300 s": {host: "--step-h 0.125"},
+		"step of 450 s (0.125 h) does not divide the control step of 300 s": {host: "--step-h 0.125", setting: "options = --set run.step_s=300"},
+		"needs Python 3.10 or later, and TRNSYS has loaded 3.9":             {host: "--python 3.9"},
 		"the simulator has 7 inputs and the scenario has 8":                 {host: "--inputs 7"},
 		"the simulator has 4 outputs and the scenario has 5":                {host: "--outputs 4"},
 		"two units use this script":                                         {host: "--units 2"},
@@ -210,8 +211,8 @@ func TestScriptStopsWithTheCauseInItsLog(t *testing.T) {
 	}
 }
 
-func newOffice(t testing.TB) deck {
-	d := newDeck(t, "--zones", "open plan,west,meeting")
+func newOffice(t testing.TB, initArgs ...string) deck {
+	d := newDeck(t, append(initArgs, "--zones", "open plan,west,meeting")...)
 	for _, flow := range []string{"1.2", "0.9", "0.4"} {
 		d.edit("scenario.toml", "max_flow_kg_s = 0.35", "max_flow_kg_s = "+flow)
 	}

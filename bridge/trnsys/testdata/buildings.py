@@ -1,4 +1,4 @@
-"""What the stand-in host simulates. Neither building shares any code with the bridge."""
+"""What the stand-in host simulates. No building shares any code with the bridge."""
 
 import csv
 import math
@@ -97,10 +97,11 @@ class Office:
         outdoors = self.mean + 7 * math.cos((hour - 15) * math.pi / 12)
         temps, levels = [], []
         for room, (arrive, leave, people), flow in zip(self.rooms, self.shifts, outputs):
-            assert 0 <= flow <= room.max_flow * 3600 + 1e-6, f"step {step}: a flow of {flow} kg/hr"
-            temp, co2 = room.advance(step_s, flow / 3600, outdoors, hour, self.sunshine, people if arrive <= hour < leave else 0)
+            kg_s = flow * room.air_mass / 3600 if self.options.flow_unit == "1/h" else flow / 3600
+            assert 0 <= kg_s <= room.max_flow + 1e-6, f"step {step}: a flow of {flow} {self.options.flow_unit}"
+            temp, co2 = room.advance(step_s, kg_s, outdoors, hour, self.sunshine, people if arrive <= hour < leave else 0)
             temps.append(temp + self.random.gauss(0, 0.05))
-            levels.append(co2 + self.random.gauss(0, 10))
+            levels.append((co2 + self.random.gauss(0, 10)) * (not self.options.co2_unconnected))
         if day >= 1:
             self.scored += 1
             self.violations += any(not 22 <= room.air <= 25 for room in self.rooms)
@@ -112,3 +113,68 @@ class Office:
     def report(self):
         scored = max(1, self.scored)
         return f"violation {100 * self.violations / scored:.3f} % rate {100 * self.sends / scored:.2f} % over {self.scored} steps"
+
+
+class Heated:
+    """A building that takes one signed power for each zone, and gives the averages of a step, without noise."""
+
+    def __init__(self, options, seed):
+        self.options, self.random = options, random.Random(seed)
+        self.control_steps = options.days * 86400 // options.control_step_s
+        self.scored = self.violations = 0
+
+    def advance(self, step, step_s, outputs):
+        hours = (step - 0.5) * step_s / 3600
+        temps = self.heat(hours, step_s, [power * self.options.power_factor for power in outputs])
+        if hours > 24:
+            self.scored += 1
+            self.violations += any(not 22 <= temp <= 25 for temp in temps)
+        return temps
+
+    def report(self):
+        return f"violation {100 * self.violations / max(1, self.scored):.3f} % over {self.scored} steps"
+
+
+class Lumped(Heated):
+    """One capacity and one loss, as Type 88 has them, in kJ/hr. It starts at 0 °C, and the outdoors swings by 20 K twice a day."""
+
+    LOSS_KJ_HK, CAPACITY_KJ_K = 500, 1000
+    temp = 0.0
+
+    def heat(self, hours, step_s, powers):
+        (power,) = powers
+        steady = 10 * math.sin(math.pi * hours / 6) + power / self.LOSS_KJ_HK
+        mean, self.temp = relax(self.temp, steady, self.LOSS_KJ_HK / self.CAPACITY_KJ_K * step_s / 3600)
+        self.temp = max(self.temp, self.options.ideal_heating_c)
+        return [max(mean, self.options.ideal_heating_c)]
+
+
+class Slabs(Heated):
+    """Three rooms of a well insulated flat in a central European year. Each power, in W, goes into 20 cm of concrete."""
+
+    # Floor in m², and for each m² of it the loss in W/K and the sun through the shaded windows in W.
+    ROOMS = [(20.8, 0.9, 22), (6.9, 0.5, 2), (20.8, 0.9, 8)]
+
+    def __init__(self, options, seed):
+        super().__init__(options, seed)
+        self.air, self.slab = [21.0] * 3, [21.0] * 3
+        self.spell, self.day, self.sunshine = 0.0, None, 0.0
+
+    def heat(self, hours, step_s, powers):
+        day, hour = divmod(hours, 24)
+        if day != self.day:
+            self.day, self.sunshine = day, self.random.uniform(0.1, 1)
+        self.spell += -self.spell * step_s / (72 * 3600) + self.random.gauss(0, 3 * math.sqrt(2 * step_s / (72 * 3600)))
+        outdoors = 10 - 10.5 * math.cos(2 * math.pi * (hours / 24 - 15) / 365) + 4 * math.cos((hour - 15) * math.pi / 12) + self.spell
+        means = []
+        for i, ((area, loss, sun_peak), power) in enumerate(zip(self.ROOMS, powers, strict=True)):
+            sun = self.sunshine * sun_peak * max(0.0, math.cos((hour - 12) * math.pi / 11))
+            gains, coupling = (2 if 8 <= hour < 17 else 5) + 0.4 * sun, 14
+            steady = (gains + loss * outdoors + coupling * self.slab[i]) / (loss + coupling)
+            mean, self.air[i] = relax(self.air[i], steady, (loss + coupling) * step_s / 40e3)
+            self.slab[i] += (power / area + 0.6 * sun + coupling * (mean - self.slab[i])) * step_s / 480e3
+            means.append(mean)
+        return means
+
+
+HEATED = {"lumped": Lumped, "slabs": Slabs}

@@ -1,7 +1,7 @@
 """A stand-in for TRNSYS: it calls the Type 3157 script as that component is documented to.
 
-It takes the counts of inputs and outputs from the generated cards, and exits with status 3
-when the script raises, which is when TRNSYS would stop.
+It takes the script's name and the counts of inputs and outputs from the generated cards, and
+exits with status 3 where TRNSYS would stop: when the script is not found, or raises.
 """
 
 import argparse
@@ -44,7 +44,11 @@ class Host:
         self.inputs = Array(options.inputs or int(parameters[2]))
         self.outputs = Array(options.outputs or int(parameters[3]))
         self.mode = options.mode or int(parameters[4])
-        label = options.label or re.search(r'LABELS 1\n"(.*)"', cards)[1]
+        script = options.folder / (options.label or re.search(r'LABELS 1\n"?([^"\n]*)', cards)[1])
+        if script.suffix != ".py" or not script.is_file():
+            print(f"TRNSYS stops: the label {script.name} is not the name of a Python file", file=sys.stderr)
+            sys.exit(3)
+        label = script.stem
         sys.path.insert(0, str(options.folder))
         self.script = importlib.import_module(label)
         self.unit = {"inputs": self.inputs, "outputs": self.outputs}
@@ -111,17 +115,19 @@ def parse_options():
     parser.add_argument("folder", type=lambda text: Path(text).resolve())
     parser.add_argument("--replay", help="feed the readings of this trace, and demand its flows")
     parser.add_argument("--office-days", type=int, help="simulate the office for this many days")
+    parser.add_argument("--building", choices=buildings.HEATED, help="simulate this building for --days")
+    parser.add_argument("--python", help="the version that the script is to take this Python for, such as 3.9")
     parser.add_argument("--last-call", choices=["prompt", "late", "never"], default="prompt")
     parser.add_argument("--temp-unit", choices=buildings.TEMP_UNITS, default="C")
-    parser.add_argument("--flow-unit", choices=buildings.FLOW_UNITS, default="kg/hr")
+    parser.add_argument("--flow-unit", choices=[*buildings.FLOW_UNITS, "1/h"], default="kg/hr")
     parser.add_argument("--label")
     defaults = dict(
         mode=0, iterations=1, substeps=1, extra_steps=0, control_step_s=300, inputs=0, outputs=0, units=1, simulations=1, seed=1,
-        die_at=0, stop_at=0, pause_at=0, fail_sensor_at=0, start_h=0.0, step_h=0.0,
+        days=365, power_factor=1.0, ideal_heating_c=-99.0, die_at=0, stop_at=0, pause_at=0, fail_sensor_at=0, start_h=0.0, step_h=0.0,
     )
     for name, default in defaults.items():
         parser.add_argument("--" + name.replace("_", "-"), type=type(default), default=default)
-    for name in ("end-of-step-zero", "total-omits-step-zero", "no-co2", "reversed"):
+    for name in ("end-of-step-zero", "total-omits-step-zero", "no-co2", "co2-unconnected", "reversed"):
         parser.add_argument("--" + name, action="store_true")
     return parser.parse_args()
 
@@ -130,8 +136,13 @@ def main():
     options = parse_options()
     sys.dont_write_bytecode = True
     host = Host(options)
+    if options.python:
+        sys.version_info = (*map(int, options.python.split(".")), 0)
     for number in range(options.simulations):
-        building = buildings.Replay(options) if options.replay else buildings.Office(options, options.seed + number)
+        if options.replay:
+            building = buildings.Replay(options)
+        else:
+            building = buildings.HEATED.get(options.building, buildings.Office)(options, options.seed + number)
         began = time.perf_counter()
         host.simulate(building)
         print(building.report(), f"in {time.perf_counter() - began:.2f} s", flush=True)

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"strings"
+	"testing"
+)
+
+// newLumped is a room that takes one signed power in kJ/hr, under the local thermostat.
+func newLumped(t testing.TB) deck {
+	d := newDeck(t, "--zones", "room", "--actuators", "power")
+	d.configure("options = --set controller.kind=thermostat")
+	return d
+}
+
+func TestALongerStepOfTheDeckIsTheControlStep(t *testing.T) {
+	t.Parallel()
+	d := newLumped(t)
+	bridge, url := startListening(t, d.folder, "serve", "scenario.toml", "--stop-on-eof", "--set", "controller.kind=thermostat")
+	steps := []string{"450", "900", "60"}
+	for _, step := range steps {
+		d.host(url, "--building", "lumped", "--days", "2", "--control-step-s", step).finish(0)
+	}
+	bridge.input.Close()
+	bridge.finish(0)
+	// Of two days, one is the warm-up, and the first control step only yields a reading.
+	want := map[any]string{191.0: "450", 95.0: "900", 287.0: "300"}
+	for _, record := range d.records() {
+		summary := readSummary(t, record)
+		expectPhrases(t, readText(t, record, "scenario.toml"), "step_s = "+want[summary["steps"]]+"\n")
+		if delete(want, summary["steps"]); summary["heating_kwh"].(float64) < 50 || summary["warnings"] != nil {
+			t.Errorf("got %v", summary)
+		}
+		runBridge(t, "", "verify", record)
+	}
+	if len(want) > 0 {
+		t.Errorf("there is no record for the steps %v", want)
+	}
+}
+
+func TestAMiswiredDeckIsWarnedOf(t *testing.T) {
+	for fault, warning := range map[string]string{
+		"--power-factor 0":     "room: the heater showed no effect",
+		"--power-factor -0.2":  "check that its output is connected, and its sign",
+		"--ideal-heating-c 23": "ideal heating or cooling holds it",
+	} {
+		t.Run(fault, func(t *testing.T) {
+			t.Parallel()
+			d := newLumped(t)
+			d.host("", append(strings.Fields(fault), "--building", "lumped", "--days", "3")...).finish(0)
+			expectPhrases(t, d.log(), "WARNING:", warning)
+			expectPhrases(t, readText(t, d.records()[0], "report.html"), warning)
+			runBridge(t, "", "verify", d.records()[0])
+		})
+	}
+}
+
+func TestAirChangesAreTheSameAirAsKgPerHour(t *testing.T) {
+	t.Parallel()
+	var records []string
+	for _, unit := range []string{"kg/hr", "1/h"} {
+		d := newOffice(t, "--flow-unit", unit)
+		for _, area := range []string{"180", "120", "45"} {
+			d.edit("scenario.toml", "floor_area_m2 = 69.7\nheight_m = 2.7", "floor_area_m2 = "+area+"\nheight_m = 3.2")
+		}
+		expectPhrases(t, readText(t, d.folder, "hvac_bridge.dck"), "west.flow ["+unit+"]")
+		d.host("", "--office-days", "2", "--flow-unit", unit).finish(0)
+		records = append(records, d.records()[0])
+	}
+	expectSameControl(t, records[0], records[1])
+}
