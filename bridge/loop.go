@@ -18,6 +18,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/stopwatch"
 	"github.com/hvacbridge/hvacbridge/internal/part/estimate"
+	"github.com/hvacbridge/hvacbridge/internal/part/sensor"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
@@ -49,6 +50,7 @@ type Step struct {
 	Start sim.Observation
 	// Readings holds what the trigger and the controller were shown. A zone marked
 	// in Faulty had no plausible reading: it shows its last sent one and keeps its command.
+	// A CO2 sensor that has never read, or not for an hour, counts as absent and not as faulty.
 	Readings []sim.Air
 	Faulty   []bool
 	Sent     bool
@@ -121,6 +123,7 @@ type simulation struct {
 	stepsSinceSend int
 	// served marks the zones that have had a command from the controller.
 	served  []bool
+	sensors []sensor.Watch
 	started bool
 	// estimators keep step.Estimates up to date.
 	estimators []*estimate.Zone
@@ -130,7 +133,7 @@ func newSimulation(loop Loop) *simulation {
 	zones := len(loop.Zones)
 	run := &simulation{
 		Loop: loop, lastSent: make([]sim.Air, zones), served: make([]bool, zones),
-		step: *NewStep(zones),
+		step: *NewStep(zones), sensors: make([]sensor.Watch, zones),
 	}
 	for i, zone := range loop.Zones {
 		run.lastSent[i] = zone.Neutral()
@@ -158,7 +161,7 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 
 	var anyPlausible, anyUnserved bool
 	for i, zone := range s.Zones {
-		reading, plausible := zone.Reading(observation.Measured[i])
+		reading, plausible := s.sensors[i].Read(&zone, observation.Measured[i], observation.Time)
 		if !plausible {
 			reading = s.lastSent[i]
 		}

@@ -54,6 +54,17 @@ func TestAMiswiredDeckIsWarnedOf(t *testing.T) {
 	}
 }
 
+func TestADeckWhoseCO2IsNotConnected(t *testing.T) {
+	t.Parallel()
+	d := newOffice(t)
+	d.host("", "--office-days", "3", "--co2-unconnected").finish(0)
+	if summary := readSummary(t, d.records()[0]); summary["co2_violation_pct"] != nil || summary["temp_max_deviation_k"].(float64) > 0.5 {
+		t.Errorf("got %v", summary)
+	}
+	expectPhrases(t, d.log(), "open plan, west, meeting: CO2 was never measured")
+	runBridge(t, "", "verify", d.records()[0])
+}
+
 func TestAirChangesAreTheSameAirAsKgPerHour(t *testing.T) {
 	t.Parallel()
 	var records []string

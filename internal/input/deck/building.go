@@ -113,6 +113,16 @@ func (b *building) readOutput(line string) {
 		b.airnodes = strings.Fields(names)
 		return
 	}
+	if strings.EqualFold(line, "DEFAULT") {
+		b.airnodes = nil
+		for _, zone := range b.zones {
+			if zone.Volume > 0 {
+				b.airnodes = append(b.airnodes, zone.Name)
+			}
+		}
+		b.readOutput("NTYPES = 1")
+		line = "NTYPES = 2"
+	}
 	match := ntypeLine.FindStringSubmatch(line)
 	if match == nil || b.outputs < 0 {
 		return

@@ -42,6 +42,13 @@ func TestAnUnknownOutputLeavesLaterOnesUnnumbered(t *testing.T) {
 	}
 }
 
+func TestDefaultOutputsAreTemperaturesAndThenDemands(t *testing.T) {
+	zones, err := readBuilding(write(t, t.TempDir(), "a.b17", "ZONE A\n VOLUME= 9\nZONE B\nAIRNODE B\n VOLUME= 9\nOUTPUTS\n DEFAULT\n AIRNODES = B\n NTYPES = 1"), 7)
+	if err != nil || len(zones) != 2 || zones[0].Temp != "[7,1]" || zones[1].Temp != "[7,2]" {
+		t.Errorf("got %+v, %v", zones, err)
+	}
+}
+
 func FuzzRead(f *testing.F) {
 	f.Add("SIMULATION 0 1 s\ns = 1/4\nASSIGN ***.b18 31\nUNIT 1 TYPE 56\nPAR 1\n31\nUNIT 2 TYPE 3157\nPAR 4\n0 1 1 1\nINP 1\n1,1 ! B: 1- TAIR_A\nQ = [2,1] ![W]\nUNIT 3 TYPE 88",
 		"VENTILATION V\n AIRFLOW=INPUT 2*M\nZONE A\n VENTILATION = V\n VOLUME= 9\nOUTPUTS\n AIRNODES = A\n NTYPES = 1 : TAIR")

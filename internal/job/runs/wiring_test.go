@@ -45,7 +45,7 @@ func (m miswired) show(observation sim.Observation, err error) (sim.Observation,
 // inEverySetting runs one room under each controller, with and without sensor noise.
 func inEverySetting(t *testing.T, plant miswired, zone, start string, check func(setting string, summary metrics.Summary)) {
 	t.Helper()
-	for _, control := range []string{"controller.kind=pi trigger.kind=always", "controller.kind=pi trigger.kind=delta"} {
+	for _, control := range []string{"controller.kind=pi trigger.kind=always", "controller.kind=pi trigger.kind=delta", "controller.kind=thermostat"} {
 		for _, noise := range []string{"0", "0.05"} {
 			setting := fmt.Sprintf("%s run.start=2016-%s run.days=10 sensors.temp_noise_k=%s zones=[{name='room',%s}]", control, start, noise, zone)
 			s, err := scenarios.Load(scenarios.DefaultName, strings.Fields(setting)...)
@@ -96,13 +96,20 @@ func TestMiswiredBuildingsGetTheirWarning(t *testing.T) {
 		"summer's sign": {swap, emitters, "07-10", "its sign"},
 		"no sensor":     {miswired{reading: func(air *sim.Air) { air.Temp = 0 }}, emitters, "01-05", "never changed"},
 		"kelvin":        {miswired{reading: func(air *sim.Air) { air.Temp += 273.15 }}, emitters, "01-05", "temperature was never measured"},
-		"ideal heating": {miswired{reading: func(air *sim.Air) { air.Temp = math.Max(air.Temp, 23) }}, emitters, "04-10", "seems to hold it"},
+		"ideal heating": {miswired{reading: func(air *sim.Air) { air.Temp = math.Max(air.Temp, 23) }}, emitters, "03-20", "seems to hold it"},
 	} {
 		inEverySetting(t, c.plant, c.zone, c.start, func(setting string, summary metrics.Summary) {
-			t.Log(name, summary.Warnings)
 			if lines := metrics.ExplainWarnings(summary.Warnings); len(lines) != 1 || !strings.Contains(lines[0], c.want) || summary.TempNotMeasured != (name == "kelvin") {
 				t.Errorf("%s, %s: got %q", name, setting, lines)
 			}
 		})
 	}
+}
+
+func TestTemperatureIsControlledWithoutACO2Reading(t *testing.T) {
+	inEverySetting(t, miswired{reading: func(air *sim.Air) { air.CO2 = 0 }}, "max_heat_w=0", "07-10", func(setting string, summary metrics.Summary) {
+		if summary.TempMaxDeviationK > 1 || summary.CO2ViolationPct != nil || !slices.Equal(summary.Warnings, []metrics.Warning{{Zone: "room", Kind: metrics.NoCO2}}) {
+			t.Errorf("%s: got %+v", setting, summary)
+		}
+	})
 }

@@ -4,12 +4,14 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/part/sensor"
 	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -37,6 +39,7 @@ type replay struct {
 	row   *bridge.Step
 	// previous is the time of the row before.
 	previous time.Time
+	sensors  []sensor.Watch
 
 	agreed, sends int
 	scorer        *metrics.Scorer
@@ -57,7 +60,7 @@ func newReplay(run *record.Record, model *scenarios.Model, plant sim.Plant) (*re
 	}
 	p.loop = assemble.LoopOf(s, p, decider)
 	p.scorer = metrics.NewScorer(p.loop.Zones, s.Run.Step())
-	p.scorer.ScoreUnmeasured = run.Manifest.FormatVersion == 1
+	p.scorer.ScoreUnmeasured, p.sensors = run.Manifest.FormatVersion == 1, make([]sensor.Watch, len(p.loop.Zones))
 	p.asOfSummary = p.scorer.Summary()
 	p.flows, err = newFlowChecker(s, model, run.Summary.MaxEncryptionError)
 	return p, err
@@ -123,7 +126,13 @@ func (p *replay) advance(simulated sim.Observation) (sim.Observation, error) {
 		err = p.checkPlant(simulated)
 	}
 	p.previous = row.Start.Time
-	return sim.Observation{Time: row.Start.Time, Measured: row.Start.Measured, OutdoorTemp: row.Start.OutdoorTemp}, err
+	measured := slices.Clone(row.Start.Measured)
+	for i, faulty := range row.Faulty {
+		if faulty {
+			measured[i].Temp = math.NaN() // The loop then holds the zone, whichever sensor failed.
+		}
+	}
+	return sim.Observation{Time: row.Start.Time, Measured: measured, OutdoorTemp: row.Start.OutdoorTemp}, err
 }
 
 // checkRow checks what a row must say whatever the plant.
@@ -138,7 +147,11 @@ func (p *replay) checkRow() error {
 		return p.differs(checkSummary, "scored does not follow run.warmup_days")
 	}
 	for i, zone := range p.loop.Zones {
-		if _, plausible := zone.Reading(row.Start.Measured[i]); plausible == row.Faulty[i] {
+		_, usable := p.sensors[i].Read(&zone, row.Start.Measured[i], row.Start.Time)
+		if p.run.Manifest.FormatVersion == 1 {
+			_, usable = zone.Reading(row.Start.Measured[i]) // That format held a zone for as long as its CO2 was unknown.
+		}
+		if usable == row.Faulty[i] {
 			return p.differs(checkPlant, "%s%s does not follow from the readings", zone.Name, signal.FaultColumn)
 		}
 		if band := zone.Outlook(row.Start.Time).Now; band != row.Bands[i].Now {

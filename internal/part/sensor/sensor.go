@@ -1,0 +1,29 @@
+// Package sensor decides what a zone's failed sensor means for its control.
+package sensor
+
+import (
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// patience is how long a zone holds its command for a CO2 sensor that has worked before.
+const patience = time.Hour
+
+// Watch follows one zone's sensors through a simulation. Its zero value is ready.
+type Watch struct {
+	co2HasRead bool
+	co2ReadAt  time.Time
+}
+
+// Read is [sim.Zone.Reading], except that a CO2 sensor which has never read, or not for
+// an hour, counts as absent. The zone is then controlled on temperature alone.
+func (w *Watch) Read(zone *sim.Zone, measured sim.Air, now time.Time) (air sim.Air, usable bool) {
+	air, usable = zone.Reading(measured)
+	if usable {
+		w.co2HasRead, w.co2ReadAt = true, now
+	} else if !w.co2HasRead || now.Sub(w.co2ReadAt) > patience {
+		return sim.Zone{NoCO2: true}.Reading(measured)
+	}
+	return air, usable
+}
