@@ -43,7 +43,9 @@ type Manifest struct {
 	Plant         string `json:"plant"`
 	Seed          uint64 `json:"seed"`
 	// Circuit is the circuit that really ran: "none" for a plaintext controller.
-	Circuit      string `json:"circuit"`
+	Circuit string `json:"circuit"`
+	// Arithmetic names the processor instructions that it ran on here. They change no result.
+	Arithmetic   string `json:"arithmetic,omitempty"`
 	Reproducible bool   `json:"reproducible"`
 	// Local tells that the controller ran in the building, with no trigger.
 	Local bool `json:"local,omitempty"`

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/crypto"
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/version"
@@ -116,6 +117,9 @@ func (m *Manifest) stamp(seed uint64) {
 	m.FormatVersion, m.Version, m.GoVersion = FormatVersion, version.Full(), runtime.Version()
 	m.Platform, m.Created, m.Seed = runtime.GOOS+"/"+runtime.GOARCH, time.Now().UTC().Format(time.RFC3339), seed
 	m.Inputs, m.SHA256 = map[string]Input{}, map[string]string{}
+	if m.Circuit != "none" {
+		m.Arithmetic, _ = crypto.Arithmetic() // the name is right even with a misspelt setting
+	}
 	switch {
 	case m.Local:
 		m.SecurityNote = "not encrypted: the controller ran in the building, and nothing was sent"
