@@ -1,7 +1,8 @@
 // Package fmu connects the bridge to the Functional Mock-up Interface, both ways.
 //
 // [Open] makes an FMI 2.0 or 3.0 co-simulation FMU a [sim.Plant]. An FMU is native
-// code, and runs with all the rights of this process. [Export] writes the bridge as an
+// code, and runs with the user's rights in a child process for each simulation. That
+// child is this same program, started again, which this package takes over before main. [Export] writes the bridge as an
 // FMU, which is a thin client of the simulator socket. docs/fmi.md describes both.
 package fmu
 
@@ -26,6 +27,8 @@ type Config struct {
 	// Units gives a variable's unit where the FMU declares none, or a wrong one.
 	Units      map[string]string
 	AirDensity float64 // kg/m³
+	// FullScale gives the value that an actuator's input has at the actuator's limit, in place of a unit.
+	FullScale map[string]float64
 	// Volumes holds the air of each zone in m³, which a flow in air changes needs.
 	Volumes []float64
 

@@ -16,24 +16,17 @@ import (
 
 // mapping is a Config resolved against the FMU's description.
 type mapping struct {
-	// The wiring's inputs are the variables in read. Its outputs are the first of
-	// those in written, and the feeds are the rest.
-	wiring        wiring.Wiring
-	read, written []fmi.Variable
-	feeds         []feed
-	parameters    []parameter
+	// The wiring's inputs are the variables that the setup reads. Its outputs are the
+	// first of those written, and the feeds are the rest.
+	wiring wiring.Wiring
+	setup  fmi.Setup
+	feeds  []feed
 
 	feedsWeather, feedsOutdoorTemp, feedsOccupants bool
 }
 
 // feed gives one input its value from the surroundings.
 type feed func(outdoors *weather.Conditions, occupants []float64) float64
-
-type parameter struct {
-	fmi.Variable
-	number float64
-	text   string
-}
 
 // mapper keeps the first error, so that the mapping reads as a list.
 type mapper struct {
@@ -47,7 +40,7 @@ type mapper struct {
 
 func newMapping(config *Config, description *fmi.Description) (*mapping, error) {
 	m := &mapper{config: config, description: description, setBy: map[string]string{}}
-	m.wiring.Zones = config.Zones
+	m.wiring.Zones, m.setup.File = config.Zones, config.File
 	for _, name := range slices.Sorted(maps.Keys(config.Units)) {
 		m.find("fmu.units", name)
 	}
@@ -68,6 +61,14 @@ func newMapping(config *Config, description *fmi.Description) (*mapping, error) 
 		if name := config.Variables[i].Occupants; name != "" {
 			m.write("fmu.zones."+zone.Name+".occupants", name)
 			m.feeds, m.feedsOccupants = append(m.feeds, func(_ *weather.Conditions, people []float64) float64 { return people[i] }), true
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(config.FullScale)) {
+		key, value := "fmu.full_scale."+name, config.FullScale[name]
+		if !slices.ContainsFunc(m.wiring.Outputs, func(port wiring.Port) bool { return port.Name == name }) {
+			m.fail(key, "%q is no zone's flow, heat, cool or power", name)
+		} else if value == 0 || math.IsNaN(value) || math.IsInf(value, 0) {
+			m.fail(key, "give the value that %q has when its actuator is at its limit, not %v", name, value)
 		}
 	}
 	m.mapWeather()
@@ -97,7 +98,7 @@ func (m *mapper) findNumber(key, name string) fmi.Variable {
 
 func (m *mapper) measure(key, name string, signal wiring.Signal, zone int) {
 	variable := m.findNumber(key, name)
-	m.read = append(m.read, variable)
+	m.setup.Read = append(m.setup.Read, name)
 	m.wiring.Inputs = append(m.wiring.Inputs, wiring.Port{Name: name, Signal: signal, Zone: zone, Unit: m.unit(key, variable, signal.Quantity(), wiring.Supply{})})
 }
 
@@ -106,8 +107,14 @@ func (m *mapper) command(key string, port wiring.Port) {
 	if port.Zone < len(m.config.Volumes) {
 		air.Volume = m.config.Volumes[port.Zone]
 	}
+	// The mapper keeps any error of a unit.
 	port, _ = port.WithUnit(m.config.Zones[port.Zone], air, func(quantity wiring.Quantity, supply wiring.Supply) (wiring.Unit, error) {
-		return m.unit(key, variable, quantity, supply), nil // The mapper keeps the error.
+		fullScale, given := m.config.FullScale[port.Name]
+		if !given {
+			return m.unit(key, variable, quantity, supply), nil
+		}
+		share, err := wiring.ParseUnit(quantity, "fraction", supply)
+		return share.Derived("full scale", 1/fullScale, 0), err
 	})
 	m.wiring.Outputs = append(m.wiring.Outputs, port)
 }
@@ -118,7 +125,7 @@ func (m *mapper) write(key, name string) fmi.Variable {
 		m.fail(key, "%q is no input, so it cannot be set at every step; its causality is %s", name, variable.Causality)
 	}
 	m.claim(key, name)
-	m.written = append(m.written, variable)
+	m.setup.Written = append(m.setup.Written, name)
 	return variable
 }
 
@@ -170,33 +177,35 @@ func (m *mapper) mapParameters(prefix string, values map[string]any) {
 
 func (m *mapper) mapParameter(name string, value any) {
 	key := "fmu.parameters." + name
-	p := parameter{Variable: m.find(key, name)}
+	p, setting := m.find(key, name), fmi.Setting{Name: name}
+	var number float64
 	m.claim(key, name)
 	if p.Start == "" && p.Causality != "parameter" && p.Causality != "input" || p.Variability == "constant" || p.Causality == "structuralParameter" {
 		m.fail(key, "%q cannot be set: it is %s", name, strings.TrimSpace(p.Variability+" "+p.Causality))
 	}
 	isReal := p.Type == "Real" || strings.HasPrefix(p.Type, "Float")
-	fits := m.description.IsNumeric(p.Variable) && p.Type != "Boolean"
+	fits := m.description.IsNumeric(p) && p.Type != "Boolean"
 	switch given := value.(type) {
 	case string:
-		p.text, fits = given, p.Type == "String"
+		setting.Text, fits = given, p.Type == "String"
 	case bool:
 		if fits = p.Type == "Boolean"; given {
-			p.number = 1
+			number = 1
 		}
 	case int:
-		p.number = float64(given)
+		number = float64(given)
 	case int64:
-		p.number = float64(given)
+		number = float64(given)
 	case float64:
-		p.number, fits = given, fits && !math.IsNaN(given) && (isReal || given == math.Trunc(given))
+		number, fits = given, fits && !math.IsNaN(given) && (isReal || given == math.Trunc(given))
 	default:
 		fits = false
 	}
 	if !fits {
 		m.fail(key, "%q has the type %s, which cannot take %#v", name, p.Type, value)
 	}
-	m.parameters = append(m.parameters, p)
+	setting.Number = fmi.BitsOf(number)
+	m.setup.Settings = append(m.setup.Settings, setting)
 }
 
 func (m *mapper) unit(key string, variable fmi.Variable, quantity wiring.Quantity, supply wiring.Supply) wiring.Unit {
@@ -209,7 +218,11 @@ func (m *mapper) unit(key string, variable fmi.Variable, quantity wiring.Quantit
 	}
 	unit, err := declaredUnit(m.description, variable, quantity, supply)
 	if err != nil {
-		m.fail(key, "%v; give its unit under [fmu.units], as %q = %q", err, variable.Name, usualUnits[quantity])
+		var scale string
+		if supply.MaxPower > 0 {
+			scale = ", or its value at the actuator's limit under [fmu.full_scale]"
+		}
+		m.fail(key, "%v; give its unit under [fmu.units], as %q = %q%s", err, variable.Name, usualUnits[quantity], scale)
 	}
 	return unit
 }

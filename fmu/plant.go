@@ -6,6 +6,7 @@ import (
 	"errors"
 	"log/slog"
 	"math"
+	"path/filepath"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
@@ -18,10 +19,10 @@ import (
 type Plant struct {
 	config  Config
 	mapping *mapping
-	model   *fmi.Model
 
-	instance      *fmi.Instance
-	read, written *fmi.Group
+	// process runs the present simulation. Open starts the first, to report an FMU that cannot be loaded.
+	process       *fmi.Process
+	begun, closed bool
 	// start is the FMU's time at step 0, and steps counts its steps since.
 	start float64
 	steps int
@@ -52,77 +53,44 @@ func Open(config Config) (*Plant, error) {
 	if err != nil {
 		return nil, fault.Inputf("%s: %w", config.File, err)
 	}
-	if p.model, err = fmi.Load(config.File); err != nil {
+	// The working folder may change before the next simulation.
+	if p.mapping.setup.File, err = filepath.Abs(config.File); err != nil {
 		return nil, err
 	}
-	p.state, p.inputs = p.mapping.wiring.NewObservation(), make([]float64, len(p.mapping.read))
+	if p.process, err = fmi.Start(context.Background(), p.mapping.setup); err != nil {
+		return nil, err
+	}
+	p.state, p.inputs = p.mapping.wiring.NewObservation(), make([]float64, len(p.mapping.setup.Read))
 	return p, nil
 }
 
-// Reset starts a new instance, since many FMUs cannot be reset.
+// Reset starts a new process, since many FMUs can neither be reset nor run twice in one.
 func (p *Plant) Reset(ctx context.Context) (observation sim.Observation, err error) {
-	p.free()
+	if p.closed {
+		return observation, errors.New("the FMU is closed")
+	}
+	if p.begun {
+		if err := p.end(); err != nil {
+			return observation, err
+		}
+	}
 	if p.around, err = p.config.Surroundings.Reset(ctx); err != nil {
 		return observation, err
 	}
-	if p.instance, err = p.model.Instantiate(); err != nil {
-		return observation, err
+	if p.process == nil {
+		if p.process, err = fmi.Start(ctx, p.mapping.setup); err != nil {
+			return observation, err
+		}
 	}
-	if err = p.initialize(); err == nil {
-		observation, err = p.observe()
-	}
-	if err != nil {
-		p.free()
-	}
-	return observation, err
-}
-
-func (p *Plant) initialize() (err error) {
-	if p.read, err = p.instance.Group(p.mapping.read...); err != nil {
-		return err
-	}
-	if p.written, err = p.instance.Group(p.mapping.written...); err != nil {
-		return err
-	}
-	if err := p.setParameters(false); err != nil {
-		return err
-	}
-	p.start, p.steps = secondsIntoYear(p.around.Time), 0
+	p.start, p.steps, p.begun = secondsIntoYear(p.around.Time), 0, true
 	if p.config.Start != nil {
 		p.start = *p.config.Start
 	}
-	if err := p.instance.EnterInitialization(p.start, p.timeAt(p.around.StepsLeft*p.config.Substeps)); err != nil {
-		return err
+	p.prepare(sim.Command{}, 0)
+	if err := p.process.Initialize(ctx, p.start, p.timeAt(p.around.StepsLeft*p.config.Substeps), p.outputs, p.inputs); err != nil {
+		return observation, errors.Join(err, p.end())
 	}
-	if err := p.setParameters(true); err != nil {
-		return err
-	}
-	if err := p.apply(sim.Command{Flows: make([]float64, len(p.config.Zones))}, 0); err != nil {
-		return err
-	}
-	return p.instance.ExitInitialization()
-}
-
-// setParameters sets either the inputs that are held constant, or all the others.
-// FMI 2 takes inputs only once initialisation has begun.
-func (p *Plant) setParameters(inputs bool) error {
-	for _, parameter := range p.mapping.parameters {
-		var err error
-		switch {
-		case (parameter.Causality == "input") != inputs:
-		case parameter.Type == "String":
-			err = p.instance.SetString(parameter.Variable, parameter.text)
-		default:
-			var group *fmi.Group
-			if group, err = p.instance.Group(parameter.Variable); err == nil {
-				err = group.Set([]float64{parameter.number})
-			}
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return p.observe(), nil
 }
 
 func secondsIntoYear(t time.Time) float64 {
@@ -136,8 +104,8 @@ func (p *Plant) timeAt(steps int) float64 {
 	return p.start + float64(steps)*p.config.Step.Seconds()/float64(p.config.Substeps)
 }
 
-// apply sets the actuators, and the surroundings as they are this far into the control step.
-func (p *Plant) apply(command sim.Command, elapsed time.Duration) error {
+// prepare works out the values to set: the actuators, and the surroundings as they are this far into the control step.
+func (p *Plant) prepare(command sim.Command, elapsed time.Duration) {
 	if p.mapping.feedsWeather {
 		p.outdoors = p.config.Surroundings.Weather().At(p.around.Time.Add(elapsed))
 	}
@@ -145,7 +113,6 @@ func (p *Plant) apply(command sim.Command, elapsed time.Duration) error {
 	for _, feed := range p.mapping.feeds {
 		p.outputs = append(p.outputs, feed(&p.outdoors, p.around.Occupants))
 	}
-	return p.written.Set(p.outputs)
 }
 
 // Step implements [sim.Plant]. Inputs are held through each of the FMU's steps, so
@@ -157,37 +124,25 @@ func (p *Plant) Step(ctx context.Context, command sim.Command) (sim.Observation,
 	if p.around.Last {
 		return sim.Observation{}, sim.ErrEnded
 	}
-	if p.instance == nil {
+	if !p.begun {
 		return sim.Observation{}, errors.New("the FMU is not running; it needs a Reset")
 	}
-	observation, err := p.advance(command)
-	if err != nil || observation.Last {
-		p.free()
-	}
-	return observation, err
-}
-
-func (p *Plant) advance(command sim.Command) (sim.Observation, error) {
 	substeps := p.config.Substeps
 	for i := range substeps {
-		if err := p.apply(command, p.config.Step*time.Duration(2*i+1)/time.Duration(2*substeps)); err != nil {
-			return sim.Observation{}, err
-		}
-		now := p.timeAt(p.steps)
+		p.prepare(command, p.config.Step*time.Duration(2*i+1)/time.Duration(2*substeps))
+		now, isLast := p.timeAt(p.steps), p.around.StepsLeft == 1 && i == substeps-1
 		p.steps++
-		err := p.instance.DoStep(now, p.timeAt(p.steps)-now)
-		if isLast := p.around.StepsLeft == 1 && i == substeps-1; err != nil && (!isLast || !errors.Is(err, fmi.ErrTerminated)) {
-			return sim.Observation{}, err
+		if err := p.process.Step(ctx, now, p.timeAt(p.steps)-now, isLast, p.outputs, p.inputs); err != nil {
+			return sim.Observation{}, errors.Join(err, p.end())
 		}
 	}
-	p.around = p.config.Surroundings.Skip()
-	return p.observe()
+	if p.around = p.config.Surroundings.Skip(); p.around.Last {
+		return p.observe(), p.end()
+	}
+	return p.observe(), nil
 }
 
-func (p *Plant) observe() (sim.Observation, error) {
-	if err := p.read.Get(p.inputs); err != nil {
-		return sim.Observation{}, err
-	}
+func (p *Plant) observe() sim.Observation {
 	if !p.doubted && p.steps > 0 {
 		p.doubted = true
 		for _, doubt := range p.mapping.wiring.Doubts(p.inputs) {
@@ -209,18 +164,19 @@ func (p *Plant) observe() (sim.Observation, error) {
 	if !p.mapping.feedsOccupants {
 		observation.Occupants = nil
 	}
-	return observation, nil
+	return observation
 }
 
-func (p *Plant) free() {
-	if p.instance != nil {
-		p.instance.Free()
-		p.instance = nil
+func (p *Plant) end() (err error) {
+	if p.process != nil {
+		err = p.process.Close()
 	}
+	p.process, p.begun = nil, false
+	return err
 }
 
-// Close unloads the FMU and removes its unpacked files.
+// Close ends the FMU's process and removes its folder.
 func (p *Plant) Close() error {
-	p.free()
-	return p.model.Close()
+	p.closed = true
+	return p.end()
 }

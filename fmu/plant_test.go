@@ -51,7 +51,7 @@ func loadRooms(t testing.TB, files fmitest.Files, assignments ...string) (*scena
 
 func openRooms(t testing.TB, version int, assignments ...string) sim.Plant {
 	t.Helper()
-	scenario, err := loadRooms(t, fmitest.Building(t, version), assignments...)
+	scenario, err := loadRooms(t, fmitest.Building(t, version).WithHeaters(), assignments...)
 	check(t, err)
 	plant, _, err := assemble.Plant(scenario)
 	check(t, err)
@@ -171,7 +171,7 @@ func TestFailedStepsCarryTheLog(t *testing.T) {
 			if steps != 2 || !strings.Contains(err.Error(), want) || !strings.HasSuffix(err.Error(), "the solver gave up at 15639000.0 s in room -1 of two") {
 				t.Errorf("%s: after %d steps got %v", fault, steps, err)
 			}
-			if _, err := plant.Reset(t.Context()); (err != nil) != (fault == "fatal") {
+			if _, err := plant.Reset(t.Context()); err != nil {
 				t.Errorf("Reset after %s: %v", fault, err)
 			}
 		}
@@ -197,12 +197,14 @@ func TestBadMappings(t *testing.T) {
 		`fmu.parameters={"east.mFlow"=1}`:                   "also set by",
 		"fmu.zones.wets.temp=x":                             `did you mean "west"?`,
 		"fmu.zones.west.flow=":                              "variable for flow, or give the zone max_flow_kg_s = 0",
+		`fmu.full_scale={"east.T"=1}`:                       "is no zone's flow",
+		`fmu.full_scale={"east.mFlow"=0}`:                   "at its limit, not 0",
 		"zones.west.max_heat_w=100":                         "variable for heat or power",
 		"fmu.zones.west.power=west.Q":                       "would always be 0; give the zone max_heat_w or max_cool_w",
 		"fmu.step_s=7":                                      "7 s does not divide the control step of 300 s",
 		`zones=[{name="east"},{name="west"},{name="hall"}]`: "has no [fmu.zones.hall]",
 	} {
-		scenario, err := loadRooms(t, fmitest.Building(t, 2), assignment)
+		scenario, err := loadRooms(t, fmitest.Building(t, 2).WithHeaters(), assignment)
 		if err == nil {
 			_, _, err = assemble.Plant(scenario)
 		}

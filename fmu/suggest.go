@@ -1,26 +1,13 @@
 package fmu
 
 import (
+	"cmp"
 	"fmt"
-	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
 	"github.com/hvacbridge/hvacbridge/internal/part/fmi"
-)
-
-// A variable is guessed by its name and description, in lower case.
-var (
-	soundsOutdoors = regexp.MustCompile(`outd|outs|amb|^ext_|dry_?bul|^t_?(out|ext|oa)|\.t_?out$|weather`)
-	soundsIndoors  = regexp.MustCompile(`zon|roo|indoor|air`)
-	soundsElse     = regexp.MustCompile(`der\(|set|sup|wall|surf|mass|start|rad|port`)
-	soundsTemp     = regexp.MustCompile(`^t|_t\b|temp`)
-	soundsCO2      = regexp.MustCompile(`co2`)
-	soundsFlow     = regexp.MustCompile(`flow|mdot|vent|damper`)
-	soundsPeople   = regexp.MustCompile(`occup|people|person`)
-	soundsSun      = regexp.MustCompile(`glo|ghi|sol`)
 )
 
 // SuggestMapping returns a scenario that runs the FMU in a file, with its variables
@@ -30,85 +17,82 @@ func SuggestMapping(file, reference string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	g := &guesser{description: description}
-	temps := g.pick(wiring.Temperature, false, soundsIndoors, soundsOutdoors, soundsElse)
-	if len(temps) == 0 {
-		temps = g.pick(wiring.Temperature, false, nil, soundsOutdoors, soundsElse)
+	s := &suggestion{roles: guessRoles(description), used: map[string]bool{}}
+	s.printf("# Each line that is marked as a guess comes from a name or a unit alone. Check it.\n[fmu]\nfile = %s\n", quote(reference))
+	s.writeZones()
+	s.printf("\n[fmu.weather]\n")
+	for _, key := range []role{roleOutdoor, roleSun} {
+		s.assign(key, shareOut(s.roles[key], nil, 1)[0])
 	}
-	flows := g.pick(wiring.Flow, true, soundsFlow)
-	if len(flows) == 0 {
-		flows = g.pick(wiring.Flow, true, nil)
-	}
-	levels, people := g.pick(wiring.CO2, false, soundsCO2, soundsOutdoors), g.pick(wiring.Number, true, soundsPeople)
-
-	g.printf("# The variables below are guesses from units and names. Check each one.\n[fmu]\nfile = %s\n", quote(reference))
-	for i := range max(1, len(flows)) {
-		g.printf("\n[[zones]]\nname = \"zone%d\"\nmax_flow_kg_s = 0.35\n\n[fmu.zones.zone%[1]d]\n", i+1)
-		g.assign("temp", temps, i, wiring.Temperature, "")
-		g.assign("co2", levels, i, wiring.CO2, "# ")
-		g.assign("flow", flows, i, wiring.Flow, "")
-		g.assign("occupants", people, i, wiring.Number, "# ")
-	}
-	g.printf("\n[fmu.weather]\n")
-	g.assign("outdoor_temp", g.pick(wiring.Temperature, true, soundsOutdoors), 0, wiring.Temperature, "# ")
-	g.assign("global_horizontal", g.pick(wiring.Irradiance, true, soundsSun), 0, wiring.Irradiance, "# ")
-	g.printf("\n[fmu.parameters]\n# \"name\" = 1.0\n\n[fmu.units]\n%s", strings.Join(g.units, ""))
-	return g.text.String(), nil
-}
-
-type guesser struct {
-	description *fmi.Description
-	text        strings.Builder
-	// units holds a line for each chosen variable whose unit the user must give.
-	units []string
-}
-
-func (g *guesser) printf(format string, args ...any) { fmt.Fprintf(&g.text, format, args...) }
-
-func (g *guesser) hasUnitOf(variable fmi.Variable, quantity wiring.Quantity) bool {
-	_, err := declaredUnit(g.description, variable, quantity, wiring.Supply{AirDensity: 1, MaxFlow: 1})
-	return err == nil
-}
-
-// pick lists the inputs, or else the outputs and then the local variables, that could
-// measure a quantity. One without a unit counts only if it is no local one and sounds right.
-func (g *guesser) pick(quantity wiring.Quantity, input bool, like *regexp.Regexp, unlike ...*regexp.Regexp) (picked []fmi.Variable) {
-	causalities := []string{"output", "local"}
-	if input {
-		causalities = []string{"input"}
-	}
-	for _, causality := range causalities {
-		for _, variable := range g.description.Variables {
-			if variable.Causality != causality || variable.Size != 0 || !g.description.IsNumeric(variable) ||
-				variable.Variability == "constant" || variable.Variability == "fixed" {
-				continue
-			}
-			name := strings.ToLower(variable.Name)
-			words := name + " " + strings.ToLower(variable.Description)
-			soundsRight := like != nil
-			if quantity == wiring.Temperature {
-				soundsRight = soundsTemp.MatchString(words)
-			}
-			plausible := g.hasUnitOf(variable, quantity) || variable.Unit == "" && causality != "local" && soundsRight
-			if plausible && (like == nil || like.MatchString(words)) &&
-				!slices.ContainsFunc(unlike, func(other *regexp.Regexp) bool { return other.MatchString(name) }) {
-				picked = append(picked, variable)
-			}
+	s.printf("\n[fmu.parameters]\n# An input that nothing feeds stays at its start value, unless it is given here.\n")
+	for _, variable := range description.Variables {
+		if variable.Causality == "input" && variable.Size == 0 && description.IsNumeric(variable) && !s.used[variable.Name] {
+			s.printf("# %s = %s\n", quote(variable.Name), strings.Join(strings.Fields(cmp.Or(variable.Start, "0")), ""))
 		}
 	}
-	return picked
+	s.printf("\n[fmu.units]\n%s", s.units.String())
+	if s.scales.Len() > 0 {
+		s.printf("\n[fmu.full_scale]\n%s", s.scales.String())
+	}
+	return s.text.String(), nil
 }
 
-// assign writes one key. With no candidate it stays empty, behind the given comment mark.
-func (g *guesser) assign(key string, candidates []fmi.Variable, index int, quantity wiring.Quantity, mark string) {
-	if index >= len(candidates) {
-		g.printf("%s%s = \"\"\n", mark, key)
+type suggestion struct {
+	roles map[role][]candidate
+	used  map[string]bool
+	// units and scales hold a line for each chosen variable whose unit the user must give.
+	text, units, scales strings.Builder
+}
+
+func (s *suggestion) printf(format string, args ...any) { fmt.Fprintf(&s.text, format, args...) }
+
+// writeZones makes no more zones than there are temperatures, and inputs to control them by.
+func (s *suggestion) writeZones() {
+	temps, signed := s.roles[roleTemp], len(s.roles[rolePower])
+	zones := max(1, min(len(temps), max(len(s.roles[roleFlow]), len(s.roles[roleHeat])+signed, len(s.roles[roleCool])+signed)))
+	temps = temps[:min(zones, len(temps))]
+	keys, shares := []role{roleTemp, roleCO2, roleFlow, roleHeat, roleCool, rolePower, rolePeople}, map[role][]*candidate{}
+	for _, key := range keys {
+		shares[key] = shareOut(s.roles[key], temps, zones)
+	}
+	shares[roleTemp] = shareOut(temps, nil, zones)
+	for i := range zones {
+		heats, cools := cmp.Or(shares[roleHeat][i], shares[rolePower][i]) != nil, cmp.Or(shares[roleCool][i], shares[rolePower][i]) != nil
+		s.printf("\n[[zones]]\nname = \"zone%d\"\n", i+1)
+		if shares[roleFlow][i] == nil && (heats || cools) {
+			s.printf("max_flow_kg_s = 0\n")
+		} else {
+			s.printf("max_flow_kg_s = 0.35   # a guess\n")
+		}
+		if heats {
+			s.printf("max_heat_w = 3000   # a guess\n")
+		}
+		if cools {
+			s.printf("max_cool_w = 3000   # a guess\n")
+		}
+		s.printf("\n[fmu.zones.zone%d]\n", i+1)
+		for _, key := range keys {
+			s.assign(key, shares[key][i])
+		}
+	}
+}
+
+// assign writes one key. With no candidate it is left empty, as a comment.
+func (s *suggestion) assign(key role, c *candidate) {
+	if c == nil {
+		s.printf("# %s = \"\"\n", key)
 		return
 	}
-	variable := candidates[index]
-	g.printf("%s = %s\n", key, quote(variable.Name))
-	if !g.hasUnitOf(variable, quantity) {
-		g.units = append(g.units, fmt.Sprintf("# %s = %q   # the FMU does not say\n", quote(variable.Name), usualUnits[quantity]))
+	name, quantity := quote(c.Name), roleQuantities[key]
+	s.printf("%s = %s   # a guess\n", key, name)
+	switch s.used[c.Name] = true; {
+	case c.declares(quantity) || quantity == wiring.Number || quantity == wiring.Irradiance:
+	case quantity == wiring.Power && (soundsWater.MatchString(c.words) || c.Unit != ""):
+		fmt.Fprintf(&s.scales, "# %s = 1.0   # a guess: give its value at the largest power, such as the nominal water flow\n", name)
+	case quantity == wiring.Flow && !strings.Contains(c.words, "flow") && !strings.Contains(c.words, "dot"):
+		fmt.Fprintf(&s.units, "# %s = \"fraction\"   # a guess: the FMU does not say\n", name)
+	default:
+		fmt.Fprintf(&s.units, "# %s = %q   # a guess: the FMU does not say\n", name, usualUnits[quantity])
 	}
 }
 

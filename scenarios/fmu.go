@@ -19,6 +19,7 @@ type FMU struct {
 	Weather    fmuvars.WeatherVariables         `toml:"weather" doc:"The FMU's inputs that are fed the scenario's weather."`
 	Parameters map[string]any                   `toml:"parameters" doc:"Values for parameters, start values and constant inputs, by variable name and in the FMU's own units."`
 	Units      map[string]string                `toml:"units" doc:"The unit of a mapped variable, by its name, where the FMU declares none or a wrong one."`
+	FullScale  map[string]float64               `toml:"full_scale" doc:"In place of a unit, the value that an actuator's input has at the actuator's limit: for example a radiator's water flow at max_heat_w."`
 }
 
 func (s *Scenario) checkFMU() error {

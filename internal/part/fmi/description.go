@@ -1,8 +1,8 @@
 // Package fmi reads, loads and steps FMI 2.0 and 3.0 co-simulation FMUs, without cgo.
 // It knows nothing of buildings.
 //
-// [Describe] reads an archive without running any of it. [Load] unpacks it and loads
-// its native code, and a [Model] then makes one [Instance] for each simulation.
+// [Describe] reads an archive without running any of it. [Start] runs one simulation of it in
+// a child process. There, [Load] unpacks it and loads its code, and the [Model] makes an [Instance].
 package fmi
 
 import (
@@ -38,6 +38,8 @@ type Description struct {
 	major             int
 	identifier, token string
 	byName            map[string]int
+	// troubleCategories lists those of the standard's log categories for trouble that the FMU has.
+	troubleCategories []string
 }
 
 // Variable is one of an FMU's variables, or one element of an array.
@@ -95,7 +97,10 @@ func (n node) child(name string) node {
 	return node{}
 }
 
-var identifierForm = regexp.MustCompile(`^[\pL\pN_][\pL\pN_. +-]*$`)
+var (
+	identifierForm  = regexp.MustCompile(`^[\pL\pN_][\pL\pN_. +-]*$`)
+	troubleCategory = regexp.MustCompile(`^logStatus(Warning|Discard|Error|Fatal)$`)
+)
 
 // parseDescription reads modelDescription.xml, which has been decoded to UTF-8.
 func parseDescription(text string) (*Description, error) {
@@ -127,6 +132,11 @@ func parseDescription(text string) (*Description, error) {
 	}
 	if d.CoSimulation && !identifierForm.MatchString(d.identifier) {
 		return nil, fmt.Errorf("modelIdentifier %q cannot name a library", d.identifier)
+	}
+	for _, category := range root.child("LogCategories").Children {
+		if name := category.attr("name"); troubleCategory.MatchString(name) {
+			d.troubleCategories = append(d.troubleCategories, name)
+		}
 	}
 	if err := d.readUnits(root.child("UnitDefinitions")); err != nil {
 		return nil, err

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 	"unsafe"
 
 	"github.com/ebitengine/purego"
@@ -25,13 +27,23 @@ type batch struct {
 	count   int
 	buffer  []uint64
 	slots   []slot
-	// hasArray means that the buffer holds elements beside those of the group.
-	hasArray bool
-	label    string
+	// arrays holds the arrays of which the group has elements. The buffer holds them whole.
+	arrays []array
+	label  string
 }
 
 // slot joins a position in the caller's values to one in the buffer.
-type slot struct{ value, buffered int }
+type slot struct {
+	value, buffered int
+	// kept is the element in the instance's copy of an array, or nil.
+	kept *float64
+}
+
+// array is where an array starts in the buffer, and the instance's copy of it.
+type array struct {
+	offset   int
+	elements []float64
+}
 
 // cType moves one element of a C array.
 type cType struct {
@@ -100,7 +112,7 @@ func (i *Instance) Group(variables ...Variable) (*Group, error) {
 			}
 			byType[name], group.batches = b, append(group.batches, b)
 		}
-		b.add(position, variable)
+		b.add(position, variable, i.elementsOf(variable))
 	}
 	for _, b := range group.batches {
 		b.buffer = make([]uint64, b.count)
@@ -111,15 +123,37 @@ func (i *Instance) Group(variables ...Variable) (*Group, error) {
 	return group, nil
 }
 
-func (b *batch) add(position int, variable Variable) {
+// elementsOf returns the instance's copy of an array, or nil for a scalar. An array is set
+// as a whole, and FMI 3 forbids reading between a setting and the next step. So the other
+// elements come from this copy, which begins with the start values.
+func (i *Instance) elementsOf(variable Variable) []float64 {
+	if variable.Size > 1 && i.arrays[variable.reference] == nil {
+		elements, starts := make([]float64, variable.Size), strings.Fields(strings.NewReplacer("true", "1", "false", "0").Replace(variable.Start))
+		for n := range elements {
+			if len(starts) > 0 {
+				elements[n], _ = strconv.ParseFloat(starts[min(n, len(starts)-1)], 64) // One start value stands for all, and a bad one for 0.
+			}
+		}
+		i.arrays[variable.reference] = elements
+	}
+	return i.arrays[variable.reference]
+}
+
+func (b *batch) add(position int, variable Variable, elements []float64) {
 	known := slices.Index(b.references, variable.reference)
 	if known < 0 {
 		known = len(b.references)
 		b.references, b.offsets = append(b.references, variable.reference), append(b.offsets, b.count)
-		b.count += max(1, variable.Size)
+		if elements != nil {
+			b.arrays = append(b.arrays, array{b.count, elements})
+		}
+		b.count += max(1, variable.Size, len(elements))
 	}
-	b.slots = append(b.slots, slot{position, min(b.offsets[known]+variable.element, b.count-1)})
-	b.hasArray = b.hasArray || variable.Size > 1
+	place := slot{value: position, buffered: min(b.offsets[known]+variable.element, b.count-1)}
+	if variable.element < len(elements) {
+		place.kept = &elements[variable.element]
+	}
+	b.slots = append(b.slots, place)
 }
 
 // transfer calls a getter or a setter. FMI 2's have no last argument, and ignore it.
@@ -148,14 +182,15 @@ func (g *Group) Get(values []float64) error {
 // Set writes the variables. Whole numbers are rounded.
 func (g *Group) Set(values []float64) error {
 	for _, b := range g.batches {
-		// An array is set as a whole, so its other elements are read first.
-		if b.hasArray {
-			if err := g.transfer(b, b.get, "reading "); err != nil {
-				return err
+		for _, array := range b.arrays {
+			for n, element := range array.elements {
+				b.cType.store(unsafe.Pointer(&b.buffer[0]), array.offset+n, element)
 			}
 		}
 		for _, slot := range b.slots {
-			b.cType.store(unsafe.Pointer(&b.buffer[0]), slot.buffered, values[slot.value])
+			if b.cType.store(unsafe.Pointer(&b.buffer[0]), slot.buffered, values[slot.value]); slot.kept != nil {
+				*slot.kept = values[slot.value]
+			}
 		}
 		if err := g.transfer(b, b.set, "setting "); err != nil {
 			return err

@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"unsafe"
 
@@ -39,6 +41,8 @@ type Instance struct {
 	doStep func(time, step float64) (status int32, terminated bool)
 	// running is true while Terminate is allowed.
 	running bool
+	// arrays holds the elements of each array that has been set, by value reference.
+	arrays map[uint32][]float64
 }
 
 // bind points a Go function variable at one of the FMU's functions.
@@ -63,7 +67,7 @@ func (m *Model) Instantiate() (*Instance, error) {
 		return nil, errors.New("the FMU is closed, or has had a fatal error")
 	}
 	runtime.LockOSThread()
-	i := &Instance{model: m, key: lastKey.Add(1)}
+	i := &Instance{model: m, key: lastKey.Add(1), arrays: map[uint32][]float64{}}
 	logs.Store(i.key, &i.log)
 	resources := filepath.Join(m.folder, "resources")
 	var err error
@@ -75,11 +79,35 @@ func (m *Model) Instantiate() (*Instance, error) {
 	if err == nil && i.handle == 0 {
 		err = fmt.Errorf("the FMU refused to start%s", i.log.tail())
 	}
+	if err == nil {
+		err = i.logTroubleOnly()
+	}
 	if err != nil {
 		i.Free()
 		return nil, err
 	}
 	return i, nil
+}
+
+// name differs for each instance, since some FMUs make and delete a folder of that name.
+func (i *Instance) name() string {
+	return fmt.Sprintf("%s_%d_%d", i.model.identifier, os.Getpid(), i.key)
+}
+
+// logTroubleOnly spares the messages about calls that went well. Logging starts on for
+// everything, and stays so for an FMU that has no category for errors.
+func (i *Instance) logTroubleOnly() error {
+	address, err := i.model.function("SetDebugLogging")
+	if err != nil || !slices.Contains(i.model.troubleCategories, "logStatusError") {
+		return nil //nolint:nilerr // An FMU that lacks the function merely logs more.
+	}
+	var categories []*byte
+	for _, name := range i.model.troubleCategories {
+		categories = append(categories, i.text(name))
+	}
+	i.pinner.Pin(&categories[0])
+	status, _, _ := purego.SyscallN(address, i.handle, 1, uintptr(len(categories)), uintptr(unsafe.Pointer(&categories[0])))
+	return i.check(int32(status), "SetDebugLogging")
 }
 
 // callbacks2 has the layout of fmi2CallbackFunctions.
@@ -108,7 +136,7 @@ func (i *Instance) instantiate2(resources string) error {
 	callbacks := &callbacks2{logger: logger2(), allocate: allocate, free: free, environment: i.key}
 	i.pinner.Pin(callbacks)
 	location := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(resources), "/")}
-	i.handle = instantiate(i.text(i.model.identifier), coSimulation, i.text(i.model.token), i.text(location.String()), callbacks, 0, 0)
+	i.handle = instantiate(i.text(i.name()), coSimulation, i.text(i.model.token), i.text(location.String()), callbacks, 0, 1)
 	return nil
 }
 
@@ -127,8 +155,8 @@ func (i *Instance) instantiate3(resources string) error {
 		status := doStep(i.handle, time, step, true, &result.eventNeeded, &result.terminate, &result.returnedEarly, &result.reached)
 		return status, result.terminate && status <= statusDiscard
 	}
-	i.handle = instantiate(i.text(i.model.identifier), i.text(i.model.token), i.text(resources+string(filepath.Separator)),
-		false, false, false, false, 0, 0, i.key, logger3(), 0)
+	i.handle = instantiate(i.text(i.name()), i.text(i.model.token), i.text(resources+string(filepath.Separator)),
+		false, true, false, false, 0, 0, i.key, logger3(), 0)
 	return nil
 }
 

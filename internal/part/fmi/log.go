@@ -2,11 +2,11 @@ package fmi
 
 import (
 	"fmt"
-	"log/slog"
 	"math"
 	"regexp"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -23,9 +23,11 @@ const (
 
 // messages is the log of one instance.
 type messages struct {
-	mutex    sync.Mutex
-	latest   []string
-	warnings int
+	mutex  sync.Mutex
+	latest []string
+	// unshown holds the warnings that nobody has taken yet, and kinds those of all so far.
+	unshown []string
+	kinds   warningKinds
 }
 
 // A process can make only so many callbacks, so all instances share them. The
@@ -38,17 +40,42 @@ var (
 func logMessage(key uintptr, status int32, text string) {
 	entry, found := logs.Load(key)
 	if !found {
-		slog.Warn("an FMU says: " + text)
-		return
+		// Some FMUs hand back another pointer. A child has but one instance.
+		if entry, found = logs.Load(lastKey.Load()); !found {
+			return
+		}
 	}
-	log := entry.(*messages)
+	log, text := entry.(*messages), strings.TrimSpace(text)
 	log.mutex.Lock()
 	defer log.mutex.Unlock()
-	log.latest = append(log.latest[max(0, len(log.latest)-keptMessages+1):], strings.TrimSpace(text))
-	if status == statusWarning && log.warnings < shownWarnings {
-		log.warnings++
-		slog.Warn("the FMU says: " + text)
+	log.latest = append(log.latest[max(0, len(log.latest)-keptMessages+1):], text)
+	if status == statusWarning && log.kinds.isNew(text) {
+		log.unshown = append(log.unshown, text)
 	}
+}
+
+// warningKinds holds the first few warnings, without their numbers.
+type warningKinds []string
+
+var numbers = regexp.MustCompile(`[-+]?[0-9][0-9.]*([eE][-+]?[0-9]+)?`)
+
+func (k *warningKinds) isNew(text string) bool {
+	if len(*k) == shownWarnings {
+		return false
+	}
+	kind := numbers.ReplaceAllString(text, "")
+	if slices.Contains(*k, kind) {
+		return false
+	}
+	*k = append(*k, kind)
+	return true
+}
+
+func (m *messages) takeWarnings() (warnings []string) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	warnings, m.unshown = m.unshown, nil
+	return warnings
 }
 
 // tail words the latest messages for the end of an error.

@@ -69,8 +69,10 @@ func (d *Description) platform() (string, error) {
 }
 
 // Load unpacks an FMU into a temporary folder and loads its library, which runs
-// native code with all the rights of this process.
-func Load(file string) (*Model, error) {
+// native code in this process.
+func Load(file string) (*Model, error) { return loadBeneath("", file) }
+
+func loadBeneath(parent, file string) (*Model, error) {
 	archive, description, err := openArchive(file)
 	if err != nil {
 		return nil, err
@@ -81,7 +83,7 @@ func Load(file string) (*Model, error) {
 		return nil, fault.Inputf("%s: %w", file, err)
 	}
 	m := &Model{Description: description}
-	if m.folder, err = os.MkdirTemp("", "hvacbridge-fmu-"); err != nil {
+	if m.folder, err = os.MkdirTemp(parent, "hvacbridge-fmu-"); err != nil {
 		return nil, err
 	}
 	if err = unpack(&archive.Reader, m.folder); err == nil {

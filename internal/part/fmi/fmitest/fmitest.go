@@ -79,6 +79,16 @@ func (f Files) Describing(old, replacement string) Files {
 	return f
 }
 
+// WithHeaters declares three more inputs: a heater and a cooler in W for the east room, and one signed power in kW for the west.
+func (f Files) WithHeaters() Files {
+	form := `<Float64 name="%s" valueReference="%d" causality="input" description="%s" unit="%s" start="0"/>`
+	if bytes.Contains(f["modelDescription.xml"], []byte("<ScalarVariable")) {
+		form = `<ScalarVariable name="%s" valueReference="%d" causality="input" description="%s"><Real unit="%s" start="0"/></ScalarVariable>`
+	}
+	return f.Describing("</ModelVariables>", fmt.Sprintf(form+form+form+"</ModelVariables>",
+		"east.QHeat", 17, "Heating power", "W", "east.QCool", 18, "Cooling power", "W", "west.Q", 19, "Heating and cooling power", "kW"))
+}
+
 // Write packs the files into a folder, and returns the FMU's path.
 func (f Files) Write(t testing.TB, folder string) string {
 	t.Helper()

@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="ISO-8859-1"?>
 <fmiModelDescription fmiVersion="2.0" modelName="Two rooms" guid="{rooms}">
-  <CoSimulation modelIdentifier="rooms"/>
+  <CoSimulation modelIdentifier="rooms" canBeInstantiatedOnlyOncePerProcess="true"/>
   <UnitDefinitions>
     <Unit name="K"><BaseUnit K="1"/></Unit>
     <Unit name="Grad Fahrenheit"><BaseUnit K="1" factor="0.5555555555555556" offset="255.37222222222223"/></Unit>
@@ -8,6 +8,7 @@
     <Unit name="kg/s"/><Unit name="kg/kg"/><Unit name="ppm"/><Unit name="W/m2"/><Unit name="W"/><Unit name="kW"/>
   </UnitDefinitions>
   <TypeDefinitions><SimpleType name="Temperature"><Real unit="K"/></SimpleType></TypeDefinitions>
+  <LogCategories><Category name="logEvents"/><Category name="logStatusWarning"/><Category name="logStatusDiscard"/><Category name="logStatusError"/><Category name="logStatusFatal"/></LogCategories>
   <ModelVariables>
     <ScalarVariable name="east.T" valueReference="0" causality="output" description="East room air temperature"><Real declaredType="Temperature"/></ScalarVariable>
     <ScalarVariable name="west.air.T" valueReference="1" description="West room air temperature"><Real unit="Grad Fahrenheit"/></ScalarVariable>
@@ -22,12 +23,9 @@
     <ScalarVariable name="room.capacity" valueReference="10" causality="parameter" variability="fixed"><Real start="2e6"/></ScalarVariable>
     <ScalarVariable name="faultAt" valueReference="11" causality="parameter" variability="fixed"><Real start="0"/></ScalarVariable>
     <ScalarVariable name="shaded" valueReference="12" causality="parameter" variability="fixed"><Boolean start="false"/></ScalarVariable>
-    <ScalarVariable name="fault" valueReference="14" causality="parameter" variability="fixed" description="error, fatal, discard, end or crash"><String start=""/></ScalarVariable>
+    <ScalarVariable name="fault" valueReference="14" causality="parameter" variability="fixed" description="error, fatal, discard, end, crash, warn, wander or absent"><String start=""/></ScalarVariable>
     <ScalarVariable name="extraGains[1]" valueReference="15" causality="parameter" variability="fixed"><Real start="0"/></ScalarVariable>
     <ScalarVariable name="extraGains[2]" valueReference="16" causality="parameter" variability="fixed"><Real start="0"/></ScalarVariable>
-    <ScalarVariable name="east.QHeat" valueReference="17" causality="input" description="Heating power"><Real unit="W" start="0"/></ScalarVariable>
-    <ScalarVariable name="east.QCool" valueReference="18" causality="input" description="Cooling power"><Real unit="W" start="0"/></ScalarVariable>
-    <ScalarVariable name="west.Q" valueReference="19" causality="input" description="Heating and cooling power"><Real unit="kW" start="0"/></ScalarVariable>
   </ModelVariables>
   <ModelStructure><Outputs><Unknown index="1"/><Unknown index="3"/><Unknown index="4"/></Outputs></ModelStructure>
 </fmiModelDescription>

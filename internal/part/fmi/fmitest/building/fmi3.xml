@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <fmiModelDescription fmiVersion="3.0" modelName="Two rooms" instantiationToken="{rooms}">
-  <CoSimulation modelIdentifier="rooms"/>
+  <CoSimulation modelIdentifier="rooms" canBeInstantiatedOnlyOncePerProcess="true"/>
   <UnitDefinitions>
     <Unit name="K"><BaseUnit K="1"/></Unit>
     <Unit name="Grad Fahrenheit"><BaseUnit K="1" factor="0.5555555555555556" offset="255.37222222222223"/></Unit>
@@ -8,6 +8,7 @@
     <Unit name="kg/s"/><Unit name="kg/kg"/><Unit name="ppm"/><Unit name="W/m2"/><Unit name="W"/><Unit name="kW"/>
   </UnitDefinitions>
   <TypeDefinitions><Float64Type name="Temperature" unit="K"/></TypeDefinitions>
+  <LogCategories><Category name="logEvents"/><Category name="logStatusWarning"/><Category name="logStatusDiscard"/><Category name="logStatusError"/><Category name="logStatusFatal"/></LogCategories>
   <ModelVariables>
     <Float64 name="east.T" valueReference="0" causality="output" description="East room air temperature" declaredType="Temperature"/>
     <Float64 name="west.air.T" valueReference="1" description="West room air temperature" unit="Grad Fahrenheit"/>
@@ -22,12 +23,9 @@
     <Float64 name="room.capacity" valueReference="10" causality="parameter" variability="fixed" start="2e6"/>
     <Float64 name="faultAt" valueReference="11" causality="parameter" variability="fixed" start="0"/>
     <Boolean name="shaded" valueReference="12" causality="parameter" variability="fixed" start="false"/>
-    <String name="fault" valueReference="14" causality="parameter" variability="fixed" description="error, fatal, discard, end or crash"><Start value=""/></String>
-    <Float64 name="extraGains" valueReference="15" causality="parameter" variability="fixed" start="0 0"><Dimension start="2"/></Float64>
+    <String name="fault" valueReference="14" causality="parameter" variability="fixed" description="error, fatal, discard, end, crash, warn, wander or absent"><Start value=""/></String>
+    <Float64 name="extraGains" valueReference="15" causality="parameter" variability="tunable" start="0 0"><Dimension start="2"/></Float64>
     <Float64 name="time" valueReference="13" causality="independent"><Alias name="clock"/></Float64>
-    <Float64 name="east.QHeat" valueReference="17" causality="input" description="Heating power" unit="W" start="0"/>
-    <Float64 name="east.QCool" valueReference="18" causality="input" description="Cooling power" unit="W" start="0"/>
-    <Float64 name="west.Q" valueReference="19" causality="input" description="Heating and cooling power" unit="kW" start="0"/>
   </ModelVariables>
   <ModelStructure><Output valueReference="0"/><Output valueReference="2"/><Output valueReference="3"/></ModelStructure>
 </fmiModelDescription>
