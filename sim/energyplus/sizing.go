@@ -64,7 +64,7 @@ func (surveyor) Size(ctx context.Context, files Files, period Period, zones []si
 }
 
 // goalsOf stands for all that the zones ask for during the weeks.
-func goalsOf(zones []sim.Zone, weeks []Period) []byte {
+func goalsOf(zones []sim.Zone, weeks []Period) string {
 	hash := sha256.New()
 	for _, zone := range zones {
 		fmt.Fprintln(hash, zone.Name, zone.SupplyTemp, zone.Comfort.MaxCO2, zone.NoCO2)
@@ -77,7 +77,7 @@ func goalsOf(zones []sim.Zone, weeks []Period) []byte {
 		}
 		_ = binary.Write(hash, binary.LittleEndian, bands) // A hash takes every write.
 	}
-	return hash.Sum(nil)
+	return string(hash.Sum(nil))
 }
 
 // roundUp keeps three digits.

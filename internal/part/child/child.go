@@ -12,8 +12,10 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
@@ -73,8 +75,23 @@ func watch(folder string) {
 	<-stop
 	// Windows removes neither a working folder nor an open file.
 	_, _, _ = os.Chdir(os.TempDir()), os.Stdout.Close(), os.Stderr.Close()
-	// Native code may still be adding files.
-	for try := 0; try < 3 && os.RemoveAll(folder) != nil; try++ {
-	}
+	_ = remove(folder) // There may be nobody left to tell.
 	os.Exit(exitInterrupted)
+}
+
+// remove tries for a moment, since native code may still be adding files, or a virus
+// scanner holding one.
+func remove(folder string) (err error) {
+	for wait := time.Millisecond; wait < grace; wait *= 4 {
+		if err = os.RemoveAll(folder); err == nil {
+			return nil
+		}
+		// Wine lacks the call that RemoveAll makes, and has the one of Remove.
+		entries, _ := os.ReadDir(folder)
+		for _, entry := range entries {
+			_ = os.Remove(filepath.Join(folder, entry.Name()))
+		}
+		time.Sleep(wait)
+	}
+	return err
 }

@@ -50,9 +50,7 @@ func start(t testing.TB, order string) *Process {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() {
-		if err := p.Close(); err != nil {
-			t.Error(err)
-		}
+		_ = p.Close()
 		if _, err := os.Stat(p.Folder); err == nil {
 			t.Error("the folder is still there")
 		}

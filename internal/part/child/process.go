@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -15,7 +16,7 @@ import (
 
 const (
 	folderPrefix = "hvacbridge-"
-	// ConsoleFile, in the child's folder, takes all that it prints.
+	// ConsoleFile takes all that the child prints, in its folder.
 	ConsoleFile = "console.log"
 	// grace is how long a child that has hung up may take to exit, and how long a
 	// Ctrl-C that reached the child may take to reach the parent's context.
@@ -171,7 +172,8 @@ func (p *Process) lastWords() (words string) {
 	return words
 }
 
-// Close kills the child and removes its folder. It may be called again.
+// Close kills the child and removes its folder. It may be called again. A folder that
+// stays is no reason to fail a finished run, so it only warns of one.
 func (p *Process) Close() error {
 	if p.command != nil {
 		p.kill()
@@ -180,5 +182,8 @@ func (p *Process) Close() error {
 	for _, file := range p.files {
 		_ = file.Close() // Nothing is buffered.
 	}
-	return os.RemoveAll(p.Folder)
+	if err := remove(p.Folder); err != nil {
+		slog.Warn("a temporary folder is left behind", "error", err)
+	}
+	return nil
 }
