@@ -326,9 +326,10 @@ class Simulation:
     def start(self, unit: Unit) -> None:
         self.log.write(f"---- {self.deck.name} starts (Python {sys.version.split()[0]})")
         if sys.version_info[:2] < OLDEST_PYTHON:
+            needed, found = (f"{version[0]}.{version[1]}" for version in (OLDEST_PYTHON, sys.version_info))
             raise BridgeError(
-                "this script needs Python {}.{} or later, and TRNSYS has loaded {}.{} from {}. ".format(*OLDEST_PYTHON, *sys.version_info[:2], sys.prefix)
-                + "Install the version that your Type 3157 was built for, and put it first on PATH."
+                f"this script needs Python {needed} or later, and TRNSYS has loaded {found} from {sys.prefix}. "
+                "Install the version that your Type 3157 was built for, and put it first on PATH."
             )
         self.connect(Settings.load())
         self.last_step = int(unit["total number of time steps"]) - 1  # The total counts step 0.
