@@ -1,7 +1,9 @@
 package weather_test
 
 import (
+	"fmt"
 	"math"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -130,6 +132,51 @@ func TestSamplesWithoutKeysSayWhatIsOpen(t *testing.T) {
 			if !strings.Contains(said, phrase) {
 				t.Errorf("%s: no %q in: %s", file, phrase, said)
 			}
+		}
+	}
+}
+
+// These are the headers as the tools write them.
+func TestSimulatorsOwnNamesNeedNoKeys(t *testing.T) {
+	for format, c := range map[string]struct {
+		header string
+		row    func(hour int) string
+	}{
+		"EnergyPlus": {
+			"Date/Time,Environment:Site Outdoor Air Drybulb Temperature [C](Hourly),Z1:Zone Air Temperature [C](Hourly),Environment:Site Wind Speed [m/s](Hourly)",
+			func(hour int) string {
+				return fmt.Sprintf(" 07/%d  %02d:00:00,%d,22,4", 13+(hour-1)/24, (hour-1)%24+1, hour)
+			},
+		},
+		"BOPTEST": {
+			"time,reaTZon_y,weaSta_reaWeaTDryBul_y,weaSta_reaWeaWinSpe_y,weaSta_reaWeaRelHum_y",
+			func(hour int) string { return fmt.Sprintf("%d.0,295.15,%d.15,4,0.5", 3600*(4632+hour), 273+hour) },
+		},
+		"TRNSYS": {
+			" TIME      T_amb     Wind\n HR        C         m/s",
+			func(hour int) string {
+				return fmt.Sprintf("  %+.7E  %+.4E  +4.0E+00", float64(4632+hour), float64(hour))
+			},
+		},
+	} {
+		text, path := c.header+"\n", filepath.Join(t.TempDir(), "out")
+		for hour := 1; hour <= 48; hour++ {
+			text += c.row(hour) + "\n"
+		}
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		file, err := weather.Read(path, weather.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		series, err := file.Series(time.Date(2016, time.July, 13, 0, 0, 0, 0, time.UTC), 2)
+		if err != nil {
+			t.Fatal(err)
+		}
+		now := series.At(series.Start().Add(30 * time.Hour))
+		if file.Format != format || math.Abs(now.DryBulb-30) > 1e-9 || now.WindSpeed != 4 || strings.Contains(strings.Join(file.Sources[:3], ""), "assumed") {
+			t.Errorf("%s is read as %s, with %g °C and %g m/s: %q", format, file.Format, now.DryBulb, now.WindSpeed, file.Sources)
 		}
 	}
 }

@@ -42,8 +42,8 @@ func init() {
 const (
 	quickScenario = "[run]\ndays = 1\n[crypto]\ncircuit = \"none\"\n" +
 		"[training.actor]\ndays = 2\nupdates = 5\n[training.trigger]\ndays = 2\n"
-	quickStudy = "seeds = [1]\n[set]\nrun.days = 1\ncrypto.circuit = \"none\"\ntraining.trigger.days = 2\n" +
-		"[[series]]\nname = \"learned\"\nrecord = true\ngrid.training.trigger.beta = [1]\n" +
+	quickStudy = "seeds = [1]\n[set]\nrun.days = 1\ncrypto.circuit = \"none\"\nrun.warmup_days = 0\ncontroller.kind = \"mpc\"\ntrigger.kind = \"periodic\"\n" +
+		"[[series]]\nname = \"learned\"\nrecord = true\ngrid.training.mpc.days = [2]\n" +
 		"[[figures]]\nname = \"day\"\nkind = \"day\"\ny = \"living_co2_ppm\"\nseries = [\"learned\"]\n"
 	earlierFile = "{\"an earlier file\": true}\n"
 )

@@ -51,6 +51,8 @@ var (
 	yearlessDate  = regexp.MustCompile(`(?i)^(\d{1,2})/(\d{1,2}) +(\d{1,2}):(\d\d)(?::(\d\d))?$`)
 	compactDate   = regexp.MustCompile(`^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T :_]?(\d\d):?(\d\d)?:?(\d\d)?)?(Z)?$`)
 
+	plainSpaces = strings.NewReplacer("\u00a0", " ", "\u202f", " ")
+
 	// English and German.
 	monthNames = [12][]string{
 		{"jan", "jän"}, {"feb"}, {"mar", "mär", "mrz"}, {"apr"}, {"may", "mai"}, {"jun"},
@@ -78,6 +80,8 @@ func spell(text string) (spelled, bool) {
 	if instant, err := time.Parse(time.RFC3339, text); err == nil {
 		return spellTime(instant, true), true
 	}
+	// Newer systems put a narrow no-break space before AM and PM.
+	text = plainSpaces.Replace(text)
 	if m := compactDate.FindStringSubmatch(text); m != nil {
 		seconds := 3600*whole(m[4]) + 60*whole(m[5]) + whole(m[6])
 		return spelled{year: whole(m[1]), month: whole(m[2]), day: whole(m[3]), seconds: seconds, zoned: m[7] != ""}, whole(m[5]) < 60 && whole(m[6]) < 60

@@ -14,7 +14,8 @@ import (
 var (
 	missingWords = []string{"", "-", "--", "---", "?", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing", "unavailable", "unknown"}
 
-	plainNumber = regexp.MustCompile(`^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$`)
+	plainNumber    = regexp.MustCompile(`^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$`)
+	numberWithUnit = regexp.MustCompile(`^[-+]?[\d.,]*\d ?(%|°?[CFK]|ppm|cfm|k?W|\pL+\d?/\pL+\d?)$`)
 	// One mark before exactly three digits may group thousands or start the decimals.
 	eitherWay      = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
 	commaThousands = regexp.MustCompile(`^[-+]?\d{1,3}(,\d{3})+(\.\d*)?$`)
@@ -59,6 +60,9 @@ func (r *Rows) number(cell string) (float64, error) {
 	}
 	if value, ok := Decimal(text); ok {
 		return value, nil
+	}
+	if numberWithUnit.MatchString(text) {
+		return 0, fmt.Errorf("%q is not a number, but one with a unit; move the unit to the header, or format the column as plain numbers", Shorten(cell))
 	}
 	return 0, fmt.Errorf("%q is not a number; correct it, or leave the cell empty if it is unknown", Shorten(cell))
 }

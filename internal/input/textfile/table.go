@@ -184,7 +184,7 @@ func (t *Table) atTotals() bool {
 			return true
 		}
 		if !isTotal(rest) {
-			break
+			return rest.AtNotes()
 		}
 	}
 	return false

@@ -121,6 +121,7 @@ func TestRefusalsNameTheLineAndCause(t *testing.T) {
 		"time;dry_bulb_c\n\n2016-07-01;1,234\n":                  `f.csv:3: dry_bulb_c: the comma in "1,234" could mark`,
 		"time,dry_bulb_c\n2016-07-01,21,5\n":                     "f.csv:2: the row has 3 cells",
 		"time,dry_bulb_c\n2016-07-01,about 3\n":                  `"about 3" is not a number`,
+		"time,dry_bulb_c\n2016-07-01,21.5 °C\n":                  "move the unit to the header",
 		"time,dry_bulb_c\n2016-07-01,inf\n":                      `"inf" is not a number`,
 		"time,dry_bulb_c\n2015-02-29 10:00,1\n":                  "is not a date",
 		"time,dry_bulb_c\n2016-07-01 25:00,1\n":                  "is not a date",

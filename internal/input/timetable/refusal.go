@@ -47,6 +47,9 @@ func (f *File) wantedKeys() string {
 	if len(f.Wants) > shown {
 		keys = append(keys, "…")
 	}
+	if len(keys) == 1 {
+		return keys[0]
+	}
 	return "any of " + strings.Join(keys, ", ")
 }
 

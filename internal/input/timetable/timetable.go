@@ -139,19 +139,17 @@ func (f *File) hasTime(h *textfile.Header) bool {
 var boptestName = regexp.MustCompile(`^(TDryBul|\w*(rea|ove)[A-Z]\w*_[yu])$`)
 
 func toolOf(table *textfile.Table) string {
-	switch {
-	case slices.ContainsFunc(table.Names, boptestName.MatchString):
+	if slices.ContainsFunc(table.Names, boptestName.MatchString) {
 		return BOPTEST
-	case table.Names[0] == "TIME":
-		if first := table.Fork(); first.Next() {
-			if _, counts := textfile.Decimal(first.Cell(0)); counts {
-				return TRNSYS
-			}
-		}
-	case table.Names[0] == "Date/Time":
-		if clock, err := table.Clock("", ""); err == nil && clock.Yearless {
-			return EnergyPlus
-		}
+	}
+	clock, err := table.Clock("", "")
+	switch {
+	case err != nil || !clock.Yearless:
+		return ""
+	case clock.Counts != "" && table.Names[clock.Columns[0]] == "TIME":
+		return TRNSYS
+	case clock.Counts == "" && strings.EqualFold(table.Names[clock.Columns[0]], "Date/Time"):
+		return EnergyPlus
 	}
 	return ""
 }

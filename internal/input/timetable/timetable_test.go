@@ -56,7 +56,7 @@ func TestAZoneCountsWhereverItStands(t *testing.T) {
 		"time (America/Los_Angeles),air_c\n" + row, "time (-07:00),air_c\n" + row, "time,air_c\nMST,C\n" + row,
 		"Time zone: US/Pacific\ntime,air_c\n" + row, "Timezone,-7\ntime,air_c\n" + row, "# All times are PDT\ntime,air_c\n" + row,
 		"Exported on date 2021-08-01 10:00 UTC\nTimes in UTC−7\ntime,air_c\n" + row, "time,air_c,timezone\n2021-07-13 01:00,20,America/Phoenix\n",
-		"time,air_c\n2021-07-13 10:00 CEST,20\n", "time,air_c\n2021-07-13 01:00:00 -0700 PDT,20\n", "date,UTC,air_c\n2021-07-13,08:00,20\n",
+		"time,air_c\n2021-07-13 10:00\u202fAM\u00a0CEST,20\n", "time,air_c\n2021-07-13 01:00:00 -0700 PDT,20\n", "date,UTC,air_c\n2021-07-13,08:00,20\n",
 		"time,time_utc,air_c\n2021-07-13 01:00,2021-07-13 08:00,20\n", "year,month,day,hour (UTC),air_c\n2021,7,13,8,20\n",
 	} {
 		if data, err := read(text, Keys{}); err != nil || first(data) != "2021-07-13 08:00 true 20" || data.ZoneOpen {

@@ -45,7 +45,11 @@ func (f *File) statements(want *Want, column int) (list []statement) {
 		}
 	}
 	add(f.Table.UnderName(column), "the row of units", true)
-	if _, inside := textfile.CutBrackets(name); !slices.Contains(want.Names, name) { // G(h) is a name.
+	// In G(h) the brackets are part of the name.
+	isThisName := func(known string) bool {
+		return strings.HasSuffix(known, ")") && textfile.Key(known) == textfile.Key(name)
+	}
+	if _, inside := textfile.CutBrackets(name); !slices.ContainsFunc(want.Names, isThisName) {
 		for _, text := range inside {
 			add(text, "its name", isUnit(text))
 		}
@@ -127,7 +131,7 @@ func (f *File) settleUnit(want *Want, place int, column *Column) (from string, e
 	// Brackets may hold a remark. That is believed only where the unit is known without them.
 	isCount := want.Quantities[0] == units.Number
 	if unknown.text != "" && (unknown.firm && !isCount || chosen.text == "" && (!isCount || isAnyUnit(unknown.text))) {
-		return "", f.Table.Errorf("the unit of %q, %q, is not one of %s; %s", column.Name, unknown.text, want.Key, fix("UNIT"))
+		return "", f.Table.Errorf("the unit of %q, %q, is not known for a %s; %s", column.Name, unknown.text, want.Quantities[0], fix("UNIT"))
 	} else if unknown.text != "" {
 		f.warnf("%q, given with %q, is taken for a remark and not for a unit", unknown.text, column.Name)
 	}
