@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/limit"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
 )
@@ -106,9 +106,9 @@ func openBuiltin(name string) (*settings.Document, error) {
 
 func resolve(document *settings.Document, name, folder string, inFile, onCommandLine []string) (*Scenario, error) {
 	// Taking in so many zones takes seconds, so what the rest of the file rules out is refused first.
-	if zones, _ := document.Value("zones").([]map[string]any); len(zones) > cloud.MaxZones {
+	if zones, _ := document.Value("zones").([]map[string]any); len(zones) > limit.CloudZones {
 		if rest, err := resolve(document.Without("zones"), name, folder, inFile, onCommandLine); err == nil && rest.Controller.Kind == "grhdp" && rest.Crypto.Circuit != "none" {
-			return nil, fmt.Errorf(`scenario %s has %d zones, and the cloud serves at most %d; split the building, or set crypto.circuit = "none"`, name, len(zones), cloud.MaxZones)
+			return nil, limit.CheckCloudZones(len(zones))
 		}
 	}
 	scenario := Default()

@@ -41,7 +41,8 @@ var wants = [tableQuantityCount]timetable.Want{
 		Names: names("dry_bulb dry_bulb_temp dry_bulb_temperature tdry temperature_2m t2m outdoor_temp outdoor_temperature outdoor_air_temperature "+
 			"outside_temp outside_temperature ambient_temperature t_amb t_out", "Outdoor Air Drybulb Temperature", "TDryBul"),
 		Vague:  strings.Fields("temp_air air_temp air_temperature temperature temp"),
-		Like:   regexp.MustCompile(`temp|drybulb|^oat|^t(a|air|ext|oa)?$|outdoor[cf]?$|outside[cf]?$`),
+		Like:   regexp.MustCompile(`temp|drybulb|^oat|^t(a|air|ext|oa)?$|(outdoor|outside|ambient|exterior|aussen|außen)[cf]?$`),
+		Doubt:  regexp.MustCompile(`indoor|inside|room|co2|setpoint|thermostat`),
 		Unlike: regexp.MustCompile(`dew|wet|soil|ground|sky|apparent|feels|surface|module|cell|water|indoor|inside|room|zone|supply|return|setpoint|` + aboutAValue),
 	},
 	dewPoint: {

@@ -262,3 +262,11 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestAVagueNameInABuildingsTableIsDoubted(t *testing.T) {
+	file, err := parse("f", "time,air_temperature,indoor_co2\n2015-05-01 01:00,22,600\n2015-05-01 02:00,22,600\n", Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantWarning(t, file, `"air_temperature" is taken for dry_bulb, although the table also has "indoor_co2"`)
+}

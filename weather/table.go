@@ -102,11 +102,10 @@ func checkUnits(name string, data *timetable.Data) error {
 		var example float64
 		for _, value := range column.Values {
 			switch theirs := column.Unit.Theirs(value); {
-			case math.IsNaN(value) || isMissingCode(theirs):
-			case value > limit.highest || value < limit.lowest:
-				beyond, example = beyond+1, theirs
-			default:
+			case value >= limit.lowest && value <= limit.highest:
 				within++
+			case !math.IsNaN(value) && !isMissingCode(theirs):
+				beyond, example = beyond+1, theirs
 			}
 		}
 		if beyond > max(2, within/50) {

@@ -114,12 +114,48 @@ func (w workplace) checkLeftovers(earlier string, whole map[string][]byte) {
 	}
 }
 
+// diskCase is a command. earlier is a file that it replaces, and result one that must come
+// out the same.
+type diskCase struct {
+	args            []string
+	earlier, result string
+}
+
+func (c diskCase) prepare(t *testing.T, folder string) workplace {
+	if err := os.RemoveAll(folder); err != nil {
+		t.Fatal(err)
+	}
+	files := map[string]string{"quick.toml": quickScenario, "study.toml": quickStudy, c.earlier: earlierFile}
+	delete(files, "")
+	for file, text := range files {
+		if err := atomicfile.Create(filepath.Join(folder, file), []byte(text)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return workplace{t, folder}
+}
+
+// fail lets the writes from first to last fail, and reports whether there were so many.
+func (c diskCase) fail(w workplace, first, last int, whole map[string][]byte) bool {
+	output, status := w.bridge(fmt.Sprint(first, last), c.args...)
+	if !strings.Contains(output, diskFilled) {
+		if first == 1 {
+			w.Fatal("nothing was written")
+		}
+		return false
+	}
+	// Only the summary that a run updates on its way may fail unnoticed.
+	unnoticed := status == 0 && first == last
+	if !unnoticed && (status != exitFailure || !strings.Contains(output, syscall.ENOSPC.Error())) {
+		w.Fatalf("status %d: %s", status, output)
+	}
+	w.checkLeftovers(c.earlier, whole)
+	w.repeat(c.args, c.result, whole)
+	return true
+}
+
 func TestADiskThatFailsAtEachWrite(t *testing.T) {
-	for name, c := range map[string]struct {
-		args []string
-		// earlier is a file that the command replaces, and result one that must come out the same.
-		earlier, result string
-	}{
+	for name, c := range map[string]diskCase{
 		"run":           {[]string{"run", "quick.toml", "--out", "record"}, "", "record/trace.csv"},
 		"train":         {[]string{"train", "quick.toml", "--out", "model.json"}, "model.json", ""},
 		"study":         {[]string{"study", "study.toml", "--out", "results"}, "", "results/results.csv"},
@@ -128,46 +164,19 @@ func TestADiskThatFailsAtEachWrite(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			prepare := func(t *testing.T, folder string) workplace {
-				if err := os.RemoveAll(folder); err != nil {
-					t.Fatal(err)
-				}
-				files := map[string]string{"quick.toml": quickScenario, "study.toml": quickStudy, c.earlier: earlierFile}
-				delete(files, "")
-				for file, text := range files {
-					if err := atomicfile.Create(filepath.Join(folder, file), []byte(text)); err != nil {
-						t.Fatal(err)
-					}
-				}
-				return workplace{t, folder}
-			}
 			// Every try has the same folder, since some files name it.
 			folder := t.TempDir()
-			unbroken := prepare(t, folder)
+			unbroken := c.prepare(t, folder)
 			unbroken.must(c.args...)
 			whole := unbroken.files()
 			// At each write the disk fails twice: for good, and for that write alone.
-			for try, filled := 0, true; filled; try++ {
-				write, last := try/2+1, try/2+1
-				if try%2 == 0 {
-					last = 1 << 30
+			for write, reached := 1, true; reached; write++ {
+				reached = false
+				for _, last := range []int{1 << 30, write} {
+					t.Run(fmt.Sprint(write, " to ", last), func(t *testing.T) {
+						reached = c.fail(c.prepare(t, folder), write, last, whole) || reached
+					})
 				}
-				t.Run(fmt.Sprint(write, " to ", last), func(t *testing.T) {
-					w := prepare(t, folder)
-					output, status := w.bridge(fmt.Sprint(write, last), c.args...)
-					if filled = strings.Contains(output, diskFilled); !filled {
-						if write == 1 {
-							t.Fatal("nothing was written")
-						}
-						return
-					}
-					// Only the summary that a run updates on its way may fail unnoticed.
-					if status != exitFailure && (status != 0 || last > write) || status != 0 && !strings.Contains(output, syscall.ENOSPC.Error()) {
-						t.Fatalf("status %d: %s", status, output)
-					}
-					w.checkLeftovers(c.earlier, whole)
-					w.repeat(c.args, c.result, whole)
-				})
 			}
 		})
 	}

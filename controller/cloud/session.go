@@ -6,10 +6,8 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/crypto"
+	"github.com/hvacbridge/hvacbridge/internal/base/limit"
 )
-
-// MaxZones bounds the work that one hello can ask for.
-const MaxZones = 10000
 
 // session is the cloud's side of one connection, embedded or remote. It holds the
 // weights and public evaluation keys, and is given nothing but frames.
@@ -68,8 +66,8 @@ func (s *session) greet(body []byte) error {
 	if err != nil {
 		return err
 	}
-	if h.Zones < 1 || h.Zones > MaxZones {
-		return fmt.Errorf("the cloud serves 1 to %d zones, not %d", MaxZones, h.Zones)
+	if h.Zones < 1 || h.Zones > limit.CloudZones {
+		return fmt.Errorf("the cloud serves 1 to %d zones, not %d", limit.CloudZones, h.Zones)
 	}
 	circuit, err := s.open(h)
 	if err != nil {

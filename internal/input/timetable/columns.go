@@ -201,6 +201,10 @@ func (f *File) choose(want *Want, candidates []int) (int, error) {
 				candidates = append(candidates, column)
 			}
 		}
+		doubts := func(name string) bool { return want.Doubt != nil && want.Doubt.MatchString(textfile.Key(name)) }
+		if other := slices.IndexFunc(names, doubts); other >= 0 {
+			f.warnf("%q is taken for %s, although the table also has %q; confirm or correct it with %s.columns.%s", names[candidates[0]], want.Key, names[other], f.Prefix, want.Key)
+		}
 	}
 	if len(candidates) > 1 {
 		first, second := names[candidates[0]], names[candidates[1]]

@@ -28,8 +28,9 @@ type Want struct {
 	// Names lists other names, without their units. Vague ones could also stand for
 	// something else, so they count only where no other column is Like the quantity.
 	Names, Vague []string
-	// Like and Unlike are matched against a column's [textfile.Key]. Either may be nil.
-	Like, Unlike *regexp.Regexp
+	// Like, Unlike and Doubt are matched against a column's [textfile.Key], and may be nil.
+	// Doubt finds columns that suggest another meaning of a vague name.
+	Like, Unlike, Doubt *regexp.Regexp
 	// Quantities lists what its unit may measure.
 	Quantities []units.Quantity
 	Supply     units.Supply
