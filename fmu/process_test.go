@@ -84,10 +84,10 @@ func TestAMissingFunctionIsNamed(t *testing.T) {
 	}
 }
 
-// The people are whole numbers, and are set before the array.
+// The first flow is a Float32, so it is set before the array.
 func TestAnElementOfAnArrayAsAHeater(t *testing.T) {
 	plant := openRooms(t, 3, "zones.east.max_heat_w=1000", "fmu.zones.east.heat=extraGains[1]", `fmu.full_scale={"extraGains[1]"=500}`,
-		`fmu.parameters={"extraGains[2]"=100}`, "fmu.zones.east.occupants=east.people", "zones.east.schedule=empty")
+		`fmu.parameters={"extraGains[2]"=100}`, "fmu.zones.east.flow=west.people", `fmu.units={"west.people"="kg/s"}`)
 	observation, err := firstStep(t, plant, sim.Command{Heat: []float64{200, 0}})
 	check(t, err)
 	for i, got := range observation.Actual {

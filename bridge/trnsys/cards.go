@@ -10,6 +10,8 @@ import (
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
+const airChanges = "1/h"
+
 // cards is what the templates are filled from.
 type cards struct {
 	*scenarios.Scenario
@@ -60,6 +62,9 @@ func newCards(s *scenarios.Scenario, found *findings) (*cards, error) {
 		c.Outputs = append(c.Outputs, output)
 		if port.Signal == wiring.ZoneFlow {
 			flowToKgHr[port.Zone] = port.Unit.Ours(1) * 3600
+		}
+		if port.Unit.Name == airChanges {
+			c.Outputs[i].Note += fmt.Sprintf(" of %s m3, from floor_area_m2 and height_m", number(s.Volumes()[port.Zone]))
 		}
 	}
 	for i, port := range wired.Inputs {

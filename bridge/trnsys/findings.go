@@ -128,7 +128,7 @@ func (f *findings) complete(r Request) (Request, error) {
 		}
 	}
 	if f.Unit != nil && f.Unit.Type == deck.TypeMultizone && !f.Missing {
-		r.FlowUnit = cmp.Or(r.FlowUnit, "1/h")
+		r.FlowUnit = cmp.Or(r.FlowUnit, airChanges)
 	}
 	return r, nil
 }

@@ -99,7 +99,7 @@ func printTRNSYSSteps(output io.Writer, folder string, setup trnsys.Setup, outco
 	}
 	fmt.Fprintf(table, `
 Next:
-  1. In %s, check the units, and each zone's sizes and comfort band.
+  1. In %s, check the units, and each zone's sizes, volume and comfort band.
      If you change the zones or the wiring, give this command the folder again.
   2. Add the cards of %s to your deck, and connect what their
      comments name. Switch off the building's ideal heating and cooling.

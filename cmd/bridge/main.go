@@ -16,6 +16,7 @@ import (
 	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/crypto"
 	"github.com/hvacbridge/hvacbridge/internal/base/version"
+	"github.com/hvacbridge/hvacbridge/internal/part/child"
 )
 
 const (
@@ -47,7 +48,10 @@ func commandGroup(name, summary string) *cobra.Command {
 	}
 }
 
-func main() { os.Exit(execute()) }
+func main() {
+	child.Main()
+	os.Exit(execute())
+}
 
 func execute() int {
 	slog.SetDefault(slog.New(newLogHandler(os.Stderr)))

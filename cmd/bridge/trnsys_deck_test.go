@@ -71,7 +71,7 @@ func TestAirChangesAreTheSameAirAsKgPerHour(t *testing.T) {
 	for _, unit := range []string{"kg/hr", "1/h"} {
 		d := newOffice(t, "--flow-unit", unit)
 		for _, area := range []string{"180", "120", "45"} {
-			d.edit("scenario.toml", "floor_area_m2 = 69.7\nheight_m = 2.7", "floor_area_m2 = "+area+"\nheight_m = 3.2")
+			d.editScenario("floor_area_m2 = 69.7\nheight_m = 2.7", "floor_area_m2 = "+area+"\nheight_m = 3.2")
 		}
 		expectPhrases(t, readText(t, d.folder, "hvac_bridge.dck"), "west.flow ["+unit+"]")
 		d.host("", "--office-days", "2", "--flow-unit", unit).finish(0)

@@ -38,11 +38,11 @@ func (d deck) configure(lines ...string) {
 	writeText(d.t, "\ufeff"+earlier+strings.Join(lines, "\r\n")+"\r\n", d.folder, "hvac_bridge.ini")
 }
 
-func (d deck) edit(file, old, replacement string) {
+func (d deck) editScenario(old, replacement string) {
 	d.t.Helper()
-	text := readText(d.t, d.folder, file)
+	text := readText(d.t, d.folder, "scenario.toml")
 	expectPhrases(d.t, text, old)
-	writeText(d.t, strings.Replace(text, old, replacement, 1), d.folder, file)
+	writeText(d.t, strings.Replace(text, old, replacement, 1), d.folder, "scenario.toml")
 }
 
 var interpreters sync.Map
@@ -214,7 +214,7 @@ func TestScriptStopsWithTheCauseInItsLog(t *testing.T) {
 func newOffice(t testing.TB, initArgs ...string) deck {
 	d := newDeck(t, append(initArgs, "--zones", "open plan,west,meeting")...)
 	for _, flow := range []string{"1.2", "0.9", "0.4"} {
-		d.edit("scenario.toml", "max_flow_kg_s = 0.35", "max_flow_kg_s = "+flow)
+		d.editScenario("max_flow_kg_s = 0.35", "max_flow_kg_s = "+flow)
 	}
 	return d
 }
@@ -264,7 +264,7 @@ func TestAnOfficeIsTrainedThroughTheScript(t *testing.T) {
 	d.host(url, "--office-days", "205", "--seed", seed+"20").finish(0)
 	expectPhrases(t, bridge.finish(0), "needed: 14 for the actor, then 200", "Simulation 2 has ended. Simulated days still needed: 5 for the actor", "Model: model.json")
 
-	d.edit("scenario.toml", `# model = "model.json"`, `model = "model.json"`)
+	d.editScenario(`# model = "model.json"`, `model = "model.json"`)
 	report := d.host("", "--office-days", "31", "--seed", seed+"30").finish(0)
 	t.Log(report)
 	figures := regexp.MustCompile(`violation (\S+) % rate (\S+) % over 8640 steps`).FindStringSubmatch(report)
@@ -284,7 +284,7 @@ func TestAnOfficeIsTrainedThroughTheScript(t *testing.T) {
 func TestTheCardsCO2Balance(t *testing.T) {
 	t.Parallel()
 	d := newDeck(t, "--zones", "room")
-	d.edit("scenario.toml", `flow_unit = "kg/hr"`, `flow_unit = "L/s"`)
+	d.editScenario(`flow_unit = "kg/hr"`, `flow_unit = "L/s"`)
 	expectPhrases(t, runBridge(t, d.folder, "init", "trnsys", "."), "the earlier one is now hvac_bridge.dck.old")
 	startProcess(t, "", nil, python(t), "../../bridge/trnsys/testdata/check_balance.py", filepath.Join(d.folder, "hvac_bridge.dck")).finish(0)
 }

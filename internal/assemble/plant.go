@@ -99,12 +99,3 @@ func Socket(s *scenarios.Scenario) (protocol.Config, error) {
 		TimeZero:  s.Simulator.TimeZeroDate(), InitialFlow: s.Simulator.InitialFlowFraction, Log: slog.Default(),
 	}, err
 }
-
-// Listen opens the simulator socket, whose simulator is then the plant.
-func Listen(s *scenarios.Scenario, address string) (*protocol.Server, error) {
-	config, err := Socket(s)
-	if err != nil {
-		return nil, err
-	}
-	return protocol.Listen(address, config)
-}

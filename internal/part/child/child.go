@@ -13,6 +13,7 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"syscall"
 	"time"
@@ -24,6 +25,8 @@ const (
 	// roleVariable tells a process that it is a child, as "ROLE READ WRITE": its role
 	// and the numbers of its two pipes.
 	roleVariable = "HVACBRIDGE_CHILD"
+	// inMainMark ends that variable where the child is to wait for Main.
+	inMainMark = " main"
 	// exitInterrupted is the status of a child that was told to stop by a signal.
 	exitInterrupted = 130
 )
@@ -33,7 +36,8 @@ const (
 // the parent receives next.
 //
 // Call it from an init function. Go holds back callbacks from threads that native code
-// has started until every init function has returned, so work must not wait for those.
+// has started until every init function has returned. So work must not wait for those,
+// except in a program that calls [Main].
 func Serve(role string, work func(parent *Conn) error) {
 	pipes, chosen := strings.CutPrefix(os.Getenv(roleVariable), role+" ")
 	if !chosen {
@@ -48,6 +52,29 @@ func Serve(role string, work func(parent *Conn) error) {
 	}
 	parent := newConn(inherited(read), inherited(write))
 	go watch(folder)
+	if !strings.HasSuffix(pipes, inMainMark) {
+		run(parent, work)
+	}
+	runtime.LockOSThread() // From an init function, this keeps main on the main thread.
+	postponed = func() { run(parent, work) }
+}
+
+var (
+	// postponed is the work of a child that waits for Main.
+	postponed func()
+	// hasMain tells that this program calls Main, and so will its children.
+	hasMain bool
+)
+
+// Main, as the first call of a main function, lets children do their work there and not
+// during init. Native code may then call back from any thread. In a child it never returns.
+func Main() {
+	if hasMain = true; postponed != nil {
+		postponed()
+	}
+}
+
+func run(parent *Conn, work func(parent *Conn) error) {
 	if err := work(parent); err != nil {
 		kind := kindFailure
 		if fault.IsInput(err) {

@@ -94,7 +94,12 @@ func (p *Process) start(program, role string) error {
 	}
 	// Our own variables include tokens.
 	command.Env = slices.DeleteFunc(command.Environ(), func(entry string) bool { return strings.HasPrefix(strings.ToUpper(entry), "HVACBRIDGE_") })
-	command.Env = append(command.Env, fmt.Sprint(roleVariable, "=", role, " ", read, " ", write))
+	variable := fmt.Sprint(roleVariable, "=", role, " ", read, " ", write)
+	if hasMain {
+		// A program may choose its main function by its name, as a test binary does.
+		command.Args, variable = []string{os.Args[0], folderPrefix + role}, variable+inMainMark
+	}
+	command.Env = append(command.Env, variable)
 	if err := command.Start(); err != nil {
 		return err
 	}

@@ -37,7 +37,7 @@ func Building(t testing.TB, version int, flags ...string) Files {
 		}
 		return data
 	}
-	flags = append([]string{fmt.Sprint("-DFMI=", version), "-lm"}, flags...)
+	flags = append([]string{fmt.Sprint("-DFMI=", version), "-lm", "-pthread"}, flags...)
 	binary, found := binaries.Load(fmt.Sprint(flags))
 	if !found {
 		binary = Compile(t, read("building.c"), flags...)

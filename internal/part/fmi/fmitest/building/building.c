@@ -19,6 +19,7 @@
 #include <windows.h>
 #define EXPORT __declspec(dllexport)
 #else
+#include <pthread.h>
 #include <unistd.h>
 #define EXPORT
 #endif
@@ -90,7 +91,7 @@ static int allowed(Rooms *rooms, int states, const char *function) {
 
 static int enter(Rooms *rooms, int from, int to, const char *function) { return allowed(rooms, from, function) ? (rooms->state = to, OK) : FAILED; }
 
-static int may_get(Rooms *rooms) { return allowed(rooms, INITIALIZING | STEPPING | STEP_FAILED | TERMINATED | BROKEN, "reading"); }
+static int may_get(Rooms *rooms) { return allowed(rooms, ~(SET | (FMI == 2 ? INSTANTIATED : 0)), "reading"); }
 
 static int may_set(Rooms *rooms, unsigned reference) {
     const int is_input = (reference >= FLOW && reference <= SUN) || reference >= HEAT, is_tunable = FMI == 3 && reference == EXTRA_GAINS;
@@ -138,13 +139,26 @@ static Rooms *start(Rooms *rooms, const char *name, int logging, const char *pat
 
 static double approach(double value, double steady, double rate, double span) { return steady + (value - steady) * exp(-rate * span); }
 
+static void *warn(void *rooms) { return say(rooms, WARNING, "the solver is slow"), NULL; }
+
+static void warn_from_a_thread(Rooms *rooms) {
+#ifdef _WIN32
+    warn(rooms);
+#else
+    pthread_t thread;
+    if (pthread_create(&thread, NULL, warn, rooms) == 0) pthread_join(thread, NULL);
+#endif
+}
+
 static int step(Rooms *rooms, double now, double span) {
     double *v = rooms->values;
     if (enter(rooms, STEPPING | SET, STEPPING, "DoStep") != OK) return FAILED;
     say(rooms, OK, "a step begins");
     if (now != v[TIME] || now + span > rooms->stop) return say(rooms, FAILED, "the clock is wrong");
     if (strcmp(rooms->fault, "warn") == 0) {
-        say(rooms, WARNING, "the solver is slow");
+        warn(rooms);
+    } else if (strcmp(rooms->fault, "thread") == 0) {
+        warn_from_a_thread(rooms);
     } else if (strcmp(rooms->fault, "wander") == 0) {
         /* Like EnergyPlus, it changes the working folder. The error tells the test who it is. */
         *strrchr(rooms->resource, '/') = 0;

@@ -23,7 +23,7 @@
     <ScalarVariable name="room.capacity" valueReference="10" causality="parameter" variability="fixed"><Real start="2e6"/></ScalarVariable>
     <ScalarVariable name="faultAt" valueReference="11" causality="parameter" variability="fixed"><Real start="0"/></ScalarVariable>
     <ScalarVariable name="shaded" valueReference="12" causality="parameter" variability="fixed"><Boolean start="false"/></ScalarVariable>
-    <ScalarVariable name="fault" valueReference="14" causality="parameter" variability="fixed" description="error, fatal, discard, end, crash, warn, wander or absent"><String start=""/></ScalarVariable>
+    <ScalarVariable name="fault" valueReference="14" causality="parameter" variability="fixed" description="error, fatal, discard, end, crash, warn, thread, wander or absent"><String start=""/></ScalarVariable>
     <ScalarVariable name="extraGains[1]" valueReference="15" causality="parameter" variability="fixed"><Real start="0"/></ScalarVariable>
     <ScalarVariable name="extraGains[2]" valueReference="16" causality="parameter" variability="fixed"><Real start="0"/></ScalarVariable>
   </ModelVariables>

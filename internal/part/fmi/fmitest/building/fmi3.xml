@@ -23,7 +23,7 @@
     <Float64 name="room.capacity" valueReference="10" causality="parameter" variability="fixed" start="2e6"/>
     <Float64 name="faultAt" valueReference="11" causality="parameter" variability="fixed" start="0"/>
     <Boolean name="shaded" valueReference="12" causality="parameter" variability="fixed" start="false"/>
-    <String name="fault" valueReference="14" causality="parameter" variability="fixed" description="error, fatal, discard, end, crash, warn, wander or absent"><Start value=""/></String>
+    <String name="fault" valueReference="14" causality="parameter" variability="fixed" description="error, fatal, discard, end, crash, warn, thread, wander or absent"><Start value=""/></String>
     <Float64 name="extraGains" valueReference="15" causality="parameter" variability="tunable" start="0 0"><Dimension start="2"/></Float64>
     <Float64 name="time" valueReference="13" causality="independent"><Alias name="clock"/></Float64>
   </ModelVariables>
