@@ -35,7 +35,7 @@ func TestIdleZonesAgreeWithAPlainRun(t *testing.T) {
 		s := load(t, model, weather, start, *days, "controller.kind=constant", "controller.constant_flow_kg_s=0",
 			"zones.*.max_flow_kg_s=1", "zones.*.max_heat_w=1000", "zones.*.min_temp_c=21", "zones.*.max_temp_c=24")
 		files, period := energyplus.Files{Model: model, Weather: weather}, energyplus.Period{Start: s.Run.StartDate(), Days: *days}
-		plain := parseESO(must(energyplus.RunPlain(t.Context(), files, period, 5*time.Minute, "Zone Air Temperature"))(t))
+		plain := parseESO(must(energyplus.RunPlain(t.Context(), files, period, 5*time.Minute, true, "Zone Air Temperature"))(t))
 		worst := 0.0
 		run(t, s, func(step *bridge.Step) {
 			for i := 0; i < len(s.Zones) && step.Index > 0; i++ {
@@ -54,7 +54,7 @@ func TestIdleZonesAgreeWithAPlainRun(t *testing.T) {
 
 func TestEnergyAgreesWithTheMeters(t *testing.T) {
 	eachModel(t, func(t *testing.T, model, weather, start string) {
-		const meter = ":InteriorEquipment:OtherFuel2"
+		const meter = "hvacbridge heater:InteriorEquipment:OtherFuel2"
 		s := load(t, model, weather, start, *days)
 		s.EnergyPlus.File = edited(t, model, func(objects epjson.Model) {
 			delete(objects, "Output:Variable")
@@ -64,23 +64,27 @@ func TestEnergyAgreesWithTheMeters(t *testing.T) {
 			for name, zone := range objects["Zone"] {
 				objects.Add("Zone", name, zone.With(epjson.Object{"multiplier": nil}))
 			}
-			ask(objects, "Infiltration Sensible Heat Loss Energy", "Infiltration Sensible Heat Gain Energy")
-			for _, kind := range []string{"hvacbridge heater", "hvacbridge coil"} {
-				objects.Add("Output:Meter", kind, epjson.Object{"key_name": kind + meter, "reporting_frequency": "Timestep"})
-			}
+			ask(objects, "Infiltration Sensible Heat Loss Energy", "Infiltration Sensible Heat Gain Energy", "Other Equipment Total Heating Energy")
+			objects.Add("Output:Meter", "heaters", epjson.Object{"key_name": meter, "reporting_frequency": "Timestep"})
 		})
 		record, theirs := runKept(t, s, nil)
-		heating, cooling := theirs.kWh("hvacbridge heater"+meter), -theirs.kWh("hvacbridge coil"+meter)
+		heating, cooling := theirs.kWh(meter), 0.0
+		// Supply air is infiltration and a coil together. It heats a zone that is colder than it.
 		for _, zone := range s.Zones {
-			air := "hvacbridge air " + zone.Name + ",Infiltration Sensible Heat "
-			cooling += theirs.kWh(air+"Loss Energy") - theirs.kWh(air+"Gain Energy")
+			air := strings.ToUpper("hvacbridge air " + zone.Name + ",Infiltration Sensible Heat ")
+			for stamp, coil := range theirs[strings.ToUpper("hvacbridge coil "+zone.Name+",Other Equipment Total Heating Energy")] {
+				gain := (coil + theirs[air+"GAIN ENERGY"][stamp] - theirs[air+"LOSS ENERGY"][stamp]) / 3.6e6
+				heating, cooling = heating+max(0, gain), cooling+max(0, -gain)
+			}
 		}
 		ours := record.Summary
 		if heating+cooling < 1 {
 			t.Fatal("the meters show nothing")
 		}
 		for name, pair := range map[string][2]float64{"heating": {ours.HeatingKWH, heating}, "cooling": {ours.CoolingKWH, cooling}} {
-			if t.Logf("%s: %.2f kWh, and %.2f by the meters", name, pair[0], pair[1]); math.Abs(pair[0]-pair[1]) > 0.01*pair[1]+0.001 {
+			// Scores take the air at a step's start, which tells in a total of a few short puffs.
+			allowed := 0.01 * max(pair[1], 0.02*(heating+cooling))
+			if t.Logf("%s: %.2f kWh, and %.2f by the meters", name, pair[0], pair[1]); math.Abs(pair[0]-pair[1]) > allowed {
 				t.Errorf("%s is %.2f %% off", strings.ToUpper(name), 100*(pair[0]/pair[1]-1))
 			}
 		}

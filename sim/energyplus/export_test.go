@@ -19,14 +19,17 @@ func Objects(ctx context.Context, path string) (epjson.Model, error) {
 	return m.objects.Filter(func(string) bool { return true }), nil
 }
 
-// RunPlain runs the stripped model with none of our equipment and no callback, as the
+// RunPlain runs the model, stripped or whole, with none of our equipment and no callback, as the
 // program energyplus would. It returns eplusout.eso with a variable at every step, if one is named.
-func RunPlain(ctx context.Context, files Files, period Period, step time.Duration, variable string) (eso []byte, err error) {
+func RunPlain(ctx context.Context, files Files, period Period, step time.Duration, stripped bool, variable string) (eso []byte, err error) {
 	m, weather, err := read(ctx, &Config{Files: files, Zones: make([]sim.Zone, 1), Period: period, Step: step})
 	if err != nil {
 		return nil, err
 	}
 	variant := m.fabric(400)
+	if !stripped {
+		variant = m.objects.Filter(func(kind string) bool { return !epjson.IsReport(kind) })
+	}
 	if variable == "" {
 		silence(variant)
 	} else {

@@ -59,7 +59,7 @@ func readModel(ctx context.Context, files Files) (*model, error) {
 			return nil, err
 		}
 		m := &model{name: filepath.Base(path), key: key}
-		isJSON := strings.HasPrefix(strings.TrimSpace(text), "{")
+		isJSON := strings.EqualFold(filepath.Ext(path), ".epjson") || strings.HasPrefix(strings.TrimSpace(text), "{")
 		bare, versionPattern := text, jsonVersion
 		if !isJSON {
 			bare, versionPattern = idfComment.ReplaceAllString(text, ""), idfVersion
