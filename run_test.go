@@ -22,9 +22,9 @@ func TestTheReleasedScenariosGiveTheReleasedTraces(t *testing.T) {
 	// The hashes are of the released program's trace.csv, on amd64. They are of plaintext runs, since that
 	// program drew other keys and noise from a seed. Package crypto holds its circuits to the released ones.
 	for name, want := range map[string]string{
-		"fresno-july": "966a579dc02e6b7655278fe8627d63a397acef00edc0a838d914049293af475f",
-		"fresno-mpc":  "df7c197c7fc2c14636d55cc0cda19f2fc749aabb52eecacd82ac424cc889fdbc",
-		"private":     "8b6ddab761dca9086d2666c840ef1a8220e413f906567e59586d9dac28bfc6c1",
+		"per-zone":         "966a579dc02e6b7655278fe8627d63a397acef00edc0a838d914049293af475f",
+		"fresno-mpc":       "df7c197c7fc2c14636d55cc0cda19f2fc749aabb52eecacd82ac424cc889fdbc",
+		"per-zone-private": "8b6ddab761dca9086d2666c840ef1a8220e413f906567e59586d9dac28bfc6c1",
 	} {
 		scenario := must(hvacbridge.Load(name, "crypto.circuit=none"))
 		run := must(hvacbridge.Run(t.Context(), scenario, hvacbridge.RunOptions{Out: t.TempDir(), Reproducible: true}))

@@ -37,38 +37,45 @@ type Training struct {
 	Model *scenarios.Model
 	// Traffic is what an encrypted training exchanged with the cloud.
 	Traffic cloud.Traffic
+	// Comparison is nil unless an adaptive actor was fitted.
+	Comparison *Comparison
 }
 
-// Train learns the scenario's controller and then its trigger, from measurements alone.
+// Comparison holds the scores of the model that a training started from and of the
+// trained one, and which of them it kept.
+type Comparison = training.Comparison
+
+// Train learns from measurements alone. It fits the adaptive actor to the building, and
+// keeps the result only if that does better on other days. With another layout it
+// learns the controller from nothing, and then its trigger.
 func Train(ctx context.Context, scenario *Scenario, options TrainOptions) (_ *Training, err error) {
-	own := *scenario
+	own, result := *training.AsBegun(scenario, options.Out), &Training{}
 	job := training.Job{
-		Scenario: &own, Plant: options.Plant, Attached: assemble.KindOf(options.Plant) == record.PlantSocket,
+		Scenario: &own, Plant: options.Plant, Foreign: options.Plant != nil, Attached: assemble.KindOf(options.Plant) == record.PlantSocket,
 		LogFile: options.From, Out: options.Out, Ready: options.Ready, Progress: options.Progress,
+		Compared: func(comparison Comparison) { result.Comparison = &comparison },
 	}
-	var trainer *cloud.Trainer
+	var trainers []*cloud.Trainer
 	if options.Encrypted {
-		if err := training.RequireActor(&own); err != nil {
+		if trainers, err = job.Encrypt(ctx, assemble.Options{Reproducible: options.Reproducible}); err != nil {
 			return nil, err
 		}
-		if trainer, err = assemble.Trainer(ctx, &own, assemble.Options{Reproducible: options.Reproducible}); err != nil {
-			return nil, err
-		}
+	}
+	for _, trainer := range trainers {
 		defer trainer.Close()
-		job.Provider = trainer
 	}
 	if job.Plant == nil {
-		if job.Plant, err = assemble.TrainingPlant(&own); err != nil {
+		if job.Plant, err = training.Plant(&own); err != nil {
 			return nil, err
 		}
 		defer func() { err = errors.Join(err, assemble.Close(job.Plant)) }()
 	}
-	result := &Training{}
 	if result.Model, err = training.Train(ctx, job); err != nil {
 		return nil, err
 	}
-	if trainer != nil {
-		result.Traffic = trainer.Traffic()
+	for _, trainer := range trainers {
+		total, more := &result.Traffic, trainer.Traffic()
+		total.Up, total.Down, total.Setup = total.Up+more.Up, total.Down+more.Down, total.Setup+more.Setup
 	}
 	return result, nil
 }

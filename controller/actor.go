@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
+	"github.com/hvacbridge/hvacbridge/internal/part/zoneview"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -20,9 +22,13 @@ const (
 	PerZone Layout = "per-zone"
 	// Dense is the paper's actor: one network from all readings to all flows.
 	Dense Layout = "dense"
+	// Adaptive applies two networks to each zone's [sim.Estimate]. One says where in the band
+	// the air should settle, and the other how much to ventilate. The building turns
+	// that into commands, so the same weights serve any room and any actuators.
+	Adaptive Layout = "adaptive"
 )
 
-// InputsPerZone counts an actor's inputs from one zone: temperature, then CO2.
+// InputsPerZone counts the inputs from one zone to a [PerZone] or [Dense] actor: temperature, then CO2.
 const InputsPerZone = 2
 
 // ActorWeights is a trained actor as a model file stores it. Each row holds one
@@ -31,55 +37,86 @@ type ActorWeights struct {
 	Layout Layout      `json:"layout"`
 	Hidden [][]float64 `json:"hidden"`
 	Output [][]float64 `json:"output"`
+	// Ventilation is the second network of the [Adaptive] layout, and nil in the others.
+	Ventilation *NetworkWeights `json:"ventilation,omitempty"`
+}
+
+// NetworkWeights is one network, in the rows of [ActorWeights].
+type NetworkWeights struct {
+	Hidden [][]float64 `json:"hidden"`
+	Output [][]float64 `json:"output"`
+}
+
+// Networks lists the actor's networks, in the order of [Actor.Inputs].
+func (w ActorWeights) Networks() []NetworkWeights {
+	if w.Ventilation != nil {
+		return []NetworkWeights{{w.Hidden, w.Output}, *w.Ventilation}
+	}
+	return []NetworkWeights{{w.Hidden, w.Output}}
 }
 
 // Actor is the learned controller, on plaintext:
 //
-//	flow = MaxFlow × sigmoid(Output · tanh(Hidden · inputs))
+//	output = sigmoid(Output · tanh(Hidden · inputs))
 //
-// Both activations are quintic polynomials, which CKKS can evaluate.
+// Both activations are quintic polynomials, which CKKS can evaluate. A request takes three
+// stages, of which a cloud does the second: [Actor.Inputs], [Actor.Outputs] and [Actor.Decide].
 type Actor struct {
-	layout        Layout
-	zones         []sim.Zone
-	net           *nn.Net
-	pass          *nn.Pass
-	inputs, flows []float64
+	layout          Layout
+	zones           []sim.Zone
+	nets            []*nn.Net
+	passes          []*nn.Pass
+	inputs, outputs []float64
+	command         sim.Command
 }
 
 // NewActor checks the weights and binds them to a building's zones.
 func NewActor(weights ActorWeights, zones []sim.Zone) (*Actor, error) {
-	net, err := weights.network()
+	nets, err := weights.nets()
 	if err != nil {
 		return nil, fmt.Errorf("actor: %w", err)
 	}
-	if weights.Layout == Dense && net.Outputs != len(zones) {
-		return nil, fmt.Errorf("the dense actor was trained for %d zones and the scenario has %d; train it again", net.Outputs, len(zones))
+	if weights.Layout == Dense && nets[0].Outputs != len(zones) {
+		return nil, fmt.Errorf("the dense actor was trained for %d zones and the scenario has %d; train it again", nets[0].Outputs, len(zones))
 	}
-	return &Actor{layout: weights.Layout, zones: slices.Clone(zones), net: net, pass: net.NewPass(), flows: make([]float64, len(zones))}, nil
+	a := &Actor{layout: weights.Layout, zones: slices.Clone(zones), nets: nets, command: sim.NewCommand(len(zones))}
+	for _, net := range nets {
+		a.passes = append(a.passes, net.NewPass())
+	}
+	return a, nil
 }
 
 // Check returns an error unless the weights have their layout's shape and keep
 // every unit within the range where its polynomial is valid.
 func (w ActorWeights) Check() error {
-	_, err := w.network()
+	_, err := w.nets()
 	return err
 }
 
-func (w ActorWeights) network() (*nn.Net, error) {
-	if w.Layout != PerZone && w.Layout != Dense {
-		return nil, fmt.Errorf("layout %q is neither %q nor %q", w.Layout, PerZone, Dense)
+func (w ActorWeights) nets() (nets []*nn.Net, err error) {
+	inputs, known := map[Layout][]int{
+		PerZone: {InputsPerZone}, Dense: {InputsPerZone}, Adaptive: {zoneview.ThermalInputs, zoneview.VentilationInputs},
+	}[w.Layout]
+	if !known {
+		return nil, fmt.Errorf("layout %q is none of %q, %q and %q", w.Layout, Adaptive, PerZone, Dense)
 	}
-	net, err := nn.FromRows(w.Hidden, w.Output, nn.PolyTanh)
-	if err != nil {
-		return nil, err
+	if len(w.Networks()) != len(inputs) {
+		return nil, fmt.Errorf("only the %s layout has a network for ventilation, and it needs one", Adaptive)
 	}
-	if net.Inputs != InputsPerZone*net.Outputs || w.Layout == PerZone && net.Outputs != 1 {
-		return nil, fmt.Errorf("a %s actor cannot have %d inputs and %d outputs", w.Layout, net.Inputs, net.Outputs)
+	for i, rows := range w.Networks() {
+		net, err := nn.FromRows(rows.Hidden, rows.Output, nn.PolyTanh)
+		if err != nil {
+			return nil, err
+		}
+		if net.Inputs != inputs[i]*net.Outputs || w.Layout != Dense && net.Outputs != 1 {
+			return nil, fmt.Errorf("a %s actor cannot have %d inputs and %d outputs", w.Layout, net.Inputs, net.Outputs)
+		}
+		if err := cmp.Or(checkRange("hidden", rows.Hidden, nn.TanhRange), checkRange("output", rows.Output, nn.SigmoidRange)); err != nil {
+			return nil, err
+		}
+		nets = append(nets, net)
 	}
-	if err := checkRange("hidden", w.Hidden, nn.TanhRange); err != nil {
-		return nil, err
-	}
-	return net, checkRange("output", w.Output, nn.SigmoidRange)
+	return nets, nil
 }
 
 func checkRange(layer string, rows [][]float64, limit float64) error {
@@ -94,32 +131,87 @@ func checkRange(layer string, rows [][]float64, limit float64) error {
 
 // Weights returns a copy of the actor's weights.
 func (a *Actor) Weights() ActorWeights {
-	hidden, output := a.net.Rows()
-	return ActorWeights{a.layout, hidden, output}
+	weights := ActorWeights{Layout: a.layout}
+	if weights.Hidden, weights.Output = a.nets[0].Rows(); a.layout == Adaptive {
+		hidden, output := a.nets[1].Rows()
+		weights.Ventilation = &NetworkWeights{hidden, output}
+	}
+	return weights
 }
 
 // Zones returns the zones that the actor serves.
 func (a *Actor) Zones() []sim.Zone { return slices.Clone(a.zones) }
 
 // Drives implements [Limited].
-func (a *Actor) Drives(actuator sim.Actuator) bool { return actuator == sim.Fan }
+func (a *Actor) Drives(actuator sim.Actuator) bool {
+	return actuator == sim.Fan || a.layout == Adaptive
+}
 
 // Control evaluates the actor on plaintext.
 func (a *Actor) Control(_ context.Context, request Request) (Reply, error) {
-	if err := request.Check(len(a.zones)); err != nil {
+	inputs, err := a.Inputs(request)
+	if err != nil {
 		return Reply{}, err
 	}
-	a.inputs = AppendInputs(a.inputs[:0], a.zones, request.Air)
-	for first := 0; first < len(a.zones); first += a.net.Outputs {
-		for i, logit := range a.net.Forward(a.pass, a.inputs[InputsPerZone*first:]) {
-			share, _ := nn.Sigmoid(logit)
-			a.flows[first+i] = a.zones[first+i].MaxFlow * min(max(share, 0), 1)
-		}
-	}
-	return Reply{Flows: a.flows}, nil
+	return a.Decide(request, a.Outputs(inputs)), nil
 }
 
-// AppendInputs appends the actor's inputs, [InputsPerZone] for each zone, all
+// Inputs returns what the building encrypts: for each zone in turn, the inputs of each network.
+// All lie within ±1, and are valid until the next call.
+func (a *Actor) Inputs(request Request) ([]float64, error) {
+	if a.layout != Adaptive {
+		if err := request.Check(len(a.zones)); err != nil {
+			return nil, err
+		}
+		a.inputs = AppendInputs(a.inputs[:0], a.zones, request.Air)
+		return a.inputs, nil
+	}
+	if err := request.CheckEstimates(len(a.zones)); err != nil {
+		return nil, err
+	}
+	a.inputs = a.inputs[:0]
+	for i := range a.zones {
+		view := zoneview.Of(&a.zones[i], &request.Estimates[i])
+		a.inputs = view.AppendVentilation(view.AppendThermal(a.inputs))
+	}
+	return a.inputs, nil
+}
+
+// Outputs evaluates the networks: for each zone in turn, the output of each.
+// They lie within about 0 to 1, and are valid until the next call.
+func (a *Actor) Outputs(inputs []float64) []float64 {
+	a.outputs = a.outputs[:0]
+	for len(inputs) > 0 {
+		for n, net := range a.nets {
+			for _, logit := range net.Forward(a.passes[n], inputs) {
+				output, _ := nn.Sigmoid(logit)
+				a.outputs = append(a.outputs, output)
+			}
+			inputs = inputs[net.Inputs:]
+		}
+	}
+	return a.outputs
+}
+
+// LastOutputs returns what the last call of [Actor.Outputs] or [Actor.Control] computed.
+func (a *Actor) LastOutputs() []float64 { return a.outputs }
+
+// Decide turns the outputs for a request into its reply. Whatever they are, each
+// actuator stays within its range.
+func (a *Actor) Decide(request Request, outputs []float64) Reply {
+	share := func(index int) float64 { return zoneview.Clamp(outputs[index], 0, 1) }
+	for i := range a.zones {
+		if zone := &a.zones[i]; a.layout == Adaptive {
+			view := zoneview.Of(zone, &request.Estimates[i])
+			view.Decide(2*share(2*i)-1, 2*share(2*i+1)-1).Put(a.command, i, zone)
+		} else {
+			a.command.Flows[i] = zone.MaxFlow * share(i)
+		}
+	}
+	return ReplyOf(a.command)
+}
+
+// AppendInputs appends the inputs of a [PerZone] or [Dense] actor, [InputsPerZone] for each zone, all
 // within ±1. Temperature spans 4/3 of the comfort band around the reference, and
 // CO2 spans from 400 ppm below the limit to 100 ppm above it.
 func AppendInputs(inputs []float64, zones []sim.Zone, air []sim.Air) []float64 {

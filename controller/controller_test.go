@@ -55,7 +55,7 @@ func TestActorFollowsItsFormula(t *testing.T) {
 func TestNewActorRefusesUnusableWeights(t *testing.T) {
 	hidden, output := [][]float64{{1, 1, 1}}, [][]float64{{1, 1}}
 	for want, weights := range map[string]controller.ActorWeights{
-		"neither":             {Layout: "wide", Hidden: hidden, Output: output},
+		"none of":             {Layout: "wide", Hidden: hidden, Output: output},
 		"no weights":          {Layout: controller.PerZone},
 		"cannot have 3":       {Layout: controller.PerZone, Hidden: [][]float64{{0, 0, 0, 0}}, Output: output},
 		"hidden row 1 sum":    {Layout: controller.PerZone, Hidden: [][]float64{{2, -2, 0}}, Output: output},

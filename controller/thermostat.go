@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/part/zoneview"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -30,34 +31,34 @@ func (t *Thermostat) Control(_ context.Context, request Request) (Reply, error) 
 	}
 	for i := range t.zones {
 		zone, e := &t.zones[i], &request.Estimates[i]
-		held := sharesOf(request.Applied(), i, zone)
-		wanted := thermostatDemand(zone, e, request.Elapsed).allocate(e)
+		held := zoneview.Held(request.Applied(), i, zone)
+		wanted := thermostatDemand(zone, e, request.Elapsed).Allocate(e)
 		if request.Elapsed > 0 {
 			wanted = calmed(e, held, wanted, request.Elapsed)
 		}
-		wanted.put(t.command, i, zone)
+		wanted.Put(t.command, i, zone)
 	}
 	return ReplyOf(t.command), nil
 }
 
-func thermostatDemand(zone *sim.Zone, e *sim.Estimate, step time.Duration) demand {
+func thermostatDemand(zone *sim.Zone, e *sim.Estimate, step time.Duration) zoneview.Demand {
 	const inside = 0.5 // K
 	margin := min(inside, (e.Aim.Max-e.Aim.Min)/2)
 	// Aiming beyond the set point brings a slow room there sooner, and no sooner than two steps.
-	haste := clamp(e.Response.Seconds()/max(1200, 2*step.Seconds())-1, 0, 3) + 0.25
+	haste := zoneview.Clamp(e.Response.Seconds()/max(1200, 2*step.Seconds())-1, 0, 3) + 0.25
 	aim := func(setPoint float64) float64 { return setPoint + haste*(setPoint-e.Air.Temp) }
-	d := demand{low: aim(e.Aim.Min + margin), high: aim(e.Aim.Max - margin), horizon: max(step, e.Lag/2, 10*time.Minute)}
+	d := zoneview.Demand{Low: aim(e.Aim.Min + margin), High: aim(e.Aim.Max - margin), Horizon: max(step, e.Lag/2, 10*time.Minute)}
 	if !zone.NoCO2 {
 		const belowLimit = 0.85
 		target, level := belowLimit*(zone.Comfort.MaxCO2-sim.FreshCO2), e.Air.CO2-sim.FreshCO2
-		d.airChanges = max(0, e.Source+(level-target)/max(1.0/3, 2*step.Hours())) / target
+		d.AirChanges = max(0, e.Source+(level-target)/max(1.0/3, 2*step.Hours())) / target
 	}
 	return d
 }
 
 // calmed keeps the sensors' noise from the actuators: a small change is made slowly,
 // and one that matters is made at once.
-func calmed(e *sim.Estimate, held, wanted shares, step time.Duration) shares {
+func calmed(e *sim.Estimate, held, wanted zoneview.Shares, step time.Duration) zoneview.Shares {
 	// size is what the change does within half an hour, in K.
 	emitterShare := 1 - math.Exp(-1800/e.Lag.Seconds())
 	size := math.Abs(wanted[sim.Fan]-held[sim.Fan]) * max(math.Abs(e.Gains[sim.Fan]), e.AirChanges*0.7)

@@ -13,7 +13,7 @@ type Encryption struct {
 
 // Crypto is the table [crypto].
 type Crypto struct {
-	Circuit     string `toml:"circuit" default:"expanded" oneof:"expanded,layered,none" doc:"The CKKS circuit that evaluates the controller. expanded is the fast one, for the per-zone actor. layered is the paper's design, for any actor. none sends plaintext."`
+	Circuit     string `toml:"circuit" default:"expanded" oneof:"expanded,layered,none" doc:"The CKKS circuit that evaluates the controller. expanded is the fast one, for the adaptive and the per-zone actor. layered is the paper's design, for any actor. none sends plaintext."`
 	RingDegree  int    `toml:"ring_degree" range:"0..32768" doc:"N for the layered circuit. 0 derives it, and modulus_bits, from the actor."`
 	ModulusBits []int  `toml:"modulus_bits" range:"16..60" doc:"The size of each prime for the layered circuit, in SEAL's order. It goes with ring_degree."`
 
@@ -22,10 +22,10 @@ type Crypto struct {
 
 // EncryptedTraining is the table [crypto.training].
 type EncryptedTraining struct {
-	Updates        int     `toml:"updates" default:"1200" range:"1..100000000" doc:"Optimiser steps for each network."`
+	Updates        int     `toml:"updates" default:"150" range:"1..100000000" doc:"Optimiser steps for each network."`
 	BatchSize      int     `toml:"batch_size" default:"256" range:"256..65536" doc:"Transitions in each update. The building releases no gradient of fewer than 256."`
-	Rate           float64 `toml:"rate" default:"0.01" range:">0..1" doc:"The actor's learning rate."`
-	CriticRate     float64 `toml:"critic_rate" default:"0.05" range:">0..1" doc:"The critics' learning rate."`
+	Rate           float64 `toml:"rate" default:"0.002" range:">0..1" doc:"The actor's learning rate."`
+	CriticRate     float64 `toml:"critic_rate" default:"0.02" range:">0..1" doc:"The critics' learning rate."`
 	FrozenFraction float64 `toml:"frozen_fraction" default:"0.15" range:"0..0.9" doc:"The share of the updates, at the start, in which only the critics learn."`
 }
 

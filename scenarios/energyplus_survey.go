@@ -17,7 +17,7 @@ import (
 
 // modelAssignments stand for the scenario of a model that is named in place of one.
 func modelAssignments(path string) []string {
-	return []string{"energyplus.file=" + path, "controller.kind=thermostat", "trigger.kind=always"}
+	return []string{"energyplus.file=" + path}
 }
 
 func setsZones(assignment string) bool {

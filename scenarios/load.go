@@ -111,12 +111,19 @@ func resolve(document *settings.Document, name, folder string, inFile, onCommand
 			return nil, limit.CheckCloudZones(len(zones))
 		}
 	}
+	return resolveWith(present, document, name, folder, inFile, onCommandLine)
+}
+
+func resolveWith(which defaults, document *settings.Document, name, folder string, inFile, onCommandLine []string) (*Scenario, error) {
 	scenario := Default()
+	scenario.Trigger.MaxGapSteps = 0
+	scenario.use(which)
 	if err := scenario.apply(document, name); err != nil {
 		return nil, err
 	}
 	base, version := scenario.Base, scenario.FormatVersion
 	assignments := slices.Concat(inFile, onCommandLine)
+	inFolder := folder
 	var toZones []string
 	for i, assignment := range assignments {
 		if i == len(inFile) {
@@ -132,7 +139,11 @@ func resolve(document *settings.Document, name, folder string, inFile, onCommand
 	if scenario.Base != base || scenario.FormatVersion != version {
 		return nil, errors.New("--set cannot change base or format_version; name the scenario as the command's argument")
 	}
+	if which == present && scenario.Training.Actor.Layout != adaptiveLayout && scenario.FormatVersion > 1 {
+		return resolveWith(olderTraining, document, name, inFolder, inFile, onCommandLine)
+	}
 	scenario.chooseMPCModel()
+	scenario.chooseGap()
 	scenario.origins = settings.Origins{Document: document, Assignments: assignments}
 	if err := scenario.setZones(document, toZones); err != nil {
 		return nil, err
@@ -163,10 +174,17 @@ func (s *Scenario) Locate(err error) error { return s.origins.Locate(err) }
 func (s *Scenario) apply(document *settings.Document, name string) error {
 	origins := settings.Origins{Document: document}
 	// A newer file has keys unknown here, so its version is the first thing to report.
-	if version, _ := document.Value("format_version").(int64); version > FormatVersion {
+	version, _ := document.Value("format_version").(int64)
+	if version > FormatVersion {
 		return origins.Locate(settings.Errorf("format_version", "the file has format %d and this program reads up to %d; install a newer hvacbridge", version, FormatVersion))
 	}
+	if version == 1 {
+		s.use(format1)
+	}
 	if base, _ := document.Value("base").(string); base != "" {
+		if version == 1 {
+			base = InFormat1(base)
+		}
 		baseDocument, err := openBuiltin(base)
 		if err != nil {
 			return origins.Locate(settings.Errorf("base", "%q is not one of %s%s", base, strings.Join(Names(), ", "), fault.Suggest(base, Names())))

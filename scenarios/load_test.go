@@ -45,7 +45,7 @@ func TestAFileOverridesItsBaseAndSetOverridesTheFile(t *testing.T) {
 
 func TestBadScenarios(t *testing.T) {
 	for text, want := range map[string]string{
-		"future = 1\nformat_version = 2": "s.toml:2: format_version: the file has format 2",
+		"future = 1\nformat_version = 3": "s.toml:2: format_version: the file has format 3",
 		"base = 'papr'":                  `did you mean "paper"?`,
 		"[run]\nstep_s = 7":              "s.toml:2: run.step_s: 7 s does not divide a day",
 		"[run]\nstart = '1.7.2016'":      "s.toml:2: run.start",

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/controller/mpc"
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
@@ -18,8 +19,12 @@ import (
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
 
-// ModelFormatVersion is the newest model format that this program reads, and the one it writes.
-const ModelFormatVersion = 1
+// ModelFormatVersion is the newest model format that this program reads. Format 2 adds
+// the adaptive actor with its critics and its trigger. A model without them is still written as format 1.
+const ModelFormatVersion = 2
+
+// DefaultModel is the built-in model that serves any building.
+const DefaultModel = settings.BuiltinPrefix + adaptiveLayout
 
 // ModelKey is the scenario key that names the model.
 const ModelKey = "controller.model"
@@ -30,7 +35,7 @@ var builtinModels embed.FS
 // Model is what bridge train learns. A part that was not trained is nil.
 type Model struct {
 	FormatVersion int `json:"format_version"`
-	// Scenario, Seed and StepS say how the model was trained.
+	// Scenario, Seed and StepS say how the model was trained. StepS is 0 if it suits any step.
 	Scenario string `json:"scenario"`
 	Seed     uint64 `json:"seed"`
 	StepS    int    `json:"step_s"`
@@ -38,6 +43,9 @@ type Model struct {
 	Actor   *controller.ActorWeights `json:"actor,omitempty"`
 	MPC     *mpc.Model               `json:"mpc,omitempty"`
 	Trigger *trigger.PolicyWeights   `json:"trigger,omitempty"`
+	// AdaptiveTrigger is the learned trigger of an adaptive actor, and Critics let that actor's training go on.
+	AdaptiveTrigger *trigger.AdaptiveWeights `json:"adaptive_trigger,omitempty"`
+	Critics         *grhdp.Critics           `json:"critics,omitempty"`
 }
 
 // LoadModel reads a model file, or a built-in model named as "builtin:NAME".
@@ -112,7 +120,7 @@ func (m *Model) checkFaithful(data []byte) error {
 	if err := errors.Join(err, json.Unmarshal(data, &given), json.Unmarshal(encoded, &kept)); err != nil {
 		return err
 	}
-	for _, part := range []string{"actor", "mpc", "trigger"} {
+	for _, part := range []string{"actor", "mpc", "trigger", "adaptive_trigger", "critics"} {
 		if !reflect.DeepEqual(given[part], kept[part]) {
 			return fmt.Errorf("%s: a number is null, missing or one too many", part)
 		}
@@ -136,10 +144,23 @@ func (m *Model) check() error {
 			return fmt.Errorf("trigger: %w", err)
 		}
 	}
+	if m.AdaptiveTrigger != nil {
+		if err := m.AdaptiveTrigger.Check(); err != nil {
+			return fmt.Errorf("adaptive_trigger: %w", err)
+		}
+	}
+	if err := m.Critics.Check(); err != nil {
+		return fmt.Errorf("critics: %w", err)
+	}
 	return nil
 }
 
 // Save writes the model to a file, replacing it in one step.
 func (m *Model) Save(path string) error {
 	return atomicfile.WriteJSON(path, m)
+}
+
+// Adaptive reports whether the model's actor has the adaptive layout.
+func (m *Model) Adaptive() bool {
+	return m != nil && m.Actor != nil && m.Actor.Layout == controller.Adaptive
 }

@@ -17,12 +17,12 @@ import (
 )
 
 // FormatVersion is the newest scenario format that this program reads.
-const FormatVersion = 1
+const FormatVersion = 2
 
 // Scenario holds every key of a scenario file. Fields are named after their keys,
 // and their tags give each key's default, range and meaning.
 type Scenario struct {
-	FormatVersion int    `toml:"format_version" default:"1" range:"1.." doc:"The version of this file's format."`
+	FormatVersion int    `toml:"format_version" default:"2" range:"1.." doc:"The version of this file's format. A file that states 1 keeps the defaults from before the adaptive actor."`
 	Base          string `toml:"base,omitempty" doc:"A built-in scenario to start from, in place of the defaults."`
 	Name          string `toml:"name" doc:"Names the run's folder and report. The default is the file's name."`
 	Description   string `toml:"description,omitempty" doc:"One line for the reader."`

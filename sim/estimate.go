@@ -23,8 +23,12 @@ type Estimate struct {
 	// Soon and Later are how much FreeTemp has changed on such days, from this time of
 	// day to the next two hours and to the five after those, in K.
 	Soon, Later float64
+	// Swing is how far FreeTemp usually lies from its mean of the hours before, in K.
+	Swing float64
 	// Surprise is the usual error in foreseeing the next reading, in K.
 	Surprise float64
+	// UsualEffect is the size of all actuators' effects together over the last days, in K.
+	UsualEffect float64
 	// Aim is the band to be in now. It is the present band or, once it is time to start
 	// for a narrower one, that one.
 	Aim Band

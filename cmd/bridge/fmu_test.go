@@ -99,7 +99,7 @@ func TestExportedFMU(t *testing.T) {
 	testenv.Program(t, "cc", "gcc")
 	folder := t.TempDir()
 	reference, _ := referenceRun(t)
-	units := []string{"--set", "simulator.temp_unit=F", "--set", "simulator.flow_unit=m3/h"}
+	units := []string{"--set", timelessModel, "--set", "simulator.temp_unit=F", "--set", "simulator.flow_unit=m3/h"}
 	runBridge(t, folder, append([]string{"fmu", "export", "--out", "bridge.fmu"}, units...)...)
 	model := must(fmi.Load(filepath.Join(folder, "bridge.fmu")))
 	t.Cleanup(func() { model.Close() })

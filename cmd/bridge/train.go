@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -27,8 +28,8 @@ func newTrainCommand() *cobra.Command {
 	var flags trainFlags
 	command := &cobra.Command{
 		Use:   "train [SCENARIO] --out FILE",
-		Short: "Train the controller, then the trigger",
-		Long:  "Train the scenario's controller and then its trigger, from measurements alone.\nAn interrupted training goes on when the same command is given again.",
+		Short: "Fit the model to one building (optional)",
+		Long:  "The built-in model needs no training. This fits it to the scenario's building, from\nmeasurements alone, scores old and new on other days, and keeps the better.\nAn interrupted training goes on when the same command is given again.",
 		Example: `  bridge train --out model.json
   bridge run --model model.json
   bridge train --encrypted --out model.json
@@ -83,9 +84,36 @@ func printTraining(out io.Writer, flags trainFlags, seconds float64, trained *hv
 		outcome["bytes_up"], outcome["bytes_down"], outcome["setup_bytes"] = traffic.Up, traffic.Down, traffic.Setup
 		exchanged = fmt.Sprintf(", on ciphertext: %s up, %s down", bytesize.Text(traffic.Up), bytesize.Text(traffic.Down))
 	}
+	if trained.Comparison != nil {
+		outcome["comparison"] = trained.Comparison
+	}
 	if flags.json {
 		return printJSON(out, outcome)
 	}
+	if err := printComparison(out, trained.Comparison); err != nil {
+		return err
+	}
 	fmt.Fprintf(out, "Trained in %.1f s%s. Model: %s\n", seconds, exchanged, flags.out)
 	return nil
+}
+
+func printComparison(out io.Writer, comparison *hvacbridge.Comparison) error {
+	if comparison == nil {
+		return nil
+	}
+	table := tabwriter.NewWriter(out, 0, 0, 3, ' ', 0)
+	fmt.Fprintf(table, "Scored on %s:\n\n  \tSends\tTemperature violation\tCO2 violation\tEnergy\n", comparison.Days)
+	for i, summary := range []hvacbridge.Summary{comparison.Old, comparison.New} {
+		co2 := "not measured"
+		if summary.CO2ViolationPct != nil {
+			co2 = fmt.Sprintf("%.2f %%", *summary.CO2ViolationPct)
+		}
+		fmt.Fprintf(table, "  %s\t%.2f %%\t%.2f %%\t%s\t%.0f kWh\n", [...]string{"old", "new"}[i], summary.CommunicationRatePct, summary.TempViolationPct, co2, summary.EnergyKWH())
+	}
+	verdict := "The old model is kept: the new one is no better."
+	if comparison.KeptNew {
+		verdict = "The new model is kept."
+	}
+	fmt.Fprintf(table, "\n%s\n", verdict)
+	return table.Flush()
 }

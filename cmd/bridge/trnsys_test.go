@@ -82,10 +82,13 @@ func (p *process) awaitPause() {
 	}
 }
 
+// timelessModel decides without the clock, so that simulations that start on other dates agree to the last digit.
+const timelessModel = "controller.model=builtin:fresno-july"
+
 // referenceRun is the record of bridge run over one day.
 func referenceRun(t testing.TB, args ...string) (folder, trace string) {
 	folder = filepath.Join(t.TempDir(), "reference")
-	runBridge(t, "", append([]string{"run", "--reproducible", "--set", "run.days=1", "--set", "run.warmup_days=0", "--out", folder}, args...)...)
+	runBridge(t, "", append([]string{"run", "--reproducible", "--set", timelessModel, "--set", "run.days=1", "--set", "run.warmup_days=0", "--out", folder}, args...)...)
 	return folder, filepath.Join(folder, "trace.csv")
 }
 
@@ -107,6 +110,7 @@ outputs = ["sent", "bedroom.flow", "dining.flow", "office.flow", "living.flow"]`
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			d := newDeck(t)
+			d.configure("options = --reproducible --set " + timelessModel)
 			if c.units != "" {
 				writeText(t, "[simulator]\n"+c.units, d.folder, "scenario.toml")
 			}
@@ -128,7 +132,7 @@ func TestScriptRenamedAndWithoutCO2(t *testing.T) {
 	t.Parallel()
 	reference, trace := referenceRun(t, "--set", "simulator.co2=false")
 	d := newDeck(t, "--no-co2")
-	d.configure("options = --reproducible --set run.warmup_days=0")
+	d.configure("options = --reproducible --set run.warmup_days=0 --set " + timelessModel)
 	if err := os.Rename(filepath.Join(d.folder, "hvac_bridge.py"), filepath.Join(d.folder, "Floor2.py")); err != nil {
 		t.Fatal(err)
 	}
@@ -142,7 +146,7 @@ func TestServeOutlivesItsSimulators(t *testing.T) {
 	t.Parallel()
 	reference, trace := referenceRun(t)
 	d := newDeck(t)
-	bridge, url := startListening(t, d.folder, "serve", "scenario.toml", "--reproducible", "--stop-on-eof", "--set", "simulator.reconnect_s=1")
+	bridge, url := startListening(t, d.folder, "serve", "scenario.toml", "--reproducible", "--stop-on-eof", "--set", timelessModel, "--set", "simulator.reconnect_s=1")
 	d.configure("url = " + url)
 	replay := func(url string, args ...string) *process { return d.host(url, append(args, "--replay", trace)...) }
 
@@ -259,7 +263,8 @@ func TestAnOfficeIsTrainedThroughTheScript(t *testing.T) {
 	t.Parallel()
 	seed := cmp.Or(os.Getenv("HVACBRIDGE_OFFICE_SEED"), "21")
 	d := newOffice(t)
-	bridge, url := startListening(t, d.folder, "train", "scenario.toml", "--out", "model.json", "--seed", seed)
+	bridge, url := startListening(t, d.folder, "train", "scenario.toml", "--out", "model.json", "--seed", seed, "--set", "training.actor.layout=per-zone",
+		"--set", "training.trigger.days=200", "--set", "training.trigger.margin_k=0.6", "--set", "trigger.max_gap_steps=144")
 	d.host(url, "--office-days", "5", "--simulations", "2", "--seed", seed+"10").finish(0)
 	d.host(url, "--office-days", "205", "--seed", seed+"20").finish(0)
 	expectPhrases(t, bridge.finish(0), "needed: 14 for the actor, then 200", "Simulation 2 has ended. Simulated days still needed: 5 for the actor", "Model: model.json")

@@ -15,7 +15,7 @@ import (
 type Circuit string
 
 const (
-	// Expanded is the fast circuit, for the per-zone actor. See [crypto.NewExpanded].
+	// Expanded is the fast circuit, for the adaptive and the per-zone actor. See [crypto.NewExpanded].
 	Expanded Circuit = "expanded"
 	// Layered is the paper's design, for any actor. See [crypto.NewLayered].
 	Layered Circuit = "layered"
@@ -29,6 +29,9 @@ func (h hello) circuit(weights controller.ActorWeights) (crypto.Circuit, error) 
 	network := actornet.Network(weights, h.Zones)
 	switch h.Circuit {
 	case Expanded:
+		if weights.Layout == controller.Adaptive {
+			return crypto.NewExpandedJoint(actornet.Parts(weights, h.Zones)...)
+		}
 		if len(weights.Output) > 1 {
 			return nil, fmt.Errorf("the %s circuit takes a per-zone actor, and this one is dense; use --set crypto.circuit=%s", Expanded, Layered)
 		}

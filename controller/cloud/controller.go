@@ -17,7 +17,6 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/crypto"
-	"github.com/hvacbridge/hvacbridge/sim"
 )
 
 // Config sets up a [Controller].
@@ -35,12 +34,10 @@ type Config struct {
 
 // Controller is a [controller.Controller] whose actor runs on ciphertext.
 type Controller struct {
-	actor         *controller.Actor // only to measure the encryption error
-	zones         []sim.Zone
-	key           crypto.Key
-	link          *link
-	fallback      controller.Controller
-	inputs, flows []float64
+	actor    *controller.Actor // for the inputs and the command, and to measure the encryption error
+	key      crypto.Key
+	link     *link
+	fallback controller.Controller
 	// During an outage, nextProbe is the earliest time to try the cloud again.
 	nextProbe time.Time
 	// fallingBack tells that the fallback gave the last reply.
@@ -59,7 +56,11 @@ func New(ctx context.Context, actor *controller.Actor, config Config) (*Controll
 	if err != nil {
 		return nil, err
 	}
-	c := &Controller{actor: actor, zones: zones, key: circuit.NewKey(config.Randomness), fallback: config.Fallback, flows: make([]float64, len(zones))}
+	// A copy, so that its replies do not overwrite those of the caller's actor.
+	if actor, err = controller.NewActor(weights, zones); err != nil {
+		return nil, err
+	}
+	c := &Controller{actor: actor, key: circuit.NewKey(config.Randomness), fallback: config.Fallback}
 	if c.link, err = newLink(config.Remote, weights, config.Randomness, h, circuit.Info(), c.key.Setup()); err != nil {
 		return nil, err
 	}
@@ -72,23 +73,22 @@ func New(ctx context.Context, actor *controller.Actor, config Config) (*Controll
 	return c, nil
 }
 
-// Control encrypts the measurement, has the cloud evaluate it and decrypts the flows.
-// Whatever the cloud answers, each flow is within its actuator's range.
+// Control encrypts the measurement, has the cloud evaluate it and decrypts the answer.
+// Whatever the cloud answers, each actuator stays within its range.
 func (c *Controller) Control(ctx context.Context, request controller.Request) (controller.Reply, error) {
-	plain, err := c.actor.Control(ctx, request)
+	inputs, err := c.actor.Inputs(request)
 	if err != nil {
 		return controller.Reply{}, err
 	}
-	c.inputs = controller.AppendInputs(c.inputs[:0], c.zones, request.Air)
-	ciphertext, err := c.key.Encrypt(c.inputs)
+	ciphertext, err := c.key.Encrypt(inputs)
 	if err != nil {
 		return controller.Reply{}, err
 	}
-	var shares []float64
+	var outputs []float64
 	answered, err := c.consult(ctx, func(ctx context.Context) error {
 		answer, err := c.link.ask(ctx, ciphertext)
 		if err == nil {
-			shares, err = c.key.Decrypt(answer)
+			outputs, err = c.key.Decrypt(answer)
 		}
 		return err
 	})
@@ -97,18 +97,17 @@ func (c *Controller) Control(ctx context.Context, request controller.Request) (c
 	}
 	traffic := c.link.traffic
 	c.link.traffic = Traffic{}
-	reply := controller.Reply{Flows: c.flows, BytesUp: traffic.Up, BytesDown: traffic.Down, SetupBytes: traffic.Setup, Fallback: !answered}
+	reply := controller.Reply{BytesUp: traffic.Up, BytesDown: traffic.Down, SetupBytes: traffic.Setup, Fallback: !answered}
 	if !answered {
 		local, err := c.fallBack(ctx, request)
 		reply.Flows, reply.Heat, reply.Cool = local.Flows, local.Heat, local.Cool
 		return reply, err
 	}
 	c.fallingBack = false
-	for i, zone := range c.zones {
-		c.flows[i] = zone.MaxFlow * min(max(shares[i], 0), 1)
-		if zone.MaxFlow > 0 {
-			reply.EncryptionError = max(reply.EncryptionError, math.Abs(c.flows[i]-plain.Flows[i])/zone.MaxFlow)
-		}
+	decided := c.actor.Decide(request, outputs)
+	reply.Flows, reply.Heat, reply.Cool = decided.Flows, decided.Heat, decided.Cool
+	for i, plain := range c.actor.Outputs(inputs) {
+		reply.EncryptionError = max(reply.EncryptionError, math.Abs(min(max(outputs[i], 0), 1)-min(max(plain, 0), 1)))
 	}
 	return reply, nil
 }

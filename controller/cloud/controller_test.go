@@ -72,7 +72,7 @@ func TestEncryptedFlowsAreTheActors(t *testing.T) {
 				for i, zone := range twin.Zones() {
 					worst = max(worst, math.Abs(got.Flows[i]-want.Flows[i])/zone.MaxFlow)
 				}
-				if worst == 0 || worst > c.tolerance || got.EncryptionError != worst {
+				if worst == 0 || worst > c.tolerance || math.Abs(got.EncryptionError-worst) > 1e-14 {
 					t.Errorf("error %g, reported as %g", worst, got.EncryptionError)
 				}
 				if got.BytesUp < 500 || got.BytesDown < 5000 || got.SetupBytes > 0 != (turn == 0) || got.Fallback {

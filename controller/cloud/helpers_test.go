@@ -108,7 +108,7 @@ func remoteController(t testing.TB, remote Remote, fallback controller.Controlle
 
 // step asks for flows and checks that they are the actor's, from the cloud.
 func step(ctx context.Context, subject *Controller, random *rand.Rand) (controller.Reply, error) {
-	reply, err := subject.Control(ctx, randomRequest(random, len(subject.zones)))
+	reply, err := subject.Control(ctx, randomRequest(random, len(subject.actor.Zones())))
 	if err == nil && (reply.Fallback || reply.BytesDown == 0 || reply.EncryptionError > 1e-3) {
 		err = fmt.Errorf("not the actor's answer: %+v", reply)
 	}

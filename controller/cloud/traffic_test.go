@@ -81,7 +81,7 @@ func TestTheCloudReceivesOnlyParametersKeysCiphertextsAndReleasedGradients(t *te
 	exact, err := grhdp.Plaintext{}.Gradient(t.Context(), initial, grhdp.GoalCritic, batch)
 	check(t, err)
 
-	if h := decodeExactly[hello](t, frames[0][1:]); *h.Training != (trainingSize{1, 8, 16, MinBatch}) {
+	if h := decodeExactly[hello](t, frames[0][1:]); *h.Training != (trainingSize{Width: 1, ActorUnits: 8, CriticUnits: 16, BatchSize: MinBatch}) {
 		t.Errorf("hello: %+v", h)
 	}
 	checkNoise(t, frames[1][1:], underAnotherKey[1][1:])

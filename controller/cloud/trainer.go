@@ -27,6 +27,8 @@ type TrainerConfig struct {
 	Randomness crypto.Randomness
 	// Remote is nil for the embedded cloud.
 	Remote *Remote
+	// Part says which network of the adaptive layout is trained. Each has a trainer of its own.
+	Part grhdp.Part
 }
 
 // Trainer is the building's side of an encrypted training: a [grhdp.Gradients] whose
@@ -57,7 +59,10 @@ func NewTrainer(ctx context.Context, config TrainerConfig) (*Trainer, error) {
 	if config.BatchSize < MinBatch {
 		return nil, fmt.Errorf("a batch of %d transitions would reveal too much of each; use %d or more", config.BatchSize, MinBatch)
 	}
-	size := trainingSize{1, config.ActorUnits, config.CriticUnits, config.BatchSize}
+	size := trainingSize{Width: 1, ActorUnits: config.ActorUnits, CriticUnits: config.CriticUnits, BatchSize: config.BatchSize}
+	if config.Layout == controller.Adaptive {
+		size.Inputs = config.Part.Inputs()
+	}
 	if config.Layout == controller.Dense {
 		size.Width = max(1, config.Zones)
 	}
@@ -171,40 +176,57 @@ func checkStep(reply []byte, expected grhdp.Networks, of grhdp.Network) (paramet
 	return got, nil
 }
 
-// Evaluate returns a controller that has the cloud run this actor under the training's
-// key, for exploration. It lasts as long as the trainer.
+// Outputs has the cloud run a network on rows of inputs under the training's key, for
+// exploration. There is a row for each time that the network serves the zones.
+func (t *Trainer) Outputs(ctx context.Context, network controller.NetworkWeights, rows [][]float64) ([]float64, error) {
+	net, err := nn.FromRows(network.Hidden, network.Output, nn.PolyTanh)
+	if err != nil {
+		return nil, err
+	}
+	var networks grhdp.Networks
+	networks.Nets[grhdp.Actor], networks.Optimisers[grhdp.Actor] = net, t.held.parameters[grhdp.Actor].Optimiser
+	var logits [][]float64
+	if err := t.with(ctx, networks, func(ctx context.Context) (err error) {
+		logits, err = t.forward(ctx, explorationPass, grhdp.Actor, rows)
+		return err
+	}); err != nil {
+		return nil, err
+	}
+	outputs := slices.Concat(logits...)[:len(rows)*net.Outputs]
+	for i, logit := range outputs {
+		outputs[i], _ = nn.Sigmoid(logit)
+	}
+	return outputs, nil
+}
+
+// Evaluate returns a controller that runs an actor of one network through
+// [Trainer.Outputs]. It lasts as long as the trainer.
 func (t *Trainer) Evaluate(_ context.Context, actor *controller.Actor) (controller.Controller, error) {
-	weights := actor.Weights()
-	net, err := nn.FromRows(weights.Hidden, weights.Output, nn.PolyTanh)
-	return explorer{t, net, actor}, err
+	networks := actor.Weights().Networks()
+	if len(networks) != 1 {
+		return nil, errors.New("a trainer evaluates one network, and this actor has two")
+	}
+	own, err := controller.NewActor(actor.Weights(), actor.Zones())
+	return explorer{t, networks[0], own}, err
 }
 
 type explorer struct {
 	trainer *Trainer
-	net     *nn.Net
+	network controller.NetworkWeights
 	actor   *controller.Actor
 }
 
 func (e explorer) Control(ctx context.Context, request controller.Request) (controller.Reply, error) {
-	t, zones := e.trainer, e.actor.Zones()
-	if err := request.Check(len(zones)); err != nil {
-		return controller.Reply{}, err
-	}
-	var networks grhdp.Networks
-	networks.Nets[grhdp.Actor], networks.Optimisers[grhdp.Actor] = e.net, t.held.parameters[grhdp.Actor].Optimiser
-	rows, before := slices.Collect(slices.Chunk(controller.AppendInputs(nil, zones, request.Air), e.net.Inputs)), t.Traffic()
-	var logits [][]float64
-	err := t.with(ctx, networks, func(ctx context.Context) (err error) {
-		logits, err = t.forward(ctx, explorationPass, grhdp.Actor, rows)
-		return err
-	})
+	inputs, err := e.actor.Inputs(request)
 	if err != nil {
 		return controller.Reply{}, err
 	}
-	reply := controller.Reply{Flows: slices.Concat(logits...)[:len(zones)], BytesUp: t.Traffic().Up - before.Up, BytesDown: t.Traffic().Down - before.Down}
-	for i, zone := range zones {
-		share, _ := nn.Sigmoid(reply.Flows[i])
-		reply.Flows[i] = zone.MaxFlow * min(max(share, 0), 1)
+	t, before := e.trainer, e.trainer.Traffic()
+	outputs, err := t.Outputs(ctx, e.network, slices.Collect(slices.Chunk(inputs, len(e.network.Hidden[0])-1)))
+	if err != nil {
+		return controller.Reply{}, err
 	}
+	reply := e.actor.Decide(request, outputs)
+	reply.BytesUp, reply.BytesDown = t.Traffic().Up-before.Up, t.Traffic().Down-before.Down
 	return reply, nil
 }

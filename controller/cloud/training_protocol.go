@@ -1,6 +1,7 @@
 package cloud
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -61,6 +62,8 @@ type trainingSize struct {
 	ActorUnits  int `json:"actor_units"`
 	CriticUnits int `json:"critic_units"`
 	BatchSize   int `json:"batch_size"`
+	// Inputs counts those of one zone, where they are not the released two.
+	Inputs int `json:"inputs,omitempty"`
 }
 
 // trainingPlan is a training's circuit, with room in its Info for the JSON messages.
@@ -71,11 +74,11 @@ type trainingPlan struct {
 }
 
 func (s trainingSize) plan(zones int) (*trainingPlan, error) {
-	const largestBatch = 1 << 16
-	if s.Width != 1 && s.Width != zones || s.BatchSize > largestBatch || s.BatchSize < 1 {
+	const largestBatch, mostInputs = 1 << 16, 16
+	if s.Width != 1 && s.Width != zones || s.BatchSize > largestBatch || s.BatchSize < 1 || s.Inputs < 0 || s.Inputs > mostInputs {
 		return nil, fmt.Errorf("no training of %d zones can have the sizes %+v", zones, s)
 	}
-	inputs := controller.InputsPerZone * s.Width
+	inputs := cmp.Or(s.Inputs, controller.InputsPerZone) * s.Width
 	plan := &trainingPlan{passes: [passCount]crypto.Pass{
 		actorPass:       {Inputs: inputs, Units: s.ActorUnits, Outputs: s.Width, Rows: 2 * s.BatchSize},
 		criticPass:      {Inputs: inputs + s.Width, Units: s.CriticUnits, Outputs: s.Width, Rows: 2 * s.BatchSize},

@@ -21,6 +21,9 @@ var triggerKinds = map[string]triggerKind{
 	"delta": fromKeys(func(keys scenarios.Trigger) trigger.Trigger {
 		return trigger.Delta{Temp: keys.DeltaK, CO2: keys.DeltaPPM, MaxGapSteps: keys.MaxGapSteps}
 	}),
+	"threshold": {build: func(s *scenarios.Scenario, _ *scenarios.Model) (trigger.Trigger, error) {
+		return trigger.NewThreshold(s.ControlZones(), s.Trigger.MaxGapSteps), nil
+	}},
 	External: {build: externalTrigger},
 }
 
@@ -46,6 +49,10 @@ func Trigger(s *scenarios.Scenario, model *scenarios.Model) (trigger.Trigger, er
 }
 
 func learnedTrigger(s *scenarios.Scenario, model *scenarios.Model) (trigger.Trigger, error) {
+	if model.AdaptiveTrigger != nil {
+		adaptive, err := trigger.NewAdaptive(*model.AdaptiveTrigger, s.ControlZones(), s.Trigger.MaxGapSteps)
+		return adaptive, fault.Input(err)
+	}
 	if model.Trigger == nil {
 		return nil, fault.Inputf("model %s has no learned trigger; train one with bridge train, or use --set trigger.kind=delta", s.Controller.Model)
 	}

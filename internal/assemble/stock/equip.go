@@ -105,3 +105,12 @@ func needOf(s *scenarios.Scenario, zone *scenarios.Zone, f fabric, design Design
 	}
 	return n
 }
+
+// DesignIn is [DesignOf] for a made-up climate, without making its year.
+func DesignIn(climate weather.Climate, run *weather.Series) (design Design) {
+	const coldSpell, heatWave = 6, 8 // K
+	swing := climate.Season + climate.Daily*(1-climate.Cloud/2)/2
+	design.Low, _, design.High = survey(run)
+	design.Coldest, design.Mean, design.Hottest = min(climate.Mean-swing-coldSpell, design.Low), climate.Mean, max(climate.Mean+swing+heatWave, design.High)
+	return design
+}

@@ -61,7 +61,7 @@ func TestBuiltInModelsMeetTheirGoals(t *testing.T) {
 			checkGoals(t, score(t, "fresno-july", fmt.Sprint("run.seed=", seed)), 0.05, 6)
 		})
 	}
-	t.Run("private", func(t *testing.T) { checkGoals(t, score(t, "private"), 0, 12.5) })
+	t.Run("private", func(t *testing.T) { checkGoals(t, score(t, "per-zone-private"), 0, 12.5) })
 	for _, name := range []string{"paper", "paper-mpc"} {
 		t.Run(name, func(t *testing.T) {
 			got := score(t, name, "crypto.circuit=none")

@@ -155,7 +155,7 @@ func (s store) train(ctx context.Context, r *run) error {
 	if _, err := scenarios.LoadModel(s.modelPath(r)); err == nil {
 		return nil
 	}
-	plant, err := assemble.TrainingPlant(r.scenario)
+	plant, err := training.Plant(r.scenario)
 	if err != nil {
 		return err
 	}

@@ -36,7 +36,7 @@ func (p *planner) identify(planned *run, base *scenarios.Scenario, train string)
 	if learns(scenario) && (train == "always" || train == "auto" && needsTraining(scenario, base)) {
 		planned.modelID = shortHash(inputs, training.Fingerprint(scenario))
 	}
-	if planned.modelID == "" || scenario.Training.KeepController {
+	if planned.modelID == "" || scenario.Training.KeepController || training.Adapts(scenario) {
 		model, err := assemble.Model(scenario)
 		if err != nil {
 			return err
@@ -68,6 +68,8 @@ func needsTraining(s, base *scenarios.Scenario) bool {
 	switch {
 	case s.Training != base.Training:
 		return true
+	case s.Controller.Model == scenarios.DefaultModel:
+		return false // It suits any building, step and controller.
 	case s.Controller.Model != base.Controller.Model && (changed.Kind == original.Kind || s.Files()[scenarios.ModelKey] != ""):
 		// The study names the model itself.
 		return false

@@ -85,6 +85,9 @@ func (p *planner) addSeries(prefix string, series Series) error {
 		return err
 	}
 	series.Scenario = cmp.Or(series.Scenario, top.Scenario, scenarios.DefaultName)
+	if p.study.FormatVersion == 1 {
+		series.Scenario = scenarios.InFormat1(series.Scenario)
+	}
 	series.Train, series.Record = cmp.Or(series.Train, top.Train, "auto"), cmp.Or(series.Record, top.Record, new(false))
 	base, err := scenarios.LoadIn(p.study.folder, series.Scenario, nil)
 	if err != nil {

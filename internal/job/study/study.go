@@ -22,7 +22,8 @@ import (
 )
 
 // FormatVersion is the newest format of study files and folders that this program reads.
-const FormatVersion = 1
+// In format 1, a built-in scenario's name means what it did before the adaptive actor.
+const FormatVersion = 2
 
 // DefaultName is the built-in study that runs when none is named.
 const DefaultName = "paper"
@@ -32,7 +33,7 @@ var builtin embed.FS
 
 // Study is a study file.
 type Study struct {
-	FormatVersion int    `toml:"format_version" default:"1" range:"1..1"`
+	FormatVersion int    `toml:"format_version" default:"2" range:"1..2"`
 	Name          string `toml:"name"`
 	Description   string `toml:"description"`
 	// The top-level Sweep is the study's one series, or what all its series start from.

@@ -156,7 +156,7 @@ func TestModelsAreTrainedOnlyWhereAKeyNeedsIt(t *testing.T) {
 		"grid.controller.model = ['builtin:recirculating', 'builtin:fresno-july']\nseeds=[]": 0,
 	} {
 		models := map[string]bool{"": true}
-		for _, r := range mustPlan(t, text).runs {
+		for _, r := range mustPlan(t, "format_version = 1\n"+text).runs {
 			models[r.modelID] = true
 		}
 		if len(models)-1 != want {

@@ -21,6 +21,7 @@ import (
 
 const (
 	checkpointFormatVersion = 1
+	checkpointEnding        = ".checkpoint"
 	checkpointInterval      = 5 * time.Second
 )
 
@@ -38,11 +39,11 @@ type checkpoint struct {
 	State       json.RawMessage  `json:"state"`
 }
 
-func (s *session) checkpointPath() string { return s.Out + ".checkpoint" }
+func (s *session) checkpointPath() string { return s.Out + checkpointEnding }
 
 func (s *session) sources() string {
 	logHash, _ := record.HashFile(s.LogFile) // Empty without a log; reading one has reported its faults.
-	return fmt.Sprintf("attached=%t encrypted=%t log=%s", s.Attached, s.Provider != nil, logHash)
+	return fmt.Sprintf("attached=%t encrypted=%t log=%s", s.Attached, s.encrypted(), logHash)
 }
 
 func (s *session) saveCheckpoint() error {
@@ -83,19 +84,41 @@ func (s *session) suspend(ctx context.Context, cause error) error {
 	return fmt.Errorf("%w\n%s. The same command goes on from %s", cause, s.stillNeeded(), s.checkpointPath())
 }
 
+// checkOut makes the model file's folder.
+func (s *session) checkOut() error {
+	if info, err := os.Stat(s.Out); err == nil && !info.Mode().IsRegular() {
+		return fault.Inputf("--out %s is not a file; name one, such as model.json", s.Out)
+	}
+	return fault.Input(os.MkdirAll(filepath.Dir(s.Out), 0o777))
+}
+
+// AsBegun returns the scenario as format 1 reads it, if out has the checkpoint of such a
+// training, so that the command that began it goes on with it. Otherwise it returns s.
+func AsBegun(s *scenarios.Scenario, out string) *scenarios.Scenario {
+	var saved checkpoint
+	if data, err := os.ReadFile(out + checkpointEnding); err != nil || json.Unmarshal(data, &saved) != nil {
+		return s
+	}
+	begun, err := scenarios.Parse("its scenario", saved.Scenario)
+	if err != nil || begun.FormatVersion != 1 {
+		return s
+	}
+	if older, err := s.AsFormat1(); err == nil && Fingerprint(older) == Fingerprint(begun) {
+		return older
+	}
+	return s
+}
+
 // resume takes up the checkpoint, or else proves that one can be written.
 func (s *session) resume(ctx context.Context) error {
 	if s.Out == "" {
 		return nil
 	}
-	if info, err := os.Stat(s.Out); err == nil && !info.Mode().IsRegular() {
-		return fault.Inputf("--out %s is not a file; name one, such as model.json", s.Out)
+	if err := s.checkOut(); err != nil {
+		return err
 	}
 	data, err := os.ReadFile(s.checkpointPath())
 	if errors.Is(err, fs.ErrNotExist) {
-		if err := os.MkdirAll(filepath.Dir(s.Out), 0o777); err != nil {
-			return fault.Input(err)
-		}
 		// One that holds nothing would only stand in the way of corrected settings.
 		return fault.Input(errors.Join(s.saveCheckpoint(), s.removeCheckpoint()))
 	} else if err != nil {
@@ -151,7 +174,7 @@ func Fingerprint(s *scenarios.Scenario) string {
 	} else {
 		relevant.Trigger, relevant.Training.Trigger = scenarios.Trigger{}, scenarios.TriggerTraining{}
 	}
-	if !s.Training.KeepController {
+	if !s.Training.KeepController && !Adapts(s) {
 		relevant.Controller.Model = ""
 	}
 	text, _ := relevant.TOML() // A checked scenario always encodes.

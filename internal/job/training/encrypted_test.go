@@ -32,6 +32,7 @@ func TestEncryptedTrainingResumesUnderANewKey(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "model.json")
 	train := func(steps int) (left int, err error) {
 		scenario, err := scenarios.Parse("test", `
+			format_version = 1
 			trigger.kind = "delta"
 			zones = [{name = "room"}]
 			training.actor = {days = 2, hold_s = 1200}
@@ -39,12 +40,12 @@ func TestEncryptedTrainingResumesUnderANewKey(t *testing.T) {
 		if err != nil {
 			return 0, err
 		}
-		trainer, trainerErr := assemble.Trainer(t.Context(), scenario, assemble.Options{})
+		trainers, trainerErr := assemble.Trainers(t.Context(), scenario, nil, assemble.Options{})
 		plant, plantErr := assemble.TrainingPlant(scenario)
 		if err := errors.Join(trainerErr, plantErr); err != nil {
 			return 0, err
 		}
-		provider := &fadingCloud{trainer, steps}
+		provider := &fadingCloud{trainers[0], steps}
 		_, err = Train(t.Context(), Job{Scenario: scenario, Plant: plant, Provider: provider, Out: out})
 		return provider.stepsLeft, err
 	}

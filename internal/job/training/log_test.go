@@ -37,7 +37,7 @@ func (d dithered) Control(ctx context.Context, request controller.Request) (cont
 // weekUnderPI returns the trace of a synthetic week.
 func weekUnderPI(t *testing.T, noise float64, holdSteps int) string {
 	t.Helper()
-	job, folder := houseJob(t, "fresno-july", "run.days=6", "weather.source=synthetic", "run.seed=7"), t.TempDir()
+	job, folder := houseJob(t, "per-zone", "run.days=6", "weather.source=synthetic", "run.seed=7"), t.TempDir()
 	plant, _, _ := assemble.Plant(job.Scenario)
 	writer, err := record.Create(folder, job.Scenario, nil, record.Manifest{})
 	if err != nil {
@@ -53,7 +53,7 @@ func weekUnderPI(t *testing.T, noise float64, holdSteps int) string {
 func TestActorLearnsFromALog(t *testing.T) {
 	t.Parallel()
 	for _, holdSteps := range []int{1, 12} {
-		job := houseJob(t, "fresno-july", "trigger.kind=always")
+		job := houseJob(t, "per-zone", "trigger.kind=always")
 		job.Plant, job.LogFile = nil, weekUnderPI(t, 0.05, holdSteps)
 		if got := trainAndScore(t, job); got.TempViolationPct > 0 || *got.CO2ViolationPct > 0.5 {
 			t.Errorf("holds of %d: violations %.3f%% and %.3f%%", holdSteps, got.TempViolationPct, *got.CO2ViolationPct)
@@ -62,7 +62,7 @@ func TestActorLearnsFromALog(t *testing.T) {
 }
 
 func TestALogOfPureFeedbackIsRefused(t *testing.T) {
-	job := houseJob(t, "fresno-july")
+	job := houseJob(t, "per-zone")
 	job.LogFile = weekUnderPI(t, 0, 1)
 	if _, err := Train(t.Context(), job); !fault.IsInput(err) || !strings.Contains(err.Error(), "too little variation") {
 		t.Errorf("got %v", err)

@@ -1,14 +1,18 @@
 package training
 
 import (
+	"context"
 	"fmt"
 	"log/slog"
 	"strings"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
 )
 
 // RequireActor refuses a scenario whose training has no actor to learn from a log or on ciphertext.
@@ -19,19 +23,29 @@ func RequireActor(scenario *scenarios.Scenario) error {
 	return nil
 }
 
+// Adapts reports whether the scenario's training fits an adaptive actor to its building.
+func Adapts(s *scenarios.Scenario) bool {
+	return RequireActor(s) == nil && s.Training.Actor.Layout == string(controller.Adaptive)
+}
+
 // newSession lines up the stages that the scenario's controller and trigger need.
 func newSession(job Job) (*session, error) {
 	scenario := job.Scenario
 	s := &session{Job: job, model: &scenarios.Model{}, lastSaved: time.Now(), begun: job.LogFile != ""}
-	if err := RequireActor(scenario); err != nil && (job.LogFile != "" || job.Provider != nil) {
+	if err := RequireActor(scenario); err != nil && (job.LogFile != "" || job.encrypted()) {
 		return nil, err
 	}
 	if err := s.planController(); err != nil {
 		return nil, err
 	}
-	s.model.FormatVersion, s.model.Trigger = scenarios.ModelFormatVersion, nil
-	s.model.Scenario, s.model.Seed, s.model.StepS = scenario.Name, scenario.Run.Seed, scenario.Run.StepS
-
+	s.model.FormatVersion, s.model.Scenario, s.model.Seed = 1, scenario.Name, scenario.Run.Seed
+	if s.model.Adaptive() {
+		s.model.FormatVersion = scenarios.ModelFormatVersion
+	}
+	if Adapts(scenario) {
+		return s, nil // It keeps the trigger that it starts with, and suits any step.
+	}
+	s.model.Trigger, s.model.AdaptiveTrigger, s.model.StepS = nil, nil, scenario.Run.StepS
 	if assemble.LearnedTrigger(scenario) {
 		stage, err := newTriggerStage(scenario)
 		if err != nil {
@@ -60,6 +74,12 @@ func (s *session) planController() (err error) {
 		return err
 	case kind == "mpc":
 		first = newIdentifyStage(s.Scenario)
+	case Adapts(s.Scenario):
+		adaptive, err := newAdaptiveStage(s.Job)
+		if err != nil {
+			return err
+		}
+		first, s.model = adaptive, new(*adaptive.start)
 	case kind == "grhdp":
 		first, err = newActorStage(s.Job)
 	default:
@@ -83,4 +103,37 @@ func (s *session) stillNeeded() string {
 		needs = append(needs, fmt.Sprintf("%d for the %s", (stage.stepsLeft()+perDay-1)/perDay, stage.name()))
 	}
 	return "Simulated days still needed: " + strings.Join(needs, ", then ")
+}
+
+// Plant builds the plant that the scenario trains on. The caller ends it with assemble.Close.
+func Plant(s *scenarios.Scenario) (sim.Plant, error) {
+	if Adapts(s) {
+		s = forContest(s)
+	}
+	return assemble.TrainingPlant(s)
+}
+
+// Encrypt has the scenario's cloud train the job's actor. The caller closes the trainers.
+func (job *Job) Encrypt(ctx context.Context, options assemble.Options) (trainers []*cloud.Trainer, err error) {
+	s := job.Scenario
+	if err := RequireActor(s); err != nil {
+		return nil, err
+	}
+	var start *scenarios.Model
+	if Adapts(s) {
+		if start, err = startingModel(s); err != nil {
+			return nil, err
+		}
+	}
+	if trainers, err = assemble.Trainers(ctx, s, start, options); err != nil {
+		return nil, err
+	}
+	if start == nil {
+		job.Provider = trainers[0]
+		return trainers, nil
+	}
+	for _, trainer := range trainers {
+		job.Parts = append(job.Parts, trainer)
+	}
+	return trainers, nil
 }

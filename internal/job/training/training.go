@@ -26,10 +26,16 @@ type Job struct {
 	// Attached tells that the plant is a simulator with a clock of its own. It is
 	// controlled to the end of its last simulation, and one that fails is waited for again.
 	Attached bool
+	// Foreign tells that the plant is the caller's, so the scenario cannot make it again.
+	Foreign bool
 	// LogFile, if not empty, names the trace that the actor learns from in place of exploring.
 	LogFile string
 	// Provider trains the actor. Nil does it here, on plaintext.
 	Provider Provider
+	// Parts is Provider for the adaptive actor, with one for each of its networks.
+	Parts []PartProvider
+	// Compared, if not nil, is told how an adaptive actor did before and after.
+	Compared func(Comparison)
 	// Out is the model file. The checkpoint lies beside it. If it is empty, nothing is saved.
 	Out string
 	// Ready, if not nil, is called once all settings have proved good.
@@ -37,6 +43,8 @@ type Job struct {
 	// Progress receives the progress display; nil shows none.
 	Progress io.Writer
 }
+
+func (job Job) encrypted() bool { return job.Provider != nil || job.Parts != nil }
 
 // stage is one part of a training. It controls the plant while it learns.
 type stage interface {
@@ -78,6 +86,9 @@ var errTrained = errors.New("training is finished")
 // Train learns what the scenario's controller and trigger need. It resumes from
 // the job's checkpoint if there is one, and leaves one if it cannot finish.
 func Train(ctx context.Context, job Job) (*scenarios.Model, error) {
+	if job.Scenario.Training.Stock.Rounds > 0 {
+		return trainOnStock(ctx, job)
+	}
 	s, err := newSession(job)
 	if err != nil {
 		return nil, err
@@ -107,7 +118,10 @@ func (s *session) finished() bool { return s.current == len(s.stages) }
 func (s *session) simulate(ctx context.Context) error {
 	plant := &watchedPlant{Plant: s.Plant}
 	stepsBefore := s.stepsLeft()
-	err := assemble.LoopOf(s.Scenario, s, s).Run(ctx, plant, func(step *bridge.Step) error { return s.observe(ctx, step) })
+	loop := assemble.LoopOf(s.Scenario, s, s)
+	// The older layouts train for thousands of days, and use no estimates.
+	loop.SkipEstimates = !s.model.Adaptive() && s.Scenario.Trigger.Kind != "threshold"
+	err := loop.Run(ctx, plant, func(step *bridge.Step) error { return s.observe(ctx, step) })
 	switch {
 	case errors.Is(err, errTrained):
 		return nil

@@ -49,7 +49,7 @@ func trainAndScore(t *testing.T, job Job) metrics.Summary {
 
 func TestTrainingFromScratchMeetsTheGoals(t *testing.T) {
 	t.Parallel()
-	got := trainAndScore(t, houseJob(t, "fresno-july", "run.seed=2"))
+	got := trainAndScore(t, houseJob(t, "per-zone", "run.seed=2"))
 	if got.TempViolationPct > 0 || *got.CO2ViolationPct > 0.5 || got.CommunicationRatePct > 6 {
 		t.Errorf("violations %.3f%% and %.3f%%, rate %.2f%%", got.TempViolationPct, *got.CO2ViolationPct, got.CommunicationRatePct)
 	}
@@ -85,7 +85,7 @@ func TestAStoppedTrainingResumesWhereItWas(t *testing.T) {
 	for _, stopAt := range []int{500, 5000} {
 		out := filepath.Join(t.TempDir(), "model.json")
 		attempt := func(stopAt int, assignments ...string) (int, error) {
-			job := houseJob(t, "fresno-july", append(assignments, brief...)...)
+			job := houseJob(t, "per-zone", append(assignments, brief...)...)
 			plant := &breaking{Plant: job.Plant, failAt: func(step int) bool { return step == stopAt }}
 			job.Plant, job.Out = plant, out
 			_, err := Train(t.Context(), job)
@@ -110,7 +110,7 @@ func TestAStoppedTrainingResumesWhereItWas(t *testing.T) {
 }
 
 func TestATrainingThatNeverBeganLeavesNothing(t *testing.T) {
-	job, folder := houseJob(t, "fresno-july", brief...), t.TempDir()
+	job, folder := houseJob(t, "per-zone", brief...), t.TempDir()
 	job.Plant, job.Out = &breaking{Plant: job.Plant, failAt: func(int) bool { return true }}, filepath.Join(folder, "model.json")
 	_, err := Train(t.Context(), job)
 	if left, _ := os.ReadDir(folder); !errors.Is(err, errBroken) || len(left) > 0 {
@@ -119,7 +119,7 @@ func TestATrainingThatNeverBeganLeavesNothing(t *testing.T) {
 }
 
 func TestAnAttachedSimulatorMayFailAndIsControlledToItsEnd(t *testing.T) {
-	job := houseJob(t, "fresno-july", brief...)
+	job := houseJob(t, "per-zone", brief...)
 	plant := &breaking{Plant: job.Plant, failAt: func(step int) bool { return step == 400 }}
 	job.Plant, job.Attached = plant, true
 	if model, err := Train(t.Context(), job); err != nil || model.Trigger == nil || plant.steps != 400+2*31*288 {
@@ -130,7 +130,7 @@ func TestAnAttachedSimulatorMayFailAndIsControlledToItsEnd(t *testing.T) {
 func TestTheSeedSetsEverything(t *testing.T) {
 	var models []*scenarios.Model
 	for _, seed := range []int{4, 4, 5} {
-		model, err := Train(t.Context(), houseJob(t, "fresno-july", append([]string{fmt.Sprint("run.seed=", seed)}, brief...)...))
+		model, err := Train(t.Context(), houseJob(t, "per-zone", append([]string{fmt.Sprint("run.seed=", seed)}, brief...)...))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -143,7 +143,7 @@ func TestTheSeedSetsEverything(t *testing.T) {
 
 func BenchmarkTrain(b *testing.B) {
 	for b.Loop() {
-		if _, err := Train(b.Context(), houseJob(b, "fresno-july")); err != nil {
+		if _, err := Train(b.Context(), houseJob(b, "per-zone")); err != nil {
 			b.Fatal(err)
 		}
 	}

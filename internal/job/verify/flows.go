@@ -3,6 +3,7 @@ package verify
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
@@ -33,11 +34,11 @@ func (c *flowChecker) within() string {
 	if c.bound == 0 {
 		return "exactly"
 	}
-	return fmt.Sprintf("within %.2g of the largest flow before rounding", c.bound)
+	return fmt.Sprintf("within %.2g of an output's range before rounding", c.bound)
 }
 
-// expect returns the command, and the share of each actuator's limit by which it may be off.
-func (c *flowChecker) expect(ctx context.Context, request controller.Request, fellBack bool) (sim.Command, float64, error) {
+// expect returns the least and the most that each actuator may have been asked for.
+func (c *flowChecker) expect(ctx context.Context, request controller.Request, zones []sim.Zone, fellBack bool) (least, most sim.Command, err error) {
 	source, bound := c.plain, c.bound
 	if fellBack {
 		if source, bound = c.fallback, 0; !c.fallingBack {
@@ -46,7 +47,45 @@ func (c *flowChecker) expect(ctx context.Context, request controller.Request, fe
 	}
 	c.fallingBack = fellBack
 	reply, err := source.Control(ctx, request)
-	return reply.Command(), bound, err
+	if err != nil {
+		return least, most, err
+	}
+	least, most = sim.NewCommand(len(zones)), sim.NewCommand(len(zones))
+	include := func(reply controller.Reply, first bool, share float64) {
+		const otherProcessor = 1e-12
+		for i, zone := range zones {
+			for _, actuator := range sim.Actuators {
+				amount, slack := reply.Command().At(actuator, i), (share+otherProcessor)*zone.Limit(actuator)
+				low, high := &least.Of(actuator)[i], &most.Of(actuator)[i]
+				if first {
+					*low, *high = amount, amount
+				}
+				*low, *high = min(*low, amount-slack), max(*high, amount+slack)
+			}
+		}
+	}
+	staged, isStaged := source.(stagedController)
+	if !isStaged {
+		include(reply, true, bound)
+		return least, most, nil
+	}
+	// The error lies in the outputs, and the building's rule can magnify it.
+	include(reply, true, 0)
+	outputs := slices.Clone(staged.LastOutputs())
+	for _, signs := range [][2]float64{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
+		moved := slices.Clone(outputs)
+		for i := range moved {
+			moved[i] += signs[i%2] * bound
+		}
+		include(staged.Decide(request, moved), false, 0)
+	}
+	return least, most, nil
+}
+
+// stagedController is one whose cloud gives outputs, which the building turns into a command.
+type stagedController interface {
+	LastOutputs() []float64
+	Decide(request controller.Request, outputs []float64) controller.Reply
 }
 
 // Control implements [controller.Controller].
@@ -82,17 +121,16 @@ func (p *replay) Control(ctx context.Context, request controller.Request) (reply
 }
 
 func (p *replay) checkAnswer(ctx context.Context, request controller.Request) error {
-	expected, bound, err := p.flows.expect(ctx, request, p.row.Reply.Fallback)
+	least, most, err := p.flows.expect(ctx, request, p.loop.Zones, p.row.Reply.Fallback)
 	if err != nil {
 		return err
 	}
 	for i, zone := range p.loop.Zones {
 		for _, actuator := range sim.Actuators {
-			const otherProcessor = 1e-12
-			want, slack := expected.At(actuator, i), (bound+otherProcessor)*zone.Limit(actuator)
-			lowest, highest := zone.Deliver(actuator, want-slack, p.loop.FlowResolution), zone.Deliver(actuator, want+slack, p.loop.FlowResolution)
+			low, high := least.At(actuator, i), most.At(actuator, i)
+			lowest, highest := zone.Deliver(actuator, low, p.loop.FlowResolution), zone.Deliver(actuator, high, p.loop.FlowResolution)
 			if got := p.row.Command().At(actuator, i); !p.row.Faulty[i] && !(got >= lowest && got <= highest) {
-				return p.differs(checkFlows, "%s%s is %v, and the controller gives %.6g", zone.Name, signal.OfActuator(actuator).Row().Column, got, want)
+				return p.differs(checkFlows, "%s%s is %v, and the controller gives %.6g", zone.Name, signal.OfActuator(actuator).Row().Column, got, (low+high)/2)
 			}
 		}
 	}

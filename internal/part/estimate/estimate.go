@@ -25,6 +25,8 @@ type Zone struct {
 	profile  profile
 	// last is the time of the last plausible reading, and zero before the first.
 	last time.Time
+	// age is how much of the past the usual effect covers, in s.
+	age float64
 	// broken tells that a reading has been missed since.
 	broken bool
 	// recoverBy is when the narrower band that is being aimed at applies.
@@ -63,8 +65,14 @@ func (z *Zone) Update(now time.Time, reading sim.Air, amounts shares, outlook si
 		// A new gain changes how the settling temperature is made up, and not where it is.
 		z.load.free += before - z.response.effect()
 		if z.zone.MaxFlow > 0 && !z.zone.NoCO2 {
-			z.air.advance(dt, reading.CO2, held[sim.Fan])
+			z.air.advance(dt, reading.CO2, held[sim.Fan], z.response.likelyAirChanges(z.zone.MaxFlow))
 		}
+		spent := 0.0
+		for actuator, share := range held {
+			spent += share * math.Abs(z.response.gains[actuator])
+		}
+		z.age = min(z.age+dt, 3*86400)
+		z.estimate.UsualEffect += min(dt/z.age, 1) * (spent - z.estimate.UsualEffect)
 		z.profile.add(now, z.load.free+z.response.effect(), z.response.delivered(), z.air.source)
 	}
 	z.last, z.broken = now, false
@@ -84,6 +92,7 @@ func (z *Zone) publish(reading sim.Air) {
 	e.Effect = r.effect()
 	e.EmitterEffect = e.Effect - r.gains[sim.Fan]*r.held[sim.Fan]
 	e.FreeTemp, e.Surprise = z.load.free, math.Sqrt(z.load.surprise)
+	e.Swing = math.Sqrt(z.load.swing)
 	e.AirChanges, e.Source = z.air.changes, z.air.source
 	e.Soon, e.Later, e.SourceAhead = z.profile.soon.free(r.gains), z.profile.later.free(r.gains), z.profile.sourceAhead
 }

@@ -43,6 +43,10 @@ type load struct {
 	temp, free float64
 	// surprise is the mean square miss of the forecast.
 	surprise float64
+	// wandering is the variance that the load gains in an hour, and sign that of the last miss.
+	wandering, sign float64
+	// lead is how far free is ahead of its recent mean, and swing the mean square of that over age s.
+	lead, swing, age float64
 	tracker  tracker
 	jitter   jitter
 	// known tells that free has been set.
@@ -53,6 +57,7 @@ type load struct {
 
 func (l *load) restart(temp float64) {
 	if !l.known {
+		l.wandering = leastWander * mostWander
 		l.free, l.jitter.variance, l.surprise, l.known = temp, 0.05*0.05, 0.01, true
 	}
 	l.temp, l.jitter.last, l.jitter.change = temp, temp, 0
@@ -65,7 +70,15 @@ func (l *load) advance(dt, reading, effect, timeConstant float64) {
 	}
 	forecast := l.left*l.temp + (1-l.left)*(l.free+effect)
 	miss := reading - forecast
-	toTemp, toFree := l.tracker.correct(l.left, 1-l.left, wander*wander*dt/3600, jumpSize*dt/300, l.jitter.next(dt, reading, 0.02), miss)
+	toTemp, toFree := l.tracker.correct(l.left, 1-l.left, l.wandering*dt/3600, jumpSize*dt/300, l.jitter.next(dt, reading, 0.02), miss)
 	l.temp, l.free = forecast+toTemp, l.free+toFree
+	// Misses that keep their sign show a load that moves faster than was thought, and the reverse.
+	sign := math.Copysign(1, miss)
+	l.wandering = clamp(l.wandering*(1+dt/(wanderHours*3600)*(sign*l.sign-wanderBias)), leastWander*leastWander, mostWander*mostWander)
+	l.sign = sign
+	const recent, usual = 2 * 3600, 4 * 86400
+	l.age = min(l.age+dt, usual)
+	l.lead += toFree - l.lead*min(dt/recent, 1)
+	l.swing += min(dt/l.age, 1) * (min(l.lead*l.lead, 25) - l.swing)
 	l.surprise += min(dt/86400, 1) * (miss*miss - l.surprise)
 }

@@ -234,3 +234,13 @@ func (r *response) solveFit(f *fit, noise float64) (gains shares, perWatt, score
 	}
 	return gains, perWatt, 2*dot(gains, f.moments) - dot(gains, times(gains))
 }
+
+// likelyAirChanges is a second opinion on the fan, or 0. A room's surfaces take heat from
+// its air about as fast as 14 air changes an hour would, so the fan's gain tells its size.
+func (r *response) likelyAirChanges(maxFlow float64) float64 {
+	const surfaces = 14
+	if r.powers[sim.Fan] == 0 {
+		return 0
+	}
+	return surfaces * r.gains[sim.Fan] * maxFlow * sim.AirSpecificHeat / r.powers[sim.Fan]
+}

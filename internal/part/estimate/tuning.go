@@ -25,13 +25,17 @@ const (
 	lagPenalty = 1.0
 
 	// How far the load wanders in an hour, in K, and the source of CO2, in ppm/h.
-	wander       = 0.6
+	leastWander = 0.2
+	mostWander = 1.2
+	wanderHours = 8.0
+	wanderBias = 0.25
+	ventTrust = 0.6
 	sourceWander = 120.0
 	// A squared miss of jumpAt times its usual size is a jump, of at most jumpSize K in five minutes.
 	jumpAt   = 7.0
 	jumpSize = 1.5
 	// profileRate is a new day's weight in the daily profile.
-	profileRate = 0.3
+	profileRate = 0.2
 
 	// A narrower band is aimed at leadBase s before it applies, plus leadLag times the
 	// emitter's lag, plus leadShort s for each K that the actuators fall short of it.

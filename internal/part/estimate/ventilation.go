@@ -18,13 +18,13 @@ type ventilation struct {
 	// vented is the integral of share × level, and extra that of the share above its usual one.
 	vented, extra, usual                float64
 	whiteLevel, whiteVented, whiteExtra whitener
-	information, residual               float64
+	fitted, information, residual, hours, pull               float64
 
 	dt, pole, usualLeft float64
 }
 
 func newVentilation(scale float64) ventilation {
-	return ventilation{changes: 6 * scale, jitter: jitter{variance: 100}, residual: 400}
+	return ventilation{changes: 6 * scale, fitted: 6 * scale, jitter: jitter{variance: 100}, residual: 400}
 }
 
 func (v *ventilation) restart(co2 float64) {
@@ -34,7 +34,7 @@ func (v *ventilation) restart(co2 float64) {
 	v.tracker = tracker{level: v.jitter.variance, drive: 500 * 500}
 }
 
-func (v *ventilation) advance(dt, co2, share float64) {
+func (v *ventilation) advance(dt, co2, share, likely float64) {
 	if dt != v.dt {
 		v.dt, v.pole, v.usualLeft = dt, math.Exp(-dt/ventPole), math.Exp(-dt/(ventUsual+dt))
 	}
@@ -57,22 +57,27 @@ func (v *ventilation) advance(dt, co2, share float64) {
 	v.vented += share * level * hours
 	v.usual = flush(share + v.usualLeft*(v.usual-share))
 	v.extra += (share - v.usual) * level * hours
-	moved := v.learn(dt, v.whiteExtra.next(v.extra, 1, v.pole), v.whiteVented.next(v.vented, 1, v.pole), -v.whiteLevel.next(reading, 1, v.pole))
-	v.source += moved * share * level // The level's present slope stays as it is.
+	v.learn(dt, v.whiteExtra.next(v.extra, 1, v.pole), v.whiteVented.next(v.vented, 1, v.pole), -v.whiteLevel.next(reading, 1, v.pole))
+	was := v.changes
+	if v.changes = v.fitted; likely > 0 && v.information > 0 {
+		if v.hours += hours; v.hours >= 1 || v.pull == 0 {
+			v.hours, v.pull = 0, math.Pow(likely/v.fitted, 1-ventTrust)
+		}
+		v.changes *= v.pull
+	}
+	v.source += (v.changes - was) * share * level // The level's present slope stays as it is.
 }
 
-// learn regresses the fall of the level on what was vented, and returns by how much changes
-// moved. Only what a change of flow vented counts as evidence, since the rest follows the people.
-func (v *ventilation) learn(dt, evidence, vented, fall float64) float64 {
-	miss := fall - v.changes*vented
+// learn regresses the fall of the level on what was vented. Only what a change of flow
+// vented counts as evidence, since the rest follows the people.
+func (v *ventilation) learn(dt, evidence, vented, fall float64) {
+	miss := fall - v.fitted*vented
 	v.residual += min(dt/86400, 1) * (min(miss*miss, 25*v.residual) - v.residual + 0.01)
-	news := evidence * vented
+	news, before := evidence*vented, v.fitted
 	if news <= 0 {
-		return 0
+		return
 	}
-	v.information = v.information*(1-min(news*v.changes*v.changes/(ventMemory*v.residual), 0.1)) + news
-	before := v.changes
-	v.changes += evidence * miss / (v.information + overcount*v.residual/(before*before))
-	v.changes = clamp(clamp(v.changes, before/1.3, before*2), 0.1, 300)
-	return v.changes - before
+	v.information = v.information*(1-min(news*before*before/(ventMemory*v.residual), 0.1)) + news
+	v.fitted += evidence * miss / (v.information + overcount*v.residual/(before*before))
+	v.fitted = clamp(clamp(v.fitted, before/1.3, before*2), 0.1, 300)
 }

@@ -1,0 +1,189 @@
+package training
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/controller/grhdp"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/trigger"
+)
+
+// PartProvider does the work that touches the measurements, for one network of the adaptive actor.
+type PartProvider interface {
+	grhdp.Gradients
+	// Outputs evaluates the network on each row of inputs, during exploration.
+	Outputs(ctx context.Context, network controller.NetworkWeights, rows [][]float64) ([]float64, error)
+	// MinReplay counts the transitions that it needs before its first gradient.
+	MinReplay() int
+}
+
+// adaptiveStage fits the adaptive actor to one building. It explores around the actor that
+// it starts from, learns, and then lets a contest decide which of the two to keep.
+type adaptiveStage struct {
+	trigger.Trigger
+	job     Job
+	zones   []sim.Zone
+	start   *scenarios.Model
+	actor   *controller.Actor
+	holds   *grhdp.Holds
+	contest *contest
+	saved   struct {
+		Learner *grhdp.AdaptiveLearner `json:"learner"`
+		Steps   int                    `json:"steps"`
+		Random  *rng.Rand              `json:"random"`
+	}
+}
+
+// startingModel returns the scenario's model if its actor is adaptive, and else the built-in one.
+func startingModel(s *scenarios.Scenario) (*scenarios.Model, error) {
+	model, err := scenarios.LoadModel(s.Controller.Model)
+	if err != nil || model.Adaptive() {
+		return model, err
+	}
+	return scenarios.LoadModel(scenarios.DefaultModel)
+}
+
+func newAdaptiveStage(job Job) (_ *adaptiveStage, err error) {
+	s := job.Scenario
+	a := &adaptiveStage{job: job, zones: s.ControlZones()}
+	a.holds, a.saved.Random = grhdp.NewHolds(a.zones, s.Training.Actor.EnergyWeight), rng.New(s.Run.Seed, "explore")
+	if a.start, err = startingModel(s); err != nil {
+		return nil, err
+	}
+	if a.actor, err = assemble.Actor(s, a.start); err != nil {
+		return nil, err
+	}
+	if a.Trigger, err = assemble.Trigger(s, a.start); err != nil {
+		return nil, err
+	}
+	if a.saved.Learner, err = grhdp.NewAdaptiveLearner(actorConfig(s), a.start.Actor, a.start.Critics); err != nil {
+		return nil, err
+	}
+	if job.LogFile != "" {
+		a.saved.Steps = a.exploreSteps()
+		err = adaptFromLog(a.saved.Learner, job.LogFile, s)
+	}
+	return a, err
+}
+
+func (a *adaptiveStage) exploreSteps() int {
+	return a.job.Scenario.Training.Actor.Days * a.job.Scenario.Run.StepsPerDay()
+}
+
+func (a *adaptiveStage) Control(ctx context.Context, request controller.Request) (controller.Reply, error) {
+	if a.contest != nil {
+		return a.contest.onTurn().Control(ctx, request)
+	}
+	inputs, err := a.actor.Inputs(request)
+	if err != nil {
+		return controller.Reply{}, err
+	}
+	outputs, err := a.outputs(ctx, inputs)
+	if err != nil {
+		return controller.Reply{}, err
+	}
+	return a.actor.Decide(request, grhdp.Jitter(outputs, a.job.Scenario.Training.Actor.NoiseFraction, a.saved.Random.Rand)), nil
+}
+
+func (a *adaptiveStage) outputs(ctx context.Context, inputs []float64) ([]float64, error) {
+	if a.job.Parts == nil {
+		return a.actor.Outputs(inputs), nil
+	}
+	outputs, first := make([]float64, len(a.job.Parts)*len(a.zones)), 0
+	for part, network := range a.start.Actor.Networks() {
+		var rows [][]float64
+		width := grhdp.Part(part).Inputs()
+		for zoneInputs := range slices.Chunk(inputs, len(inputs)/len(a.zones)) {
+			rows = append(rows, zoneInputs[first:first+width])
+		}
+		answers, err := a.job.Parts[part].Outputs(ctx, network, rows)
+		if err != nil {
+			return nil, err
+		}
+		for zone, answer := range answers {
+			outputs[zone*len(a.job.Parts)+part] = answer
+		}
+		first += width
+	}
+	return outputs, nil
+}
+
+func (a *adaptiveStage) observe(_ context.Context, step *bridge.Step) error {
+	switch {
+	case slices.Contains(step.Faulty, true):
+		a.holds.Interrupt()
+	case a.contest != nil:
+		a.contest.observe(step)
+	default:
+		a.saved.Steps++
+		a.holds.Observe(step.Start.Time, step.Estimates, step.Command(), step.Sent)
+		a.saved.Learner.Add(a.holds.Take(), mostTransitions)
+	}
+	return nil
+}
+
+const mostTransitions = 200_000
+
+func (a *adaptiveStage) catchUp(ctx context.Context, report func()) (err error) {
+	if a.saved.Steps < a.exploreSteps() || a.contest != nil {
+		return nil
+	}
+	learner := a.saved.Learner
+	for part := grhdp.Part(0); learner.Updates() < a.job.Scenario.Training.Actor.Updates; part = (part + 1) % grhdp.PartCount {
+		var source grhdp.Gradients = grhdp.Plaintext{}
+		least := 1
+		if a.job.Parts != nil {
+			source, least = a.job.Parts[part], a.job.Parts[part].MinReplay()
+		}
+		if part == grhdp.Thermal && learner.Transitions(part) < least {
+			return errors.New("there is too little to learn from: too few commands were held with plausible readings and within the actuators' range; raise training.actor.days")
+		}
+		if err := learner.Learn(ctx, part, source, least); err != nil {
+			return err
+		}
+		report()
+	}
+	trained := *a.start
+	trained.Actor, trained.Critics = new(learner.Weights()), learner.Critics()
+	a.contest, err = newContest(ctx, a.job, a.start, &trained)
+	return err
+}
+
+func (a *adaptiveStage) store(model *scenarios.Model) error {
+	kept, comparison := a.contest.winner()
+	model.Actor, model.Critics = kept.Actor, kept.Critics
+	if a.job.Compared != nil {
+		a.job.Compared(comparison)
+	}
+	return nil
+}
+
+func (a *adaptiveStage) stepsLeft() int {
+	if a.contest != nil {
+		return a.contest.stepsLeft
+	}
+	return max(0, a.exploreSteps()-a.saved.Steps) + contestSteps(a.job)
+}
+
+// progress counts the exploration and the learning as half of the work each.
+func (a *adaptiveStage) progress() (done, total int, unit string) {
+	return 50*min(a.saved.Steps, a.exploreSteps())/a.exploreSteps() + 50*a.saved.Learner.Updates()/a.job.Scenario.Training.Actor.Updates, 100, "%"
+}
+
+func (a *adaptiveStage) begin(*scenarios.Model) error {
+	if a.saved.Random == nil || a.saved.Learner == nil {
+		return errors.New("the checkpoint of the actor is not whole")
+	}
+	return nil
+}
+
+func (a *adaptiveStage) name() string { return "actor" }
+func (a *adaptiveStage) interrupt()   { a.holds.Interrupt() }
+func (a *adaptiveStage) state() any   { return &a.saved }

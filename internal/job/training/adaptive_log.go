@@ -1,0 +1,60 @@
+package training
+
+import (
+	"fmt"
+	"log/slog"
+	"math"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/controller/grhdp"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/part/estimate"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// adaptFromLog works out the estimates that the building would have had, and hands the
+// learner each time for which the logged commands were held.
+func adaptFromLog(learner *grhdp.AdaptiveLearner, path string, s *scenarios.Scenario) error {
+	series, err := readLog(path, s)
+	if err != nil {
+		return err
+	}
+	zones := s.ControlZones()
+	var steps, decisions int
+	for i, zone := range zones {
+		var known [1]sim.Estimate
+		estimator, holds := estimate.New(zone, &known[0], 1), grhdp.NewHolds(zones[i:i+1], s.Training.Actor.EnergyWeight)
+		for _, stretch := range series.stretches {
+			var held, chosen [len(sim.Actuators)]float64
+			estimator.Miss()
+			holds.Interrupt()
+			for _, step := range stretch {
+				estimator.Update(step.Time, step.Air[i], held, zone.Outlook(step.Time))
+				decided := false
+				for _, actuator := range sim.Actuators {
+					const meterNoise = 0.01
+					decided = decided || math.Abs(step.At(actuator, i)-chosen[actuator]) > meterNoise*zone.Limit(actuator)
+					held[actuator] = step.At(actuator, i)
+				}
+				holds.Observe(step.Time, known[:], sim.Command{Flows: held[sim.Fan:], Heat: held[sim.Heater:], Cool: held[sim.Cooler:]}, decided)
+				if steps++; decided {
+					decisions, chosen = decisions+1, held
+				}
+			}
+		}
+		learner.Add(holds.Take(), mostTransitions)
+	}
+	const fewest, shortest = 100, 15 * time.Minute
+	meanHold := s.Run.Step() * time.Duration(steps) / time.Duration(max(decisions, 1))
+	switch transitions := learner.Transitions(grhdp.Thermal); {
+	case transitions < fewest && series.loss != "":
+		return fault.Inputf("%s: too little of it can be used: %s", path, series.loss)
+	case transitions < fewest || meanHold < shortest:
+		return fault.Inputf("%s: %w: it has %d changes of command, held for %.0f minutes on average, and %d held for %.0f are the least. "+
+			"Log a week in which each command gets a random offset, drawn anew every hour and held, or use --listen",
+			path, grhdp.ErrTooLittleVariation, transitions, meanHold.Minutes(), fewest, shortest.Minutes())
+	}
+	slog.Info(fmt.Sprintf("Learning from the commands that %s holds for %.0f minutes on average.", path, meanHold.Minutes()))
+	return nil
+}
