@@ -22,6 +22,8 @@ const (
 	Area         // Steps, filled down to the axis
 	Dots
 	Range // filled between Y and High, which keeps the peaks of thinned data
+	Shade // Steps, filled between Y and High with no outline: a background
+	Marks // a short stroke on the X axis at each X, clear of the curves
 )
 
 // Series is one set of points. A NaN breaks its line.
@@ -31,7 +33,7 @@ type Series struct {
 	Style  Style
 	Colour string
 	X, Y   []float64
-	High   []float64 // for Range only
+	High   []float64 // for Range and Shade only
 }
 
 // Band shades a stretch of one axis. An infinite end reaches the chart's edge.
@@ -169,7 +171,7 @@ func (p *plot) drawAxes() {
 
 // drawLegend sets the names flush right on the title's line.
 func (p *plot) drawLegend() {
-	marks := map[Style]string{Line: "━", Dashed: "╍", Steps: "━", Area: "■", Dots: "●", Range: "■"}
+	marks := map[Style]string{Line: "━", Dashed: "╍", Steps: "━", Area: "■", Dots: "●", Range: "■", Shade: "■", Marks: "❙"}
 	var entries strings.Builder
 	for _, series := range p.Series {
 		if series.Name != "" {

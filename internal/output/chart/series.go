@@ -10,6 +10,8 @@ import (
 // Paths are drawn in whole tenths of a pixel.
 const subpixels = 10
 
+const markHeight = 6 // pixels
+
 // pen writes path data in relative moves.
 type pen struct {
 	plot *plot
@@ -56,6 +58,13 @@ func (p *plot) drawSeries(s Series) {
 				pen.to('m', s.X[i], s.Y[i])
 				pen.to('l', s.X[i], s.Y[i])
 			}
+		case Marks:
+			for i := start; i < end; i++ {
+				pen.to('m', s.X[i], p.Y.Min)
+				pen.to('l', s.X[i], p.Y.Min+(p.Y.Max-p.Y.Min)*markHeight/(p.bottom-marginTop))
+			}
+		case Shade:
+			pen.shade(&s, start, end)
 		case Steps, Area:
 			pen.steps(&s, start, end)
 		default:
@@ -78,6 +87,7 @@ func (p *plot) drawSeries(s Series) {
 		Dashed: ` stroke-dasharray="50 40"`,
 		Dots:   ` stroke-width="` + strconv.Itoa(p.dotSize(len(s.Y))) + `"`,
 		Area:   ` stroke-width="7" fill-opacity=".3" fill="` + colour + `"`,
+		Shade:  ` stroke-width="0" fill="` + colour + `"`,
 		Range:  ` stroke-width="8" fill-opacity=".6" fill="` + colour + `"`,
 	}
 	p.printf(`<path d="%s" stroke="%s"%s/>`, pen.data, colour, attributes[s.Style])
@@ -87,6 +97,19 @@ func (p *plot) drawSeries(s Series) {
 func (p *plot) dotSize(count int) int {
 	const smallest, largest = 26, 55
 	return min(max(p.Width*subpixels/(2*count), smallest), largest)
+}
+
+// shade goes forth along Y and back along High.
+func (p *pen) shade(s *Series, start, end int) {
+	p.steps(s, start, end)
+	p.to('l', s.X[min(end, len(s.X)-1)], s.High[end-1])
+	for i := end - 1; i > start; i-- {
+		if s.High[i] != s.High[i-1] {
+			p.to('l', s.X[i], s.High[i])
+			p.to('l', s.X[i], s.High[i-1])
+		}
+	}
+	p.to('l', s.X[start], s.High[start])
 }
 
 // steps holds the last value until the X after it, where the series has one.

@@ -9,26 +9,33 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/base/bytesize"
 	"github.com/hvacbridge/hvacbridge/internal/output/chart"
-	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 )
 
 const (
 	fullWidth, halfWidth = 1080, 530
 
-	comfortColour = "#e9f6ec"
-	warmupColour  = "#0000000f"
-	outdoorColour = "#d9730d"
-	sendColour    = "#1b1f24"
+	// The first is for a fixed band, and the second adds up to it where two overlap.
+	comfortColour, bandColour = "#e9f6ec", "#2da44e17"
+	warmupColour              = "#0000000f"
+	outdoorColour             = "#d9730d"
+	tempColour                = "#1c64b4"
+	sendColour                = "#1b1f24"
 )
 
-var quantityStyles = [quantityCount]struct {
-	label, colour     string
+// looks lists the signals that have a chart, from the top. A held one is a command.
+var looks = [...]struct {
+	id                signal.ID
+	colour            string
 	height, intervals int
+	held              bool
 }{
-	temp:   {"Temperature (°C)", "#1c64b4", 150, 5},
-	co2:    {"CO₂ (ppm)", "#7a4bb8", 125, 4},
-	flow:   {"Supply air (kg/s)", "#0b8589", 105, 3},
-	people: {"Occupants (people)", "#6e7781", 85, 2},
+	{signal.Temp, tempColour, 150, 5, false},
+	{signal.CO2, "#7a4bb8", 125, 4, false},
+	{signal.Flow, "#0b8589", 105, 3, true},
+	{signal.Heat, "#bc4c00", 105, 3, true},
+	{signal.Cool, "#218bff", 105, 3, true},
+	{signal.Occupants, "#6e7781", 85, 2, false},
 }
 
 func inline(c chart.Chart) template.HTML {
@@ -40,7 +47,7 @@ type view struct {
 	*tracks
 	width int
 	time  chart.Axis
-	// markSends puts a dot on the first curve at every send.
+	// markSends puts a stroke under the first curve at every send.
 	markSends bool
 }
 
@@ -56,9 +63,8 @@ func (d *digest) wholeView(width int) view {
 	return view{tracks: &d.whole, width: width, time: axis}
 }
 
-func (d *digest) dayView(width int) view {
-	midnight := d.hottest.midnight
-	return view{&d.hottest.tracks, width, chart.Time("", midnight, midnight.Add(24*time.Hour), width/65), true}
+func (d *digest) dayView(day *day, width int) view {
+	return view{&day.tracks, width, chart.Time("", day.midnight, day.midnight.Add(24*time.Hour), width/65), !d.local}
 }
 
 // line draws single values as a line, and thinned or merged ones as their range.
@@ -73,99 +79,104 @@ func (c curve) line(colour string, held bool) chart.Series {
 	return series
 }
 
-// dots marks the points for which at gives a number.
-func (c curve) dots(name, colour string, at func(i int) float64) chart.Series {
-	series := chart.Series{Style: chart.Dots, Colour: colour}
-	for i := range c.low {
-		if value := at(i); !math.IsNaN(value) {
-			series.Name, series.X, series.Y = name, append(series.X, c.times[i]), append(series.Y, value)
+// sendMarks stay on the axis, where they cannot hide a violation.
+func (v view) sendMarks() chart.Series {
+	series := chart.Series{Style: chart.Marks, Colour: sendColour}
+	for i := range v.buckets {
+		if v.markSends && v.buckets[i].sends > 0 {
+			series.Name, series.X, series.Y = "sent", append(series.X, v.buckets[i].start), append(series.Y, 0)
 		}
 	}
 	return series
 }
 
-func (v view) sendDots(c curve) chart.Series {
-	return c.dots("sent", sendColour, func(i int) float64 {
-		if !v.markSends || v.buckets[i].sends == 0 {
-			return math.NaN()
+// violations puts a dot on the worst value of each bucket that is out of range.
+func (v view) violations(zones []int, ids ...signal.ID) chart.Series {
+	series := chart.Series{Style: chart.Dots, Colour: chart.LimitColour}
+	for _, id := range ids {
+		c := v.across(zones, id)
+		worst := c.high
+		if id == tooCold {
+			worst = c.low
 		}
-		return (c.low[i] + c.high[i]) / 2
-	})
-}
-
-// beyond marks where a curve is outside its limits.
-func (c curve) beyond(limits extent) chart.Series {
-	return c.dots("out of range", chart.LimitColour, func(i int) float64 {
-		switch {
-		case c.high[i] > limits.high:
-			return c.high[i]
-		case c.low[i] < limits.low:
-			return c.low[i]
-		default:
-			return math.NaN()
-		}
-	})
-}
-
-// limitsOf returns the range that a zone's quantity should keep.
-func limitsOf(zone sim.Zone, quantity int) extent {
-	switch quantity {
-	case temp:
-		return extent{zone.Comfort.MinTemp, zone.Comfort.MaxTemp}
-	case co2:
-		return extent{math.Inf(-1), zone.Comfort.MaxCO2}
-	case flow:
-		return extent{math.Inf(-1), zone.MaxFlow}
-	default:
-		return noExtent
-	}
-}
-
-// scales returns one axis for each quantity, which all the zones share so that they
-// can be compared by eye.
-func (d *digest) scales(v view, zones []int) (axes [quantityCount]chart.Axis) {
-	for q, style := range quantityStyles {
-		shown := v.across(zones, q).extent
-		for _, zone := range zones {
-			switch limits := limitsOf(d.zones[zone].Zone, q); q {
-			case temp:
-				shown = shown.join(limits)
-			case co2:
-				shown = shown.with(limits.high)
-			case flow:
-				shown = shown.with(0).with(limits.high / 10)
-			default:
-				shown = shown.with(0).with(2)
+		for i, value := range worst {
+			if !math.IsNaN(value) {
+				series.Name, series.X, series.Y = "out of range", append(series.X, c.times[i]), append(series.Y, value)
 			}
 		}
-		axes[q] = chart.Linear(style.label, shown.low, shown.high, style.intervals)
+	}
+	return series
+}
+
+// shadeBand draws the comfort band. Where it moves within a bucket or differs between
+// the zones, the widest one is pale, and the part that all share is darker.
+func (v view) shadeBand(plot *chart.Chart, zones []int) {
+	lower, upper := v.across(zones, signal.MinTemp), v.across(zones, signal.MaxTemp)
+	if lower.extent.low == lower.extent.high && upper.extent.low == upper.extent.high {
+		plot.Y.Bands = []chart.Band{{From: lower.extent.low, To: upper.extent.low, Colour: comfortColour}}
+		plot.Y.Limits = []float64{lower.extent.low, upper.extent.low}
+		return
+	}
+	for i := range upper.low {
+		upper.low[i] = max(upper.low[i], lower.high[i])
+	}
+	plot.Series = slices.Insert(plot.Series, 0,
+		chart.Series{Style: chart.Shade, Colour: bandColour, X: lower.times, Y: lower.low, High: upper.high},
+		chart.Series{Style: chart.Shade, Colour: bandColour, X: lower.times, Y: lower.high, High: upper.low})
+}
+
+// scales returns one axis for each chart, which all the zones share so that they
+// can be compared by eye.
+func (d *digest) scales(v view, zones []int) (axes [len(looks)]chart.Axis) {
+	for i, look := range looks {
+		shown := v.across(zones, look.id).extent
+		switch look.id {
+		case signal.Temp:
+			shown = shown.join(v.across(zones, signal.MinTemp).extent).join(v.across(zones, signal.MaxTemp).extent)
+			if v.markSends {
+				shown = shown.with(shown.low - (shown.high-shown.low)/12)
+			}
+		case signal.Occupants:
+			shown = shown.with(0).with(2)
+		}
+		for _, zone := range zones {
+			if most := d.zones[zone].limits(look.id).high; look.held {
+				shown = shown.with(0).with(most / 10)
+			} else if look.id == signal.CO2 {
+				shown = shown.with(most)
+			}
+		}
+		axes[i] = chart.Linear(look.id.Title(), shown.low, shown.high, look.intervals)
 	}
 	return axes
 }
 
-// zoneCharts draws each quantity that the zones have. For several zones it draws the
+// zoneCharts draws each signal that the zones have. For several zones it draws the
 // range between them, and only the limits that they share.
-func (d *digest) zoneCharts(v view, zones []int, axes [quantityCount]chart.Axis) (charts []template.HTML) {
-	for q, style := range quantityStyles {
-		c := v.across(zones, q)
+func (d *digest) zoneCharts(v view, zones []int, axes [len(looks)]chart.Axis) (charts []template.HTML) {
+	for i, look := range looks {
+		c := v.across(zones, look.id)
 		if !c.extent.known() {
 			continue
 		}
-		limits := limitsOf(d.zones[zones[0]].Zone, q)
-		if slices.ContainsFunc(zones, func(zone int) bool { return limitsOf(d.zones[zone].Zone, q) != limits }) {
-			limits = noExtent
+		most := d.zones[zones[0]].limits(look.id).high
+		if slices.ContainsFunc(zones, func(zone int) bool { return d.zones[zone].limits(look.id).high != most }) {
+			most = math.NaN()
 		}
-		plot := chart.Chart{Width: v.width, Height: style.height, X: v.time, Y: axes[q], Series: []chart.Series{c.line(style.colour, q == flow)}}
-		plot.Y.Limits = []float64{limits.low, limits.high}
-		switch {
-		case q == people:
-			plot.Series[0] = chart.Series{Style: chart.Area, Colour: style.colour, X: c.times, Y: c.high}
-		case q != flow && limits.known():
-			plot.Y.Bands = []chart.Band{{From: limits.low, To: limits.high, Colour: comfortColour}}
-			plot.Series = append(plot.Series, c.beyond(limits))
-		}
-		if q == temp && len(zones) == 1 {
-			plot.Series = append(plot.Series, v.sendDots(c))
+		plot := chart.Chart{Width: v.width, Height: look.height, X: v.time, Y: axes[i], Series: []chart.Series{c.line(look.colour, look.held)}}
+		switch look.id {
+		case signal.Temp:
+			v.shadeBand(&plot, zones)
+			plot.Series = append(plot.Series, v.sendMarks(), v.violations(zones, tooCold, tooWarm))
+		case signal.CO2:
+			if !math.IsNaN(most) {
+				plot.Y.Bands, plot.Y.Limits = []chart.Band{{From: math.Inf(-1), To: most, Colour: comfortColour}}, []float64{most}
+			}
+			plot.Series = append(plot.Series, v.violations(zones, stuffy))
+		case signal.Occupants:
+			plot.Series[0] = chart.Series{Style: chart.Area, Colour: look.colour, X: c.times, Y: c.high}
+		default:
+			plot.Y.Limits = []float64{most}
 		}
 		charts = append(charts, inline(plot))
 	}
@@ -180,7 +191,7 @@ func (v view) outdoorChart() template.HTML {
 	}
 	return inline(chart.Chart{
 		Width: v.width, Height: 150, X: v.time, Y: chart.Linear("Outdoor temperature (°C)", c.extent.low, c.extent.high, 5),
-		Series: []chart.Series{c.line(outdoorColour, false), v.sendDots(c)},
+		Series: []chart.Series{c.line(outdoorColour, false), v.sendMarks()},
 	})
 }
 
@@ -200,7 +211,7 @@ func (d *digest) bytesChart() template.HTML {
 		Width: halfWidth, Height: 220, X: v.time,
 		Y: chart.Linear(fmt.Sprintf("Cumulative bytes (%s)", unit), 0, max(last.bytesUp, last.bytesDown)/scale, 6),
 		Series: []chart.Series{
-			{Name: "from the cloud", Colour: quantityStyles[temp].colour, X: times, Y: down},
+			{Name: "from the cloud", Colour: tempColour, X: times, Y: down},
 			{Name: "to the cloud", Colour: outdoorColour, X: times, Y: up},
 		},
 	})

@@ -7,78 +7,113 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// digest is all that the page shows of a trace. Its size does not depend on the run's length.
+// digest is all that the page shows of a trace. It grows by one summary a month.
 type digest struct {
 	zones []zoneFigures
 	step  time.Duration
+	// local tells that the controller ran in the building, so that nothing was sent.
+	local bool
+	// present holds the values of the latest step.
+	present []values
 
-	first, firstScored time.Time
-	whole              tracks
-	today, hottest     day
+	first, firstScored      time.Time
+	whole                   tracks
+	today, hottest, coldest day
+	months                  []month
 	// The scored steps and sends in each hour of the day.
 	stepsByHour, sendsByHour [24]float64
 	longestSilence, silence  int
 }
 
-// day is one calendar day of the trace.
-type day struct {
-	tracks
-	midnight    time.Time
-	scored      bool
-	peakOutdoor float64 // -Inf where the plant does not give it
-	totalFlow   float64
-	sends       int
-}
-
-// hotterThan prefers a scored day, then the outdoor peak, then the air that it took.
-func (d *day) hotterThan(other *day) bool {
-	if d.scored != other.scored || other.steps == 0 {
-		return d.scored || other.steps == 0
-	}
-	return cmp.Or(cmp.Compare(d.peakOutdoor, other.peakOutdoor), cmp.Compare(d.totalFlow, other.totalFlow)) > 0
+// month is the scored part of one calendar month.
+type month struct {
+	start   time.Time
+	outdoor extent
+	scorer  *metrics.Scorer
 }
 
 // zoneFigures covers one zone's scored steps.
 type zoneFigures struct {
 	sim.Zone
-	extents                         [quantityCount]extent
-	sums                            [quantityCount]float64
-	counts                          [quantityCount]int
-	tooWarmOrCold, stuffy, occupied int
+	// has marks the signals that the zone has.
+	has      [signal.Count]bool
+	extents  zoneExtents
+	sums     values
+	counts   [trackCount]int
+	occupied int
 	// margin is the nearest that it came to a limit, with 1 K counting as 100 ppm.
 	margin float64
 }
 
-func (z *zoneFigures) add(values [quantityCount]float64) {
-	for q, value := range values {
+func newZoneFigures(zone sim.Zone) zoneFigures {
+	z := zoneFigures{Zone: zone, extents: noExtents, margin: math.Inf(1)}
+	for _, id := range signal.Of(zone) {
+		z.has[id] = z.limits(id).high != 0 || id == signal.Temp
+	}
+	// The trace has columns only for a band that moves, but every step knows its band.
+	z.has[signal.MinTemp], z.has[signal.MaxTemp] = true, true
+	return z
+}
+
+// limits returns the range that a signal should keep. The temperature's is that of the comfort hours.
+func (z *zoneFigures) limits(id signal.ID) extent {
+	if id.Row().Limits == nil {
+		return noExtent
+	}
+	low, high := id.Row().Limits(z.Zone)
+	return extent{low, high}
+}
+
+// read takes the zone's values from a step that has all its slices.
+func (z *zoneFigures) read(step *bridge.Step, index int, v *values) {
+	for id := range trackCount {
+		if v[id] = math.NaN(); id < signal.Count && z.has[id] {
+			v[id] = *id.Row().In(step, index)
+		}
+	}
+	if temp := v[signal.Temp]; temp < v[signal.MinTemp] {
+		v[tooCold] = temp
+	} else if temp > v[signal.MaxTemp] {
+		v[tooWarm] = temp
+	}
+	if v[signal.CO2] > z.Comfort.MaxCO2 {
+		v[stuffy] = v[signal.CO2]
+	}
+}
+
+func (z *zoneFigures) add(v *values) {
+	z.extents.add(v)
+	for id, value := range v {
 		if !math.IsNaN(value) {
-			z.extents[q], z.sums[q], z.counts[q] = z.extents[q].with(value), z.sums[q]+value, z.counts[q]+1
+			z.sums[id], z.counts[id] = z.sums[id]+value, z.counts[id]+1
 		}
 	}
-	count := func(counter *int, condition bool) {
-		if condition {
-			*counter++
-		}
+	if v[signal.Occupants] > 0 {
+		z.occupied++
 	}
-	count(&z.tooWarmOrCold, z.Comfort.TempExcess(values[temp]) > 0)
-	count(&z.stuffy, values[co2] > z.Comfort.MaxCO2)
-	count(&z.occupied, values[people] > 0)
-	for _, margin := range [...]float64{values[temp] - z.Comfort.MinTemp, z.Comfort.MaxTemp - values[temp], (z.Comfort.MaxCO2 - values[co2]) / 100} {
+	for _, margin := range [...]float64{v[signal.Temp] - v[signal.MinTemp], v[signal.MaxTemp] - v[signal.Temp], (z.Comfort.MaxCO2 - v[signal.CO2]) / 100} {
 		if margin < z.margin {
 			z.margin = margin
 		}
 	}
 }
 
-func readDigest(run *record.Record) (*digest, error) {
-	d := &digest{step: run.Scenario.Run.Step()}
-	for _, zone := range run.Scenario.ControlZones() {
-		d.zones = append(d.zones, zoneFigures{Zone: zone, extents: [quantityCount]extent{noExtent, noExtent, noExtent, noExtent}, margin: math.Inf(1)})
+func newDigest(zones []sim.Zone, step time.Duration, local bool) *digest {
+	d := &digest{step: step, local: local, present: make([]values, len(zones))}
+	for _, zone := range zones {
+		d.zones = append(d.zones, newZoneFigures(zone))
 	}
+	return d
+}
+
+func readDigest(run *record.Record) (*digest, error) {
+	d := newDigest(run.Scenario.ControlZones(), run.Scenario.Run.Step(), run.Manifest.Local)
 	err := run.Steps(func(step *bridge.Step) error {
 		d.add(step)
 		return nil
@@ -87,15 +122,23 @@ func readDigest(run *record.Record) (*digest, error) {
 	return d, err
 }
 
-func (d *digest) add(step *bridge.Step) {
+// take reads a step's values, and returns its time on the building's clock.
+func (d *digest) take(step *bridge.Step) time.Time {
 	now := step.Start.Time
-	if d.whole.steps == 0 {
+	if d.first.IsZero() {
 		// A parsed offset can come back as the machine's zone, with its daylight saving.
 		_, offset := now.Zone()
 		d.first = now.In(time.FixedZone("", offset))
 	}
-	now = now.In(d.first.Location())
-	d.whole.add(step, d.step.Seconds())
+	for zone := range d.zones {
+		d.zones[zone].read(step, zone, &d.present[zone])
+	}
+	return now.In(d.first.Location())
+}
+
+func (d *digest) add(step *bridge.Step) {
+	now := d.take(step)
+	d.whole.add(step, d.present, d.step.Seconds())
 	d.addToDay(step, now)
 	if d.silence++; step.Sent {
 		d.silence = 0
@@ -112,34 +155,27 @@ func (d *digest) add(step *bridge.Step) {
 		d.sendsByHour[now.Hour()]++
 	}
 	for zone := range d.zones {
-		d.zones[zone].add(zoneValues(step, zone))
+		d.zones[zone].add(&d.present[zone])
 	}
+	d.addToMonth(step, now)
 }
 
-func (d *digest) addToDay(step *bridge.Step, now time.Time) {
-	if midnight := time.Date(now.Year(), now.Month(), now.Day(), 0, 0, 0, 0, now.Location()); d.today.steps == 0 || !midnight.Equal(d.today.midnight) {
-		d.closeDay()
-		d.today.reset()
-		d.today = day{tracks: d.today.tracks, midnight: midnight, peakOutdoor: math.Inf(-1)}
+func (d *digest) addToMonth(step *bridge.Step, now time.Time) {
+	if len(d.months) == 0 || d.months[len(d.months)-1].start.Month() != now.Month() {
+		zones := make([]sim.Zone, len(d.zones))
+		for i := range zones {
+			zones[i] = d.zones[i].Zone
+		}
+		d.months = append(d.months, month{now, noExtent, metrics.NewScorer(zones, d.step)})
 	}
-	today := &d.today
-	today.add(step, d.step.Seconds())
-	today.scored = today.scored || step.Scored
-	if step.Start.OutdoorTemp > today.peakOutdoor {
-		today.peakOutdoor = step.Start.OutdoorTemp
-	}
-	if step.Sent {
-		today.sends++
-	}
-	for _, flow := range step.Flows {
-		today.totalFlow += flow
-	}
+	m := &d.months[len(d.months)-1]
+	m.outdoor = m.outdoor.with(step.Start.OutdoorTemp)
+	m.scorer.Add(step)
 }
 
-func (d *digest) closeDay() {
-	if d.today.steps > 0 && d.today.hotterThan(&d.hottest) {
-		d.today, d.hottest = d.hottest, d.today
-	}
+// shows reports whether any zone has a value of the signal at a scored step.
+func (d *digest) shows(id signal.ID) bool {
+	return slices.ContainsFunc(d.zones, func(z zoneFigures) bool { return z.counts[id] > 0 })
 }
 
 func (d *digest) end() time.Time {
@@ -147,7 +183,7 @@ func (d *digest) end() time.Time {
 }
 
 // maxChartedZones keeps the page small, and fast in a browser.
-const maxChartedZones = 20
+const maxChartedZones = 12
 
 // orderedZones returns all zones in their order or, where they are too many, the
 // least comfortable first.

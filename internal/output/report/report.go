@@ -8,7 +8,9 @@ import (
 	"html/template"
 	"path/filepath"
 
+	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 )
 
@@ -24,10 +26,13 @@ var (
 // Style returns the style sheet, for other pages that should look the same.
 func Style() template.CSS { return template.CSS(styleSheet) }
 
-// Write makes report.html from the record in a folder, reading its trace once.
+// Write makes report.html from the record in a folder, complete or not.
 func Write(folder string) error {
 	run, err := record.Open(folder)
 	if err != nil {
+		return err
+	}
+	if run.Summary, err = Summary(run); err != nil {
 		return err
 	}
 	trace, err := readDigest(run)
@@ -41,21 +46,45 @@ func Write(folder string) error {
 	return atomicfile.Write(filepath.Join(folder, record.ReportFile), html.Bytes())
 }
 
+// Summary returns a record's scores. Where the stored ones are of an older format, or
+// lag behind the trace of a killed run, it works them out from the trace.
+func Summary(run *record.Record) (metrics.Summary, error) {
+	stored := run.Summary
+	if run.Manifest.FormatVersion == record.FormatVersion && run.Manifest.SHA256[record.TraceFile] != "" {
+		return stored, nil
+	}
+	scorer := metrics.NewScorer(run.Scenario.ControlZones(), run.Scenario.Run.Step())
+	err := run.Steps(func(step *bridge.Step) error { scorer.Add(step); return nil })
+	s := scorer.Summary()
+	// The trace does not hold these.
+	s.Complete, s.StoppedBecause = stored.Complete, stored.StoppedBecause
+	s.ControlMSMedian, s.SetupBytes, s.MaxEncryptionError = stored.ControlMSMedian, stored.SetupBytes, stored.MaxEncryptionError
+	return s, err
+}
+
 // page is what the template shows.
 type page struct {
 	Style                   template.CSS
 	Name, Description, Lead string
-	Alerts                  []string
+	Alerts, Why             []string
 	Cards                   []card
 	Settings                [][2]string
-	Zones                   []zoneRow
+	Zones, Months           *table
 	// ZonesLeftOut counts the zones that are in the table and have no charts.
 	ZonesLeftOut int
 
-	DayTitle, DayNote, RunNote, TrafficNote string
-	DayOutdoor, RunOutdoor                  template.HTML
-	Day, Run                                []panel
-	Traffic                                 []template.HTML
+	Sections    []section
+	TrafficNote string
+	Traffic     []template.HTML
+}
+
+// section is the charts of one stretch of time.
+type section struct {
+	ID, Title, Note string
+	Outdoor         template.HTML
+	Panels          []panel
+	// Paired sets the panels side by side.
+	Paired bool
 }
 
 // panel is the charts of one zone, or of all together.
@@ -73,35 +102,37 @@ func newPage(run *record.Record, d *digest) page {
 		Style: Style(), Name: run.Scenario.Name, Description: run.Scenario.Description,
 		Lead: lead(run, d), Alerts: alerts(run), Settings: settings(run),
 	}
-	if run.Summary.Steps > 0 {
-		p.Cards, p.Zones = cards(run), zoneRows(d)
+	if run.Summary.Steps > 0 && !d.firstScored.IsZero() {
+		p.Cards, p.Why = cards(run.Summary, run.Manifest), metrics.Explain(run.Summary.Violations)
+		p.Zones, p.Months = d.zoneTable(run.Summary.Violations), d.monthTable()
 	}
 	if d.whole.steps == 0 {
 		return p
 	}
 	charted := d.orderedZones()[:min(len(d.zones), maxChartedZones)]
 	p.ZonesLeftOut = len(d.zones) - len(charted)
-	p.DayTitle, p.DayNote = dayTexts(d)
-	p.RunNote, p.TrafficNote = runNote(d), trafficNote(run, d)
-	p.DayOutdoor, p.RunOutdoor = d.dayView(fullWidth).outdoorChart(), d.wholeView(fullWidth).outdoorChart()
-	dayWidth := halfWidth
-	if len(charted) == 1 {
-		dayWidth = fullWidth
+	for _, chosen := range d.chosenDays() {
+		p.Sections = append(p.Sections, d.section(chosen.section, charted, func(width int) view { return d.dayView(chosen.day, width) }))
 	}
-	p.Day, p.Run = d.panels(d.dayView(dayWidth), charted), d.panels(d.wholeView(fullWidth), charted)
-	if run.Summary.Steps > 0 {
-		p.Traffic = []template.HTML{d.bytesChart(), d.hoursChart()}
+	p.Sections = append(p.Sections, d.section(section{ID: "run", Title: "The whole run", Note: runNote(d)}, charted, d.wholeView))
+	if p.Cards != nil && !d.local {
+		p.TrafficNote, p.Traffic = trafficNote(run, d), []template.HTML{d.bytesChart(), d.hoursChart()}
 	}
 	return p
 }
 
-func (d *digest) panels(v view, charted []int) (panels []panel) {
+// section adds the charts to a section that has its words.
+func (d *digest) section(s section, charted []int, viewAt func(width int) view) section {
+	v := viewAt(fullWidth)
+	if s.Outdoor = v.outdoorChart(); s.Paired && len(d.zones) > 1 {
+		v = viewAt(halfWidth)
+	}
 	if all := d.allZones(); len(all) > fewZones {
-		panels = append(panels, panel{"All zones, from the lowest to the highest", true, d.zoneCharts(v, all, d.scales(v, all))})
+		s.Panels = append(s.Panels, panel{"All zones, from the lowest to the highest", true, d.zoneCharts(v, all, d.scales(v, all))})
 	}
 	axes := d.scales(v, charted)
 	for i, zone := range charted {
-		panels = append(panels, panel{d.zones[zone].Name, len(d.zones) <= fewZones || i == 0, d.zoneCharts(v, []int{zone}, axes)})
+		s.Panels = append(s.Panels, panel{d.zones[zone].Name, len(d.zones) <= fewZones || i == 0, d.zoneCharts(v, []int{zone}, axes)})
 	}
-	return panels
+	return s
 }

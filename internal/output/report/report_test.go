@@ -20,6 +20,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/testenv"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -29,6 +30,7 @@ type madeUpRun struct {
 	scenario  string
 	steps     int
 	stoppedBy error
+	local     bool
 	// change alters a step before it is recorded.
 	change func(*bridge.Step)
 }
@@ -40,13 +42,14 @@ func (r madeUpRun) write(t *testing.T) (folder, page string) {
 		t.Fatal(err)
 	}
 	folder = t.TempDir()
-	writer, err := record.Create(folder, scenario, nil, record.Manifest{Plant: record.PlantHouse, Circuit: "none"})
+	writer, err := record.Create(folder, scenario, nil, record.Manifest{Plant: record.PlantHouse, Circuit: "none", Local: r.local})
 	if err != nil {
 		t.Fatal(err)
 	}
 	random, zones := rand.New(rand.NewPCG(1, 2)), scenario.ControlZones()
 	for i := range r.steps {
 		step := bridge.Step{Index: i, Scored: i >= scenario.Run.WarmupSteps(), Sent: i%12 == 0, Faulty: make([]bool, len(scenario.Zones))}
+		step.Heat, step.Cool = make([]float64, len(zones)), make([]float64, len(zones))
 		step.Start = sim.Observation{Time: scenario.Run.StartDate().Add(time.Duration(i) * scenario.Run.Step()), OutdoorTemp: 30 * random.Float64()}
 		if step.Sent {
 			step.Reply = controller.Reply{BytesUp: 500, BytesDown: 6000}
@@ -101,7 +104,7 @@ func TestThinningKeepsOneStepPeaks(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	temps, levels := d.whole.across([]int{0}, temp), d.whole.across([]int{0}, co2)
+	temps, levels := d.whole.across([]int{0}, signal.Temp), d.whole.across([]int{0}, signal.CO2)
 	if at := peakStep >> d.whole.thinned; len(temps.low) > maxBuckets || temps.low[at] != 11.25 || levels.high[at] != 2345 || !slices.IsSorted(temps.times) {
 		t.Errorf("bucket %d of %d has %v °C and %v ppm", at, len(temps.low), temps.low[at], levels.high[at])
 	}
@@ -121,6 +124,38 @@ func TestAPlantThatGivesTemperatureAlone(t *testing.T) {
 		`aria-label="Supply air`, `!aria-label="CO₂`, `!aria-label="Occupants`, `!aria-label="Outdoor`)
 }
 
+func TestALongHeatedRunWithASetback(t *testing.T) {
+	scenario := "run = {start = 2016-01-01, warmup_days = 0, step_s = 3600}\n" +
+		"zones = [{name = 'a', max_heat_w = 1000, max_flow_kg_s = 0, setback_k = 4, comfort_hours = {weekday = [7, 19], weekend = []}}]"
+	_, page := madeUpRun{scenario: scenario, steps: 91 * 24, local: true, change: func(step *bridge.Step) {
+		// 0.5 K above the night's lower limit is too cold by day alone.
+		step.Start.Measured[0], step.Sent, step.Flows[0], step.Heat[0] = sim.Air{Temp: step.Bands[0].Now.Min + 0.5, CO2: 500}, false, 0, 1000
+		if step.Index == 33*24+12 {
+			step.Start.Measured[0].Temp, step.Start.OutdoorTemp = step.Bands[0].Now.Min-1, -7
+		}
+	}}.write(t)
+	expect(t, page, "The coldest day: Wednesday 3 February 2016", "The hottest day", `aria-label="Heating (W)"`, `!aria-label="Supply air`, `!aria-label="Cooling`,
+		"<tr><th>February 2016<", "<td>696<", "<td>744<", "too cold: its heater was at its limit", "too cold: at its limit",
+		"!Communication rate", "!Traffic", "!> sent<", "!not encrypted")
+	// The cold hour shows in its day and in the whole run, and no night counts as one.
+	if dots := strings.Count(page, "> out of range<"); dots != 2 {
+		t.Errorf("%d charts mark a violation", dots)
+	}
+}
+
+func TestAKilledRunIsScoredFromItsTrace(t *testing.T) {
+	folder, _ := madeUpRun{steps: 2 * 288}.write(t)
+	run, err := record.Open(folder)
+	if err != nil {
+		t.Fatal(err)
+	}
+	whole := run.Summary
+	run.Summary.Steps, run.Summary.CoolingKWH, run.Manifest.SHA256 = 0, 0, nil
+	if got, err := Summary(run); err != nil || got.Steps != 288 || got.CoolingKWH != whole.CoolingKWH {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
 func TestIncompleteRuns(t *testing.T) {
 	for steps, text := range map[int]string{0: "!<svg", 1: "before any step was scored", 289: "0 of 1 steps sent"} {
 		_, page := madeUpRun{steps: steps, stoppedBy: errors.New("interrupted"), change: func(step *bridge.Step) { step.Sent = false }}.write(t)
@@ -135,7 +170,7 @@ func TestFourHundredZonesStayUnderThreeMegabytes(t *testing.T) {
 	}
 	// Just under the count at which buckets pair up, in the day's charts too, is the worst case.
 	_, page := madeUpRun{scenario: text, steps: 2*maxBuckets - 2, change: func(step *bridge.Step) { step.Start.Measured[377].Temp += 9 }}.write(t)
-	expect(t, page, "<details open><summary>zone 377<", "<tr><th>zone 399<", "The other 380 ")
+	expect(t, page, "<details open><summary>zone 377<", "<tr><th>zone 399<", "The other 388 ")
 	if t.Logf("%d bytes", len(page)); len(page) >= 3e6 {
 		t.Error("the page is too large")
 	}
@@ -187,8 +222,8 @@ func TestInABrowser(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	// Two views of four quantities in four zones and of the outdoors, and two charts of traffic.
-	if got.Heading != "<script>alert(1)</script>" || !slices.Equal(got.Names, names) || got.Charts != 2*(4*4+1)+2 || got.Faulty+got.Live > 0 || got.Overflows {
+	// Three views of four quantities in four zones and of the outdoors, and two charts of traffic.
+	if got.Heading != "<script>alert(1)</script>" || !slices.Equal(got.Names, names) || got.Charts != 3*(4*4+1)+2 || got.Faulty+got.Live > 0 || got.Overflows {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -2,22 +2,35 @@ package report
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 )
 
-// The quantities of a zone, in the order of its charts.
+// Beside a zone's signals, these follow its temperature and CO2 while they are out of
+// range, and are NaN otherwise. Thinned data could not tell that where a band moves.
 const (
-	temp = iota
-	co2
-	flow
-	people
-	quantityCount
+	tooCold = signal.Count + iota
+	tooWarm
+	stuffy
+	trackCount
 )
 
-func zoneValues(step *bridge.Step, zone int) [quantityCount]float64 {
-	air := step.Start.Actual[zone]
-	return [quantityCount]float64{air.Temp, air.CO2, step.Flows[zone], step.Start.Occupants[zone]}
+// values holds one zone's tracks at one step.
+type values [trackCount]float64
+
+// zoneExtents holds them over several steps.
+type zoneExtents [trackCount]extent
+
+var noExtents = zoneExtents(slices.Repeat([]extent{noExtent}, int(trackCount)))
+
+func (z *zoneExtents) add(v *values) {
+	for id, value := range v {
+		if !math.IsNaN(value) {
+			z[id] = z[id].with(value)
+		}
+	}
 }
 
 // extent is the lowest and highest of some values. It is NaN until it has one.
@@ -46,14 +59,14 @@ type bucket struct {
 	sends   int
 	// The bytes since the first scored step, at the bucket's end.
 	bytesUp, bytesDown float64
-	zones              [][quantityCount]extent
+	zones              []zoneExtents
 }
 
 func (b *bucket) absorb(next *bucket) {
 	b.outdoor, b.sends = b.outdoor.join(next.outdoor), b.sends+next.sends
 	b.bytesUp, b.bytesDown = next.bytesUp, next.bytesDown
 	for zone := range b.zones {
-		for q := range quantityCount {
+		for q := range trackCount {
 			b.zones[zone][q] = b.zones[zone][q].join(next.zones[zone][q])
 		}
 	}
@@ -73,7 +86,16 @@ type tracks struct {
 
 func (t *tracks) reset() { *t = tracks{buckets: t.buckets[:0]} }
 
-func (t *tracks) add(step *bridge.Step, seconds float64) {
+func (t *tracks) clone() tracks {
+	copied := *t
+	copied.buckets = slices.Clone(t.buckets)
+	for i := range copied.buckets {
+		copied.buckets[i].zones = slices.Clone(t.buckets[i].zones)
+	}
+	return copied
+}
+
+func (t *tracks) add(step *bridge.Step, zones []values, seconds float64) {
 	if t.steps%(1<<t.thinned) == 0 {
 		t.open(step)
 	}
@@ -86,9 +108,7 @@ func (t *tracks) add(step *bridge.Step, seconds float64) {
 		b.bytesUp, b.bytesDown = b.bytesUp+float64(step.Reply.BytesUp), b.bytesDown+float64(step.Reply.BytesDown)
 	}
 	for zone := range b.zones {
-		for q, value := range zoneValues(step, zone) {
-			b.zones[zone][q] = b.zones[zone][q].with(value)
-		}
+		b.zones[zone].add(&zones[zone])
 	}
 	t.steps++
 	t.end = float64(step.Start.Time.Unix()) + seconds
@@ -114,10 +134,10 @@ func (t *tracks) open(step *bridge.Step) {
 		b.bytesUp, b.bytesDown = t.buckets[last-1].bytesUp, t.buckets[last-1].bytesDown
 	}
 	if b.zones == nil {
-		b.zones = make([][quantityCount]extent, len(step.Flows))
+		b.zones = make([]zoneExtents, len(step.Flows))
 	}
 	for zone := range b.zones {
-		b.zones[zone] = [quantityCount]extent{noExtent, noExtent, noExtent, noExtent}
+		b.zones[zone] = noExtents
 	}
 }
 
@@ -139,12 +159,12 @@ func (t *tracks) curve(pick func(*bucket) extent) curve {
 	return c
 }
 
-// across returns the extent of a quantity over some zones.
-func (t *tracks) across(zones []int, quantity int) curve {
+// across returns the extent of a track over some zones.
+func (t *tracks) across(zones []int, id signal.ID) curve {
 	return t.curve(func(b *bucket) extent {
 		e := noExtent
 		for _, zone := range zones {
-			e = e.join(b.zones[zone][quantity])
+			e = e.join(b.zones[zone][id])
 		}
 		return e
 	})

@@ -1,0 +1,148 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+)
+
+// table has a row for each zone or month, and its columns in groups.
+type table struct {
+	Corner string
+	Groups []group
+	Rows   []row
+}
+
+// group is some columns under one title, or a single column if it has no heads.
+type group struct {
+	Title string
+	Heads []string
+}
+
+type row struct {
+	Name  string
+	Cells []cell
+}
+
+type cell struct{ Text, Class string }
+
+// add appends a group, whose cells in each row come from cells.
+func (t *table) add(title string, heads []string, cells func(row int) []cell) {
+	t.Groups = append(t.Groups, group{title, heads})
+	for i := range t.Rows {
+		t.Rows[i].Cells = append(t.Rows[i].Cells, cells(i)...)
+	}
+}
+
+func number(decimals int, value float64) cell {
+	if math.IsNaN(value) {
+		return cell{Text: "–"}
+	}
+	return cell{Text: fmt.Sprintf("%.*f", decimals, value)}
+}
+
+func violation(share float64) cell {
+	if share > 0 {
+		return cell{twoDecimals(share), "bad"}
+	}
+	return number(0, share)
+}
+
+func (z *zoneFigures) mean(id signal.ID) float64 { return z.sums[id] / float64(z.counts[id]) }
+
+// share returns a count in percent of the scored steps, or NaN for a signal that has no value.
+func (z *zoneFigures) share(of signal.ID, count int) float64 {
+	if z.counts[of] == 0 {
+		return math.NaN()
+	}
+	return 100 * float64(count) / float64(z.counts[signal.MinTemp])
+}
+
+func (d *digest) zoneTable(violations []metrics.Violation) *table {
+	t, order := &table{Corner: "Zone"}, d.orderedZones()
+	for _, zone := range order {
+		t.Rows = append(t.Rows, row{Name: d.zones[zone].Name})
+	}
+	add := func(id signal.ID, title string, heads []string, cells func(z *zoneFigures) []cell) {
+		if id == signal.Temp || d.shows(id) {
+			t.add(title, heads, func(row int) []cell { return cells(&d.zones[order[row]]) })
+		}
+	}
+	add(signal.Temp, signal.Temp.Title(), []string{"band", "lowest", "mean", "highest", "cold (%)", "warm (%)"}, func(z *zoneFigures) []cell {
+		band, temps := z.limits(signal.Temp), z.extents[signal.Temp]
+		text := fmt.Sprintf("%.4g to %.4g", band.low, band.high)
+		if z.Schedule != nil {
+			text += ", scheduled"
+		}
+		return []cell{
+			{Text: text}, number(2, temps.low), number(2, z.mean(signal.Temp)), number(2, temps.high),
+			violation(z.share(signal.Temp, z.counts[tooCold])), violation(z.share(signal.Temp, z.counts[tooWarm])),
+		}
+	})
+	add(signal.CO2, signal.CO2.Title(), []string{"limit", "mean", "highest", "above (%)"}, func(z *zoneFigures) []cell {
+		return []cell{
+			number(0, z.limits(signal.CO2).high), number(0, z.mean(signal.CO2)), number(0, z.extents[signal.CO2].high), violation(z.share(signal.CO2, z.counts[stuffy])),
+		}
+	})
+	for _, look := range looks {
+		if id, decimals := look.id, map[signal.ID]int{signal.Flow: 3}[look.id]; look.held {
+			add(id, id.Title(), []string{"mean", "highest"}, func(z *zoneFigures) []cell {
+				return []cell{number(decimals, z.mean(id)), number(decimals, z.extents[id].high)}
+			})
+		}
+	}
+	add(signal.Occupants, "Occupied (%)", nil, func(z *zoneFigures) []cell { return []cell{number(0, z.share(signal.Occupants, z.occupied))} })
+	if len(violations) > 0 {
+		why := map[string][]string{}
+		for _, v := range violations {
+			why[v.Zone] = append(why[v.Zone], v.Kind+": "+causeWords[v.Cause])
+		}
+		add(signal.Temp, "Why", nil, func(z *zoneFigures) []cell { return []cell{{strings.Join(why[z.Name], "; "), "words"}} })
+	}
+	return t
+}
+
+var causeWords = map[metrics.Cause]string{metrics.AtLimit: "at its limit", metrics.Missing: "no actuator", metrics.Control: "the controller"}
+
+// A run that is longer than this is also shown month by month.
+const longRun = 45 * 24 * time.Hour
+
+// monthTable returns nil for a short run.
+func (d *digest) monthTable() *table {
+	if d.end().Sub(d.firstScored) <= longRun {
+		return nil
+	}
+	t, scores := &table{Corner: "Month"}, make([]metrics.Summary, len(d.months))
+	for i, m := range d.months {
+		t.Rows, scores[i] = append(t.Rows, row{Name: m.start.Format("January 2006")}), m.scorer.Summary()
+	}
+	t.add("Days", nil, func(i int) []cell { return []cell{number(0, float64(scores[i].Steps)*d.step.Hours()/24)} })
+	t.add("Outdoors (°C)", []string{"lowest", "highest"}, func(i int) []cell {
+		return []cell{number(1, d.months[i].outdoor.low), number(1, d.months[i].outdoor.high)}
+	})
+	if !d.local {
+		t.add("Sent (%)", nil, func(i int) []cell { return []cell{number(2, scores[i].CommunicationRatePct)} })
+	}
+	t.add("Steps with a zone out of range (%)", []string{"too cold", "too warm", "stuffy"}, func(i int) []cell {
+		s, cells := scores[i], []cell{{Text: "–"}, {Text: "–"}, {Text: "–"}}
+		if !s.TempNotMeasured {
+			cells[0], cells[1] = violation(s.TooColdPct), violation(s.TooWarmPct)
+		}
+		if s.CO2ViolationPct != nil {
+			cells[2] = violation(*s.CO2ViolationPct)
+		}
+		return cells
+	})
+	energy := []string{"kWh", "peak kW"}
+	t.add(signal.Heat.Row().Label, energy, func(i int) []cell {
+		return []cell{number(0, scores[i].HeatingKWH), number(1, scores[i].PeakHeatingW/1000)}
+	})
+	t.add(signal.Cool.Row().Label, energy, func(i int) []cell {
+		return []cell{number(0, scores[i].CoolingKWH), number(1, scores[i].PeakCoolingW/1000)}
+	})
+	return t
+}
