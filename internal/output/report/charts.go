@@ -30,7 +30,7 @@ var looks = [...]struct {
 	height, intervals int
 	held              bool
 }{
-	{signal.Temp, tempColour, 150, 5, false},
+	{signal.Temp, tempColour, 160, 7, false},
 	{signal.CO2, "#7a4bb8", 125, 4, false},
 	{signal.Flow, "#0b8589", 105, 3, true},
 	{signal.Heat, "#bc4c00", 105, 3, true},

@@ -135,7 +135,7 @@ func TestALongHeatedRunWithASetback(t *testing.T) {
 		}
 	}}.write(t)
 	expect(t, page, "The coldest day: Wednesday 3 February 2016", "The hottest day", `aria-label="Heating (W)"`, `!aria-label="Supply air`, `!aria-label="Cooling`,
-		"<tr><th>February 2016<", "<td>696<", "<td>744<", "too cold: its heater was at its limit", "too cold: at its limit",
+		"<tr><th>February 2016<", "<td>696<", "<td>744<", "too cold: its heater was at its limit", "too cold: an actuator at its limit",
 		"!Communication rate", "!Traffic", "!> sent<", "!not encrypted")
 	// The cold hour shows in its day and in the whole run, and no night counts as one.
 	if dots := strings.Count(page, "> out of range<"); dots != 2 {

@@ -12,9 +12,9 @@ import (
 
 // table has a row for each zone or month, and its columns in groups.
 type table struct {
-	Corner string
-	Groups []group
-	Rows   []row
+	Corner, Note string
+	Groups       []group
+	Rows         []row
 }
 
 // group is some columns under one title, or a single column if it has no heads.
@@ -24,8 +24,9 @@ type group struct {
 }
 
 type row struct {
-	Name  string
-	Cells []cell
+	// Note, if not empty, gets a line beneath the cells.
+	Name, Note string
+	Cells      []cell
 }
 
 type cell struct{ Text, Class string }
@@ -64,8 +65,13 @@ func (z *zoneFigures) share(of signal.ID, count int) float64 {
 
 func (d *digest) zoneTable(violations []metrics.Violation) *table {
 	t, order := &table{Corner: "Zone"}, d.orderedZones()
+	why := map[string][]string{}
+	for _, v := range violations {
+		why[v.Zone] = append(why[v.Zone], v.Kind+": "+causeWords[v.Cause])
+	}
 	for _, zone := range order {
-		t.Rows = append(t.Rows, row{Name: d.zones[zone].Name})
+		name := d.zones[zone].Name
+		t.Rows = append(t.Rows, row{Name: name, Note: strings.Join(why[name], "; ")})
 	}
 	add := func(id signal.ID, title string, heads []string, cells func(z *zoneFigures) []cell) {
 		if id == signal.Temp || d.shows(id) {
@@ -76,7 +82,7 @@ func (d *digest) zoneTable(violations []metrics.Violation) *table {
 		band, temps := z.limits(signal.Temp), z.extents[signal.Temp]
 		text := fmt.Sprintf("%.4g to %.4g", band.low, band.high)
 		if z.Schedule != nil {
-			text += ", scheduled"
+			text, t.Note = text+"*", "* The band follows a schedule, and this is that of the comfort hours."
 		}
 		return []cell{
 			{Text: text}, number(2, temps.low), number(2, z.mean(signal.Temp)), number(2, temps.high),
@@ -96,17 +102,10 @@ func (d *digest) zoneTable(violations []metrics.Violation) *table {
 		}
 	}
 	add(signal.Occupants, "Occupied (%)", nil, func(z *zoneFigures) []cell { return []cell{number(0, z.share(signal.Occupants, z.occupied))} })
-	if len(violations) > 0 {
-		why := map[string][]string{}
-		for _, v := range violations {
-			why[v.Zone] = append(why[v.Zone], v.Kind+": "+causeWords[v.Cause])
-		}
-		add(signal.Temp, "Why", nil, func(z *zoneFigures) []cell { return []cell{{strings.Join(why[z.Name], "; "), "words"}} })
-	}
 	return t
 }
 
-var causeWords = map[metrics.Cause]string{metrics.AtLimit: "at its limit", metrics.Missing: "no actuator", metrics.Control: "the controller"}
+var causeWords = map[metrics.Cause]string{metrics.AtLimit: "an actuator at its limit", metrics.Missing: "a missing actuator", metrics.Control: "the controller"}
 
 // A run that is longer than this is also shown month by month.
 const longRun = 45 * 24 * time.Hour
