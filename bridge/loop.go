@@ -172,6 +172,7 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 	s.estimate()
 	ask := anyUnserved || anyPlausible && (s.Local || s.Trigger.Send(trigger.State{
 		Air: step.Readings, LastSent: s.lastSent, StepsSinceSend: s.stepsSinceSend, Time: observation.Time, Bands: step.Bands, Estimates: step.Estimates, Held: step.Command(),
+		OutdoorTemp: observation.OutdoorTemp,
 	}))
 	if step.Sent = ask && !s.Local; !ask {
 		return nil

@@ -34,6 +34,8 @@ type State struct {
 	Held  sim.Command
 	// Estimates holds what the building has worked out about each zone, or is nil.
 	Estimates []sim.Estimate
+	// OutdoorTemp is NaN where the plant does not give it.
+	OutdoorTemp float64
 }
 
 // Func makes a [Trigger] of a function.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"maps"
 	"slices"
 	"strings"
@@ -65,10 +66,28 @@ type recordFlags struct {
 	out          string
 	reproducible bool
 	json         bool
+	stopOnEOF    bool
+	external     externalFlags
 }
+
+// open starts what the flags put around a run. The caller calls close, also after an error.
+func (f *recordFlags) open(command *cobra.Command, scenario *scenarios.Scenario, run runner) (context.Context, runner, error) {
+	ctx := command.Context()
+	if f.stopOnEOF {
+		ctx = untilEOF(ctx, command.InOrStdin())
+	}
+	if err := f.external.open(command, scenario); err != nil {
+		return nil, nil, err
+	}
+	return ctx, f.external.around(run), nil
+}
+
+func (f *recordFlags) close() { f.external.close() }
 
 func (f *recordFlags) add(command *cobra.Command) {
 	command.Flags().StringVar(&f.out, "out", "", "`FOLDER` for the record (default: a new one under runs/)")
 	command.Flags().BoolVar(&f.reproducible, "reproducible", false, "derive keys and encryption noise from the seed: repeatable, and not secure")
 	command.Flags().BoolVar(&f.json, "json", false, "print the summary as JSON")
+	command.Flags().BoolVar(&f.stopOnEOF, "stop-on-eof", false, "stop when standard input closes, for a program that starts the bridge")
+	f.external.add(command)
 }

@@ -26,7 +26,7 @@ func printResult(command *cobra.Command, result *hvacbridge.Record, asJSON bool)
 		return nil
 	}
 	if asJSON {
-		fmt.Fprintln(command.ErrOrStderr(), "Record:", result.Folder)
+		printFolder(command.ErrOrStderr(), "", result)
 		return printJSON(command.OutOrStdout(), result.Summary)
 	}
 	summary, scenario, manifest := result.Summary, result.Scenario, result.Manifest
@@ -43,7 +43,7 @@ func printResult(command *cobra.Command, result *hvacbridge.Record, asJSON bool)
 	}
 	// With nothing scored, a row of zeros would read as a perfect result.
 	if summary.Steps == 0 {
-		fmt.Fprintf(table, "\nRecord: %s\n", result.Folder)
+		printFolder(table, "\n", result)
 		return table.Flush()
 	}
 	row("Communication rate", "%.2f %% of steps", summary.CommunicationRatePct)
@@ -81,8 +81,15 @@ func printResult(command *cobra.Command, result *hvacbridge.Record, asJSON bool)
 	if len(summary.Violations) > 0 {
 		fmt.Fprintf(table, "\nWhy:\n  %s\n", strings.Join(metrics.Explain(summary.Violations), "\n  "))
 	}
-	fmt.Fprintf(table, "\nRecord: %s\n", result.Folder)
+	printFolder(table, "\n", result)
 	return table.Flush()
+}
+
+// printFolder writes the line by which the Python package finds the record.
+func printFolder(output io.Writer, before string, result *hvacbridge.Record) {
+	if result.Folder != "" {
+		fmt.Fprintf(output, "%sRecord: %s\n", before, result.Folder)
+	}
 }
 
 func printTraffic(row func(label, format string, args ...any), summary hvacbridge.Summary, manifest hvacbridge.Manifest) {

@@ -1,17 +1,25 @@
 package main
 
 import (
+	"context"
 	"errors"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/job/runs"
 )
 
 func init() { rootCommand.AddCommand(newRunCommand()) }
 
+type runFlags struct {
+	recordFlags
+	noRecord bool
+}
+
 func newRunCommand() *cobra.Command {
-	var flags recordFlags
+	var flags runFlags
 	command := &cobra.Command{
 		Use:   "run [SCENARIO]",
 		Short: "Run a scenario on its built-in house, an FMU or an EnergyPlus model",
@@ -25,7 +33,16 @@ func newRunCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			result, err := hvacbridge.Run(command.Context(), scenario, hvacbridge.RunOptions{
+			run := runner(hvacbridge.Run)
+			if flags.noRecord {
+				run = scoreOnly
+			}
+			ctx, run, err := flags.open(command, scenario, run)
+			defer flags.close()
+			if err != nil {
+				return err
+			}
+			result, err := run(ctx, scenario, hvacbridge.RunOptions{
 				Out: flags.out, Reproducible: flags.reproducible, Progress: command.ErrOrStderr(),
 			})
 			return errors.Join(err, printResult(command, result, flags.json))
@@ -33,5 +50,18 @@ func newRunCommand() *cobra.Command {
 	}
 	addScenarioFlags(command, "seed", "model", "weather", "cloud")
 	flags.add(command)
+	command.Flags().BoolVar(&flags.noRecord, "no-record", false, "print the scores and write nothing")
+	command.MarkFlagsMutuallyExclusive("no-record", "out")
 	return command
+}
+
+// scoreOnly is a runner whose record has no folder.
+func scoreOnly(ctx context.Context, s *hvacbridge.Scenario, options hvacbridge.RunOptions) (*hvacbridge.Record, error) {
+	parts := assemble.Options{Reproducible: options.Reproducible, Controller: options.Controller, Trigger: options.Trigger}
+	summary, err := runs.Unrecorded(ctx, s, parts, options.Observe)
+	if err != nil && summary.Steps == 0 {
+		return nil, err
+	}
+	manifest := hvacbridge.Manifest{Circuit: assemble.Circuit(s), Reproducible: options.Reproducible, Local: assemble.Local(s)}
+	return &hvacbridge.Record{Scenario: s, Summary: summary, Manifest: manifest}, err
 }

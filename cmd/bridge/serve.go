@@ -19,8 +19,8 @@ func init() { rootCommand.AddCommand(newServeCommand()) }
 
 type serveFlags struct {
 	recordFlags
-	listen          listenFlags
-	once, stopOnEOF bool
+	listen listenFlags
+	once   bool
 }
 
 func newServeCommand() *cobra.Command {
@@ -48,16 +48,17 @@ To listen beyond loopback, set ` + protocol.TokenVariable + ` on both sides.`,
 	flags.add(command)
 	flags.listen.add(command, protocol.DefaultURL)
 	command.Flags().BoolVar(&flags.once, "once", false, "exit after one simulation, whose record is --out itself")
-	command.Flags().BoolVar(&flags.stopOnEOF, "stop-on-eof", false, "stop when standard input closes, for a program that starts the bridge")
 	return command
 }
 
 func (f *serveFlags) serve(command *cobra.Command, scenario *scenarios.Scenario) error {
-	ctx, stop := context.WithCancel(command.Context())
-	defer stop()
-	if f.stopOnEOF {
-		ctx = untilEOF(ctx, command.InOrStdin())
+	ctx, run, err := f.open(command, scenario, hvacbridge.Run)
+	defer f.close()
+	if err != nil {
+		return err
 	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
 	f.listen.fitStep = !scenario.StatesStep()
 	server, ready, err := f.listen.open(command, scenario, stop)
 	if err != nil {
@@ -74,10 +75,10 @@ func (f *serveFlags) serve(command *cobra.Command, scenario *scenarios.Scenario)
 	}
 	for {
 		options.Ready = ready
-		result, err := hvacbridge.Run(ctx, scenario, options)
+		result, err := run(ctx, scenario, options)
 		for errors.Is(err, protocol.ErrStepChanged) {
 			scenario.Run.StepS, options.Ready = int(server.ControlStep().Seconds()), nil
-			result, err = hvacbridge.Run(ctx, scenario, options)
+			result, err = run(ctx, scenario, options)
 		}
 		if result == nil && ctx.Err() != nil {
 			return f.listen.failure

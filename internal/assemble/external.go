@@ -8,9 +8,9 @@ import (
 )
 
 func externalController(*scenarios.Scenario, *scenarios.Model) (controller.Controller, error) {
-	return nil, fault.Inputf("controller.kind is external, and no controller was given; a program hands one to hvacbridge.Run")
+	return nil, fault.Inputf("controller.kind is external, and only bridge run and bridge serve wait for an outside controller; a Go program hands one to hvacbridge.Run")
 }
 
 func externalTrigger(*scenarios.Scenario, *scenarios.Model) (trigger.Trigger, error) {
-	return nil, fault.Inputf("trigger.kind is external, and no trigger was given; a program hands one to hvacbridge.Run")
+	return nil, fault.Inputf("trigger.kind is external, and only bridge run and bridge serve wait for an outside trigger; a Go program hands one to hvacbridge.Run")
 }

@@ -12,7 +12,35 @@ import (
 
 // Score runs a scenario on its own plant with this model and leaves no record.
 // observe, if not nil, sees every step.
-func Score(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options assemble.Options, observe func(*bridge.Step)) (summary metrics.Summary, err error) {
+func Score(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options assemble.Options, observe func(*bridge.Step)) (metrics.Summary, error) {
+	return score(ctx, s, model, options, func(step *bridge.Step) error {
+		if observe != nil {
+			observe(step)
+		}
+		return nil
+	})
+}
+
+// Unrecorded is [Score] with the scenario's own model. An error from observe ends the run.
+func Unrecorded(ctx context.Context, s *scenarios.Scenario, options assemble.Options, observe func(*bridge.Step) error) (metrics.Summary, error) {
+	if err := assemble.CheckLimits(s); err != nil {
+		return metrics.Summary{}, err
+	}
+	model, err := assemble.Model(s)
+	if err != nil {
+		return metrics.Summary{}, err
+	}
+	summary, err := score(ctx, s, model, options, observe)
+	if err != nil && ctx.Err() != nil {
+		err = ErrInterrupted
+	}
+	if err != nil {
+		summary.StoppedBecause = err.Error()
+	}
+	return summary, err
+}
+
+func score(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options assemble.Options, observe func(*bridge.Step) error) (summary metrics.Summary, err error) {
 	plant, _, err := assemble.Plant(s)
 	if err != nil {
 		return summary, err
@@ -26,11 +54,10 @@ func Score(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, o
 
 	scorer := metrics.NewScorer(loop.Zones, s.Run.Step())
 	err = loop.Run(ctx, plant, func(step *bridge.Step) error {
-		scorer.Add(step)
-		if observe != nil {
-			observe(step)
+		if scorer.Add(step); observe == nil {
+			return nil
 		}
-		return nil
+		return observe(step)
 	})
 	summary = scorer.Summary()
 	summary.Complete = err == nil
