@@ -26,6 +26,8 @@ const (
 	// the air should settle, and the other how much to ventilate. The building turns
 	// that into commands, so the same weights serve any room and any actuators.
 	Adaptive Layout = "adaptive"
+	// Polynomial is a user's own policy, fitted by the Python package. It has no network: see [PolynomialWeights].
+	Polynomial Layout = "polynomial"
 )
 
 // InputsPerZone counts the inputs from one zone to a [PerZone] or [Dense] actor: temperature, then CO2.
@@ -35,10 +37,12 @@ const InputsPerZone = 2
 // unit's weights followed by its bias.
 type ActorWeights struct {
 	Layout Layout      `json:"layout"`
-	Hidden [][]float64 `json:"hidden"`
-	Output [][]float64 `json:"output"`
+	Hidden [][]float64 `json:"hidden,omitempty"`
+	Output [][]float64 `json:"output,omitempty"`
 	// Ventilation is the second network of the [Adaptive] layout, and nil in the others.
 	Ventilation *NetworkWeights `json:"ventilation,omitempty"`
+	// Polynomial is all that the [Polynomial] layout has, and nil in the others.
+	Polynomial *PolynomialWeights `json:"polynomial,omitempty"`
 }
 
 // NetworkWeights is one network, in the rows of [ActorWeights].
@@ -65,6 +69,7 @@ type Actor struct {
 	layout          Layout
 	zones           []sim.Zone
 	nets            []*nn.Net
+	polynomial      *PolynomialWeights
 	passes          []*nn.Pass
 	inputs, outputs []float64
 	command         sim.Command
@@ -79,7 +84,7 @@ func NewActor(weights ActorWeights, zones []sim.Zone) (*Actor, error) {
 	if weights.Layout == Dense && nets[0].Outputs != len(zones) {
 		return nil, fmt.Errorf("the dense actor was trained for %d zones and the scenario has %d; train it again", nets[0].Outputs, len(zones))
 	}
-	a := &Actor{layout: weights.Layout, zones: slices.Clone(zones), nets: nets, command: sim.NewCommand(len(zones))}
+	a := &Actor{layout: weights.Layout, zones: slices.Clone(zones), nets: nets, polynomial: weights.Polynomial.clone(), command: sim.NewCommand(len(zones))}
 	for _, net := range nets {
 		a.passes = append(a.passes, net.NewPass())
 	}
@@ -94,11 +99,14 @@ func (w ActorWeights) Check() error {
 }
 
 func (w ActorWeights) nets() (nets []*nn.Net, err error) {
+	if w.Layout == Polynomial || w.Polynomial != nil {
+		return nil, w.checkPolynomial()
+	}
 	inputs, known := map[Layout][]int{
 		PerZone: {InputsPerZone}, Dense: {InputsPerZone}, Adaptive: {zoneview.ThermalInputs, zoneview.VentilationInputs},
 	}[w.Layout]
 	if !known {
-		return nil, fmt.Errorf("layout %q is none of %q, %q and %q", w.Layout, Adaptive, PerZone, Dense)
+		return nil, fmt.Errorf("layout %q is none of %q, %q, %q and %q", w.Layout, Adaptive, PerZone, Dense, Polynomial)
 	}
 	if len(w.Networks()) != len(inputs) {
 		return nil, fmt.Errorf("only the %s layout has a network for ventilation, and it needs one", Adaptive)
@@ -131,7 +139,10 @@ func checkRange(layer string, rows [][]float64, limit float64) error {
 
 // Weights returns a copy of the actor's weights.
 func (a *Actor) Weights() ActorWeights {
-	weights := ActorWeights{Layout: a.layout}
+	weights := ActorWeights{Layout: a.layout, Polynomial: a.polynomial.clone()}
+	if a.layout == Polynomial {
+		return weights
+	}
 	if weights.Hidden, weights.Output = a.nets[0].Rows(); a.layout == Adaptive {
 		hidden, output := a.nets[1].Rows()
 		weights.Ventilation = &NetworkWeights{hidden, output}
@@ -144,6 +155,9 @@ func (a *Actor) Zones() []sim.Zone { return slices.Clone(a.zones) }
 
 // Drives implements [Limited].
 func (a *Actor) Drives(actuator sim.Actuator) bool {
+	if a.layout == Polynomial {
+		return len(a.polynomial.of(actuator)) > 0
+	}
 	return actuator == sim.Fan || a.layout == Adaptive
 }
 
@@ -158,7 +172,11 @@ func (a *Actor) Control(_ context.Context, request Request) (Reply, error) {
 
 // Inputs returns what the building encrypts: for each zone in turn, the inputs of each network.
 // All lie within ±1, and are valid until the next call.
-func (a *Actor) Inputs(request Request) ([]float64, error) {
+func (a *Actor) Inputs(request Request) (_ []float64, err error) {
+	if a.layout == Polynomial {
+		a.inputs, err = a.polynomial.appendTerms(a.inputs[:0], a.zones, request)
+		return a.inputs, err
+	}
 	if a.layout != Adaptive {
 		if err := request.Check(len(a.zones)); err != nil {
 			return nil, err
@@ -180,7 +198,10 @@ func (a *Actor) Inputs(request Request) ([]float64, error) {
 // Outputs evaluates the networks: for each zone in turn, the output of each.
 // They lie within about 0 to 1, and are valid until the next call.
 func (a *Actor) Outputs(inputs []float64) []float64 {
-	a.outputs = a.outputs[:0]
+	if a.outputs = a.outputs[:0]; a.layout == Polynomial {
+		a.outputs = a.polynomial.appendOutputs(a.outputs, inputs)
+		return a.outputs
+	}
 	for len(inputs) > 0 {
 		for n, net := range a.nets {
 			for _, logit := range net.Forward(a.passes[n], inputs) {
@@ -199,6 +220,10 @@ func (a *Actor) LastOutputs() []float64 { return a.outputs }
 // Decide turns the outputs for a request into its reply. Whatever they are, each
 // actuator stays within its range.
 func (a *Actor) Decide(request Request, outputs []float64) Reply {
+	if a.layout == Polynomial {
+		a.polynomial.decide(a.command, a.zones, outputs)
+		return ReplyOf(a.command)
+	}
 	share := func(index int) float64 { return zoneview.Clamp(outputs[index], 0, 1) }
 	for i := range a.zones {
 		if zone := &a.zones[i]; a.layout == Adaptive {

@@ -26,6 +26,12 @@ func (h hello) circuit(weights controller.ActorWeights) (crypto.Circuit, error) 
 	if weights.Layout == controller.Dense && h.Zones != len(weights.Output) {
 		return nil, fmt.Errorf("the dense actor serves %d zones, not %d", len(weights.Output), h.Zones)
 	}
+	if weights.Layout == controller.Polynomial {
+		if h.Circuit != Expanded {
+			return nil, fmt.Errorf("a polynomial policy has no layers; use --set crypto.circuit=%s", Expanded)
+		}
+		return crypto.NewLinear(weights.Polynomial.Matrix(), h.Zones, 1)
+	}
 	network := actornet.Network(weights, h.Zones)
 	switch h.Circuit {
 	case Expanded:

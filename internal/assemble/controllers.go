@@ -106,7 +106,9 @@ func warnOfUndriven(s *scenarios.Scenario, control controller.Controller) {
 			}
 		}
 	}
-	if len(undriven) > 0 {
+	if len(undriven) > 0 && (limited.Drives(sim.Heater) || limited.Drives(sim.Cooler)) {
+		slog.Warn("this model has no output for the " + strings.Join(undriven, " and the ") + ", which stays off")
+	} else if len(undriven) > 0 {
 		slog.Warn("this " + s.Controller.Kind + " model drives supply air alone, so every " + strings.Join(undriven, " and ") + " stays off")
 	}
 }

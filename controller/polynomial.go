@@ -1,0 +1,165 @@
+package controller
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hvacbridge/hvacbridge/internal/part/facts"
+	"github.com/hvacbridge/hvacbridge/internal/part/zoneview"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// PolynomialWeights is the policy of the [Polynomial] layout. For each zone and actuator,
+//
+//	share of its limit = Σ_k coefficient_k · ∏_i T_{Degrees[k][i]}(x_i), cut to 0 to 1,
+//
+// where x_i is input i with its range mapped to ±1, and T_n(x) = cos(n·arccos x) is the
+// Chebyshev polynomial. Every product lies within ±1. The building encrypts the products,
+// so the cloud needs only their weighted sum.
+type PolynomialWeights struct {
+	Inputs  []PolynomialInput `json:"inputs"`
+	Degrees [][]int           `json:"degrees"`
+	// Each actuator has a coefficient for each row of Degrees, or none and stays off.
+	Flow []float64 `json:"flow,omitempty"`
+	Heat []float64 `json:"heat,omitempty"`
+	Cool []float64 `json:"cool,omitempty"`
+}
+
+// PolynomialInput names one of the numbers in docs/external.md. Beyond its range it counts as that end.
+type PolynomialInput struct {
+	Name string  `json:"name"`
+	Low  float64 `json:"low"`
+	High float64 `json:"high"`
+}
+
+const (
+	maxTerms, maxDegree = 500, 40
+	// The encryption error grows with the sum of the absolute coefficients. This keeps it below 1e-4.
+	maxCoefficientSum = 100
+)
+
+func (p *PolynomialWeights) of(actuator sim.Actuator) []float64 {
+	return sim.Command{Flows: p.Flow, Heat: p.Heat, Cool: p.Cool}.Of(actuator)
+}
+
+// Matrix returns the coefficients, with a row for each actuator that has some.
+func (p *PolynomialWeights) Matrix() [][]float64 {
+	return slices.DeleteFunc([][]float64{p.Flow, p.Heat, p.Cool}, func(row []float64) bool { return len(row) == 0 })
+}
+
+func (p *PolynomialWeights) clone() *PolynomialWeights {
+	if p == nil {
+		return nil
+	}
+	copied := PolynomialWeights{slices.Clone(p.Inputs), nil, slices.Clone(p.Flow), slices.Clone(p.Heat), slices.Clone(p.Cool)}
+	for _, term := range p.Degrees {
+		copied.Degrees = append(copied.Degrees, slices.Clone(term))
+	}
+	return &copied
+}
+
+func (w ActorWeights) checkPolynomial() error {
+	p := w.Polynomial
+	switch {
+	case p == nil || w.Layout != Polynomial || w.Hidden != nil || w.Output != nil || w.Ventilation != nil:
+		return fmt.Errorf("only the %s layout has a polynomial, and it has nothing else", Polynomial)
+	case len(p.Inputs) == 0 || len(p.Matrix()) == 0:
+		return errors.New("the polynomial needs inputs, and coefficients for flow, heat or cool")
+	case len(p.Degrees) > maxTerms:
+		return fmt.Errorf("the polynomial has %d terms, and may have %d", len(p.Degrees), maxTerms)
+	}
+	for _, input := range p.Inputs {
+		if facts.Find(input.Name) == nil {
+			return fmt.Errorf("the input %.40q is none of %s", input.Name, strings.Join(facts.Names(), ", "))
+		}
+		if width := input.High - input.Low; !(width > 0) || math.IsInf(width, 0) {
+			return fmt.Errorf("the input %s has no range from %g to %g", input.Name, input.Low, input.High)
+		}
+	}
+	for i, term := range p.Degrees {
+		if len(term) != len(p.Inputs) || slices.Min(term) < 0 || slices.Max(term) > maxDegree {
+			return fmt.Errorf("term %d needs a degree from 0 to %d for each of %d inputs", i+1, maxDegree, len(p.Inputs))
+		}
+	}
+	for _, row := range p.Matrix() {
+		if len(row) != len(p.Degrees) {
+			return fmt.Errorf("there are %d coefficients for %d terms", len(row), len(p.Degrees))
+		}
+		if sum := floats.Norm(row, 1); !(sum <= maxCoefficientSum) {
+			return fmt.Errorf("the absolute coefficients sum to %.4g; above %d the encryption is not exact enough", sum, maxCoefficientSum)
+		}
+	}
+	return nil
+}
+
+// appendTerms appends each zone's products in turn.
+func (p *PolynomialWeights) appendTerms(terms []float64, zones []sim.Zone, request Request) ([]float64, error) {
+	if err := request.Check(len(zones)); err != nil {
+		return nil, err
+	}
+	chebyshev := make([][maxDegree + 1]float64, len(p.Inputs))
+	for i := range zones {
+		for n, input := range p.Inputs {
+			x, err := input.read(zones, i, request)
+			if err != nil {
+				return nil, err
+			}
+			t := &chebyshev[n]
+			t[0], t[1] = 1, x
+			for degree := 2; degree <= maxDegree; degree++ {
+				t[degree] = zoneview.Clamp(2*x*t[degree-1]-t[degree-2], -1, 1) // Rounding could pass ±1.
+			}
+		}
+		for _, term := range p.Degrees {
+			product := 1.0
+			for n, degree := range term {
+				product *= chebyshev[n][degree]
+			}
+			terms = append(terms, product)
+		}
+	}
+	return terms, nil
+}
+
+// read returns the input for the zone with this index, within ±1.
+func (input PolynomialInput) read(zones []sim.Zone, index int, r Request) (float64, error) {
+	fact := facts.Find(input.Name)
+	zone := facts.Zone{Zone: &zones[index], Air: r.Air[index], Bands: r.Outlook(index, zones[index]), Held: r.Applied(), Index: index, Time: r.Time, OutdoorTemp: r.OutdoorTemp}
+	if fact.Group == facts.Estimated {
+		if err := r.CheckEstimates(len(zones)); err != nil {
+			return 0, err
+		}
+		zone.Estimate = &r.Estimates[index]
+	}
+	value := fact.Of(&zone)
+	if math.IsNaN(value) {
+		return 0, fmt.Errorf("the policy takes %s, which the plant does not give", input.Name)
+	}
+	return zoneview.Clamp(2*(value-input.Low)/(input.High-input.Low)-1, -1, 1), nil
+}
+
+// appendOutputs appends each zone's sums in turn.
+func (p *PolynomialWeights) appendOutputs(outputs, terms []float64) []float64 {
+	matrix := p.Matrix()
+	for zone := range slices.Chunk(terms, len(p.Degrees)) {
+		for _, row := range matrix {
+			outputs = append(outputs, floats.Dot(row, zone))
+		}
+	}
+	return outputs
+}
+
+func (p *PolynomialWeights) decide(command sim.Command, zones []sim.Zone, outputs []float64) {
+	for i := range zones {
+		for _, actuator := range sim.Actuators {
+			if len(p.of(actuator)) > 0 {
+				command.Of(actuator)[i], outputs = zones[i].Limit(actuator)*zoneview.Clamp(outputs[0], 0, 1), outputs[1:]
+			}
+		}
+	}
+}
