@@ -12,8 +12,8 @@ import (
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
-// A deck is far slower than the built-in house, so a new scenario trains its trigger
-// for far fewer days. That leaves it less exact, which a wider margin makes up for.
+// A deck is far slower than the built-in house, so a scenario that trains a trigger
+// does so for far fewer days. That leaves it less exact, which a wider margin makes up for.
 const (
 	triggerDays    = 200
 	triggerMarginK = 0.7

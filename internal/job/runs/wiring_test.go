@@ -45,7 +45,7 @@ func (m miswired) show(observation sim.Observation, err error) (sim.Observation,
 // inEverySetting runs one room under each controller, with and without sensor noise.
 func inEverySetting(t *testing.T, plant miswired, zone, start string, check func(setting string, summary metrics.Summary)) {
 	t.Helper()
-	for _, control := range []string{"controller.kind=pi trigger.kind=always", "controller.kind=pi trigger.kind=delta", "controller.kind=thermostat"} {
+	for _, control := range []string{"controller.kind=pi trigger.kind=delta", "controller.kind=thermostat", "crypto.circuit=none"} {
 		for _, noise := range []string{"0", "0.05"} {
 			setting := fmt.Sprintf("%s run.start=2016-%s run.days=10 sensors.temp_noise_k=%s zones=[{name='room',%s}]", control, start, noise, zone)
 			s, err := scenarios.Load(scenarios.DefaultName, strings.Fields(setting)...)
@@ -55,7 +55,11 @@ func inEverySetting(t *testing.T, plant miswired, zone, start string, check func
 			if plant.Plant, _, err = assemble.Plant(s); err != nil {
 				t.Fatal(err)
 			}
-			loop, err := assemble.Loop(t.Context(), s, nil, assemble.Options{})
+			model, err := assemble.Model(s)
+			if err != nil {
+				t.Fatal(err)
+			}
+			loop, err := assemble.Loop(t.Context(), s, model, assemble.Options{})
 			if err != nil {
 				t.Fatal(err)
 			}
