@@ -13,7 +13,7 @@ import (
 // Score runs a scenario on its own plant with this model and leaves no record.
 // observe, if not nil, sees every step.
 func Score(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options assemble.Options, observe func(*bridge.Step)) (metrics.Summary, error) {
-	return score(ctx, s, model, options, func(step *bridge.Step) error {
+	return scoreSteps(ctx, s, model, options, func(step *bridge.Step) error {
 		if observe != nil {
 			observe(step)
 		}
@@ -30,7 +30,7 @@ func Unrecorded(ctx context.Context, s *scenarios.Scenario, options assemble.Opt
 	if err != nil {
 		return metrics.Summary{}, err
 	}
-	summary, err := score(ctx, s, model, options, observe)
+	summary, err := scoreSteps(ctx, s, model, options, observe)
 	if err != nil && ctx.Err() != nil {
 		err = ErrInterrupted
 	}
@@ -40,7 +40,7 @@ func Unrecorded(ctx context.Context, s *scenarios.Scenario, options assemble.Opt
 	return summary, err
 }
 
-func score(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options assemble.Options, observe func(*bridge.Step) error) (summary metrics.Summary, err error) {
+func scoreSteps(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options assemble.Options, observe func(*bridge.Step) error) (summary metrics.Summary, err error) {
 	plant, _, err := assemble.Plant(s)
 	if err != nil {
 		return summary, err
