@@ -170,7 +170,11 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 		anyUnserved = anyUnserved || plausible && !s.served[i]
 	}
 	s.estimate()
-	ask := anyUnserved || anyPlausible && (s.Local || s.Trigger.Send(trigger.State{
+	must, may := anyUnserved, anyPlausible
+	if clocked, ok := s.Trigger.(trigger.Clocked); ok && !s.Local && clocked.ByClock() {
+		must, may = !s.started, true
+	}
+	ask := must || may && (s.Local || s.Trigger.Send(trigger.State{
 		Air: step.Readings, LastSent: s.lastSent, StepsSinceSend: s.stepsSinceSend, Time: observation.Time, Bands: step.Bands, Estimates: step.Estimates, Held: step.Command(),
 		OutdoorTemp: observation.OutdoorTemp,
 	}))

@@ -92,6 +92,23 @@ func TestFaultyZoneHoldsItsFlow(t *testing.T) {
 	}
 }
 
+func TestFailedSensorsDoNotMoveAPeriodicTriggersSends(t *testing.T) {
+	nan := math.NaN()
+	got, err := play([][]float64{{nan, nan}, {20, nan}, {21, nan}, {22, 30}, {nan, nan}, {25, 32}, {25, 32}}, &spy{}, trigger.Periodic{PeriodSteps: 2})
+	want := []string{
+		"false NaN true [0 0] [true true]",
+		"true 20 false [0 0] [false true]",
+		"true 21 true [0.21 0] [false true]",
+		"true 22 false [0.21 0] [false false]",
+		"true NaN true [0.21 0] [true true]",
+		"true 25 false [0.21 0] [false false]",
+		"true 25 true [0.25 0.32] [false false]",
+	}
+	if err != nil || !slices.Equal(got, want) {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
 func TestNoImplausibleReadingReachesTheController(t *testing.T) {
 	temp := rapid.OneOf(rapid.Float64(), rapid.Float64Range(15, 30), rapid.SampledFrom([]float64{math.NaN(), math.Inf(-1), -9999}))
 	rapid.Check(t, func(t *rapid.T) {

@@ -58,6 +58,10 @@ type Reply struct {
 	Fallback bool
 	// Heat and Cool hold a power for every zone, in W, and are valid as long as Flows. Nil means off.
 	Heat, Cool []float64
+	// WrongAnswer tells that the cloud did answer, wrongly, and that Fallback is for this reason.
+	WrongAnswer bool
+	// ProviderModel is the SHA-256 by which a cloud named an actor of its own that answered.
+	ProviderModel string
 }
 
 // ReplyOf returns the reply that asks for a command, and shares its slices.

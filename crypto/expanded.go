@@ -50,6 +50,23 @@ func NewExpanded(network Network) (Circuit, error) {
 // The networks share a reply, so copies that fit one ciphertext take fewer bytes than in a
 // circuit for each network. With 5 and 2 inputs, six copies fit; with 6 and 2, three.
 func NewExpandedJoint(networks ...Network) (Circuit, error) {
+	return newJoint(networks, func(rows [][]float64) (*linear.Product, error) {
+		return linear.NewJoint(rows, networks[0].Copies, path())
+	})
+}
+
+// NewExpandedOpaque is [NewExpandedJoint] with parameters that do not depend on the weights. The
+// key holder builds it from any networks with the same inputs and last activations, and
+// the evaluator may change its weights under one key. Rows must have an L1 norm of at most
+// 3 and 6. It does not hide the weights: the key holder can work them out from the replies.
+func NewExpandedOpaque(networks ...Network) (Circuit, error) {
+	const largestSum = 63
+	return newJoint(networks, func(rows [][]float64) (*linear.Product, error) {
+		return linear.NewJointWithin(rows, largestSum, networks[0].Copies, path())
+	})
+}
+
+func newJoint(networks []Network, multiply func(rows [][]float64) (*linear.Product, error)) (Circuit, error) {
 	if len(networks) == 0 {
 		return nil, errors.New("there is no network to evaluate")
 	}
@@ -66,7 +83,7 @@ func NewExpandedJoint(networks ...Network) (Circuit, error) {
 			return nil, fmt.Errorf("network %d, multiplied out: %w", i+1, err)
 		}
 	}
-	product, err := linear.NewJoint(rows, networks[0].Copies, path())
+	product, err := multiply(rows)
 	if err != nil {
 		return nil, err
 	}

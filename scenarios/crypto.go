@@ -33,10 +33,14 @@ type EncryptedTraining struct {
 type Cloud struct {
 	URL       string  `toml:"url" doc:"A bridge cloud service: wss://HOST:PORT, or ws:// on this machine. Empty uses the embedded cloud. --cloud sets it."`
 	TokenFile string  `toml:"token_file" path:"true" doc:"A file that holds the service's token. Empty takes it from the environment variable HVACBRIDGE_CLOUD_TOKEN."`
+	Model     string  `toml:"model" default:"own" oneof:"own,provider" doc:"own has the cloud evaluate controller.model, and checks each answer. provider takes whichever actor of that layout the cloud serves, and cannot check it."`
 	CAFile    string  `toml:"ca_file" path:"true" doc:"PEM certificates to trust in place of the system's, for a service with a private certificate."`
 	DeadlineS float64 `toml:"deadline_s" default:"30" range:"0.05..86400" doc:"How long to reconnect and resend, in real time, before on_failure applies."`
-	OnFailure string  `toml:"on_failure" default:"stop" oneof:"stop,hold,pi,actor" doc:"stop ends the run with the cause. hold keeps the last flows. pi and actor run that controller at the building, on plaintext, until the cloud answers again."`
+	OnFailure string  `toml:"on_failure" default:"stop" oneof:"stop,hold,pi,actor" doc:"For a cloud that does not answer, or answers wrongly. stop ends the run with the cause. hold keeps the last flows. pi and actor run that controller at the building, on plaintext, until the cloud answers again."`
 }
+
+// Provided reports whether the actor is the provider's, and not the building's.
+func (c Cloud) Provided() bool { return c.Model == "provider" }
 
 func (s *Scenario) checkEncryption() error {
 	switch keys := s.Crypto; {
@@ -46,6 +50,8 @@ func (s *Scenario) checkEncryption() error {
 		return settings.Errorf("crypto.ring_degree", "it goes with crypto.modulus_bits; give both or neither")
 	case keys.RingDegree != 0 && keys.Circuit == "expanded":
 		return settings.Errorf("crypto.ring_degree", "the expanded circuit has fixed parameters; leave it out, or set crypto.circuit to layered")
+	case s.Cloud.Provided() && (s.Controller.Kind != "grhdp" || keys.Circuit != "expanded"):
+		return settings.Errorf("cloud.model", "a provider serves the grhdp actor on the expanded circuit, and this is %s on %s", s.Controller.Kind, keys.Circuit)
 	case s.Cloud.URL == "":
 		return nil
 	case keys.Circuit == "none":

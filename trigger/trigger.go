@@ -44,6 +44,12 @@ type Func func(State) bool
 // Send calls the function.
 func (f Func) Send(state State) bool { return f(state) }
 
+// Clocked is a [Trigger] that may send by the clock alone. If it does, the loop keeps to its
+// times even while sensors fail and return, so that those times show nothing of the building.
+type Clocked interface {
+	ByClock() bool
+}
+
 // Always sends at every step.
 type Always struct{}
 
@@ -57,6 +63,9 @@ type Periodic struct {
 
 // Send returns true once a period.
 func (p Periodic) Send(state State) bool { return state.StepsSinceSend >= p.PeriodSteps }
+
+// ByClock implements [Clocked].
+func (Periodic) ByClock() bool { return true }
 
 // Delta sends when any reading has moved far enough from the last one sent.
 type Delta struct {

@@ -25,7 +25,8 @@ func newCloudCommand() *cobra.Command {
 		Short: "Serve the actor to buildings, on ciphertext",
 		Long: `Be the untrusted cloud: evaluate a model's actor on the encrypted measurements of
 many buildings. It never receives a secret key. Beyond this machine it needs both
-TLS and a token. Of the scenario it uses only the model.`,
+TLS and a token. Of the scenario it uses only the model. It follows changes to the
+model's file and to that of --tokens, without a restart.`,
 		Example: `  bridge cloud
   bridge run --cloud ws://127.0.0.1:3158
   bridge cloud --model model.json --listen wss://0.0.0.0:3158 --tls-cert cert.pem --tls-key key.pem --token-file token.txt`,
@@ -33,6 +34,9 @@ TLS and a token. Of the scenario it uses only the model.`,
 			scenario, err := loadScenario(command, args)
 			if err != nil {
 				return err
+			}
+			if command.Flags().Changed("tokens") && options.TokensFile == "" {
+				return fault.Inputf("--tokens is empty")
 			}
 			limits := &options.Limits
 			const mostMB = 1e9
@@ -60,11 +64,13 @@ TLS and a token. Of the scenario it uses only the model.`,
 	flags.StringVar(&options.CertificateFile, "tls-cert", "", "PEM `FILE` with the certificate chain, for wss://")
 	flags.StringVar(&options.KeyFile, "tls-key", "", "PEM `FILE` with the certificate's private key")
 	flags.StringVar(&options.TokenFile, "token-file", "", "`FILE` with the token that buildings must show (default: $HVACBRIDGE_CLOUD_TOKEN)")
+	flags.StringVar(&options.TokensFile, "tokens", "", "`FILE` with a token for each building, from bridge cloud token add")
 	flags.IntVar(&options.Limits.Sessions, "max-sessions", usual.Sessions, "buildings served at once")
 	flags.IntVar(&messageMB, "max-message-mb", usual.MessageBytes/bytesize.Megabyte, "size of one request")
 	flags.IntVar(&keyMB, "max-key-mb", usual.KeyBytes/bytesize.Megabyte, "size of one building's evaluation keys")
 	flags.IntVar(&memoryMB, "max-memory-mb", int(usual.MemoryBytes/bytesize.Megabyte), "estimated memory of all sessions together")
 	flags.DurationVar(&options.Limits.Idle, "idle", usual.Idle, "time after which a silent building is disconnected")
+	command.AddCommand(newTokenCommand())
 	command.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	return command
 }

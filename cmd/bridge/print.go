@@ -70,7 +70,13 @@ func printResult(command *cobra.Command, result *hvacbridge.Record, asJSON bool)
 		printTraffic(row, summary, manifest)
 	}
 	if summary.FallbackSteps > 0 {
-		row("Cloud unreachable", "%d steps", summary.FallbackSteps)
+		row("Without the cloud", "%d steps", summary.FallbackSteps)
+	}
+	if summary.WrongAnswers > 0 {
+		row("Wrong answers", "%d refused, the first at step %d", summary.WrongAnswers, summary.WrongAnswerSteps[0])
+	}
+	for _, model := range summary.ProviderModels {
+		row("Provider's actor", "%.12s from step %d, unchecked", model.SHA256, model.FromStep)
 	}
 	if summary.SensorFaultSteps > 0 {
 		row("Sensor faults", "%d steps", summary.SensorFaultSteps)

@@ -26,6 +26,12 @@ func (h hello) circuit(weights controller.ActorWeights) (crypto.Circuit, error) 
 	if weights.Layout == controller.Dense && h.Zones != len(weights.Output) {
 		return nil, fmt.Errorf("the dense actor serves %d zones, not %d", len(weights.Output), h.Zones)
 	}
+	if h.Provided != "" {
+		if h.Circuit != Expanded || weights.Layout != controller.Adaptive && weights.Layout != controller.PerZone {
+			return nil, fmt.Errorf("a provider's model runs on the %s circuit alone, and must be adaptive or per-zone", Expanded)
+		}
+		return crypto.NewExpandedOpaque(actornet.Parts(weights, h.Zones)...)
+	}
 	if weights.Layout == controller.Polynomial {
 		if h.Circuit != Expanded {
 			return nil, fmt.Errorf("a polynomial policy has no layers; use --set crypto.circuit=%s", Expanded)

@@ -11,9 +11,8 @@ package cloud
 import (
 	"context"
 	"errors"
-	"log/slog"
+	"fmt"
 	"math"
-	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/crypto"
@@ -30,18 +29,22 @@ type Config struct {
 	Remote *Remote
 	// Fallback answers at the building while the cloud fails. If it is nil, the failure is an error.
 	Fallback controller.Controller
+	// Provided has a remote cloud evaluate its own actor, which must have the layout of the one
+	// given to [New]. The building then cannot check the answers. It takes the [Expanded] circuit.
+	Provided bool
 }
+
+// ErrWrongAnswer marks an answer that is further from the building's own result than encryption explains.
+var ErrWrongAnswer = errors.New("the cloud's answer is wrong")
 
 // Controller is a [controller.Controller] whose actor runs on ciphertext.
 type Controller struct {
-	actor    *controller.Actor // for the inputs and the command, and to measure the encryption error
-	key      crypto.Key
-	link     *link
-	fallback controller.Controller
-	// During an outage, nextProbe is the earliest time to try the cloud again.
-	nextProbe time.Time
-	// fallingBack tells that the fallback gave the last reply.
-	fallingBack bool
+	actor     *controller.Actor // for the inputs and the command, and to check the answers
+	config    Config
+	circuit   crypto.Circuit
+	key       crypto.Key
+	tolerance float64
+	standby
 }
 
 // New draws a key and opens a session with the cloud. With a fallback, an
@@ -52,6 +55,12 @@ func New(ctx context.Context, actor *controller.Actor, config Config) (*Controll
 		Circuit: config.Circuit, Zones: len(zones), Actor: actorHash(weights),
 		RingDegree: config.Parameters.RingDegree, ModulusBits: config.Parameters.ModulusBits,
 	}
+	if config.Provided {
+		if config.Remote == nil {
+			return nil, errors.New("only a remote cloud has a model of its own; give its address with --cloud")
+		}
+		h.Actor, h.Provided = "", weights.Layout
+	}
 	circuit, err := h.circuit(weights)
 	if err != nil {
 		return nil, err
@@ -60,21 +69,22 @@ func New(ctx context.Context, actor *controller.Actor, config Config) (*Controll
 	if actor, err = controller.NewActor(weights, zones); err != nil {
 		return nil, err
 	}
-	c := &Controller{actor: actor, key: circuit.NewKey(config.Randomness), fallback: config.Fallback}
+	c := &Controller{actor: actor, config: config, circuit: circuit, key: circuit.NewKey(config.Randomness), standby: standby{fallback: config.Fallback}}
+	c.tolerance = tolerance(config.Circuit, weights.Layout)
 	if c.link, err = newLink(config.Remote, weights, config.Randomness, h, circuit.Info(), c.key.Setup()); err != nil {
 		return nil, err
 	}
-	if err := c.link.persist(ctx, nil); err != nil {
-		if c.fallback == nil || !errors.Is(err, ErrUnreachable) {
-			return nil, err
-		}
-		c.beginOutage(err)
+	if err := c.open(ctx); err != nil {
+		return nil, err
 	}
 	return c, nil
 }
 
 // Control encrypts the measurement, has the cloud evaluate it and decrypts the answer.
-// Whatever the cloud answers, each actuator stays within its range.
+//
+// Unless the actor is the provider's, each answer is held against the building's own result.
+// A wrong one is never applied: the building draws a new key, and falls back or returns
+// [ErrWrongAnswer]. Whatever the cloud answers, each actuator stays within its range.
 func (c *Controller) Control(ctx context.Context, request controller.Request) (controller.Reply, error) {
 	inputs, err := c.actor.Inputs(request)
 	if err != nil {
@@ -84,71 +94,55 @@ func (c *Controller) Control(ctx context.Context, request controller.Request) (c
 	if err != nil {
 		return controller.Reply{}, err
 	}
-	var outputs []float64
-	answered, err := c.consult(ctx, func(ctx context.Context) error {
+	return c.answer(ctx, request, c.rekey, func(ctx context.Context) (reply controller.Reply, err error) {
 		answer, err := c.link.ask(ctx, ciphertext)
-		if err == nil {
-			outputs, err = c.key.Decrypt(answer)
+		var model string
+		if err == nil && c.config.Provided {
+			model, answer, err = cutActorHash(answer)
 		}
-		return err
-	})
-	if err != nil {
-		return controller.Reply{}, err
-	}
-	traffic := c.link.traffic
-	c.link.traffic = Traffic{}
-	reply := controller.Reply{BytesUp: traffic.Up, BytesDown: traffic.Down, SetupBytes: traffic.Setup, Fallback: !answered}
-	if !answered {
-		local, err := c.fallBack(ctx, request)
-		reply.Flows, reply.Heat, reply.Cool = local.Flows, local.Heat, local.Cool
+		if err != nil {
+			return reply, err
+		}
+		outputs, err := c.key.Decrypt(answer)
+		if err != nil {
+			return reply, err
+		}
+		if reply = c.actor.Decide(request, outputs); c.config.Provided {
+			reply.ProviderModel = model
+			return reply, nil
+		}
+		reply.EncryptionError, err = compare(outputs, c.actor.Outputs(inputs), c.tolerance)
 		return reply, err
-	}
-	c.fallingBack = false
-	decided := c.actor.Decide(request, outputs)
-	reply.Flows, reply.Heat, reply.Cool = decided.Flows, decided.Heat, decided.Cool
-	for i, plain := range c.actor.Outputs(inputs) {
-		reply.EncryptionError = max(reply.EncryptionError, math.Abs(min(max(outputs[i], 0), 1)-min(max(plain, 0), 1)))
-	}
-	return reply, nil
+	})
 }
 
-// consult reports whether work succeeded. During an outage it tries once now and
-// then, since waiting out the deadline at every step would stall the building.
-func (c *Controller) consult(ctx context.Context, work func(context.Context) error) (bool, error) {
-	if c.nextProbe.IsZero() {
-		err := c.link.persist(ctx, work)
-		if err == nil || c.fallback == nil || ctx.Err() != nil {
-			return err == nil, err
+// compare returns the largest difference between the outputs as they are applied. It judges
+// them before they are clamped, so that a crafted answer cannot hide beyond the range.
+func compare(outputs, plain []float64, tolerance float64) (largest float64, err error) {
+	for i, want := range plain {
+		if apart := math.Abs(outputs[i] - want); !(apart <= tolerance) {
+			// How far it is off stays out of the message: that is a decryption, and logs get shared.
+			return 0, fmt.Errorf("%w: it is more than %g from the building's own result", ErrWrongAnswer, tolerance)
 		}
-		c.beginOutage(err)
-		return false, nil
+		largest = max(largest, math.Abs(min(max(outputs[i], 0), 1)-min(max(want, 0), 1)))
 	}
-	began := time.Now()
-	if began.Before(c.nextProbe) {
-		return false, nil
-	}
-	if c.link.attempt(ctx, c.link.deadline/2, work) != nil {
-		c.nextProbe = time.Now().Add(max(c.probePause(), time.Since(began)))
-		return false, ctx.Err()
-	}
-	slog.Info("The cloud answers again.")
-	c.nextProbe = time.Time{}
-	return true, nil
+	return largest, nil
 }
 
-func (c *Controller) probePause() time.Duration { return min(longestPause, c.link.deadline) }
-
-func (c *Controller) beginOutage(cause error) {
-	slog.Warn("the building falls back until the cloud answers; the record marks those steps", "cause", cause)
-	c.nextProbe = time.Now().Add(c.probePause())
+// tolerance is well above what an honest cloud's answer is off by, as a share of an output's range.
+func tolerance(circuit Circuit, layout controller.Layout) float64 {
+	switch {
+	case circuit == Layered:
+		return 2e-3 // ten standard deviations of the most noise that its parameters may have
+	case layout == controller.Polynomial:
+		return 4e-4 // It has no last activation to shrink the noise.
+	}
+	return 1e-4
 }
 
-func (c *Controller) fallBack(ctx context.Context, request controller.Request) (controller.Reply, error) {
-	if !c.fallingBack {
-		request.Elapsed = 0 // What the fallback remembers is from an earlier outage.
-	}
-	c.fallingBack = true
-	return c.fallback.Control(ctx, request)
+func (c *Controller) rekey() {
+	c.key = c.circuit.NewKey(c.config.Randomness)
+	c.link.rekey(c.key.Setup())
 }
 
 // Close ends the session.

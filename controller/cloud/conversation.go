@@ -23,15 +23,22 @@ type conversation struct {
 	*Service
 	session
 	connection *websocket.Conn
+	holder     *account // nil under the shared token
 	booked     int64
 	received   bytes.Buffer
 }
 
-func (s *Service) accept(ctx context.Context, w http.ResponseWriter, request *http.Request) {
+func (s *Service) accept(ctx context.Context, w http.ResponseWriter, request *http.Request, holder *account) {
 	if !websocket.IsWebSocketUpgrade(request) {
 		http.Error(w, "This is an hvacbridge cloud. Connect with bridge run --cloud URL; a proxy must pass on the Upgrade header.", http.StatusUpgradeRequired)
 		return
 	}
+	if !holder.take(1, 0) {
+		s.metrics.refusals.WithLabelValues(refusedQuota).Inc()
+		http.Error(w, errQuota.Error(), http.StatusTooManyRequests)
+		return
+	}
+	defer holder.give(1, 0)
 	if !s.sessions.TryAcquire(1) {
 		s.metrics.refusals.WithLabelValues(refusedFull).Inc()
 		http.Error(w, errFull.Error(), http.StatusServiceUnavailable)
@@ -45,10 +52,11 @@ func (s *Service) accept(ctx context.Context, w http.ResponseWriter, request *ht
 	s.metrics.sessions.Inc()
 	defer s.metrics.sessions.Dec()
 
-	c := &conversation{Service: s, session: session{weights: s.weights}, connection: connection}
+	c := &conversation{Service: s, session: session{catalogue: s.actors}, connection: connection, holder: holder}
 	c.admit = c.book
 	defer func() {
 		s.memory.Release(c.booked)
+		holder.give(0, c.booked)
 		// The server's own recovery would hide this among the scanners' noise.
 		if fault := recover(); fault != nil {
 			slog.Error("a session failed through a fault in the service", "cause", fault, "stack", string(debug.Stack()))
@@ -73,7 +81,12 @@ func (c *conversation) book(info crypto.Info) error {
 		return fmt.Errorf("a request takes %d bytes and the limit is %d; raise the cloud's --max-message-mb", info.RequestBytes, c.limits.MessageBytes)
 	case memory > c.limits.MemoryBytes:
 		return fmt.Errorf("the session takes %d bytes of memory and the limit is %d; raise the cloud's --max-memory-mb", memory, c.limits.MemoryBytes)
+	case !c.holder.couldHold(memory):
+		return fmt.Errorf("the session takes %d bytes of memory, which is more than this building's token allows", memory)
+	case !c.holder.take(0, memory):
+		return errQuota
 	case !c.memory.TryAcquire(memory):
+		c.holder.give(0, memory)
 		return errFull
 	}
 	c.booked = memory
@@ -88,6 +101,9 @@ func (c *conversation) run(ctx context.Context) (code int, reason string) {
 		time.AfterFunc(drainTime, func() { c.connection.Close() })
 	})
 	defer stop()
+	if c.holder != nil {
+		defer context.AfterFunc(c.holder.valid, func() { hangUp(c.connection, websocket.ClosePolicyViolation, errRevoked.Error()) })()
+	}
 	for {
 		kind, err := c.receive(ctx)
 		switch {
@@ -100,7 +116,13 @@ func (c *conversation) run(ctx context.Context) (code int, reason string) {
 			return websocket.CloseNormalClosure, "idle for too long" // or else nobody is left to hear it
 		}
 		answer, refusal := c.respond(ctx, kind)
-		if answer == nil || errors.Is(refusal, errFull) {
+		switch {
+		case errors.Is(refusal, errRevoked):
+			return websocket.ClosePolicyViolation, errRevoked.Error()
+		case errors.Is(refusal, errQuota):
+			c.metrics.refusals.WithLabelValues(refusedQuota).Inc()
+			return websocket.CloseTryAgainLater, errQuota.Error()
+		case answer == nil || errors.Is(refusal, errFull):
 			c.metrics.refusals.WithLabelValues(refusedFull).Inc()
 			return websocket.CloseTryAgainLater, errFull.Error()
 		}
@@ -137,8 +159,11 @@ func (c *conversation) receive(ctx context.Context) (byte, error) {
 	return kind, err
 }
 
-// respond returns no answer if the service shuts down before there is room to make one.
+// respond returns no answer if the token allows none, or the service shuts down before there is room to make one.
 func (c *conversation) respond(ctx context.Context, kind byte) ([]byte, error) {
+	if err := c.holder.allow(ctx, kind == requestFrame); err != nil {
+		return nil, err
+	}
 	if kind == helloFrame {
 		if err := c.greetings.Acquire(ctx, 1); err != nil {
 			return nil, err

@@ -212,7 +212,9 @@ func tapLink(l *link, tap func(sent, answer []byte) ([]byte, error)) {
 }
 
 func TestFlowsStayInRangeWhateverTheCloudAnswers(t *testing.T) {
-	subject, random := newController(t, newActor(t, controller.PerZone, 4), Config{Circuit: Expanded}), rand.New(rand.NewPCG(1, 1))
+	// Only a provider's answers go unchecked.
+	config := Config{Circuit: Expanded, Remote: &Remote{URL: startService(t, ServiceConfig{}).URL()}, Provided: true}
+	subject, random := newController(t, newActor(t, controller.PerZone, 4), config), rand.New(rand.NewPCG(1, 1))
 	tapLink(subject.link, func(_, answer []byte) ([]byte, error) {
 		for i := 100; i < min(len(answer), 200); i++ {
 			answer[i] = byte(random.Uint32())

@@ -44,7 +44,9 @@ type link struct {
 
 // newLink leads to remote, or else to an embedded cloud that serves weights.
 func newLink(remote *Remote, weights controller.ActorWeights, random crypto.Randomness, h hello, info crypto.Info, setup []byte) (*link, error) {
-	h.Protocol, h.Parameters = protocolVersion, info.Parameters
+	if h.Protocol, h.Parameters = protocolVersion, info.Parameters; h.Provided != "" {
+		info.ReplyBytes += actorHashBytes
+	}
 	l := &link{greeting: [][]byte{h.frame(), frame(keysFrame, setup)}}
 	if remote == nil {
 		l.dial = func(context.Context) (transport, error) { return &embedded{session{weights: weights}}, nil }
@@ -60,7 +62,7 @@ func newLink(remote *Remote, weights controller.ActorWeights, random crypto.Rand
 }
 
 // persist runs work on a connection. If that fails it runs all of work again on a
-// new one, until the deadline or a refusal.
+// new one, until the deadline, a refusal or a wrong answer.
 func (l *link) persist(ctx context.Context, work func(context.Context) error) error {
 	if l.deadline == 0 {
 		return l.attempt(ctx, 0, work)
@@ -73,7 +75,7 @@ func (l *link) persist(ctx context.Context, work func(context.Context) error) er
 		if err == nil && attempts > 2 {
 			slog.Info("The cloud answers again.")
 		}
-		if err == nil || ctx.Err() != nil || errors.Is(err, ErrRefused) {
+		if err == nil || ctx.Err() != nil || errors.Is(err, ErrRefused) || errors.Is(err, ErrWrongAnswer) {
 			return cmp.Or(ctx.Err(), err)
 		}
 		if cause == nil || !errors.Is(err, errSlow) {
@@ -144,6 +146,12 @@ func (l *link) exchange(ctx context.Context, sent []byte, up, down *int) ([]byte
 		return nil, err
 	}
 	return parseAnswer(answer)
+}
+
+// rekey ends the session, and gives later ones the evaluation keys of a new key.
+func (l *link) rekey(setup []byte) {
+	l.close()
+	l.greeting[1] = frame(keysFrame, setup)
 }
 
 func (l *link) close() {

@@ -14,6 +14,7 @@ const (
 	refusedToken = "token"
 	refusedFull  = "full"
 	refusedFrame = "frame"
+	refusedQuota = "quota"
 )
 
 // metrics are totals over all buildings: a series for each would publish its send times.
@@ -40,7 +41,7 @@ func newMetrics() *metrics {
 		sent:     with.NewCounter(prometheus.CounterOpts{Name: prefix + "sent_bytes_total", Help: "Bytes of frames to buildings."}),
 		refusals: with.NewCounterVec(prometheus.CounterOpts{Name: prefix + "refusals_total", Help: "Connections turned away."}, []string{"reason"}),
 	}
-	for _, reason := range []string{refusedToken, refusedFull, refusedFrame} {
+	for _, reason := range []string{refusedToken, refusedFull, refusedFrame, refusedQuota} {
 		m.refusals.WithLabelValues(reason)
 	}
 	return m

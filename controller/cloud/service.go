@@ -46,6 +46,9 @@ type ServiceConfig struct {
 	URL string
 	// Token, if not empty, is asked of buildings and for /metrics, as a bearer token.
 	Token string
+	// Accounts, if not nil, admits the buildings that it lists, each by a token of its own.
+	// Those tokens do not open /metrics.
+	Accounts *Accounts
 	// Certificate goes with wss://.
 	Certificate *tls.Certificate
 	Limits      Limits
@@ -62,12 +65,15 @@ const (
 // Service is the untrusted cloud: it evaluates one actor for many buildings, each
 // under its own key. It keeps nothing past a connection, so replicas need no shared state.
 type Service struct {
-	weights  controller.ActorWeights
+	actors   *catalogue
 	token    string
+	accounts *Accounts
 	limits   Limits
 	url      string
 	listener net.Listener
 	metrics  *metrics
+	// exposed warns of a proxy in front of a service that asks for no token.
+	exposed sync.Once
 	// greetings bounds the circuits under construction, whose memory is not yet booked.
 	sessions, memory, greetings *semaphore.Weighted
 }
@@ -80,6 +86,9 @@ func Listen(weights controller.ActorWeights, config ServiceConfig) (*Service, er
 	host, port, err := config.address()
 	if err != nil {
 		return nil, err
+	}
+	if config.Token != "" && len(config.Token) < minTokenLength {
+		slog.Warn(fmt.Sprintf("the token could be guessed by anyone who reaches this port, as through a proxy; use %d random characters or more", minTokenLength))
 	}
 	listener, err := net.Listen("tcp", net.JoinHostPort(host, port))
 	if err != nil {
@@ -98,7 +107,7 @@ func Listen(weights controller.ActorWeights, config ServiceConfig) (*Service, er
 		cmp.Or(given.MemoryBytes, usual.MemoryBytes), cmp.Or(given.Idle, usual.Idle),
 	}
 	return &Service{
-		weights: weights, token: config.Token, limits: limits, url: url, listener: listener, metrics: newMetrics(),
+		actors: newCatalogue(weights), token: config.Token, accounts: config.Accounts, limits: limits, url: url, listener: listener, metrics: newMetrics(),
 		sessions: semaphore.NewWeighted(int64(limits.Sessions)), memory: semaphore.NewWeighted(limits.MemoryBytes),
 		greetings: semaphore.NewWeighted(int64(2 * runtime.GOMAXPROCS(0))),
 	}, nil
@@ -114,13 +123,13 @@ func (c ServiceConfig) address() (host, port string, err error) {
 	switch {
 	case parsed.Port() == "" || parsed.Path != "" && parsed.Path != "/":
 		err = fmt.Errorf("%s needs a port and no path, as in %s", parsed, DefaultURL)
-	case !local && (!secure || c.Certificate == nil || c.Token == ""):
-		err = fmt.Errorf("%s is open beyond this machine, which takes both TLS and a token: wss://, --tls-cert, --tls-key, and --token-file or HVACBRIDGE_CLOUD_TOKEN", parsed)
+	case !local && (!secure || c.Certificate == nil || c.Token == "" && c.Accounts == nil):
+		err = fmt.Errorf("%s is open beyond this machine, which takes both TLS and a token: wss://, --tls-cert, --tls-key, and --tokens, --token-file or HVACBRIDGE_CLOUD_TOKEN", parsed)
 	case secure && c.Certificate == nil:
 		err = errors.New("wss:// needs --tls-cert and --tls-key")
 	case !secure && c.Certificate != nil:
 		err = errors.New("a certificate is used only with wss://; write that in --listen")
-	case !local && len(c.Token) < minTokenLength:
+	case !local && c.Token != "" && len(c.Token) < minTokenLength:
 		err = fmt.Errorf("the token could be guessed; use %d random characters or more", minTokenLength)
 	}
 	return parsed.Hostname(), parsed.Port(), err
@@ -130,7 +139,12 @@ func (c ServiceConfig) address() (host, port string, err error) {
 func (s *Service) URL() string { return s.url }
 
 // Actor returns the SHA-256 of the actor that is served, in hexadecimal.
-func (s *Service) Actor() string { return actorHash(s.weights) }
+func (s *Service) Actor() string { return s.actors.newest().hash }
+
+// Replace serves another actor of the same layout, and ends no session. A building that
+// asked for the provider's model gets it from its next request on. One that holds an
+// earlier actor is still served that, for the last 16 actors.
+func (s *Service) Replace(weights controller.ActorWeights) error { return s.actors.replace(weights) }
 
 // Serve answers until ctx ends. It then closes the port, finishes the answers that
 // are under way, tells each building to reconnect, and returns nil.
@@ -139,14 +153,25 @@ func (s *Service) Serve(ctx context.Context) error {
 	defer cancel()
 	routes := http.NewServeMux()
 	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
-	routes.Handle("GET /metrics", s.guard(s.metrics.handler()))
+	routes.HandleFunc("GET /metrics", func(w http.ResponseWriter, request *http.Request) {
+		if s.isOperator(request) {
+			s.metrics.handler().ServeHTTP(w, request)
+		} else {
+			s.refuseToken(w)
+		}
+	})
 	var conversations sync.WaitGroup
-	routes.Handle("GET /", s.guard(http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
+	routes.HandleFunc("GET /", func(w http.ResponseWriter, request *http.Request) {
+		holder := s.accounts.find(request)
+		if holder == nil && !s.isOperator(request) {
+			s.refuseToken(w)
+			return
+		}
 		// Shutdown waits for a request up to its upgrade, and so for this Add.
 		conversations.Add(1)
 		defer conversations.Done()
-		s.accept(ctx, w, request)
-	})))
+		s.accept(ctx, w, request, holder)
+	})
 	server := &http.Server{
 		Handler: routes, ReadTimeout: greetingTime, WriteTimeout: greetingTime, IdleTimeout: time.Minute, MaxHeaderBytes: 16 << 10,
 		// A port on the internet is scanned all day, which is not worth a line each time.
@@ -170,17 +195,23 @@ func (s *Service) Serve(ctx context.Context) error {
 	return err
 }
 
-func (s *Service) guard(next http.Handler) http.Handler {
-	// Comparing hashes hides the token's length too.
-	want := sha256.Sum256([]byte("Bearer " + s.token))
-	return http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
-		got := sha256.Sum256([]byte(request.Header.Get("Authorization")))
-		if s.token != "" && subtle.ConstantTimeCompare(got[:], want[:]) != 1 {
-			s.metrics.refusals.WithLabelValues(refusedToken).Inc()
-			w.Header().Set("WWW-Authenticate", "Bearer")
-			http.Error(w, "a bearer token is required", http.StatusUnauthorized)
-			return
+// isOperator reports whether a request has the shared token, or the service asks for none.
+func (s *Service) isOperator(request *http.Request) bool {
+	if s.token == "" && s.accounts == nil {
+		if request.Header.Get("Forwarded")+request.Header.Get("X-Forwarded-For")+request.Header.Get("X-Real-Ip") != "" {
+			s.exposed.Do(func() {
+				slog.Warn("a proxy has opened this cloud to others, and it asks for no token; give it --tokens or --token-file")
+			})
 		}
-		next.ServeHTTP(w, request)
-	})
+		return true
+	}
+	// Comparing hashes hides the token's length too.
+	got, want := sha256.Sum256([]byte(request.Header.Get("Authorization"))), sha256.Sum256([]byte("Bearer "+s.token))
+	return s.token != "" && subtle.ConstantTimeCompare(got[:], want[:]) == 1
+}
+
+func (s *Service) refuseToken(w http.ResponseWriter) {
+	s.metrics.refusals.WithLabelValues(refusedToken).Inc()
+	w.Header().Set("WWW-Authenticate", "Bearer")
+	http.Error(w, "a bearer token is required", http.StatusUnauthorized)
 }

@@ -13,6 +13,8 @@ import (
 // weights and public evaluation keys, and is given nothing but frames.
 type session struct {
 	weights controller.ActorWeights
+	// catalogue, if not nil, stands in for weights: it holds the actors of a service.
+	catalogue *catalogue
 	// admit, if not nil, may turn down a circuit for its size.
 	admit     func(crypto.Info) error
 	circuit   keyless
@@ -89,8 +91,15 @@ func (s *session) open(h hello) (keyless, error) {
 	if h.Circuit == trainingCircuit && h.Training != nil {
 		return h.Training.plan(h.Zones)
 	}
-	if own := actorHash(s.weights); h.Actor != own {
-		return nil, fmt.Errorf("the building has actor %.12s and the cloud serves %.12s; give both the same --model", h.Actor, own)
+	if s.catalogue == nil {
+		s.catalogue = newCatalogue(s.weights)
 	}
-	return h.circuit(s.weights)
+	if h.Provided != "" {
+		return s.catalogue.provide(h)
+	}
+	actor := s.catalogue.find(h.Actor)
+	if actor == nil {
+		return nil, fmt.Errorf("the building has actor %.12s and the cloud serves %.12s; give both the same --model, or set cloud.model to provider", h.Actor, s.catalogue.newest().hash)
+	}
+	return h.circuit(actor.weights)
 }

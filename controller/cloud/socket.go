@@ -47,16 +47,34 @@ func (*embedded) close() {}
 type socket struct{ connection *websocket.Conn }
 
 func (r Remote) dial(ctx context.Context, largestAnswer int) (transport, error) {
-	dialer := websocket.Dialer{Proxy: http.ProxyFromEnvironment, TLSClientConfig: &tls.Config{RootCAs: r.RootCAs, MinVersion: tls.VersionTLS12}}
+	dialer := websocket.Dialer{TLSClientConfig: &tls.Config{RootCAs: r.RootCAs, MinVersion: tls.VersionTLS12}}
+	proxy, err := proxyFor(r.URL)
+	if err != nil {
+		return nil, err
+	}
+	if proxy != nil && proxy.Scheme != "http" && proxy.Scheme != "https" {
+		dialer.Proxy, proxy = http.ProxyURL(proxy), nil // SOCKS is the library's.
+	}
 	// The dialer heeds only a context's deadline once it has connected, and not Ctrl-C.
 	release := func() bool { return false }
 	defer func() { release() }()
 	dialer.NetDialContext = func(dialing context.Context, network, address string) (net.Conn, error) {
-		connection, err := new(net.Dialer).DialContext(dialing, network, address)
-		if err == nil {
-			release = context.AfterFunc(ctx, func() { connection.Close() })
+		first := address
+		if proxy != nil {
+			first = proxyAddress(proxy)
 		}
-		return connection, err
+		connection, err := new(net.Dialer).DialContext(dialing, network, first)
+		if err != nil {
+			return nil, err
+		}
+		if release = context.AfterFunc(ctx, func() { connection.Close() }); proxy == nil {
+			return connection, nil
+		}
+		through, err := tunnel(dialing, connection, proxy, address)
+		if err != nil {
+			connection.Close()
+		}
+		return through, err
 	}
 	header := http.Header{}
 	if r.Token != "" {
@@ -90,10 +108,10 @@ func explainDial(err error, response *http.Response) error {
 		reason = strings.TrimSpace(reason + ": " + string(body))
 	}
 	switch status := response.StatusCode; {
-	case status >= 500, status == http.StatusTooManyRequests, status == http.StatusRequestTimeout:
+	case mayPass(status):
 		return errors.New(printable(reason))
 	case status == http.StatusUnauthorized:
-		return fmt.Errorf("%w the token; set HVACBRIDGE_CLOUD_TOKEN or cloud.token_file to the one that it was started with", ErrRefused)
+		return fmt.Errorf("%w the token; set HVACBRIDGE_CLOUD_TOKEN or cloud.token_file to one that it knows and has not revoked", ErrRefused)
 	}
 	return fmt.Errorf("%w the WebSocket: %s", ErrRefused, printable(reason))
 }

@@ -27,7 +27,7 @@ func encryptedActor(ctx context.Context, s *scenarios.Scenario, actor controller
 	}
 	config := cloud.Config{
 		Circuit: cloud.Circuit(s.Crypto.Circuit), Randomness: Randomness(s, options), Remote: remote, Fallback: Fallback(s, actor),
-		Parameters: crypto.Parameters{RingDegree: s.Crypto.RingDegree, ModulusBits: s.Crypto.ModulusBits},
+		Parameters: crypto.Parameters{RingDegree: s.Crypto.RingDegree, ModulusBits: s.Crypto.ModulusBits}, Provided: s.Cloud.Provided(),
 	}
 	control, err := cloud.New(ctx, actor.(*controller.Actor), config)
 	if errors.Is(err, crypto.ErrParameters) {

@@ -1,12 +1,20 @@
 package assemble
 
 import (
+	"context"
 	"crypto/tls"
 	"errors"
+	"fmt"
+	"log/slog"
 	"net"
+	"strings"
+	"sync"
 
+	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
+	"github.com/hvacbridge/hvacbridge/internal/assemble/tokens"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
@@ -15,19 +23,47 @@ import (
 type ServiceOptions struct {
 	URL                                 string
 	CertificateFile, KeyFile, TokenFile string
-	Limits                              cloud.Limits
+	// TokensFile lists a token for each building.
+	TokensFile string
+	Limits     cloud.Limits
+}
+
+// Cloud is a service that follows changes to its model and its tokens.
+type Cloud struct {
+	*cloud.Service
+	files []*followedFile
+}
+
+// Serve answers until ctx ends.
+func (c *Cloud) Serve(ctx context.Context) error {
+	ctx, cancel := context.WithCancel(ctx)
+	var followers sync.WaitGroup
+	for _, file := range c.files {
+		followers.Go(func() { file.follow(ctx) })
+	}
+	err := c.Service.Serve(ctx)
+	cancel()
+	followers.Wait()
+	return err
 }
 
 // Service opens the port of a cloud that serves the actor of the scenario's model.
-func Service(s *scenarios.Scenario, options ServiceOptions) (*cloud.Service, error) {
-	model, err := scenarios.LoadModel(s.Controller.Model)
+func Service(s *scenarios.Scenario, options ServiceOptions) (*Cloud, error) {
+	c, config := &Cloud{}, cloud.ServiceConfig{URL: options.URL, Limits: options.Limits}
+	if source := s.Controller.Model; !strings.HasPrefix(source, settings.BuiltinPrefix) {
+		c.files = append(c.files, newFollowedFile(source, func() error { return c.reloadActor(source) }))
+	}
+	actor, err := servedActor(s.Controller.Model)
 	if err != nil {
 		return nil, err
 	}
-	if model.Actor == nil {
-		return nil, fault.Inputf("model %s has no actor for a cloud to serve", s.Controller.Model)
+	if path := options.TokensFile; path != "" {
+		config.Accounts = &cloud.Accounts{}
+		c.files = append(c.files, newFollowedFile(path, func() error { return loadAccounts(config.Accounts, path) }))
+		if err := loadAccounts(config.Accounts, path); err != nil {
+			return nil, err
+		}
 	}
-	config := cloud.ServiceConfig{URL: options.URL, Limits: options.Limits}
 	if config.Token, err = CloudToken(options.TokenFile); err != nil {
 		return nil, err
 	}
@@ -36,11 +72,42 @@ func Service(s *scenarios.Scenario, options ServiceOptions) (*cloud.Service, err
 			return nil, err
 		}
 	}
-	service, err := cloud.Listen(*model.Actor, config)
+	c.Service, err = cloud.Listen(actor, config)
 	if _, atPort := errors.AsType[*net.OpError](err); atPort {
 		return nil, err
 	}
-	return service, fault.Input(err)
+	return c, fault.Input(err)
+}
+
+func servedActor(source string) (controller.ActorWeights, error) {
+	model, err := scenarios.LoadModel(source)
+	if err != nil {
+		return controller.ActorWeights{}, err
+	}
+	if model.Actor == nil {
+		return controller.ActorWeights{}, fault.Inputf("model %s has no actor for a cloud to serve", source)
+	}
+	return *model.Actor, nil
+}
+
+func (c *Cloud) reloadActor(source string) error {
+	actor, err := servedActor(source)
+	if err == nil {
+		err = c.Replace(actor)
+	}
+	if err == nil {
+		slog.Info(fmt.Sprintf("Serving actor %.12s", c.Actor()))
+	}
+	return err
+}
+
+func loadAccounts(accounts *cloud.Accounts, path string) error {
+	list, err := tokens.Load(path)
+	if err == nil {
+		accounts.Set(list)
+		slog.Info(fmt.Sprintf("Tokens in force: %d", len(list)))
+	}
+	return err
 }
 
 func loadCertificate(certificateFile, keyFile string) (*tls.Certificate, error) {

@@ -22,14 +22,30 @@ const jointNoise = 1.5e-5
 // is most of a small message. Where an output lies, the other rows' ciphertexts hold zeros. The
 // longest row's outputs come first, so that one stretch of zeros after its inputs serves all the others.
 func NewJoint(rows [][]float64, vectors int, path modular.Path) (*Product, error) {
-	c, err := newProduct(rows, vectors, 1, path)
+	return newJoint(rows, rows, vectors, path)
+}
+
+// NewJointWithin is [NewJoint] with the scales that suit all rows of at most this L1 norm,
+// so that a key depends on nothing of the rows but their lengths.
+func NewJointWithin(rows [][]float64, norm float64, vectors int, path modular.Path) (*Product, error) {
+	for _, row := range rows {
+		if size := floats.Norm(row, 1); size > norm {
+			return nil, fmt.Errorf("the weights can give an output of %.4g, and the circuit holds at most %g", size, norm)
+		}
+	}
+	return newJoint(rows, slices.Repeat([][]float64{{norm}}, len(rows)), vectors, path)
+}
+
+// newJoint takes its scales from sized, which has a row at least as large for each of rows.
+func newJoint(rows, sized [][]float64, vectors int, path modular.Path) (*Product, error) {
+	c, err := newProduct(sized, vectors, 1, path)
 	if err != nil {
 		return nil, err
 	}
 	parts, width, gain := make([]part, len(rows)), 0, 1.0
 	for i, row := range rows {
 		parts[i] = part{i, span.Span{First: width, Count: len(row)}}
-		width, gain = width+len(row), math.Hypot(gain, floats.Norm(row, 2))
+		width, gain = width+len(row), math.Hypot(gain, floats.Norm(sized[i], 2))
 	}
 	slices.SortStableFunc(parts, func(a, b part) int { return cmp.Compare(b.cols.Count, a.cols.Count) })
 	fit := (Degree - parts[0].cols.Count + parts[len(parts)-1].cols.Count) / width

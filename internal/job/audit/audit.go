@@ -66,7 +66,7 @@ type Score struct {
 // Run simulates the months, and trains and scores the eavesdroppers.
 func Run(ctx context.Context, job Job) (*Result, error) {
 	s := *job.Scenario
-	s.Cloud.URL = "" // The embedded cloud exchanges the same bytes.
+	s.Cloud.URL, s.Cloud.Model = "", "own" // The embedded cloud is sent to at the same times.
 	if s.Occupancy.File != "" {
 		return nil, fault.Inputf("an audit needs occupants that differ from month to month, and occupancy.file repeats; audit the schedules with --set occupancy.file=")
 	}

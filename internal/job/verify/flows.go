@@ -20,6 +20,8 @@ type flowChecker struct {
 	fallback    controller.Controller
 	fallingBack bool
 	bound       float64
+	// provided tells that the cloud's actor was its own, so that only the fallback can be checked.
+	provided bool
 }
 
 func newFlowChecker(s *scenarios.Scenario, model *scenarios.Model, claimedError float64) (*flowChecker, error) {
@@ -27,7 +29,7 @@ func newFlowChecker(s *scenarios.Scenario, model *scenarios.Model, claimedError 
 		return &flowChecker{}, nil
 	}
 	plain, err := assemble.PlainController(s, model)
-	return &flowChecker{plain: plain, fallback: assemble.Fallback(s, plain), bound: errorBound(s, claimedError)}, err
+	return &flowChecker{plain: plain, fallback: assemble.Fallback(s, plain), bound: errorBound(s, claimedError), provided: s.Cloud.Provided()}, err
 }
 
 func (c *flowChecker) within() string {
@@ -100,7 +102,9 @@ func (p *replay) Control(ctx context.Context, request controller.Request) (reply
 	case !row.Reply.Fallback && (row.Reply.BytesUp == 0 || row.Reply.BytesDown == 0):
 		return reply, p.differs(checkDecisions, "it has a send and no traffic")
 	}
-	if p.flows.plain != nil {
+	if p.flows.provided && !row.Reply.Fallback {
+		p.flows.fallingBack = false
+	} else if p.flows.plain != nil {
 		if err := p.checkAnswer(ctx, request); err != nil {
 			return reply, err
 		}

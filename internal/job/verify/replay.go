@@ -58,6 +58,9 @@ func newReplay(run *record.Record, model *scenarios.Model, plant sim.Plant) (*re
 			return nil, err
 		}
 	}
+	if decider != nil && run.Manifest.FormatVersion == 1 {
+		decider = trigger.Func(decider.Send) // In that format, failed sensors moved the sends of every trigger.
+	}
 	p.loop = assemble.LoopOf(s, p, decider)
 	p.scorer = metrics.NewScorer(p.loop.Zones, s.Run.Step())
 	p.scorer.ScoreUnmeasured, p.sensors = run.Manifest.FormatVersion == 1, make([]sensor.Watch, len(p.loop.Zones))

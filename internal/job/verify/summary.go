@@ -16,9 +16,8 @@ func (r *Result) checkSummary(run *record.Record, p *replay) {
 	if _, closed := run.Manifest.SHA256[record.SummaryFile]; !closed && claimed.Steps <= computed.Steps {
 		computed = p.asOfSummary
 	}
-	// The trace holds no wall-clock time, handshake or unrounded flow.
 	computed.Complete, computed.StoppedBecause = claimed.Complete, claimed.StoppedBecause
-	computed.ControlMSMedian, computed.SetupBytes, computed.MaxEncryptionError = claimed.ControlMSMedian, claimed.SetupBytes, claimed.MaxEncryptionError
+	computed.TakeUntraced(claimed)
 
 	format := run.Manifest.FormatVersion
 	if format == 1 {

@@ -149,6 +149,8 @@ func (r *Result) replay(ctx context.Context, run *record.Record, options Options
 	}
 	if s.Controller.Kind == assemble.External {
 		r.set(checkFlows, Skipped, "the controller was external; its commands are taken as given")
+	} else if s.Cloud.Provided() {
+		r.set(checkFlows, Skipped, "the actor was the provider's, which the record names and does not hold; its commands are taken as given")
 	}
 	r.checkSummary(run, player)
 	return nil

@@ -61,7 +61,7 @@ func ZoneState(step *bridge.Step, index int, zone sim.Zone) sim.Air {
 // Add scores one step.
 func (s *Scorer) Add(step *bridge.Step) {
 	totals := &s.totals
-	totals.SetupBytes += int64(step.Reply.SetupBytes)
+	s.addCloud(step)
 	for i := range s.checks {
 		s.checks[i].add(step, i, &s.zones[i], s.step)
 	}
@@ -84,6 +84,21 @@ func (s *Scorer) Add(step *bridge.Step) {
 		totals.SensorFaultSteps++
 	}
 	s.addComfort(step)
+}
+
+// addCloud notes what counts in the warm-up too.
+func (s *Scorer) addCloud(step *bridge.Step) {
+	const listed = 1000
+	totals := &s.totals
+	totals.SetupBytes += int64(step.Reply.SetupBytes)
+	if step.Reply.WrongAnswer {
+		if totals.WrongAnswers++; totals.WrongAnswers <= listed {
+			totals.WrongAnswerSteps = append(totals.WrongAnswerSteps, step.Index)
+		}
+	}
+	if hash, used := step.Reply.ProviderModel, totals.ProviderModels; hash != "" && (used == nil || used[len(used)-1].SHA256 != hash) {
+		totals.ProviderModels = append(used, ProviderModel{hash, step.Index})
+	}
 }
 
 func (s *Scorer) addComfort(step *bridge.Step) {

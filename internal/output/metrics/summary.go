@@ -3,7 +3,7 @@ package metrics
 
 import "encoding/json"
 
-// Summary is the content of summary.json. All figures but SetupBytes cover the
+// Summary is the content of summary.json. All figures but those that say otherwise, and SetupBytes, cover the
 // scored steps. The CO2 figures are nil where no CO2 sensor gave a reading.
 // A tag "since" names the record format that added a figure.
 type Summary struct {
@@ -50,8 +50,26 @@ type Summary struct {
 	ControlMSMedian    float64 `json:"control_ms_median"`
 	MaxEncryptionError float64 `json:"max_encryption_error"`
 	FallbackSteps      int     `json:"fallback_steps"`
+	// WrongAnswers counts the cloud's answers that were refused, in the warm-up too, and
+	// WrongAnswerSteps lists the first thousand.
+	WrongAnswers     int   `json:"wrong_answers,omitempty" since:"2"`
+	WrongAnswerSteps []int `json:"wrong_answer_steps,omitempty" since:"2"`
+	// ProviderModels lists each change of the actor that a provider answered with.
+	ProviderModels []ProviderModel `json:"provider_models,omitempty" since:"2"`
 	// SensorFaultSteps counts the steps at which some zone had no plausible reading.
 	SensorFaultSteps int `json:"sensor_fault_steps"`
+}
+
+// ProviderModel is an actor that the building does not hold, by the hash that its cloud gave.
+type ProviderModel struct {
+	SHA256   string `json:"actor_sha256"`
+	FromStep int    `json:"from_step"`
+}
+
+// TakeUntraced copies the figures that a trace does not hold.
+func (s *Summary) TakeUntraced(from Summary) {
+	s.ControlMSMedian, s.SetupBytes, s.MaxEncryptionError = from.ControlMSMedian, from.SetupBytes, from.MaxEncryptionError
+	s.WrongAnswers, s.WrongAnswerSteps, s.ProviderModels = from.WrongAnswers, from.WrongAnswerSteps, from.ProviderModels
 }
 
 // EnergyKWH returns the heating and the cooling together.

@@ -204,8 +204,7 @@ func (w *Writer) scoreWritten(added metrics.Summary) metrics.Summary {
 	// What cannot be read back is not scored. The failed write is the error to report.
 	_ = written.Steps(func(step *bridge.Step) error { scorer.Add(step); return nil })
 	summary := scorer.Summary()
-	// The trace does not hold these.
-	summary.ControlMSMedian, summary.SetupBytes, summary.MaxEncryptionError = added.ControlMSMedian, added.SetupBytes, added.MaxEncryptionError
+	summary.TakeUntraced(added)
 	return summary
 }
 

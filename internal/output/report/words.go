@@ -113,7 +113,13 @@ func alerts(run *record.Record) (texts []string) {
 		texts = append(texts, "This run was "+note+".")
 	}
 	if s.FallbackSteps > 0 {
-		texts = append(texts, fmt.Sprintf("The cloud could not be reached at %d steps.", s.FallbackSteps))
+		texts = append(texts, fmt.Sprintf("The building did without the cloud at %d steps.", s.FallbackSteps))
+	}
+	if s.WrongAnswers > 0 {
+		texts = append(texts, fmt.Sprintf("The cloud gave %d wrong answers, which the building refused.", s.WrongAnswers))
+	}
+	if len(s.ProviderModels) > 0 {
+		texts = append(texts, "The actor was the provider's, so the building could not check its answers.")
 	}
 	if s.SensorFaultSteps > 0 {
 		texts = append(texts, fmt.Sprintf("At %d steps a zone had no plausible reading and held its command.", s.SensorFaultSteps))

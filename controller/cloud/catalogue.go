@@ -1,0 +1,114 @@
+package cloud
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/crypto"
+)
+
+const (
+	// actorHashBytes lead each answer of a provider's actor.
+	actorHashBytes = sha256.Size
+	keptActors     = 16
+)
+
+// catalogue holds the actor that a cloud serves, and those that it has served before.
+type catalogue struct {
+	mutex  sync.RWMutex
+	actors []*servedActor // the newest first
+}
+
+type servedActor struct {
+	weights controller.ActorWeights
+	hash    string
+}
+
+func newCatalogue(weights controller.ActorWeights) *catalogue {
+	return &catalogue{actors: []*servedActor{{weights, actorHash(weights)}}}
+}
+
+func (c *catalogue) newest() *servedActor {
+	c.mutex.RLock()
+	defer c.mutex.RUnlock()
+	return c.actors[0]
+}
+
+func (c *catalogue) find(hash string) *servedActor {
+	c.mutex.RLock()
+	defer c.mutex.RUnlock()
+	if at := slices.IndexFunc(c.actors, func(actor *servedActor) bool { return actor.hash == hash }); at >= 0 {
+		return c.actors[at]
+	}
+	return nil
+}
+
+func (c *catalogue) replace(weights controller.ActorWeights) error {
+	if err := weights.Check(); err != nil {
+		return fmt.Errorf("actor: %w", err)
+	}
+	if layout := c.newest().weights.Layout; weights.Layout != layout {
+		return fmt.Errorf("the buildings encrypt the inputs of the %s layout, and this actor is %s; serve it from another cloud", layout, weights.Layout)
+	}
+	next := &servedActor{weights, actorHash(weights)}
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	earlier := slices.DeleteFunc(c.actors, func(actor *servedActor) bool { return actor.hash == next.hash })
+	c.actors = slices.Insert(earlier[:min(len(earlier), keptActors-1)], 0, next)
+	return nil
+}
+
+// provided answers a building that does not hold the actor, with whichever is the newest.
+// The circuit's parameters do not depend on the weights, so the building's key outlasts a change.
+type provided struct {
+	catalogue *catalogue
+	hello     hello
+	actor     *servedActor
+	info      crypto.Info
+	evaluator crypto.Evaluator
+}
+
+func (c *catalogue) provide(h hello) (keyless, error) {
+	actor := c.newest()
+	if h.Provided != actor.weights.Layout {
+		return nil, fmt.Errorf("the building's own model is %.20s and the cloud's is %s; give the building any model of that layout", h.Provided, actor.weights.Layout)
+	}
+	circuit, err := h.circuit(actor.weights)
+	if err != nil {
+		return nil, err
+	}
+	return &provided{catalogue: c, hello: h, info: circuit.Info()}, nil
+}
+
+func (p *provided) Info() crypto.Info { return p.info }
+
+// NewEvaluator is given no keys, since the session holds that frame to the circuit's length.
+func (p *provided) NewEvaluator([]byte) (crypto.Evaluator, error) { return p, nil }
+
+func (p *provided) Evaluate(request []byte) ([]byte, error) {
+	if actor := p.catalogue.newest(); actor != p.actor {
+		circuit, err := p.hello.circuit(actor.weights)
+		if err != nil {
+			return nil, err
+		}
+		if p.evaluator, err = circuit.NewEvaluator(nil); err != nil {
+			return nil, err
+		}
+		p.actor = actor
+	}
+	reply, err := p.evaluator.Evaluate(request)
+	hash, _ := hex.DecodeString(p.actor.hash) // It was encoded here.
+	return append(hash, reply...), err
+}
+
+func cutActorHash(answer []byte) (hash string, rest []byte, err error) {
+	if len(answer) < actorHashBytes {
+		return "", nil, errors.New("the cloud's answer does not name its actor")
+	}
+	return hex.EncodeToString(answer[:actorHashBytes]), answer[actorHashBytes:], nil
+}

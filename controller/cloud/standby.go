@@ -1,0 +1,102 @@
+package cloud
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/controller"
+)
+
+// standby is a link to a cloud, and what the building does while that fails.
+type standby struct {
+	link     *link
+	fallback controller.Controller
+	// During an outage, nextProbe is the earliest time to try the cloud again.
+	nextProbe time.Time
+	// refused tells that the cloud has said no, so that it is not asked again.
+	refused bool
+	// fallingBack tells that the fallback gave the last reply.
+	fallingBack  bool
+	wrongAnswers int
+}
+
+// open starts a session. With a fallback, an unreachable cloud is no error; a refusal always is.
+func (s *standby) open(ctx context.Context) error {
+	err := s.link.persist(ctx, nil)
+	if s.fallback == nil || !errors.Is(err, ErrUnreachable) {
+		return err
+	}
+	s.beginOutage(err)
+	return nil
+}
+
+// answer returns the reply that work gets from the cloud, or else the fallback's. After
+// a wrong answer it calls rekey, since whether an answer passes can tell a cloud about the key.
+func (s *standby) answer(ctx context.Context, request controller.Request, rekey func(), work func(context.Context) (controller.Reply, error)) (reply controller.Reply, err error) {
+	err = s.consult(ctx, func(ctx context.Context) (err error) {
+		reply, err = work(ctx)
+		return err
+	})
+	wrong, answered := errors.Is(err, ErrWrongAnswer), err == nil
+	if wrong {
+		rekey()
+	}
+	if !answered {
+		if s.fallback == nil || ctx.Err() != nil {
+			return controller.Reply{}, err
+		}
+		if !s.fallingBack {
+			request.Elapsed = 0 // What the fallback remembers is from an earlier outage.
+		}
+		var local controller.Reply
+		local, err = s.fallback.Control(ctx, request)
+		reply = controller.ReplyOf(local.Command())
+	}
+	traffic := s.link.traffic
+	s.link.traffic, s.fallingBack = Traffic{}, !answered
+	reply.BytesUp, reply.BytesDown, reply.SetupBytes, reply.Fallback, reply.WrongAnswer = traffic.Up, traffic.Down, traffic.Setup, !answered, wrong
+	return reply, err
+}
+
+// consult runs work on the cloud. During an outage it tries once now and
+// then, since waiting out the deadline at every step would stall the building.
+func (s *standby) consult(ctx context.Context, work func(context.Context) error) (err error) {
+	began, outage := time.Now(), !s.nextProbe.IsZero()
+	switch {
+	case s.refused:
+		return ErrRefused
+	case !outage:
+		err = s.link.persist(ctx, work)
+	case began.Before(s.nextProbe):
+		return ErrUnreachable
+	default:
+		err = s.link.attempt(ctx, s.link.deadline/2, work)
+	}
+	switch {
+	case s.fallback == nil || ctx.Err() != nil:
+	case errors.Is(err, ErrRefused):
+		s.refused = true
+		slog.Warn("the building falls back for the rest of the run, and does not ask the cloud again; the record marks those steps", "cause", err)
+	case errors.Is(err, ErrWrongAnswer):
+		if s.wrongAnswers++; s.wrongAnswers == 1 {
+			slog.Warn("the building falls back for this send and draws a new key; the summary counts such sends", "cause", err)
+		}
+	case err != nil && outage:
+		s.nextProbe = time.Now().Add(max(s.probePause(), time.Since(began)))
+	case err != nil:
+		s.beginOutage(err)
+	case outage:
+		slog.Info("The cloud answers again.")
+		s.nextProbe = time.Time{}
+	}
+	return err
+}
+
+func (s *standby) probePause() time.Duration { return min(longestPause, s.link.deadline) }
+
+func (s *standby) beginOutage(cause error) {
+	slog.Warn("the building falls back until the cloud answers; the record marks those steps", "cause", cause)
+	s.nextProbe = time.Now().Add(s.probePause())
+}
