@@ -31,7 +31,8 @@ fuzz:
 MODELS ?= $(basename $(notdir $(wildcard scenarios/models/*.json)))
 models: build
 	for name in $(MODELS); do \
-		bin/bridge train $$name --out bin/$$name.json && mv bin/$$name.json scenarios/models/ || exit 1; \
+		scenario=$$(case $$name in fresno-july) echo per-zone;; private) echo per-zone-private;; *) echo $$name;; esac); \
+		bin/bridge train $$scenario --set name=$$name --out bin/$$name.json && mv bin/$$name.json scenarios/models/ || exit 1; \
 	done
 
 reproduce: build

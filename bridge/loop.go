@@ -164,6 +164,7 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 		reading, plausible := s.sensors[i].Read(&zone, observation.Measured[i], observation.Time)
 		if !plausible {
 			reading = s.lastSent[i]
+			s.cutOut(i, observation.Measured[i].Temp)
 		}
 		step.Readings[i], step.Faulty[i], step.Bands[i] = reading, !plausible, zone.Outlook(observation.Time)
 		anyPlausible = anyPlausible || plausible
@@ -182,6 +183,19 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 		return nil
 	}
 	return s.send(ctx)
+}
+
+// cutOut stops a heater or a cooler that may itself have taken the reading beyond belief.
+// Holding it, as after any other fault, would never end.
+func (s *simulation) cutOut(zone int, temp float64) {
+	if _, believed := (sim.Zone{NoCO2: true}).Reading(sim.Air{Temp: temp}); believed || math.IsNaN(temp) || math.IsInf(temp, 0) {
+		return
+	}
+	if temp > 0 {
+		s.step.Heat[zone] = 0
+	} else {
+		s.step.Cool[zone] = 0
+	}
 }
 
 // estimate shows each estimator the new reading, and the command that led to it.

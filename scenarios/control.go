@@ -21,6 +21,10 @@ type MPC struct {
 	CO2MarginPPM       float64 `toml:"co2_margin_ppm" default:"280" range:"0..10000" doc:"The CO2 threshold lies this far below the limit."`
 	FlowWeight         float64 `toml:"flow_weight" default:"0.19" range:"0.000001..10000" doc:"The cost of the largest flow."`
 	ObserverGain       float64 `toml:"observer_gain" default:"0.12" range:"0..1" doc:"The share of a prediction's error that corrects a zone's estimated load."`
+
+	EffectWeight   float64 `toml:"effect_weight" default:"0.25" range:"0..10000" doc:"With the adaptive model, mpc plans on the estimates, and takes iterations and these last three keys alone. This is the cost of heating or cooling by half the band."`
+	MoveWeight     float64 `toml:"move_weight" default:"1.5" range:"0..10000" doc:"The cost of planning to change that by half the band."`
+	CO2AimFraction float64 `toml:"co2_aim_fraction" default:"0.75" range:"0..1" doc:"The CO2 to plan for, from 0 outdoors to 1 at the limit."`
 }
 
 // PI is the table [controller.pi].

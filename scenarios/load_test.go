@@ -99,3 +99,27 @@ func FuzzParseScenario(f *testing.F) {
 		}
 	})
 }
+
+// The first release's record spells out every key, so it shows what its defaults were.
+func TestFormat1KeepsItsDefaults(t *testing.T) {
+	released, err := Load("testdata/format1-defaults.toml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, text := range []string{"format_version = 1", "format_version = 1\nbase = 'fresno-july'"} {
+		got, err := Parse("s.toml", text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got.Training != released.Training || got.Trigger != released.Trigger || got.Crypto.Training != released.Crypto.Training || got.Controller != released.Controller {
+			t.Errorf("%q gives %+v", text, got)
+		}
+	}
+	older, err := Parse("s.toml", "training.actor.layout = 'per-zone'")
+	if err != nil || older.Training.Actor != released.Training.Actor {
+		t.Errorf("the per-zone layout trains with %+v, %v", older.Training.Actor, err)
+	}
+	if now, err := Parse("s.toml", "run.step_s = 60"); err != nil || now.Controller.Model != DefaultModel || now.Trigger.MaxGapSteps != 1440 {
+		t.Errorf("a file that states no format gives %+v, %v", now, err)
+	}
+}

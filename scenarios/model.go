@@ -62,10 +62,10 @@ func LoadModel(source string) (*Model, error) {
 }
 
 // chooseMPCModel lets controller.kind = "mpc" alone work, on a scenario whose
-// built-in model is an actor.
+// built-in model is an actor of format 1.
 func (s *Scenario) chooseMPCModel() {
 	if s.Controller.Kind == "mpc" && strings.HasPrefix(s.Controller.Model, settings.BuiltinPrefix) {
-		if model, err := LoadModel(s.Controller.Model); err == nil && model.MPC == nil {
+		if model, err := LoadModel(s.Controller.Model); err == nil && model.MPC == nil && !model.Adaptive() {
 			s.Controller.Model = settings.BuiltinPrefix + "fresno-mpc"
 		}
 	}

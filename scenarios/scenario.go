@@ -85,6 +85,9 @@ func Default() *Scenario {
 	return &scenario
 }
 
+// Check refuses a scenario whose values a program has changed so that they no longer fit together.
+func (s *Scenario) Check() error { return s.check() }
+
 // check refuses values that are each in range and do not fit together.
 func (s *Scenario) check() error {
 	for _, check := range []func() error{s.Run.check, s.checkBuilding, s.checkEnergyPlus, s.checkEnergyPlusZones, s.checkExternal, s.checkEncryption, s.checkTraining} {

@@ -27,8 +27,8 @@ type ActorTraining struct {
 	Handicap       float64 `toml:"handicap" default:"2" range:"1..10" doc:"For half a day at a time, three zones in ten get their flows divided by up to this, unknown to the learner. It stands in for heat waves that the training does not meet. 1 turns it off."`
 	CO2Weight      float64 `toml:"co2_weight" default:"1" range:"0..100" doc:"The cost of CO2 at its limit, where a temperature at the band's edge costs 1."`
 	FlowWeight     float64 `toml:"flow_weight" default:"0.02" range:"0..100" doc:"The cost of the largest flow (M in the paper)."`
-	GoalDiscount   float64 `toml:"goal_discount" default:"0.1" range:"0..0.99" doc:"The first critic's discount for each hold (α)."`
-	ValueDiscount  float64 `toml:"value_discount" default:"0.1" range:"0..0.99" doc:"The second critic's discount for each hold (γ)."`
+	GoalDiscount   float64 `toml:"goal_discount" default:"0.5" range:"0..0.99" doc:"The first critic's discount for each hold (α)."`
+	ValueDiscount  float64 `toml:"value_discount" default:"0.5" range:"0..0.99" doc:"The second critic's discount for each hold (γ)."`
 	Updates        int     `toml:"updates" default:"1000" range:"1..100000000" doc:"Optimiser steps for each network."`
 	BatchSize      int     `toml:"batch_size" default:"128" range:"1..65536" doc:"Transitions in each update."`
 	Rate           float64 `toml:"rate" default:"0.001" range:">0..1" doc:"The actor's learning rate."`
@@ -42,7 +42,7 @@ type ActorTraining struct {
 type StockTraining struct {
 	Rounds      int `toml:"rounds" default:"0" range:"0..10000" doc:"Above 0, bridge train makes an adaptive model from nothing, on generated buildings and not on this one."`
 	Buildings   int `toml:"buildings" default:"64" range:"1..100000" doc:"The new buildings that the actor explores in each round."`
-	Generations int `toml:"generations" default:"40" range:"0..100000" doc:"The steps of the trigger's evolution strategy, in all."`
+	Generations int `toml:"generations" default:"12" range:"0..100000" doc:"The steps of the trigger's evolution strategy, in all."`
 }
 
 // MPCTraining is the table [training.mpc].

@@ -2,8 +2,9 @@ package scenarios
 
 // Weather is the table [weather].
 type Weather struct {
-	File   string `toml:"file" path:"true" doc:"An EPW, TMY2 or Modelica file, or any table, in place of the built-in weather. --weather sets it."`
-	Source string `toml:"source" default:"fresno" oneof:"fresno,synthetic,file" doc:"The weather where no file is named. fresno is July 2016 as measured, synthetic is Fresno's climate drawn from run.seed, and file refuses to run without one."`
+	File    string `toml:"file" path:"true" doc:"An EPW, TMY2 or Modelica file, or any table, in place of the built-in weather. --weather sets it."`
+	Source  string `toml:"source" default:"fresno" oneof:"fresno,synthetic,file" doc:"The weather where no file is named. fresno is July 2016 as measured, synthetic is Fresno's climate drawn from run.seed, and file refuses to run without one."`
+	Climate uint64 `toml:"climate" default:"0" doc:"Above 0, and with no file, the number of a made-up climate in place of Fresno's. Its weather is drawn from run.seed."`
 
 	LatitudeDeg  *float64 `toml:"latitude_deg" range:"-90..90" doc:"Degrees north. It replaces the file's. A plain CSV has none, and is otherwise taken to be from Fresno."`
 	LongitudeDeg *float64 `toml:"longitude_deg" range:"-180..180" doc:"Degrees east, so negative in the Americas. It replaces the file's."`

@@ -23,8 +23,8 @@ type Estimate struct {
 	// Soon and Later are how much FreeTemp has changed on such days, from this time of
 	// day to the next two hours and to the five after those, in K.
 	Soon, Later float64
-	// Swing is how far FreeTemp usually lies from its mean of the hours before, in K.
-	Swing float64
+	// Rise is how far FreeTemp lies above its mean of the last hours, in K.
+	Rise float64
 	// Surprise is the usual error in foreseeing the next reading, in K.
 	Surprise float64
 	// UsualEffect is the size of all actuators' effects together over the last days, in K.

@@ -44,6 +44,8 @@ type Adaptive struct {
 	step  time.Duration
 	// firstWaste is the waste that the last send left, which another would leave too.
 	firstWaste float64
+	// lastWidth is the width of all zones' bands together, at the last call.
+	lastWidth float64
 }
 
 // NewAdaptive binds trained weights to a building's zones. The trigger sends at least
@@ -57,7 +59,11 @@ func (a *Adaptive) Send(state State) bool {
 	if since := state.Time.Sub(a.asked); since > 0 && since <= time.Hour {
 		a.step = since
 	}
-	a.asked = state.Time
+	width, lastWidth := 0.0, a.lastWidth
+	for i := range state.Estimates {
+		width += state.Estimates[i].Aim.Max - state.Estimates[i].Aim.Min
+	}
+	a.asked, a.lastWidth = state.Time, width
 	if state.StepsSinceSend >= a.maxGapSteps || len(state.Estimates) != len(a.zones) {
 		return true
 	}
@@ -76,7 +82,10 @@ func (a *Adaptive) Send(state State) bool {
 		a.firstWaste = waste
 	}
 	w := a.weights.Waste
-	return min(silence, 1)*(waste-w[0]*a.firstWaste) > math.Exp(w[1])*usual+math.Exp(w[2])*halves
+	worth := math.Exp(w[1])*usual + math.Exp(w[2])*halves
+	// When a setback begins, the waste is sure to last.
+	const setbackThrift = 4
+	return min(silence, 1)*(waste-w[0]*a.firstWaste) > worth || width > lastWidth && setbackThrift*waste > worth
 }
 
 // watched is one zone as the trigger sees it.

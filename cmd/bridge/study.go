@@ -81,6 +81,9 @@ func runStudy(command *cobra.Command, name string, flags studyFlags) error {
 		fmt.Fprintln(output, "When all shards have finished, the same command without --shard merges them.")
 		return nil
 	}
+	if err := study.PrintStandings(output, outcome.Standings); err != nil {
+		return err
+	}
 	fmt.Fprintf(output, "Results: %s\nPage:    %s\n", filepath.Join(outcome.Folder, study.ResultsFile), filepath.Join(outcome.Folder, study.PageFile))
 	return nil
 }

@@ -77,7 +77,7 @@ func newCritic(part Part, config Config, random *rng.Rand) *nn.Net {
 func imitate(part Part, units int, random *rng.Rand) *nn.Net {
 	law := func(x []float64) float64 { return -0.3*x[0] + 0.2*x[1] - 0.3*x[2] }
 	if part == Ventilation {
-		law = func(x []float64) float64 { return -0.3 + 0.5*x[0] }
+		law = func(x []float64) float64 { return 0.2 + 0.2*x[0] }
 	}
 	net := nn.New(part.Inputs(), units, 1, nn.PolyTanh)
 	net.Randomize(random.Rand, 1, 0.3)

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -15,11 +13,10 @@ import (
 // Controller is the model predictive controller. From [New] it computes on
 // plaintext, and after [Controller.Encrypt] on ciphertext.
 type Controller struct {
-	model     Model
-	config    Config
-	zones     []sim.Zone
-	programme *programme
-	link      *link
+	solver
+	model  Model
+	config Config
+	zones  []sim.Zone
 	// states and offsets hold each zone's last state and its estimated load.
 	states, offsets []state
 	flows           []float64
@@ -35,7 +32,7 @@ func New(model Model, config Config, zones []sim.Zone) (*Controller, error) {
 		return nil, fmt.Errorf("mpc: %w", err)
 	}
 	return &Controller{
-		model: model, config: config, zones: slices.Clone(zones), programme: programme,
+		model: model, config: config, zones: slices.Clone(zones), solver: solver{programme: programme, iterations: config.Iterations, count: len(zones)},
 		states: make([]state, len(zones)), offsets: slices.Repeat([]state{model.constant()}, len(zones)), flows: make([]float64, len(zones)),
 	}, nil
 }
@@ -53,22 +50,13 @@ func (c *Controller) Control(_ context.Context, request controller.Request) (rep
 	var start []float64
 	for i, zone := range c.zones {
 		share := 0.0
-		if i < len(request.Flows) {
+		if i < len(request.Flows) && zone.MaxFlow > 0 {
 			share = min(max(request.Flows[i]/zone.MaxFlow, 0), 1)
 		}
 		c.observe(i, stateOf(zone, request.Air[i]), share, request.Elapsed.Seconds()/c.model.BlockSeconds)
 		start = c.appendStart(start, i, share)
 	}
-	plans, err := c.solve(start, c.plainStep)
-	if c.link != nil && err == nil {
-		twin := plans
-		if plans, err = c.solve(start, c.link.step); err == nil {
-			reply = c.link.takeCosts()
-			for first := 0; first < len(plans); first += c.width() {
-				reply.EncryptionError = max(reply.EncryptionError, math.Abs(plans[first]-twin[first]))
-			}
-		}
-	}
+	plans, reply, err := c.plan(start, 0)
 	if err != nil {
 		return reply, err
 	}
@@ -106,9 +94,6 @@ func (c *Controller) observe(zone int, measured state, share, blocks float64) {
 	}
 }
 
-// width counts one zone's inputs to a step: its plan, then its parameters.
-func (c *Controller) width() int { return 2*c.config.Horizon + parameterCount }
-
 // appendStart begins a zone's plan from holding its present flow.
 func (c *Controller) appendStart(inputs []float64, zone int, share float64) []float64 {
 	x, offset := c.states[zone], c.offsets[zone]
@@ -118,34 +103,6 @@ func (c *Controller) appendStart(inputs []float64, zone int, share float64) []fl
 		inputs = append(inputs, c.programme.project(c.config.Horizon+k, predicted[1]))
 	}
 	return append(inputs, x[0], x[1], offset[0], offset[1], 1)
-}
-
-// solve runs the fast gradient method on all zones at once, and returns start with
-// the plans in it replaced.
-func (c *Controller) solve(start []float64, step func(inputs []float64) ([]float64, error)) ([]float64, error) {
-	plans, ahead, size := slices.Clone(start), slices.Clone(start), 2*c.config.Horizon
-	for range c.config.Iterations {
-		stepped, err := step(ahead)
-		if err != nil {
-			return nil, err
-		}
-		for n, value := range stepped {
-			at := n/size*c.width() + n%size
-			value = c.programme.project(n%size, value)
-			plans[at], ahead[at] = value, value+c.programme.momentum*(value-plans[at])
-		}
-	}
-	return plans, nil
-}
-
-func (c *Controller) plainStep(inputs []float64) ([]float64, error) {
-	outputs := make([]float64, 0, len(c.zones)*len(c.programme.step))
-	for zoneInputs := range slices.Chunk(inputs, c.width()) {
-		for _, row := range c.programme.step {
-			outputs = append(outputs, floats.Dot(row, zoneInputs))
-		}
-	}
-	return outputs, nil
 }
 
 // Drives implements [controller.Limited].

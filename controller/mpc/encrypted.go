@@ -16,10 +16,10 @@ type link struct {
 }
 
 // Encrypt moves the affine step of every later iteration onto CKKS ciphertext.
-func (c *Controller) Encrypt(random crypto.Randomness) error {
+func (s *solver) Encrypt(random crypto.Randomness) error {
 	// Momentum can carry a variable past its box by up to the box's own width.
 	const inputBound = 3 * stateLimit
-	circuit, err := crypto.NewLinear(c.programme.step, len(c.zones), inputBound)
+	circuit, err := crypto.NewLinear(s.programme.step, s.count, inputBound)
 	if err != nil {
 		return fmt.Errorf("mpc: %w", err)
 	}
@@ -29,7 +29,7 @@ func (c *Controller) Encrypt(random crypto.Randomness) error {
 	if err != nil {
 		return fmt.Errorf("mpc: %w", err)
 	}
-	c.link = &link{key, cloud, controller.Reply{SetupBytes: len(setup)}}
+	s.link = &link{key, cloud, controller.Reply{SetupBytes: len(setup)}}
 	return nil
 }
 

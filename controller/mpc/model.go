@@ -7,6 +7,8 @@
 // by a quadratic programme whose only constraints are boxes. An iteration is an
 // affine map, which CKKS can evaluate, and a projection onto the box, which it
 // cannot. So each iteration is a round trip between the building and the cloud.
+//
+// [Adaptive] plans in the same way on the building's own estimates, and needs no Model.
 package mpc
 
 import (

@@ -3,6 +3,7 @@ package mpc
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -25,31 +26,36 @@ type Config struct {
 const parameterCount = 5
 
 // programme is one zone's problem: minimise ‖R·[plan; parameters]‖² over a box.
-//
-// A plan holds a flow share for each block, then a CO2 allowance for each. The cost
-// is on the distance between the CO2 and its allowance, which may be anything up to
-// a threshold. So only an excess costs, and the constraints are still boxes.
 type programme struct {
-	horizon      int
-	co2Threshold float64
-	residuals    *mat.Dense
+	boxes     []box
+	residuals *mat.Dense
 	// step maps [plan; parameters] to the plan one gradient step on, before projection.
 	step     [][]float64
 	momentum float64
 }
 
+// box is the range of one place in a plan.
+type box struct{ low, high float64 }
+
+// newProgramme plans a flow share for each block, then a CO2 allowance for each. The cost
+// is on the distance between the CO2 and its allowance, which may be anything up to
+// a threshold. So only an excess costs, and the constraints are still boxes.
 func newProgramme(model Model, config Config) (*programme, error) {
 	if config.Horizon < 1 || config.Iterations < 1 || !(config.CO2Weight > 0 && config.FlowWeight > 0) {
 		return nil, errors.New("the horizon, the iterations and both weights must be above 0")
 	}
-	p := &programme{horizon: config.Horizon, co2Threshold: scaledCO2Below(config.CO2Margin)}
-	size := 2 * config.Horizon
-	// The residuals are linear, so each column is their answer to one unit input.
-	p.residuals = mat.NewDense(3*config.Horizon, size+parameterCount, nil)
-	for column := range size + parameterCount {
-		unit := make([]float64, size+parameterCount)
+	boxes := slices.Concat(slices.Repeat([]box{{0, 1}}, config.Horizon), slices.Repeat([]box{{-stateLimit, scaledCO2Below(config.CO2Margin)}}, config.Horizon))
+	return linearProgramme(boxes, len(boxes)+parameterCount, func(inputs []float64) []float64 { return residuals(model, config, inputs) })
+}
+
+// linearProgramme takes residuals that are linear in so many inputs, of which the plan comes first.
+func linearProgramme(boxes []box, inputs int, residuals func([]float64) []float64) (*programme, error) {
+	p := &programme{boxes: boxes, residuals: mat.NewDense(len(residuals(make([]float64, inputs))), inputs, nil)}
+	// Each column is their answer to one unit input.
+	for column := range inputs {
+		unit := make([]float64, inputs)
 		unit[column] = 1
-		p.residuals.SetCol(column, residuals(model, config, unit))
+		p.residuals.SetCol(column, residuals(unit))
 	}
 	return p, p.deriveStep()
 }
@@ -67,9 +73,9 @@ func residuals(model Model, config Config, inputs []float64) (all []float64) {
 // deriveStep scales each variable by its own curvature, which keeps the projection
 // a clamp and makes five iterations go much further.
 func (p *programme) deriveStep() error {
-	size := 2 * p.horizon
+	size, rows := len(p.boxes), p.residuals.RawMatrix().Rows
 	var gradient mat.Dense
-	gradient.Mul(p.residuals.Slice(0, 3*p.horizon, 0, size).T(), p.residuals)
+	gradient.Mul(p.residuals.Slice(0, rows, 0, size).T(), p.residuals)
 	scaled := mat.NewSymDense(size, nil)
 	for i := range size {
 		for j := i; j < size; j++ {
@@ -96,8 +102,5 @@ func (p *programme) deriveStep() error {
 
 // project returns the value nearest to v that a plan may hold at this index.
 func (p *programme) project(index int, v float64) float64 {
-	if index < p.horizon {
-		return min(max(v, 0), 1)
-	}
-	return min(max(v, -stateLimit), p.co2Threshold)
+	return min(max(v, p.boxes[index].low), p.boxes[index].high)
 }

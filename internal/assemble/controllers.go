@@ -8,6 +8,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/controller/mpc"
+	"github.com/hvacbridge/hvacbridge/crypto"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -130,11 +131,16 @@ func Actor(s *scenarios.Scenario, model *scenarios.Model) (*controller.Actor, er
 }
 
 func plainMPC(s *scenarios.Scenario, model *scenarios.Model) (controller.Controller, error) {
-	return MPC(s, model)
+	if !model.Adaptive() || model.MPC != nil {
+		return MPC(s, model)
+	}
+	keys := s.Controller.MPC
+	return mpc.NewAdaptive(mpc.AdaptiveConfig{Iterations: keys.Iterations, EffectWeight: keys.EffectWeight, MoveWeight: keys.MoveWeight, CO2Aim: keys.CO2AimFraction}, s.ControlZones())
 }
 
 func encryptedMPC(_ context.Context, s *scenarios.Scenario, plain controller.Controller, options Options) (controller.Controller, error) {
-	return plain, fault.Input(plain.(*mpc.Controller).Encrypt(Randomness(s, options)))
+	type planner interface{ Encrypt(crypto.Randomness) error }
+	return plain, fault.Input(plain.(planner).Encrypt(Randomness(s, options)))
 }
 
 // PI builds a PI controller with the scenario's gains.

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/assemble/stock"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/weather"
@@ -57,6 +58,8 @@ func periodWeather(s *scenarios.Scenario, seed uint64) (*weather.Series, error) 
 		return nil, err
 	case file != nil:
 		return file.Series(start, days)
+	case s.Weather.Climate != 0:
+		return stock.Climate(s.Weather.Climate).Series(start, days, seed), nil
 	case s.Weather.Source == "synthetic":
 		return weather.SyntheticFresno(start, days, seed), nil
 	}
@@ -78,10 +81,14 @@ func trainingWeather(s *scenarios.Scenario) (func(*rand.Rand) *weather.Series, w
 		return nil, weather.Site{}, err
 	}
 	if file == nil {
+		month := weather.SyntheticFresno
+		if s.Weather.Climate != 0 {
+			month = stock.Climate(s.Weather.Climate).Series
+		}
 		return func(random *rand.Rand) *weather.Series {
 			offset := random.IntN(max(days, trainingMonthDays)+trainingMonthDays+1) - trainingMonthDays
-			return weather.SyntheticFresno(start.AddDate(0, 0, offset), trainingMonthDays, random.Uint64())
-		}, weather.FresnoSite(), nil
+			return month(start.AddDate(0, 0, offset), trainingMonthDays, random.Uint64())
+		}, month(start, 1, 0).Site(), nil
 	}
 	months, err := trainingMonths(file, start, days)
 	return func(random *rand.Rand) *weather.Series { return months[random.IntN(len(months))] }, file.Site, err

@@ -18,12 +18,10 @@ type Design struct {
 	Low, High float64
 }
 
-// DesignOf takes the design from the weather of a year, and that of the run.
-func DesignOf(year, run *weather.Series) (design Design) {
-	design.Coldest, design.Mean, design.Hottest = survey(year)
-	design.Low, _, design.High = survey(run)
-	design.Coldest, design.Hottest = min(design.Coldest, design.Low), max(design.Hottest, design.High)
-	return design
+// DesignOf takes the design from the weather of the run alone, which should be a year.
+func DesignOf(run *weather.Series) Design {
+	low, mean, high := survey(run)
+	return Design{low, mean, high, low, high}
 }
 
 func survey(series *weather.Series) (low, mean, high float64) {

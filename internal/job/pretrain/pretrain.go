@@ -67,7 +67,8 @@ func Train(ctx context.Context, config Config) (result Result, err error) {
 	return Result{t.learner.Weights(), t.learner.Critics(), triggerOf(t.trigger)}, nil
 }
 
-const transitionsEach = 250
+// The actor learns from so many transitions of each building, in the last so many rounds.
+const transitionsEach, replayRounds = 250, 6
 
 // improveActor explores new buildings, and learns until so many updates are made.
 func (t *training) improveActor(ctx context.Context, updates int) error {
@@ -81,7 +82,7 @@ func (t *training) improveActor(ctx context.Context, updates int) error {
 		return err
 	}
 	for _, experience := range gathered {
-		t.learner.Add(experience, int(replayRounds)*t.Buildings*transitionsEach)
+		t.learner.Add(experience, replayRounds*t.Buildings*transitionsEach)
 	}
 	updates -= t.learner.Updates()
 	return inParallel(int(grhdp.PartCount), func(part int) (err error) {

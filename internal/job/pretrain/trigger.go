@@ -2,7 +2,6 @@ package pretrain
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/controller"
@@ -11,9 +10,9 @@ import (
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
 
-// firstTrigger is a rule of thumb, and spreads how far each of its weights is tried from where it stands.
+// firstTrigger is the rounded outcome of longer trainings on other generated buildings, and spreads how far each of its weights is tried from where it stands.
 var (
-	firstTrigger = []float64{0.15, 0.6, 0.6, 0.05, 2, 0.6, 0.5, -0.5, 0.5, 0.02, 1, 0.07, 0.25, -0.1, 1.2, -0.4, -0.9}
+	firstTrigger = []float64{0.1, 0.8, 1, 0, 1.5, 0.5, 0.5, -0.6, 0.6, 0.02, 0.9, 0.08, 0.5, -0.15, 1.2, -0.5, -1}
 	spreads      = []float64{0.03, 0.2, 0.2, 0.06, 0.3, 0.3, 0.2, 0.08, 0.2, 0.015, 0.2, 0.025, 0.2, 0.04, 0.2, 0.3, 0.3}
 )
 
@@ -28,8 +27,8 @@ func (e episode) trigger(weights []float64) (trigger.Trigger, error) {
 
 // improveTrigger runs one generation. Each pair of trials has buildings of its own.
 func (t *training) improveTrigger(ctx context.Context, progress float64) error {
-	pairs, each := int(trialPairs), int(trialBuildings)
-	trials, episodes := evolve.Trials(t.trigger, spreads, pairs, t.random.Rand), drawEpisodes(t.random, pairs*each, int(trialDays))
+	const pairs, each, days, rate = 40, 2, 8, 2
+	trials, episodes := evolve.Trials(t.trigger, spreads, pairs, t.random.Rand), drawEpisodes(t.random, pairs*each, days)
 	weights, costs := t.learner.Weights(), make([]float64, len(trials))
 	err := inParallel(pairs, func(pair int) error {
 		for _, e := range episodes[pair*each:][:each] {
@@ -48,7 +47,7 @@ func (t *training) improveTrigger(ctx context.Context, progress float64) error {
 		}
 		return nil
 	})
-	evolve.Step(t.trigger, trials, costs, trialRate*math.Min(1, 0.2+2*(1-progress)))
+	evolve.Step(t.trigger, trials, costs, rate*min(1, 0.2+2*(1-progress)))
 	return err
 }
 

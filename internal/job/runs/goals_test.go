@@ -44,10 +44,10 @@ func checkGoals(t *testing.T, got metrics.Summary, tempPct, ratePct float64) {
 }
 
 func TestBuiltInModelsMeetTheirGoals(t *testing.T) {
-	for _, name := range []string{"fresno-july", "recirculating"} {
+	for _, name := range []string{"fresno-july", "per-zone", "recirculating"} {
 		t.Run(name, func(t *testing.T) {
 			got := score(t, name)
-			checkGoals(t, got, 0, 6)
+			checkGoals(t, got, 0, map[string]float64{"fresno-july": 2.5, "per-zone": 6, "recirculating": 6}[name])
 			if got.MaxEncryptionError == 0 || got.MaxEncryptionError > 1e-4 {
 				t.Errorf("encryption error %g", got.MaxEncryptionError)
 			}
@@ -61,7 +61,8 @@ func TestBuiltInModelsMeetTheirGoals(t *testing.T) {
 			checkGoals(t, score(t, "fresno-july", fmt.Sprint("run.seed=", seed)), 0.05, 6)
 		})
 	}
-	t.Run("private", func(t *testing.T) { checkGoals(t, score(t, "per-zone-private"), 0, 12.5) })
+	t.Run("per-zone-private", func(t *testing.T) { checkGoals(t, score(t, "per-zone-private"), 0, 12.5) })
+	t.Run("private", func(t *testing.T) { checkGoals(t, score(t, "private"), 0.1, 8.4) })
 	for _, name := range []string{"paper", "paper-mpc"} {
 		t.Run(name, func(t *testing.T) {
 			got := score(t, name, "crypto.circuit=none")

@@ -65,6 +65,14 @@ func runningKey(points []point, series, x string) (longest string) {
 	return longest
 }
 
+func (f Figure) spread(p point, column string) (low, middle, high float64) {
+	if f.Medians {
+		middle = p.median(column)
+		return middle, middle, middle
+	}
+	return p.spread(column)
+}
+
 // drawCurves draws the mean over the seeds, with whiskers to the lowest and highest.
 func (f Figure) drawCurves(points []point) chart.Chart {
 	x, y := newScale(f.LogX), newScale(f.LogY)
@@ -74,8 +82,9 @@ func (f Figure) drawCurves(points []point) chart.Chart {
 		line := chart.Series{Name: curve.name, Colour: colour(i)}
 		whiskers := chart.Series{Colour: colour(i) + "66"}
 		for _, p := range curve.points {
-			low, mean, high := p.spread(f.Y)
-			if at := x.place(p.mean(f.X)); !math.IsNaN(at) && !math.IsNaN(y.place(mean)) {
+			low, mean, high := f.spread(p, f.Y)
+			_, meanX, _ := f.spread(p, f.X)
+			if at := x.place(meanX); !math.IsNaN(at) && !math.IsNaN(y.place(mean)) {
 				line.X, line.Y = append(line.X, at), append(line.Y, y.place(mean))
 				whiskers.X, whiskers.Y = append(whiskers.X, at, at, at), append(whiskers.Y, y.place(low), y.place(high), math.NaN())
 			}
@@ -92,7 +101,8 @@ func (f Figure) drawComparison(points []point) chart.Chart {
 	y, x := newScale(f.LogY), chart.Axis{Min: -0.5, Max: float64(len(points)) - 0.5}
 	var series []chart.Series
 	for i, p := range points {
-		at, mean := float64(i), p.mean(f.Y)
+		at := float64(i)
+		_, mean, _ := f.spread(p, f.Y)
 		x.Ticks = append(x.Ticks, chart.Tick{At: at, Label: p.label()})
 		series = append(series, chart.Series{
 			Name: fmt.Sprintf("%.3g", mean), Style: chart.Area, Colour: colour(i),

@@ -56,6 +56,8 @@ type Outcome struct {
 	// Runs counts those of the shard or study, and Reused those that were already done.
 	Runs   int `json:"runs"`
 	Reused int `json:"reused"`
+	// Standings is empty for a study with no baseline.
+	Standings []Standing `json:"standings,omitempty"`
 }
 
 // Execute does the runs that the folder does not hold yet. Unless it is given a
@@ -81,7 +83,8 @@ func (p *Plan) Execute(ctx context.Context, options Options) (Outcome, error) {
 	} else if err != nil || options.Shard.Count > 0 {
 		return outcome, err
 	}
-	return outcome, p.publish(folder)
+	outcome.Standings, err = p.publish(folder)
+	return outcome, err
 }
 
 // batches groups the runs that share a model to be trained, so that it is trained

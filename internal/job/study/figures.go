@@ -63,6 +63,9 @@ func (p *Plan) checkFigure(prefix string, figure *Figure) error {
 	for _, measure := range measures {
 		known = append(known, measure.name)
 	}
+	for _, relative := range relatives {
+		known = append(known, relative.name)
+	}
 	for _, axis := range [][2]string{{"x", figure.X}, {"y", figure.Y}} {
 		if !slices.Contains(known, axis[1]) {
 			return settings.Errorf(prefix+axis[0], "%q is not one of %s%s", axis[1], strings.Join(known, ", "), fault.Suggest(axis[1], known))

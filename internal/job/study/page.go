@@ -65,6 +65,7 @@ func (p *Plan) writePage(folder store, points []point) error {
 	var page bytes.Buffer
 	if err := pageTemplate.Execute(&page, map[string]any{
 		"Study": p.study, "Runs": len(p.runs), "Version": version.Version, "Style": report.Style(), "Figures": figures, "Headings": headings, "Rows": rows,
+		"Standings": standings(points), "StandingHeadings": standingHeadings,
 	}); err != nil {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/BurntSushi/toml"
 
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/scenarios"
@@ -35,6 +36,9 @@ type run struct {
 	values   map[string]string
 	scenario *scenarios.Scenario
 	recorded bool
+	// baseline is the run of baselineSeries that this one is compared with, or nil.
+	baselineSeries string
+	baseline       *run
 	// id names the stored result. modelID names the model to train, or is empty.
 	id, modelID string
 }
@@ -49,7 +53,7 @@ type Overrides struct {
 
 // Plan spells out the study.
 func (s *Study) Plan(overrides Overrides) (*Plan, error) {
-	planner := planner{Plan: &Plan{study: s}, overrides: overrides, fileHashes: map[string]string{}}
+	planner := planner{Plan: &Plan{study: s}, overrides: overrides, fileHashes: map[string]string{}, weatherFolders: map[string][]string{}}
 	all := s.Series
 	if len(all) == 0 {
 		all = []Series{{Name: s.Name}}
@@ -59,13 +63,15 @@ func (s *Study) Plan(overrides Overrides) (*Plan, error) {
 			return nil, fault.Input(s.origins.Locate(err))
 		}
 	}
-	return planner.Plan, fault.Input(s.origins.Locate(planner.chooseFigures()))
+	return planner.Plan, fault.Input(s.origins.Locate(cmp.Or(planner.pairBaselines(), planner.chooseFigures())))
 }
 
 type planner struct {
 	*Plan
-	overrides  Overrides
-	fileHashes map[string]string
+	overrides      Overrides
+	fileHashes     map[string]string
+	weatherFolders map[string][]string
+	stock          assemble.Stock
 }
 
 // choice is a scenario key with its values, and where the study file gives it.
@@ -89,6 +95,7 @@ func (p *planner) addSeries(prefix string, series Series) error {
 		series.Scenario = scenarios.InFormat1(series.Scenario)
 	}
 	series.Train, series.Record = cmp.Or(series.Train, top.Train, "auto"), cmp.Or(series.Record, top.Record, new(false))
+	series.Stock, series.Baseline = cmp.Or(series.Stock, top.Stock, new(false)), cmp.Or(series.Baseline, top.Baseline)
 	base, err := scenarios.LoadIn(p.study.folder, series.Scenario, nil)
 	if err != nil {
 		return blame(err, nil)
@@ -156,7 +163,7 @@ func valueText(value any) string {
 }
 
 func (p *planner) addRun(series Series, base *scenarios.Scenario, choices []choice, point int, seed string) error {
-	planned := &run{series: series.Name, point: point, values: map[string]string{}, recorded: *series.Record}
+	planned := &run{series: series.Name, point: point, values: map[string]string{}, recorded: *series.Record, baselineSeries: series.Baseline}
 	var assignments []string
 	rest := point
 	for _, choice := range slices.Backward(choices) {
@@ -171,6 +178,9 @@ func (p *planner) addRun(series Series, base *scenarios.Scenario, choices []choi
 		assignments = append(assignments, "run.seed="+seed)
 	}
 	scenario, err := scenarios.LoadIn(p.study.folder, series.Scenario, assignments, p.overrides.Assignments...)
+	if err == nil && *series.Stock {
+		err = p.generate(scenario, slices.Concat(assignments, p.overrides.Assignments))
+	}
 	if err != nil {
 		return blame(err, choices)
 	}

@@ -21,6 +21,8 @@ import (
 type result struct {
 	*run
 	metrics.Summary
+	// yardstick is the result of the run's baseline, or nil.
+	yardstick *result
 }
 
 // measure is a figure of a run's summary.
@@ -66,6 +68,9 @@ func findMeasure(name string) measure {
 	if i := slices.IndexFunc(measures, func(m measure) bool { return m.name == name }); i >= 0 {
 		return measures[i]
 	}
+	if i := slices.IndexFunc(relatives, func(r relative) bool { return r.name == name }); i >= 0 {
+		return measure{name: name, label: relatives[i].label}
+	}
 	return measure{name: name, label: name}
 }
 
@@ -73,6 +78,9 @@ func findMeasure(name string) measure {
 func (r result) value(column string) float64 {
 	if of := findMeasure(column).of; of != nil {
 		return of(r.Summary)
+	}
+	if i := slices.IndexFunc(relatives, func(r relative) bool { return r.name == column }); i >= 0 {
+		return relatives[i].of(r)
 	}
 	if number, err := strconv.ParseFloat(r.values[column], 64); err == nil {
 		return number
@@ -108,23 +116,33 @@ func pointsOf(results []result) (points []point) {
 }
 
 // publish writes all that a reader looks at, from the stored summaries.
-func (p *Plan) publish(folder store) error {
+func (p *Plan) publish(folder store) ([]Standing, error) {
+	byRun := map[*run]*result{}
 	results := make([]result, len(p.runs))
 	for i, r := range p.runs {
 		summary, done := folder.summary(r)
 		if !done {
-			return fmt.Errorf("%s: its summary cannot be read back", r)
+			return nil, fmt.Errorf("%s: its summary cannot be read back", r)
 		}
-		results[i] = result{r, summary}
+		results[i], byRun[r] = result{run: r, Summary: summary}, &results[i]
+	}
+	for i := range results {
+		results[i].yardstick = byRun[results[i].baseline]
 	}
 	repeatable, timed := measures[:len(measures)-1], measures[len(measures)-1:]
+	for _, relative := range relatives {
+		if p.hasBaseline() {
+			repeatable = append(slices.Clip(repeatable), findMeasure(relative.name))
+		}
+	}
 	if err := errors.Join(
 		atomicfile.Write(folder.path(ResultsFile), p.table(results, repeatable)),
 		atomicfile.Write(folder.path(timingsFile), p.table(results, timed)),
 	); err != nil {
-		return err
+		return nil, err
 	}
-	return p.writePage(folder, pointsOf(results))
+	points := pointsOf(results)
+	return standings(points), p.writePage(folder, points)
 }
 
 // table returns a tidy CSV: a row a run, a column a variable.
@@ -147,8 +165,8 @@ func (p *Plan) table(results []result, columns []measure) []byte {
 		}
 		row = append(row, r.scenario.Controller.Kind, r.scenario.Trigger.Kind, assemble.Circuit(r.scenario))
 		for _, column := range columns {
-			if row = append(row, ""); !math.IsNaN(column.of(r.Summary)) {
-				row[len(row)-1] = strconv.FormatFloat(column.of(r.Summary), 'g', 12, 64)
+			if row = append(row, ""); !math.IsNaN(r.value(column.name)) {
+				row[len(row)-1] = strconv.FormatFloat(r.value(column.name), 'g', 12, 64)
 			}
 		}
 		rows = append(rows, append(row, r.id, r.modelID))

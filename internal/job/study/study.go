@@ -55,6 +55,10 @@ type Sweep struct {
 	Train string         `toml:"train" oneof:"auto,always,never"`
 	// Record keeps each run's whole record, not only its summary.
 	Record *bool `toml:"record"`
+	// Stock makes each seed the number of a generated building, in place of the scenario's.
+	Stock *bool `toml:"stock"`
+	// Baseline names the series that each run is compared with.
+	Baseline string `toml:"baseline"`
 }
 
 // Series is a named sweep: one curve of a figure.
@@ -75,6 +79,8 @@ type Figure struct {
 	LogY   bool     `toml:"log_y"`
 	Sends  bool     `toml:"sends"`
 	Series []string `toml:"series"`
+	// Medians draws the median over the seeds, and no range.
+	Medians bool `toml:"medians"`
 }
 
 // Names lists the built-in studies.

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -235,4 +236,26 @@ func FuzzParse(f *testing.F) {
 			t.Errorf("accepted format %d", study.FormatVersion)
 		}
 	})
+}
+
+func TestAStockIsComparedWithItsBaseline(t *testing.T) {
+	plan := mustPlan(t, `stock = true
+		baseline = "thermostat"
+		grid."zones.*.setback_k" = [0, 3]
+		series = [{name = "thermostat", set.controller.kind = "thermostat"}, {name = "off", set.controller.kind = "constant", set.controller.constant_flow_kg_s = 0}]
+		seeds = [1, 2, 4]
+		set.run.days = 3
+		set.run.start = "2017-01-10"`)
+	outcome, err := plan.Execute(t.Context(), Options{Folder: t.TempDir()})
+	if err != nil || len(outcome.Standings) != 2 {
+		t.Fatal(outcome, err)
+	}
+	for _, r := range plan.runs[6:] {
+		if !reflect.DeepEqual(r.scenario.Building, r.baseline.scenario.Building) || r.baseline.series != "thermostat" || r.scenario.Zones[0].Name != "room1" {
+			t.Errorf("%s is compared with %s", r, r.baseline)
+		}
+	}
+	if got := outcome.Standings[0]; got.Runs != 3 || got.Close == 3 || got.Worst < 10 || got.EnergyRatio != 0 || plan.runs[5].scenario.Zones[0].SetbackK != 3 {
+		t.Errorf("with every actuator off: %+v", got)
+	}
 }

@@ -187,8 +187,16 @@ func TestEditsAreCaughtAtTheirStep(t *testing.T) {
 		}},
 		"the model": {checkFlows, false, func(f folder) int {
 			f.edit(record.ModelFile, func(text string) string {
-				before, actor, _ := strings.Cut(text, `"actor"`)
-				return before + `"actor"` + regexp.MustCompile(`-?\d\.\d{4,}(e-?\d+)?`).ReplaceAllString(actor, "0.05")
+				// This actor asks for cooling from the first step on.
+				var model scenarios.Model
+				if err := json.Unmarshal([]byte(text), &model); err != nil {
+					t.Fatal(err)
+				}
+				row := model.Actor.Output[0]
+				clear(row)
+				row[len(row)-1] = -3
+				edited, _ := json.Marshal(model)
+				return string(edited)
 			})
 			return 0
 		}},

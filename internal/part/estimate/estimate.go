@@ -92,7 +92,7 @@ func (z *Zone) publish(reading sim.Air) {
 	e.Effect = r.effect()
 	e.EmitterEffect = e.Effect - r.gains[sim.Fan]*r.held[sim.Fan]
 	e.FreeTemp, e.Surprise = z.load.free, math.Sqrt(z.load.surprise)
-	e.Swing = math.Sqrt(z.load.swing)
+	e.Rise = z.load.rise
 	e.AirChanges, e.Source = z.air.changes, z.air.source
 	e.Soon, e.Later, e.SourceAhead = z.profile.soon.free(r.gains), z.profile.later.free(r.gains), z.profile.sourceAhead
 }

@@ -45,8 +45,8 @@ type load struct {
 	surprise float64
 	// wandering is the variance that the load gains in an hour, and sign that of the last miss.
 	wandering, sign float64
-	// lead is how far free is ahead of its recent mean, and swing the mean square of that over age s.
-	lead, swing, age float64
+	// rise is how far free lies above its recent mean.
+	rise float64
 	tracker  tracker
 	jitter   jitter
 	// known tells that free has been set.
@@ -76,9 +76,6 @@ func (l *load) advance(dt, reading, effect, timeConstant float64) {
 	sign := math.Copysign(1, miss)
 	l.wandering = clamp(l.wandering*(1+dt/(wanderHours*3600)*(sign*l.sign-wanderBias)), leastWander*leastWander, mostWander*mostWander)
 	l.sign = sign
-	const recent, usual = 2 * 3600, 4 * 86400
-	l.age = min(l.age+dt, usual)
-	l.lead += toFree - l.lead*min(dt/recent, 1)
-	l.swing += min(dt/l.age, 1) * (min(l.lead*l.lead, 25) - l.swing)
+	l.rise += toFree - l.rise*min(dt/riseSeconds, 1)
 	l.surprise += min(dt/86400, 1) * (miss*miss - l.surprise)
 }

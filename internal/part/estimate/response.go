@@ -167,7 +167,7 @@ func (r *response) learn(dt, temp float64) {
 		r.news += gain * x[a] * gain * x[a]
 	}
 	// Solving costs ten steps of gathering, so it waits for something to have happened.
-	if r.news > 5*r.noise || r.watching <= dt {
+	if r.news > 100*r.noise || r.news > 5*r.noise && r.waited >= 1800 || r.watching <= dt {
 		r.solve()
 	}
 }

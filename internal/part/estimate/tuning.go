@@ -18,22 +18,24 @@ const (
 	// overcount allows for residuals that are not quite independent.
 	overcount = 3.0
 	// firstGain is the first guess for a zone's largest actuator, in K.
-	firstGain = 12.0
+	firstGain = 40.0
 	// kinship is how far a watt of one actuator is expected to differ from a watt of another.
 	kinship = 0.4
 	// lagPenalty is the evidence that each longer lag must bring.
 	lagPenalty = 1.0
 
 	// How far the load wanders in an hour, in K, and the source of CO2, in ppm/h.
-	leastWander = 0.2
+	leastWander = 0.1
 	mostWander = 1.2
 	wanderHours = 8.0
-	wanderBias = 0.25
+	wanderBias = 0.35
 	ventTrust = 0.6
 	sourceWander = 120.0
 	// A squared miss of jumpAt times its usual size is a jump, of at most jumpSize K in five minutes.
 	jumpAt   = 7.0
-	jumpSize = 1.5
+	jumpSize = 0.8
+	// riseSeconds is the time constant of the load's recent mean.
+	riseSeconds = 2700.0
 	// profileRate is a new day's weight in the daily profile.
 	profileRate = 0.2
 

@@ -23,8 +23,11 @@ type ventilation struct {
 	dt, pole, usualLeft float64
 }
 
+// usualChanges is the first guess for a fan, per hour.
+const usualChanges = 6
+
 func newVentilation(scale float64) ventilation {
-	return ventilation{changes: 6 * scale, fitted: 6 * scale, jitter: jitter{variance: 100}, residual: 400}
+	return ventilation{changes: usualChanges * scale, fitted: usualChanges * scale, jitter: jitter{variance: 100}, residual: 400}
 }
 
 func (v *ventilation) restart(co2 float64) {
@@ -77,7 +80,9 @@ func (v *ventilation) learn(dt, evidence, vented, fall float64) {
 	if news <= 0 {
 		return
 	}
-	v.information = v.information*(1-min(news*before*before/(ventMemory*v.residual), 0.1)) + news
-	v.fitted += evidence * miss / (v.information + overcount*v.residual/(before*before))
+	v.information = v.information*(1-min(news*max(before*before, usualChanges*usualChanges)/(ventMemory*v.residual), 0.1)) + news
+	// A guess that is far too low must not count as a sure one.
+	doubt := max(before, usualChanges)
+	v.fitted += evidence * miss / (v.information + overcount*v.residual/(doubt*doubt))
 	v.fitted = clamp(clamp(v.fitted, before/1.3, before*2), 0.1, 300)
 }

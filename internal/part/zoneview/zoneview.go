@@ -51,10 +51,10 @@ func Of(zone *sim.Zone, e *sim.Estimate) View {
 func squash(x, knee float64) float64 { return x / math.Sqrt(x*x+knee*knee) }
 
 // AppendThermal appends the thermal network's inputs, all within ±1: the temperature, the
-// load, how the load usually changes soon and later, and how much it swings.
+// load, how the load usually changes soon and later, and how it has just changed.
 func (v *View) AppendThermal(inputs []float64) []float64 {
 	return append(inputs, Clamp(0.7*v.Error, -1, 1), squash(v.Load, loadKnee), squash(v.Soon/v.Half, soonKnee), squash(v.Later/v.Half, laterKnee),
-2*squash(v.Swing/v.Half, swingKnee)-1)
+		squash(v.Rise/v.Half, riseKnee))
 }
 
 // AppendVentilation appends the ventilation network's inputs, all within ±1: the CO2, and
@@ -63,22 +63,22 @@ func (v *View) AppendVentilation(inputs []float64) []float64 {
 	return append(inputs, Clamp(1.8*v.Level-1, -1, 1), (v.SourceAhead-v.Source)/(v.SourceAhead+v.Source+0.3))
 }
 
-// airScale is the ventilation of the largest answer, in air changes an hour.
-func (v *View) airScale() float64 { return 2*v.Source + airAhead*v.SourceAhead + 0.4 }
-
-// noAir is the answer at and below which the fan stops.
-const noAir = -0.8
+// AirScale is what the largest answer adds to the ventilation that would hold CO2 at its
+// limit, in air changes an hour. An empty room with fresh air gets next to none, whatever the answer.
+func (v *View) AirScale() float64 {
+	return airNow*v.Source + airAhead*v.SourceAhead + airLevel*max(v.Level, 0) + 0.02
+}
 
 // Decide turns the two networks' answers, each within ±1, into each actuator's share.
 // The thermal answer is where in the band the air is to settle.
 func (v *View) Decide(thermal, ventilation float64) Shares {
 	d := Demand{Horizon: holdHorizon()}
 	if v.Level != 0 {
-		d.AirChanges = max(0, ventilation-noAir) / (1 - noAir) * v.airScale()
+		d.AirChanges = max(0, v.Source+ventilation*v.AirScale())
 	}
 	// The nearer the air is to an end of the band, the less may be aimed towards it, so that a send always helps.
 	room := func(nearness float64) float64 { return max(guardAt-guardSlope*nearness, 0) }
-	offset := Clamp(reach*thermal, -room(-v.Error), room(v.Error)) * v.Half
+	offset := Clamp(Reach*thermal, -room(-v.Error), room(v.Error)) * v.Half
 	d.Low, d.High = v.LowMiddle+offset, v.HighMiddle+offset
 	// A small need is let go, so that the heater and the cooler can be quite off.
 	settling := v.FreeTemp + v.Gains[sim.Fan]*min(d.AirChanges/v.AirChanges, 1)
@@ -95,7 +95,7 @@ func (v *View) Answers(held Shares) (thermal, ventilation float64) {
 	left := remaining(v.Estimate, holdHorizon())
 	emitter := v.Gains[sim.Heater]*held[sim.Heater] + v.Gains[sim.Cooler]*held[sim.Cooler]
 	settling := v.FreeTemp + v.Gains[sim.Fan]*held[sim.Fan] + left*v.EmitterEffect + (1-left)*emitter
-	return (settling - v.Middle) / (reach * v.Half), noAir + (1-noAir)*held[sim.Fan]*v.AirChanges/v.airScale()
+	return (settling - v.Middle) / (Reach * v.Half), (held[sim.Fan]*v.AirChanges - v.Source) / v.AirScale()
 }
 
 func holdHorizon() time.Duration { return time.Duration(horizonMinutes * float64(time.Minute)) }

@@ -1,0 +1,183 @@
+package study
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+)
+
+// relative is a figure of a run that needs more than its summary.
+type relative struct {
+	name, label string
+	of          func(result) float64
+}
+
+const (
+	extraTemp   = "extra_temp_violation_pct"
+	extraCO2    = "extra_co2_violation_pct"
+	energyRatio = "energy_ratio"
+	sendsPerDay = "sends_per_day"
+)
+
+// relatives are the columns that a study with a baseline adds to its results.
+var relatives = []relative{
+	{"zones", "Zones", func(r result) float64 { return float64(len(r.scenario.Zones)) }},
+	{"step_s", "Control step (s)", func(r result) float64 { return float64(r.scenario.Run.StepS) }},
+	{sendsPerDay, "Sends a day", func(r result) float64 { return r.CommunicationRatePct / 100 * float64(r.scenario.Run.StepsPerDay()) }},
+	{extraTemp, "Temperature violation above the baseline's (points)", func(r result) float64 {
+		return r.against(func(r result) float64 { return r.TempViolationPct }, minus)
+	}},
+	{extraCO2, "CO₂ violation above the baseline's (points)", func(r result) float64 {
+		return r.against(func(r result) float64 { return orNaN(r.CO2ViolationPct) }, minus)
+	}},
+	{energyRatio, "Energy over the baseline's", func(r result) float64 {
+		return r.against(result.EnergyKWH, func(own, base float64) float64 { return own / base })
+	}},
+}
+
+func minus(own, base float64) float64 { return own - base }
+
+func (r result) against(figure func(result) float64, compare func(own, base float64) float64) float64 {
+	if r.yardstick == nil {
+		return math.NaN()
+	}
+	if compared := compare(figure(r), figure(*r.yardstick)); !math.IsInf(compared, 0) {
+		return compared
+	}
+	return math.NaN()
+}
+
+// pairBaselines gives each run of a series with a baseline the run to compare it with:
+// the one that has its seed, and its value for each of the baseline's grid keys.
+func (p *Plan) pairBaselines() error {
+	bySeries := map[string][]*run{}
+	for _, r := range p.runs {
+		bySeries[r.series] = append(bySeries[r.series], r)
+	}
+	for _, r := range p.runs {
+		if r.baselineSeries == "" || r.baselineSeries == r.series {
+			continue
+		}
+		candidates := bySeries[r.baselineSeries]
+		i := slices.IndexFunc(candidates, func(base *run) bool {
+			for key, value := range base.values {
+				if r.values[key] != value {
+					return false
+				}
+			}
+			return base.scenario.Run.Seed == r.scenario.Run.Seed
+		})
+		if i < 0 {
+			var names []string
+			for _, series := range p.study.Series {
+				names = append(names, series.Name)
+			}
+			if candidates == nil {
+				return settings.Errorf("baseline", "there is no series %q%s", r.baselineSeries, fault.Suggest(r.baselineSeries, names))
+			}
+			return settings.Errorf("baseline", "series %q has no run with the seed and the grid values of %s", r.baselineSeries, r)
+		}
+		r.baseline = candidates[i]
+	}
+	return nil
+}
+
+func (p *Plan) hasBaseline() bool {
+	return slices.ContainsFunc(p.runs, func(r *run) bool { return r.baseline != nil })
+}
+
+// Standing is how a group of runs did against their baselines. Its figures are medians, but for Worst.
+type Standing struct {
+	Name string `json:"name"`
+	Runs int    `json:"runs"`
+	// Close counts the runs with at most 0.1 points more temperature violation and 0.5
+	// more CO2 violation, and Within those with at most 1 point more of each.
+	Close       int     `json:"close"`
+	Within      int     `json:"within_1_point"`
+	Extra       float64 `json:"extra_temp_violation_pct"`
+	Worst       float64 `json:"worst_extra_temp_violation_pct"`
+	RatePct     float64 `json:"communication_rate_pct"`
+	SendsPerDay float64 `json:"sends_per_day"`
+	EnergyRatio float64 `json:"energy_ratio"`
+}
+
+// standings groups each point's seeds or, in a series with one seed, all its points.
+func standings(points []point) (all []Standing) {
+	var groups []point
+	for _, p := range points {
+		last := len(groups) - 1
+		switch {
+		case p[0].yardstick == nil:
+		case len(p) == 1 && last >= 0 && groups[last][0].series == p[0].series:
+			groups[last] = append(groups[last], p...)
+		default:
+			groups = append(groups, slices.Clone(p))
+		}
+	}
+	for _, group := range groups {
+		s := Standing{
+			Name: group[0].series, Runs: len(group), Extra: group.median(extraTemp), RatePct: group.median(rateColumn),
+			SendsPerDay: group.median(sendsPerDay), Worst: math.Inf(-1),
+		}
+		if group[0].point == group[len(group)-1].point {
+			s.Name += group[0].place(", ")
+		}
+		if ratio := group.median(energyRatio); !math.IsNaN(ratio) {
+			s.EnergyRatio = ratio
+		}
+		for _, r := range group {
+			temp, co2 := r.value(extraTemp), r.value(extraCO2)
+			if s.Worst = max(s.Worst, temp); temp <= 0.1 && !(co2 > 0.5) {
+				s.Close++
+			}
+			if temp <= 1 && !(co2 > 1) {
+				s.Within++
+			}
+		}
+		all = append(all, s)
+	}
+	return all
+}
+
+// median leaves out the runs that have no such number.
+func (p point) median(column string) float64 {
+	var values []float64
+	for _, r := range p {
+		if value := r.value(column); !math.IsNaN(value) {
+			values = append(values, value)
+		}
+	}
+	if len(values) == 0 {
+		return math.NaN()
+	}
+	slices.Sort(values)
+	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
+}
+
+var standingHeadings = []string{"Against the baseline", "Runs", "Close", "Within 1 point", "Extra violation", "At worst", "Rate (%)", "Sends a day", "Energy"}
+
+// Cells words the standing as a row of a table.
+func (s Standing) Cells() []string {
+	return strings.Split(fmt.Sprintf("%s\n%d\n%d\n%d\n%+.2f\n%+.2f\n%.2f\n%.1f\n%.2f",
+		strings.Join(strings.Fields(s.Name), " "), s.Runs, s.Close, s.Within, s.Extra, s.Worst, s.RatePct, s.SendsPerDay, s.EnergyRatio), "\n")
+}
+
+// PrintStandings writes the standings as a table, or nothing if there are none.
+func PrintStandings(output io.Writer, all []Standing) error {
+	if len(all) == 0 {
+		return nil
+	}
+	table := tabwriter.NewWriter(output, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "\n"+strings.Join(standingHeadings, "\t"))
+	for _, s := range all {
+		fmt.Fprintln(table, strings.Join(s.Cells(), "\t"))
+	}
+	fmt.Fprint(table, "\nClose: at most 0.1 points more temperature violation, and 0.5 more CO2 violation. Figures are medians.\n\n")
+	return table.Flush()
+}

@@ -1,0 +1,16 @@
+# The figures of docs/adaptive.md. Each takes from minutes to an hour.
+.PHONY: study-stock study-doe study-seeds
+
+study-stock: build ## generated buildings for a year, in the weather files beneath HVACBRIDGE_TESTDATA
+	bin/bridge study stock --weather "$(HVACBRIDGE_TESTDATA)"
+	bin/bridge study stock-cases --weather "$(HVACBRIDGE_TESTDATA)"
+
+study-doe: build ## the 16 DOE reference buildings; HVACBRIDGE_ENERGYPLUS names the Python environment that has them
+	make/doe.sh bin/bridge studies/doe
+
+SEEDS ?= 1 2 3 4 5 6 7 8 9 10
+study-seeds: build ## the default run under a model trained from each of SEEDS
+	for seed in $(SEEDS); do \
+		bin/bridge train adaptive --seed $$seed --out studies/seeds/$$seed.json && \
+		bin/bridge run --reproducible --model studies/seeds/$$seed.json --out studies/seeds/run-$$seed || exit 1; \
+	done
