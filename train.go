@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/job/training"
@@ -28,6 +29,8 @@ type TrainOptions struct {
 
 	// Ready, if not nil, is called once all settings have proved good.
 	Ready func()
+	// Observe, if not nil, sees each step that the training controls. Its error ends the training.
+	Observe func(*bridge.Step) error
 	// Progress receives a progress display; nil shows none.
 	Progress io.Writer
 }
@@ -52,7 +55,7 @@ func Train(ctx context.Context, scenario *Scenario, options TrainOptions) (_ *Tr
 	own, result := *training.AsBegun(scenario, options.Out), &Training{}
 	job := training.Job{
 		Scenario: &own, Plant: options.Plant, Foreign: options.Plant != nil, Attached: assemble.KindOf(options.Plant) == record.PlantSocket,
-		LogFile: options.From, Out: options.Out, Ready: options.Ready, Progress: options.Progress,
+		LogFile: options.From, Out: options.Out, Ready: options.Ready, Observe: options.Observe, Progress: options.Progress,
 		Compared: func(comparison Comparison) { result.Comparison = &comparison },
 	}
 	var trainers []*cloud.Trainer

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
@@ -68,6 +69,7 @@ type recordFlags struct {
 	json         bool
 	stopOnEOF    bool
 	external     externalFlags
+	live         liveFlag
 }
 
 // open starts what the flags put around a run. The caller calls close, also after an error.
@@ -79,10 +81,17 @@ func (f *recordFlags) open(command *cobra.Command, scenario *scenarios.Scenario,
 	if err := f.external.open(command, scenario); err != nil {
 		return nil, nil, err
 	}
-	return ctx, f.external.around(run), nil
+	show, err := f.live.open(command, scenario, assemble.Circuit(scenario))
+	return ctx, func(ctx context.Context, s *hvacbridge.Scenario, options hvacbridge.RunOptions) (*hvacbridge.Record, error) {
+		options.Observe = show
+		return f.external.around(run)(ctx, s, options)
+	}, err
 }
 
-func (f *recordFlags) close() { f.external.close() }
+func (f *recordFlags) close() {
+	f.external.close()
+	f.live.close()
+}
 
 func (f *recordFlags) add(command *cobra.Command) {
 	command.Flags().StringVar(&f.out, "out", "", "`FOLDER` for the record (default: a new one under runs/)")
@@ -90,4 +99,5 @@ func (f *recordFlags) add(command *cobra.Command) {
 	command.Flags().BoolVar(&f.json, "json", false, "print the summary as JSON")
 	command.Flags().BoolVar(&f.stopOnEOF, "stop-on-eof", false, "stop when standard input closes, for a program that starts the bridge")
 	f.external.add(command)
+	f.live.add(command)
 }

@@ -4,6 +4,9 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
+	"os/signal"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -50,6 +53,8 @@ func (f *listenFlags) open(command *cobra.Command, scenario *scenarios.Scenario,
 // untilEOF returns a context that ends with the input. A parent program can thus stop
 // the bridge cleanly on Windows, which has no signals, and never leaves an orphan.
 func untilEOF(ctx context.Context, input io.Reader) context.Context {
+	// A parent that has died reads no output, and writing some must not end us before the record is whole.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	ctx, cancel := context.WithCancel(ctx)
 	go func() {
 		defer cancel()

@@ -22,6 +22,7 @@ type trainFlags struct {
 	out, from                     string
 	json, encrypted, reproducible bool
 	listen                        listenFlags
+	live                          liveFlag
 }
 
 func newTrainCommand() *cobra.Command {
@@ -40,6 +41,7 @@ func newTrainCommand() *cobra.Command {
 	command.Flags().StringVar(&flags.out, "out", "model.json", "the model `FILE` to write")
 	command.Flags().StringVar(&flags.from, "from", "", "train the actor from the logged trace in `FILE`, in place of exploring")
 	flags.listen.add(command, "")
+	flags.live.add(command)
 	command.Flags().BoolVar(&flags.encrypted, "encrypted", false, "have the cloud train the actor on encrypted measurements")
 	command.Flags().BoolVar(&flags.reproducible, "reproducible", false, "with --encrypted, derive the key and its noise from the seed: repeatable, and not secure")
 	command.Flags().BoolVar(&flags.json, "json", false, "print the outcome as JSON")
@@ -70,6 +72,10 @@ func train(command *cobra.Command, args []string, flags trainFlags) (err error) 
 		defer func() { err = errors.Join(err, server.Close()) }()
 		options.Plant, options.Ready = server, ready
 	}
+	if options.Observe, err = flags.live.open(command, scenario, map[bool]string{false: "none", true: "training"}[flags.encrypted]); err != nil {
+		return err
+	}
+	defer flags.live.close()
 	began := time.Now()
 	trained, err := hvacbridge.Train(ctx, scenario, options)
 	if err != nil {

@@ -40,6 +40,8 @@ type Job struct {
 	Out string
 	// Ready, if not nil, is called once all settings have proved good.
 	Ready func()
+	// Observe, if not nil, sees each step that the training controls.
+	Observe func(*bridge.Step) error
 	// Progress receives the progress display; nil shows none.
 	Progress io.Writer
 }
@@ -147,6 +149,11 @@ func (s *session) simulate(ctx context.Context) error {
 }
 
 func (s *session) observe(ctx context.Context, step *bridge.Step) error {
+	if s.Observe != nil {
+		if err := s.Observe(step); err != nil {
+			return err
+		}
+	}
 	if s.finished() {
 		return nil
 	}

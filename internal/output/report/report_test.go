@@ -1,12 +1,10 @@
 package report
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,11 +12,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/chromedp"
-
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
-	"github.com/hvacbridge/hvacbridge/internal/base/testenv"
+	"github.com/hvacbridge/hvacbridge/internal/output/pagetest"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 	"github.com/hvacbridge/hvacbridge/scenarios"
@@ -177,53 +173,10 @@ func TestFourHundredZonesStayUnderThreeMegabytes(t *testing.T) {
 }
 
 func TestInABrowser(t *testing.T) {
-	browser := testenv.Program(t, "chromium", "chromium-browser", "google-chrome", "chrome")
-	names := []string{`<img src=x onerror="document.title=1">`, `=SUM(A1)&amp;"`, "Küche 厨房", "</svg></details>"}
-	text := "name = '<script>alert(1)</script>'\n"
-	for _, name := range names {
-		text += fmt.Sprintf("[[zones]]\nname = '%s'\n", name)
-	}
-	folder, _ := madeUpRun{scenario: text, steps: 5 * 288}.write(t)
-
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(browser), chromedp.WindowSize(1200, 900),
-		chromedp.Flag("disable-component-update", true), chromedp.WSURLReadTimeout(time.Minute))
-	ctx, stopBrowser := chromedp.NewExecAllocator(t.Context(), options...)
-	defer stopBrowser()
-	ctx, closeTab := chromedp.NewContext(ctx)
-	defer closeTab()
-	ctx, cancel := context.WithTimeout(ctx, 2*time.Minute)
-	defer cancel()
-
-	type findings struct {
-		Heading              string
-		Names                []string
-		Charts, Faulty, Live int
-		Overflows            bool
-	}
-	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(filepath.Join(folder, record.ReportFile)), "/")}
-	if _, err := chromedp.Run(ctx, chromedp.Navigate(address.String())); err != nil {
-		t.Fatal(err)
-	}
-	got, err := chromedp.Run(ctx, chromedp.Evaluate[findings](`(() => {
-		const all = (selector, within = document) => [...within.querySelectorAll(selector)];
-		const fits = (text, svg) => { const t = text.getBoundingClientRect(), s = svg.getBoundingClientRect();
-			return t.left >= s.left - 1 && t.right <= s.right + 1 && t.top >= s.top - 1 && t.bottom <= s.bottom + 1; };
-		const sound = svg => svg.querySelector("g[transform] path").getBoundingClientRect().width > 300 &&
-			/\(.+\)$/.test(svg.getAttribute("aria-label")) && all("text", svg).every(text => fits(text, svg));
-		return {
-			Heading: document.querySelector("h1").textContent,
-			Names: all("#run summary").map(e => e.textContent),
-			Charts: all("svg").length,
-			Faulty: all("svg").filter(svg => !sound(svg)).length,
-			Live: all("script, img, link, [src], [href]").length + performance.getEntriesByType("resource").length,
-			Overflows: document.documentElement.scrollWidth > innerWidth,
-		};
-	})()`))
-	if err != nil {
-		t.Fatal(err)
-	}
-	// Three views of four quantities in four zones and of the outdoors, and two charts of traffic.
-	if got.Heading != "<script>alert(1)</script>" || !slices.Equal(got.Names, names) || got.Charts != 3*(4*4+1)+2 || got.Faulty+got.Live > 0 || got.Overflows {
-		t.Errorf("got %+v", got)
+	folder, _ := madeUpRun{scenario: pagetest.Scenario(""), steps: 5 * 288}.write(t)
+	tab := pagetest.Open(t, filepath.Join(folder, record.ReportFile))
+	// Three views of four signals in four zones and of the outdoors, and two charts of traffic.
+	if heading, names, charts := tab.Texts("h1"), tab.Texts("#run summary"), tab.Charts(); heading[0] != pagetest.Title || !slices.Equal(names, pagetest.Names) || charts != 3*(4*4+1)+2 {
+		t.Errorf("got %q, %q and %d charts", heading, names, charts)
 	}
 }

@@ -1,0 +1,104 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/job/compare"
+)
+
+func init() { rootCommand.AddCommand(newCompareCommand()) }
+
+func newCompareCommand() *cobra.Command {
+	var out string
+	var asJSON bool
+	command := &cobra.Command{
+		Use:     "compare RECORD...",
+		Short:   "Set runs side by side",
+		Long:    "Print the scores of recorded runs and what differs between their scenarios, warn\nif they met other weather or people, and write a page with the runs overlaid.",
+		Example: "  bridge compare runs/mine runs/built-in",
+		Args:    cobra.MinimumNArgs(1),
+		RunE: func(command *cobra.Command, folders []string) error {
+			// A slip of the shell must not put the page in place of a record's file.
+			if ext := strings.ToLower(filepath.Ext(out)); ext != ".html" && ext != ".htm" {
+				return fault.Inputf("--out names the page, and %q does not end in .html", out)
+			}
+			comparison, err := compare.Open(folders)
+			if err != nil {
+				return err
+			}
+			if err := os.MkdirAll(filepath.Dir(out), 0o777); err != nil {
+				return fault.Inputf("--out: %w", err)
+			}
+			if err := comparison.WritePage(out); err != nil {
+				return err
+			}
+			if asJSON {
+				fmt.Fprintln(command.ErrOrStderr(), "Page:", out)
+				return printJSON(command.OutOrStdout(), comparison)
+			}
+			return printSideBySide(command.OutOrStdout(), comparison, out)
+		},
+	}
+	command.Flags().StringVar(&out, "out", "comparison.html", "the `FILE` for the page")
+	command.Flags().BoolVar(&asJSON, "json", false, "print the summaries, differences and warnings as JSON")
+	return command
+}
+
+func printSideBySide(output io.Writer, comparison *compare.Comparison, page string) error {
+	const mostDifferences = 20
+	table := tabwriter.NewWriter(output, 0, 0, 3, ' ', 0)
+	printRow := func(name string, cells ...string) {
+		fmt.Fprint(table, printable(name))
+		for _, cell := range cells {
+			fmt.Fprint(table, "\t", printable(cell))
+		}
+		fmt.Fprintln(table)
+	}
+	var labels []string
+	for _, run := range comparison.Runs {
+		labels = append(labels, run.Label)
+	}
+	printRow("", labels...)
+	for _, row := range comparison.Scores() {
+		printRow(row.Name, row.Cells...)
+	}
+	if differences := comparison.Differences; len(differences) > 0 {
+		fmt.Fprintln(table)
+		printRow("What differs", labels...)
+		for _, row := range differences[:min(len(differences), mostDifferences)] {
+			printRow(row.Name, row.Cells...)
+		}
+		if more := len(differences) - mostDifferences; more > 0 {
+			fmt.Fprintf(table, "and %d more, on the page\n", more)
+		}
+	} else if len(labels) > 1 {
+		fmt.Fprintln(table, "\nThe scenarios are the same.")
+	}
+	if len(comparison.Warnings) > 0 {
+		fmt.Fprintln(table, "\nWARNING:")
+	}
+	for _, warning := range comparison.Warnings {
+		printRow("  " + warning)
+	}
+	fmt.Fprintln(table, "\nPage:", page)
+	return table.Flush()
+}
+
+// printable keeps the text of someone else's record from steering the terminal.
+func printable(text string) string {
+	return strings.Map(func(char rune) rune {
+		if unicode.IsControl(char) {
+			return ' '
+		}
+		return char
+	}, text)
+}

@@ -1,0 +1,147 @@
+// Package compare sets recorded runs side by side: their scores, what differs between
+// their scenarios, whether they met the same weather and people, and their traces.
+package compare
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/bytesize"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/output/report"
+)
+
+// Comparison has a column for each run.
+type Comparison struct {
+	Runs []Run `json:"runs"`
+	// Differences holds each setting that is not the same in all.
+	Differences []Row `json:"differences"`
+	// Warnings says why the scores may not be comparable.
+	Warnings []string `json:"warnings"`
+}
+
+// Run is one record.
+type Run struct {
+	Label   string          `json:"label"`
+	Folder  string          `json:"record"`
+	Summary metrics.Summary `json:"summary"`
+	record  *record.Record
+}
+
+// Row is a line of a table, with a cell for each run.
+type Row struct {
+	Name  string   `json:"key"`
+	Cells []string `json:"values"`
+}
+
+// Open compares the records in these folders. The first is the one that the others are held against.
+func Open(folders []string) (*Comparison, error) {
+	if len(folders) == 0 || len(folders) > len(colours) {
+		return nil, fault.Inputf("a comparison takes 1 to %d records and got %d; bridge study tabulates more", len(colours), len(folders))
+	}
+	c := &Comparison{Warnings: []string{}}
+	for i, label := range labels(folders) {
+		opened, err := record.Open(folders[i])
+		if err != nil {
+			return nil, err
+		}
+		summary, err := report.Summary(opened)
+		if err != nil {
+			return nil, err
+		}
+		c.Runs = append(c.Runs, Run{label, folders[i], summary, opened})
+		if !summary.Complete {
+			c.warn("%s is incomplete: its scores cover %d steps", label, summary.Steps)
+		}
+		for _, line := range metrics.ExplainWarnings(summary.Warnings) {
+			c.warn("%s may be wired wrongly: in %s", label, line)
+		}
+	}
+	c.Differences = c.differences()
+	for _, run := range c.Runs[1:] {
+		if err := c.checkConditions(c.Runs[0], run); err != nil {
+			return nil, err
+		}
+	}
+	return c, nil
+}
+
+func (c *Comparison) warn(format string, args ...any) {
+	c.Warnings = append(c.Warnings, fmt.Sprintf(format, args...))
+}
+
+// labels names the runs by their folders, with as little of the path as tells them apart.
+func labels(folders []string) []string {
+	names := make([]string, len(folders))
+	for _, name := range []func(i int, path string) string{
+		func(_ int, path string) string { return filepath.Base(path) },
+		func(_ int, path string) string { return filepath.Base(filepath.Dir(path)) + "/" + filepath.Base(path) },
+		func(i int, path string) string { return fmt.Sprintf("%s (%d)", filepath.Base(path), i+1) },
+	} {
+		for i, folder := range folders {
+			absolute, _ := filepath.Abs(folder) // Where that fails, the name as given serves.
+			names[i] = name(i, cmp.Or(absolute, folder))
+		}
+		if len(slices.Compact(slices.Sorted(slices.Values(names)))) == len(names) {
+			break
+		}
+	}
+	return names
+}
+
+// Scores returns the table of results. What a run does not have is a dash.
+func (c *Comparison) Scores() []Row {
+	var rows []Row
+	for _, run := range c.Runs {
+		for i, score := range scores(run) {
+			if i == len(rows) {
+				rows = append(rows, Row{Name: score[0]})
+			}
+			rows[i].Cells = append(rows[i].Cells, score[1])
+		}
+	}
+	return rows
+}
+
+const absent = "–"
+
+func scores(run Run) [][2]string {
+	s, manifest := run.Summary, run.record.Manifest
+	number := func(known bool, decimals int, value float64) string {
+		switch least := math.Pow10(-decimals); {
+		case !known || s.Steps == 0:
+			return absent
+		case value > 0 && value < least/2:
+			return fmt.Sprintf("<%.*f", decimals, least)
+		}
+		return fmt.Sprintf("%.*f", decimals, value)
+	}
+	co2 := func(decimals int, value *float64) string {
+		return number(value != nil, decimals, *cmp.Or(value, new(0.0)))
+	}
+	trigger, encryption, traffic := run.record.Scenario.Trigger.Kind, "none", bytesize.Text(s.BytesUp+s.BytesDown)
+	if manifest.Local {
+		trigger, traffic = absent, absent
+	} else if manifest.Circuit != "none" {
+		encryption = "CKKS, " + manifest.Circuit
+	}
+	temp := !s.TempNotMeasured
+	return [][2]string{
+		{"Controller", run.record.Scenario.Controller.Kind}, {"Trigger", trigger}, {"Encryption", encryption},
+		{"Scored steps", fmt.Sprint(s.Steps)},
+		{"Communication rate (%)", number(!manifest.Local, 2, s.CommunicationRatePct)},
+		{"Temperature violation (%)", number(temp, 2, s.TempViolationPct)},
+		{"Too cold (%)", number(temp, 2, s.TooColdPct)}, {"Too warm (%)", number(temp, 2, s.TooWarmPct)},
+		{"Violation of the mean zone (%)", number(temp, 2, s.ZoneViolationPct)},
+		{"Largest deviation (K)", number(temp, 2, s.TempMaxDeviationK)}, {"Thermal discomfort (K·h)", number(temp, 2, s.ThermalDiscomfortKH)},
+		{"CO2 violation (%)", co2(2, s.CO2ViolationPct)}, {"Largest CO2 excess (ppm)", co2(0, s.CO2MaxDeviationPPM)},
+		{"Heating (kWh)", number(true, 0, s.HeatingKWH)}, {"Cooling (kWh)", number(true, 0, s.CoolingKWH)},
+		{"Peak heating (kW)", number(true, 1, s.PeakHeatingW/1000)}, {"Peak cooling (kW)", number(true, 1, s.PeakCoolingW/1000)},
+		{"Traffic", traffic},
+	}
+}

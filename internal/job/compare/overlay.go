@@ -1,0 +1,171 @@
+package compare
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+const (
+	day = 24 * 3600
+	// maxPoints is the most that a line has. A day of five-minute steps is drawn whole.
+	maxPoints = 360
+)
+
+// span is a run's scored stretch of the building's clock, and the midnights before its extreme days.
+type span struct {
+	from, to, hottest, coldest int64
+}
+
+func spanOf(run Run) (s span, err error) {
+	highest, lowest, begun := math.Inf(-1), math.Inf(1), false
+	err = run.record.Steps(func(step *bridge.Step) error {
+		if !step.Scored {
+			return nil
+		}
+		now := clock(step.Start.Time)
+		midnight := now - (now%day+day)%day
+		if !begun {
+			s, begun = span{from: now, hottest: midnight, coldest: midnight}, true
+		}
+		if s.to = now + int64(run.record.Scenario.Run.StepS); step.Start.OutdoorTemp > highest {
+			highest, s.hottest = step.Start.OutdoorTemp, midnight
+		}
+		if step.Start.OutdoorTemp < lowest {
+			lowest, s.coldest = step.Start.OutdoorTemp, midnight
+		}
+		return nil
+	})
+	return s, err
+}
+
+// window is a stretch of time, cut into points of equal length.
+type window struct {
+	from, to, point int64
+}
+
+func newWindow(from, to, longestStep int64) window {
+	point := longestStep * ((to - from + maxPoints*longestStep - 1) / (maxPoints * longestStep))
+	if point > day/3 {
+		point = (point + day - 1) / day * day // Parts of days would beat against the daily swing.
+	}
+	return window{from, to, point}
+}
+
+func (w window) points() int { return int((w.to - w.from + w.point - 1) / w.point) }
+
+// line is the mean of some value at each point of a window.
+type line struct{ sums, counts []float64 }
+
+func (l *line) add(w window, now int64, value float64) {
+	if now < w.from || now >= w.to || math.IsNaN(value) {
+		return
+	}
+	if l.sums == nil {
+		l.sums, l.counts = make([]float64, w.points()), make([]float64, w.points())
+	}
+	point := (now - w.from) / w.point
+	l.sums[point] += value
+	l.counts[point]++
+}
+
+func (l *line) means(w window) (times, means []float64) {
+	for i, sum := range l.sums {
+		times, means = append(times, float64(w.from+int64(i)*w.point)), append(means, sum/l.counts[i])
+	}
+	return times, means
+}
+
+// lines is what one run shows in one window.
+type lines struct {
+	outdoor line
+	// zones follows the order of the page, which need not be the run's.
+	zones [][signal.Count]line
+}
+
+// The running totals of a run.
+var totals = [...]struct {
+	title string
+	of    func(metrics.Summary) float64
+}{
+	{"Heating and cooling so far (kWh)", metrics.Summary.EnergyKWH},
+	{"Thermal discomfort so far (K·h)", func(s metrics.Summary) float64 { return s.ThermalDiscomfortKH }},
+	{"CO₂ discomfort so far (ppm·h)", func(s metrics.Summary) float64 {
+		if s.CO2DiscomfortPPMH == nil {
+			return math.NaN()
+		}
+		return *s.CO2DiscomfortPPMH
+	}},
+	{"Sends so far (count)", func(s metrics.Summary) float64 { return s.CommunicationRatePct * float64(s.Steps) / 100 }},
+}
+
+// overlay is all that the page draws of one run.
+type overlay struct {
+	byWindow   []lines
+	totalTimes []float64
+	totals     [len(totals)][]float64
+}
+
+// readOverlay moves the run's clock by shift. The last window is the whole run.
+func readOverlay(run Run, shift int64, windows []window, zoneNames []string) (*overlay, error) {
+	o := &overlay{byWindow: make([]lines, len(windows))}
+	for i := range windows {
+		o.byWindow[i].zones = make([][signal.Count]line, len(zoneNames))
+	}
+	zones := run.record.Scenario.ControlZones()
+	indices, signals := make([]int, len(zoneNames)), make([][]signal.ID, len(zoneNames))
+	for place, name := range zoneNames {
+		if indices[place] = slices.IndexFunc(zones, func(zone sim.Zone) bool { return zone.Name == name }); indices[place] >= 0 {
+			signals[place] = drawnSignals(zones[indices[place]])
+		}
+	}
+	scorer, whole := metrics.NewScorer(zones, run.record.Scenario.Run.Step()), windows[len(windows)-1]
+	var end int64
+	noteTotals := func(now int64) {
+		summary := scorer.Summary()
+		o.totalTimes = append(o.totalTimes, float64(now))
+		for i, total := range totals {
+			o.totals[i] = append(o.totals[i], total.of(summary))
+		}
+	}
+	err := run.record.Steps(func(step *bridge.Step) error {
+		if !step.Scored {
+			return nil
+		}
+		now := clock(step.Start.Time) + shift
+		if last := len(o.totalTimes) - 1; last < 0 || float64(now-whole.point) >= o.totalTimes[last] {
+			noteTotals(now)
+		}
+		scorer.Add(step)
+		end = now + int64(run.record.Scenario.Run.StepS)
+		for i, w := range windows {
+			shown := &o.byWindow[i]
+			shown.outdoor.add(w, now, step.Start.OutdoorTemp)
+			for place, ids := range signals {
+				for _, id := range ids {
+					shown.zones[place][id].add(w, now, *id.Row().In(step, indices[place]))
+				}
+			}
+		}
+		return nil
+	})
+	if len(o.totalTimes) > 0 {
+		noteTotals(end)
+	}
+	return o, err
+}
+
+// drawnSignals returns the zone's charted signals, and its band.
+func drawnSignals(zone sim.Zone) []signal.ID {
+	ids := []signal.ID{signal.Temp, signal.CO2, signal.MinTemp, signal.MaxTemp}
+	for _, actuator := range sim.Actuators {
+		if zone.Limit(actuator) > 0 {
+			ids = append(ids, signal.OfActuator(actuator))
+		}
+	}
+	return ids
+}

@@ -1,0 +1,177 @@
+// Package live serves a page on loopback that follows a run. The page can only read,
+// and the run never waits for a browser.
+package live
+
+import (
+	"bytes"
+	"context"
+	"embed"
+	"encoding/json"
+	"fmt"
+	"html/template"
+	"log/slog"
+	"net"
+	"net/http"
+	"slices"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/output/report"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+)
+
+//go:embed live.html live.js
+var files embed.FS
+
+var pageTemplate = template.Must(template.ParseFS(files, "live.html"))
+
+const (
+	refresh = 500 * time.Millisecond
+	// A browser that takes longer than patience over one update is dropped.
+	patience = 30 * time.Second
+	// farewell is the most that Close waits for browsers to take the last state.
+	farewell    = time.Second
+	maxBrowsers = 16
+)
+
+// Page is a running server.
+type Page struct {
+	name     string
+	scenario *scenarios.Scenario
+	manifest record.Manifest
+	server   *http.Server
+	hosts    []string
+	browsers chan struct{}
+	ended    chan struct{}
+
+	follower atomic.Pointer[report.Follower]
+	steps    atomic.Int64
+
+	// All browsers share the last drawing. The run never takes this lock.
+	drawing   sync.Mutex
+	drawn     []byte
+	drawnStep int64
+	nextDraw  time.Time
+}
+
+// Serve opens the page at a port of 127.0.0.1, or at a free one for 0. Of the manifest it reads
+// Local and Circuit. The scenario is read again as each simulation begins.
+func Serve(port uint16, scenario *scenarios.Scenario, manifest record.Manifest) (*Page, error) {
+	listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port))
+	if err != nil {
+		return nil, err
+	}
+	opened := strconv.Itoa(listener.Addr().(*net.TCPAddr).Port)
+	p := &Page{
+		name: scenario.Name, scenario: scenario, manifest: manifest, hosts: []string{"127.0.0.1:" + opened, "localhost:" + opened},
+		browsers: make(chan struct{}, maxBrowsers), ended: make(chan struct{}),
+	}
+	routes := http.NewServeMux()
+	routes.HandleFunc("GET /{$}", p.servePage)
+	routes.Handle("GET /live.js", http.FileServerFS(files))
+	routes.HandleFunc("GET /events", p.serveEvents)
+	p.server = &http.Server{Handler: p.guard(routes), ReadTimeout: patience, WriteTimeout: patience, MaxHeaderBytes: 64 << 10}
+	go func() { _ = p.server.Serve(listener) }() // It returns when Close is called.
+	return p, nil
+}
+
+// URL returns the page's address.
+func (p *Page) URL() string { return "http://" + p.hosts[0] + "/" }
+
+// Observe shows a step. Step 0 begins another simulation. It never fails.
+func (p *Page) Observe(step *bridge.Step) error {
+	follower := p.follower.Load()
+	if follower == nil || step.Index == 0 {
+		follower = report.NewFollower(p.scenario.ControlZones(), p.scenario.Run.Step(), p.manifest)
+	}
+	follower.Add(step)
+	p.follower.Store(follower)
+	p.steps.Add(1)
+	return nil
+}
+
+// Close gives open pages the last state, and stops.
+func (p *Page) Close() {
+	close(p.ended)
+	ctx, cancel := context.WithTimeout(context.Background(), farewell)
+	defer cancel()
+	if p.server.Shutdown(ctx) != nil {
+		p.server.Close()
+	}
+}
+
+// guard keeps other sites out. A foreign Host is how one would come by DNS rebinding.
+func (p *Page) guard(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		origin, site := r.Header.Get("Origin"), r.Header.Get("Sec-Fetch-Site")
+		embedded := site != "" && site != "none" && site != "same-origin" && r.Header.Get("Sec-Fetch-Dest") != "document"
+		if !slices.Contains(p.hosts, r.Host) || origin != "" && origin != "http://"+r.Host || embedded {
+			http.Error(w, "This page is only at "+p.URL(), http.StatusForbidden)
+			return
+		}
+		w.Header().Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; script-src 'self'; connect-src 'self'; frame-ancestors 'none'")
+		w.Header().Set("Cache-Control", "no-store")
+		next.ServeHTTP(w, r)
+	})
+}
+
+func (p *Page) servePage(w http.ResponseWriter, _ *http.Request) {
+	_ = pageTemplate.Execute(w, map[string]any{"Name": p.name, "Style": report.Style()}) // It fails only if the browser has gone.
+}
+
+// serveEvents streams the state whenever it has changed, as server-sent events.
+func (p *Page) serveEvents(w http.ResponseWriter, r *http.Request) {
+	select {
+	case p.browsers <- struct{}{}:
+		defer func() { <-p.browsers }()
+	default:
+		http.Error(w, "Too many pages are open.", http.StatusServiceUnavailable)
+		return
+	}
+	w.Header().Set("Content-Type", "text/event-stream")
+	stream, shown := http.NewResponseController(w), int64(0)
+	_ = stream.SetReadDeadline(time.Time{}) // A broken connection shows in the writes.
+	for last := false; ; {
+		_ = stream.SetWriteDeadline(time.Now().Add(patience))
+		if state, step := p.state(last); step != shown {
+			fmt.Fprintf(w, "data: %s\n\n", state)
+			shown = step
+		}
+		if last {
+			fmt.Fprint(w, "event: end\ndata:\n\n")
+		}
+		if stream.Flush() != nil || last {
+			return
+		}
+		select {
+		case <-r.Context().Done():
+			return
+		case <-p.ended:
+			last = true
+		case <-time.After(refresh):
+		}
+	}
+}
+
+// state returns the drawing as a JSON string, and the count of steps behind it. Drawing
+// takes at most a twentieth of one processor, however many browsers ask.
+func (p *Page) state(last bool) ([]byte, int64) {
+	p.drawing.Lock()
+	defer p.drawing.Unlock()
+	began, step := time.Now(), p.steps.Load()
+	if step != p.drawnStep && (last || !began.Before(p.nextDraw)) {
+		var html, text bytes.Buffer
+		if err := p.follower.Load().Draw(&html); err != nil {
+			slog.Warn("the live page could not be drawn", "cause", err)
+		}
+		encoder := json.NewEncoder(&text)
+		encoder.SetEscapeHTML(false)
+		_ = encoder.Encode(html.String()) // A string always encodes.
+		p.drawn, p.drawnStep, p.nextDraw = bytes.TrimSpace(text.Bytes()), step, began.Add(max(refresh*9/10, 20*time.Since(began)))
+	}
+	return p.drawn, p.drawnStep
+}

@@ -1,0 +1,136 @@
+package live
+
+import (
+	"fmt"
+	"net"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/output/pagetest"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+func serve(t testing.TB) *Page {
+	t.Helper()
+	scenario, err := scenarios.Parse("test.toml", pagetest.Scenario(""))
+	if err != nil {
+		t.Fatal(err)
+	}
+	page, err := Serve(0, scenario, record.Manifest{Circuit: "none"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return page
+}
+
+// play shows steps of a plant that gives readings alone. Every fourth sends.
+func (p *Page) play(from, to int) {
+	zones := p.scenario.ControlZones()
+	step := bridge.NewStep(len(zones))
+	step.Start.Measured = make([]sim.Air, len(zones))
+	for step.Index = from; step.Index < to; step.Index++ {
+		step.Start.Time, step.Scored, step.Sent = p.scenario.Run.StartDate().Add(time.Duration(step.Index)*5*time.Minute), true, step.Index%4 == 0
+		for i, zone := range zones {
+			step.Start.Measured[i], step.Bands[i] = sim.Air{Temp: 23 + float64(step.Index%2), CO2: 600}, zone.Outlook(step.Start.Time)
+		}
+		_ = p.Observe(step)
+	}
+}
+
+func TestThePageFollowsARunInABrowser(t *testing.T) {
+	page := serve(t)
+	tab := pagetest.Open(t, page.URL())
+	awaitStep := func(count int) {
+		tab.Await(fmt.Sprintf(`document.getElementById("progress")?.textContent.startsWith("Step %d,")`, count))
+	}
+	page.play(0, 100)
+	awaitStep(100)
+	if heading, names, charts := tab.Texts("h1"), tab.Texts("summary"), tab.Charts(); heading[0] != pagetest.Title || !slices.Equal(names, pagetest.Names) || charts != 1+4*3 {
+		t.Errorf("got %q, %q and %d charts", heading, names, charts)
+	}
+	pagetest.Evaluate[bool](tab, `all("details")[1].open = false`)
+	page.play(100, 1000)
+	awaitStep(1000)
+	if title, rate, closed := tab.Texts("h2")[0], tab.Texts(".cards b")[0], tab.Texts("details:not([open]) summary"); title != "The latest 24 h" || rate != "25.00" || !slices.Equal(closed, pagetest.Names[1:2]) {
+		t.Errorf("got %q, a rate of %s, and %q closed", title, rate, closed)
+	}
+	page.play(0, 10)
+	awaitStep(10)
+	page.Close()
+	tab.Await(`document.getElementById("status").textContent != "Running"`)
+}
+
+func TestOnlyItsOwnPageMayRead(t *testing.T) {
+	page := serve(t)
+	defer page.Close()
+	for _, test := range []struct {
+		method, header, value string
+		want                  int
+	}{
+		{"GET", "Origin", "http://" + page.hosts[0], http.StatusOK},
+		{"GET", "Host", page.hosts[1], http.StatusOK},
+		{"GET", "Host", "other.invalid" + strings.TrimPrefix(page.hosts[1], "localhost"), http.StatusForbidden},
+		{"GET", "Origin", "http://other.invalid", http.StatusForbidden},
+		{"GET", "Origin", "null", http.StatusForbidden},
+		{"GET", "Sec-Fetch-Site", "cross-site", http.StatusForbidden},
+		{"POST", "Accept", "*/*", http.StatusMethodNotAllowed},
+	} {
+		for _, path := range []string{"", "events", "live.js"} {
+			request, _ := http.NewRequestWithContext(t.Context(), test.method, page.URL()+path, nil)
+			if request.Header.Set(test.header, test.value); test.header == "Host" {
+				request.Host = test.value
+			}
+			response, err := http.DefaultClient.Do(request)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if response.Body.Close(); response.StatusCode != test.want {
+				t.Errorf("%v at /%s got %s", test, path, response.Status)
+			}
+		}
+	}
+}
+
+// stall opens the events and never reads them.
+func (p *Page) stall(t testing.TB) {
+	conn, err := net.Dial("tcp", p.hosts[0])
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { conn.Close() })
+	fmt.Fprintf(conn, "GET /events HTTP/1.1\r\nHost: %s\r\n\r\n", p.hosts[0])
+}
+
+func TestARunDoesNotWaitForABrowser(t *testing.T) {
+	page := serve(t)
+	page.drawing.Lock() // As if a browser's drawing never ended.
+	defer page.drawing.Unlock()
+	page.stall(t)
+	for len(page.browsers) == 0 {
+		time.Sleep(time.Millisecond)
+	}
+	page.play(0, 1000)
+	if page.Close(); page.steps.Load() != 1000 {
+		t.Errorf("it saw %d steps", page.steps.Load())
+	}
+}
+
+func BenchmarkStep(b *testing.B) {
+	for _, browsers := range []int{0, maxBrowsers} {
+		b.Run(fmt.Sprint(browsers, " stalled browsers"), func(b *testing.B) {
+			page := serve(b)
+			b.Cleanup(page.Close)
+			for range browsers {
+				page.stall(b)
+			}
+			b.ResetTimer()
+			page.play(0, b.N)
+		})
+	}
+}

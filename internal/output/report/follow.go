@@ -1,0 +1,107 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/output/chart"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// followedSteps is how many of the latest steps a [Follower] shows.
+const followedSteps = 288
+
+// Follower shows the scores and the latest steps of a simulation that is under way.
+// One goroutine may add steps while others draw, and waits for them only while they copy.
+type Follower struct {
+	zones    []sim.Zone
+	manifest record.Manifest
+
+	mutex  sync.Mutex
+	digest *digest
+	scorer *metrics.Scorer
+	// When newer is full it becomes older, so together they hold the latest steps.
+	older, newer tracks
+	row          *bridge.Step
+	stepsLeft    int
+}
+
+// NewFollower follows one simulation. Of the manifest it reads Local and Circuit.
+func NewFollower(zones []sim.Zone, step time.Duration, manifest record.Manifest) *Follower {
+	return &Follower{
+		zones: zones, manifest: manifest, row: signal.NewStep(len(zones)),
+		digest: newDigest(zones, step, manifest.Local), scorer: metrics.NewScorer(zones, step),
+	}
+}
+
+// Add takes the next step, as the loop gives it.
+func (f *Follower) Add(step *bridge.Step) {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	f.scorer.Add(step)
+	actual, occupants := f.row.Start.Actual, f.row.Start.Occupants
+	for i, zone := range f.zones {
+		if actual[i], occupants[i] = metrics.ZoneState(step, i, zone), math.NaN(); step.Start.Occupants != nil {
+			occupants[i] = step.Start.Occupants[i]
+		}
+	}
+	*f.row = *step
+	f.row.Start.Actual, f.row.Start.Occupants, f.stepsLeft = actual, occupants, max(0, step.Start.StepsLeft-1)
+
+	d := f.digest
+	d.take(f.row)
+	for zone := range d.zones {
+		d.zones[zone].add(&d.present[zone])
+	}
+	if f.newer.steps == followedSteps {
+		f.older, f.newer = f.newer, f.older
+		f.newer.reset()
+	}
+	f.newer.add(f.row, d.present, d.step.Seconds())
+}
+
+// snapshot returns a digest whose whole run is the latest steps.
+func (f *Follower) snapshot() (d digest, summary metrics.Summary, done, left int) {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	d = *f.digest
+	latest := tracks{buckets: slices.Concat(f.older.buckets[min(len(f.newer.buckets), len(f.older.buckets)):], f.newer.buckets), end: f.newer.end}
+	d.zones, d.whole = slices.Clone(d.zones), latest.clone()
+	return d, f.scorer.Summary(), f.row.Index + 1, f.stepsLeft
+}
+
+// Draw writes the present state as a part of a page that has [Style]. All names in it are escaped.
+func (f *Follower) Draw(out io.Writer) error {
+	d, summary, done, left := f.snapshot()
+	if len(d.whole.buckets) == 0 {
+		return nil
+	}
+	state := struct {
+		Progress string
+		Cards    []card
+		Alerts   []string
+		Section  section
+	}{Progress: fmt.Sprintf("Step %d", done), Alerts: metrics.ExplainWarnings(summary.Warnings)}
+	if left > 0 {
+		state.Progress += fmt.Sprintf(" of %d", done+left)
+	}
+	if state.Progress += ", " + d.end().Format("Monday 2 January 2006, 15:04") + "."; summary.Steps > 0 {
+		state.Cards = cards(summary, f.manifest)
+	} else {
+		state.Progress += " The warm-up is not scored."
+	}
+	from := time.Unix(int64(d.whole.buckets[0].start), 0).In(d.first.Location())
+	words := section{ID: "latest", Title: "The latest " + duration(d.end().Sub(from)), Note: "Green is the comfort range.", Paired: true}
+	state.Section = d.section(words, d.orderedZones()[:min(len(d.zones), maxChartedZones)], func(width int) view {
+		return view{&d.whole, width, chart.Time("", from, d.end(), width/65), !d.local}
+	})
+	return pageTemplate.ExecuteTemplate(out, "following", state)
+}
