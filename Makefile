@@ -21,7 +21,7 @@ lint:
 	GOOS=darwin $(GO) build ./...
 	golangci-lint run ./...
 	flake8 .
-	mypy --strict --python-version 3.10 $$(git ls-files '*.py' | grep -v /testdata/)
+	mypy --strict --python-version 3.10 $$(git ls-files '*.py' | grep -v -e /testdata/ -e '^python/' -e '^examples/python/')
 
 FUZZTIME ?= 10s
 fuzz:

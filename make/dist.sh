@@ -21,6 +21,9 @@ for platform; do
 			find "$source" -maxdepth 1 -type f \( -iname 'licen[cs]e*' -o -iname 'copying*' -o -iname 'notice*' \) -exec cat {} +
 		done >"$folder/THIRD-PARTY-LICENSES.txt"
 
+	HVACBRIDGE_WHEEL_FROM=$PWD/$folder HVACBRIDGE_WHEEL_PLATFORM=$platform HVACBRIDGE_WHEEL_VERSION=$version \
+		"${PYTHON:-python3}" -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist ./python
+
 	case $platform in
 	windows-*) (cd dist && zip -qr "$name.zip" "$name") ;;
 	*) tar -czf "$folder.tar.gz" -C dist "$name" ;;

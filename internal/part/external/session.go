@@ -133,6 +133,6 @@ func (s *Session) End(outcome Outcome) {
 		}
 	}
 	s.server.vacate()
-	_ = s.link.send("end", outcome) // The record does not depend on a program that has gone.
+	_ = s.link.send("result", outcome) // The record does not depend on a program that has gone.
 	s.link.Close()
 }

@@ -1,0 +1,58 @@
+"""The numbers that a policy or an environment takes from a request, and their ranges."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from ._messages import Array
+
+Range = tuple[float, float]
+Inputs = Iterable[str] | Mapping[str, Range | None]
+
+# Every name that a request has for a controller, with the range that applies unless another is given.
+USUAL_RANGES: dict[str, Range | None] = {
+    "outdoor_c": (-20, 45), "hour": (0, 24), "temp_c": (18, 29), "co2_ppm": (400, 1200), "flow_kg_s": None, "heat_w": None, "cool_w": None,
+    "min_temp_c": (10, 25), "max_temp_c": (20, 35), "next_min_temp_c": (10, 25), "next_max_temp_c": (20, 35), "next_band_in_s": (0, 6 * 3600),
+    "band_position": (-2, 2), "co2_excess_ppm": (-400, 200),
+    "filtered_temp_c": (18, 29), "filtered_co2_ppm": (400, 1200), "free_temp_c": (-10, 50), "free_soon_k": (-10, 10), "free_later_k": (-10, 10),
+    "effect_k": (-30, 30), "flow_gain_k": None, "heat_gain_k": None, "cool_gain_k": None, "response_s": None, "lag_s": None,
+    "aim_min_temp_c": (10, 25), "aim_max_temp_c": (20, 35), "air_changes_per_h": None, "co2_source_ppm_h": (0, 3000),
+    "co2_source_ahead_ppm_h": (0, 3000),
+}
+
+
+class Scale:
+    """Named inputs, each with the range that becomes -1 to 1."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        given = dict(inputs) if isinstance(inputs, Mapping) else dict.fromkeys([inputs] if isinstance(inputs, str) else inputs)
+        if not given:
+            raise ValueError("name at least one input")
+        self.names = list(given)
+        self.low, self.high = np.array([_range(name, stated) for name, stated in given.items()], dtype=float).T
+        self._middle, self._half = (self.low + self.high) / 2, (self.high - self.low) / 2
+
+    def scaled(self, values: Array) -> Array:
+        """Maps values, with the inputs on the last axis, into -1 to 1. An unknown one becomes 0."""
+        scaled: Array = np.minimum(np.maximum((values - self._middle) / self._half, -1), 1)
+        scaled[np.isnan(scaled)] = 0
+        return scaled
+
+    def unscaled(self, scaled: Array) -> Array:
+        values: Array = self._middle + self._half * scaled
+        return values
+
+
+def check_name(name: str) -> None:
+    if name not in USUAL_RANGES:
+        raise ValueError(f"{name!r} is no input; name a policy's parameters, or its inputs=, from: {', '.join(USUAL_RANGES)}")
+
+
+def _range(name: str, stated: Range | None) -> Range:
+    check_name(name)
+    if (limits := USUAL_RANGES[name] if stated is None else stated) is None:
+        raise ValueError(f"{name} depends on the building, so it needs a range: inputs={{{name!r}: (low, high)}}")
+    if len(limits) != 2 or not -math.inf < limits[0] < limits[1] < math.inf:
+        raise ValueError(f"the range of {name} is {limits}, and must be (low, high)")
+    return limits

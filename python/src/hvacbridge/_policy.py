@@ -1,0 +1,147 @@
+"""Per-zone policies: on plaintext, and as a polynomial that runs on ciphertext."""
+
+import inspect
+import json
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import _fit
+from ._inputs import Inputs, Scale, check_name
+from ._messages import Array, Command, Request
+from ._program import PathLike
+
+OUTPUTS = ("flow", "heat", "cool")
+Policy = Callable[..., Any]
+
+
+class PolicyError(ValueError):
+    """No polynomial that the circuit can take follows the policy."""
+
+
+@dataclass(frozen=True)
+class EncryptedPolicy:
+    """A model file, and how well it follows its policy. Errors are shares of an actuator's range."""
+
+    path: Path
+    degree: int
+    terms: int
+    rms_error: float
+    max_error: float
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def __str__(self) -> str:
+        error = f"error {self.rms_error:.2%} of the range (RMS), at most {self.max_error:.2%}"
+        return f"{self.path.name}: degree {self.degree}, {self.terms} terms, {error}"
+
+
+def per_zone(policy: Policy, inputs: Inputs | None = None) -> Callable[[Request], Command]:
+    """Returns the controller that applies a policy to each zone on plaintext. See encrypt_policy for the policy's form."""
+    names = [inputs] if isinstance(inputs, str) else list(_parameters(policy) if inputs is None else inputs)
+    for name in names:
+        check_name(name)
+
+    def control(request: Request) -> Command:
+        flow, heat, cool = _evaluate(policy, request.table(names)).T
+        zones = request.zones
+        return Command(flow * zones.max_flow_kg_s, heat * zones.max_heat_w, cool * zones.max_cool_w)
+
+    return control
+
+
+def encrypt_policy(
+    policy: Policy, inputs: Inputs | None = None, *, out: PathLike = "policy.json", tolerance: float = 0.1, samples: int = 8000,
+) -> EncryptedPolicy:
+    """Fits a polynomial to a per-zone policy, and writes it as a model file that runs on CKKS ciphertext.
+
+    policy: takes one zone's inputs as numbers, and returns shares from 0 to 1 of that zone's
+        limits: the flow alone, (flow, heat), (flow, heat, cool), or a dict with those keys.
+    inputs: their names in order, or a dict that gives each its (low, high). The default is the names
+        of the policy's parameters. Under encryption, an input beyond its range counts as that end.
+    tolerance: the largest error allowed at any test point, as a share of the actuator's range.
+    samples: the points for the fit. As many others test it.
+
+    It raises PolicyError, and writes nothing, if the policy cannot be followed.
+    """
+    scale = Scale(_parameters(policy) if inputs is None else inputs)
+    if not tolerance > 0 or samples < 4 * _fit.MAX_TERMS:
+        raise ValueError(f"tolerance must be above 0, and samples at least {4 * _fit.MAX_TERMS}")
+    fitted_at, tested_at = _points(samples, len(scale.names))
+    fitted, wanted = _evaluate(policy, scale.unscaled(fitted_at)), _evaluate(policy, scale.unscaled(tested_at))
+    if not np.allclose(_evaluate(policy, scale.unscaled(fitted_at[:50])), fitted[:50], atol=1e-5):
+        raise PolicyError("the policy gave two answers to the same inputs; it must keep no state and draw no random numbers")
+
+    driven = np.flatnonzero(fitted.sum(axis=0) + wanted.sum(axis=0))
+    if not len(driven):
+        raise PolicyError("the policy leaves every actuator off, all over the ranges of its inputs")
+    tries = []
+    for degree in _fit.degrees(len(scale.names)):
+        powers = _fit.powers(len(scale.names), degree)
+        basis = _fit.terms(fitted_at, powers)
+        coefficients = np.array([_fit.fit(basis, target) for target in fitted.T[driven]])
+        errors = np.abs(np.clip(_fit.terms(tested_at, powers) @ coefficients.T, 0, 1) - wanted[:, driven])
+        tries.append((degree, powers, coefficients, errors))
+        if errors.max() <= min(tolerance, 0.1) / 20:
+            break
+    degree, powers, coefficients, errors = min(tries, key=lambda tried: float(tried[3].max()))
+    outputs = [OUTPUTS[index] for index in driven]
+    if errors.max() > tolerance:
+        point, output = np.unravel_index(errors.argmax(), errors.shape)
+        place = ", ".join(f"{name} = {value:.4g}" for name, value in zip(scale.names, scale.unscaled(tested_at[point])))
+        raise PolicyError(
+            f"the best polynomial, of degree {degree}, misses the policy's {outputs[output]} by {errors.max():.1%} of its range at {place}, "
+            f"and the tolerance is {tolerance:.1%}; smooth the policy's jumps, give it fewer inputs or narrower ranges, or raise tolerance"
+        )
+
+    polynomial = {
+        "inputs": [{"name": name, "low": low, "high": high} for name, low, high in zip(scale.names, scale.low.tolist(), scale.high.tolist())],
+        "degrees": powers.tolist(), **dict(zip(outputs, coefficients.tolist())),
+    }
+    path = Path(out).absolute()
+    _write(path, {"format_version": 2, "scenario": "", "seed": 0, "step_s": 0, "actor": {"layout": "polynomial", "polynomial": polynomial}})
+    return EncryptedPolicy(path, degree, len(powers), float(np.sqrt(np.mean(errors ** 2, axis=0)).max()), float(errors.max()))
+
+
+def _parameters(policy: Policy) -> list[str]:
+    return [name for name, parameter in inspect.signature(policy).parameters.items() if parameter.default is parameter.empty]
+
+
+def _points(samples: int, inputs: int) -> tuple[Array, Array]:
+    """Returns points to fit at, which crowd at the ends where polynomials stray, and points to test at.
+
+    Some of both lie on the ends, where the building puts whatever is beyond them.
+    """
+    random = np.random.default_rng(0)
+    fitted, tested = random.uniform(-1, 1, (2, samples, inputs))
+    return np.clip(1.005 * np.sin(np.pi / 2 * fitted), -1, 1), np.clip(1.03 * tested, -1, 1)
+
+
+def _evaluate(policy: Policy, rows: Array) -> Array:
+    """Returns the shares of the flow, the heater and the cooler for each row of inputs."""
+    shares = np.zeros((len(rows), len(OUTPUTS)))
+    for row, given in zip(rows.tolist(), shares):
+        answer = policy(*row)
+        if isinstance(answer, Mapping) and set(answer) <= set(OUTPUTS):
+            answer = [answer.get(name, 0) for name in OUTPUTS]
+        numbers = np.array([]) if isinstance(answer, Mapping) else np.asarray(answer, dtype=float).ravel()
+        if not 0 < len(numbers) <= len(OUTPUTS) or not np.isfinite(numbers).all():
+            raise PolicyError(f"at {row} the policy returned {answer!r}; it must return finite shares of the {', '.join(OUTPUTS)}")
+        given[:len(numbers)] = numbers
+    return np.clip(shares, 0, 1)
+
+
+def _write(path: Path, model: dict[str, Any]) -> None:
+    """Replaces the file in one step."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_text(json.dumps(model) + "\n", encoding="utf-8")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,126 @@
+"""Running a scenario, with the user's controller and trigger."""
+
+import contextlib
+import os
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol
+
+from ._messages import Request, command_members, send_members
+from ._policy import EncryptedPolicy
+from ._program import BridgeError, PathLike, Program, set_flags
+from ._record import Record
+from ._session import Session
+
+
+class Controller(Protocol):
+    """An object may serve in place of a function. It may also have reset(zones), which is called first."""
+
+    def control(self, request: Request, /) -> Any: ...
+
+
+class Trigger(Protocol):
+    """Like Controller, for the decision to send."""
+
+    def send(self, request: Request, /) -> Any: ...
+
+
+def run(
+    scenario: PathLike = "fresno-july",
+    *,
+    controller: Callable[[Request], Any] | Controller | EncryptedPolicy | str | None = None,
+    trigger: Callable[[Request], Any] | Trigger | str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    weather: PathLike | None = None,
+    model: PathLike | None = None,
+    out: PathLike | None = None,
+    listen: str | None = None,
+    live: bool = False,
+    reproducible: bool = False,
+    verbose: bool = False,
+) -> Record:
+    """Runs one simulation and returns its record.
+
+    scenario: a built-in name, a TOML file or an EnergyPlus model.
+    controller: takes a Request and returns a Command, or the flows alone. A text names a built-in kind.
+    trigger: takes a Request and returns whether to send. A text names a built-in kind.
+        The default is "always" beside a controller of your own, and else the scenario's.
+    settings: scenario keys to change, such as {"run.days": 7}.
+    listen: waits at this URL for a simulator, such as a TRNSYS deck, to be the building.
+    The others are the flags of bridge run. verbose shows its progress.
+
+    An exception from your code is raised as it is, with the incomplete record as its `record`.
+    """
+    keys: dict[str, Any] = {}
+    if isinstance(controller, EncryptedPolicy):
+        if model is not None:
+            raise TypeError("an encrypted policy is a model; leave out model=")
+        model, keys["trigger.kind"] = controller.path, "always"
+        controller = "grhdp"
+    control, send = _function(controller, "control"), _function(trigger, "send")
+    if control is not None:
+        keys = {"trigger.kind": "always", "cloud.url": ""}
+    keys.update(settings or {})
+    for key, part, function in ("controller.kind", controller, control), ("trigger.kind", trigger, send):
+        if part is not None:
+            keys[key] = part if function is None else "external"
+    keys.update({key: value for key, value in [("run.seed", seed), ("weather.file", weather), ("controller.model", model)] if value is not None})
+
+    arguments = ["run"] if listen is None else ["serve", "--once", f"--listen={listen}"]
+    arguments += ["--json", "--stop-on-eof", *["--live"] * live, *["--reproducible"] * reproducible, *set_flags(keys)]
+    if out is not None:
+        arguments.append(f"--out={os.fspath(out)}")
+    arguments += ["--", os.fspath(scenario)]
+
+    session = None if control is None and send is None else Session(arguments, verbose=verbose)
+    program = Program(arguments, verbose=verbose) if session is None else session.program
+    try:
+        if session is not None:
+            _converse(session, control, send, [controller] if controller is trigger else [controller, trigger])
+        program.wait()
+    except BaseException as error:
+        if session is not None:
+            session.close(f"{type(error).__name__}: {error}")
+        program.stop()
+        if program.folder is not None:
+            _attach_record(error, Record(program.folder))
+        raise
+    if session is not None:
+        session.close()
+    if program.folder is None:
+        raise BridgeError("the program left no record")
+    return Record(program.folder)
+
+
+def _function(part: Any, method: str) -> Callable[[Request], Any] | None:
+    if part is None or isinstance(part, str):
+        return None
+    function: Callable[[Request], Any] = getattr(part, method, part)
+    if isinstance(part, type) or not callable(function):
+        raise TypeError(f"{part!r} is neither a function nor an object with the method {method}")
+    return function
+
+
+def _converse(session: Session, control: Callable[[Request], Any] | None, send: Callable[[Request], Any] | None, parts: list[Any]) -> None:
+    if (request := session.start()) is None:
+        return
+    for part in parts:
+        if hasattr(part, "reset"):
+            part.reset(session.zones)
+    while request is not None:
+        if request.message["ask"] == "send":
+            if send is None:
+                raise TypeError("the scenario's trigger is external; give trigger=")
+            request = session.answer(send_members(send(request)))
+        else:
+            if control is None:
+                raise TypeError("the scenario's controller is external; give controller=")
+            request = session.answer(command_members(control(request), session.zones))
+
+
+def _attach_record(error: BaseException, record: Record) -> None:
+    # An exception may be frozen or have its own `record`, and notes came with Python 3.11.
+    with contextlib.suppress(AttributeError, TypeError):
+        if getattr(error, "record", None) is None:
+            setattr(error, "record", record)
+        getattr(error, "add_note")(f"The run's record is {record.folder}")
