@@ -1,3 +1,5 @@
+import gc
+
 import gymnasium
 import numpy as np
 import pytest
@@ -81,3 +83,14 @@ def test_a_wrong_action_changes_nothing():
             with pytest.raises(ValueError, match="4 numbers"):
                 env.step(action)
         assert env.step([0.1] * 4)[4]["step"] == 1
+
+
+def test_a_dropped_environment_ends_its_process():
+    env = gymnasium.make(NAMES[0], settings=SHORT)
+    env.reset()
+    session = env.unwrapped._session
+    del env
+    gc.collect()
+    with pytest.raises(hvacbridge.BridgeError, match="interrupted"):
+        session.program.wait()
+    session.close()

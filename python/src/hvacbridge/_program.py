@@ -126,11 +126,16 @@ class Program:
             raise (InputError if status == EXIT_BAD_INPUT else BridgeError)("\n".join(self._error) or f"the program ended with status {status}")
         return self._output.decode()
 
+    def abandon(self) -> None:
+        """Lets the program end by itself. It does not wait, so the garbage collector may call it."""
+        assert self._process.stdin
+        self._process.stdin.close()
+
     def stop(self) -> None:
         """Ends the program if it still runs, and gives it time to finish its record."""
         process = self._process
-        assert process.stdin and process.stdout and process.stderr
-        process.stdin.close()
+        assert process.stdout and process.stderr
+        self.abandon()
         if sys.platform != "win32":
             process.terminate()  # A forked child of Python's may hold the input open.
         try:

@@ -114,6 +114,10 @@ class _Run(gymnasium.Env[Observation, Action]):
         if session is not None:
             session.close("the episode was given up")
 
+    def __del__(self) -> None:
+        if (session := getattr(self, "_session", None)) is not None:
+            session.program.abandon()
+
     def _observe(self) -> Observation:
         return self._scale.scaled(self.request.table(self._scale.names)).astype(np.float32).ravel()
 
