@@ -4,12 +4,14 @@ import (
 	"context"
 	"errors"
 	"io"
+	"log/slog"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/job/training"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/part/privacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -24,7 +26,7 @@ type TrainOptions struct {
 	// From names a logged trace for the actor to learn from, in place of exploring.
 	From string
 	// Encrypted has the scenario's cloud train the actor on encrypted measurements.
-	// Reproducible then derives the key and its noise from the seed, which is not secure.
+	// Reproducible then derives the key, the batches and all noise from the seed, which is not secure.
 	Encrypted, Reproducible bool
 
 	// Ready, if not nil, is called once all settings have proved good.
@@ -42,7 +44,12 @@ type Training struct {
 	Traffic cloud.Traffic
 	// Comparison is nil unless an adaptive actor was fitted.
 	Comparison *Comparison
+	// Privacy is nil unless an encrypted training added noise.
+	Privacy *Privacy
 }
+
+// Privacy is the bound on what an encrypted training has shown the cloud of any one transition.
+type Privacy = privacy.Report
 
 // Comparison holds the scores of the model that a training started from and of the
 // trained one, and which of them it kept.
@@ -57,11 +64,15 @@ func Train(ctx context.Context, scenario *Scenario, options TrainOptions) (_ *Tr
 		Scenario: &own, Plant: options.Plant, Foreign: options.Plant != nil, Attached: assemble.KindOf(options.Plant) == record.PlantSocket,
 		LogFile: options.From, Out: options.Out, Ready: options.Ready, Observe: options.Observe, Progress: options.Progress,
 		Compared: func(comparison Comparison) { result.Comparison = &comparison },
+		Spent:    func(spent Privacy) { result.Privacy = &spent },
 	}
 	var trainers []*cloud.Trainer
 	if options.Encrypted {
 		if trainers, err = job.Encrypt(ctx, assemble.Options{Reproducible: options.Reproducible}); err != nil {
 			return nil, err
+		}
+		if own.Crypto.Training.Epsilon == 0 {
+			slog.Warn("crypto.training.epsilon = 0 adds no noise, so nothing bounds what the gradients show the cloud")
 		}
 	}
 	for _, trainer := range trainers {

@@ -17,16 +17,19 @@ type Crypto struct {
 	RingDegree  int    `toml:"ring_degree" range:"0..32768" doc:"N for the layered circuit. 0 derives it, and modulus_bits, from the actor."`
 	ModulusBits []int  `toml:"modulus_bits" range:"16..60" doc:"The size of each prime for the layered circuit, in SEAL's order. It goes with ring_degree."`
 
-	Training EncryptedTraining `toml:"training" doc:"Under bridge train --encrypted, these replace the same keys of training.actor: a large batch hides each transition, and costs no more than a small one."`
+	Training EncryptedTraining `toml:"training" doc:"Under bridge train --encrypted, the privacy bound, and the keys that replace their namesakes in training.actor."`
 }
 
 // EncryptedTraining is the table [crypto.training].
 type EncryptedTraining struct {
 	Updates        int     `toml:"updates" default:"150" range:"1..100000000" doc:"Optimiser steps for each network."`
-	BatchSize      int     `toml:"batch_size" default:"256" range:"256..65536" doc:"Transitions in each update. The building releases no gradient of fewer than 256."`
+	BatchSize      int     `toml:"batch_size" default:"256" range:"256..65536" doc:"Room for transitions in each update. With noise, about four fifths of it is used."`
 	Rate           float64 `toml:"rate" default:"0.002" range:">0..1" doc:"The actor's learning rate."`
 	CriticRate     float64 `toml:"critic_rate" default:"0.02" range:">0..1" doc:"The critics' learning rate."`
 	FrozenFraction float64 `toml:"frozen_fraction" default:"0.15" range:"0..0.9" doc:"The share of the updates, at the start, in which only the critics learn."`
+	Epsilon        float64 `toml:"epsilon" default:"0.1" range:"0..1000" doc:"The bound (ε) on what the whole training shows the cloud of any one transition. Smaller is more private, and learns less. 0 adds no noise, and there is then no bound. The per-zone and dense layouts learn from nothing, and their default is 30."`
+	Delta          float64 `toml:"delta" default:"1e-6" range:">0..0.001" doc:"The chance (δ) that the bound fails. Keep it well below one over the number of transitions."`
+	Clip           float64 `toml:"clip" default:"1" range:"0.001..1000" doc:"The length to which one transition's gradient of the first critic is cut. The other two networks get a quarter. The noise grows with it."`
 }
 
 // Cloud is the table [cloud].
@@ -36,7 +39,7 @@ type Cloud struct {
 	Model     string  `toml:"model" default:"own" oneof:"own,provider" doc:"own has the cloud evaluate controller.model, and checks each answer. provider takes whichever actor of that layout the cloud serves, and cannot check it."`
 	CAFile    string  `toml:"ca_file" path:"true" doc:"PEM certificates to trust in place of the system's, for a service with a private certificate."`
 	DeadlineS float64 `toml:"deadline_s" default:"30" range:"0.05..86400" doc:"How long to reconnect and resend, in real time, before on_failure applies."`
-	OnFailure string  `toml:"on_failure" default:"stop" oneof:"stop,hold,pi,actor" doc:"For a cloud that does not answer, or answers wrongly. stop ends the run with the cause. hold keeps the last flows. pi and actor run that controller at the building, on plaintext, until the cloud answers again."`
+	OnFailure string  `toml:"on_failure" default:"stop" oneof:"stop,hold,pi,actor" doc:"For a cloud that does not answer, or answers wrongly. stop ends the run with the cause. hold keeps the last flows. pi runs that controller at the building and actor its own actor or mpc, on plaintext, until the cloud answers again."`
 }
 
 // Provided reports whether the actor is the provider's, and not the building's.
@@ -56,8 +59,8 @@ func (s *Scenario) checkEncryption() error {
 		return nil
 	case keys.Circuit == "none":
 		return settings.Errorf("cloud.url", "a cloud takes no plaintext, and crypto.circuit is none; leave out one of them")
-	case s.Controller.Kind != "grhdp":
-		return settings.Errorf("cloud.url", "a cloud serves the grhdp actor, and controller.kind is %s; leave out one of them", s.Controller.Kind)
+	case s.Controller.Kind != "grhdp" && s.Controller.Kind != "mpc":
+		return settings.Errorf("cloud.url", "a cloud serves the grhdp actor and mpc, and controller.kind is %s; leave out one of them", s.Controller.Kind)
 	}
 	if err := cloudurl.Check(s.Cloud.URL); err != nil {
 		return settings.Errorf("cloud.url", "%v", err)

@@ -43,7 +43,7 @@ func newTrainCommand() *cobra.Command {
 	flags.listen.add(command, "")
 	flags.live.add(command)
 	command.Flags().BoolVar(&flags.encrypted, "encrypted", false, "have the cloud train the actor on encrypted measurements")
-	command.Flags().BoolVar(&flags.reproducible, "reproducible", false, "with --encrypted, derive the key and its noise from the seed: repeatable, and not secure")
+	command.Flags().BoolVar(&flags.reproducible, "reproducible", false, "with --encrypted, derive the key, the batches and all noise from the seed: repeatable, and not secure")
 	command.Flags().BoolVar(&flags.json, "json", false, "print the outcome as JSON")
 	return command
 }
@@ -93,11 +93,19 @@ func printTraining(out io.Writer, flags trainFlags, seconds float64, trained *hv
 	if trained.Comparison != nil {
 		outcome["comparison"] = trained.Comparison
 	}
+	if trained.Privacy != nil {
+		outcome["privacy"] = trained.Privacy
+	}
 	if flags.json {
 		return printJSON(out, outcome)
 	}
 	if err := printComparison(out, trained.Comparison); err != nil {
 		return err
+	}
+	if spent := trained.Privacy; spent != nil && spent.Void != "" {
+		fmt.Fprintf(out, "No privacy bound holds: %s.\n", spent.Void)
+	} else if spent != nil {
+		fmt.Fprintf(out, "Privacy spent: epsilon %.3g at delta %g, for %s.\n", spent.Epsilon, spent.Delta, spent.Unit)
 	}
 	fmt.Fprintf(out, "Trained in %.1f s%s. Model: %s\n", seconds, exchanged, flags.out)
 	return nil

@@ -5,7 +5,7 @@
 // embedded in the same process, or a [Service] behind a WebSocket. Both run the same
 // code on the same frames, and neither is given a secret key.
 //
-// A [Trainer] uses the same clouds to train the actor on encrypted measurements.
+// An [MPC] uses the same clouds to plan, and a [Trainer] to train the actor on encrypted measurements.
 package cloud
 
 import (
@@ -94,26 +94,39 @@ func (c *Controller) Control(ctx context.Context, request controller.Request) (c
 	if err != nil {
 		return controller.Reply{}, err
 	}
-	return c.answer(ctx, request, c.rekey, func(ctx context.Context) (reply controller.Reply, err error) {
+	var reply controller.Reply
+	err = c.consult(ctx, func(ctx context.Context) error {
 		answer, err := c.link.ask(ctx, ciphertext)
-		var model string
-		if err == nil && c.config.Provided {
-			model, answer, err = cutActorHash(answer)
+		if err == nil {
+			reply, err = c.read(request, inputs, answer)
 		}
-		if err != nil {
-			return reply, err
-		}
-		outputs, err := c.key.Decrypt(answer)
-		if err != nil {
-			return reply, err
-		}
-		if reply = c.actor.Decide(request, outputs); c.config.Provided {
-			reply.ProviderModel = model
-			return reply, nil
-		}
-		reply.EncryptionError, err = compare(outputs, c.actor.Outputs(inputs), c.tolerance)
-		return reply, err
+		return err
 	})
+	if errors.Is(err, ErrWrongAnswer) {
+		// Whether a crafted answer passes can tell a cloud about the key.
+		c.key = c.circuit.NewKey(c.config.Randomness)
+		c.link.rekey(c.key.Setup())
+	}
+	return c.settle(ctx, request, reply, err)
+}
+
+func (c *Controller) read(request controller.Request, inputs []float64, answer []byte) (reply controller.Reply, err error) {
+	var model string
+	if c.config.Provided {
+		if model, answer, err = cutActorHash(answer); err != nil {
+			return reply, err
+		}
+	}
+	outputs, err := c.key.Decrypt(answer)
+	if err != nil {
+		return reply, err
+	}
+	if reply = c.actor.Decide(request, outputs); c.config.Provided {
+		reply.ProviderModel = model
+		return reply, nil
+	}
+	reply.EncryptionError, err = compare(outputs, c.actor.Outputs(inputs), c.tolerance)
+	return reply, err
 }
 
 // compare returns the largest difference between the outputs as they are applied. It judges
@@ -138,11 +151,6 @@ func tolerance(circuit Circuit, layout controller.Layout) float64 {
 		return 4e-4 // It has no last activation to shrink the noise.
 	}
 	return 1e-4
-}
-
-func (c *Controller) rekey() {
-	c.key = c.circuit.NewKey(c.config.Randomness)
-	c.link.rekey(c.key.Setup())
 }
 
 // Close ends the session.

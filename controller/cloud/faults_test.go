@@ -110,6 +110,7 @@ func startNginx(t *testing.T, program string, replicas [2]string) (url string) {
 					proxy_http_version 1.1;
 					proxy_set_header Upgrade $http_upgrade;
 					proxy_set_header Connection upgrade;
+					proxy_set_header X-Forwarded-For $remote_addr;
 					proxy_read_timeout 15m;
 				}
 			}

@@ -41,6 +41,8 @@ type hello struct {
 	ModulusBits []int `json:"modulus_bits,omitempty"`
 	// Training is set for a training, which needs no actor of the cloud's.
 	Training *trainingSize `json:"training,omitempty"`
+	// Matrix is set for an MPC, which needs none either.
+	Matrix *matrixSize `json:"matrix,omitempty"`
 }
 
 func frame(kind byte, body ...[]byte) []byte {

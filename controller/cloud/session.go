@@ -91,6 +91,9 @@ func (s *session) open(h hello) (keyless, error) {
 	if h.Circuit == trainingCircuit && h.Training != nil {
 		return h.Training.plan(h.Zones)
 	}
+	if h.Circuit == linearCircuit && h.Matrix != nil {
+		return h.Matrix.await(h.Zones)
+	}
 	if s.catalogue == nil {
 		s.catalogue = newCatalogue(s.weights)
 	}

@@ -32,20 +32,12 @@ func (s *standby) open(ctx context.Context) error {
 	return nil
 }
 
-// answer returns the reply that work gets from the cloud, or else the fallback's. After
-// a wrong answer it calls rekey, since whether an answer passes can tell a cloud about the key.
-func (s *standby) answer(ctx context.Context, request controller.Request, rekey func(), work func(context.Context) (controller.Reply, error)) (reply controller.Reply, err error) {
-	err = s.consult(ctx, func(ctx context.Context) (err error) {
-		reply, err = work(ctx)
-		return err
-	})
-	wrong, answered := errors.Is(err, ErrWrongAnswer), err == nil
-	if wrong {
-		rekey()
-	}
+// settle returns the reply that came of consulting the cloud, or after a failure the fallback's, with what it cost.
+func (s *standby) settle(ctx context.Context, request controller.Request, reply controller.Reply, failure error) (_ controller.Reply, err error) {
+	wrong, answered := errors.Is(failure, ErrWrongAnswer), failure == nil
 	if !answered {
 		if s.fallback == nil || ctx.Err() != nil {
-			return controller.Reply{}, err
+			return controller.Reply{}, failure
 		}
 		if !s.fallingBack {
 			request.Elapsed = 0 // What the fallback remembers is from an earlier outage.

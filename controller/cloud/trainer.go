@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"reflect"
 	"slices"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/crypto"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
+	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 )
 
 // TrainerConfig sets up a [Trainer]. The sizes are those of the [grhdp.Config] that it serves.
@@ -34,13 +36,15 @@ type TrainerConfig struct {
 // Trainer is the building's side of an encrypted training: a [grhdp.Gradients] whose
 // passes and optimiser run in the cloud. It has a key of its own.
 //
-// The cloud can read only rounded batch means of gradients. A lost connection is made
+// The cloud can read only the gradients that [Trainer.Step] releases. A lost connection is made
 // again, and the cloud is brought up to date from the networks of the call.
 type Trainer struct {
 	plan *trainingPlan
 	key  *crypto.TrainingKey
 	link *link
 	held held
+	// secret is nil under reproducible randomness.
+	secret *rand.Rand
 }
 
 // held is what the cloud holds in one session.
@@ -71,6 +75,9 @@ func NewTrainer(ctx context.Context, config TrainerConfig) (*Trainer, error) {
 		return nil, err
 	}
 	t := &Trainer{plan: plan, key: plan.NewKey(config.Randomness)}
+	if config.Randomness.Secure() {
+		t.secret = rng.Secret()
+	}
 	h := hello{Circuit: trainingCircuit, Zones: config.Zones, Training: &size}
 	if t.link, err = newLink(config.Remote, controller.ActorWeights{}, config.Randomness, h, plan.Info(), t.key.Setup()); err != nil {
 		return nil, err

@@ -1,9 +1,11 @@
 package cloud
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"slices"
 
@@ -26,7 +28,14 @@ const (
 // from so many has enough different ones.
 func (*Trainer) MinReplay() int { return minDistinct * 3 / 2 }
 
-// Gradient implements [grhdp.Gradients]. What it returns is already rounded for release.
+// Draw implements [grhdp.Drawer]. Under secure randomness it does not use the learner's
+// generator, whose seed the cloud could find from the initial weights.
+func (t *Trainer) Draw(replay []grhdp.Transition, size int, seeded *rand.Rand) (picks []int, due bool, err error) {
+	return grhdp.Draw(nil, replay, size, cmp.Or(t.secret, seeded))
+}
+
+// Gradient implements [grhdp.Gradients]. What it returns is rounded for release, and has no
+// noise: the bound of crypto.training.epsilon comes with hvacbridge.Train, which uses [Trainer.Sum].
 func (t *Trainer) Gradient(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition) ([]float64, error) {
 	gradient, step, err := t.exactGradient(ctx, networks, of, batch)
 	if err != nil {
@@ -40,10 +49,38 @@ func (t *Trainer) exactGradient(ctx context.Context, networks grhdp.Networks, of
 	if err := t.checkBatch(batch); err != nil {
 		return nil, 0, err
 	}
+	gradient, step, err = t.sum(ctx, networks, of, batch, nil)
+	floats.Scale(1/float64(len(batch)), gradient)
+	return gradient, step, err
+}
+
+// Sum returns the sum of the transitions' gradients, each times its weight. It is an exact
+// decryption, so it needs noise before [Trainer.Step] may release it. The cloud cannot
+// tell how many transitions there are, from none to the batch size.
+func (t *Trainer) Sum(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, weights []float64) ([]float64, error) {
+	pass := t.plan.passes[actorPass]
+	missing := pass.Rows/2 - len(batch)
+	if missing < 0 || len(weights) != len(batch) {
+		return nil, fmt.Errorf("a sum takes up to %d transitions with a weight each, not %d with %d", pass.Rows/2, len(batch), len(weights))
+	}
+	if of == grhdp.GoalCritic {
+		t.held.batch = nil // A pass that is left out would show that two updates drew the same.
+	}
+	inputs, outputs := make([]float64, pass.Inputs), make([]float64, pass.Outputs)
+	padding := slices.Repeat([]grhdp.Transition{{Inputs: inputs, NextInputs: inputs, Actions: outputs, Costs: outputs}}, missing)
+	sum, _, err := t.sum(ctx, networks, of, slices.Concat(batch, padding), slices.Concat(weights, make([]float64, missing)))
+	return sum, err
+}
+
+// sum takes nil weights as 1.
+func (t *Trainer) sum(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, weights []float64) (gradient []float64, step float64, err error) {
 	err = t.with(ctx, networks, func(ctx context.Context) error {
 		signals, err := t.errorSignals(ctx, networks, of, batch)
 		if err != nil {
 			return err
+		}
+		for i, weight := range weights {
+			floats.Scale(weight, signals[i])
 		}
 		request, err := t.key.EncryptErrors(passOf(of), signals)
 		if err != nil {
@@ -57,7 +94,6 @@ func (t *Trainer) exactGradient(ctx context.Context, networks grhdp.Networks, of
 		step = roundingStep(networks, of, signals)
 		return err
 	})
-	floats.Scale(1/float64(len(batch)), gradient)
 	return gradient, step, err
 }
 

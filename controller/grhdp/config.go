@@ -56,6 +56,9 @@ type Config struct {
 	FrozenShare float64
 
 	Seed uint64
+	// Secret takes the batches and the exploration from a cryptographic generator, and only
+	// the initial weights from Seed. Whoever sees the weights can find the seed.
+	Secret bool
 }
 
 func (c Config) check() error {

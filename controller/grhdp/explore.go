@@ -6,9 +6,9 @@ func (l *Learner) Explore(flows []float64) {
 		l.drawHandicaps()
 	}
 	for i, zone := range l.zones {
-		share := flows[i]/zone.MaxFlow + l.config.Noise*l.state.Random.NormFloat64()
+		share := flows[i]/zone.MaxFlow + l.config.Noise*l.random().NormFloat64()
 		if l.state.Steps < l.config.RandomSteps {
-			draw := l.state.Random.Float64()
+			draw := l.random().Float64()
 			share = 0.8 * draw * draw // Mostly low flows, as a building mostly needs.
 		}
 		flows[i] = zone.MaxFlow * min(max(share, 0), 1) / l.state.Handicaps[i]
@@ -23,8 +23,8 @@ func (l *Learner) drawHandicaps() {
 	l.state.Handicaps, l.state.HandicapsUntil = make([]float64, len(l.zones)), l.state.Steps+l.config.HandicapSteps
 	for i := range l.state.Handicaps {
 		l.state.Handicaps[i] = 1
-		if l.config.Handicap > 1 && l.state.Random.Float64() < odds {
-			l.state.Handicaps[i] += (l.config.Handicap - 1) * l.state.Random.Float64()
+		if l.config.Handicap > 1 && l.random().Float64() < odds {
+			l.state.Handicaps[i] += (l.config.Handicap - 1) * l.random().Float64()
 		}
 	}
 }

@@ -2,6 +2,10 @@ package grhdp
 
 import (
 	"context"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
 )
@@ -29,6 +33,40 @@ type Gradients interface {
 	Step(ctx context.Context, networks Networks, of Network, gradient []float64, rate float64) (Networks, error)
 }
 
+// Drawer is a [Gradients] that picks each update's batch itself.
+type Drawer interface {
+	// Draw returns the indices of a batch of about size transitions. If due is false the update
+	// is left out. seeded is the learner's generator.
+	Draw(replay []Transition, size int, seeded *rand.Rand) (picks []int, due bool, err error)
+}
+
+// Draw picks a batch as source does, if that is a [Drawer], and else evenly and with replacement.
+func Draw(source Gradients, replay []Transition, size int, random *rand.Rand) (picks []int, due bool, err error) {
+	if drawer, ok := source.(Drawer); ok {
+		return drawer.Draw(replay, size, random)
+	}
+	picks = make([]int, size)
+	for i := range picks {
+		picks[i] = random.IntN(len(replay))
+	}
+	return picks, true, nil
+}
+
+// ClippedSum adds up the transitions' gradients, each shortened to at most the length clip.
+// It also returns what each was multiplied by.
+func ClippedSum(networks Networks, of Network, batch []Transition, clip float64) (sum, weights []float64) {
+	work := newWorkspace(networks)
+	sum, weights = make([]float64, len(networks.Nets[of].Params)), make([]float64, len(batch))
+	single := make([]float64, len(sum))
+	for i, transition := range batch {
+		clear(single)
+		work.addGradient(single, of, transition)
+		weights[i] = min(1, clip/math.Sqrt(floats.Dot(single, single)))
+		floats.AddScaled(sum, weights[i], single)
+	}
+	return sum, weights
+}
+
 // Plaintext computes gradients directly.
 type Plaintext struct{}
 
@@ -37,11 +75,7 @@ func (Plaintext) Gradient(ctx context.Context, networks Networks, of Network, ba
 	work := newWorkspace(networks)
 	gradient := make([]float64, len(networks.Nets[of].Params))
 	for _, transition := range batch {
-		if of == Actor {
-			work.addActorGradient(gradient, transition.Inputs)
-		} else {
-			work.addCriticGradient(gradient, of, transition)
-		}
+		work.addGradient(gradient, of, transition)
 	}
 	for i := range gradient {
 		gradient[i] /= float64(len(batch))
@@ -85,6 +119,14 @@ func (w *workspace) act(inputs []float64) []float64 {
 func (w *workspace) judge(critic Network, inputs, actions []float64) []float64 {
 	w.criticInputs = append(append(w.criticInputs[:0], inputs...), actions...)
 	return w.Nets[critic].Forward(w.passes[critic], w.criticInputs)
+}
+
+func (w *workspace) addGradient(gradient []float64, of Network, transition Transition) {
+	if of == Actor {
+		w.addActorGradient(gradient, transition.Inputs)
+	} else {
+		w.addCriticGradient(gradient, of, transition)
+	}
 }
 
 func (w *workspace) addCriticGradient(gradient []float64, critic Network, transition Transition) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/controller"
@@ -20,6 +21,7 @@ type Learner struct {
 	zones  []sim.Zone
 	state  state
 	hold   []Sample
+	secret *rand.Rand
 }
 
 // state is what a checkpoint holds.
@@ -61,6 +63,17 @@ func NewLearner(config Config, zones []sim.Zone) (*Learner, error) {
 	return learner, nil
 }
 
+// random returns the source of all that is drawn after the initial weights.
+func (l *Learner) random() *rand.Rand {
+	if !l.config.Secret {
+		return l.state.Random.Rand
+	}
+	if l.secret == nil {
+		l.secret = rng.Secret()
+	}
+	return l.secret
+}
+
 func (l *Learner) nets() [networkCount]*nn.Net { return l.state.Nets }
 
 // Weights returns the actor as it now stands.
@@ -95,9 +108,16 @@ func (l *Learner) Learn(ctx context.Context, source Gradients) error {
 	if len(l.state.Replay) == 0 {
 		return errors.New("there is nothing to learn from: no flow was held for a whole transition with plausible readings")
 	}
-	batch := make([]Transition, l.config.BatchSize)
-	for i := range batch {
-		batch[i] = l.state.Replay[l.state.Random.IntN(len(l.state.Replay))]
+	picks, due, err := Draw(source, l.state.Replay, l.config.BatchSize, l.random())
+	if err != nil {
+		return err
+	} else if !due {
+		l.state.Updates++
+		return nil
+	}
+	batch := make([]Transition, len(picks))
+	for i, pick := range picks {
+		batch[i] = l.state.Replay[pick]
 	}
 	progress := float64(l.state.Updates) / float64(l.config.Updates)
 	decay := min(1, 2*(1-progress))

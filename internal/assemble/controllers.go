@@ -22,7 +22,7 @@ type controllerKind struct {
 	// plain builds the controller with no encryption and no link.
 	plain func(*scenarios.Scenario, *scenarios.Model) (controller.Controller, error)
 	// encrypt puts that controller behind its circuit. It is nil for one that runs on plaintext only.
-	encrypt func(context.Context, *scenarios.Scenario, controller.Controller, Options) (controller.Controller, error)
+	encrypt func(context.Context, *scenarios.Scenario, *scenarios.Model, controller.Controller, Options) (controller.Controller, error)
 	// circuit, if not empty, is the one that it runs on whatever crypto.circuit says.
 	circuit string
 	// learned tells that it comes from a model, and local that it lives in the building.
@@ -76,7 +76,7 @@ func Controller(ctx context.Context, s *scenarios.Scenario, model *scenarios.Mod
 	case Circuit(s) == "none":
 		return &plaintextLink{remote: control, zones: s.ControlZones(), owned: true}, nil
 	}
-	return controllerKinds[s.Controller.Kind].encrypt(ctx, s, control, options)
+	return controllerKinds[s.Controller.Kind].encrypt(ctx, s, model, control, options)
 }
 
 // PlainController builds the scenario's controller with no encryption and no link.
@@ -138,7 +138,10 @@ func plainMPC(s *scenarios.Scenario, model *scenarios.Model) (controller.Control
 	return mpc.NewAdaptive(mpc.AdaptiveConfig{Iterations: keys.Iterations, EffectWeight: keys.EffectWeight, MoveWeight: keys.MoveWeight, CO2Aim: keys.CO2AimFraction}, s.ControlZones())
 }
 
-func encryptedMPC(_ context.Context, s *scenarios.Scenario, plain controller.Controller, options Options) (controller.Controller, error) {
+func encryptedMPC(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, plain controller.Controller, options Options) (controller.Controller, error) {
+	if s.Cloud.URL != "" {
+		return remoteMPC(ctx, s, model, plain, options)
+	}
 	type planner interface{ Encrypt(crypto.Randomness) error }
 	return plain, fault.Input(plain.(planner).Encrypt(Randomness(s, options)))
 }

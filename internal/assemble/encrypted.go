@@ -20,7 +20,7 @@ import (
 const cloudTokenVariable = "HVACBRIDGE_CLOUD_TOKEN"
 
 // encryptedActor puts the actor behind the scenario's circuit and cloud.
-func encryptedActor(ctx context.Context, s *scenarios.Scenario, actor controller.Controller, options Options) (controller.Controller, error) {
+func encryptedActor(ctx context.Context, s *scenarios.Scenario, _ *scenarios.Model, actor controller.Controller, options Options) (controller.Controller, error) {
 	remote, err := remoteCloud(s.Cloud)
 	if err != nil {
 		return nil, err
@@ -34,6 +34,23 @@ func encryptedActor(ctx context.Context, s *scenarios.Scenario, actor controller
 		return nil, fault.Inputf("crypto.ring_degree = %d, crypto.modulus_bits = %v: %w. Without these two keys, good ones are derived",
 			s.Crypto.RingDegree, s.Crypto.ModulusBits, err)
 	} else if err != nil {
+		return nil, cloudError(ctx, err)
+	}
+	return control, nil
+}
+
+// remoteMPC has the scenario's service work out the planner's products.
+func remoteMPC(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, planner controller.Controller, options Options) (controller.Controller, error) {
+	remote, err := remoteCloud(s.Cloud)
+	if err != nil {
+		return nil, err
+	}
+	local, err := plainMPC(s, model)
+	if err != nil {
+		return nil, err
+	}
+	control, err := cloud.NewMPC(ctx, planner.(cloud.Planner), cloud.Config{Randomness: Randomness(s, options), Remote: remote, Fallback: Fallback(s, local)})
+	if err != nil {
 		return nil, cloudError(ctx, err)
 	}
 	return control, nil

@@ -10,6 +10,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
@@ -38,6 +39,7 @@ type actorStage struct {
 	trigger.Periodic
 	learner  *grhdp.Learner
 	provider Provider
+	source   grhdp.Gradients
 	zones    []sim.Zone
 	updates  int
 }
@@ -54,8 +56,17 @@ func actorConfig(s *scenarios.Scenario) grhdp.Config {
 	}
 }
 
+// learnerConfig keeps the run's seed from a cloud, which could find it from the initial weights.
+func (job Job) learnerConfig() grhdp.Config {
+	config := actorConfig(job.Scenario)
+	if config.Secret = job.secret(); config.Secret {
+		config.Seed = rng.Secret().Uint64()
+	}
+	return config
+}
+
 func newActorStage(job Job) (stage, error) {
-	config, zones := actorConfig(job.Scenario), job.Scenario.ControlZones()
+	config, zones := job.learnerConfig(), job.Scenario.ControlZones()
 	provider := job.Provider
 	if provider == nil {
 		provider = plaintextProvider{}
@@ -65,7 +76,14 @@ func newActorStage(job Job) (stage, error) {
 	if err != nil {
 		return nil, err
 	}
-	actor := &actorStage{trigger.Periodic{PeriodSteps: config.HoldSteps}, learner, provider, zones, config.Updates}
+	planned := config.ExploreSteps / config.HoldSteps
+	if job.LogFile != "" {
+		planned = 0 // They are all there before the first update.
+	} else if config.Layout != controller.Dense {
+		planned *= len(zones)
+	}
+	source := job.source(0, provider, func() int { return planned })
+	actor := &actorStage{trigger.Periodic{PeriodSteps: config.HoldSteps}, learner, provider, source, zones, config.Updates}
 	if job.LogFile != "" {
 		err = learnFromLog(learner, job.LogFile, job.Scenario)
 	}
@@ -99,7 +117,7 @@ func (a *actorStage) observe(_ context.Context, step *bridge.Step) error {
 
 func (a *actorStage) catchUp(ctx context.Context, report func()) error {
 	for a.learner.Due() {
-		if err := a.learner.Learn(ctx, a.provider); err != nil {
+		if err := a.learner.Learn(ctx, a.source); err != nil {
 			return err
 		}
 		report()

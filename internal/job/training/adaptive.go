@@ -1,8 +1,10 @@
 package training
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
@@ -15,11 +17,9 @@ import (
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
 
-// PartProvider does the work that touches the measurements, for one network of the adaptive actor.
+// PartProvider gives the gradients of one network of the adaptive actor.
 type PartProvider interface {
 	grhdp.Gradients
-	// Outputs evaluates the network on each row of inputs, during exploration.
-	Outputs(ctx context.Context, network controller.NetworkWeights, rows [][]float64) ([]float64, error)
 	// MinReplay counts the transitions that it needs before its first gradient.
 	MinReplay() int
 }
@@ -34,7 +34,9 @@ type adaptiveStage struct {
 	actor   *controller.Actor
 	holds   *grhdp.Holds
 	contest *contest
-	saved   struct {
+	// secret, if not nil, stands in for the saved generator.
+	secret *rand.Rand
+	saved  struct {
 		Learner *grhdp.AdaptiveLearner `json:"learner"`
 		Steps   int                    `json:"steps"`
 		Random  *rng.Rand              `json:"random"`
@@ -54,6 +56,9 @@ func newAdaptiveStage(job Job) (_ *adaptiveStage, err error) {
 	s := job.Scenario
 	a := &adaptiveStage{job: job, zones: s.ControlZones()}
 	a.holds, a.saved.Random = grhdp.NewHolds(a.zones, s.Training.Actor.EnergyWeight), rng.New(s.Run.Seed, "explore")
+	if job.secret() {
+		a.secret = rng.Secret()
+	}
 	if a.start, err = startingModel(s); err != nil {
 		return nil, err
 	}
@@ -63,7 +68,7 @@ func newAdaptiveStage(job Job) (_ *adaptiveStage, err error) {
 	if a.Trigger, err = assemble.Trigger(s, a.start); err != nil {
 		return nil, err
 	}
-	if a.saved.Learner, err = grhdp.NewAdaptiveLearner(actorConfig(s), a.start.Actor, a.start.Critics); err != nil {
+	if a.saved.Learner, err = grhdp.NewAdaptiveLearner(job.learnerConfig(), a.start.Actor, a.start.Critics); err != nil {
 		return nil, err
 	}
 	if job.LogFile != "" {
@@ -85,34 +90,9 @@ func (a *adaptiveStage) Control(ctx context.Context, request controller.Request)
 	if err != nil {
 		return controller.Reply{}, err
 	}
-	outputs, err := a.outputs(ctx, inputs)
-	if err != nil {
-		return controller.Reply{}, err
-	}
-	return a.actor.Decide(request, grhdp.Jitter(outputs, a.job.Scenario.Training.Actor.NoiseFraction, a.saved.Random.Rand)), nil
-}
-
-func (a *adaptiveStage) outputs(ctx context.Context, inputs []float64) ([]float64, error) {
-	if a.job.Parts == nil {
-		return a.actor.Outputs(inputs), nil
-	}
-	outputs, first := make([]float64, len(a.job.Parts)*len(a.zones)), 0
-	for part, network := range a.start.Actor.Networks() {
-		var rows [][]float64
-		width := grhdp.Part(part).Inputs()
-		for zoneInputs := range slices.Chunk(inputs, len(inputs)/len(a.zones)) {
-			rows = append(rows, zoneInputs[first:first+width])
-		}
-		answers, err := a.job.Parts[part].Outputs(ctx, network, rows)
-		if err != nil {
-			return nil, err
-		}
-		for zone, answer := range answers {
-			outputs[zone*len(a.job.Parts)+part] = answer
-		}
-		first += width
-	}
-	return outputs, nil
+	// The building explores on its own: a cloud would learn from the trigger's send times.
+	random := cmp.Or(a.secret, a.saved.Random.Rand)
+	return a.actor.Decide(request, grhdp.Jitter(a.actor.Outputs(inputs), a.job.Scenario.Training.Actor.NoiseFraction, random)), nil
 }
 
 func (a *adaptiveStage) observe(_ context.Context, step *bridge.Step) error {
@@ -129,6 +109,9 @@ func (a *adaptiveStage) observe(_ context.Context, step *bridge.Step) error {
 	return nil
 }
 
+// ErrTooLittle tells that the exploration gave too few transitions.
+var ErrTooLittle = errors.New("there is too little to learn from: too few commands were held with plausible readings and within the actuators' range; raise training.actor.days")
+
 const mostTransitions = 200_000
 
 func (a *adaptiveStage) catchUp(ctx context.Context, report func()) (err error) {
@@ -136,16 +119,21 @@ func (a *adaptiveStage) catchUp(ctx context.Context, report func()) (err error) 
 		return nil
 	}
 	learner := a.saved.Learner
+	sources := [...]grhdp.Gradients{grhdp.Plaintext{}, grhdp.Plaintext{}}
+	for part, provider := range a.job.Parts {
+		sources[part] = a.job.source(grhdp.Part(part), provider, func() int {
+			return max(learner.Transitions(grhdp.Thermal), learner.Transitions(grhdp.Ventilation))
+		})
+	}
 	for part := grhdp.Part(0); learner.Updates() < a.job.Scenario.Training.Actor.Updates; part = (part + 1) % grhdp.PartCount {
-		var source grhdp.Gradients = grhdp.Plaintext{}
 		least := 1
 		if a.job.Parts != nil {
-			source, least = a.job.Parts[part], a.job.Parts[part].MinReplay()
+			least = a.job.Parts[part].MinReplay()
 		}
 		if part == grhdp.Thermal && learner.Transitions(part) < least {
-			return errors.New("there is too little to learn from: too few commands were held with plausible readings and within the actuators' range; raise training.actor.days")
+			return ErrTooLittle
 		}
-		if err := learner.Learn(ctx, part, source, least); err != nil {
+		if err := learner.Learn(ctx, part, sources[part], least); err != nil {
 			return err
 		}
 		report()

@@ -16,6 +16,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/part/privacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
@@ -37,7 +38,11 @@ type checkpoint struct {
 	Model       *scenarios.Model `json:"model"`
 	Stage       string           `json:"stage"`
 	State       json.RawMessage  `json:"state"`
+	// Privacy is nil where no noise is added.
+	Privacy *privacy.Budget `json:"privacy,omitempty"`
 }
+
+var errOtherSettings = errors.New("it holds an unfinished training with other settings")
 
 func (s *session) checkpointPath() string { return s.Out + checkpointEnding }
 
@@ -53,7 +58,7 @@ func (s *session) saveCheckpoint() error {
 	stage := s.stages[s.current]
 	state, stateErr := json.Marshal(stage.state())
 	scenario, scenarioErr := s.Scenario.TOML()
-	data, err := json.Marshal(checkpoint{checkpointFormatVersion, string(scenario), s.sources(), s.simulations, s.model, stage.name(), state})
+	data, err := json.Marshal(checkpoint{checkpointFormatVersion, string(scenario), s.sources(), s.simulations, s.model, stage.name(), state, s.budget})
 	if err := errors.Join(stateErr, scenarioErr, err); err != nil {
 		return err
 	}
@@ -77,6 +82,9 @@ func (s *session) suspend(ctx context.Context, cause error) error {
 	}
 	if s.Out == "" || s.finished() || !s.begun {
 		return cause
+	}
+	if s.budget != nil {
+		s.budget.Settle()
 	}
 	if err := s.saveCheckpoint(); err != nil {
 		return errors.Join(cause, err)
@@ -153,7 +161,10 @@ func (s *session) restore(data []byte) error {
 		return err
 	}
 	if saved.Sources != s.sources() || Fingerprint(scenario) != Fingerprint(s.Scenario) {
-		return errors.New("it holds an unfinished training with other settings")
+		return errOtherSettings
+	}
+	if err := s.resumeBudget(saved.Privacy); err != nil {
+		return err
 	}
 	for s.current = 0; !s.finished(); s.current++ {
 		if stage := s.stages[s.current]; stage.name() == saved.Stage {

@@ -35,6 +35,7 @@ func newSession(job Job) (*session, error) {
 	if err := RequireActor(scenario); err != nil && (job.LogFile != "" || job.encrypted()) {
 		return nil, err
 	}
+	s.planBudget()
 	if err := s.planController(); err != nil {
 		return nil, err
 	}
@@ -128,7 +129,7 @@ func (job *Job) Encrypt(ctx context.Context, options assemble.Options) (trainers
 	if trainers, err = assemble.Trainers(ctx, s, start, options); err != nil {
 		return nil, err
 	}
-	if start == nil {
+	if job.Reproducible = options.Reproducible; start == nil {
 		job.Provider = trainers[0]
 		return trainers, nil
 	}

@@ -12,8 +12,10 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/progress"
+	"github.com/hvacbridge/hvacbridge/internal/part/privacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
@@ -36,6 +38,12 @@ type Job struct {
 	Parts []PartProvider
 	// Compared, if not nil, is told how an adaptive actor did before and after.
 	Compared func(Comparison)
+	// Reproducible takes all that an encrypted training draws from the seed, which is not secure.
+	Reproducible bool
+	// Spent, if not nil, is told what a finished training has used of its privacy budget, if it had one.
+	Spent func(privacy.Report)
+	// Drawn, if not nil, is shown each update's batch, for an audit.
+	Drawn func(part grhdp.Part, replay []grhdp.Transition, picks []int)
 	// Out is the model file. The checkpoint lies beside it. If it is empty, nothing is saved.
 	Out string
 	// Ready, if not nil, is called once all settings have proved good.
@@ -44,6 +52,9 @@ type Job struct {
 	Observe func(*bridge.Step) error
 	// Progress receives the progress display; nil shows none.
 	Progress io.Writer
+
+	// budget is nil where no noise is added.
+	budget *privacy.Budget
 }
 
 func (job Job) encrypted() bool { return job.Provider != nil || job.Parts != nil }
@@ -109,6 +120,7 @@ func Train(ctx context.Context, job Job) (*scenarios.Model, error) {
 		err = s.simulate(ctx)
 	}
 	if s.finished() && (err == nil || s.trained != nil) {
+		s.reportBudget()
 		return s.model, nil
 	}
 	return nil, s.suspend(ctx, err)
@@ -181,7 +193,9 @@ func (s *session) advance(ctx context.Context) error {
 		if s.report(); stage.stepsLeft() > 0 {
 			return nil
 		}
-		s.meter.Stop()
+		if s.meter.Stop(); s.budget != nil {
+			s.budget.Settle()
+		}
 		if err := stage.store(s.model); err != nil {
 			return err
 		}
@@ -250,6 +264,15 @@ func (s *session) Send(state trigger.State) bool {
 		return s.trained.Trigger.Send(state)
 	}
 	return s.stages[s.current].Send(state)
+}
+
+// ByClock implements [trigger.Clocked], for the stage that has the cloud evaluate at a fixed period.
+func (s *session) ByClock() bool {
+	if s.finished() || !s.encrypted() {
+		return false
+	}
+	_, periodic := s.stages[s.current].(*actorStage)
+	return periodic
 }
 
 // watchedPlant tells a failure of the simulation from one of the training.

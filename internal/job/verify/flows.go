@@ -22,6 +22,7 @@ type flowChecker struct {
 	bound       float64
 	// provided tells that the cloud's actor was its own, so that only the fallback can be checked.
 	provided bool
+	plans    bool
 }
 
 func newFlowChecker(s *scenarios.Scenario, model *scenarios.Model, claimedError float64) (*flowChecker, error) {
@@ -29,7 +30,7 @@ func newFlowChecker(s *scenarios.Scenario, model *scenarios.Model, claimedError 
 		return &flowChecker{}, nil
 	}
 	plain, err := assemble.PlainController(s, model)
-	return &flowChecker{plain: plain, fallback: assemble.Fallback(s, plain), bound: errorBound(s, claimedError), provided: s.Cloud.Provided()}, err
+	return &flowChecker{plain: plain, fallback: assemble.Fallback(s, plain), bound: errorBound(s, claimedError), provided: s.Cloud.Provided(), plans: s.Controller.Kind == "mpc"}, err
 }
 
 func (c *flowChecker) within() string {
@@ -46,6 +47,9 @@ func (c *flowChecker) expect(ctx context.Context, request controller.Request, zo
 		if source, bound = c.fallback, 0; !c.fallingBack {
 			request.Elapsed = 0 // Each outage starts the fallback afresh.
 		}
+	}
+	if c.fallingBack && !fellBack && c.plans {
+		request.Elapsed = 0 // So does its end a planner.
 	}
 	c.fallingBack = fellBack
 	reply, err := source.Control(ctx, request)

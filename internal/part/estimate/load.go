@@ -46,9 +46,9 @@ type load struct {
 	// wandering is the variance that the load gains in an hour, and sign that of the last miss.
 	wandering, sign float64
 	// rise is how far free lies above its recent mean.
-	rise float64
-	tracker  tracker
-	jitter   jitter
+	rise    float64
+	tracker tracker
+	jitter  jitter
 	// known tells that free has been set.
 	known bool
 

@@ -25,11 +25,11 @@ const (
 	lagPenalty = 1.0
 
 	// How far the load wanders in an hour, in K, and the source of CO2, in ppm/h.
-	leastWander = 0.1
-	mostWander = 1.2
-	wanderHours = 8.0
-	wanderBias = 0.35
-	ventTrust = 0.6
+	leastWander  = 0.1
+	mostWander   = 1.2
+	wanderHours  = 8.0
+	wanderBias   = 0.35
+	ventTrust    = 0.6
 	sourceWander = 120.0
 	// A squared miss of jumpAt times its usual size is a jump, of at most jumpSize K in five minutes.
 	jumpAt   = 7.0

@@ -16,9 +16,9 @@ type ventilation struct {
 	jitter                 jitter
 
 	// vented is the integral of share × level, and extra that of the share above its usual one.
-	vented, extra, usual                float64
-	whiteLevel, whiteVented, whiteExtra whitener
-	fitted, information, residual, hours, pull               float64
+	vented, extra, usual                       float64
+	whiteLevel, whiteVented, whiteExtra        whitener
+	fitted, information, residual, hours, pull float64
 
 	dt, pole, usualLeft float64
 }

@@ -1,0 +1,154 @@
+package training
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/hvacbridge/hvacbridge/controller/cloud"
+	"github.com/hvacbridge/hvacbridge/controller/grhdp"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/job/runs"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/part/privacy"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+)
+
+// trainAsIfEncrypted has the building's own sums stand in for the cloud's. Above 0,
+// stopAfter counts the gradients until that is lost.
+func trainAsIfEncrypted(t testing.TB, job Job, stopAfter int, name string, assignments ...string) (*scenarios.Model, error) {
+	s, err := scenarios.Load(name, assignments...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	job.Scenario = s
+	if job.StandIn(); stopAfter > 0 {
+		job.Provider = &failingProvider{job.Provider, stopAfter}
+	}
+	if job.Plant, err = Plant(s); err != nil {
+		t.Fatal(err)
+	}
+	return Train(t.Context(), job)
+}
+
+var briefly = []string{"training.actor.days=8", "crypto.training.updates=50", "run.days=1", "trigger.kind=periodic", "trigger.period_steps=16"}
+
+func TestOnlyAReproducibleTrainingRepeatsItsChoices(t *testing.T) {
+	for _, name := range []string{"per-zone", scenarios.DefaultName} {
+		for _, epsilon := range []string{"0", "5"} {
+			type choices struct {
+				picks []int
+				last  grhdp.Transition
+			}
+			first := func(reproducible bool) (seen choices) {
+				job := Job{Reproducible: reproducible, Drawn: func(_ grhdp.Part, replay []grhdp.Transition, picks []int) {
+					if seen.picks == nil {
+						seen = choices{picks, replay[len(replay)-1]}
+					}
+				}}
+				if _, err := trainAsIfEncrypted(t, job, 0, name, append(briefly, "crypto.training.epsilon="+epsilon)...); err != nil {
+					t.Fatal(err)
+				}
+				return seen
+			}
+			if a, b := first(true), first(true); !reflect.DeepEqual(a, b) {
+				t.Errorf("%s, ε %s: a reproducible training did not repeat", name, epsilon)
+			}
+			if a, b := first(false), first(false); reflect.DeepEqual(a.picks, b.picks) || reflect.DeepEqual(a.last, b.last) {
+				t.Errorf("%s, ε %s: one seed gave the same batch or the same exploration twice", name, epsilon)
+			}
+		}
+	}
+}
+
+type failingProvider struct {
+	Provider
+	stepsLeft int
+}
+
+func (f *failingProvider) Step(ctx context.Context, networks grhdp.Networks, of grhdp.Network, gradient []float64, rate float64) (grhdp.Networks, error) {
+	if f.stepsLeft--; f.stepsLeft < 0 {
+		return networks, cloud.ErrUnreachable
+	}
+	return f.Provider.Step(ctx, networks, of, gradient, rate)
+}
+
+func TestAResumedTrainingKeepsItsAccountAndDrawsAnew(t *testing.T) {
+	out, settings := filepath.Join(t.TempDir(), "model.json"), append(briefly, "crypto.training.frozen_fraction=0", "crypto.training.epsilon=5")
+	if _, err := trainAsIfEncrypted(t, Job{Out: out}, 3*10+1, "per-zone", settings...); !errors.Is(err, cloud.ErrUnreachable) {
+		t.Fatal(err)
+	}
+	data, err := os.ReadFile(out + checkpointEnding)
+	var saved checkpoint
+	if err := errors.Join(err, json.Unmarshal(data, &saved)); err != nil || saved.Privacy.Reserved != 11 || saved.Privacy.Spent <= 0 || saved.Privacy.Spent > 3 {
+		t.Fatalf("saved %+v, %v", saved.Privacy, err)
+	}
+	resume := func(data []byte, more ...string) (first []int, spent privacy.Report, err error) {
+		job := Job{Out: out, Spent: func(report privacy.Report) { spent = report }, Drawn: func(_ grhdp.Part, _ []grhdp.Transition, picks []int) {
+			if first == nil {
+				first = picks
+			}
+		}}
+		if err = os.WriteFile(out+checkpointEnding, data, 0o600); err == nil {
+			_, err = trainAsIfEncrypted(t, job, 0, "per-zone", append(settings, more...)...)
+		}
+		return first, spent, err
+	}
+	first, spent, err := resume(data)
+	if again, _, _ := resume(data); err != nil || spent.Updates != 51 || spent.Epsilon > 5 || spent.Void != "" || reflect.DeepEqual(first, again) {
+		t.Errorf("got %+v, %v, and the batches %v and %v", spent, err, first, again)
+	}
+	for _, other := range []string{"crypto.training.epsilon=0", "crypto.training.epsilon=6"} {
+		if _, _, err := resume(data, other); err == nil || !strings.Contains(err.Error(), "unfinished training with") {
+			t.Errorf("%s: got %v", other, err)
+		}
+	}
+	saved.Privacy = nil // as the first release wrote it
+	data, _ = json.Marshal(saved)
+	if _, spent, err := resume(data); err != nil || spent.Void == "" {
+		t.Errorf("got %+v, %v", spent, err)
+	}
+}
+
+// BenchmarkControlAgainstEpsilon prints the tables of docs/encrypted-training.md. It scores
+// the trained actor, whether or not that is kept.
+func BenchmarkControlAgainstEpsilon(b *testing.B) {
+	for _, name := range []string{scenarios.DefaultName, "per-zone"} {
+		for _, epsilon := range []string{"0.1", "0.3", "1", "3", "10", "30", "100", "0"} {
+			b.Run(name+"/"+epsilon, func(b *testing.B) {
+				for seed := 1; seed <= 5; seed++ {
+					settings := []string{fmt.Sprint("run.seed=", seed), "crypto.training.epsilon=" + epsilon}
+					if name == "per-zone" {
+						// The trigger's own training would take far longer than the actor's.
+						settings = append(settings, "trigger.kind=periodic", "trigger.period_steps=4", "crypto.circuit=none")
+					}
+					var compared *Comparison
+					model, err := trainAsIfEncrypted(b, Job{Reproducible: true, Compared: func(c Comparison) { compared = &c }}, 0, name, settings...)
+					if err != nil {
+						b.Fatal(err)
+					}
+					if compared != nil {
+						fmt.Printf("%s ε=%s seed %d: %s, kept %t; before: %s\n", name, epsilon, seed, inBrief(compared.New), compared.KeptNew, inBrief(compared.Old))
+						continue
+					}
+					s, _ := scenarios.Load(name, settings...)
+					summary, err := runs.Score(b.Context(), s, model, assemble.Options{}, nil)
+					if err != nil {
+						b.Fatal(err)
+					}
+					fmt.Printf("%s ε=%s seed %d: %s\n", name, epsilon, seed, inBrief(summary))
+				}
+			})
+		}
+	}
+}
+
+func inBrief(s metrics.Summary) string {
+	return fmt.Sprintf("sends %.2f%%, temperature %.2f%%, CO2 %.2f%%, %.0f kWh", s.CommunicationRatePct, s.TempViolationPct, *s.CO2ViolationPct, s.EnergyKWH())
+}

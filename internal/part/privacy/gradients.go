@@ -1,0 +1,111 @@
+package privacy
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hvacbridge/hvacbridge/controller/grhdp"
+)
+
+// Summer computes on ciphertext.
+type Summer interface {
+	// Sum returns the sum of the transitions' gradients, each times its weight. It must not be released as it is.
+	Sum(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, weights []float64) ([]float64, error)
+}
+
+// Gradients is a [grhdp.Gradients] and a [grhdp.Drawer] whose releases stay within a budget.
+//
+// The building works out each transition's gradient itself, for its length. It thereby knows
+// what the cloud's sum must be, so the bound does not rest on the cloud's honesty.
+type Gradients struct {
+	// Gradients takes the steps. If it is a [Summer] it also adds up the gradients.
+	grhdp.Gradients
+	Budget *Budget
+	// Planned counts the transitions that there will be to draw from.
+	Planned func() int
+	// Random gives the draws and the noise. The bound holds only if it is secret.
+	Random *rand.Rand
+
+	// room is what a batch holds, and expected its mean size.
+	room     int
+	expected float64
+}
+
+// clipShares turn the limit's clip into that of each network. The second critic's errors, and the actor's, are smaller.
+var clipShares = [...]float64{grhdp.GoalCritic: 1, grhdp.ValueCritic: 0.25, grhdp.Actor: 0.25}
+
+// slack is how far, in clips, the sum that is released from may lie from the building's own.
+// One transition can therefore move it by 1 + 2·slack clips.
+const slack = 0.025
+
+// Draw implements [grhdp.Drawer]. Batches are three standard deviations below size on
+// average, so that nearly all fit.
+func (g *Gradients) Draw(replay []grhdp.Transition, size int, _ *rand.Rand) (picks []int, due bool, err error) {
+	mean := max(1, float64(size)-3*math.Sqrt(float64(size)))
+	if due, err = g.Budget.begin(min(1, mean/float64(max(g.Planned(), len(replay))))); !due {
+		return nil, false, err
+	}
+	for i := range replay {
+		if g.Random.Float64() < g.Budget.Share {
+			picks = append(picks, i)
+		}
+	}
+	g.room, g.expected = size, g.Budget.Share*float64(len(replay))
+	return picks, true, nil
+}
+
+// Gradient implements [grhdp.Gradients], once for each network on the batch of the last Draw.
+func (g *Gradients) Gradient(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition) ([]float64, error) {
+	clip := g.Budget.Clip * clipShares[of]
+	// The rare transitions that do not fit are added here, since a second pass would show the batch's size.
+	fit := min(len(batch), g.room)
+	sum, weights := grhdp.ClippedSum(networks, of, batch[:fit], clip)
+	if cloud, ok := g.Gradients.(Summer); ok {
+		theirs, err := cloud.Sum(ctx, networks, of, batch[:fit], weights)
+		if err == nil {
+			sum, err = within(theirs, sum, clip)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	rest, _ := grhdp.ClippedSum(networks, of, batch[fit:], clip)
+	floats.Add(sum, rest)
+
+	deviation := Deviation(g.Budget.Noise, clip)
+	// A coarse grid wipes out the last bits, in which floating-point noise is not Gaussian.
+	grid := math.Exp2(math.Floor(math.Log2(deviation / 8)))
+	for i, exact := range sum {
+		sum[i] = grid * math.Round((exact+deviation*normal(g.Random))/grid) / g.expected
+	}
+	return sum, ctx.Err()
+}
+
+// Deviation returns that of the noise on each number of a sum, for a noise multiplier. The
+// three sums of an update count as one, of three times the squared length.
+func Deviation(multiplier, clip float64) float64 {
+	return multiplier * math.Sqrt(float64(len(clipShares))) * (1 + 2*slack) * clip
+}
+
+// within returns the cloud's sum, moved to within the slack of the building's own.
+func within(theirs, own []float64, clip float64) ([]float64, error) {
+	const absolute, relative = 0.05, 0.002 // far above the encryption's error
+	apart := floats.Distance(theirs, own, 2)
+	if !(apart <= absolute+relative*floats.Norm(own, 2)) {
+		return nil, errors.New("the cloud's gradient is not that of the batch, so nothing is released")
+	}
+	if apart <= slack*clip {
+		return theirs, nil
+	}
+	floats.Sub(theirs, own)
+	return floats.AddScaledTo(theirs, own, slack*clip/apart, theirs), nil
+}
+
+// normal is the Box–Muller transform. The standard library's has only 32 bits to a draw.
+func normal(random *rand.Rand) float64 {
+	return math.Sqrt(-2*math.Log(1-random.Float64())) * math.Cos(2*math.Pi*random.Float64())
+}
