@@ -64,7 +64,7 @@ func BenchmarkScale(b *testing.B) {
 			text, peak := rowOfRooms(size.zones, size.days), watchHeap()
 			var result Result
 			for parent := b.TempDir(); b.Loop(); {
-				scenario, err := scenarios.Parse("scale.toml", text, "trigger.kind=periodic", "trigger.period_steps=12")
+				scenario, err := scenarios.Parse("scale.toml", text, "trigger.kind=periodic", "trigger.period_steps=12", "controller.model=builtin:fresno-july")
 				if err != nil {
 					b.Fatal(err)
 				}
