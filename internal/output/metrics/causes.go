@@ -16,11 +16,13 @@ const (
 	AtLimit Cause = "limit"
 	// Missing means that the zone has no actuator that could help.
 	Missing Cause = "missing"
+	// Unheated means that more supply air would have made the zone too cold.
+	Unheated Cause = "heating"
 	// Control means that an actuator had more to give, or worked the wrong way.
 	Control Cause = "controller"
 )
 
-var causes = [...]Cause{AtLimit, Missing, Control}
+var causes = [...]Cause{AtLimit, Missing, Control, Unheated}
 
 // The ways to be out of range.
 const (
@@ -50,6 +52,8 @@ func (v Violation) Why() string {
 	switch v.Cause {
 	case AtLimit:
 		return fmt.Sprintf("its %s was at its limit; raise %s", remedy[0], remedy[1])
+	case Unheated:
+		return "more air would have made it too cold; raise max_heat_w"
 	case Missing:
 		return fmt.Sprintf("it has no %s; set %s", remedy[0], remedy[1])
 	}
@@ -80,8 +84,8 @@ func Explain(violations []Violation) (lines []string) {
 }
 
 // causeOf judges a step at which a zone was in trouble. It returns an index into causes.
-func causeOf(trouble int, zone *sim.Zone, air sim.Air, command sim.Command, index int) int {
-	const atLimit, missing, control = 0, 1, 2
+func causeOf(trouble int, zone *sim.Zone, air sim.Air, band sim.Band, command sim.Command, index int) int {
+	const atLimit, missing, control, unheated = 0, 1, 2, 3
 	var helps, hinders [len(sim.Actuators)]bool
 	// Air that CO2 calls for is not the controller's mistake.
 	spareAir := !(air.CO2 > zone.Comfort.MaxCO2-200)
@@ -93,6 +97,10 @@ func causeOf(trouble int, zone *sim.Zone, air sim.Air, command sim.Command, inde
 		helps[sim.Cooler], helps[sim.Fan] = true, zone.SupplyTemp < zone.Comfort.MaxTemp
 		hinders[sim.Heater], hinders[sim.Fan] = true, zone.SupplyTemp > air.Temp && spareAir
 	case stuffy:
+		const nearlyCold = 0.75 // K
+		if zone.MaxFlow > 0 && zone.SupplyTemp < band.Min && air.Temp < band.Min+nearlyCold && command.At(sim.Heater, index) >= 0.98*zone.MaxHeat {
+			return unheated
+		}
 		helps[sim.Fan] = true
 	}
 	cause := missing

@@ -122,7 +122,7 @@ func (s *Scorer) addComfort(step *bridge.Step) {
 		for trouble, amount := range excess {
 			if amount > 0 {
 				worst[trouble] = max(worst[trouble], amount)
-				s.byZone[i][trouble][causeOf(trouble, zone, air, command, i)]++
+				s.byZone[i][trouble][causeOf(trouble, zone, air, band, command, i)]++
 			}
 		}
 	}

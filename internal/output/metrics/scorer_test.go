@@ -82,6 +82,8 @@ func TestEachViolationHasItsCause(t *testing.T) {
 		{warm, [3]float64{1, 0, 900}, [3]float64{1, 0, 900}, AtLimit},
 		{stuffy, [3]float64{0, 0, 900}, [3]float64{}, Missing},
 		{stuffy, [3]float64{1, 0, 0}, [3]float64{1, 0, 0}, AtLimit},
+		{sim.Air{Temp: 22.4, CO2: 900}, [3]float64{1, 0, 0}, [3]float64{0.1, 0, 0}, Unheated},
+		{sim.Air{Temp: 22.4, CO2: 900}, [3]float64{1, 900, 0}, [3]float64{0.1, 0, 0}, Control},
 	} {
 		zones := controllertest.Zones(1)
 		zones[0].MaxFlow, zones[0].MaxHeat, zones[0].MaxCool = c.limits[0], c.limits[1], c.limits[2]

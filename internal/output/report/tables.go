@@ -105,7 +105,7 @@ func (d *digest) zoneTable(violations []metrics.Violation) *table {
 	return t
 }
 
-var causeWords = map[metrics.Cause]string{metrics.AtLimit: "an actuator at its limit", metrics.Missing: "a missing actuator", metrics.Control: "the controller"}
+var causeWords = map[metrics.Cause]string{metrics.AtLimit: "an actuator at its limit", metrics.Missing: "a missing actuator", metrics.Control: "the controller", metrics.Unheated: "too little heating"}
 
 // A run that is longer than this is also shown month by month.
 const longRun = 45 * 24 * time.Hour
