@@ -128,7 +128,7 @@ func auditTraining(command *cobra.Command, job audit.Job, days int, asJSON bool)
 	case !result.Unprotected.Succeeds:
 		fmt.Fprintln(table, "The attack fails even without protection, so this shows nothing. Fewer --days make it stronger.")
 	default:
-		fmt.Fprintln(table, "The attack works without protection, and here does no better than the averages.")
+		fmt.Fprintln(table, "The attack works without protection, and here comes within a tenth of the averages' error.")
 	}
 	return table.Flush()
 }
