@@ -3,11 +3,11 @@ package trnsys
 import (
 	"cmp"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
@@ -46,7 +46,7 @@ func (r Request) Plan() (Setup, error) {
 	if r.Building != "" && r.Deck == "" {
 		return Setup{}, fault.Inputf("a building file needs its deck; add --from DECK.dck")
 	}
-	if r.Source == "" && r.Deck == "" && len(r.Zones)+len(r.Actuators) == 0 && !r.NoCO2 && r.FlowUnit+r.PowerUnit == "" && exists(own) {
+	if r.Source == "" && r.Deck == "" && len(r.Zones)+len(r.Actuators) == 0 && !r.NoCO2 && r.FlowUnit+r.PowerUnit == "" && atomicfile.Exists(own) {
 		r.Source = own
 	}
 	source := cmp.Or(r.Source, scenarios.DefaultName)
@@ -164,9 +164,4 @@ func (r Request) sizes(zones []scenarios.Zone) (list []string) {
 func absolute(path string) string {
 	full, _ := filepath.Abs(path) // Without a working folder, reading the file fails too.
 	return cmp.Or(full, path)
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
 }

@@ -56,9 +56,9 @@ func WriteKeeping(path string, data []byte) (backup string, err error) {
 		return "", err
 	}
 	defer os.Remove(temporary)
-	if exists(path) {
+	if Exists(path) {
 		backup = path + ".old"
-		for attempt := 2; exists(backup); attempt++ {
+		for attempt := 2; Exists(backup); attempt++ {
 			backup = fmt.Sprint(path, ".old", attempt)
 		}
 		if err := os.Rename(path, backup); err != nil {
@@ -71,11 +71,11 @@ func WriteKeeping(path string, data []byte) (backup string, err error) {
 // Create writes a new file, and the folders that it needs, or leaves nothing. It returns
 // [fs.ErrExist] where there is a file already.
 func Create(path string, data []byte) (err error) {
-	if exists(path) {
+	if Exists(path) {
 		return failure(path, fs.ErrExist)
 	}
 	var made []string
-	for folder := filepath.Dir(path); !exists(folder) && folder != filepath.Dir(folder); folder = filepath.Dir(folder) {
+	for folder := filepath.Dir(path); !Exists(folder) && folder != filepath.Dir(folder); folder = filepath.Dir(folder) {
 		made = append(made, folder)
 	}
 	if err = os.MkdirAll(filepath.Dir(path), 0o777); err == nil {
@@ -87,7 +87,8 @@ func Create(path string, data []byte) (err error) {
 	return err
 }
 
-func exists(path string) bool {
+// Exists tells whether the name is taken, even by a broken link.
+func Exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil
 }

@@ -18,12 +18,10 @@ import (
 
 // Provider does the part of the actor's training that touches the measurements.
 type Provider interface {
-	grhdp.Gradients
+	PartProvider
 	// Evaluate returns the controller that evaluates this actor during exploration.
 	// It answers one request and is then ended with assemble.Close.
 	Evaluate(ctx context.Context, actor *controller.Actor) (controller.Controller, error)
-	// MinReplay counts the transitions that it needs before its first gradient.
-	MinReplay() int
 }
 
 type plaintextProvider struct{ grhdp.Plaintext }

@@ -17,7 +17,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
 
-// PartProvider gives the gradients of one network of the adaptive actor.
+// PartProvider gives the gradients of one network. The adaptive actor has one for each of its parts.
 type PartProvider interface {
 	grhdp.Gradients
 	// MinReplay counts the transitions that it needs before its first gradient.
