@@ -16,8 +16,8 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive/estimate"
 	"github.com/hvacbridge/hvacbridge/internal/base/stopwatch"
-	"github.com/hvacbridge/hvacbridge/internal/part/estimate"
 	"github.com/hvacbridge/hvacbridge/internal/part/sensor"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"

@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
-	"github.com/hvacbridge/hvacbridge/internal/part/zoneview"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -103,7 +103,7 @@ func (w ActorWeights) nets() (nets []*nn.Net, err error) {
 		return nil, w.checkPolynomial()
 	}
 	inputs, known := map[Layout][]int{
-		PerZone: {InputsPerZone}, Dense: {InputsPerZone}, Adaptive: {zoneview.ThermalInputs, zoneview.VentilationInputs},
+		PerZone: {InputsPerZone}, Dense: {InputsPerZone}, Adaptive: {adaptive.ThermalInputs, adaptive.VentilationInputs},
 	}[w.Layout]
 	if !known {
 		return nil, fmt.Errorf("layout %q is none of %q, %q, %q and %q", w.Layout, Adaptive, PerZone, Dense, Polynomial)
@@ -189,7 +189,7 @@ func (a *Actor) Inputs(request Request) (_ []float64, err error) {
 	}
 	a.inputs = a.inputs[:0]
 	for i := range a.zones {
-		view := zoneview.Of(&a.zones[i], &request.Estimates[i])
+		view := adaptive.Of(&a.zones[i], &request.Estimates[i])
 		a.inputs = view.AppendVentilation(view.AppendThermal(a.inputs))
 	}
 	return a.inputs, nil
@@ -224,10 +224,10 @@ func (a *Actor) Decide(request Request, outputs []float64) Reply {
 		a.polynomial.decide(a.command, a.zones, outputs)
 		return ReplyOf(a.command)
 	}
-	share := func(index int) float64 { return zoneview.Clamp(outputs[index], 0, 1) }
+	share := func(index int) float64 { return adaptive.Clamp(outputs[index], 0, 1) }
 	for i := range a.zones {
 		if zone := &a.zones[i]; a.layout == Adaptive {
-			view := zoneview.Of(zone, &request.Estimates[i])
+			view := adaptive.Of(zone, &request.Estimates[i])
 			view.Decide(2*share(2*i)-1, 2*share(2*i+1)-1).Put(a.command, i, zone)
 		} else {
 			a.command.Flows[i] = zone.MaxFlow * share(i)

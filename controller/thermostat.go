@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/part/zoneview"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -31,7 +31,7 @@ func (t *Thermostat) Control(_ context.Context, request Request) (Reply, error) 
 	}
 	for i := range t.zones {
 		zone, e := &t.zones[i], &request.Estimates[i]
-		held := zoneview.Held(request.Applied(), i, zone)
+		held := adaptive.Held(request.Applied(), i, zone)
 		wanted := thermostatDemand(zone, e, request.Elapsed).Allocate(e)
 		if request.Elapsed > 0 {
 			wanted = calmed(e, held, wanted, request.Elapsed)
@@ -41,13 +41,13 @@ func (t *Thermostat) Control(_ context.Context, request Request) (Reply, error) 
 	return ReplyOf(t.command), nil
 }
 
-func thermostatDemand(zone *sim.Zone, e *sim.Estimate, step time.Duration) zoneview.Demand {
+func thermostatDemand(zone *sim.Zone, e *sim.Estimate, step time.Duration) adaptive.Demand {
 	const inside = 0.5 // K
 	margin := min(inside, (e.Aim.Max-e.Aim.Min)/2)
 	// Aiming beyond the set point brings a slow room there sooner, and no sooner than two steps.
-	haste := zoneview.Clamp(e.Response.Seconds()/max(1200, 2*step.Seconds())-1, 0, 3) + 0.25
+	haste := adaptive.Clamp(e.Response.Seconds()/max(1200, 2*step.Seconds())-1, 0, 3) + 0.25
 	aim := func(setPoint float64) float64 { return setPoint + haste*(setPoint-e.Air.Temp) }
-	d := zoneview.Demand{Low: aim(e.Aim.Min + margin), High: aim(e.Aim.Max - margin), Horizon: max(step, e.Lag/2, 10*time.Minute)}
+	d := adaptive.Demand{Low: aim(e.Aim.Min + margin), High: aim(e.Aim.Max - margin), Horizon: max(step, e.Lag/2, 10*time.Minute)}
 	if !zone.NoCO2 {
 		const belowLimit = 0.85
 		target, level := belowLimit*(zone.Comfort.MaxCO2-sim.FreshCO2), e.Air.CO2-sim.FreshCO2
@@ -58,7 +58,7 @@ func thermostatDemand(zone *sim.Zone, e *sim.Estimate, step time.Duration) zonev
 
 // calmed keeps the sensors' noise from the actuators: a small change is made slowly,
 // and one that matters is made at once.
-func calmed(e *sim.Estimate, held, wanted zoneview.Shares, step time.Duration) zoneview.Shares {
+func calmed(e *sim.Estimate, held, wanted adaptive.Shares, step time.Duration) adaptive.Shares {
 	// size is what the change does within half an hour, in K.
 	emitterShare := 1 - math.Exp(-1800/e.Lag.Seconds())
 	size := math.Abs(wanted[sim.Fan]-held[sim.Fan]) * max(math.Abs(e.Gains[sim.Fan]), e.AirChanges*0.7)

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/part/zoneview"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -71,7 +71,7 @@ func (a *Adaptive) Send(state State) bool {
 	var waste, usual, halves float64
 	for i := range a.zones {
 		zone := &a.zones[i]
-		z := watched{zoneview.Of(zone, &state.Estimates[i]), zoneview.Held(state.Held, i, zone), state.Air[i], state.LastSent[i], a.step.Hours(), silence}
+		z := watched{adaptive.Of(zone, &state.Estimates[i]), adaptive.Held(state.Held, i, zone), state.Air[i], state.LastSent[i], a.step.Hours(), silence}
 		if a.nearEdge(&z, 1) || a.nearEdge(&z, -1) || a.nearCO2Limit(&z, zone) {
 			return true
 		}
@@ -90,8 +90,8 @@ func (a *Adaptive) Send(state State) bool {
 
 // watched is one zone as the trigger sees it.
 type watched struct {
-	zoneview.View
-	held              zoneview.Shares
+	adaptive.View
+	held              adaptive.Shares
 	reading, lastSent sim.Air
 	// step and silence are the control step and the time since the last send, in hours.
 	step, silence float64
@@ -117,8 +117,8 @@ func (a *Adaptive) nearEdge(z *watched, side float64) bool {
 	// The last send needs time to act, unless things have got worse since.
 	recent := math.Exp(-z.silence / (0.25 + 0.3*z.Lag.Hours()))
 	features := [tempFeatures]float64{
-		1, approach(z.step), approach(z.Lag.Hours() / 3), zoneview.Clamp(headed, -0.7, 0.3), min(headed+0.7, 0),
-		z.Surprise / z.Half, (z.reading.Temp - z.Air.Temp) * outward, recent, recent * zoneview.Clamp((z.reading.Temp-z.lastSent.Temp)*outward, -0.5, 1),
+		1, approach(z.step), approach(z.Lag.Hours() / 3), adaptive.Clamp(headed, -0.7, 0.3), min(headed+0.7, 0),
+		z.Surprise / z.Half, (z.reading.Temp - z.Air.Temp) * outward, recent, recent * adaptive.Clamp((z.reading.Temp-z.lastSent.Temp)*outward, -0.5, 1),
 	}
 	return min(beyond, 0.1)+weigh(a.weights.Temp, features[:]) > 0
 }
@@ -130,7 +130,7 @@ func (a *Adaptive) nearCO2Limit(z *watched, zone *sim.Zone) bool {
 	room := zone.Comfort.MaxCO2 - sim.FreshCO2
 	slope := z.Source - z.AirChanges*z.held[sim.Fan]*z.Level // per hour
 	features := [co2Features]float64{
-		1, max(slope, 0) * z.step, zoneview.Clamp(slope, -1, 1), (z.reading.CO2 - z.Air.CO2) / room, math.Exp(-z.silence / 0.25),
+		1, max(slope, 0) * z.step, adaptive.Clamp(slope, -1, 1), (z.reading.CO2 - z.Air.CO2) / room, math.Exp(-z.silence / 0.25),
 	}
 	return min(z.Level-1, 0.05)+weigh(a.weights.CO2, features[:]) > 0
 }
@@ -143,7 +143,7 @@ func weigh(weights, features []float64) (sum float64) {
 }
 
 // canPush reports whether some actuator could warm the zone more, for direction 1, or cool it more, for -1.
-func canPush(e *sim.Estimate, held zoneview.Shares, direction float64) bool {
+func canPush(e *sim.Estimate, held adaptive.Shares, direction float64) bool {
 	const least = 0.03 // K
 	room := 0.0
 	for actuator, share := range held {
@@ -157,9 +157,9 @@ func canPush(e *sim.Estimate, held zoneview.Shares, direction float64) bool {
 }
 
 // canVentilate reports whether the fan has more to give, and the band would let it.
-func canVentilate(e *sim.Estimate, held zoneview.Shares) bool {
+func canVentilate(e *sim.Estimate, held adaptive.Shares) bool {
 	coldest := e.FreeTemp + e.Gains[sim.Heater] + e.Gains[sim.Fan]*held[sim.Fan]
-	return held[sim.Fan] < 0.99 && (e.Gains[sim.Fan] >= 0 || coldest > e.Aim.Min+zoneview.GiveWay+0.2)
+	return held[sim.Fan] < 0.99 && (e.Gains[sim.Fan] >= 0 || coldest > e.Aim.Min+adaptive.GiveWay+0.2)
 }
 
 // wattsPerKelvin puts the effects of large and small zones on one scale.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/part/zoneview"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -41,7 +41,7 @@ func (t *Threshold) Send(state State) bool {
 
 func (t *Threshold) calls(state State, index int) bool {
 	zone, e := &t.zones[index], &state.Estimates[index]
-	v, held := zoneview.Of(zone, e), zoneview.Held(state.Held, index, zone)
+	v, held := adaptive.Of(zone, e), adaptive.Held(state.Held, index, zone)
 	rested := state.Time.Sub(t.lastSend) >= 20*time.Minute
 	now, last := state.Air[index], state.LastSent[index]
 	temp := e.Air.Temp + (e.Settling()-e.Air.Temp)*2.5/e.Response.Minutes()

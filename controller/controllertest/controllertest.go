@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive/estimate"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
-	"github.com/hvacbridge/hvacbridge/internal/part/estimate"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 

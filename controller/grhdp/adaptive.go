@@ -8,12 +8,12 @@ import (
 	"math/rand/v2"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
 	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
-	"github.com/hvacbridge/hvacbridge/internal/part/zoneview"
 )
 
-var partInputs = [PartCount]int{zoneview.ThermalInputs, zoneview.VentilationInputs}
+var partInputs = [PartCount]int{adaptive.ThermalInputs, adaptive.VentilationInputs}
 
 // Inputs counts the inputs of the part's actor.
 func (p Part) Inputs() int { return partInputs[p] }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/part/zoneview"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -39,7 +39,7 @@ type Holds struct {
 type hold struct {
 	inputs      [PartCount][]float64
 	actions     [PartCount]float64
-	held        zoneview.Shares
+	held        adaptive.Shares
 	aim         sim.Band
 	spent       [PartCount]float64
 	hours       float64
@@ -72,14 +72,14 @@ func (h *Holds) Observe(now time.Time, estimates []sim.Estimate, command sim.Com
 		h.open = make([]hold, len(h.zones))
 	}
 	for i := range h.zones {
-		view, open := zoneview.Of(&h.zones[i], &estimates[i]), &h.open[i]
+		view, open := adaptive.Of(&h.zones[i], &estimates[i]), &h.open[i]
 		if begun {
 			h.spend(open, &view, hours)
 		}
 		if !decided {
 			continue
 		}
-		next := hold{inputs: [PartCount][]float64{view.AppendThermal(nil), view.AppendVentilation(nil)}, held: zoneview.Held(command, i, &h.zones[i]), aim: view.Aim}
+		next := hold{inputs: [PartCount][]float64{view.AppendThermal(nil), view.AppendVentilation(nil)}, held: adaptive.Held(command, i, &h.zones[i]), aim: view.Aim}
 		next.actions[Thermal], next.actions[Ventilation] = view.Answers(next.held)
 		if begun {
 			h.close(open, &next, &view)
@@ -88,7 +88,7 @@ func (h *Holds) Observe(now time.Time, estimates []sim.Estimate, command sim.Com
 	}
 }
 
-func (h *Holds) spend(open *hold, v *zoneview.View, hours float64) {
+func (h *Holds) spend(open *hold, v *adaptive.View, hours float64) {
 	// What a change of band does is not the actor's doing.
 	open.interrupted = open.interrupted || v.Aim != open.aim || v.LowMiddle != v.HighMiddle
 	open.hours += hours
@@ -103,10 +103,10 @@ func (h *Holds) spend(open *hold, v *zoneview.View, hours float64) {
 	open.spent[Ventilation] += hours * (edgeWeight*min(nearLimit*nearLimit, 4) + h.energyWeight*airWeight*min(max(0, open.held[sim.Fan]*v.AirChanges-v.Source), 4))
 }
 
-func (h *Holds) close(open, next *hold, v *zoneview.View) {
-	ahead := v.Error + (v.Settling()-v.Air.Temp)/v.Half*zoneview.Clamp(8/v.Response.Minutes(), 0, 0.7)
+func (h *Holds) close(open, next *hold, v *adaptive.View) {
+	ahead := v.Error + (v.Settling()-v.Air.Temp)/v.Half*adaptive.Clamp(8/v.Response.Minutes(), 0, 0.7)
 	co2Ahead := v.Level + (v.Source-v.AirChanges*open.held[sim.Fan]*v.Level)/6
-	called := [PartCount]float64{zoneview.Clamp((math.Abs(ahead)-0.65)/0.2, 0, 1), zoneview.Clamp((co2Ahead-0.85)/0.1, 0, 1)}
+	called := [PartCount]float64{adaptive.Clamp((math.Abs(ahead)-0.65)/0.2, 0, 1), adaptive.Clamp((co2Ahead-0.85)/0.1, 0, 1)}
 	usable := [PartCount]bool{!open.interrupted, v.Level != 0}
 	for part := range PartCount {
 		// An actuator at its limit can put the action that was applied outside the actor's range.
@@ -116,7 +116,7 @@ func (h *Holds) close(open, next *hold, v *zoneview.View) {
 		cost := costBase + costScale*(called[part]*(1+soonCost*math.Exp(-open.hours/soonHours))+open.spent[part]-timeWorth*min(open.hours, longestWorth))
 		h.gathered[part] = append(h.gathered[part], Transition{
 			Inputs: open.inputs[part], NextInputs: next.inputs[part],
-			Actions: []float64{zoneview.Clamp(open.actions[part], -1, 1)}, Costs: []float64{zoneview.Clamp(cost, 0, MaxCost)},
+			Actions: []float64{adaptive.Clamp(open.actions[part], -1, 1)}, Costs: []float64{adaptive.Clamp(cost, 0, MaxCost)},
 		})
 	}
 }

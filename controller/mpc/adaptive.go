@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/controller"
-	"github.com/hvacbridge/hvacbridge/internal/part/zoneview"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -65,11 +65,11 @@ func (c AdaptiveConfig) residuals(x []float64) (all []float64) {
 	const levelKept, dilution = 0.3, 0.8
 	level, move := x[levelAt], math.Sqrt(c.MoveWeight)
 	for k, change := range [blocks]float64{0, x[soonAt], x[laterAt]} {
-		weight, aim, rise := [blocks]float64{1, 1, 0.7}[k], zoneview.Reach*x[k], x[sourceRiseAt]*min(float64(k), 1)
+		weight, aim, rise := [blocks]float64{1, 1, 0.7}[k], adaptive.Reach*x[k], x[sourceRiseAt]*min(float64(k), 1)
 		level = levelKept*level + (1-levelKept)*(x[oneAt]-dilution*(x[blocks+k]-rise))
 		all = append(all, weight*(aim+change), weight*math.Sqrt(c.EffectWeight)*(aim-x[loadAt]), weight*(level-c.CO2Aim*x[oneAt]))
 		if k > 0 {
-			all = append(all, move*zoneview.Reach*(x[k]-x[k-1]), move*dilution*(x[blocks+k]-x[blocks+k-1]))
+			all = append(all, move*adaptive.Reach*(x[k]-x[k-1]), move*dilution*(x[blocks+k]-x[blocks+k-1]))
 		}
 	}
 	return all
@@ -82,8 +82,8 @@ func (a *Adaptive) Control(_ context.Context, request controller.Request) (contr
 	}
 	var start []float64
 	for i := range a.zones {
-		v := zoneview.Of(&a.zones[i], &request.Estimates[i])
-		within := func(x, bound float64) float64 { return zoneview.Clamp(x, -bound, bound) }
+		v := adaptive.Of(&a.zones[i], &request.Estimates[i])
+		within := func(x, bound float64) float64 { return adaptive.Clamp(x, -bound, bound) }
 		start = append(append(start, 0, 0, 0, 0.3, 0.3, 0.3), within(v.Load, 1.5), within(v.Soon/v.Half, 1), within(v.Later/v.Half, 1),
 			within(v.Level, 2), within(max(0, v.SourceAhead-v.Source)/v.AirScale(), 1), 1)
 	}
@@ -106,7 +106,7 @@ func (a *Adaptive) LastOutputs() []float64 { return a.outputs }
 // Decide turns such answers into the request's reply.
 func (a *Adaptive) Decide(request controller.Request, outputs []float64) controller.Reply {
 	for i := range a.zones {
-		view := zoneview.Of(&a.zones[i], &request.Estimates[i])
+		view := adaptive.Of(&a.zones[i], &request.Estimates[i])
 		view.Decide(outputs[2*i], outputs[2*i+1]).Put(a.command, i, &a.zones[i])
 	}
 	return controller.ReplyOf(a.command)

@@ -216,7 +216,7 @@ func (r *recording) score(into *Rebuilding, part grhdp.Part, miss func(input int
 		half += (zone.Comfort.MaxTemp - zone.Comfort.MinTemp) / 2 / float64(len(zones))
 		room += (zone.Comfort.MaxCO2 - sim.FreshCO2) / float64(len(zones))
 	}
-	// The factors undo those of controller.AppendInputs and of zoneview.
+	// The factors undo those of controller.AppendInputs and of adaptive.
 	switch {
 	case !training.Adapts(&r.scenario):
 		into.Temp, into.CO2 = miss(0, half/0.75), miss(1, 250)

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive/estimate"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/part/estimate"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )

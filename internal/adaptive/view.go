@@ -1,9 +1,9 @@
-// Package zoneview puts a zone's estimate into the units in which the adaptive actor
+// Package adaptive puts a zone's estimate into the units in which the adaptive actor
 // thinks, and takes its answers back out of them. Temperatures are in half widths of
 // the band from its middle, and CO2 runs from 0 outdoors to 1 at the limit.
 //
 // All of this is done at the building, on plaintext.
-package zoneview
+package adaptive
 
 import (
 	"math"

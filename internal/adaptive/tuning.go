@@ -1,4 +1,4 @@
-package zoneview
+package adaptive
 
 // A trained model depends on these, so they belong to the model format. They were chosen
 // on generated buildings that no published figure scores.
