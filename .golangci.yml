@@ -29,13 +29,13 @@ linters:
             - {pkg: github.com/hvacbridge/hvacbridge/fmu, desc: A scenario only describes}
             - {pkg: github.com/hvacbridge/hvacbridge/internal/part/fmi, desc: A scenario only describes}
         parts:
-          files: ["${base-path}/bridge/**", "${base-path}/controller/**", "${base-path}/trigger/**", "${base-path}/sim/**", "${base-path}/fmu/**", "${base-path}/weather/**", "${base-path}/crypto/**", "${base-path}/internal/part/**", "!$test", "!${base-path}/bridge/trnsys/**"]
+          files: ["${base-path}/bridge/**", "${base-path}/controller/**", "${base-path}/trigger/**", "${base-path}/sim/**", "${base-path}/fmu/**", "${base-path}/weather/**", "${base-path}/crypto/**", "${base-path}/internal/part/**", "${base-path}/internal/adaptive/**", "!$test", "!${base-path}/bridge/trnsys/**"]
           deny:
             - {pkg: github.com/hvacbridge/hvacbridge/internal/assemble, desc: Imports point down}
             - {pkg: github.com/hvacbridge/hvacbridge/internal/output, desc: Imports point down}
             - {pkg: github.com/hvacbridge/hvacbridge/scenarios, desc: Imports point down}
         model-free:
-          files: ["${base-path}/controller/**", "${base-path}/trigger/**", "!$test"]
+          files: ["${base-path}/controller/**", "${base-path}/trigger/**", "${base-path}/internal/adaptive/**", "!$test"]
           deny:
             - {pkg: github.com/hvacbridge/hvacbridge/sim/reference, desc: It must not know a plant}
             - {pkg: github.com/hvacbridge/hvacbridge/sim/energyplus, desc: It must not know a plant}
@@ -58,6 +58,7 @@ linters:
             - {pkg: github.com/hvacbridge/hvacbridge/weather, desc: Imports point down}
             - {pkg: github.com/hvacbridge/hvacbridge/crypto, desc: Imports point down}
             - {pkg: github.com/hvacbridge/hvacbridge/internal/part, desc: Imports point down}
+            - {pkg: github.com/hvacbridge/hvacbridge/internal/adaptive, desc: Imports point down}
             - {pkg: github.com/hvacbridge/hvacbridge/internal/output, desc: Imports point down}
             - {pkg: github.com/hvacbridge/hvacbridge/scenarios, desc: Imports point down}
         lattigo:

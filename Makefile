@@ -28,7 +28,8 @@ fuzz:
 	@git grep -E '^func Fuzz' -- '*_test.go' | sed -E 's|^(.*)/[^/]*:func (Fuzz[A-Za-z0-9]*).*|\1 \2|' | \
 	while read -r folder target; do $(GO) test ./$$folder -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit 1; done
 
-MODELS ?= $(basename $(notdir $(wildcard scenarios/models/*.json)))
+# The adaptive models of format 2 stay as they were released.
+MODELS ?= $(filter-out adaptive-format2 adaptive-thrifty,$(basename $(notdir $(wildcard scenarios/models/*.json))))
 models: build
 	for name in $(MODELS); do \
 		scenario=$$(case $$name in fresno-july) echo per-zone;; private) echo per-zone-private;; *) echo $$name;; esac); \

@@ -39,6 +39,10 @@ type Loop struct {
 	SkipEstimates bool
 	// FirstGuess, if not 0, multiplies the gains that the estimates start from.
 	FirstGuess float64
+	// Terms go with each request, and their SendCost to the trigger too. A [trigger.Holder] sets their Hold.
+	Terms controller.Terms
+	// Format2Estimates repeats the estimates that records up to format 2 were made with, to verify those.
+	Format2Estimates bool
 }
 
 // Step is one finished control step. It is valid until its observer returns.
@@ -141,7 +145,11 @@ func newSimulation(loop Loop) *simulation {
 	if !loop.SkipEstimates {
 		run.step.Estimates = make([]sim.Estimate, zones)
 		for i, zone := range loop.Zones {
-			run.estimators = append(run.estimators, estimate.New(zone, &run.step.Estimates[i], cmp.Or(loop.FirstGuess, 1)))
+			estimator := estimate.New(zone, &run.step.Estimates[i], cmp.Or(loop.FirstGuess, 1))
+			if loop.Format2Estimates {
+				estimator.AsFormat2()
+			}
+			run.estimators = append(run.estimators, estimator)
 		}
 	}
 	return run
@@ -176,8 +184,8 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 		must, may = !s.started, true
 	}
 	ask := must || may && (s.Local || s.Trigger.Send(trigger.State{
-		Air: step.Readings, LastSent: s.lastSent, StepsSinceSend: s.stepsSinceSend, Time: observation.Time, Bands: step.Bands, Estimates: step.Estimates, Held: step.Command(),
-		OutdoorTemp: observation.OutdoorTemp,
+		Air: step.Readings, LastSent: s.lastSent, StepsSinceSend: s.stepsSinceSend, Time: observation.Time, Bands: step.Bands,
+		Estimates: step.Estimates, Held: step.Command(), OutdoorTemp: observation.OutdoorTemp, SendCost: s.Terms.SendCost,
 	}))
 	if step.Sent = ask && !s.Local; !ask {
 		return nil
@@ -237,9 +245,13 @@ func (s *simulation) send(ctx context.Context) error {
 	request := controller.Request{
 		Air: step.Readings, Flows: step.Flows, Heat: step.Heat, Cool: step.Cool,
 		Time: step.Start.Time, OutdoorTemp: step.Start.OutdoorTemp, Bands: step.Bands, Estimates: step.Estimates,
+		Terms: s.Terms,
 	}
 	if s.started {
 		request.Elapsed = step.Start.Time.Sub(s.lastSentAt)
+	}
+	if holder, ok := s.Trigger.(trigger.Holder); ok && !s.Local && s.started {
+		request.Hold = holder.Hold(request.Elapsed / time.Duration(s.stepsSinceSend))
 	}
 	watch := stopwatch.Start()
 	reply, err := s.Controller.Control(ctx, request)

@@ -41,6 +41,9 @@ type ActorWeights struct {
 	Output [][]float64 `json:"output,omitempty"`
 	// Ventilation is the second network of the [Adaptive] layout, and nil in the others.
 	Ventilation *NetworkWeights `json:"ventilation,omitempty"`
+	// Rule holds the numbers by which the building turns that layout's answers into a command.
+	// It is nil in a model of format 2, which heeds no price of a send.
+	Rule *adaptive.Rule `json:"rule,omitempty"`
 	// Polynomial is all that the [Polynomial] layout has, and nil in the others.
 	Polynomial *PolynomialWeights `json:"polynomial,omitempty"`
 }
@@ -70,6 +73,7 @@ type Actor struct {
 	zones           []sim.Zone
 	nets            []*nn.Net
 	polynomial      *PolynomialWeights
+	rule            *adaptive.Rule
 	passes          []*nn.Pass
 	inputs, outputs []float64
 	command         sim.Command
@@ -85,6 +89,9 @@ func NewActor(weights ActorWeights, zones []sim.Zone) (*Actor, error) {
 		return nil, fmt.Errorf("the dense actor was trained for %d zones and the scenario has %d; train it again", nets[0].Outputs, len(zones))
 	}
 	a := &Actor{layout: weights.Layout, zones: slices.Clone(zones), nets: nets, polynomial: weights.Polynomial.clone(), command: sim.NewCommand(len(zones))}
+	if weights.Rule != nil {
+		a.rule = new(*weights.Rule)
+	}
 	for _, net := range nets {
 		a.passes = append(a.passes, net.NewPass())
 	}
@@ -99,6 +106,12 @@ func (w ActorWeights) Check() error {
 }
 
 func (w ActorWeights) nets() (nets []*nn.Net, err error) {
+	if w.Rule != nil && w.Layout != Adaptive {
+		return nil, fmt.Errorf("only the %s layout has a rule", Adaptive)
+	}
+	if err := w.Rule.Check(); err != nil {
+		return nil, fmt.Errorf("rule: %w", err)
+	}
 	if w.Layout == Polynomial || w.Polynomial != nil {
 		return nil, w.checkPolynomial()
 	}
@@ -143,7 +156,11 @@ func (a *Actor) Weights() ActorWeights {
 	if a.layout == Polynomial {
 		return weights
 	}
-	if weights.Hidden, weights.Output = a.nets[0].Rows(); a.layout == Adaptive {
+	if a.rule != nil {
+		weights.Rule = new(*a.rule)
+	}
+	weights.Hidden, weights.Output = a.nets[0].Rows()
+	if a.layout == Adaptive {
 		hidden, output := a.nets[1].Rows()
 		weights.Ventilation = &NetworkWeights{hidden, output}
 	}
@@ -188,11 +205,15 @@ func (a *Actor) Inputs(request Request) (_ []float64, err error) {
 		return nil, err
 	}
 	a.inputs = a.inputs[:0]
+	law := a.law(request)
 	for i := range a.zones {
-		view := adaptive.Of(&a.zones[i], &request.Estimates[i])
-		a.inputs = view.AppendVentilation(view.AppendThermal(a.inputs))
+		a.inputs = law.AppendInputs(a.inputs, &a.zones[i], &request.Estimates[i])
 	}
 	return a.inputs, nil
+}
+
+func (a *Actor) law(request Request) adaptive.Law {
+	return a.rule.Under(adaptive.Terms(request.Terms))
 }
 
 // Outputs evaluates the networks: for each zone in turn, the output of each.
@@ -225,10 +246,10 @@ func (a *Actor) Decide(request Request, outputs []float64) Reply {
 		return ReplyOf(a.command)
 	}
 	share := func(index int) float64 { return adaptive.Clamp(outputs[index], 0, 1) }
+	law := a.law(request)
 	for i := range a.zones {
 		if zone := &a.zones[i]; a.layout == Adaptive {
-			view := adaptive.Of(zone, &request.Estimates[i])
-			view.Decide(2*share(2*i)-1, 2*share(2*i+1)-1).Put(a.command, i, zone)
+			law.Decide(zone, &request.Estimates[i], 2*share(2*i)-1, 2*share(2*i+1)-1).Put(a.command, i, zone)
 		} else {
 			a.command.Flows[i] = zone.MaxFlow * share(i)
 		}

@@ -40,6 +40,17 @@ type Request struct {
 	Bands []sim.Outlook
 	// Estimates holds what the building has worked out about each zone, or is nil.
 	Estimates []sim.Estimate
+	Terms
+}
+
+// Terms says how careful an answer must be. The adaptive actor heeds them, from model format 3 on.
+type Terms struct {
+	// SendCost is the price of a send. 0 counts as 1.
+	SendCost float64
+	// Hold is how long the answer must last whatever the rooms do. It is 0 under a trigger that watches their limits.
+	Hold time.Duration
+	// ExtraMargin moves the aim so many K further inside the band.
+	ExtraMargin float64
 }
 
 // Reply is a controller's answer and what it cost.

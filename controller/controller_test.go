@@ -10,6 +10,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/controllertest"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -27,6 +28,23 @@ func TestConformance(t *testing.T) {
 	}
 	for name, subject := range subjects {
 		t.Run(name, func(t *testing.T) { controllertest.TestController(t, subject, zones) })
+	}
+}
+
+func TestConformanceWithEveryActuator(t *testing.T) {
+	zones := controllertest.Zones(3)
+	zones[0].MaxHeat, zones[1].MaxCool = 3000, 3000
+	t.Run("thermostat", func(t *testing.T) { controllertest.TestController(t, controller.NewThermostat(zones), zones) })
+	for _, name := range []string{scenarios.DefaultModel, scenarios.Format2Model} {
+		model, err := scenarios.LoadModel(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		actor, err := controller.NewActor(*model.Actor, zones)
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Run(name, func(t *testing.T) { controllertest.TestController(t, actor, zones) })
 	}
 }
 

@@ -20,11 +20,15 @@ import (
 )
 
 // ModelFormatVersion is the newest model format that this program reads. Format 2 adds
-// the adaptive actor with its critics and its trigger. A model without them is still written as format 1.
-const ModelFormatVersion = 2
+// the adaptive actor with its critics and its trigger, and format 3 that actor's rule and the
+// price of a send. A model is written in the oldest format that holds it.
+const ModelFormatVersion = 3
 
 // DefaultModel is the built-in model that serves any building.
 const DefaultModel = settings.BuiltinPrefix + adaptiveLayout
+
+// Format2Model is what [DefaultModel] was while models had format 2.
+const Format2Model = DefaultModel + "-format2"
 
 // ModelKey is the scenario key that names the model.
 const ModelKey = "controller.model"

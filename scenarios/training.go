@@ -40,9 +40,10 @@ type ActorTraining struct {
 
 // StockTraining is the table [training.stock].
 type StockTraining struct {
-	Rounds      int `toml:"rounds" default:"0" range:"0..10000" doc:"Above 0, bridge train makes an adaptive model from nothing, on generated buildings and not on this one."`
-	Buildings   int `toml:"buildings" default:"64" range:"1..100000" doc:"The new buildings that the actor explores in each round."`
-	Generations int `toml:"generations" default:"12" range:"0..100000" doc:"The steps of the trigger's evolution strategy, in all."`
+	Rounds      int    `toml:"rounds" default:"0" range:"0..10000" doc:"Above 0, bridge train makes a new adaptive model, on generated buildings and not on this one."`
+	Buildings   int    `toml:"buildings" default:"64" range:"1..100000" doc:"The new buildings that the actor explores in each round."`
+	Generations int    `toml:"generations" default:"12" range:"0..100000" doc:"The steps of the evolution strategy, which then moves the trigger, the rule and the actor together."`
+	Answers     string `toml:"answers" default:"learned" oneof:"learned,rule,constant" doc:"The others make rivals that show what learning adds: rule answers only the temperature, the CO2 and the price, and constant only the price."`
 }
 
 // MPCTraining is the table [training.mpc].

@@ -38,6 +38,15 @@ type Estimate struct {
 	// Source is how fast CO2 would rise with no supply air, and SourceAhead the most that
 	// it usually does in the next three hours, in ppm/h.
 	Source, SourceAhead float64
+
+	// JumpUp and JumpDown are the largest leaps beyond its forecast that the air usually
+	// makes within a step in the next two hours, as when people come and go, in K.
+	JumpUp, JumpDown float64
+	// RecentEmitter is the mean of EmitterEffect over the last few lags, in K.
+	RecentEmitter float64
+	// Doubt falls from 1 to 0 over the first three days of readings. AirDoubt falls from 1 as
+	// the readings bear AirChanges out, which they can do only with people in the zone.
+	Doubt, AirDoubt float64
 }
 
 // Settling returns the temperature at which the air would settle under the present effect.

@@ -47,10 +47,10 @@ func (t *Threshold) calls(state State, index int) bool {
 	temp := e.Air.Temp + (e.Settling()-e.Air.Temp)*2.5/e.Response.Minutes()
 	for _, side := range [...]float64{1, -1} {
 		beyond := max(side*(temp-v.HighMiddle), side*(temp-v.LowMiddle)) - (v.HighMiddle - v.LowMiddle)
-		if beyond > 0.85*v.Half && canPush(e, held, -side) && (rested || side*(now.Temp-last.Temp) > v.Half/4) {
+		if beyond > 0.85*v.Half && held.CanPush(e, -side) && (rested || side*(now.Temp-last.Temp) > v.Half/4) {
 			return true
 		}
 	}
 	co2 := v.Level + (v.Source-e.AirChanges*held[sim.Fan]*v.Level)*13.5/60
-	return co2 > 1 && canVentilate(e, held) && (rested || now.CO2-last.CO2 > (zone.Comfort.MaxCO2-sim.FreshCO2)/4)
+	return co2 > 1 && held.CanVentilate(e) && (rested || now.CO2-last.CO2 > (zone.Comfort.MaxCO2-sim.FreshCO2)/4)
 }

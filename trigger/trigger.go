@@ -1,8 +1,8 @@
 // Package trigger decides, at the building and on plaintext, at which steps a
 // measurement is worth sending to the controller.
 //
-// [Policy] is the learned trigger and [Learner] trains it. [Always], [Periodic]
-// and [Delta] are the classical ones to compare it with.
+// [Adaptive] is the default trigger. [Policy] is the paper's, and [Learner] trains it.
+// [Always], [Periodic] and [Delta] are the classical ones to compare them with.
 package trigger
 
 import (
@@ -36,6 +36,8 @@ type State struct {
 	Estimates []sim.Estimate
 	// OutdoorTemp is NaN where the plant does not give it.
 	OutdoorTemp float64
+	// SendCost is the price of a send. 0 counts as 1.
+	SendCost float64
 }
 
 // Func makes a [Trigger] of a function.
@@ -50,11 +52,20 @@ type Clocked interface {
 	ByClock() bool
 }
 
+// Holder is a [Trigger] that does not watch the zones' limits. The controller is told how long
+// its answer must last unwatched, at this control step.
+type Holder interface {
+	Hold(step time.Duration) time.Duration
+}
+
 // Always sends at every step.
 type Always struct{}
 
 // Send returns true.
 func (Always) Send(State) bool { return true }
+
+// Hold implements [Holder].
+func (Always) Hold(step time.Duration) time.Duration { return step }
 
 // Periodic sends by the clock, so its send times say nothing about the occupants.
 type Periodic struct {
@@ -67,6 +78,9 @@ func (p Periodic) Send(state State) bool { return state.StepsSinceSend >= p.Peri
 // ByClock implements [Clocked].
 func (Periodic) ByClock() bool { return true }
 
+// Hold implements [Holder].
+func (p Periodic) Hold(step time.Duration) time.Duration { return time.Duration(p.PeriodSteps) * step }
+
 // Delta sends when any reading has moved far enough from the last one sent.
 type Delta struct {
 	Temp float64 // K
@@ -74,6 +88,9 @@ type Delta struct {
 	// MaxGapSteps forces a send at least once in this many steps.
 	MaxGapSteps int
 }
+
+// Hold implements [Holder]. A room is let drift about as far as it does in an hour.
+func (Delta) Hold(time.Duration) time.Duration { return time.Hour }
 
 // Send compares each zone's readings with the thresholds.
 func (d Delta) Send(state State) bool {

@@ -8,9 +8,11 @@ import (
 	"reflect"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller/controllertest"
 	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
 	"github.com/hvacbridge/hvacbridge/trigger/triggertest"
@@ -86,8 +88,35 @@ func TestRestoredLearnerGoesOnIdentically(t *testing.T) {
 	}
 }
 
+// estimating shows a trigger estimates that follow the readings, as the loop would.
+func estimating(subject trigger.Trigger) trigger.Func {
+	return func(state trigger.State) bool {
+		state.Held, state.Time = sim.NewCommand(len(state.Air)), time.Unix(int64(state.Air[0].CO2*1e6), 0)
+		for _, air := range state.Air {
+			state.Estimates = append(state.Estimates, sim.Estimate{
+				Air: air, FreeTemp: air.Temp + 1, Gains: [3]float64{-5}, AirChanges: 5, Response: time.Hour, Aim: sim.Band{Min: 22, Max: 25},
+			})
+		}
+		return subject.Send(state)
+	}
+}
+
+func builtIn(t *testing.T, name string) trigger.Trigger {
+	t.Helper()
+	model, err := scenarios.LoadModel(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	subject, err := trigger.NewAdaptive(*model.AdaptiveTrigger, controllertest.Zones(3), maxGap)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return estimating(subject)
+}
+
 func TestConformance(t *testing.T) {
 	for name, subject := range map[string]trigger.Trigger{
+		"adaptive": builtIn(t, scenarios.DefaultModel), "adaptive of format 2": builtIn(t, scenarios.Format2Model),
 		"always": trigger.Always{}, "periodic": trigger.Periodic{PeriodSteps: maxGap},
 		"delta": trigger.Delta{Temp: 1, CO2: 200, MaxGapSteps: maxGap}, "learned": deployed(t, newLearner(t, 1), 3),
 	} {

@@ -29,8 +29,11 @@ func newTrainCommand() *cobra.Command {
 	var flags trainFlags
 	command := &cobra.Command{
 		Use:   "train [SCENARIO] --out FILE",
-		Short: "Fit the model to one building (optional)",
-		Long:  "The built-in model needs no training. This fits it to the scenario's building, from\nmeasurements alone, scores old and new on other days, and keeps the better.\nAn interrupted training goes on when the same command is given again.",
+		Short: "Fit the model to one building (seldom needed)",
+		Long:  `Training seldom improves on the built-in model; try --set trigger.send_cost first.
+This fits the model to the scenario's building, from measurements alone, scores old
+and new on other days, and keeps the better. An interrupted training goes on when the
+same command is given again.`,
 		Example: `  bridge train --out model.json
   bridge run --model model.json
   bridge train --encrypted --out model.json

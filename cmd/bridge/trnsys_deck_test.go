@@ -37,6 +37,16 @@ func TestALongerStepOfTheDeckIsTheControlStep(t *testing.T) {
 	}
 }
 
+// The room has no mass but its air, and the outdoors swings by 20 K twice a day.
+func TestTheThermostatHoldsALightRoom(t *testing.T) {
+	t.Parallel()
+	d := newLumped(t)
+	d.host("", "--building", "lumped", "--days", "20", "--control-step-s", "450").finish(0)
+	if summary := readSummary(t, d.records()[0]); summary["temp_violation_pct"].(float64) >= 2 {
+		t.Errorf("got %v", summary)
+	}
+}
+
 func TestAMiswiredDeckIsWarnedOf(t *testing.T) {
 	for fault, warning := range map[string]string{
 		"--power-factor 0":     "room: the heater showed no effect",

@@ -1,6 +1,7 @@
 package cloud
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -29,8 +30,20 @@ type servedActor struct {
 	hash    string
 }
 
-func newCatalogue(weights controller.ActorWeights) *catalogue {
-	return &catalogue{actors: []*servedActor{{weights, actorHash(weights)}}}
+func newCatalogue(newestFirst ...controller.ActorWeights) *catalogue {
+	c := &catalogue{}
+	for _, weights := range newestFirst {
+		c.actors = append(c.actors, &servedActor{weights, actorHash(weights)})
+	}
+	return c
+}
+
+// dialect names what an actor's inputs and answers mean. A rule changes both, within the same layout.
+func dialect(weights controller.ActorWeights) controller.Layout {
+	if weights.Rule != nil {
+		return weights.Layout + " of format 3"
+	}
+	return weights.Layout
 }
 
 func (c *catalogue) newest() *servedActor {
@@ -40,9 +53,17 @@ func (c *catalogue) newest() *servedActor {
 }
 
 func (c *catalogue) find(hash string) *servedActor {
+	return c.newestThat(func(actor *servedActor) bool { return actor.hash == hash })
+}
+
+func (c *catalogue) newestIn(asked controller.Layout) *servedActor {
+	return c.newestThat(func(actor *servedActor) bool { return dialect(actor.weights) == asked })
+}
+
+func (c *catalogue) newestThat(suits func(*servedActor) bool) *servedActor {
 	c.mutex.RLock()
 	defer c.mutex.RUnlock()
-	if at := slices.IndexFunc(c.actors, func(actor *servedActor) bool { return actor.hash == hash }); at >= 0 {
+	if at := slices.IndexFunc(c.actors, suits); at >= 0 {
 		return c.actors[at]
 	}
 	return nil
@@ -74,9 +95,10 @@ type provided struct {
 }
 
 func (c *catalogue) provide(h hello) (keyless, error) {
-	actor := c.newest()
-	if h.Provided != actor.weights.Layout {
-		return nil, fmt.Errorf("the building's own model is %.20s and the cloud's is %s; give the building any model of that layout", h.Provided, actor.weights.Layout)
+	actor := c.newestIn(h.Provided)
+	if actor == nil {
+		return nil, fmt.Errorf("the building's own model is %.20s and the cloud's is %s; give the building any model of that layout",
+			h.Provided, dialect(c.newest().weights))
 	}
 	circuit, err := h.circuit(actor.weights)
 	if err != nil {
@@ -91,7 +113,11 @@ func (p *provided) Info() crypto.Info { return p.info }
 func (p *provided) NewEvaluator([]byte) (crypto.Evaluator, error) { return p, nil }
 
 func (p *provided) Evaluate(request []byte) ([]byte, error) {
-	if actor := p.catalogue.newest(); actor != p.actor {
+	actor := cmp.Or(p.catalogue.newestIn(p.hello.Provided), p.actor)
+	if actor == nil {
+		return nil, errors.New("the cloud no longer serves a model of the building's format")
+	}
+	if actor != p.actor {
 		circuit, err := p.hello.circuit(actor.weights)
 		if err != nil {
 			return nil, err

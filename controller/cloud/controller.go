@@ -59,7 +59,7 @@ func New(ctx context.Context, actor *controller.Actor, config Config) (*Controll
 		if config.Remote == nil {
 			return nil, errors.New("only a remote cloud has a model of its own; give its address with --cloud")
 		}
-		h.Actor, h.Provided = "", weights.Layout
+		h.Actor, h.Provided = "", dialect(weights)
 	}
 	circuit, err := h.circuit(weights)
 	if err != nil {

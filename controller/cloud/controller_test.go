@@ -10,6 +10,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/controllertest"
 	"github.com/hvacbridge/hvacbridge/crypto"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -86,6 +87,17 @@ func TestEncryptedFlowsAreTheActors(t *testing.T) {
 func TestConformance(t *testing.T) {
 	actor := newActor(t, controller.PerZone, 3)
 	controllertest.TestController(t, newController(t, actor, Config{Circuit: Expanded}), actor.Zones())
+	actor = builtInActor(t, scenarios.DefaultModel)
+	controllertest.TestController(t, newController(t, actor, Config{Circuit: Expanded}), actor.Zones())
+}
+
+func builtInActor(t *testing.T, name string) *controller.Actor {
+	t.Helper()
+	model, err := scenarios.LoadModel(name)
+	check(t, err)
+	actor, err := controller.NewActor(*model.Actor, controllertest.Zones(3))
+	check(t, err)
+	return actor
 }
 
 func TestNewRefusesWhatCannotRun(t *testing.T) {

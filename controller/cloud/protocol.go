@@ -34,7 +34,7 @@ type hello struct {
 	Zones      int     `json:"zones"`
 	Parameters string  `json:"parameters"`
 	Actor      string  `json:"actor_sha256,omitempty"`
-	// Provided stands in place of Actor: the building asks for whichever actor of this layout the cloud serves.
+	// Provided stands in place of Actor: the building asks for whichever actor of this [dialect] the cloud serves.
 	Provided controller.Layout `json:"provider_layout,omitempty"`
 	// Set where the building chose its parameters.
 	RingDegree  int   `json:"ring_degree,omitempty"`

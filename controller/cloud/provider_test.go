@@ -22,6 +22,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller/controllertest"
 	"github.com/hvacbridge/hvacbridge/crypto"
 	"github.com/hvacbridge/hvacbridge/internal/part/actornet"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
 // cheat has the cloud's next answer alone be 1% off.
@@ -150,6 +151,23 @@ func TestAnActorOfAnotherLayoutIsNotServed(t *testing.T) {
 	wantError(t, service.Replace(controllertest.RandomWeights(controller.Dense, 2, 8, 1)), "serve it from another cloud")
 	_, err := New(t.Context(), newActor(t, controller.PerZone, 1), Config{Circuit: Layered, Remote: &Remote{URL: service.URL()}, Provided: true})
 	wantError(t, err, "expanded circuit alone")
+}
+
+// The two formats have networks of the same shape, so nothing else would tell that the answers mean something else.
+func TestAProviderAnswersEachFormatWithItsOwnActor(t *testing.T) {
+	older, newer := builtInActor(t, scenarios.Format2Model), builtInActor(t, scenarios.DefaultModel)
+	actors := newCatalogue(newer.Weights())
+	asking := func(actor *controller.Actor) hello {
+		return hello{Circuit: Expanded, Zones: 3, Provided: dialect(actor.Weights())}
+	}
+	_, err := actors.provide(asking(older))
+	wantError(t, err, "the cloud's is adaptive of format 3")
+	check(t, actors.replace(older.Weights()))
+	for _, actor := range []*controller.Actor{older, newer} {
+		if served := actors.newestIn(asking(actor).Provided); served.hash != actorHash(actor.Weights()) {
+			t.Errorf("a building of %s is served %s", dialect(actor.Weights()), dialect(served.weights))
+		}
+	}
 }
 
 // swapAndRevoke has buildings ask without a pause while the actor is replaced and the

@@ -52,6 +52,8 @@ type ServiceConfig struct {
 	// Certificate goes with wss://.
 	Certificate *tls.Certificate
 	Limits      Limits
+	// Earlier, if not nil, is also served, as if [Service.Replace] had replaced it.
+	Earlier *controller.ActorWeights
 }
 
 const (
@@ -80,8 +82,14 @@ type Service struct {
 
 // Listen opens the service's port. [Service.Serve] then answers on it.
 func Listen(weights controller.ActorWeights, config ServiceConfig) (*Service, error) {
-	if err := weights.Check(); err != nil {
-		return nil, fmt.Errorf("actor: %w", err)
+	served := []controller.ActorWeights{weights}
+	if config.Earlier != nil {
+		served = append(served, *config.Earlier)
+	}
+	for _, weights := range served {
+		if err := weights.Check(); err != nil {
+			return nil, fmt.Errorf("actor: %w", err)
+		}
 	}
 	host, port, err := config.address()
 	if err != nil {
@@ -107,7 +115,7 @@ func Listen(weights controller.ActorWeights, config ServiceConfig) (*Service, er
 		cmp.Or(given.MemoryBytes, usual.MemoryBytes), cmp.Or(given.Idle, usual.Idle),
 	}
 	return &Service{
-		actors: newCatalogue(weights), token: config.Token, accounts: config.Accounts, limits: limits, url: url, listener: listener, metrics: newMetrics(),
+		actors: newCatalogue(served...), token: config.Token, accounts: config.Accounts, limits: limits, url: url, listener: listener, metrics: newMetrics(),
 		sessions: semaphore.NewWeighted(int64(limits.Sessions)), memory: semaphore.NewWeighted(limits.MemoryBytes),
 		greetings: semaphore.NewWeighted(int64(2 * runtime.GOMAXPROCS(0))),
 	}, nil

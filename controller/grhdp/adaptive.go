@@ -23,10 +23,12 @@ func (p Part) Inputs() int { return partInputs[p] }
 // FrozenShare and Seed. JSON saves and restores its progress.
 type AdaptiveLearner struct {
 	parts [PartCount]*Learner
+	// rule is that of the actor that it started from. It is not trained here.
+	rule *adaptive.Rule
 }
 
 // NewAdaptiveLearner starts from an adaptive actor or, given none, from a plain
-// proportional law. The critics that trained it may be given too.
+// proportional law with no rule. The critics that trained it may be given too.
 func NewAdaptiveLearner(config Config, start *controller.ActorWeights, critics *Critics) (*AdaptiveLearner, error) {
 	if min(config.ActorUnits, config.CriticUnits, config.Updates, config.BatchSize) < 1 {
 		return nil, errors.New("grhdp: unit counts, updates and batch size must be at least 1")
@@ -38,6 +40,9 @@ func NewAdaptiveLearner(config Config, start *controller.ActorWeights, critics *
 		return nil, err
 	}
 	a := &AdaptiveLearner{}
+	if start != nil && start.Rule != nil {
+		a.rule = new(*start.Rule)
+	}
 	for part := range PartCount {
 		l := &Learner{config: config, state: state{Random: rng.New(config.Seed, "grhdp "+string(rune('a'+part)))}}
 		for _, critic := range []Network{GoalCritic, ValueCritic} {
@@ -79,23 +84,7 @@ func imitate(part Part, units int, random *rng.Rand) *nn.Net {
 	if part == Ventilation {
 		law = func(x []float64) float64 { return 0.2 + 0.2*x[0] }
 	}
-	net := nn.New(part.Inputs(), units, 1, nn.PolyTanh)
-	net.Randomize(random.Rand, 1, 0.3)
-	var optimiser nn.Adam
-	pass, inputs, gradient := net.NewPass(), make([]float64, net.Inputs), make([]float64, len(net.Params))
-	for range 500 {
-		clear(gradient)
-		for range 16 {
-			for i := range inputs {
-				inputs[i] = 2*random.Float64() - 1
-			}
-			share, slope := nn.Sigmoid(net.Forward(pass, inputs)[0])
-			net.Backward(pass, []float64{(2*share - 1 - law(inputs)) * slope}, gradient, nil)
-		}
-		optimiser.Step(net.Params, gradient, 0.01)
-		keepInRange(net, Actor)
-	}
-	return net
+	return nn.Imitate(part.Inputs(), units, law, random.Rand)
 }
 
 // Add takes new experience, and forgets all but the last keep transitions of each part.
@@ -130,6 +119,9 @@ func (a *AdaptiveLearner) Learn(ctx context.Context, part Part, source Gradients
 // Weights returns the actor as it now stands.
 func (a *AdaptiveLearner) Weights() controller.ActorWeights {
 	weights := controller.ActorWeights{Layout: controller.Adaptive, Ventilation: &controller.NetworkWeights{}}
+	if a.rule != nil {
+		weights.Rule = new(*a.rule)
+	}
 	weights.Hidden, weights.Output = a.parts[Thermal].nets()[Actor].Rows()
 	weights.Ventilation.Hidden, weights.Ventilation.Output = a.parts[Ventilation].nets()[Actor].Rows()
 	return weights

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -30,6 +31,8 @@ type Experience [PartCount][]Transition
 type Holds struct {
 	zones        []sim.Zone
 	energyWeight float64
+	law          adaptive.Law
+	cost         adaptive.HoldCost
 	// open holds each zone's hold under way, or nil before the first command.
 	open     []hold
 	last     time.Time
@@ -46,9 +49,23 @@ type hold struct {
 	interrupted bool
 }
 
-// NewHolds gathers for the zones. A larger energyWeight than 1 asks for less energy and more sends.
+const (
+	// An hour without a send is worth timeWorth sends, for up to longestWorth hours.
+	timeWorth, longestWorth = 0.25, 12.0
+	// The cost is moved and scaled into the critics' range.
+	costBase, costScale = 2.0, 0.4
+)
+
+// NewHolds gathers for the zones, and for an actor with no rule until [Holds.For] names one.
+// A larger energyWeight than 1 asks for less energy and more sends.
 func NewHolds(zones []sim.Zone, energyWeight float64) *Holds {
-	return &Holds{zones: slices.Clone(zones), energyWeight: energyWeight}
+	return (&Holds{zones: slices.Clone(zones), energyWeight: energyWeight}).For(controller.ActorWeights{}, controller.Terms{})
+}
+
+// For names the actor that is to learn, and the terms of its requests. It returns h.
+func (h *Holds) For(actor controller.ActorWeights, terms controller.Terms) *Holds {
+	h.law, h.cost = actor.Rule.Under(adaptive.Terms(terms)), adaptive.NewHoldCost(adaptive.Terms(terms), h.energyWeight)
+	return h
 }
 
 // Take returns the transitions since the last call.
@@ -72,15 +89,18 @@ func (h *Holds) Observe(now time.Time, estimates []sim.Estimate, command sim.Com
 		h.open = make([]hold, len(h.zones))
 	}
 	for i := range h.zones {
-		view, open := adaptive.Of(&h.zones[i], &estimates[i]), &h.open[i]
+		zone, e, open := &h.zones[i], &estimates[i], &h.open[i]
+		view := adaptive.Of(zone, e)
 		if begun {
 			h.spend(open, &view, hours)
 		}
 		if !decided {
 			continue
 		}
-		next := hold{inputs: [PartCount][]float64{view.AppendThermal(nil), view.AppendVentilation(nil)}, held: adaptive.Held(command, i, &h.zones[i]), aim: view.Aim}
-		next.actions[Thermal], next.actions[Ventilation] = view.Answers(next.held)
+		inputs := h.law.AppendInputs(nil, zone, e)
+		next := hold{held: adaptive.Held(command, i, zone), aim: view.Aim}
+		next.inputs[Thermal], next.inputs[Ventilation] = slices.Clip(inputs[:Thermal.Inputs()]), inputs[Thermal.Inputs():]
+		next.actions[Thermal], next.actions[Ventilation] = h.law.Answers(zone, e, next.held)
 		if begun {
 			h.close(open, &next, &view)
 		}
@@ -92,28 +112,21 @@ func (h *Holds) spend(open *hold, v *adaptive.View, hours float64) {
 	// What a change of band does is not the actor's doing.
 	open.interrupted = open.interrupted || v.Aim != open.aim || v.LowMiddle != v.HighMiddle
 	open.hours += hours
-	nearEdge, nearLimit := max(0, math.Abs(v.Error)-0.8)/0.2, max(0, v.Level-0.9)/0.1
-	emitters := open.held[sim.Heater]*v.Gains[sim.Heater] - open.held[sim.Cooler]*v.Gains[sim.Cooler]
-	// Only the fan's cooling is the thermal part's to answer for, and the air for CO2 is not.
-	waste := v.Waste(open.held)
-	if open.held[sim.Heater] > 0 {
-		waste = min(waste, emitters, max(0, v.Air.Temp-v.Aim.Min-0.5))
-	}
-	open.spent[Thermal] += hours * (edgeWeight*min(nearEdge*nearEdge, 4) + h.energyWeight*wasteWeight*min(waste/v.Half, 2))
-	open.spent[Ventilation] += hours * (edgeWeight*min(nearLimit*nearLimit, 4) + h.energyWeight*airWeight*min(max(0, open.held[sim.Fan]*v.AirChanges-v.Source), 4))
+	rate := h.cost.PerHour(v, open.held)
+	open.spent[Thermal] += hours * rate.Thermal
+	open.spent[Ventilation] += hours * rate.Ventilation
 }
 
 func (h *Holds) close(open, next *hold, v *adaptive.View) {
-	ahead := v.Error + (v.Settling()-v.Air.Temp)/v.Half*adaptive.Clamp(8/v.Response.Minutes(), 0, 0.7)
-	co2Ahead := v.Level + (v.Source-v.AirChanges*open.held[sim.Fan]*v.Level)/6
-	called := [PartCount]float64{adaptive.Clamp((math.Abs(ahead)-0.65)/0.2, 0, 1), adaptive.Clamp((co2Ahead-0.85)/0.1, 0, 1)}
-	usable := [PartCount]bool{!open.interrupted, v.Level != 0}
+	send := h.cost.OfSend(v, open.held)
+	called := [PartCount]float64{Thermal: send.Thermal, Ventilation: send.Ventilation}
+	usable := [PartCount]bool{Thermal: !open.interrupted, Ventilation: v.Level != 0}
 	for part := range PartCount {
 		// An actuator at its limit can put the action that was applied outside the actor's range.
 		if !usable[part] || math.Abs(open.actions[part]) > 1.05 {
 			continue
 		}
-		cost := costBase + costScale*(called[part]*(1+soonCost*math.Exp(-open.hours/soonHours))+open.spent[part]-timeWorth*min(open.hours, longestWorth))
+		cost := costBase + costScale*(called[part]+open.spent[part]-timeWorth*min(open.hours, longestWorth))
 		h.gathered[part] = append(h.gathered[part], Transition{
 			Inputs: open.inputs[part], NextInputs: next.inputs[part],
 			Actions: []float64{adaptive.Clamp(open.actions[part], -1, 1)}, Costs: []float64{adaptive.Clamp(cost, 0, MaxCost)},

@@ -36,18 +36,11 @@ func (n Networks) Stepped(of Network, gradient []float64, rate float64) Networks
 // keepInRange bounds every unit's input by the range of its polynomial, which
 // diverges beyond it. The critics' outputs are linear and need no bound.
 func keepInRange(net *nn.Net, role Network) {
-	hiddenRange := nn.SigmoidRange
 	if role == Actor {
-		hiddenRange = nn.TanhRange
-		// The sigmoid's polynomial ripples beyond ±3.8, where an actor that an immature
-		// critic drove there would stay for good. Its answer to neutral air is kept short of that.
-		const steepRange = 3
-		for output, logit := range net.Forward(net.NewPass(), make([]float64, net.Inputs)) {
-			net.OutputRow(output)[net.Hidden] += min(max(logit, -steepRange), steepRange) - logit
-			nn.ProjectL1(net.OutputRow(output), nn.SigmoidRange)
-		}
+		net.KeepActorInRange()
+		return
 	}
 	for unit := range net.Hidden {
-		nn.ProjectL1(net.HiddenRow(unit), hiddenRange)
+		nn.ProjectL1(net.HiddenRow(unit), nn.SigmoidRange)
 	}
 }

@@ -85,7 +85,7 @@ func (a *Adaptive) Control(_ context.Context, request controller.Request) (contr
 		v := adaptive.Of(&a.zones[i], &request.Estimates[i])
 		within := func(x, bound float64) float64 { return adaptive.Clamp(x, -bound, bound) }
 		start = append(append(start, 0, 0, 0, 0.3, 0.3, 0.3), within(v.Load, 1.5), within(v.Soon/v.Half, 1), within(v.Later/v.Half, 1),
-			within(v.Level, 2), within(max(0, v.SourceAhead-v.Source)/v.AirScale(), 1), 1)
+			within(v.Level, 2), within(max(0, v.SourceAhead-v.Source)/adaptive.Format2{}.AirRange(&v), 1), 1)
 	}
 	plans, reply, err := a.plan(start, 0, blocks)
 	if err != nil {
@@ -106,8 +106,8 @@ func (a *Adaptive) LastOutputs() []float64 { return a.outputs }
 // Decide turns such answers into the request's reply.
 func (a *Adaptive) Decide(request controller.Request, outputs []float64) controller.Reply {
 	for i := range a.zones {
-		view := adaptive.Of(&a.zones[i], &request.Estimates[i])
-		view.Decide(outputs[2*i], outputs[2*i+1]).Put(a.command, i, &a.zones[i])
+		zone := &a.zones[i]
+		adaptive.Format2{}.Decide(zone, &request.Estimates[i], outputs[2*i], outputs[2*i+1]).Put(a.command, i, zone)
 	}
 	return controller.ReplyOf(a.command)
 }

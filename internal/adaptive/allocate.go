@@ -17,6 +17,9 @@ type Demand struct {
 	Horizon time.Duration
 }
 
+// giveWay is how near to the band's end, in K, ventilation may push a zone that has nothing to make up for it.
+const giveWay = 0.5
+
 // Shares holds an amount for each actuator, as a share of its limit.
 type Shares [len(sim.Actuators)]float64
 
@@ -29,7 +32,7 @@ func (d Demand) Allocate(e *sim.Estimate) (given Shares) {
 	drifting := e.FreeTemp + left*e.EmitterEffect
 
 	given[sim.Fan] = Clamp(d.AirChanges/e.AirChanges, 0, 1)
-	margin := min(GiveWay, (e.Aim.Max-e.Aim.Min)/4)
+	margin := min(giveWay, (e.Aim.Max-e.Aim.Min)/4)
 	if fan < 0 {
 		coldest := min(d.Low, e.Aim.Min+margin)
 		given[sim.Fan] = Clamp((coldest-drifting-heater)/fan, 0, given[sim.Fan])
@@ -67,6 +70,34 @@ func (s Shares) Put(command sim.Command, index int, zone *sim.Zone) {
 	for _, actuator := range sim.Actuators {
 		command.Of(actuator)[index] = s[actuator] * zone.Limit(actuator)
 	}
+}
+
+// settling returns where the air settles under the shares, with what the emitter gives at the horizon.
+func (s Shares) settling(e *sim.Estimate, horizon time.Duration) float64 {
+	left := remaining(e, horizon)
+	emitter := e.Gains[sim.Heater]*s[sim.Heater] + e.Gains[sim.Cooler]*s[sim.Cooler]
+	return e.FreeTemp + e.Gains[sim.Fan]*s[sim.Fan] + left*e.EmitterEffect + (1-left)*emitter
+}
+
+// CanPush reports whether some actuator could warm the zone more, for direction 1, or cool it more, for -1.
+func (s Shares) CanPush(e *sim.Estimate, direction float64) bool {
+	const least = 0.03 // K
+	room := 0.0
+	for actuator, share := range s {
+		if gain := direction * e.Gains[actuator]; gain > 0 {
+			room += gain * (1 - share)
+		} else {
+			room -= gain * share
+		}
+	}
+	return room > least
+}
+
+// CanVentilate reports whether the fan has more to give, and the band would let it.
+func (s Shares) CanVentilate(e *sim.Estimate) bool {
+	const worthwhile = 0.2 // K
+	coldest := e.FreeTemp + e.Gains[sim.Heater] + e.Gains[sim.Fan]*s[sim.Fan]
+	return s[sim.Fan] < 0.99 && (e.Gains[sim.Fan] >= 0 || coldest > e.Aim.Min+giveWay+worthwhile)
 }
 
 // remaining returns the share of the emitter's present output that is left after some time.

@@ -1,32 +1,27 @@
-// Package adaptive puts a zone's estimate into the units in which the adaptive actor
-// thinks, and takes its answers back out of them. Temperatures are in half widths of
-// the band from its middle, and CO2 runs from 0 outdoors to 1 at the limit.
+// Package adaptive is the building's side of the adaptive controller: the networks' inputs, the
+// rule that turns their answers into a command, the trigger, the costs that training lowers, and
+// the thermostat that it is measured against. docs/adaptive-equations.md has the equations.
 //
-// All of this is done at the building, on plaintext.
+// Temperatures are in half widths of the band, and CO2 runs from 0 outdoors to 1 at the limit.
+// All of it is done on plaintext.
 package adaptive
 
 import (
 	"math"
-	"time"
 
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// The inputs of the two networks, for one zone.
-const (
-	ThermalInputs     = 5
-	VentilationInputs = 2
-)
-
-// View is one zone at one step.
+// View is one zone at one step, in units that mean the same in every room.
 type View struct {
 	*sim.Estimate
-	// Half is half the band's width, in K. A wider band, as in a setback, counts as one of
+	// Half is h, half the band's width in K. A wider band, as in a setback, counts as one of
 	// this width that may slide: its middle lies from LowMiddle to HighMiddle, and now at Middle.
 	Half, LowMiddle, HighMiddle, Middle float64
-	// Error is the temperature, and Load where it would settle with just enough fresh air and nothing else.
+	// Error is the temperature, and Load where it would settle with just enough fresh air and
+	// nothing else. Both count from Middle.
 	Error, Load float64
-	// Level is the CO2, and Source and SourceAhead its rise in an hour.
+	// Level is c, the CO2. Source is s, its rise in an hour, and SourceAhead is ŝ.
 	Level, Source, SourceAhead float64
 	// FreshAir is the effect of that fresh air, in K.
 	FreshAir float64
@@ -47,70 +42,37 @@ func Of(zone *sim.Zone, e *sim.Estimate) View {
 	return v
 }
 
-// squash maps all numbers into ±1, and is about x/knee near 0.
-func squash(x, knee float64) float64 { return x / math.Sqrt(x*x+knee*knee) }
-
-// AppendThermal appends the thermal network's inputs, all within ±1: the temperature, the
-// load, how the load usually changes soon and later, and how it has just changed.
-func (v *View) AppendThermal(inputs []float64) []float64 {
-	return append(inputs, Clamp(0.7*v.Error, -1, 1), squash(v.Load, loadKnee), squash(v.Soon/v.Half, soonKnee), squash(v.Later/v.Half, laterKnee),
-		squash(v.Rise/v.Half, riseKnee))
-}
-
-// AppendVentilation appends the ventilation network's inputs, all within ±1: the CO2, and
-// whether its source usually rises or falls in the coming hours.
-func (v *View) AppendVentilation(inputs []float64) []float64 {
-	return append(inputs, Clamp(1.8*v.Level-1, -1, 1), (v.SourceAhead-v.Source)/(v.SourceAhead+v.Source+0.3))
-}
-
-// AirScale is what the largest answer adds to the ventilation that would hold CO2 at its
-// limit, in air changes an hour. An empty room with fresh air gets next to none, whatever the answer.
-func (v *View) AirScale() float64 {
-	return airNow*v.Source + airAhead*v.SourceAhead + airLevel*max(v.Level, 0) + 0.02
-}
-
-// Decide turns the two networks' answers, each within ±1, into each actuator's share.
-// The thermal answer is where in the band the air is to settle.
-func (v *View) Decide(thermal, ventilation float64) Shares {
-	d := Demand{Horizon: holdHorizon()}
-	if v.Level != 0 {
-		d.AirChanges = max(0, v.Source+ventilation*v.AirScale())
+// cheapEnd returns σ and the end of the band that the load presses against: 1 and the upper, or -1 and the lower.
+func (v *View) cheapEnd() (side, end float64) {
+	if v.FreeTemp+v.FreshAir < (v.Aim.Min+v.Aim.Max)/2 {
+		return -1, v.Aim.Min
 	}
-	// The nearer the air is to an end of the band, the less may be aimed towards it, so that a send always helps.
-	room := func(nearness float64) float64 { return max(guardAt-guardSlope*nearness, 0) }
-	offset := Clamp(Reach*thermal, -room(-v.Error), room(v.Error)) * v.Half
-	d.Low, d.High = v.LowMiddle+offset, v.HighMiddle+offset
-	// A small need is let go, so that the heater and the cooler can be quite off.
-	settling := v.FreeTemp + v.Gains[sim.Fan]*min(d.AirChanges/v.AirChanges, 1)
-	if need := math.Abs(Clamp(settling, d.Low, d.High) - settling); need < 2*deadZone*v.Half {
-		slack := min(need, 2*deadZone*v.Half-need)
-		d.Low, d.High = d.Low-slack, d.High+slack
-	}
-	return d.Allocate(v.Estimate)
+	return 1, v.Aim.Max
 }
 
-// Answers is the reverse of [View.Decide]: the answers that the held shares amount to.
-// They may lie outside ±1.
-func (v *View) Answers(held Shares) (thermal, ventilation float64) {
-	left := remaining(v.Estimate, holdHorizon())
-	emitter := v.Gains[sim.Heater]*held[sim.Heater] + v.Gains[sim.Cooler]*held[sim.Cooler]
-	settling := v.FreeTemp + v.Gains[sim.Fan]*held[sim.Fan] + left*v.EmitterEffect + (1-left)*emitter
-	return (settling - v.Middle) / (Reach * v.Half), (held[sim.Fan]*v.AirChanges - v.Source) / v.AirScale()
+// depth returns how far a temperature lies inside the cheap end.
+func (v *View) depth(temp float64) float64 {
+	side, end := v.cheapEnd()
+	return side * (end - temp) / v.Half
 }
 
-func holdHorizon() time.Duration { return time.Duration(horizonMinutes * float64(time.Minute)) }
+// co2Slope returns how fast the level rises under the held shares, per hour.
+func (v *View) co2Slope(held Shares) float64 { return v.Source - v.AirChanges*held[sim.Fan]*v.Level }
 
-// Waste returns how much more effect the held shares spend than the band and the CO2 need, in K.
-func (v *View) Waste(held Shares) float64 {
-	const inside = 0.5 // K, as the thermostat keeps
+// waste returns how much more effect the held shares spend than would hold the CO2, and the
+// air a margin inside the band. Both are in K.
+func (v *View) waste(held Shares, margin float64) float64 {
 	settling := v.FreeTemp + v.FreshAir
-	least := math.Abs(v.FreshAir) + max(0, v.Aim.Min+inside-settling, settling-(v.Aim.Max-inside))
+	least := math.Abs(v.FreshAir) + max(0, v.Aim.Min+margin-settling, settling-(v.Aim.Max-margin))
 	spent := 0.0
 	for actuator, share := range held {
 		spent += share * math.Abs(v.Gains[actuator])
 	}
 	return max(0, spent-least)
 }
+
+// squash maps all numbers into ±1, and is about x/knee near 0.
+func squash(x, knee float64) float64 { return x / math.Sqrt(x*x+knee*knee) }
 
 // Clamp returns the number from low to high that is nearest to x.
 func Clamp(x, low, high float64) float64 { return min(max(x, low), high) }

@@ -61,6 +61,7 @@ func LoopOf(s *scenarios.Scenario, control controller.Controller, decider trigge
 	return bridge.Loop{
 		Zones: s.ControlZones(), Controller: control, Trigger: decider,
 		WarmupSteps: s.Run.WarmupSteps(), FlowResolution: s.Controller.FlowResolutionKgS, Local: Local(s),
+		Terms: Terms(s),
 	}
 }
 

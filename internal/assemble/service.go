@@ -57,6 +57,14 @@ func Service(s *scenarios.Scenario, options ServiceOptions) (*Cloud, error) {
 	if err != nil {
 		return nil, err
 	}
+	// A released building asks for the built-in model of its own time.
+	if s.Controller.Model == scenarios.DefaultModel {
+		earlier, err := servedActor(scenarios.Format2Model)
+		if err != nil {
+			return nil, err
+		}
+		config.Earlier = &earlier
+	}
 	if path := options.TokensFile; path != "" {
 		config.Accounts = &cloud.Accounts{}
 		c.files = append(c.files, newFollowedFile(path, func() error { return loadAccounts(config.Accounts, path) }))

@@ -1,6 +1,7 @@
 package assemble
 
 import (
+	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/trigger"
@@ -11,14 +12,22 @@ type triggerKind struct {
 	build func(*scenarios.Scenario, *scenarios.Model) (trigger.Trigger, error)
 	// learned tells that it comes from a model.
 	learned bool
+	// fromKeys is nil unless the trigger needs only its keys.
+	fromKeys func(scenarios.Trigger) classical
+}
+
+// classical is a trigger that does not watch the zones' limits.
+type classical interface {
+	trigger.Trigger
+	trigger.Holder
 }
 
 // triggerKinds has a row for each value in the oneof tag of scenarios.Trigger.Kind.
 var triggerKinds = map[string]triggerKind{
 	"learned":  {build: learnedTrigger, learned: true},
-	"always":   fromKeys(func(scenarios.Trigger) trigger.Trigger { return trigger.Always{} }),
-	"periodic": fromKeys(func(keys scenarios.Trigger) trigger.Trigger { return trigger.Periodic{PeriodSteps: keys.PeriodSteps} }),
-	"delta": fromKeys(func(keys scenarios.Trigger) trigger.Trigger {
+	"always":   fromKeys(func(scenarios.Trigger) classical { return trigger.Always{} }),
+	"periodic": fromKeys(func(keys scenarios.Trigger) classical { return trigger.Periodic{PeriodSteps: keys.PeriodSteps} }),
+	"delta": fromKeys(func(keys scenarios.Trigger) classical {
 		return trigger.Delta{Temp: keys.DeltaK, CO2: keys.DeltaPPM, MaxGapSteps: keys.MaxGapSteps}
 	}),
 	"threshold": {build: func(s *scenarios.Scenario, _ *scenarios.Model) (trigger.Trigger, error) {
@@ -27,8 +36,10 @@ var triggerKinds = map[string]triggerKind{
 	External: {build: externalTrigger},
 }
 
-func fromKeys(build func(scenarios.Trigger) trigger.Trigger) triggerKind {
-	return triggerKind{build: func(s *scenarios.Scenario, _ *scenarios.Model) (trigger.Trigger, error) { return build(s.Trigger), nil }}
+func fromKeys(build func(scenarios.Trigger) classical) triggerKind {
+	return triggerKind{fromKeys: build, build: func(s *scenarios.Scenario, _ *scenarios.Model) (trigger.Trigger, error) {
+		return build(s.Trigger), nil
+	}}
 }
 
 // LearnedTrigger reports whether the scenario uses a trigger that comes from a model.
@@ -48,10 +59,19 @@ func Trigger(s *scenarios.Scenario, model *scenarios.Model) (trigger.Trigger, er
 	return kind.build(s, model)
 }
 
+// Terms returns how careful the scenario's answers must be.
+func Terms(s *scenarios.Scenario) controller.Terms {
+	terms := controller.Terms{SendCost: s.Trigger.SendCost, ExtraMargin: s.Controller.ExtraMarginK}
+	if fromKeys := triggerKinds[s.Trigger.Kind].fromKeys; fromKeys != nil {
+		terms.Hold = fromKeys(s.Trigger).Hold(s.Run.Step())
+	}
+	return terms
+}
+
 func learnedTrigger(s *scenarios.Scenario, model *scenarios.Model) (trigger.Trigger, error) {
 	if model.AdaptiveTrigger != nil {
-		adaptive, err := trigger.NewAdaptive(*model.AdaptiveTrigger, s.ControlZones(), s.Trigger.MaxGapSteps)
-		return adaptive, fault.Input(err)
+		decider, err := trigger.NewAdaptive(*model.AdaptiveTrigger, s.ControlZones(), s.Trigger.MaxGapSteps)
+		return decider, fault.Input(err)
 	}
 	if model.Trigger == nil {
 		return nil, fault.Inputf("model %s has no learned trigger; train one with bridge train, or use --set trigger.kind=delta", s.Controller.Model)

@@ -42,6 +42,10 @@ func New(zone sim.Zone, into *sim.Estimate, scale float64) *Zone {
 	return z
 }
 
+// AsFormat2 gives the estimates that records up to format 2 were made with. They can stay
+// for weeks on a gain that is far too low.
+func (z *Zone) AsFormat2() { z.response.patient = true }
+
 // Miss tells that the zone has no plausible reading at this step.
 func (z *Zone) Miss() { z.broken = true }
 
@@ -67,17 +71,23 @@ func (z *Zone) Update(now time.Time, reading sim.Air, amounts shares, outlook si
 		if z.zone.MaxFlow > 0 && !z.zone.NoCO2 {
 			z.air.advance(dt, reading.CO2, held[sim.Fan], z.response.likelyAirChanges(z.zone.MaxFlow))
 		}
-		spent := 0.0
-		for actuator, share := range held {
-			spent += share * math.Abs(z.response.gains[actuator])
-		}
-		z.age = min(z.age+dt, 3*86400)
-		z.estimate.UsualEffect += min(dt/z.age, 1) * (spent - z.estimate.UsualEffect)
-		z.profile.add(now, z.load.free+z.response.effect(), z.response.delivered(), z.air.source)
+		z.remember(dt, held)
+		z.profile.add(now, z.load.free+z.response.effect(), z.response.delivered(), z.air.source, z.load.innovation)
 	}
 	z.last, z.broken = now, false
 	z.publish(reading)
 	z.aim(now, outlook)
+}
+
+// remember keeps the running means of what the actuators did.
+func (z *Zone) remember(dt float64, held shares) {
+	e, spent := z.estimate, 0.0
+	for actuator, share := range held {
+		spent += share * math.Abs(z.response.gains[actuator])
+	}
+	z.age = min(z.age+dt, learningTime)
+	e.UsualEffect += min(dt/z.age, 1) * (spent - e.UsualEffect)
+	e.RecentEmitter += min(dt/(recentBase+recentLags*z.response.lag()), 1) * (e.EmitterEffect - e.RecentEmitter)
 }
 
 func (z *Zone) publish(reading sim.Air) {
@@ -92,8 +102,9 @@ func (z *Zone) publish(reading sim.Air) {
 	e.Effect = r.effect()
 	e.EmitterEffect = e.Effect - r.gains[sim.Fan]*r.held[sim.Fan]
 	e.FreeTemp, e.Surprise = z.load.free, math.Sqrt(z.load.surprise)
-	e.Rise = z.load.rise
-	e.AirChanges, e.Source = z.air.changes, z.air.source
+	e.Rise, e.Doubt = z.load.rise, 1-z.age/learningTime
+	e.JumpUp, e.JumpDown = z.profile.ahead.up, z.profile.ahead.down
+	e.AirChanges, e.Source, e.AirDoubt = z.air.changes, z.air.source, z.air.doubt()
 	e.Soon, e.Later, e.SourceAhead = z.profile.soon.free(r.gains), z.profile.later.free(r.gains), z.profile.sourceAhead
 }
 

@@ -26,18 +26,26 @@ func (s *sample) add(other *sample, weight float64) {
 	}
 }
 
+// jumps holds the largest innovations upwards and downwards, in K.
+type jumps struct{ up, down float64 }
+
+func (j *jumps) widen(other jumps) { j.up, j.down = max(j.up, other.up), max(j.down, other.down) }
+
 // profile remembers how the load goes through a weekday, and through a day of the weekend.
 type profile struct {
 	// changes holds each slot's mean less that of the slot before. Its source is the mean itself.
 	changes [2][slotsPerDay]sample
+	jumps   [2][slotsPerDay]jumps
 	seen    [2][slotsPerDay]float64
 
 	slot, count   int64
 	sum, previous sample
 	hasPrevious   bool
+	jumped        jumps
 
 	soon, later sample
 	sourceAhead float64
+	ahead       jumps
 }
 
 // place returns the kind of day and the slot in it, for a slot counted from 1970.
@@ -49,13 +57,14 @@ func place(slot int64) (kind, index int64) {
 	return kind, index
 }
 
-func (p *profile) add(now time.Time, settling float64, delivered shares, source float64) {
+func (p *profile) add(now time.Time, settling float64, delivered shares, source, innovation float64) {
 	_, offset := now.Zone()
 	if slot := (now.Unix() + int64(offset)) / slotSeconds; slot != p.slot {
 		p.close(slot)
 		p.lookAhead()
 	}
 	p.sum.add(&sample{settling, delivered, source}, 1)
+	p.jumped.widen(jumps{innovation, -innovation})
 	p.count++
 }
 
@@ -71,24 +80,37 @@ func (p *profile) close(next int64) {
 		change.source = mean.source
 		kind, index := place(slot)
 		p.seen[kind][index]++
-		kept := &p.changes[kind][index]
+		weight, kept, usual := max(profileRate, 1/(p.seen[kind][index]+0.3)), &p.changes[kind][index], &p.jumps[kind][index]
 		change.add(kept, -1)
-		kept.add(&change, max(profileRate, 1/(p.seen[kind][index]+0.3)))
+		kept.add(&change, weight)
+		usual.up, usual.down = usual.up+weight*(p.jumped.up-usual.up), usual.down+weight*(p.jumped.down-usual.down)
 	}
-	p.slot, p.count, p.sum, p.previous, p.hasPrevious = next, 0, sample{}, mean, follows
+	p.slot, p.count, p.sum, p.jumped = next, 0, sample{}, jumps{}
+	p.previous, p.hasPrevious = mean, follows
+}
+
+// known is [place], but gives the other kind of day for a slot that has not been seen yet.
+func (p *profile) known(slot int64) (kind, index int64) {
+	kind, index = place(slot)
+	if p.seen[kind][index] == 0 {
+		kind = 1 - kind
+	}
+	return kind, index
 }
 
 func (p *profile) lookAhead() {
 	const soonSlots, laterSlots, sourceSlots = 4, 10, 6
 	var total sample
-	p.soon, p.later, p.sourceAhead = sample{}, sample{}, 0
+	p.soon, p.later, p.sourceAhead, p.ahead = sample{}, sample{}, 0, jumps{}
+	for ahead := range int64(soonSlots) {
+		kind, index := p.known(p.slot + ahead)
+		p.ahead.widen(p.jumps[kind][index])
+	}
 	for ahead := range int64(soonSlots + laterSlots) {
-		kind, index := place(p.slot + 1 + ahead)
-		if p.seen[kind][index] == 0 {
-			kind = 1 - kind
-		}
+		kind, index := p.known(p.slot + 1 + ahead)
 		change := &p.changes[kind][index]
-		if total.add(change, 1); ahead < soonSlots {
+		total.add(change, 1)
+		if ahead < soonSlots {
 			p.soon.add(&total, 1.0/soonSlots)
 		} else {
 			p.later.add(&total, 1.0/laterSlots)

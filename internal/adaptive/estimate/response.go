@@ -43,6 +43,8 @@ type response struct {
 	watching float64
 	// news is the information gathered since the last solution, and waited the seconds since then.
 	news, waited float64
+	// patient waits for news even while the gains explain nothing.
+	patient bool
 
 	dt, zero, pole float64
 	airDecay       [len(timeConstants)]decay
@@ -154,7 +156,8 @@ func (r *response) learn(dt, temp float64) {
 	y, x := r.whiteTemp.next(temp, r.zero, r.pole), r.fits[r.chosen].x
 	residual := y - dot(r.gains, x)
 	r.noise += min(dt/86400, 1) * (min(residual*residual, 25*r.noise) - r.noise + noiseFloor)
-	if r.waited += dt; r.watching <= 0 {
+	r.waited += dt
+	if r.watching <= 0 {
 		return
 	}
 	for i := range r.fits {
@@ -167,7 +170,9 @@ func (r *response) learn(dt, temp float64) {
 		r.news += gain * x[a] * gain * x[a]
 	}
 	// Solving costs ten steps of gathering, so it waits for something to have happened.
-	if r.news > 100*r.noise || r.news > 5*r.noise && r.waited >= 1800 || r.watching <= dt {
+	// A gain that is far too low makes the room swing, and counts that as little news.
+	lost := r.noise > lostNoise && !r.patient
+	if r.news > 100*r.noise || (r.news > 5*r.noise || lost) && r.waited >= 1800 || r.watching <= dt {
 		r.solve()
 	}
 }

@@ -1,5 +1,7 @@
 package estimate
 
+const hour, day = 3600.0, 86400.0 // s
+
 // These were chosen on generated buildings that no published figure scores.
 const (
 	// The time constants of the whiteners, and of the flow that counts as usual, in s.
@@ -24,16 +26,36 @@ const (
 	// lagPenalty is the evidence that each longer lag must bring.
 	lagPenalty = 1.0
 
-	// How far the load wanders in an hour, in K, and the source of CO2, in ppm/h.
-	leastWander  = 0.1
-	mostWander   = 1.2
-	wanderHours  = 8.0
-	wanderBias   = 0.35
-	ventTrust    = 0.6
-	sourceWander = 120.0
-	// A squared miss of jumpAt times its usual size is a jump, of at most jumpSize K in five minutes.
-	jumpAt   = 7.0
-	jumpSize = 0.8
+	// lostNoise, in K², is a residual so large that the gains must be far off.
+	lostNoise = 0.5
+	// ventTrust is the weight of the fitted air changes, against those that the fan's gain suggests.
+	ventTrust = 0.6
+	// learningTime is how long the estimates stay in doubt, in s.
+	learningTime = 3 * day
+
+	// The sensors' noise, in K and ppm: the first guess, and the least that is believed.
+	firstTempNoise, leastTempNoise = 0.05, 0.02
+	firstCO2Noise, leastCO2Noise   = 10.0, 2.0
+	// After a gap the load is unsure by so many K, and the source of CO2 by so many ppm/h.
+	firstLoadDoubt, firstSourceDoubt = 2.0, 500.0
+	// firstSurprise is the first guess of the mean square innovation, in K².
+	firstSurprise = 0.01
+	// The load wanders by leastWander to mostWander K in an hour. That adapts over wanderHours,
+	// until successive innovations agree in sign by wanderBias.
+	leastWander = 0.1
+	mostWander  = 1.2
+	wanderHours = 8.0
+	wanderBias  = 0.35
+	// In an hour the source of CO2 gains a variance of sourceWander², and sourceWanderShare of its square.
+	sourceWander      = 120.0
+	sourceWanderShare = 0.1
+	// A squared innovation of jumpAt times its usual size is a jump: of at most jumpSize K
+	// in five minutes, or sourceJump ppm/h.
+	jumpAt     = 7.0
+	jumpSize   = 0.8
+	sourceJump = 1e4
+	// The emitter's recent effect is its mean over recentBase s plus recentLags lags.
+	recentBase, recentLags = 3600.0, 4.0
 	// riseSeconds is the time constant of the load's recent mean.
 	riseSeconds = 2700.0
 	// profileRate is a new day's weight in the daily profile.

@@ -12,8 +12,8 @@ import (
 type ventilation struct {
 	// level is in ppm above fresh air, source in ppm/h, and changes per hour.
 	level, source, changes float64
-	tracker                tracker
-	jitter                 jitter
+	filter                 kalman
+	noise                  sensorNoise
 
 	// vented is the integral of share × level, and extra that of the share above its usual one.
 	vented, extra, usual                       float64
@@ -27,14 +27,14 @@ type ventilation struct {
 const usualChanges = 6
 
 func newVentilation(scale float64) ventilation {
-	return ventilation{changes: usualChanges * scale, fitted: usualChanges * scale, jitter: jitter{variance: 100}, residual: 400}
+	return ventilation{changes: usualChanges * scale, fitted: usualChanges * scale, noise: sensorNoise{variance: firstCO2Noise * firstCO2Noise}, residual: 400}
 }
 
 func (v *ventilation) restart(co2 float64) {
 	v.level, v.vented, v.extra = co2-sim.FreshCO2, 0, 0
-	v.jitter.last, v.jitter.change = v.level, 0
+	v.noise.last, v.noise.change = v.level, 0
 	v.whiteLevel, v.whiteVented, v.whiteExtra = whitener{in: v.level}, whitener{}, whitener{}
-	v.tracker = tracker{level: v.jitter.variance, drive: 500 * 500}
+	v.filter = kalman{pxx: v.noise.variance, pdd: firstSourceDoubt * firstSourceDoubt}
 }
 
 func (v *ventilation) advance(dt, co2, share, likely float64) {
@@ -47,8 +47,9 @@ func (v *ventilation) advance(dt, co2, share, likely float64) {
 		step = decayOf(hours, 1/rate)
 	}
 	forecast := step.left*v.level + step.mean*hours*v.source
-	wandering := sourceWander*sourceWander + 0.1*v.source*v.source
-	toLevel, toSource := v.tracker.correct(step.left, step.mean*hours, wandering*hours, 1e4, v.jitter.next(dt, reading, 2), reading-forecast)
+	wandering := sourceWander*sourceWander + sourceWanderShare*v.source*v.source
+	q, r := wandering*hours, v.noise.next(dt, reading, leastCO2Noise)
+	toLevel, toSource := v.filter.correct(step.left, step.mean*hours, q, r, sourceJump, reading-forecast)
 	v.level, v.source = forecast+toLevel, v.source+toSource
 
 	// The mean level of an exponential approach lies nearer to its end than to its start.
@@ -81,8 +82,16 @@ func (v *ventilation) learn(dt, evidence, vented, fall float64) {
 		return
 	}
 	v.information = v.information*(1-min(news*max(before*before, usualChanges*usualChanges)/(ventMemory*v.residual), 0.1)) + news
-	// A guess that is far too low must not count as a sure one.
-	doubt := max(before, usualChanges)
-	v.fitted += evidence * miss / (v.information + overcount*v.residual/(doubt*doubt))
+	v.fitted += evidence * miss / (v.information + v.prior())
 	v.fitted = clamp(clamp(v.fitted, before/1.3, before*2), 0.1, 300)
 }
+
+// prior is the information that the present guess counts for.
+func (v *ventilation) prior() float64 {
+	// A guess that is far too low must not count as a sure one.
+	spread := max(v.fitted, usualChanges)
+	return overcount * v.residual / (spread * spread)
+}
+
+// doubt is the standard deviation of the fitted air changes, over that of the guess.
+func (v *ventilation) doubt() float64 { return math.Sqrt(v.prior() / (v.prior() + v.information)) }

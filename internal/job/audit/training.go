@@ -14,6 +14,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/progress"
@@ -216,13 +217,13 @@ func (r *recording) score(into *Rebuilding, part grhdp.Part, miss func(input int
 		half += (zone.Comfort.MaxTemp - zone.Comfort.MinTemp) / 2 / float64(len(zones))
 		room += (zone.Comfort.MaxCO2 - sim.FreshCO2) / float64(len(zones))
 	}
-	// The factors undo those of controller.AppendInputs and of adaptive.
+	// The factors undo those of controller.AppendInputs and of the adaptive inputs.
 	switch {
 	case !training.Adapts(&r.scenario):
 		into.Temp, into.CO2 = miss(0, half/0.75), miss(1, 250)
 	case part == grhdp.Thermal:
-		into.Temp = miss(0, half/0.7)
+		into.Temp = miss(0, half/adaptive.TempScale)
 	default:
-		into.CO2 = miss(0, room/1.8)
+		into.CO2 = miss(0, room/adaptive.LevelScale)
 	}
 }

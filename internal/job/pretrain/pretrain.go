@@ -1,16 +1,16 @@
-// Package pretrain trains the adaptive actor and its trigger from nothing, on a stock of
-// generated buildings, seasons and climates. That is how the built-in model is made.
+// Package pretrain trains the adaptive actor, its rule and its trigger on a stock of generated
+// buildings, seasons, climates and prices. That is how the built-in model is made.
 //
-// The two take turns. In each round GrHDP learns from new buildings under the present
-// trigger, and then an evolution strategy improves the trigger under the present actor.
+// First GrHDP trains the networks on the cost of each hold. Then an evolution strategy moves
+// all numbers together, on the cost of whole runs.
 package pretrain
 
 import (
 	"context"
 	"io"
-	"slices"
 
-	"github.com/hvacbridge/hvacbridge/bridge"
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/internal/base/progress"
@@ -21,8 +21,10 @@ import (
 // Config sizes a training.
 type Config struct {
 	Actor grhdp.Config
-	// Each of Rounds explores so many Buildings. The trigger then has Generations, spread over the later rounds.
+	// Each of GrHDP's Rounds explores so many Buildings. The evolution strategy then has Generations.
 	Rounds, Buildings, Generations int
+	// Answers other than Learned skip GrHDP.
+	Answers Answers
 	// EnergyWeight above 1 asks for less energy, at the price of more sends.
 	EnergyWeight float64
 	// Progress receives the progress display; nil shows none.
@@ -38,87 +40,61 @@ type Result struct {
 
 type training struct {
 	Config
-	learner *grhdp.AdaptiveLearner
-	trigger []float64
-	random  *rng.Rand
+	size   generationSize
+	best   candidate
+	random *rng.Rand
 }
 
 // Train gives the same weights for the same config, on any number of cores.
 func Train(ctx context.Context, config Config) (result Result, err error) {
-	t := &training{Config: config, trigger: slices.Clone(firstTrigger), random: rng.New(config.Actor.Seed, "stock")}
-	if t.learner, err = grhdp.NewAdaptiveLearner(config.Actor, nil, nil); err != nil {
-		return result, err
-	}
-	meter := progress.Start(config.Progress, "Training on generated buildings", "rounds", 0, config.Rounds)
-	defer meter.Stop()
-	generation := 0
-	for round := 1; round <= config.Rounds; round++ {
-		if err := t.improveActor(ctx, config.Actor.Updates*round/config.Rounds); err != nil {
-			return result, err
+	t := &training{Config: config, size: fullGeneration, random: rng.New(config.Actor.Seed, "stock")}
+	t.best = firstCandidate(config.Answers, config.Actor.ActorUnits, t.random.Rand)
+	if config.Answers == Learned {
+		if result.Critics, err = t.learn(ctx); err != nil {
+			return Result{}, err
 		}
-		// Most generations come late, when the actor has settled.
-		for ; generation < config.Generations*round*round/(config.Rounds*config.Rounds); generation++ {
-			if err := t.improveTrigger(ctx, float64(generation)/float64(config.Generations)); err != nil {
-				return result, err
-			}
+	}
+	if err := t.evolve(ctx); err != nil {
+		return Result{}, err
+	}
+	result.Actor, result.Trigger = t.best.actor(), trigger.AdaptiveWeights(t.best.trigger)
+	return result, nil
+}
+
+func (t *training) learn(ctx context.Context) (*grhdp.Critics, error) {
+	learner, err := grhdp.NewAdaptiveLearner(t.Actor, new(t.best.actor()), nil)
+	if err != nil {
+		return nil, err
+	}
+	meter := progress.Start(t.Progress, "Training on generated buildings", "rounds", 0, t.Rounds)
+	defer meter.Stop()
+	for round := 1; round <= t.Rounds; round++ {
+		if err := t.improveActor(ctx, learner, t.Actor.Updates*round/t.Rounds); err != nil {
+			return nil, err
 		}
 		meter.Set(round)
 	}
-	return Result{t.learner.Weights(), t.learner.Critics(), triggerOf(t.trigger)}, nil
+	return learner.Critics(), nil
 }
 
-// The actor learns from so many transitions of each building, in the last so many rounds.
-const transitionsEach, replayRounds = 250, 6
-
-// improveActor explores new buildings, and learns until so many updates are made.
-func (t *training) improveActor(ctx context.Context, updates int) error {
-	const days = 14
-	episodes, weights := drawEpisodes(t.random, t.Buildings, days), t.learner.Weights()
-	gathered := make([]grhdp.Experience, len(episodes))
-	if err := inParallel(len(episodes), func(i int) (err error) {
-		gathered[i], err = t.explore(ctx, episodes[i], weights)
-		return err
-	}); err != nil {
-		return err
+// evolve ends at the mean of its last generations, which has less of their noise than any one.
+func (t *training) evolve(ctx context.Context) error {
+	if t.Generations == 0 {
+		return nil
 	}
-	for _, experience := range gathered {
-		t.learner.Add(experience, replayRounds*t.Buildings*transitionsEach)
-	}
-	updates -= t.learner.Updates()
-	return inParallel(int(grhdp.PartCount), func(part int) (err error) {
-		for update := 0; update < updates && err == nil; update++ {
-			err = t.learner.Learn(ctx, grhdp.Part(part), grhdp.Plaintext{}, 1)
+	meter := progress.Start(t.Progress, "Tuning on whole runs", "generations", 0, t.Generations)
+	defer meter.Stop()
+	averaged := (t.Generations + 2) / 3
+	mean := make([]float64, len(t.best.point()))
+	for generation := range t.Generations {
+		if err := t.improveTrigger(ctx, float64(generation)/float64(t.Generations)); err != nil {
+			return err
 		}
-		return err
-	})
-}
-
-func (t *training) explore(ctx context.Context, e episode, weights controller.ActorWeights) (grhdp.Experience, error) {
-	zones := e.scenario.ControlZones()
-	actor, err := controller.NewActor(weights, zones)
-	if err != nil {
-		return grhdp.Experience{}, err
-	}
-	decider, err := e.trigger(t.trigger)
-	if err != nil {
-		return grhdp.Experience{}, err
-	}
-	random, holds := rng.New(e.number, "explore"), grhdp.NewHolds(zones, t.EnergyWeight)
-	explorer := controller.Func(func(request controller.Request) controller.Reply {
-		inputs, _ := actor.Inputs(request) // The loop gives an estimate for each zone.
-		return actor.Decide(request, grhdp.Jitter(actor.Outputs(inputs), t.Actor.Noise, random.Rand))
-	})
-	_, err = e.run(ctx, explorer, decider, func(step *bridge.Step) {
-		if step.Scored {
-			holds.Observe(step.Start.Time, step.Estimates, step.Command(), step.Sent)
+		if generation >= t.Generations-averaged {
+			floats.AddScaled(mean, 1/float64(averaged), t.best.point())
 		}
-	})
-	// Every building counts the same, and a restless one would otherwise count the most.
-	var sample grhdp.Experience
-	for part, transitions := range holds.Take() {
-		for i := 0; i < transitionsEach && len(transitions) > 0; i++ {
-			sample[part] = append(sample[part], transitions[i*len(transitions)/transitionsEach])
-		}
+		meter.Set(generation + 1)
 	}
-	return sample, err
+	t.best = t.best.at(mean)
+	return nil
 }

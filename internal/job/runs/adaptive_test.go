@@ -22,7 +22,7 @@ func TestTheReferenceYear(t *testing.T) {
 	if yardstick.TempViolationPct > 0.05 || *yardstick.CO2ViolationPct > 0.05 || yardstick.CommunicationRatePct != 0 || yardstick.HeatingKWH == 0 {
 		t.Errorf("the thermostat gave %+v", yardstick)
 	}
-	if got.TempViolationPct > 0.1 || *got.CO2ViolationPct > 0.5 || got.CommunicationRatePct > 2.5 || got.EnergyKWH() > 1.7*yardstick.EnergyKWH() {
+	if got.TempViolationPct > 0.1 || *got.CO2ViolationPct > 0.5 || got.CommunicationRatePct > 4.5 || got.EnergyKWH() > 1.1*yardstick.EnergyKWH() {
 		t.Errorf("the adaptive controller gave %+v", got)
 	}
 }

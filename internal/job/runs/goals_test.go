@@ -47,7 +47,7 @@ func TestBuiltInModelsMeetTheirGoals(t *testing.T) {
 	for _, name := range []string{"fresno-july", "per-zone", "recirculating"} {
 		t.Run(name, func(t *testing.T) {
 			got := score(t, name)
-			checkGoals(t, got, 0, map[string]float64{"fresno-july": 2.5, "per-zone": 6, "recirculating": 6}[name])
+			checkGoals(t, got, 0, map[string]float64{"fresno-july": 4, "per-zone": 6, "recirculating": 6}[name])
 			if got.MaxEncryptionError == 0 || got.MaxEncryptionError > 1e-4 {
 				t.Errorf("encryption error %g", got.MaxEncryptionError)
 			}

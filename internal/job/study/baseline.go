@@ -92,7 +92,7 @@ func (p *Plan) hasBaseline() bool {
 	return slices.ContainsFunc(p.runs, func(r *run) bool { return r.baseline != nil })
 }
 
-// Standing is how a group of runs did against their baselines. Its figures are medians, but for Worst.
+// Standing is how a group of runs did against their baselines. Its figures are medians, but for the worst ones.
 type Standing struct {
 	Name string `json:"name"`
 	Runs int    `json:"runs"`
@@ -105,6 +105,10 @@ type Standing struct {
 	RatePct     float64 `json:"communication_rate_pct"`
 	SendsPerDay float64 `json:"sends_per_day"`
 	EnergyRatio float64 `json:"energy_ratio"`
+	WorstEnergy float64 `json:"worst_energy_ratio"`
+	// Violation is the runs' own temperature violation, since a baseline may itself hold the band badly.
+	Violation      float64 `json:"temp_violation_pct"`
+	WorstViolation float64 `json:"worst_temp_violation_pct"`
 }
 
 // standings groups each point's seeds or, in a series with one seed, all its points.
@@ -123,7 +127,7 @@ func standings(points []point) (all []Standing) {
 	for _, group := range groups {
 		s := Standing{
 			Name: group[0].series, Runs: len(group), Extra: group.median(extraTemp), RatePct: group.median(rateColumn),
-			SendsPerDay: group.median(sendsPerDay), Worst: math.Inf(-1),
+			SendsPerDay: group.median(sendsPerDay), Worst: math.Inf(-1), Violation: group.median("temp_violation_pct"),
 		}
 		if group[0].point == group[len(group)-1].point {
 			s.Name += group[0].place(", ")
@@ -133,7 +137,11 @@ func standings(points []point) (all []Standing) {
 		}
 		for _, r := range group {
 			temp, co2 := r.value(extraTemp), r.value(extraCO2)
-			if s.Worst = max(s.Worst, temp); temp <= 0.1 && !(co2 > 0.5) {
+			s.Worst, s.WorstViolation = max(s.Worst, temp), max(s.WorstViolation, r.TempViolationPct)
+			if ratio := r.value(energyRatio); ratio > s.WorstEnergy {
+				s.WorstEnergy = ratio
+			}
+			if temp <= 0.1 && !(co2 > 0.5) {
 				s.Close++
 			}
 			if temp <= 1 && !(co2 > 1) {
@@ -160,12 +168,16 @@ func (p point) median(column string) float64 {
 	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
 }
 
-var standingHeadings = []string{"Against the baseline", "Runs", "Close", "Within 1 point", "Extra violation", "At worst", "Rate (%)", "Sends a day", "Energy"}
+var standingHeadings = []string{
+	"Against the baseline", "Runs", "Close", "Within 1 point", "Extra violation", "At worst", "Violation (%)", "At worst",
+	"Rate (%)", "Sends a day", "Energy", "At worst",
+}
 
 // Cells words the standing as a row of a table.
 func (s Standing) Cells() []string {
-	return strings.Split(fmt.Sprintf("%s\n%d\n%d\n%d\n%+.2f\n%+.2f\n%.2f\n%.1f\n%.2f",
-		strings.Join(strings.Fields(s.Name), " "), s.Runs, s.Close, s.Within, s.Extra, s.Worst, s.RatePct, s.SendsPerDay, s.EnergyRatio), "\n")
+	return strings.Split(fmt.Sprintf("%s\n%d\n%d\n%d\n%+.2f\n%+.2f\n%.2f\n%.2f\n%.2f\n%.1f\n%.3f\n%.2f",
+		strings.Join(strings.Fields(s.Name), " "), s.Runs, s.Close, s.Within, s.Extra, s.Worst, s.Violation, s.WorstViolation,
+		s.RatePct, s.SendsPerDay, s.EnergyRatio, s.WorstEnergy), "\n")
 }
 
 // PrintStandings writes the standings as a table, or nothing if there are none.

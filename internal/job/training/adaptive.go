@@ -55,20 +55,15 @@ func startingModel(s *scenarios.Scenario) (*scenarios.Model, error) {
 func newAdaptiveStage(job Job) (_ *adaptiveStage, err error) {
 	s := job.Scenario
 	a := &adaptiveStage{job: job, zones: s.ControlZones()}
-	a.holds, a.saved.Random = grhdp.NewHolds(a.zones, s.Training.Actor.EnergyWeight), rng.New(s.Run.Seed, "explore")
+	a.saved.Random = rng.New(s.Run.Seed, "explore")
 	if job.secret() {
 		a.secret = rng.Secret()
 	}
-	if a.start, err = startingModel(s); err != nil {
+	start, err := startingModel(s)
+	if err != nil {
 		return nil, err
 	}
-	if a.actor, err = assemble.Actor(s, a.start); err != nil {
-		return nil, err
-	}
-	if a.Trigger, err = assemble.Trigger(s, a.start); err != nil {
-		return nil, err
-	}
-	if a.saved.Learner, err = grhdp.NewAdaptiveLearner(job.learnerConfig(), a.start.Actor, a.start.Critics); err != nil {
+	if err := a.startFrom(start); err != nil {
 		return nil, err
 	}
 	if job.LogFile != "" {
@@ -76,6 +71,25 @@ func newAdaptiveStage(job Job) (_ *adaptiveStage, err error) {
 		err = adaptFromLog(a.saved.Learner, job.LogFile, s)
 	}
 	return a, err
+}
+
+// startFrom binds the stage to the model whose actor it explores around.
+func (a *adaptiveStage) startFrom(start *scenarios.Model) (err error) {
+	s := a.job.Scenario
+	a.start = start
+	if a.actor, err = assemble.Actor(s, start); err != nil {
+		return err
+	}
+	if a.Trigger, err = assemble.Trigger(s, start); err != nil {
+		return err
+	}
+	a.holds = newHolds(s, a.zones, *start.Actor)
+	a.saved.Learner, err = grhdp.NewAdaptiveLearner(a.job.learnerConfig(), start.Actor, start.Critics)
+	return err
+}
+
+func newHolds(s *scenarios.Scenario, zones []sim.Zone, actor controller.ActorWeights) *grhdp.Holds {
+	return grhdp.NewHolds(zones, s.Training.Actor.EnergyWeight).For(actor, assemble.Terms(s))
 }
 
 func (a *adaptiveStage) exploreSteps() int {

@@ -24,7 +24,7 @@ func adaptFromLog(learner *grhdp.AdaptiveLearner, path string, s *scenarios.Scen
 	var steps, decisions int
 	for i, zone := range zones {
 		var known [1]sim.Estimate
-		estimator, holds := estimate.New(zone, &known[0], 1), grhdp.NewHolds(zones[i:i+1], s.Training.Actor.EnergyWeight)
+		estimator, holds := estimate.New(zone, &known[0], 1), newHolds(s, zones[i:i+1], learner.Weights())
 		for _, stretch := range series.stretches {
 			var held, chosen [len(sim.Actuators)]float64
 			estimator.Miss()

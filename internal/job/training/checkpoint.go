@@ -169,6 +169,12 @@ func (s *session) restore(data []byte) error {
 	for s.current = 0; !s.finished(); s.current++ {
 		if stage := s.stages[s.current]; stage.name() == saved.Stage {
 			s.model, s.simulations = saved.Model, saved.Simulations
+			// A built-in model may have changed since the training began.
+			if adapting, ok := stage.(*adaptiveStage); ok {
+				if err := adapting.startFrom(new(*saved.Model)); err != nil {
+					return err
+				}
+			}
 			return json.Unmarshal(saved.State, stage.state())
 		}
 	}
@@ -184,6 +190,9 @@ func Fingerprint(s *scenarios.Scenario) string {
 		relevant.Trigger = scenarios.Trigger{MaxGapSteps: s.Trigger.MaxGapSteps}
 	} else {
 		relevant.Trigger, relevant.Training.Trigger = scenarios.Trigger{}, scenarios.TriggerTraining{}
+	}
+	if Adapts(s) {
+		relevant.Trigger.SendCost = s.Trigger.SendCost
 	}
 	if !s.Training.KeepController && !Adapts(s) {
 		relevant.Controller.Model = ""

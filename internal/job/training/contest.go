@@ -8,6 +8,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/job/runs"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
@@ -42,6 +43,7 @@ type contest struct {
 	days      string
 	step      time.Duration
 	weight    float64
+	terms     adaptive.Terms
 	actors    [2]controller.Controller
 	scorers   [2]*metrics.Scorer
 	stepsLeft int
@@ -60,7 +62,7 @@ func newContest(ctx context.Context, job Job, old, trained *scenarios.Model) (*c
 	s := forContest(job.Scenario)
 	c := &contest{
 		models: [2]*scenarios.Model{old, trained}, step: s.Run.Step(), weight: s.Training.Actor.EnergyWeight,
-		stepsLeft: contestSteps(job), perDay: s.Run.StepsPerDay(),
+		stepsLeft: contestSteps(job), perDay: s.Run.StepsPerDay(), terms: adaptive.Terms(assemble.Terms(s)),
 	}
 	var errs [2]error
 	if c.stepsLeft > 0 {
@@ -98,9 +100,10 @@ func (c *contest) winner() (*scenarios.Model, Comparison) {
 			c.scores[i] = scorer.Summary()
 		}
 	}
-	const clearly = 0.01
+	const clearly = 0.005
 	old, trained := c.scores[0], c.scores[1]
-	comparison := Comparison{c.days, old, trained, metrics.Regret(trained, old, c.step, c.weight) < metrics.Regret(old, old, c.step, c.weight)-clearly}
+	regret := func(got metrics.Summary) float64 { return metrics.Against(got, old, c.step).Regret(c.terms, c.weight) }
+	comparison := Comparison{c.days, old, trained, regret(trained) < regret(old)-clearly}
 	if comparison.KeptNew {
 		return c.models[1], comparison
 	}

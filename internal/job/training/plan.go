@@ -41,7 +41,10 @@ func newSession(job Job) (*session, error) {
 	}
 	s.model.FormatVersion, s.model.Scenario, s.model.Seed = 1, scenario.Name, scenario.Run.Seed
 	if s.model.Adaptive() {
-		s.model.FormatVersion = scenarios.ModelFormatVersion
+		s.model.FormatVersion = 2
+		if s.model.Actor.Rule != nil {
+			s.model.FormatVersion = 3
+		}
 	}
 	if Adapts(scenario) {
 		return s, nil // It keeps the trigger that it starts with, and suits any step.

@@ -9,7 +9,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
-// trainOnStock makes an adaptive model from nothing, on generated buildings. It takes
+// trainOnStock makes a new adaptive model, on generated buildings. It takes
 // minutes and needs no plant, so it keeps no checkpoint.
 func trainOnStock(ctx context.Context, job Job) (*scenarios.Model, error) {
 	s := job.Scenario
@@ -23,7 +23,7 @@ func trainOnStock(ctx context.Context, job Job) (*scenarios.Model, error) {
 	keys := s.Training.Stock
 	trained, err := pretrain.Train(ctx, pretrain.Config{
 		Actor: actorConfig(s), Rounds: keys.Rounds, Buildings: keys.Buildings, Generations: keys.Generations,
-		EnergyWeight: s.Training.Actor.EnergyWeight, Progress: job.Progress,
+		Answers: pretrain.Answers(keys.Answers), EnergyWeight: s.Training.Actor.EnergyWeight, Progress: job.Progress,
 	})
 	if err != nil {
 		return nil, session.suspend(ctx, err)

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
@@ -65,8 +67,24 @@ func newReplay(run *record.Record, model *scenarios.Model, plant sim.Plant) (*re
 	p.scorer = metrics.NewScorer(p.loop.Zones, s.Run.Step())
 	p.scorer.ScoreUnmeasured, p.sensors = run.Manifest.FormatVersion == 1, make([]sensor.Watch, len(p.loop.Zones))
 	p.asOfSummary = p.scorer.Summary()
-	p.flows, err = newFlowChecker(s, model, run.Summary.MaxEncryptionError)
-	return p, err
+	if p.flows, err = newFlowChecker(s, model, run.Summary.MaxEncryptionError); err != nil {
+		return nil, err
+	}
+	if run.Manifest.FormatVersion <= 2 {
+		p.loop.Format2Estimates = true
+		if _, ok := p.flows.plain.(*controller.Thermostat); ok {
+			p.flows.plain = format2Thermostat(p.loop.Zones)
+		}
+	}
+	return p, nil
+}
+
+func format2Thermostat(zones []sim.Zone) controller.Func {
+	command := sim.NewCommand(len(zones))
+	return func(request controller.Request) controller.Reply {
+		adaptive.Format2Thermostat.Command(command, zones, request.Estimates, request.Applied(), request.Elapsed)
+		return controller.ReplyOf(command)
+	}
 }
 
 func (p *replay) play(ctx context.Context) (err error) {

@@ -11,7 +11,8 @@ import (
 
 // FormatVersion is the newest record format that this program reads, and the one it writes.
 // Format 2 adds heaters, coolers and bands to the trace, and their scores to the summary.
-const FormatVersion = 2
+// Format 3 has the same files, made with corrected estimates and a quicker thermostat.
+const FormatVersion = 3
 
 // The files of a record.
 const (

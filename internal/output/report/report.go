@@ -50,7 +50,8 @@ func Write(folder string) error {
 // lag behind the trace of a killed run, it works them out from the trace.
 func Summary(run *record.Record) (metrics.Summary, error) {
 	stored := run.Summary
-	if run.Manifest.FormatVersion == record.FormatVersion && run.Manifest.SHA256[record.TraceFile] != "" {
+	const allScoresSince = 2
+	if run.Manifest.FormatVersion >= allScoresSince && run.Manifest.SHA256[record.TraceFile] != "" {
 		return stored, nil
 	}
 	scorer := metrics.NewScorer(run.Scenario.ControlZones(), run.Scenario.Run.Step())

@@ -1,0 +1,95 @@
+package runs
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+)
+
+func inSpring(keys ...string) []string {
+	return append([]string{"run.start=2016-03-01", "run.warmup_days=3", "run.days=28", plaintext}, keys...)
+}
+
+func TestThePriceOfASendTradesEnergyForSends(t *testing.T) {
+	yardstick := score(t, "fresno-year", inSpring(thermostat)...)
+	cheap, usual := score(t, "fresno-year", inSpring("trigger.send_cost=0.1")...), score(t, "fresno-year", inSpring()...)
+	dear := score(t, "fresno-year", inSpring("trigger.send_cost=10")...)
+	if cheap.EnergyKWH() > 1.05*yardstick.EnergyKWH() {
+		t.Errorf("cheap sends leave %.0f kWh, against %.0f", cheap.EnergyKWH(), yardstick.EnergyKWH())
+	}
+	for _, pair := range [][2]metrics.Summary{{cheap, usual}, {usual, dear}} {
+		if pair[1].CommunicationRatePct > 0.8*pair[0].CommunicationRatePct || pair[1].EnergyKWH() < pair[0].EnergyKWH() {
+			t.Errorf("ten times the price took %+v to %+v", pair[0], pair[1])
+		}
+	}
+}
+
+func TestAPeriodicTriggerTellsTheActorHowLongToHold(t *testing.T) {
+	hourly := inSpring("trigger.kind=periodic", "trigger.period_steps=12")
+	told := score(t, "fresno-year", hourly...)
+	untold := scoreAnswered(t, hourly, func(actor *controller.Actor, request controller.Request) controller.Reply {
+		request.Hold = 0
+		reply, _ := actor.Control(t.Context(), request)
+		return reply
+	})
+	if told.TempViolationPct >= untold.TempViolationPct/3 || *told.CO2ViolationPct >= *untold.CO2ViolationPct/3 {
+		t.Errorf("told: %+v\nnot told: %+v", told, untold)
+	}
+}
+
+func TestSlabsAreNotHeatedAndCooledInTurn(t *testing.T) {
+	slabs := inSpring("run.step_s=900", "zones.*.max_flow_kg_s=0", "zones.*.max_heat_w=6000", "zones.*.max_cool_w=6000",
+		"zones.*.emitter_lag_s=10800", "zones.*.emitter_radiant_fraction=0.55")
+	yardstick, got := score(t, "fresno-year", append(slabs, thermostat)...), score(t, "fresno-year", slabs...)
+	if got.EnergyKWH() > 1.3*yardstick.EnergyKWH() || got.TempViolationPct > yardstick.TempViolationPct+2 {
+		t.Errorf("got %+v\nagainst %+v", got, yardstick)
+	}
+}
+
+// A provider's answers cannot be checked. The worst of them cost sends and energy, and little comfort.
+func TestNoAnswersLoseTheRooms(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for name, answer := range map[string]func(output int) float64{
+		"lowest":           func(int) float64 { return 0 },
+		"highest":          func(int) float64 { return 1 },
+		"deep, and no air": func(output int) float64 { return float64(1 - output%2) },
+		"random":           func(int) float64 { return float64(random.IntN(2)) },
+	} {
+		got := scoreAnswered(t, inSpring(), func(actor *controller.Actor, request controller.Request) controller.Reply {
+			outputs := make([]float64, 2*len(request.Air))
+			for i := range outputs {
+				outputs[i] = answer(i)
+			}
+			return actor.Decide(request, outputs)
+		})
+		t.Logf("%s: %.2f %% by at most %.2f K, CO2 %.2f %%, rate %.1f %%", name, got.TempViolationPct, got.TempMaxDeviationK, *got.CO2ViolationPct, got.CommunicationRatePct)
+		if got.TempViolationPct > 3 || *got.CO2ViolationPct > 1 {
+			t.Errorf("the %s answers gave %+v", name, got)
+		}
+	}
+}
+
+// scoreAnswered runs the heated house with answer in place of the built-in actor.
+func scoreAnswered(t *testing.T, keys []string, answer func(*controller.Actor, controller.Request) controller.Reply) metrics.Summary {
+	t.Helper()
+	s, err := scenarios.Load("fresno-year", keys...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	model, _ := assemble.Model(s)
+	actor, err := assemble.Actor(s, model)
+	if err != nil {
+		t.Fatal(err)
+	}
+	control := controller.Func(func(request controller.Request) controller.Reply { return answer(actor, request) })
+	summary, err := Score(t.Context(), s, model, assemble.Options{Controller: control}, func(*bridge.Step) {})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return summary
+}
