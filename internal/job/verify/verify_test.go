@@ -194,7 +194,7 @@ func TestEditsAreCaughtAtTheirStep(t *testing.T) {
 				}
 				row := model.Actor.Output[0]
 				clear(row)
-				row[len(row)-1] = -3
+				row[len(row)-1] = 3
 				edited, _ := json.Marshal(model)
 				return string(edited)
 			})
