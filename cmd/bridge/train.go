@@ -30,7 +30,7 @@ func newTrainCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "train [SCENARIO] --out FILE",
 		Short: "Fit the model to one building (seldom needed)",
-		Long:  `Training seldom improves on the built-in model; try --set trigger.send_cost first.
+		Long: `Training seldom improves on the built-in model; try --set trigger.send_cost first.
 This fits the model to the scenario's building, from measurements alone, scores old
 and new on other days, and keeps the better. An interrupted training goes on when the
 same command is given again.`,
