@@ -89,6 +89,20 @@ func TestNoAnswerLetsCO2RiseAtItsLimit(t *testing.T) {
 	})
 }
 
+func TestTheLeastCarefulRuleAndAnswerStillHoldCO2(t *testing.T) {
+	rule := &Rule{}
+	for _, n := range rule.Numbers() {
+		*n.Value = n.Least
+	}
+	const atLimit = 500 // ppm above outdoors
+	e := sim.Estimate{Air: sim.Air{Temp: 22.5}, FreeTemp: 22.5, Source: 2000, Gains: Shares{-1, 20, 0}, AirChanges: 10, Aim: sim.Band{Min: 21, Max: 24}}
+	e.Air.CO2 = sim.FreshCO2 + fullAirAt*atLimit
+	given := rule.Under(Terms{}).Decide(&zone, &e, -1, -1)
+	if steady := e.Source / (given[sim.Fan] * e.AirChanges); steady >= atLimit {
+		t.Errorf("under %v CO2 settles %g ppm above outdoors", given, steady)
+	}
+}
+
 func TestInputsStayWhereThePolynomialsHold(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		e := anyEstimate(t)
