@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive/estimate"
 	"github.com/hvacbridge/hvacbridge/internal/base/stopwatch"
 	"github.com/hvacbridge/hvacbridge/internal/part/sensor"
@@ -40,6 +41,7 @@ type Loop struct {
 	// FirstGuess, if not 0, multiplies the gains that the estimates start from.
 	FirstGuess float64
 	// Terms go with each request, and their SendCost to the trigger too. A [trigger.Holder] sets their Hold.
+	// A SendCost above 1 counts for less in a building with slow emitters.
 	Terms controller.Terms
 	// Format2Estimates repeats the estimates that records up to format 2 were made with, to verify those.
 	Format2Estimates bool
@@ -185,7 +187,8 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 	}
 	ask := must || may && (s.Local || s.Trigger.Send(trigger.State{
 		Air: step.Readings, LastSent: s.lastSent, StepsSinceSend: s.stepsSinceSend, Time: observation.Time, Bands: step.Bands,
-		Estimates: step.Estimates, Held: step.Command(), OutdoorTemp: observation.OutdoorTemp, SendCost: s.Terms.SendCost,
+		Estimates: step.Estimates, Held: step.Command(), OutdoorTemp: observation.OutdoorTemp,
+		SendCost: adaptive.PriceFor(s.Terms.SendCost, step.Estimates),
 	}))
 	if step.Sent = ask && !s.Local; !ask {
 		return nil
@@ -247,6 +250,7 @@ func (s *simulation) send(ctx context.Context) error {
 		Time: step.Start.Time, OutdoorTemp: step.Start.OutdoorTemp, Bands: step.Bands, Estimates: step.Estimates,
 		Terms: s.Terms,
 	}
+	request.SendCost = adaptive.PriceFor(s.Terms.SendCost, step.Estimates)
 	if s.started {
 		request.Elapsed = step.Start.Time.Sub(s.lastSentAt)
 	}

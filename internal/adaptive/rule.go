@@ -99,6 +99,19 @@ func (t Terms) price() float64 { return cmp.Or(max(t.SendCost, 0), 1) }
 // slowness is λ: 0 for an emitter with no lag, and near 1 for a slab.
 func slowness(e *sim.Estimate) float64 { return squash(e.Lag.Hours(), 1) }
 
+// PriceFor returns the price of a send that a building can act on. A slab that is left alone for long
+// is overcharged and then swings from heating to cooling, so slow emitters bring a high price back towards 1.
+func PriceFor(sendCost float64, estimates []sim.Estimate) float64 {
+	if sendCost <= 1 {
+		return sendCost
+	}
+	slowest := 0.0
+	for i := range estimates {
+		slowest = max(slowest, slowness(&estimates[i]))
+	}
+	return math.Pow(sendCost, 1-slowest*slowest)
+}
+
 // lead returns the estimate with the load that a slow emitter will meet.
 func (l law) lead(e *sim.Estimate) sim.Estimate {
 	led := *e

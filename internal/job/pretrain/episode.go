@@ -83,6 +83,9 @@ func (e episode) run(
 	}
 	loop := assemble.LoopOf(e.scenario, control, decider)
 	loop.Local = decider == nil
+	if e.terms.SendCost > 1 && !loop.Local {
+		e.insistOnPrice(&loop)
+	}
 	scorer := metrics.NewScorer(loop.Zones, e.scenario.Run.Step())
 	err = loop.Run(ctx, house, func(step *bridge.Step) error {
 		scorer.Add(step)
@@ -92,6 +95,20 @@ func (e episode) run(
 		return nil
 	})
 	return scorer.Summary(), err
+}
+
+// insistOnPrice undoes [adaptive.PriceFor], since the episode's regret is reckoned at the price that was drawn.
+func (e episode) insistOnPrice(loop *bridge.Loop) {
+	control, decider := loop.Controller, loop.Trigger
+	loop.Controller = controller.Func(func(request controller.Request) controller.Reply {
+		request.SendCost = e.terms.SendCost
+		reply, _ := control.Control(context.Background(), request) // The loop gives an estimate for each zone.
+		return reply
+	})
+	loop.Trigger = trigger.Func(func(state trigger.State) bool {
+		state.SendCost = e.terms.SendCost
+		return decider.Send(state)
+	})
 }
 
 // inParallel does so many jobs on every core. Each job fills its own slot, so the result does not depend on their order.

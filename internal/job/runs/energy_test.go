@@ -45,9 +45,12 @@ func TestAPeriodicTriggerTellsTheActorHowLongToHold(t *testing.T) {
 func TestSlabsAreNotHeatedAndCooledInTurn(t *testing.T) {
 	slabs := inSpring("run.step_s=900", "zones.*.max_flow_kg_s=0", "zones.*.max_heat_w=6000", "zones.*.max_cool_w=6000",
 		"zones.*.emitter_lag_s=10800", "zones.*.emitter_radiant_fraction=0.55")
-	yardstick, got := score(t, "fresno-year", append(slabs, thermostat)...), score(t, "fresno-year", slabs...)
-	if got.EnergyKWH() > 1.3*yardstick.EnergyKWH() || got.TempViolationPct > yardstick.TempViolationPct+2 {
-		t.Errorf("got %+v\nagainst %+v", got, yardstick)
+	yardstick := score(t, "fresno-year", append(slabs, thermostat)...)
+	for _, price := range []string{"1", "10"} {
+		got := score(t, "fresno-year", append(slabs, "trigger.send_cost="+price)...)
+		if got.EnergyKWH() > 1.3*yardstick.EnergyKWH() || got.TempViolationPct > yardstick.TempViolationPct+2 {
+			t.Errorf("at a price of %s, got %+v\nagainst %+v", price, got, yardstick)
+		}
 	}
 }
 
