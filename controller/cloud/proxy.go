@@ -13,15 +13,16 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"strconv"
+	"strings"
+
+	"golang.org/x/net/http/httpproxy"
 
 	"github.com/hvacbridge/hvacbridge/internal/part/cloudurl"
 )
 
-// Tests replace these, since the environment and the system's authorities are read only once.
-var (
-	environmentProxy = http.ProxyFromEnvironment
-	proxyRoots       *x509.CertPool
-)
+// Tests replace this, since the system's authorities are read only once.
+var proxyRoots *x509.CertPool
 
 // proxyFor returns the proxy on the way to a cloud, or nil. Only TLS goes through one,
 // since a proxy would read the token of ws://.
@@ -30,19 +31,36 @@ func proxyFor(address string) (*url.URL, error) {
 	if err != nil || target.Scheme != "wss" || cloudurl.IsLoopback(target.Hostname()) {
 		return nil, err
 	}
-	target.Scheme = "https"
-	proxy, err := environmentProxy(&http.Request{URL: target})
-	if err != nil {
-		// The cause would repeat the address, which may hold a password.
-		return nil, fmt.Errorf("%w to be reached: HTTPS_PROXY is not a URL such as http://HOST:PORT", ErrRefused)
+	// The library goes direct where it cannot read the address, so it is asked only about NO_PROXY.
+	environment := httpproxy.FromEnvironment()
+	exempting := httpproxy.Config{HTTPSProxy: "http://proxy", NoProxy: environment.NoProxy}
+	proxy, err := exempting.ProxyFunc()(&url.URL{Scheme: "https", Host: target.Host})
+	if proxy == nil || environment.HTTPSProxy == "" {
+		return nil, err
 	}
+	return parseProxy(strings.TrimSpace(environment.HTTPSProxy))
+}
+
+// parseProxy never repeats the address, which may hold a password.
+func parseProxy(address string) (*url.URL, error) {
+	if !strings.Contains(address, "://") {
+		address = "http://" + address
+	}
+	proxy, err := url.Parse(address)
+	if err == nil && proxy.Port() != "" {
+		_, err = strconv.ParseUint(proxy.Port(), 10, 16)
+	}
+	if err != nil || proxy.Hostname() == "" || strings.Trim(proxy.Path, "/")+proxy.RawQuery+proxy.Fragment != "" || defaultProxyPorts[proxy.Scheme] == "" {
+		return nil, fmt.Errorf("%w to be reached: HTTPS_PROXY is not a URL such as http://HOST:PORT, with http, https, socks5 or socks5h", ErrRefused)
+	}
+	if proxy.Scheme == "socks5h" {
+		proxy.Scheme = "socks5" // Either way the proxy looks up the cloud's name.
+	}
+	proxy.Host = net.JoinHostPort(proxy.Hostname(), cmp.Or(proxy.Port(), defaultProxyPorts[proxy.Scheme]))
 	return proxy, nil
 }
 
-// proxyAddress returns the host and port of an HTTP or HTTPS proxy.
-func proxyAddress(proxy *url.URL) string {
-	return net.JoinHostPort(proxy.Hostname(), cmp.Or(proxy.Port(), map[string]string{"http": "80", "https": "443"}[proxy.Scheme]))
-}
+var defaultProxyPorts = map[string]string{"http": "80", "https": "443", "socks5": "1080", "socks5h": "1080"}
 
 // tunnel asks the proxy at the other end of a connection for a way to target. The WebSocket
 // library's own version knows no HTTPS proxy, and panics at a status without a reason.

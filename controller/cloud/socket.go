@@ -52,7 +52,7 @@ func (r Remote) dial(ctx context.Context, largestAnswer int) (transport, error) 
 	if err != nil {
 		return nil, err
 	}
-	if proxy != nil && proxy.Scheme != "http" && proxy.Scheme != "https" {
+	if proxy != nil && proxy.Scheme == "socks5" {
 		dialer.Proxy, proxy = http.ProxyURL(proxy), nil // SOCKS is the library's.
 	}
 	// The dialer heeds only a context's deadline once it has connected, and not Ctrl-C.
@@ -61,7 +61,7 @@ func (r Remote) dial(ctx context.Context, largestAnswer int) (transport, error) 
 	dialer.NetDialContext = func(dialing context.Context, network, address string) (net.Conn, error) {
 		first := address
 		if proxy != nil {
-			first = proxyAddress(proxy)
+			first = proxy.Host
 		}
 		connection, err := new(net.Dialer).DialContext(dialing, network, first)
 		if err != nil {
@@ -98,6 +98,12 @@ func explainDial(err error, response *http.Response) error {
 	}
 	if _, plain := errors.AsType[tls.RecordHeaderError](err); plain {
 		return fmt.Errorf("%w TLS; if it has no certificate, write ws://", ErrRefused)
+	}
+	// The library's errors for a SOCKS proxy have no types.
+	for _, lasting := range []string{"requires authentication", "rejected username/password", "has unexpected version", "connection forbidden"} {
+		if text := err.Error(); strings.Contains(text, "SOCKS5 proxy") && strings.Contains(text, lasting) {
+			return fmt.Errorf("%w to be reached: %w; check HTTPS_PROXY", ErrRefused, err)
+		}
 	}
 	if response == nil {
 		return err
