@@ -67,7 +67,7 @@ func Service(s *scenarios.Scenario, options ServiceOptions) (*Cloud, error) {
 	}
 	if path := options.TokensFile; path != "" {
 		config.Accounts = &cloud.Accounts{}
-		c.files = append(c.files, newFollowedFile(path, func() error { return loadAccounts(config.Accounts, path) }))
+		c.files = append(c.files, newFollowedFile(path, func() error { return reloadAccounts(config.Accounts, path) }))
 		if err := loadAccounts(config.Accounts, path); err != nil {
 			return nil, err
 		}
@@ -116,6 +116,17 @@ func loadAccounts(accounts *cloud.Accounts, path string) error {
 		slog.Info(fmt.Sprintf("Tokens in force: %d", len(list)))
 	}
 	return err
+}
+
+// reloadAccounts also takes a list from which the last building has been deleted.
+func reloadAccounts(accounts *cloud.Accounts, path string) error {
+	err := loadAccounts(accounts, path)
+	if !errors.Is(err, tokens.ErrNoBuilding) {
+		return err
+	}
+	accounts.Set(nil)
+	slog.Info("Tokens in force: 0")
+	return nil
 }
 
 func loadCertificate(certificateFile, keyFile string) (*tls.Certificate, error) {

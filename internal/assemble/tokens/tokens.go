@@ -66,6 +66,9 @@ func parse(path, text string) ([]Building, error) {
 	return file.Buildings, nil
 }
 
+// ErrNoBuilding tells that a file is readable, and admits nobody.
+var ErrNoBuilding = errors.New("lists no building")
+
 // Load returns the accounts of the tokens that are in force.
 func Load(path string) ([]cloud.Account, error) {
 	text, err := textfile.Read(path, textfile.SettingsLimit)
@@ -74,7 +77,7 @@ func Load(path string) ([]cloud.Account, error) {
 	}
 	buildings, err := parse(path, text)
 	if err == nil && len(buildings) == 0 {
-		err = fault.Inputf("%s lists no building; add one with bridge cloud token add NAME --tokens %[1]s", path)
+		err = fault.Inputf("%s %w; add one with bridge cloud token add NAME --tokens %[1]s", path, ErrNoBuilding)
 	}
 	var accounts []cloud.Account
 	for _, b := range slices.DeleteFunc(buildings, Building.revoked) {
