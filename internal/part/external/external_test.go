@@ -172,3 +172,14 @@ func FuzzAnswer(f *testing.F) {
 		}
 	})
 }
+
+func TestATakenPortNamesTheFlag(t *testing.T) {
+	first, err := Listen("tcp://127.0.0.1:0", "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer first.Close()
+	if _, err := Listen(first.URL(), ""); err == nil || !strings.Contains(err.Error(), "--external") {
+		t.Errorf("got %v", err)
+	}
+}

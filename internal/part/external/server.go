@@ -11,6 +11,7 @@ import (
 	"crypto/subtle"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"net"
 	"net/netip"
@@ -63,7 +64,7 @@ func Listen(url, token string) (*Server, error) {
 	}
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w; choose another address with --external, such as tcp://127.0.0.1:0. bridge cloud has the same default port", err)
 	}
 	s := &Server{listener: listener, token: token, admitted: make(chan *link, 1)}
 	go s.accept()
