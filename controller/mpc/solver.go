@@ -13,8 +13,9 @@ import (
 type solver struct {
 	programme         *programme
 	iterations, count int
-	// link is nil on plaintext.
-	link *link
+	// multiply takes the affine step on ciphertext, or is nil. costs counts what it has exchanged since the last plan.
+	multiply func(inputs []float64) ([]float64, error)
+	costs    controller.Reply
 }
 
 // width counts one zone's inputs to a step: its plan, then its parameters.
@@ -24,13 +25,13 @@ func (s *solver) width() int { return len(s.programme.step[0]) }
 // error is that of the places in a plan that are applied.
 func (s *solver) plan(start []float64, applied ...int) (plans []float64, costs controller.Reply, err error) {
 	twin, err := s.solve(start, s.plainStep)
-	if s.link == nil || err != nil {
+	if s.multiply == nil || err != nil {
 		return twin, costs, err
 	}
-	if plans, err = s.solve(start, s.link.step); err != nil {
+	if plans, err = s.solve(start, s.multiply); err != nil {
 		return nil, costs, err
 	}
-	costs = s.link.takeCosts()
+	costs, s.costs = s.costs, controller.Reply{}
 	for first := 0; first < len(plans); first += s.width() {
 		for _, place := range applied {
 			costs.EncryptionError = max(costs.EncryptionError, math.Abs(plans[first+place]-twin[first+place]))

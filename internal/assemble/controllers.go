@@ -8,7 +8,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/controller/mpc"
-	"github.com/hvacbridge/hvacbridge/crypto"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -136,14 +135,6 @@ func plainMPC(s *scenarios.Scenario, model *scenarios.Model) (controller.Control
 	}
 	keys := s.Controller.MPC
 	return mpc.NewAdaptive(mpc.AdaptiveConfig{Iterations: keys.Iterations, EffectWeight: keys.EffectWeight, MoveWeight: keys.MoveWeight, CO2Aim: keys.CO2AimFraction}, s.ControlZones())
-}
-
-func encryptedMPC(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, plain controller.Controller, options Options) (controller.Controller, error) {
-	if s.Cloud.URL != "" {
-		return remoteMPC(ctx, s, model, plain, options)
-	}
-	type planner interface{ Encrypt(crypto.Randomness) error }
-	return plain, fault.Input(plain.(planner).Encrypt(Randomness(s, options)))
 }
 
 // PI builds a PI controller with the scenario's gains.

@@ -39,8 +39,8 @@ func encryptedActor(ctx context.Context, s *scenarios.Scenario, _ *scenarios.Mod
 	return control, nil
 }
 
-// remoteMPC has the scenario's service work out the planner's products.
-func remoteMPC(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, planner controller.Controller, options Options) (controller.Controller, error) {
+// encryptedMPC has the scenario's cloud work out the planner's products.
+func encryptedMPC(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, planner controller.Controller, options Options) (controller.Controller, error) {
 	remote, err := remoteCloud(s.Cloud)
 	if err != nil {
 		return nil, err
