@@ -3,6 +3,7 @@ package hvacbridge
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"log/slog"
 
@@ -42,6 +43,8 @@ type Training struct {
 	Model *scenarios.Model
 	// Traffic is what an encrypted training exchanged with the cloud.
 	Traffic cloud.Traffic
+	// WrongAnswers counts that cloud's wrong answers. The building used its own result for each.
+	WrongAnswers int
 	// Comparison is nil unless an adaptive actor was fitted.
 	Comparison *Comparison
 	// Privacy is nil unless an encrypted training added noise.
@@ -75,9 +78,7 @@ func Train(ctx context.Context, scenario *Scenario, options TrainOptions) (_ *Tr
 			slog.Warn("crypto.training.epsilon = 0 adds no noise, so nothing bounds what the gradients show the cloud")
 		}
 	}
-	for _, trainer := range trainers {
-		defer trainer.Close()
-	}
+	defer result.closeTrainers(trainers)
 	if job.Plant == nil {
 		if job.Plant, err = training.Plant(&own); err != nil {
 			return nil, err
@@ -87,9 +88,18 @@ func Train(ctx context.Context, scenario *Scenario, options TrainOptions) (_ *Tr
 	if result.Model, err = training.Train(ctx, job); err != nil {
 		return nil, err
 	}
-	for _, trainer := range trainers {
-		total, more := &result.Traffic, trainer.Traffic()
-		total.Up, total.Down, total.Setup = total.Up+more.Up, total.Down+more.Down, total.Setup+more.Setup
-	}
 	return result, nil
+}
+
+// closeTrainers adds up what they exchanged. A training that fails tells of wrong answers too.
+func (t *Training) closeTrainers(trainers []*cloud.Trainer) {
+	for _, trainer := range trainers {
+		total, more := &t.Traffic, trainer.Traffic()
+		total.Up, total.Down, total.Setup = total.Up+more.Up, total.Down+more.Down, total.Setup+more.Setup
+		t.WrongAnswers += trainer.WrongAnswers()
+		trainer.Close()
+	}
+	if t.WrongAnswers > 0 {
+		slog.Warn(fmt.Sprintf("the cloud gave %d wrong answers. The building used its own results, so the model is not harmed", t.WrongAnswers))
+	}
 }

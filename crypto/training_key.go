@@ -131,7 +131,7 @@ func (k *TrainingKey) sumUnits(t trainee, reply []byte, encoding func(output int
 
 // DecryptGradient returns the gradient, summed over the rows, from the reply of
 // [TrainingEvaluator.Backward]: the hidden rows, then the output rows. No row's own
-// gradient is in the reply. The evaluator must be shown only what [TrainingKey.Round] makes of it.
+// gradient is in the reply. It must never reach the evaluator without noise, and a check that it is right.
 func (k *TrainingKey) DecryptGradient(pass int, network Network, reply []byte) ([]float64, error) {
 	c := k.circuit
 	t, err := c.trainee(pass, network)
@@ -164,6 +164,8 @@ func (k *TrainingKey) DecryptGradient(pass int, network Network, reply []byte) (
 // Round moves each value to one of the two multiples of step around it, at random and
 // without bias. With a step well above the CKKS error, the result says next to nothing
 // about that error, from which the key could be worked out (Li and Micciancio, 2021).
+//
+// Deprecated: Rounding hides nothing from an evaluator that answers wrongly. Release a result worked out on plaintext.
 func (k *TrainingKey) Round(values []float64, step float64) []float64 {
 	draws, rounded := make([]byte, 4*len(values)), make([]float64, len(values))
 	k.random.Fill(draws)

@@ -27,7 +27,7 @@ type EncryptedTraining struct {
 	Rate           float64 `toml:"rate" default:"0.002" range:">0..1" doc:"The actor's learning rate."`
 	CriticRate     float64 `toml:"critic_rate" default:"0.02" range:">0..1" doc:"The critics' learning rate."`
 	FrozenFraction float64 `toml:"frozen_fraction" default:"0.15" range:"0..0.9" doc:"The share of the updates, at the start, in which only the critics learn."`
-	Epsilon        float64 `toml:"epsilon" default:"0.1" range:"0..1000" doc:"The bound (ε) on what the whole training shows the cloud of any one transition. Smaller is more private, and learns less. 0 adds no noise, and there is then no bound. The per-zone and dense layouts learn from nothing, and their default is 30."`
+	Epsilon        float64 `toml:"epsilon" default:"1" range:"0..1000" doc:"The bound (ε) on what the whole training shows the cloud of any one transition. Smaller is more private, and learns less. 0 adds no noise, and there is then no bound. The per-zone and dense layouts learn from nothing, and their default is 3."`
 	Delta          float64 `toml:"delta" default:"1e-6" range:">0..0.001" doc:"The chance (δ) that the bound fails. Keep it well below one over the number of transitions."`
 	Clip           float64 `toml:"clip" default:"1" range:"0.001..1000" doc:"The length to which one transition's gradient of the first critic is cut. The other two networks get a quarter. The noise grows with it."`
 }

@@ -28,7 +28,8 @@ func (s *Scenario) use(which defaults) {
 		actor, encrypted := &s.Training.Actor, &s.Crypto.Training
 		actor.CriticUnits, actor.Days, actor.NoiseFraction, actor.GoalDiscount, actor.ValueDiscount = 16, 14, 0.11, 0.3, 0.3
 		actor.Updates, actor.Rate, actor.CriticRate, actor.FrozenFraction = 6000, 0.005, 0.02, 0.05
-		encrypted.Updates, encrypted.Rate, encrypted.CriticRate, encrypted.Epsilon = 1200, 0.01, 0.05, 30
+		encrypted.Updates, encrypted.Rate, encrypted.CriticRate = 1200, 0.01, 0.05
+		encrypted.FrozenFraction, encrypted.Epsilon = 0.35, 3
 	}
 	if which == format1 {
 		s.FormatVersion, s.Controller.Model, s.Training.Actor.Layout, s.Trigger.MaxGapSteps = 1, "builtin:fresno-july", "per-zone", format1Gap

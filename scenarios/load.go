@@ -170,6 +170,9 @@ func (s *Scenario) setZones(document *settings.Document, assignments []string) e
 // such as fmu.Open gives. It returns other errors as they are.
 func (s *Scenario) Locate(err error) error { return s.origins.Locate(err) }
 
+// States reports whether the scenario's own file or an assignment gives a dotted key, outside any list.
+func (s *Scenario) States(key string) bool { return s.origins.States(key) }
+
 // apply sets the values of a document's base, and then its own.
 func (s *Scenario) apply(document *settings.Document, name string) error {
 	origins := settings.Origins{Document: document}

@@ -53,18 +53,7 @@ func (s *Scenario) Wiring() (*wiring.Wiring, error) {
 
 // StatesStep reports whether the control step was chosen. If not, a simulator on the socket may bring its own.
 func (s *Scenario) StatesStep() bool {
-	const key = "run.step_s"
-	stated := s.origins.Document == nil || s.Run.StepS != Default().Run.StepS
-	if !stated {
-		table, _ := s.origins.Document.Value("run").(map[string]any)
-		for name := range table {
-			stated = stated || strings.EqualFold("run."+name, key)
-		}
-	}
-	return stated || slices.ContainsFunc(s.origins.Assignments, func(assignment string) bool {
-		name, value, _ := strings.Cut(strings.ToLower(assignment), "=")
-		return strings.TrimSpace(name) == key || strings.TrimSpace(name) == "run" && strings.Contains(value, "step_s")
-	})
+	return s.origins.Document == nil || s.Run.StepS != Default().Run.StepS || s.States("run.step_s")
 }
 
 // Volumes returns the air of each zone, in m³.

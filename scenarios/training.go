@@ -21,7 +21,7 @@ type ActorTraining struct {
 	Layout         string  `toml:"layout" default:"adaptive" oneof:"adaptive,per-zone,dense" doc:"adaptive serves any building, and starts from controller.model. per-zone and dense start from nothing, drive supply air alone and have other defaults. dense is the paper's, and needs the layered circuit."`
 	Units          int     `toml:"units" default:"8" range:"1..1024" doc:"The actor's hidden units."`
 	CriticUnits    int     `toml:"critic_units" default:"24" range:"1..1024" doc:"Each critic's hidden units."`
-	Days           int     `toml:"days" default:"120" range:"2..3660" doc:"Simulated days of exploration."`
+	Days           int     `toml:"days" default:"120" range:"2..3660" doc:"Simulated days of exploration. Unless it is set, an encrypted training takes as many as its ε needs."`
 	HoldS          int     `toml:"hold_s" default:"4800" range:"1..43200" doc:"Not for adaptive, like the other keys on flows and CO2. How long each tried flow is held. Longer holds give a calmer actor that needs fewer sends."`
 	NoiseFraction  float64 `toml:"noise_fraction" default:"0.1" range:">0..1" doc:"The standard deviation of the exploration noise, as a fraction of an output's range."`
 	Handicap       float64 `toml:"handicap" default:"2" range:"1..10" doc:"For half a day at a time, three zones in ten get their flows divided by up to this, unknown to the learner. It stands in for heat waves that the training does not meet. 1 turns it off."`

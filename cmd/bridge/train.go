@@ -91,6 +91,7 @@ func printTraining(out io.Writer, flags trainFlags, seconds float64, trained *hv
 	outcome, exchanged := map[string]any{"model": flags.out, "seconds": seconds, "encrypted": flags.encrypted}, ""
 	if traffic := trained.Traffic; flags.encrypted {
 		outcome["bytes_up"], outcome["bytes_down"], outcome["setup_bytes"] = traffic.Up, traffic.Down, traffic.Setup
+		outcome["wrong_answers"] = trained.WrongAnswers
 		exchanged = fmt.Sprintf(", on ciphertext: %s up, %s down", bytesize.Text(traffic.Up), bytesize.Text(traffic.Down))
 	}
 	if trained.Comparison != nil {

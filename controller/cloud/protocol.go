@@ -77,6 +77,8 @@ func parseHello(body []byte) (hello, error) {
 // differ in version, actor or parameters, the token is wrong, or a limit is exceeded.
 var ErrRefused = errors.New("the cloud refused")
 
+var errUnknownFrame = errors.New("the cloud sent a frame that is neither an answer nor a refusal")
+
 // parseAnswer returns the body of an answer, or the cloud's refusal.
 func parseAnswer(answer []byte) ([]byte, error) {
 	switch {
@@ -85,7 +87,7 @@ func parseAnswer(answer []byte) ([]byte, error) {
 	case len(answer) > 0 && answer[0] == refusalFrame:
 		return nil, fmt.Errorf("%w: %s", ErrRefused, printable(string(answer[1:])))
 	}
-	return nil, errors.New("the cloud sent a frame that is neither an answer nor a refusal")
+	return nil, errUnknownFrame
 }
 
 // printable makes text from the other side safe for a terminal.

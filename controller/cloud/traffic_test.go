@@ -4,13 +4,10 @@ import (
 	"bytes"
 	"compress/flate"
 	"encoding/json"
-	"math"
 	"math/rand/v2"
 	"reflect"
 	"slices"
 	"testing"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
@@ -106,14 +103,8 @@ func TestTheCloudReceivesOnlyParametersKeysCiphertextsAndReleasedGradients(t *te
 	if want := "PF" + "PP" + update + update; string(operations) != want {
 		t.Errorf("operations %s, want %s", operations, want)
 	}
-	for _, gradient := range releases {
-		const finest = 1.0 / (1 << 17)
-		if slices.ContainsFunc(gradient, func(g float64) bool { return g/finest != math.Round(g/finest) }) {
-			t.Errorf("not rounded: %v", gradient)
-		}
-	}
-	if apart := floats.Distance(releases[0], exact, math.Inf(1)); apart < 1e-4 || apart > 1e-2 {
-		t.Errorf("the first release is %g from the batch's mean gradient", apart)
+	if !slices.Equal(releases[0], exact) {
+		t.Errorf("the first release is %v, and the building's own gradient %v", releases[0], exact)
 	}
 }
 
@@ -148,6 +139,9 @@ func FuzzTrainingAnswer(f *testing.F) {
 	for _, operation := range []byte{forwardOp, slopesOp, backwardOp, releaseOp} {
 		f.Add(operation, uint32(20), []byte("\xff\xff\xff\xff99999"), operation == releaseOp)
 	}
+	own, err := grhdp.Plaintext{}.Gradient(f.Context(), networks, grhdp.Actor, batch)
+	check(f, err)
+	want := networks.Stepped(grhdp.Actor, own, 0.01)
 	var damage func(sent, answer []byte) []byte
 	tapLink(trainer.link, func(sent, answer []byte) ([]byte, error) { return damage(sent, answer), nil })
 	f.Fuzz(func(t *testing.T, operation byte, at uint32, patch []byte, cut bool) {
@@ -165,8 +159,9 @@ func FuzzTrainingAnswer(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if next, err := trainer.Step(t.Context(), networks, grhdp.Actor, gradient, 0.01); err == nil && floats.HasNaN(next.Nets[grhdp.Actor].Params) {
-			t.Error("the actor holds NaN")
+		next, err := trainer.Step(t.Context(), networks, grhdp.Actor, gradient, 0.01)
+		if err == nil && !slices.Equal(next.Nets[grhdp.Actor].Params, want.Nets[grhdp.Actor].Params) {
+			t.Error("the answer has moved the actor")
 		}
 	})
 }

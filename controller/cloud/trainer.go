@@ -2,14 +2,11 @@ package cloud
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math/rand/v2"
 	"reflect"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
@@ -36,8 +33,9 @@ type TrainerConfig struct {
 // Trainer is the building's side of an encrypted training: a [grhdp.Gradients] whose
 // passes and optimiser run in the cloud. It has a key of its own.
 //
-// The cloud can read only the gradients that [Trainer.Step] releases. A lost connection is made
-// again, and the cloud is brought up to date from the networks of the call.
+// The cloud can read only the networks that it is given and the gradients that [Trainer.Step]
+// releases. Its wrong answers are no error, and [Trainer.WrongAnswers] counts them. A lost connection
+// is made again, and the cloud is brought up to date from the networks of the call.
 type Trainer struct {
 	plan *trainingPlan
 	key  *crypto.TrainingKey
@@ -45,12 +43,18 @@ type Trainer struct {
 	held held
 	// secret is nil under reproducible randomness.
 	secret *rand.Rand
+
+	wrongAnswers int
+	// furthestOff is how far a right answer has been off, as a share of what is allowed.
+	furthestOff float64
 }
 
 // held is what the cloud holds in one session.
 type held struct {
 	session    int
 	parameters [networkCount]parameters
+	// rows holds the inputs that each pass last had.
+	rows [passCount][][]float64
 	// batch has gone through the actor's pass, which gave these logits.
 	batch  []grhdp.Transition
 	logits [][]float64
@@ -105,10 +109,9 @@ func (t *Trainer) with(ctx context.Context, networks grhdp.Networks, work func(c
 		}
 		for i, net := range networks.Nets {
 			if wanted := (parameters{net, networks.Optimisers[i]}); net != nil && !reflect.DeepEqual(wanted, t.held.parameters[i]) {
-				if _, err := t.askJSON(ctx, parametersOp, grhdp.Network(i), wanted); err != nil {
+				if err := t.give(ctx, grhdp.Network(i), wanted); err != nil {
 					return err
 				}
-				t.hold(grhdp.Network(i), wanted)
 			}
 		}
 		return work(ctx)
@@ -122,69 +125,10 @@ func (t *Trainer) hold(network grhdp.Network, now parameters) {
 	}
 }
 
-func (t *Trainer) ask(ctx context.Context, operation byte, pass int, network grhdp.Network, payload []byte) ([]byte, error) {
-	return t.link.ask(ctx, []byte{operation, byte(pass), byte(network)}, payload)
-}
-
-func (t *Trainer) askJSON(ctx context.Context, operation byte, network grhdp.Network, value any) ([]byte, error) {
-	payload, err := json.Marshal(value)
-	if err != nil {
-		return nil, err
-	}
-	return t.ask(ctx, operation, passOf(network), network, payload)
-}
-
-func (t *Trainer) network(network grhdp.Network) crypto.Network {
-	return cryptoNetwork(t.held.parameters[network].Net)
-}
-
-// forward runs a network on rows, or with none on the rows that the pass last had.
-func (t *Trainer) forward(ctx context.Context, pass int, network grhdp.Network, rows [][]float64) (outputs [][]float64, err error) {
-	var request []byte
-	if rows != nil {
-		if request, err = t.key.EncryptInputs(pass, rows); err != nil {
-			return nil, err
-		}
-	}
-	reply, err := t.ask(ctx, forwardOp, pass, network, request)
-	if err != nil {
-		return nil, err
-	}
-	return t.key.DecryptOutputs(pass, t.network(network), reply)
-}
-
-// Step releases a gradient from [Trainer.Gradient] to the cloud, whose optimiser takes the step.
-func (t *Trainer) Step(ctx context.Context, networks grhdp.Networks, of grhdp.Network, gradient []float64, rate float64) (grhdp.Networks, error) {
-	var next parameters
-	err := t.with(ctx, networks, func(ctx context.Context) error {
-		reply, err := t.askJSON(ctx, releaseOp, of, release{gradient, rate})
-		if err == nil {
-			next, err = checkStep(reply, networks.Stepped(of, gradient, rate), of)
-		}
-		return err
-	})
-	if err != nil {
-		return grhdp.Networks{}, err
-	}
-	t.hold(of, next)
-	networks.Nets[of], networks.Optimisers[of] = next.Net, next.Optimiser
-	return networks, nil
-}
-
-// checkStep keeps a broken cloud from spoiling the checkpoint. Two machines can differ in the last digits.
-func checkStep(reply []byte, expected grhdp.Networks, of grhdp.Network) (parameters, error) {
-	var got parameters
-	net, optimiser := expected.Nets[of], expected.Optimisers[of]
-	near := func(a, b []float64) bool { return floats.EqualApprox(a, b, 1e-9) }
-	if json.Unmarshal(reply, &got) != nil || !net.SameShape(got.Net) || !near(got.Net.Params, net.Params) ||
-		got.Optimiser.Steps != optimiser.Steps || !near(got.Optimiser.Mean, optimiser.Mean) || !near(got.Optimiser.Square, optimiser.Square) {
-		return parameters{}, errors.New("the cloud's new weights do not follow from the gradient")
-	}
-	return got, nil
-}
-
-// Outputs has the cloud run a network on rows of inputs under the training's key, for
-// exploration. There is a row for each time that the network serves the zones.
+// Outputs has the cloud run a network on rows of inputs under the training's key, and returns
+// the building's own result. There is a row for each time that the network serves the zones.
+//
+// Deprecated: Explore with [controller.Actor], which gives the same and needs no cloud.
 func (t *Trainer) Outputs(ctx context.Context, network controller.NetworkWeights, rows [][]float64) ([]float64, error) {
 	net, err := nn.FromRows(network.Hidden, network.Output, nn.PolyTanh)
 	if err != nil {
@@ -199,7 +143,7 @@ func (t *Trainer) Outputs(ctx context.Context, network controller.NetworkWeights
 	}); err != nil {
 		return nil, err
 	}
-	outputs := slices.Concat(logits...)[:len(rows)*net.Outputs]
+	outputs := slices.Concat(logits...)
 	for i, logit := range outputs {
 		outputs[i], _ = nn.Sigmoid(logit)
 	}
@@ -208,6 +152,8 @@ func (t *Trainer) Outputs(ctx context.Context, network controller.NetworkWeights
 
 // Evaluate returns a controller that runs an actor of one network through
 // [Trainer.Outputs]. It lasts as long as the trainer.
+//
+// Deprecated: Explore with the actor itself.
 func (t *Trainer) Evaluate(_ context.Context, actor *controller.Actor) (controller.Controller, error) {
 	networks := actor.Weights().Networks()
 	if len(networks) != 1 {

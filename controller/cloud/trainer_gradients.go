@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -34,29 +33,23 @@ func (t *Trainer) Draw(replay []grhdp.Transition, size int, seeded *rand.Rand) (
 	return grhdp.Draw(nil, replay, size, cmp.Or(t.secret, seeded))
 }
 
-// Gradient implements [grhdp.Gradients]. What it returns is rounded for release, and has no
-// noise: the bound of crypto.training.epsilon comes with hvacbridge.Train, which uses [Trainer.Sum].
+// Gradient implements [grhdp.Gradients]. It checks the cloud's gradient and returns the building's
+// own, since a decryption without noise would show the key. Nothing bounds what that says of the
+// batch: crypto.training.epsilon comes with hvacbridge.Train, which uses [Trainer.Sum].
 func (t *Trainer) Gradient(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition) ([]float64, error) {
-	gradient, step, err := t.exactGradient(ctx, networks, of, batch)
-	if err != nil {
+	if err := t.checkBatch(batch); err != nil {
 		return nil, err
 	}
-	return t.key.Round(gradient, step), nil
-}
-
-// exactGradient also returns the step to round it to.
-func (t *Trainer) exactGradient(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition) (gradient []float64, step float64, err error) {
-	if err := t.checkBatch(batch); err != nil {
-		return nil, 0, err
+	if _, err := t.sum(ctx, networks, of, batch, nil); err != nil {
+		return nil, err
 	}
-	gradient, step, err = t.sum(ctx, networks, of, batch, nil)
-	floats.Scale(1/float64(len(batch)), gradient)
-	return gradient, step, err
+	return grhdp.Plaintext{}.Gradient(ctx, networks, of, batch)
 }
 
-// Sum returns the sum of the transitions' gradients, each times its weight. It is an exact
-// decryption, so it needs noise before [Trainer.Step] may release it. The cloud cannot
-// tell how many transitions there are, from none to the batch size.
+// Sum returns the sum of the transitions' gradients, each times its weight: the cloud's, or the
+// building's own in place of a wrong one. It is an exact decryption, so it needs noise before
+// [Trainer.Step] may release it. The cloud cannot tell how many transitions there are, from none
+// to the batch size.
 func (t *Trainer) Sum(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, weights []float64) ([]float64, error) {
 	pass := t.plan.passes[actorPass]
 	missing := pass.Rows/2 - len(batch)
@@ -68,12 +61,11 @@ func (t *Trainer) Sum(ctx context.Context, networks grhdp.Networks, of grhdp.Net
 	}
 	inputs, outputs := make([]float64, pass.Inputs), make([]float64, pass.Outputs)
 	padding := slices.Repeat([]grhdp.Transition{{Inputs: inputs, NextInputs: inputs, Actions: outputs, Costs: outputs}}, missing)
-	sum, _, err := t.sum(ctx, networks, of, slices.Concat(batch, padding), slices.Concat(weights, make([]float64, missing)))
-	return sum, err
+	return t.sum(ctx, networks, of, slices.Concat(batch, padding), slices.Concat(weights, make([]float64, missing)))
 }
 
 // sum takes nil weights as 1.
-func (t *Trainer) sum(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, weights []float64) (gradient []float64, step float64, err error) {
+func (t *Trainer) sum(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, weights []float64) (gradient []float64, err error) {
 	err = t.with(ctx, networks, func(ctx context.Context) error {
 		signals, err := t.errorSignals(ctx, networks, of, batch)
 		if err != nil {
@@ -82,19 +74,10 @@ func (t *Trainer) sum(ctx context.Context, networks grhdp.Networks, of grhdp.Net
 		for i, weight := range weights {
 			floats.Scale(weight, signals[i])
 		}
-		request, err := t.key.EncryptErrors(passOf(of), signals)
-		if err != nil {
-			return err
-		}
-		reply, err := t.ask(ctx, backwardOp, passOf(of), of, request)
-		if err != nil {
-			return err
-		}
-		gradient, err = t.key.DecryptGradient(passOf(of), t.network(of), reply)
-		step = roundingStep(networks, of, signals)
+		gradient, err = t.backward(ctx, of, signals)
 		return err
 	})
-	return gradient, step, err
+	return gradient, err
 }
 
 func (t *Trainer) checkBatch(batch []grhdp.Transition) error {
@@ -104,9 +87,10 @@ func (t *Trainer) checkBatch(batch []grhdp.Transition) error {
 	var distinct []grhdp.Transition
 	for _, transition := range batch {
 		if !slices.ContainsFunc(distinct, func(seen grhdp.Transition) bool { return sameTransition(seen, transition) }) {
-			if distinct = append(distinct, transition); len(distinct) == minDistinct {
-				return nil
-			}
+			distinct = append(distinct, transition)
+		}
+		if len(distinct) == minDistinct {
+			return nil
 		}
 	}
 	return fmt.Errorf("the batch holds only %d different transitions, and a gradient of fewer than %d would reveal too much of each; train on more days",
@@ -190,11 +174,7 @@ func (t *Trainer) actorSignals(ctx context.Context, batch []grhdp.Transition) ([
 	if err != nil {
 		return nil, err
 	}
-	reply, err := t.ask(ctx, slopesOp, criticPass, grhdp.ValueCritic, nil)
-	if err != nil {
-		return nil, err
-	}
-	signals, err := t.key.DecryptSlopes(criticPass, t.network(grhdp.ValueCritic), len(batch[0].Inputs), reply)
+	signals, err := t.slopes(ctx, len(batch[0].Inputs))
 	if err != nil {
 		return nil, err
 	}
@@ -204,24 +184,5 @@ func (t *Trainer) actorSignals(ctx context.Context, batch []grhdp.Transition) ([
 			signals[i][zone] *= values[i][zone] * 2 * slope
 		}
 	}
-	return signals[:len(batch)], nil
-}
-
-// roundingStep is a power of two far above a gradient's CKKS error, which grows with the
-// error signal and with the critics' output weights. Tests measure the margin.
-func roundingStep(networks grhdp.Networks, of grhdp.Network, signals [][]float64) float64 {
-	var signal float64
-	for _, row := range signals {
-		signal += floats.Norm(row, 1) / float64(len(signals))
-	}
-	weight := func(network grhdp.Network) (size float64) {
-		net := networks.Nets[network]
-		for output := range net.Outputs {
-			size = max(size, floats.Norm(net.OutputRow(output), 1)/float64(net.Hidden))
-		}
-		return size
-	}
-	const perSignal, perWeight = 1.0 / 1024, 1.0 / 8192
-	step := max(1, weight(of)) * (perSignal*signal + perWeight*max(0.1, weight(grhdp.GoalCritic), weight(grhdp.ValueCritic)))
-	return math.Exp2(math.Ceil(math.Log2(step)))
+	return signals, nil
 }

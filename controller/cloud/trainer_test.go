@@ -2,9 +2,7 @@ package cloud
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -74,13 +72,13 @@ func TestEncryptedGradientsMatchPlaintext(t *testing.T) {
 			if !slices.Contains(updates, learner.Updates()) {
 				return
 			}
-			got, step, err := trainer.exactGradient(t.Context(), networks, of, batch)
+			got, err := trainer.sum(t.Context(), networks, of, batch, nil)
 			check(t, err)
+			floats.Scale(1/float64(len(batch)), got)
 			relative := floats.Distance(got, want, 2) / floats.Norm(want, 2)
-			margin := step / (floats.Distance(got, want, 2) / math.Sqrt(float64(len(want))))
-			t.Logf("%s, update %d, network %d: relative error %.2g; the rounding step %.2g is %.0f times the error and %.2g of the gradient",
-				layout, learner.Updates(), of, relative, step, margin, step*math.Sqrt(float64(len(want)))/floats.Norm(want, 2))
-			if relative > 1e-3 || margin < 100 {
+			t.Logf("%s, update %d, network %d: relative error %.2g; answers use %.2g of their tolerance",
+				layout, learner.Updates(), of, relative, trainer.furthestOff)
+			if relative > 1e-3 || relative < 1e-9 || trainer.furthestOff > 0.1 || trainer.WrongAnswers() > 0 {
 				t.Fail()
 			}
 		}}
@@ -97,14 +95,9 @@ func actorParameters(learner *grhdp.Learner) []float64 {
 
 // The cloud is replaced twice on the way, once in the middle of an update.
 func TestEncryptedTrainingTracksItsPlaintextTwinAcrossLostConnections(t *testing.T) {
-	// Adam's first steps follow only the signs of a gradient, which rounding changes where it is near 0.
-	const warmUp, updates = 10, 15
+	const updates = 15
 	config := learnerConfig(controller.PerZone, 100)
 	encrypted, twin := newLearner(t, config), newLearner(t, config)
-	for range warmUp {
-		check(t, errors.Join(encrypted.Learn(t.Context(), grhdp.Plaintext{}), twin.Learn(t.Context(), grhdp.Plaintext{})))
-	}
-	start := actorParameters(twin)
 	service := startService(t, ServiceConfig{})
 	trainer, frames := newTrainer(t, controller.PerZone), 0
 	// The link is pointed at the service by hand, so that the key can stay seeded.
@@ -126,22 +119,22 @@ func TestEncryptedTrainingTracksItsPlaintextTwinAcrossLostConnections(t *testing
 		check(t, encrypted.Learn(t.Context(), trainer))
 		check(t, twin.Learn(t.Context(), grhdp.Plaintext{}))
 	}
-	moved, apart := floats.Distance(actorParameters(twin), start, 2), floats.Distance(actorParameters(encrypted), actorParameters(twin), 2)
-	t.Logf("the twin's actor moved by %.3g, and the encrypted one ended %.3g from it", moved, apart)
-	if apart == 0 || apart > 0.1*moved || trainer.link.sessions != 4 {
-		t.Errorf("%d sessions", trainer.link.sessions)
+	if !slices.Equal(actorParameters(encrypted), actorParameters(twin)) || trainer.link.sessions != 4 || trainer.WrongAnswers() > 0 {
+		t.Errorf("%d sessions and %d wrong answers", trainer.link.sessions, trainer.WrongAnswers())
 	}
 }
 
-func TestExplorationUsesTheEncryptedActor(t *testing.T) {
+func TestNoAnswerMovesAnExploringActor(t *testing.T) {
 	actor, request := newActor(t, controller.PerZone, trainingZones), randomRequest(rand.New(rand.NewPCG(1, 1)), trainingZones)
-	explorer, err := newTrainer(t, controller.PerZone).Evaluate(t.Context(), actor)
+	trainer := newTrainer(t, controller.PerZone)
+	garble(trainer, forwardOp, scrambled(1))
+	explorer, err := trainer.Evaluate(t.Context(), actor)
 	check(t, err)
 	got, err := explorer.Control(t.Context(), request)
 	check(t, err)
 	want, err := actor.Control(t.Context(), request)
 	check(t, err)
-	if apart := floats.Distance(got.Flows, want.Flows, math.Inf(1)); apart == 0 || apart > 1e-4 || got.BytesUp < 1e5 {
+	if !floats.EqualApprox(got.Flows, want.Flows, 1e-12) || got.BytesUp < 1e5 || trainer.WrongAnswers() != 1 {
 		t.Errorf("got %+v, want %v", got, want.Flows)
 	}
 }
@@ -169,21 +162,6 @@ func TestSmallBatchesAreNeverSent(t *testing.T) {
 	if sent := trainer.Traffic().Up; sent > 0 {
 		t.Errorf("%d bytes were sent", sent)
 	}
-}
-
-func TestWeightsThatDoNotFollowFromTheGradientAreRefused(t *testing.T) {
-	trainer := newTrainer(t, controller.PerZone)
-	tapLink(trainer.link, func(sent, answer []byte) ([]byte, error) {
-		if sent[0] != requestFrame || sent[1] != releaseOp {
-			return answer, nil
-		}
-		var forged parameters
-		check(t, json.Unmarshal(answer[1:], &forged))
-		forged.Net.Params[3] += 0.01
-		body, err := json.Marshal(forged)
-		return frame(answerFrame, body), err
-	})
-	wantError(t, newLearner(t, learnerConfig(controller.PerZone, 1)).Learn(t.Context(), trainer), "do not follow from the gradient")
 }
 
 // BenchmarkEncryptedUpdate times one update of all three networks, on both sides.

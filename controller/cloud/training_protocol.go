@@ -33,7 +33,7 @@ const (
 	operationBytes = 3
 )
 
-// The passes. The first two hold a batch's states, followed by its next states.
+// The passes. The first two hold a batch's states, followed by its next states. Released buildings explore by the third.
 const (
 	actorPass = iota
 	criticPass

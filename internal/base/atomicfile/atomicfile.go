@@ -20,10 +20,12 @@ var WriteTo = (*os.File).Write
 type File struct {
 	Path string
 	Data []byte
+	// Private keeps the machine's other users out. On Windows the folder's rights decide.
+	Private bool
 }
 
 // Write replaces the file at path with data.
-func Write(path string, data []byte) error { return WriteAll(File{path, data}) }
+func Write(path string, data []byte) error { return WriteAll(File{Path: path, Data: data}) }
 
 // WriteAll replaces files that belong together. A full disk replaces none of them.
 func WriteAll(files ...File) error {
@@ -51,7 +53,7 @@ func WriteAll(files ...File) error {
 // WriteKeeping is [Write], but moves an earlier file to a free name that ends in .old, and
 // returns that name or "". It is moved only once the new one is on the disk.
 func WriteKeeping(path string, data []byte) (backup string, err error) {
-	temporary, err := stage(File{path, data})
+	temporary, err := stage(File{Path: path, Data: data})
 	if err != nil {
 		return "", err
 	}
@@ -97,7 +99,11 @@ func Exists(path string) bool {
 // could keep the new name and lose the content.
 func stage(file File) (temporary string, err error) {
 	temporary = fmt.Sprintf("%s.%08x.tmp", file.Path, rand.Uint32())
-	output, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	mode := fs.FileMode(0o666)
+	if file.Private {
+		mode = 0o600
+	}
+	output, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return "", failure(file.Path, err)
 	}
@@ -138,7 +144,7 @@ func JSON(path string, value any) (File, error) {
 	if err != nil {
 		return File{}, fmt.Errorf("write %s: %w", path, err)
 	}
-	return File{path, append(data, '\n')}, nil
+	return File{Path: path, Data: append(data, '\n')}, nil
 }
 
 // WriteJSON replaces the file at path with value as indented JSON.

@@ -40,6 +40,19 @@ func (o Origins) Locate(err error) error {
 	return fmt.Errorf("%s: %w", o.Document.name, err)
 }
 
+// States reports whether the document or an assignment gives a dotted key.
+func (o Origins) States(key string) bool {
+	key = strings.ToLower(key)
+	for _, assignment := range o.Assignments {
+		assigned, value, _ := strings.Cut(strings.ToLower(assignment), "=")
+		assigned = strings.TrimSpace(assigned)
+		if _, inTable := keyLines([]string{assigned + "=" + value})[key]; inTable || assigned == key {
+			return true
+		}
+	}
+	return o.Document != nil && keyLines(o.Document.lines)[key] > 0
+}
+
 // keyLines maps lower-case dotted paths to their first lines. The TOML library
 // keeps no position for each table of an array, so this feeds it one statement at
 // a time and counts.

@@ -107,19 +107,18 @@ type recording struct {
 	spent    *privacy.Report
 	parts    [grhdp.PartCount]struct {
 		heard []cloud.Release // of the first critic
-		// By update: the batch, and how many transitions there were.
+		// picks holds each update's batch.
 		picks  [][]int
-		sizes  []int
 		replay []grhdp.Transition
 	}
 }
 
 func (r *recording) make(ctx context.Context, s scenarios.Scenario, reproducible, encrypted bool) (err error) {
 	r.scenario = s
-	job := training.Job{Scenario: &r.scenario, Reproducible: reproducible, Spent: func(spent privacy.Report) { r.spent = &spent }}
+	job := training.Job{Scenario: &r.scenario, KeepDays: true, Reproducible: reproducible, Spent: func(spent privacy.Report) { r.spent = &spent }}
 	job.Drawn = func(part grhdp.Part, replay []grhdp.Transition, picks []int) {
 		p := &r.parts[part]
-		p.replay, p.picks, p.sizes = replay, append(p.picks, picks), append(p.sizes, len(replay))
+		p.replay, p.picks = replay, append(p.picks, picks)
 	}
 	var trainers []*cloud.Trainer
 	if !encrypted {
@@ -187,26 +186,14 @@ func (r *recording) clues(part grhdp.Part, picks [][]int) (clues []clue) {
 		c := clue{networks: release.Networks, sum: slices.Clone(release.Gradient), picks: picks[t]}
 		c.networks.GoalDiscount = r.scenario.Training.Actor.GoalDiscount
 		if r.spent != nil {
-			floats.Scale(r.spent.Share*float64(p.sizes[t]), c.sum)
+			floats.Scale(privacy.MeanBatch(keys.BatchSize), c.sum)
 			c.noise = privacy.Deviation(r.spent.Noise, keys.Clip)
 		} else {
 			floats.Scale(float64(keys.BatchSize), c.sum)
-			c.noise = roundingStep(release.Gradient) * float64(keys.BatchSize) / math.Sqrt(6)
 		}
 		clues = append(clues, c)
 	}
 	return clues
-}
-
-// roundingStep returns the largest power of two, up to 1, that divides every value.
-func roundingStep(values []float64) float64 {
-	step := 1.0
-	for _, value := range values {
-		for step > 1e-12 && math.Mod(value, step) != 0 {
-			step /= 2
-		}
-	}
-	return step
 }
 
 // score has miss judge each input that is a reading, with what 1 of it is in K or ppm, on average over the zones.

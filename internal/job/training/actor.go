@@ -2,44 +2,25 @@ package training
 
 import (
 	"context"
-	"errors"
 	"log/slog"
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
-	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
 
-// Provider does the part of the actor's training that touches the measurements.
-type Provider interface {
-	PartProvider
-	// Evaluate returns the controller that evaluates this actor during exploration.
-	// It answers one request and is then ended with assemble.Close.
-	Evaluate(ctx context.Context, actor *controller.Actor) (controller.Controller, error)
-}
-
-type plaintextProvider struct{ grhdp.Plaintext }
-
-func (plaintextProvider) MinReplay() int { return 0 }
-
-func (plaintextProvider) Evaluate(_ context.Context, actor *controller.Actor) (controller.Controller, error) {
-	return actor, nil
-}
-
 // actorStage explores with held, noisy flows while GrHDP learns.
 type actorStage struct {
 	trigger.Periodic
-	learner  *grhdp.Learner
-	provider Provider
-	source   grhdp.Gradients
-	zones    []sim.Zone
-	updates  int
+	learner *grhdp.Learner
+	source  grhdp.Gradients
+	zones   []sim.Zone
+	updates int
 }
 
 func actorConfig(s *scenarios.Scenario) grhdp.Config {
@@ -65,43 +46,29 @@ func (job Job) learnerConfig() grhdp.Config {
 
 func newActorStage(job Job) (stage, error) {
 	config, zones := job.learnerConfig(), job.Scenario.ControlZones()
-	provider := job.Provider
-	if provider == nil {
-		provider = plaintextProvider{}
-	}
-	config.MinReplay = provider.MinReplay()
+	config.MinReplay = job.minReplay(0)
 	learner, err := grhdp.NewLearner(config, zones)
 	if err != nil {
 		return nil, err
 	}
-	planned := config.ExploreSteps / config.HoldSteps
+	days := job.Scenario.Training.Actor.Days
 	if job.LogFile != "" {
-		planned = 0 // They are all there before the first update.
-	} else if config.Layout != controller.Dense {
-		planned *= len(zones)
+		days, err = learnFromLog(learner, job.LogFile, job.Scenario)
 	}
-	source := job.source(0, provider, func() int { return planned })
-	actor := &actorStage{trigger.Periodic{PeriodSteps: config.HoldSteps}, learner, provider, source, zones, config.Updates}
-	if job.LogFile != "" {
-		err = learnFromLog(learner, job.LogFile, job.Scenario)
-	}
-	return actor, err
+	return &actorStage{trigger.Periodic{PeriodSteps: config.HoldSteps}, learner, job.source(0, days), zones, config.Updates}, err
 }
 
+// Control explores at the building, so that no answer of a cloud moves an actuator.
 func (a *actorStage) Control(ctx context.Context, request controller.Request) (controller.Reply, error) {
 	actor, err := controller.NewActor(a.learner.Weights(), a.zones)
 	if err != nil {
 		return controller.Reply{}, err
 	}
-	evaluator, err := a.provider.Evaluate(ctx, actor)
-	if err != nil {
-		return controller.Reply{}, err
-	}
-	reply, err := evaluator.Control(ctx, request)
+	reply, err := actor.Control(ctx, request)
 	if err == nil {
 		a.learner.Explore(reply.Flows)
 	}
-	return reply, errors.Join(err, assemble.Close(evaluator))
+	return reply, err
 }
 
 func (a *actorStage) observe(_ context.Context, step *bridge.Step) error {

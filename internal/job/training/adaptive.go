@@ -17,13 +17,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
 
-// PartProvider gives the gradients of one network. The adaptive actor has one for each of its parts.
-type PartProvider interface {
-	grhdp.Gradients
-	// MinReplay counts the transitions that it needs before its first gradient.
-	MinReplay() int
-}
-
 // adaptiveStage fits the adaptive actor to one building. It explores around the actor that
 // it starts from, learns, and then lets a contest decide which of the two to keep.
 type adaptiveStage struct {
@@ -34,6 +27,8 @@ type adaptiveStage struct {
 	actor   *controller.Actor
 	holds   *grhdp.Holds
 	contest *contest
+	// days counts those of the exploration or the log.
+	days int
 	// secret, if not nil, stands in for the saved generator.
 	secret *rand.Rand
 	saved  struct {
@@ -54,7 +49,7 @@ func startingModel(s *scenarios.Scenario) (*scenarios.Model, error) {
 
 func newAdaptiveStage(job Job) (_ *adaptiveStage, err error) {
 	s := job.Scenario
-	a := &adaptiveStage{job: job, zones: s.ControlZones()}
+	a := &adaptiveStage{job: job, zones: s.ControlZones(), days: s.Training.Actor.Days}
 	a.saved.Random = rng.New(s.Run.Seed, "explore")
 	if job.secret() {
 		a.secret = rng.Secret()
@@ -68,7 +63,7 @@ func newAdaptiveStage(job Job) (_ *adaptiveStage, err error) {
 	}
 	if job.LogFile != "" {
 		a.saved.Steps = a.exploreSteps()
-		err = adaptFromLog(a.saved.Learner, job.LogFile, s)
+		a.days, err = adaptFromLog(a.saved.Learner, job.LogFile, s)
 	}
 	return a, err
 }
@@ -88,8 +83,12 @@ func (a *adaptiveStage) startFrom(start *scenarios.Model) (err error) {
 	return err
 }
 
+// The cost of a hold weighs energy less than the contest does. On the stock the evolution strategy makes
+// up for that, and here this weight does. It was chosen on the heated house, in synthetic autumns.
+const fittingEnergyWeight = 4
+
 func newHolds(s *scenarios.Scenario, zones []sim.Zone, actor controller.ActorWeights) *grhdp.Holds {
-	return grhdp.NewHolds(zones, s.Training.Actor.EnergyWeight).For(actor, assemble.Terms(s))
+	return grhdp.NewHolds(zones, fittingEnergyWeight*s.Training.Actor.EnergyWeight).For(actor, assemble.Terms(s))
 }
 
 func (a *adaptiveStage) exploreSteps() int {
@@ -133,17 +132,9 @@ func (a *adaptiveStage) catchUp(ctx context.Context, report func()) (err error) 
 		return nil
 	}
 	learner := a.saved.Learner
-	sources := [...]grhdp.Gradients{grhdp.Plaintext{}, grhdp.Plaintext{}}
-	for part, provider := range a.job.Parts {
-		sources[part] = a.job.source(grhdp.Part(part), provider, func() int {
-			return max(learner.Transitions(grhdp.Thermal), learner.Transitions(grhdp.Ventilation))
-		})
-	}
+	sources := [...]grhdp.Gradients{a.job.source(grhdp.Thermal, a.days), a.job.source(grhdp.Ventilation, a.days)}
 	for part := grhdp.Part(0); learner.Updates() < a.job.Scenario.Training.Actor.Updates; part = (part + 1) % grhdp.PartCount {
-		least := 1
-		if a.job.Parts != nil {
-			least = a.job.Parts[part].MinReplay()
-		}
+		least := a.job.minReplay(part)
 		if part == grhdp.Thermal && learner.Transitions(part) < least {
 			return ErrTooLittle
 		}

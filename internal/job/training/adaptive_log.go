@@ -14,11 +14,11 @@ import (
 )
 
 // adaptFromLog works out the estimates that the building would have had, and hands the
-// learner each time for which the logged commands were held.
-func adaptFromLog(learner *grhdp.AdaptiveLearner, path string, s *scenarios.Scenario) error {
+// learner each time for which the logged commands were held. It returns the log's [logSeries.roughDays].
+func adaptFromLog(learner *grhdp.AdaptiveLearner, path string, s *scenarios.Scenario) (days int, err error) {
 	series, err := readLog(path, s)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	zones := s.ControlZones()
 	var steps, decisions int
@@ -49,12 +49,12 @@ func adaptFromLog(learner *grhdp.AdaptiveLearner, path string, s *scenarios.Scen
 	meanHold := s.Run.Step() * time.Duration(steps) / time.Duration(max(decisions, 1))
 	switch transitions := learner.Transitions(grhdp.Thermal); {
 	case transitions < fewest && series.loss != "":
-		return fault.Inputf("%s: too little of it can be used: %s", path, series.loss)
+		return 0, fault.Inputf("%s: too little of it can be used: %s", path, series.loss)
 	case transitions < fewest || meanHold < shortest:
-		return fault.Inputf("%s: %w: it has %d changes of command, held for %.0f minutes on average, and %d held for %.0f are the least. "+
+		return 0, fault.Inputf("%s: %w: it has %d changes of command, held for %.0f minutes on average, and %d held for %.0f are the least. "+
 			"Log a week in which each command gets a random offset, drawn anew every hour and held, or use --listen",
 			path, grhdp.ErrTooLittleVariation, transitions, meanHold.Minutes(), fewest, shortest.Minutes())
 	}
 	slog.Info(fmt.Sprintf("Learning from the commands that %s holds for %.0f minutes on average.", path, meanHold.Minutes()))
-	return nil
+	return series.roughDays(s), nil
 }

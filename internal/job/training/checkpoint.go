@@ -1,6 +1,7 @@
 package training
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -11,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"strings"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
@@ -21,7 +23,8 @@ import (
 )
 
 const (
-	checkpointFormatVersion = 1
+	// Format 2 has the fields of format 1, under today's defaults for an encrypted training.
+	checkpointFormatVersion = 2
 	checkpointEnding        = ".checkpoint"
 	checkpointInterval      = 5 * time.Second
 )
@@ -58,11 +61,11 @@ func (s *session) saveCheckpoint() error {
 	stage := s.stages[s.current]
 	state, stateErr := json.Marshal(stage.state())
 	scenario, scenarioErr := s.Scenario.TOML()
-	data, err := json.Marshal(checkpoint{checkpointFormatVersion, string(scenario), s.sources(), s.simulations, s.model, stage.name(), state, s.budget})
+	data, err := json.Marshal(checkpoint{cmp.Or(s.resumedFormat, checkpointFormatVersion), string(scenario), s.sources(), s.simulations, s.model, stage.name(), state, s.budget})
 	if err := errors.Join(stateErr, scenarioErr, err); err != nil {
 		return err
 	}
-	return atomicfile.Write(s.checkpointPath(), data)
+	return atomicfile.WriteAll(atomicfile.File{Path: s.checkpointPath(), Data: data, Private: true}) // It holds measurements.
 }
 
 func (s *session) removeCheckpoint() error {
@@ -103,18 +106,33 @@ func (s *session) checkOut() error {
 // AsBegun returns the scenario as format 1 reads it, if out has the checkpoint of such a
 // training, so that the command that began it goes on with it. Otherwise it returns s.
 func AsBegun(s *scenarios.Scenario, out string) *scenarios.Scenario {
-	var saved checkpoint
-	if data, err := os.ReadFile(out + checkpointEnding); err != nil || json.Unmarshal(data, &saved) != nil {
+	begun, encrypted := begunByARelease(out)
+	if begun == nil || begun.FormatVersion != 1 {
 		return s
 	}
-	begun, err := scenarios.Parse("its scenario", saved.Scenario)
-	if err != nil || begun.FormatVersion != 1 {
+	older, err := s.AsFormat1()
+	if err != nil {
 		return s
 	}
-	if older, err := s.AsFormat1(); err == nil && Fingerprint(older) == Fingerprint(begun) {
+	compared := *older
+	if encrypted {
+		compared.Training.Actor = begun.Training.Actor // The schedule has yet to be filled in.
+	}
+	if Fingerprint(&compared) == Fingerprint(begun) {
 		return older
 	}
 	return s
+}
+
+// begunByARelease returns the scenario of out's checkpoint if that has format 1, and else nil.
+func begunByARelease(out string) (begun *scenarios.Scenario, encrypted bool) {
+	var saved checkpoint
+	data, err := os.ReadFile(out + checkpointEnding)
+	if out == "" || err != nil || json.Unmarshal(data, &saved) != nil || saved.FormatVersion != 1 {
+		return nil, false
+	}
+	begun, _ = scenarios.Parse("its scenario", saved.Scenario) // Resuming reports a fault in it.
+	return begun, strings.Contains(saved.Sources, "encrypted=true")
 }
 
 // resume takes up the checkpoint, or else proves that one can be written.
@@ -168,7 +186,7 @@ func (s *session) restore(data []byte) error {
 	}
 	for s.current = 0; !s.finished(); s.current++ {
 		if stage := s.stages[s.current]; stage.name() == saved.Stage {
-			s.model, s.simulations = saved.Model, saved.Simulations
+			s.model, s.simulations, s.resumedFormat = saved.Model, saved.Simulations, saved.FormatVersion
 			// A built-in model may have changed since the training began.
 			if adapting, ok := stage.(*adaptiveStage); ok {
 				if err := adapting.startFrom(new(*saved.Model)); err != nil {

@@ -27,7 +27,6 @@ func (f *fadingCloud) Step(ctx context.Context, networks grhdp.Networks, of grhd
 	return f.Trainer.Step(ctx, networks, of, gradient, rate)
 }
 
-// With one zone, a day's transitions are too few to release a gradient, so the updates must wait.
 func TestEncryptedTrainingResumesUnderANewKey(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "model.json")
 	train := func(steps int) (left int, err error) {
@@ -40,13 +39,15 @@ func TestEncryptedTrainingResumesUnderANewKey(t *testing.T) {
 		if err != nil {
 			return 0, err
 		}
-		trainers, trainerErr := assemble.Trainers(t.Context(), scenario, nil, assemble.Options{})
+		job := Job{Scenario: scenario, Out: out}
+		trainers, trainerErr := job.Encrypt(t.Context(), assemble.Options{})
 		plant, plantErr := assemble.TrainingPlant(scenario)
 		if err := errors.Join(trainerErr, plantErr); err != nil {
 			return 0, err
 		}
 		provider := &fadingCloud{trainers[0], steps}
-		_, err = Train(t.Context(), Job{Scenario: scenario, Plant: plant, Provider: provider, Out: out})
+		job.Plant, job.Providers = plant, []Provider{provider}
+		_, err = Train(t.Context(), job)
 		return provider.stepsLeft, err
 	}
 	// The cloud goes in the middle of the fifth update.

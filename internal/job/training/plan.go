@@ -129,15 +129,13 @@ func (job *Job) Encrypt(ctx context.Context, options assemble.Options) (trainers
 			return nil, err
 		}
 	}
+	job.useEncryptedSchedule()
 	if trainers, err = assemble.Trainers(ctx, s, start, options); err != nil {
 		return nil, err
 	}
-	if job.Reproducible = options.Reproducible; start == nil {
-		job.Provider = trainers[0]
-		return trainers, nil
-	}
+	job.Reproducible = options.Reproducible
 	for _, trainer := range trainers {
-		job.Parts = append(job.Parts, trainer)
+		job.Providers = append(job.Providers, trainer)
 	}
 	return trainers, nil
 }

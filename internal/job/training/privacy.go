@@ -6,10 +6,24 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
-	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 	"github.com/hvacbridge/hvacbridge/internal/part/privacy"
 )
+
+// Provider gives the gradients of one of the actor's networks.
+type Provider interface {
+	grhdp.Gradients
+	// MinReplay counts the transitions that it needs before a gradient without noise.
+	MinReplay() int
+}
+
+// minReplay counts the transitions that a part waits for. Under a budget the noise protects even one.
+func (job Job) minReplay(part grhdp.Part) int {
+	if !job.encrypted() || job.budget != nil {
+		return 1
+	}
+	return job.Providers[part].MinReplay()
+}
 
 // secret tells that the cloud must not be able to repeat the training's random choices.
 func (job Job) secret() bool { return job.encrypted() && !job.Reproducible }
@@ -22,20 +36,24 @@ func (s *session) planBudget() {
 	}
 	limit := privacy.Limit{Epsilon: keys.Epsilon, Delta: keys.Delta, Clip: keys.Clip}
 	// A transition of the adaptive actor serves both its networks, so both are paid for.
-	s.budget = privacy.NewBudget(limit, s.Scenario.Training.Actor.Updates*max(1, len(s.Parts)), s.saveCheckpoint)
+	s.budget = privacy.NewBudget(limit, s.Scenario.Training.Actor.Updates*len(s.Providers), s.saveCheckpoint)
 	if s.Reproducible {
 		s.budget.Void = "the draws and the noise follow from the seed"
 	}
 }
 
-// source returns what a part learns through: the provider, behind the budget if there is one.
-// planned counts the transitions that there will be.
-func (job Job) source(part grhdp.Part, provider grhdp.Gradients, planned func() int) grhdp.Gradients {
+// source returns what a part learns through, from so many days: its provider, behind the budget if there is one.
+func (job Job) source(part grhdp.Part, days int) grhdp.Gradients {
+	if !job.encrypted() {
+		return grhdp.Plaintext{}
+	}
+	var provider grhdp.Gradients = job.Providers[part]
 	if job.budget != nil {
 		random := rng.Secret()
 		if job.Reproducible {
 			random = rng.New(job.Scenario.Run.Seed, "privacy "+string(rune('a'+part))).Rand
 		}
+		planned := days * transitionsPerDay(job.Scenario)
 		provider = &privacy.Gradients{Gradients: provider, Budget: job.budget, Planned: planned, Random: random}
 	}
 	if job.Drawn == nil {
@@ -80,16 +98,16 @@ func (s *session) reportBudget() {
 }
 
 // standIn is a cloud's part in a training, on plaintext.
-type standIn struct{ plaintextProvider }
+type standIn struct{ grhdp.Plaintext }
 
 func (standIn) MinReplay() int { return new(cloud.Trainer).MinReplay() }
 
 // StandIn is [Job.Encrypt] without a cloud or ciphertext: the schedule, the draws and
 // the noise are the same. It is for studies of those.
 func (job *Job) StandIn() {
-	if assemble.UseEncryptedSchedule(job.Scenario); Adapts(job.Scenario) {
-		job.Parts = []PartProvider{standIn{}, standIn{}}
-	} else {
-		job.Provider = standIn{}
+	job.useEncryptedSchedule()
+	job.Providers = []Provider{standIn{}}
+	if Adapts(job.Scenario) {
+		job.Providers = append(job.Providers, standIn{})
 	}
 }

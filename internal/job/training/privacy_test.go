@@ -4,18 +4,15 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"strings"
 	"testing"
 
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
-	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/job/runs"
-	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/part/privacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
@@ -29,7 +26,7 @@ func trainAsIfEncrypted(t testing.TB, job Job, stopAfter int, name string, assig
 	}
 	job.Scenario = s
 	if job.StandIn(); stopAfter > 0 {
-		job.Provider = &failingProvider{job.Provider, stopAfter}
+		job.Providers[0] = &failingProvider{job.Providers[0], stopAfter}
 	}
 	if job.Plant, err = Plant(s); err != nil {
 		t.Fatal(err)
@@ -89,6 +86,9 @@ func TestAResumedTrainingKeepsItsAccountAndDrawsAnew(t *testing.T) {
 	if err := errors.Join(err, json.Unmarshal(data, &saved)); err != nil || saved.Privacy.Reserved != 11 || saved.Privacy.Spent <= 0 || saved.Privacy.Spent > 3 {
 		t.Fatalf("saved %+v, %v", saved.Privacy, err)
 	}
+	if info, _ := os.Stat(out + checkpointEnding); runtime.GOOS != "windows" && info.Mode().Perm()&0o077 != 0 {
+		t.Errorf("other users may read the checkpoint: %v", info.Mode())
+	}
 	resume := func(data []byte, more ...string) (first []int, spent privacy.Report, err error) {
 		job := Job{Out: out, Spent: func(report privacy.Report) { spent = report }, Drawn: func(_ grhdp.Part, _ []grhdp.Transition, picks []int) {
 			if first == nil {
@@ -116,39 +116,27 @@ func TestAResumedTrainingKeepsItsAccountAndDrawsAnew(t *testing.T) {
 	}
 }
 
-// BenchmarkControlAgainstEpsilon prints the tables of docs/encrypted-training.md. It scores
-// the trained actor, whether or not that is kept.
-func BenchmarkControlAgainstEpsilon(b *testing.B) {
-	for _, name := range []string{scenarios.DefaultName, "per-zone"} {
-		for _, epsilon := range []string{"0.1", "0.3", "1", "3", "10", "30", "100", "0"} {
-			b.Run(name+"/"+epsilon, func(b *testing.B) {
-				for seed := 1; seed <= 5; seed++ {
-					settings := []string{fmt.Sprint("run.seed=", seed), "crypto.training.epsilon=" + epsilon}
-					if name == "per-zone" {
-						// The trigger's own training would take far longer than the actor's.
-						settings = append(settings, "trigger.kind=periodic", "trigger.period_steps=4", "crypto.circuit=none")
-					}
-					var compared *Comparison
-					model, err := trainAsIfEncrypted(b, Job{Reproducible: true, Compared: func(c Comparison) { compared = &c }}, 0, name, settings...)
-					if err != nil {
-						b.Fatal(err)
-					}
-					if compared != nil {
-						fmt.Printf("%s ε=%s seed %d: %s, kept %t; before: %s\n", name, epsilon, seed, inBrief(compared.New), compared.KeptNew, inBrief(compared.Old))
-						continue
-					}
-					s, _ := scenarios.Load(name, settings...)
-					summary, err := runs.Score(b.Context(), s, model, assemble.Options{}, nil)
-					if err != nil {
-						b.Fatal(err)
-					}
-					fmt.Printf("%s ε=%s seed %d: %s\n", name, epsilon, seed, inBrief(summary))
-				}
-			})
+func TestTheDaysFollowFromEpsilonUnlessTheyAreChosen(t *testing.T) {
+	for _, c := range []struct {
+		days int
+		keys []string
+	}{
+		{360, []string{"fresno-july"}},
+		{120, []string{"fresno-july", "crypto.training.epsilon=0"}},
+		{1500, []string{"per-zone"}},
+		{150, []string{"per-zone", "crypto.training.epsilon=30"}},
+		{mostDays, []string{"per-zone", "crypto.training.epsilon=0.1"}},
+		{14, []string{"per-zone", "training.actor.days=14"}},
+		{14, []string{"per-zone", "training.actor = {days = 14}"}},
+	} {
+		s, err := scenarios.Load(c.keys[0], c.keys[1:]...)
+		if err != nil {
+			t.Fatal(err)
+		}
+		job := Job{Scenario: s}
+		job.StandIn()
+		if s.Training.Actor.Days != c.days {
+			t.Errorf("%v: %d days, want %d", c.keys, s.Training.Actor.Days, c.days)
 		}
 	}
-}
-
-func inBrief(s metrics.Summary) string {
-	return fmt.Sprintf("sends %.2f%%, temperature %.2f%%, CO2 %.2f%%, %.0f kWh", s.CommunicationRatePct, s.TempViolationPct, *s.CO2ViolationPct, s.EnergyKWH())
 }

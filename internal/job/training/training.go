@@ -32,14 +32,14 @@ type Job struct {
 	Foreign bool
 	// LogFile, if not empty, names the trace that the actor learns from in place of exploring.
 	LogFile string
-	// Provider trains the actor. Nil does it here, on plaintext.
-	Provider Provider
-	// Parts is Provider for the adaptive actor, with one for each of its networks.
-	Parts []PartProvider
+	// Providers train the actor, one for each of its networks. Nil does it here, on plaintext.
+	Providers []Provider
 	// Compared, if not nil, is told how an adaptive actor did before and after.
 	Compared func(Comparison)
 	// Reproducible takes all that an encrypted training draws from the seed, which is not secure.
 	Reproducible bool
+	// KeepDays has an encrypted training explore for training.actor.days, though its ε may need more.
+	KeepDays bool
 	// Spent, if not nil, is told what a finished training has used of its privacy budget, if it had one.
 	Spent func(privacy.Report)
 	// Drawn, if not nil, is shown each update's batch, for an audit.
@@ -57,7 +57,7 @@ type Job struct {
 	budget *privacy.Budget
 }
 
-func (job Job) encrypted() bool { return job.Provider != nil || job.Parts != nil }
+func (job Job) encrypted() bool { return job.Providers != nil }
 
 // stage is one part of a training. It controls the plant while it learns.
 type stage interface {
@@ -88,6 +88,8 @@ type session struct {
 	simulations int
 	meter       *progress.Meter
 	lastSaved   time.Time
+	// resumedFormat is that of the checkpoint that was taken up, or 0. It is kept, and with it the defaults of its time.
+	resumedFormat int
 	// begun tells that there is progress to save.
 	begun, wroteModel bool
 	// trained controls an attached simulator's remaining steps.
@@ -107,6 +109,9 @@ func Train(ctx context.Context, job Job) (*scenarios.Model, error) {
 		return nil, err
 	}
 	if err := s.resume(ctx); err != nil {
+		return nil, err
+	}
+	if err := s.tellProspects(ctx); err != nil {
 		return nil, err
 	}
 	if job.Ready != nil {
@@ -264,15 +269,6 @@ func (s *session) Send(state trigger.State) bool {
 		return s.trained.Trigger.Send(state)
 	}
 	return s.stages[s.current].Send(state)
-}
-
-// ByClock implements [trigger.Clocked], for the stage that has the cloud evaluate at a fixed period.
-func (s *session) ByClock() bool {
-	if s.finished() || !s.encrypted() {
-		return false
-	}
-	_, periodic := s.stages[s.current].(*actorStage)
-	return periodic
 }
 
 // watchedPlant tells a failure of the simulation from one of the training.

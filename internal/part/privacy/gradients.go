@@ -2,7 +2,6 @@ package privacy
 
 import (
 	"context"
-	"errors"
 	"math"
 	"math/rand/v2"
 
@@ -25,14 +24,14 @@ type Gradients struct {
 	// Gradients takes the steps. If it is a [Summer] it also adds up the gradients.
 	grhdp.Gradients
 	Budget *Budget
-	// Planned counts the transitions that there will be to draw from.
-	Planned func() int
+	// Planned is about how many transitions there will be to draw from. The noise shows it to
+	// the cloud, so it must not follow from the measurements.
+	Planned int
 	// Random gives the draws and the noise. The bound holds only if it is secret.
 	Random *rand.Rand
 
-	// room is what a batch holds, and expected its mean size.
-	room     int
-	expected float64
+	// room is what a batch holds.
+	room int
 }
 
 // clipShares turn the limit's clip into that of each network. The second critic's errors, and the actor's, are smaller.
@@ -42,11 +41,13 @@ var clipShares = [...]float64{grhdp.GoalCritic: 1, grhdp.ValueCritic: 0.25, grhd
 // One transition can therefore move it by 1 + 2·slack clips.
 const slack = 0.025
 
-// Draw implements [grhdp.Drawer]. Batches are three standard deviations below size on
-// average, so that nearly all fit.
+// MeanBatch is the size that batches are planned to have: three standard deviations below the room,
+// so that nearly all fit. Each sum is divided by it, since a true count would show in the released numbers' spacing.
+func MeanBatch(room int) float64 { return max(1, float64(room)-3*math.Sqrt(float64(room))) }
+
+// Draw implements [grhdp.Drawer].
 func (g *Gradients) Draw(replay []grhdp.Transition, size int, _ *rand.Rand) (picks []int, due bool, err error) {
-	mean := max(1, float64(size)-3*math.Sqrt(float64(size)))
-	if due, err = g.Budget.begin(min(1, mean/float64(max(g.Planned(), len(replay))))); !due {
+	if due, err = g.Budget.begin(min(1, MeanBatch(size)/float64(g.Planned))); !due {
 		return nil, false, err
 	}
 	for i := range replay {
@@ -54,23 +55,23 @@ func (g *Gradients) Draw(replay []grhdp.Transition, size int, _ *rand.Rand) (pic
 			picks = append(picks, i)
 		}
 	}
-	g.room, g.expected = size, g.Budget.Share*float64(len(replay))
+	g.room = size
 	return picks, true, nil
 }
 
 // Gradient implements [grhdp.Gradients], once for each network on the batch of the last Draw.
 func (g *Gradients) Gradient(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition) ([]float64, error) {
 	clip := g.Budget.Clip * clipShares[of]
-	// The rare transitions that do not fit are added here, since a second pass would show the batch's size.
+	// The transitions that do not fit are added here, since a second pass would show the batch's size.
 	fit := min(len(batch), g.room)
 	sum, weights := grhdp.ClippedSum(networks, of, batch[:fit], clip)
 	if cloud, ok := g.Gradients.(Summer); ok {
 		theirs, err := cloud.Sum(ctx, networks, of, batch[:fit], weights)
-		if err == nil {
-			sum, err = within(theirs, sum, clip)
-		}
 		if err != nil {
 			return nil, err
+		}
+		if floats.Distance(theirs, sum, 2) <= slack*clip {
+			sum = theirs
 		}
 	}
 	rest, _ := grhdp.ClippedSum(networks, of, batch[fit:], clip)
@@ -80,7 +81,7 @@ func (g *Gradients) Gradient(ctx context.Context, networks grhdp.Networks, of gr
 	// A coarse grid wipes out the last bits, in which floating-point noise is not Gaussian.
 	grid := math.Exp2(math.Floor(math.Log2(deviation / 8)))
 	for i, exact := range sum {
-		sum[i] = grid * math.Round((exact+deviation*normal(g.Random))/grid) / g.expected
+		sum[i] = grid * math.Round((exact+deviation*normal(g.Random))/grid) / MeanBatch(g.room)
 	}
 	return sum, ctx.Err()
 }
@@ -89,20 +90,6 @@ func (g *Gradients) Gradient(ctx context.Context, networks grhdp.Networks, of gr
 // three sums of an update count as one, of three times the squared length.
 func Deviation(multiplier, clip float64) float64 {
 	return multiplier * math.Sqrt(float64(len(clipShares))) * (1 + 2*slack) * clip
-}
-
-// within returns the cloud's sum, moved to within the slack of the building's own.
-func within(theirs, own []float64, clip float64) ([]float64, error) {
-	const absolute, relative = 0.05, 0.002 // far above the encryption's error
-	apart := floats.Distance(theirs, own, 2)
-	if !(apart <= absolute+relative*floats.Norm(own, 2)) {
-		return nil, errors.New("the cloud's gradient is not that of the batch, so nothing is released")
-	}
-	if apart <= slack*clip {
-		return theirs, nil
-	}
-	floats.Sub(theirs, own)
-	return floats.AddScaledTo(theirs, own, slack*clip/apart, theirs), nil
 }
 
 // normal is the Box–Muller transform. The standard library's has only 32 bits to a draw.

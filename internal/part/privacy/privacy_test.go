@@ -70,7 +70,7 @@ func example(count int) (networks grhdp.Networks, replay []grhdp.Transition) {
 
 func newGradients(source grhdp.Gradients, updates int) *Gradients {
 	budget := NewBudget(Limit{Epsilon: 3, Delta: 1e-6, Clip: 0.01}, updates, func() error { return nil })
-	return &Gradients{Gradients: source, Budget: budget, Planned: func() int { return 0 }, Random: rand.New(rand.NewPCG(2, 2))}
+	return &Gradients{Gradients: source, Budget: budget, Planned: 1000, Random: rand.New(rand.NewPCG(2, 2))}
 }
 
 func TestReleasesHaveTheAccountedDrawsClipAndNoise(t *testing.T) {
@@ -121,15 +121,41 @@ func (l liar) Sum(_ context.Context, networks grhdp.Networks, of grhdp.Network, 
 
 func TestACloudCannotSlipMoreIntoARelease(t *testing.T) {
 	networks, replay := example(100)
-	for _, by := range []float64{1, math.NaN()} {
+	release := func(by float64) []float64 {
 		subject := newGradients(liar{by: by}, 1)
 		_, _, _ = subject.Draw(replay, 256, nil)
-		if released, err := subject.Gradient(t.Context(), networks, grhdp.GoalCritic, replay); err == nil {
-			t.Errorf("released %v", released)
+		released, err := subject.Gradient(t.Context(), networks, grhdp.GoalCritic, replay)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return released
+	}
+	for _, by := range []float64{0.01, 1, math.NaN(), math.Inf(1)} {
+		if !slices.Equal(release(by), release(0)) {
+			t.Errorf("a sum that is off by %g changes the release", by)
 		}
 	}
-	if got, err := within([]float64{1.01, 2}, []float64{1, 2}, 0.1); err != nil || !floats.EqualApprox(got, []float64{1.0025, 2}, 1e-12) {
-		t.Errorf("got %v, %v", got, err)
+}
+
+func TestNeitherTheNoiseNorTheSpacingTellsHowManyTransitionsThereAre(t *testing.T) {
+	seen := func(count int) (noise, spacing float64) {
+		networks, replay := example(count)
+		subject := newGradients(grhdp.Plaintext{}, 100)
+		var numbers []float64
+		for range 20 {
+			_, _, _ = subject.Draw(replay, 256, nil)
+			released, _ := subject.Gradient(t.Context(), networks, grhdp.GoalCritic, replay[:50])
+			numbers = append(numbers, released...)
+		}
+		slices.Sort(numbers)
+		numbers = slices.Compact(numbers)
+		return subject.Budget.Noise, floats.Min(floats.SubTo(make([]float64, len(numbers)-1), numbers[1:], numbers[:len(numbers)-1]))
+	}
+	noise, spacing := seen(500)
+	for _, count := range []int{501, 1500} {
+		if otherNoise, otherSpacing := seen(count); otherNoise != noise || math.Abs(otherSpacing/spacing-1) > 1e-9 {
+			t.Errorf("%d transitions: noise %g and spacing %g, against %g and %g", count, otherNoise, otherSpacing, noise, spacing)
+		}
 	}
 }
 

@@ -1,0 +1,79 @@
+package training
+
+import (
+	"fmt"
+	"log/slog"
+	"math"
+
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+)
+
+const daysKey, mostDays = "training.actor.days", 3660
+
+// useEncryptedSchedule moves the keys of crypto.training into training.actor, which the learner and the
+// checkpoint read. Unless the days were chosen, it takes as many as ε needs.
+func (job *Job) useEncryptedSchedule() {
+	s := job.Scenario
+	actor, keys, usual := &s.Training.Actor, &s.Crypto.Training, s.UsualActorTraining()
+	daysChosen := job.KeepDays || s.States(daysKey) || actor.Days != usual.Days
+	if begun, encrypted := begunByARelease(job.Out); begun != nil && encrypted {
+		daysChosen = true
+		keepReleasedDefaults(s, begun)
+	}
+	schedule := *keys
+	schedule.Epsilon, schedule.Delta, schedule.Clip = 0, 0, 0
+	if given := scheduleOf(*actor); given != schedule && given != scheduleOf(usual) {
+		slog.Warn("--encrypted takes updates, batch_size, rate, critic_rate and frozen_fraction from [crypto.training], and not from [training.actor]")
+	}
+	actor.Updates, actor.BatchSize, actor.FrozenFraction = keys.Updates, keys.BatchSize, keys.FrozenFraction
+	actor.Rate, actor.CriticRate = keys.Rate, keys.CriticRate
+	if !daysChosen && job.LogFile == "" {
+		actor.Days = min(max(actor.Days, daysNeeded(s)), mostDays)
+	}
+}
+
+func scheduleOf(actor scenarios.ActorTraining) scenarios.EncryptedTraining {
+	return scenarios.EncryptedTraining{
+		Updates: actor.Updates, BatchSize: actor.BatchSize, Rate: actor.Rate, CriticRate: actor.CriticRate, FrozenFraction: actor.FrozenFraction,
+	}
+}
+
+// keepReleasedDefaults lets the command that began a training in an earlier release go on with it.
+func keepReleasedDefaults(s, begun *scenarios.Scenario) {
+	keys, then := &s.Crypto.Training, begun.Crypto.Training
+	if !s.States("crypto.training.frozen_fraction") {
+		keys.FrozenFraction = then.FrozenFraction
+	}
+	if !s.States("crypto.training.epsilon") && keys.Epsilon != then.Epsilon {
+		keys.Epsilon = then.Epsilon
+		slog.Warn(fmt.Sprintf("the unfinished training keeps the epsilon of %g that it was begun with", keys.Epsilon))
+	}
+}
+
+// transitionsPerDay is about how many a day gives. It follows from the scenario alone, since a cloud can tell it.
+func transitionsPerDay(s *scenarios.Scenario) int {
+	const usualSends = 10
+	zones := len(s.ControlZones())
+	holds := max(1, s.Run.StepsPerDay()/s.HoldSteps())
+	switch controller.Layout(s.Training.Actor.Layout) {
+	case controller.Adaptive:
+		return usualSends * zones
+	case controller.Dense:
+		return holds
+	}
+	return holds * zones
+}
+
+// daysNeeded returns the days from which a training rises above its noise. The noise falls with ε times the transitions.
+func daysNeeded(s *scenarios.Scenario) int {
+	epsilon := s.Crypto.Training.Epsilon
+	if epsilon == 0 {
+		return 0
+	}
+	transitionsAtOne := 324_000.0
+	if Adapts(s) {
+		transitionsAtOne = 14_400
+	}
+	return int(math.Ceil(min(transitionsAtOne/epsilon/float64(transitionsPerDay(s)), math.MaxInt32)))
+}
