@@ -50,7 +50,7 @@ func parseProxy(address string) (*url.URL, error) {
 	if err == nil && proxy.Port() != "" {
 		_, err = strconv.ParseUint(proxy.Port(), 10, 16)
 	}
-	if err != nil || proxy.Hostname() == "" || strings.Trim(proxy.Path, "/")+proxy.RawQuery+proxy.Fragment != "" || defaultProxyPorts[proxy.Scheme] == "" {
+	if err != nil || proxy.Hostname() == "" || strings.HasSuffix(proxy.Host, ":") || defaultProxyPorts[proxy.Scheme] == "" {
 		return nil, fmt.Errorf("%w to be reached: HTTPS_PROXY is not a URL such as http://HOST:PORT, with http, https, socks5 or socks5h", ErrRefused)
 	}
 	if proxy.Scheme == "socks5h" {

@@ -100,7 +100,7 @@ func Listen(weights controller.ActorWeights, config ServiceConfig) (*Service, er
 	}
 	listener, err := net.Listen("tcp", net.JoinHostPort(host, port))
 	if err != nil {
-		return nil, fmt.Errorf("%w; choose another address with --listen. A run that waits for an external controller has the same default port", err)
+		return nil, fmt.Errorf("%w; choose another address with --listen. Its default port is also that of an external controller", err)
 	}
 	url := "://" + net.JoinHostPort(cmp.Or(host, "0.0.0.0"), strconv.Itoa(listener.Addr().(*net.TCPAddr).Port))
 	if config.Certificate == nil {

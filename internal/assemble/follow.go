@@ -48,7 +48,9 @@ func (f *followedFile) follow(ctx context.Context) {
 // poll waits for the same content twice, so as not to take up a file that is half written.
 func (f *followedFile) poll() {
 	content, before := f.content(), f.seen
-	if f.seen = content; !bytes.Equal(content, before) || bytes.Equal(content, f.loaded) {
+	f.seen = content
+	same := func(other []byte) bool { return bytes.Equal(content, other) && (content == nil) == (other == nil) }
+	if !same(before) || same(f.loaded) {
 		return
 	}
 	f.loaded = content

@@ -55,10 +55,13 @@ func newActorStage(job Job) (stage, error) {
 	if job.LogFile != "" {
 		days, err = learnFromLog(learner, job.LogFile, job.Scenario)
 	}
+	if err == nil {
+		job.warnOfTooFewDays(days)
+	}
 	return &actorStage{trigger.Periodic{PeriodSteps: config.HoldSteps}, learner, job.source(0, days), zones, config.Updates}, err
 }
 
-// Control explores at the building, so that no answer of a cloud moves an actuator.
+// Control explores at the building, and asks no cloud.
 func (a *actorStage) Control(ctx context.Context, request controller.Request) (controller.Reply, error) {
 	actor, err := controller.NewActor(a.learner.Weights(), a.zones)
 	if err != nil {

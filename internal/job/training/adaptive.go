@@ -28,7 +28,8 @@ type adaptiveStage struct {
 	holds   *grhdp.Holds
 	contest *contest
 	// days counts those of the exploration or the log.
-	days int
+	days         int
+	energyWeight float64
 	// secret, if not nil, stands in for the saved generator.
 	secret *rand.Rand
 	saved  struct {
@@ -50,6 +51,7 @@ func startingModel(s *scenarios.Scenario) (*scenarios.Model, error) {
 func newAdaptiveStage(job Job) (_ *adaptiveStage, err error) {
 	s := job.Scenario
 	a := &adaptiveStage{job: job, zones: s.ControlZones(), days: s.Training.Actor.Days}
+	a.energyWeight = fittingEnergyWeight * s.Training.Actor.EnergyWeight
 	a.saved.Random = rng.New(s.Run.Seed, "explore")
 	if job.secret() {
 		a.secret = rng.Secret()
@@ -63,7 +65,10 @@ func newAdaptiveStage(job Job) (_ *adaptiveStage, err error) {
 	}
 	if job.LogFile != "" {
 		a.saved.Steps = a.exploreSteps()
-		a.days, err = adaptFromLog(a.saved.Learner, job.LogFile, s)
+		a.days, err = a.learnFromLog()
+	}
+	if err == nil {
+		job.warnOfTooFewDays(a.days)
 	}
 	return a, err
 }
@@ -78,7 +83,7 @@ func (a *adaptiveStage) startFrom(start *scenarios.Model) (err error) {
 	if a.Trigger, err = assemble.Trigger(s, start); err != nil {
 		return err
 	}
-	a.holds = newHolds(s, a.zones, *start.Actor)
+	a.holds = a.newHolds(a.zones)
 	a.saved.Learner, err = grhdp.NewAdaptiveLearner(a.job.learnerConfig(), start.Actor, start.Critics)
 	return err
 }
@@ -87,8 +92,8 @@ func (a *adaptiveStage) startFrom(start *scenarios.Model) (err error) {
 // up for that, and here this weight does. It was chosen on the heated house, in synthetic autumns.
 const fittingEnergyWeight = 4
 
-func newHolds(s *scenarios.Scenario, zones []sim.Zone, actor controller.ActorWeights) *grhdp.Holds {
-	return grhdp.NewHolds(zones, fittingEnergyWeight*s.Training.Actor.EnergyWeight).For(actor, assemble.Terms(s))
+func (a *adaptiveStage) newHolds(zones []sim.Zone) *grhdp.Holds {
+	return grhdp.NewHolds(zones, a.energyWeight).For(*a.start.Actor, assemble.Terms(a.job.Scenario))
 }
 
 func (a *adaptiveStage) exploreSteps() int {

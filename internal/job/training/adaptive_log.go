@@ -9,13 +9,13 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive/estimate"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// adaptFromLog works out the estimates that the building would have had, and hands the
+// learnFromLog works out the estimates that the building would have had, and hands the
 // learner each time for which the logged commands were held. It returns the log's [logSeries.roughDays].
-func adaptFromLog(learner *grhdp.AdaptiveLearner, path string, s *scenarios.Scenario) (days int, err error) {
+func (a *adaptiveStage) learnFromLog() (days int, err error) {
+	learner, path, s := a.saved.Learner, a.job.LogFile, a.job.Scenario
 	series, err := readLog(path, s)
 	if err != nil {
 		return 0, err
@@ -24,7 +24,7 @@ func adaptFromLog(learner *grhdp.AdaptiveLearner, path string, s *scenarios.Scen
 	var steps, decisions int
 	for i, zone := range zones {
 		var known [1]sim.Estimate
-		estimator, holds := estimate.New(zone, &known[0], 1), newHolds(s, zones[i:i+1], learner.Weights())
+		estimator, holds := estimate.New(zone, &known[0], 1), a.newHolds(zones[i:i+1])
 		for _, stretch := range series.stretches {
 			var held, chosen [len(sim.Actuators)]float64
 			estimator.Miss()

@@ -45,6 +45,8 @@ type checkpoint struct {
 	Privacy *privacy.Budget `json:"privacy,omitempty"`
 }
 
+func (c checkpoint) encrypted() bool { return strings.Contains(c.Sources, "encrypted=true") }
+
 var errOtherSettings = errors.New("it holds an unfinished training with other settings")
 
 func (s *session) checkpointPath() string { return s.Out + checkpointEnding }
@@ -106,7 +108,7 @@ func (s *session) checkOut() error {
 // AsBegun returns the scenario as format 1 reads it, if out has the checkpoint of such a
 // training, so that the command that began it goes on with it. Otherwise it returns s.
 func AsBegun(s *scenarios.Scenario, out string) *scenarios.Scenario {
-	begun, encrypted := begunByARelease(out)
+	begun, saved := begunByARelease(out)
 	if begun == nil || begun.FormatVersion != 1 {
 		return s
 	}
@@ -115,7 +117,7 @@ func AsBegun(s *scenarios.Scenario, out string) *scenarios.Scenario {
 		return s
 	}
 	compared := *older
-	if encrypted {
+	if saved.encrypted() {
 		compared.Training.Actor = begun.Training.Actor // The schedule has yet to be filled in.
 	}
 	if Fingerprint(&compared) == Fingerprint(begun) {
@@ -125,14 +127,13 @@ func AsBegun(s *scenarios.Scenario, out string) *scenarios.Scenario {
 }
 
 // begunByARelease returns the scenario of out's checkpoint if that has format 1, and else nil.
-func begunByARelease(out string) (begun *scenarios.Scenario, encrypted bool) {
-	var saved checkpoint
+func begunByARelease(out string) (begun *scenarios.Scenario, saved checkpoint) {
 	data, err := os.ReadFile(out + checkpointEnding)
 	if out == "" || err != nil || json.Unmarshal(data, &saved) != nil || saved.FormatVersion != 1 {
-		return nil, false
+		return nil, saved
 	}
 	begun, _ = scenarios.Parse("its scenario", saved.Scenario) // Resuming reports a fault in it.
-	return begun, strings.Contains(saved.Sources, "encrypted=true")
+	return begun, saved
 }
 
 // resume takes up the checkpoint, or else proves that one can be written.
@@ -189,6 +190,9 @@ func (s *session) restore(data []byte) error {
 			s.model, s.simulations, s.resumedFormat = saved.Model, saved.Simulations, saved.FormatVersion
 			// A built-in model may have changed since the training began.
 			if adapting, ok := stage.(*adaptiveStage); ok {
+				if saved.FormatVersion == 1 {
+					adapting.energyWeight = s.Scenario.Training.Actor.EnergyWeight // Its transitions have that cost.
+				}
 				if err := adapting.startFrom(new(*saved.Model)); err != nil {
 					return err
 				}

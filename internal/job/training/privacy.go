@@ -54,6 +54,9 @@ func (job Job) source(part grhdp.Part, days int) grhdp.Gradients {
 			random = rng.New(job.Scenario.Run.Seed, "privacy "+string(rune('a'+part))).Rand
 		}
 		planned := days * transitionsPerDay(job.Scenario)
+		if Adapts(job.Scenario) {
+			planned = min(planned, mostTransitions)
+		}
 		provider = &privacy.Gradients{Gradients: provider, Budget: job.budget, Planned: planned, Random: random}
 	}
 	if job.Drawn == nil {

@@ -2,7 +2,6 @@ package training
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 
@@ -12,34 +11,38 @@ import (
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
-// tellProspects says, before an encrypted training begins, what it needs and whether it can gain anything.
-// It never stops one, since a cloud would see that.
-func (s *session) tellProspects(ctx context.Context) error {
-	if !s.encrypted() {
-		return nil
+// warnOfTooFewDays says so where the noise will drown what so many days teach.
+func (job Job) warnOfTooFewDays(days int) {
+	if job.budget == nil {
+		return
 	}
-	scenario := s.Scenario
-	if needed := daysNeeded(scenario); s.LogFile == "" && 2*scenario.Training.Actor.Days < needed {
-		slog.Warn(fmt.Sprintf("at epsilon %g this building needs about %d days, and with %d the noise may drown what they teach; raise %s or crypto.training.epsilon",
-			scenario.Crypto.Training.Epsilon, needed, scenario.Training.Actor.Days, daysKey))
+	epsilon, needed := job.Scenario.Crypto.Training.Epsilon, daysNeeded(job.Scenario)
+	if 2*days < needed {
+		slog.Warn(fmt.Sprintf("at epsilon %g this building needs about %d days, and with %d the noise may drown what they teach; "+
+			"give it more days, or set crypto.training.epsilon to about %.0f, which protects less", epsilon, needed, days, epsilon*float64(needed)/float64(days)))
 	}
-	if !Adapts(scenario) {
-		return nil
+	if job.Scenario.Occupancy.File != "" && job.LogFile == "" {
+		slog.Warn("the training repeats occupancy.file as often as its days need, and epsilon counts anew for each repeat of a real visit")
 	}
-	reason, err := s.littleToLearn(ctx)
-	if reason != "" {
+}
+
+// warnOfLittleToLearn comes before an encrypted training begins. It never stops one, since a cloud would see that.
+func (s *session) warnOfLittleToLearn(ctx context.Context) {
+	if !s.encrypted() || !Adapts(s.Scenario) || s.resumedFormat != 0 {
+		return
+	}
+	if reason := s.littleToLearn(ctx); reason != "" {
 		slog.Warn("the starting model leaves next to nothing to learn: " + reason + ". Expect it to be kept")
 	}
-	return err
 }
 
 // littleToLearn returns why, or "" if the starting model leaves room.
-func (s *session) littleToLearn(ctx context.Context) (string, error) {
+func (s *session) littleToLearn(ctx context.Context) string {
 	if s.Foreign || s.Attached {
 		if s.Scenario.Controller.Model == scenarios.DefaultModel {
-			return "on most buildings the built-in one is near a thermostat already", nil
+			return "on most buildings the built-in one is near a thermostat already"
 		}
-		return "", nil // Such a plant cannot repeat its days.
+		return "" // Such a plant cannot repeat its days.
 	}
 	const days, nearEnergy, nearViolation = 28, 1.15, 0.5
 	scored := forContest(s.Scenario)
@@ -47,10 +50,10 @@ func (s *session) littleToLearn(ctx context.Context) (string, error) {
 	got, err := runs.Score(ctx, scored, s.model, assemble.Options{}, nil)
 	yardstick, yardstickErr := scoreThermostat(ctx, scored)
 	outcome := metrics.Against(got, yardstick, scored.Run.Step())
-	if err := errors.Join(err, yardstickErr); err != nil || outcome.EnergyRatio > nearEnergy || max(outcome.ExtraTemp, outcome.ExtraCO2) > nearViolation {
-		return "", err
+	if err != nil || yardstickErr != nil || outcome.EnergyRatio > nearEnergy || max(outcome.ExtraTemp, outcome.ExtraCO2) > nearViolation {
+		return ""
 	}
-	return fmt.Sprintf("here it uses %.2f times a thermostat's energy, and is as comfortable", outcome.EnergyRatio), nil
+	return fmt.Sprintf("here it uses %.2f times a thermostat's energy, and is as comfortable", outcome.EnergyRatio)
 }
 
 func scoreThermostat(ctx context.Context, s *scenarios.Scenario) (metrics.Summary, error) {

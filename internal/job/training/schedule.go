@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/part/privacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
@@ -17,9 +18,9 @@ func (job *Job) useEncryptedSchedule() {
 	s := job.Scenario
 	actor, keys, usual := &s.Training.Actor, &s.Crypto.Training, s.UsualActorTraining()
 	daysChosen := job.KeepDays || s.States(daysKey) || actor.Days != usual.Days
-	if begun, encrypted := begunByARelease(job.Out); begun != nil && encrypted {
+	if begun, saved := begunByARelease(job.Out); begun != nil && saved.encrypted() {
 		daysChosen = true
-		keepReleasedDefaults(s, begun)
+		keepReleasedDefaults(s, begun, saved.Privacy)
 	}
 	schedule := *keys
 	schedule.Epsilon, schedule.Delta, schedule.Clip = 0, 0, 0
@@ -28,8 +29,9 @@ func (job *Job) useEncryptedSchedule() {
 	}
 	actor.Updates, actor.BatchSize, actor.FrozenFraction = keys.Updates, keys.BatchSize, keys.FrozenFraction
 	actor.Rate, actor.CriticRate = keys.Rate, keys.CriticRate
-	if !daysChosen && job.LogFile == "" {
-		actor.Days = min(max(actor.Days, daysNeeded(s)), mostDays)
+	if needed := min(daysNeeded(s), mostDays); !daysChosen && job.LogFile == "" && needed > actor.Days {
+		actor.Days = needed
+		slog.Info(fmt.Sprintf("Exploring for %d days, which epsilon %g needs here. %s sets another number.", needed, keys.Epsilon, daysKey))
 	}
 }
 
@@ -40,14 +42,22 @@ func scheduleOf(actor scenarios.ActorTraining) scenarios.EncryptedTraining {
 }
 
 // keepReleasedDefaults lets the command that began a training in an earlier release go on with it.
-func keepReleasedDefaults(s, begun *scenarios.Scenario) {
-	keys, then := &s.Crypto.Training, begun.Crypto.Training
-	if !s.States("crypto.training.frozen_fraction") {
-		keys.FrozenFraction = then.FrozenFraction
+// budget is nil if that added no noise.
+func keepReleasedDefaults(s, begun *scenarios.Scenario, budget *privacy.Budget) {
+	defaults, err := scenarios.Parse("the defaults", fmt.Sprintf("training.actor.layout = %q", s.Training.Actor.Layout))
+	if err != nil {
+		return
 	}
-	if !s.States("crypto.training.epsilon") && keys.Epsilon != then.Epsilon {
-		keys.Epsilon = then.Epsilon
-		slog.Warn(fmt.Sprintf("the unfinished training keeps the epsilon of %g that it was begun with", keys.Epsilon))
+	keys, usual, epsilon := &s.Crypto.Training, defaults.Crypto.Training, 0.0
+	if !s.States("crypto.training.frozen_fraction") && keys.FrozenFraction == usual.FrozenFraction {
+		keys.FrozenFraction = begun.Training.Actor.FrozenFraction
+	}
+	if budget != nil {
+		epsilon = budget.Epsilon
+	}
+	if !s.States("crypto.training.epsilon") && keys.Epsilon == usual.Epsilon && keys.Epsilon != epsilon {
+		keys.Epsilon = epsilon
+		slog.Warn(fmt.Sprintf("the unfinished training keeps the epsilon of %g that it was begun with", epsilon))
 	}
 }
 

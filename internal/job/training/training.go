@@ -111,9 +111,7 @@ func Train(ctx context.Context, job Job) (*scenarios.Model, error) {
 	if err := s.resume(ctx); err != nil {
 		return nil, err
 	}
-	if err := s.tellProspects(ctx); err != nil {
-		return nil, err
-	}
+	s.warnOfLittleToLearn(ctx)
 	if job.Ready != nil {
 		job.Ready()
 	}

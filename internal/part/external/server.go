@@ -64,7 +64,7 @@ func Listen(url, token string) (*Server, error) {
 	}
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
-		return nil, fmt.Errorf("%w; choose another address with --external, such as tcp://127.0.0.1:0. bridge cloud has the same default port", err)
+		return nil, fmt.Errorf("%w; choose another address with --external, such as tcp://127.0.0.1:0. Its default port is also that of bridge cloud", err)
 	}
 	s := &Server{listener: listener, token: token, admitted: make(chan *link, 1)}
 	go s.accept()
