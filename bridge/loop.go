@@ -43,7 +43,7 @@ type Loop struct {
 	// Terms go with each request, and their SendCost to the trigger too. A [trigger.Holder] sets their Hold.
 	// A SendCost above 1 counts for less in a building with slow emitters.
 	Terms controller.Terms
-	// Format2Estimates repeats the estimates that records up to format 2 were made with, to verify those.
+	// Format2Estimates repeats the estimates that models and records up to format 2 were made with.
 	Format2Estimates bool
 }
 

@@ -40,7 +40,7 @@ type PI struct {
 // Trigger is the table [trigger].
 type Trigger struct {
 	Kind        string  `toml:"kind" default:"learned" oneof:"learned,always,periodic,delta,threshold,external" doc:"learned uses the model's policy. delta sends when a reading has moved far enough from the last one sent. threshold is a fixed rule on the estimates. external is your own."`
-	SendCost    float64 `toml:"send_cost" default:"1" range:"0.1..10" doc:"The price of a send in energy, for the adaptive model and its learned trigger. 0.1 comes near a thermostat's energy, and 10 sends about a third less often than 1. It needs no training."`
+	SendCost    float64 `toml:"send_cost" default:"1" range:"0.1..10" doc:"The price of a send in energy, for the adaptive model and its learned trigger. 0.1 comes near a thermostat's energy, and 10 sends about a quarter less often than 1. Slow emitters bring a price above 1 back towards 1. It needs no training."`
 	MaxGapSteps int     `toml:"max_gap_steps" default:"288" range:"1..1000000" doc:"learned, threshold and delta send at least once in this many steps (T_s in the paper). The default is a day at any step."`
 	PeriodSteps int     `toml:"period_steps" default:"6" range:"1..1000000" doc:"periodic sends once in this many steps."`
 	DeltaK      float64 `toml:"delta_k" default:"0.77" range:">0..100" doc:"The change of temperature at which delta sends."`

@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"log/slog"
 	"slices"
 	"sync"
 
@@ -75,6 +76,10 @@ func (c *catalogue) replace(weights controller.ActorWeights) error {
 	}
 	if layout := c.newest().weights.Layout; weights.Layout != layout {
 		return fmt.Errorf("the buildings encrypt the inputs of the %s layout, and this actor is %s; serve it from another cloud", layout, weights.Layout)
+	}
+	if before := dialect(c.newest().weights); before != dialect(weights) {
+		slog.Warn(fmt.Sprintf("this actor is %s and the last was %s. A building on the provider's model gets the newest of its own kind, "+
+			"and after a restart only the new kind is served", dialect(weights), before))
 	}
 	next := &servedActor{weights, actorHash(weights)}
 	c.mutex.Lock()

@@ -56,7 +56,7 @@ const (
 	costBase, costScale = 2.0, 0.4
 )
 
-// NewHolds gathers for the zones, and for an actor with no rule until [Holds.For] names one.
+// NewHolds gathers for the zones, and for an actor with no rule until [Holds.For] names one. The built-in actor has a rule.
 // A larger energyWeight than 1 asks for less energy and more sends.
 func NewHolds(zones []sim.Zone, energyWeight float64) *Holds {
 	return (&Holds{zones: slices.Clone(zones), energyWeight: energyWeight}).For(controller.ActorWeights{}, controller.Terms{})

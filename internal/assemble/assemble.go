@@ -48,7 +48,14 @@ func Loop(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, op
 	if err != nil {
 		return bridge.Loop{}, errors.Join(err, Close(decider))
 	}
-	return LoopOf(s, control, decider), nil
+	loop := LoopOf(s, control, decider)
+	loop.Format2Estimates = KeepsFormat2Estimates(s, model)
+	return loop, nil
+}
+
+// KeepsFormat2Estimates reports whether a released model controls, which must behave as it did.
+func KeepsFormat2Estimates(s *scenarios.Scenario, model *scenarios.Model) bool {
+	return Learned(s) && model.Adaptive() && model.Actor.Rule == nil
 }
 
 // CloseLoop releases what [Loop] built.

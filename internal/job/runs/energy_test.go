@@ -1,6 +1,7 @@
 package runs
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -54,6 +55,29 @@ func TestSlabsAreNotHeatedAndCooledInTurn(t *testing.T) {
 	}
 }
 
+func TestAnExtraMarginKeepsTheAirFurtherInside(t *testing.T) {
+	coldest := func(keys ...string) float64 {
+		least := 100.0
+		scoreObserved(t, "fresno-year", inSpring(append(keys, "run.start=2016-01-10", "run.days=5")...), func(step *bridge.Step) {
+			if step.Scored {
+				least = min(least, step.Readings[0].Temp)
+			}
+		})
+		return least
+	}
+	if usual, wider := coldest("trigger.kind=always"), coldest("trigger.kind=always", "controller.extra_margin_k=0.5"); wider < usual+0.3 {
+		t.Errorf("the air fell to %.2f °C, and with the margin to %.2f", usual, wider)
+	}
+}
+
+// The figure is that of 5376e94. Such noise makes today's estimates start afresh.
+func TestAReleasedModelKeepsTheEstimatesOfItsTime(t *testing.T) {
+	got := score(t, "fresno-year", "controller.model="+scenarios.Format2Model, "run.start=2016-01-10", "run.days=10", "sensors.temp_noise_k=0.8", plaintext)
+	if math.Abs(got.CommunicationRatePct-52.92) > 0.01 {
+		t.Errorf("got %+v", got)
+	}
+}
+
 // A provider's answers cannot be checked. The worst of them cost sends and energy, and little comfort.
 func TestNoAnswersLoseTheRooms(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
@@ -61,6 +85,7 @@ func TestNoAnswersLoseTheRooms(t *testing.T) {
 		"lowest":           func(int) float64 { return 0 },
 		"highest":          func(int) float64 { return 1 },
 		"deep, and no air": func(output int) float64 { return float64(1 - output%2) },
+		"shallow, and air": func(output int) float64 { return float64(output % 2) },
 		"random":           func(int) float64 { return float64(random.IntN(2)) },
 	} {
 		got := scoreAnswered(t, inSpring(), func(actor *controller.Actor, request controller.Request) controller.Reply {

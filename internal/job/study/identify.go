@@ -65,6 +65,7 @@ func learns(s *scenarios.Scenario) bool {
 func needsTraining(s, base *scenarios.Scenario) bool {
 	changed, original := s.Controller, base.Controller
 	changed.Model, changed.FlowResolutionKgS = original.Model, original.FlowResolutionKgS
+	changed.ExtraMarginK = original.ExtraMarginK
 	switch {
 	case s.Training != base.Training:
 		return true

@@ -10,6 +10,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 	"github.com/hvacbridge/hvacbridge/scenarios"
@@ -121,7 +122,9 @@ func (a *adaptiveStage) observe(_ context.Context, step *bridge.Step) error {
 		a.contest.observe(step)
 	default:
 		a.saved.Steps++
-		a.holds.Observe(step.Start.Time, step.Estimates, step.Command(), step.Sent)
+		terms := assemble.Terms(a.job.Scenario)
+		terms.SendCost = adaptive.PriceFor(terms.SendCost, step.Estimates)
+		a.holds.For(*a.start.Actor, terms).Observe(step.Start.Time, step.Estimates, step.Command(), step.Sent)
 		a.saved.Learner.Add(a.holds.Take(), mostTransitions)
 	}
 	return nil

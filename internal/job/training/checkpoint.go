@@ -179,6 +179,9 @@ func (s *session) restore(data []byte) error {
 	if err != nil {
 		return err
 	}
+	if !saved.Model.Adaptive() || saved.Model.Actor.Rule == nil {
+		scenario.Controller.ExtraMarginK = s.Scenario.Controller.ExtraMarginK // It is newer than such a model, which ignores it.
+	}
 	if saved.Sources != s.sources() || Fingerprint(scenario) != Fingerprint(s.Scenario) {
 		return errOtherSettings
 	}
@@ -214,7 +217,7 @@ func Fingerprint(s *scenarios.Scenario) string {
 		relevant.Trigger, relevant.Training.Trigger = scenarios.Trigger{}, scenarios.TriggerTraining{}
 	}
 	if Adapts(s) {
-		relevant.Trigger.SendCost = s.Trigger.SendCost
+		relevant.Trigger = s.Trigger // The actor learns for its price, or its hold.
 	}
 	if !s.Training.KeepController && !Adapts(s) {
 		relevant.Controller.Model = ""

@@ -64,6 +64,7 @@ func newReplay(run *record.Record, model *scenarios.Model, plant sim.Plant) (*re
 		decider = trigger.Func(decider.Send) // In that format, failed sensors moved the sends of every trigger.
 	}
 	p.loop = assemble.LoopOf(s, p, decider)
+	p.loop.Format2Estimates = assemble.KeepsFormat2Estimates(s, model)
 	p.scorer = metrics.NewScorer(p.loop.Zones, s.Run.Step())
 	p.scorer.ScoreUnmeasured, p.sensors = run.Manifest.FormatVersion == 1, make([]sensor.Watch, len(p.loop.Zones))
 	p.asOfSummary = p.scorer.Summary()
