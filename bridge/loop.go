@@ -18,7 +18,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive/estimate"
-	"github.com/hvacbridge/hvacbridge/internal/base/stopwatch"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/part/sensor"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
@@ -199,7 +199,7 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 // cutOut stops a heater or a cooler that may itself have taken the reading beyond belief.
 // Holding it, as after any other fault, would never end.
 func (s *simulation) cutOut(zone int, temp float64) {
-	if _, believed := (sim.Zone{NoCO2: true}).Reading(sim.Air{Temp: temp}); believed || math.IsNaN(temp) || math.IsInf(temp, 0) {
+	if _, believed := (sim.Zone{NoCO2: true}).Reading(sim.Air{Temp: temp}); believed || !num.Finite(temp) {
 		return
 	}
 	if temp > 0 {
@@ -257,12 +257,12 @@ func (s *simulation) send(ctx context.Context) error {
 	if holder, ok := s.Trigger.(trigger.Holder); ok && !s.Local && s.started {
 		request.Hold = holder.Hold(request.Elapsed / time.Duration(s.stepsSinceSend))
 	}
-	watch := stopwatch.Start()
+	began := preciseClock()
 	reply, err := s.Controller.Control(ctx, request)
 	if err != nil {
 		return err
 	}
-	step.Reply, step.ControlTime = reply, watch.Elapsed()
+	step.Reply, step.ControlTime = reply, preciseClock()-began
 	if err := s.apply(reply.Command()); err != nil {
 		return err
 	}

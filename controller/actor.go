@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -245,7 +246,7 @@ func (a *Actor) Decide(request Request, outputs []float64) Reply {
 		a.polynomial.decide(a.command, a.zones, outputs)
 		return ReplyOf(a.command)
 	}
-	share := func(index int) float64 { return adaptive.Clamp(outputs[index], 0, 1) }
+	share := func(index int) float64 { return num.Clamp(outputs[index], 0, 1) }
 	law := a.law(request)
 	for i := range a.zones {
 		if zone := &a.zones[i]; a.layout == Adaptive {

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hvacbridge/hvacbridge/internal/adaptive"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/part/facts"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -112,7 +112,7 @@ func (p *PolynomialWeights) appendTerms(terms []float64, zones []sim.Zone, reque
 			t := &chebyshev[n]
 			t[0], t[1] = 1, x
 			for degree := 2; degree <= maxDegree; degree++ {
-				t[degree] = adaptive.Clamp(2*x*t[degree-1]-t[degree-2], -1, 1) // Rounding could pass ±1.
+				t[degree] = num.Clamp(2*x*t[degree-1]-t[degree-2], -1, 1) // Rounding could pass ±1.
 			}
 		}
 		for _, term := range p.Degrees {
@@ -140,7 +140,7 @@ func (input PolynomialInput) read(zones []sim.Zone, index int, r Request) (float
 	if math.IsNaN(value) {
 		return 0, fmt.Errorf("the policy takes %s, which the plant does not give", input.Name)
 	}
-	return adaptive.Clamp(2*(value-input.Low)/(input.High-input.Low)-1, -1, 1), nil
+	return num.Clamp(2*(value-input.Low)/(input.High-input.Low)-1, -1, 1), nil
 }
 
 // appendOutputs appends each zone's sums in turn.
@@ -158,7 +158,7 @@ func (p *PolynomialWeights) decide(command sim.Command, zones []sim.Zone, output
 	for i := range zones {
 		for _, actuator := range sim.Actuators {
 			if len(p.of(actuator)) > 0 {
-				command.Of(actuator)[i], outputs = zones[i].Limit(actuator)*adaptive.Clamp(outputs[0], 0, 1), outputs[1:]
+				command.Of(actuator)[i], outputs = zones[i].Limit(actuator)*num.Clamp(outputs[0], 0, 1), outputs[1:]
 			}
 		}
 	}

@@ -3,12 +3,12 @@ package crypto
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hvacbridge/hvacbridge/crypto/internal/linear"
 	"github.com/hvacbridge/hvacbridge/crypto/internal/security"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 )
 
 // NewLinear returns the circuit y = matrix·x for inputs within ±inputBound. It
@@ -46,7 +46,7 @@ func checkMatrix(matrix [][]float64) error {
 		if len(row) != len(matrix[0]) {
 			return fmt.Errorf("row %d has %d numbers and row 1 has %d", i+1, len(row), len(matrix[0]))
 		}
-		if norm := floats.Norm(row, 1); math.IsNaN(norm) || math.IsInf(norm, 0) {
+		if norm := floats.Norm(row, 1); !num.Finite(norm) {
 			return fmt.Errorf("row %d holds a number that is not finite", i+1)
 		}
 	}

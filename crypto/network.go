@@ -3,7 +3,8 @@ package crypto
 import (
 	"errors"
 	"fmt"
-	"math"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 )
 
 // Quintic is the activation C0 + C1·x + C3·x³ + C5·x⁵.
@@ -36,7 +37,7 @@ func (n Network) check() error {
 		if err := checkMatrix(layer.Rows); err != nil {
 			return err
 		}
-		if sum := layer.Activation.at(1); math.IsNaN(sum) || math.IsInf(sum, 0) {
+		if sum := layer.Activation.at(1); !num.Finite(sum) {
 			return errors.New("an activation has a coefficient that is not finite")
 		}
 	}

@@ -24,7 +24,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/part/fmi"
+	"github.com/hvacbridge/hvacbridge/internal/fmi"
 )
 
 //go:embed client

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
-	"github.com/hvacbridge/hvacbridge/internal/part/fmi"
+	"github.com/hvacbridge/hvacbridge/internal/fmi"
 )
 
 // These match the words of a name or a description, in lower case and with spaces between.

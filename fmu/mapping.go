@@ -9,8 +9,9 @@ import (
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
+	"github.com/hvacbridge/hvacbridge/internal/fmi"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
-	"github.com/hvacbridge/hvacbridge/internal/part/fmi"
 	"github.com/hvacbridge/hvacbridge/weather"
 )
 
@@ -67,7 +68,7 @@ func newMapping(config *Config, description *fmi.Description) (*mapping, error) 
 		key, value := "fmu.full_scale."+name, config.FullScale[name]
 		if !slices.ContainsFunc(m.wiring.Outputs, func(port wiring.Port) bool { return port.Name == name }) {
 			m.fail(key, "%q is no zone's flow, heat, cool or power", name)
-		} else if value == 0 || math.IsNaN(value) || math.IsInf(value, 0) {
+		} else if value == 0 || !num.Finite(value) {
 			m.fail(key, "give the value that %q has when its actuator is at its limit, not %v", name, value)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/fmu"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/part/fmi/fmitest"
+	"github.com/hvacbridge/hvacbridge/internal/fmi/fmitest"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/simtest"

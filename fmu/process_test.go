@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/part/fmi/fmitest"
+	"github.com/hvacbridge/hvacbridge/internal/fmi/fmitest"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 

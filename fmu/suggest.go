@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
-	"github.com/hvacbridge/hvacbridge/internal/part/fmi"
+	"github.com/hvacbridge/hvacbridge/internal/fmi"
 )
 
 // SuggestMapping returns a scenario that runs the FMU in a file, with its variables

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/hvacbridge/hvacbridge/fmu"
-	"github.com/hvacbridge/hvacbridge/internal/part/fmi/fmitest"
+	"github.com/hvacbridge/hvacbridge/internal/fmi/fmitest"
 )
 
 // describing returns an FMU without code, whose variables are given as "causality name unit".

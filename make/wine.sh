@@ -28,7 +28,7 @@ wait $server
 grep -q '"complete": true' served/summary.json
 cmp direct/trace.csv served/trace.csv
 
-building=$root/internal/part/fmi/fmitest/building
+building=$root/internal/fmi/fmitest/building
 for version in 2 3; do
 	platform=$([ $version = 2 ] && echo win64 || echo x86_64-windows)
 	mkdir -p "fmi$version/binaries/$platform" fmi$version/resources

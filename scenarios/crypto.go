@@ -1,8 +1,8 @@
 package scenarios
 
 import (
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
-	"github.com/hvacbridge/hvacbridge/internal/part/cloudurl"
 )
 
 // Encryption groups the tables that say how and where the controller is evaluated.
@@ -62,7 +62,7 @@ func (s *Scenario) checkEncryption() error {
 	case s.Controller.Kind != "grhdp" && s.Controller.Kind != "mpc":
 		return settings.Errorf("cloud.url", "a cloud serves the grhdp actor and mpc, and controller.kind is %s; leave out one of them", s.Controller.Kind)
 	}
-	if err := cloudurl.Check(s.Cloud.URL); err != nil {
+	if err := socket.CheckCloudURL(s.Cloud.URL); err != nil {
 		return settings.Errorf("cloud.url", "%v", err)
 	}
 	return nil

@@ -11,7 +11,8 @@ import (
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/base/limit"
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
 )
@@ -31,13 +32,9 @@ func stems(files embed.FS, folder string) []string {
 	entries, _ := files.ReadDir(folder) // The folder is embedded, so it is there.
 	names := make([]string, len(entries))
 	for i, entry := range entries {
-		names[i] = stem(entry.Name())
+		names[i] = words.Stem(entry.Name())
 	}
 	return names
-}
-
-func stem(path string) string {
-	return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
 }
 
 // Load reads a built-in scenario, a TOML file, the scenario.toml in a folder, or an
@@ -67,7 +64,7 @@ func Parse(path, text string, assignments ...string) (*Scenario, error) {
 	if err != nil {
 		return nil, fault.Input(err)
 	}
-	scenario, err := resolve(document, stem(path), ".", nil, assignments)
+	scenario, err := resolve(document, words.Stem(path), ".", nil, assignments)
 	return scenario, fault.Input(err)
 }
 
@@ -87,13 +84,13 @@ func open(folder, nameOrPath string) (document *settings.Document, name string, 
 	}
 	if eplusvars.IsModel(path) {
 		document, err = settings.Parse(path, filepath.Dir(path), "")
-		return document, stem(path), err
+		return document, words.Stem(path), err
 	}
 	if err == nil && info.IsDir() {
 		path = filepath.Join(path, "scenario.toml")
 	}
 	document, err = settings.Read(path)
-	return document, stem(path), err
+	return document, words.Stem(path), err
 }
 
 func openBuiltin(name string) (*settings.Document, error) {
@@ -106,9 +103,9 @@ func openBuiltin(name string) (*settings.Document, error) {
 
 func resolve(document *settings.Document, name, folder string, inFile, onCommandLine []string) (*Scenario, error) {
 	// Taking in so many zones takes seconds, so what the rest of the file rules out is refused first.
-	if zones, _ := document.Value("zones").([]map[string]any); len(zones) > limit.CloudZones {
+	if zones, _ := document.Value("zones").([]map[string]any); len(zones) > socket.CloudZones {
 		if rest, err := resolve(document.Without("zones"), name, folder, inFile, onCommandLine); err == nil && rest.Controller.Kind == "grhdp" && rest.Crypto.Circuit != "none" {
-			return nil, limit.CheckCloudZones(len(zones))
+			return nil, socket.CheckCloudZones(len(zones))
 		}
 	}
 	return resolveWith(present, document, name, folder, inFile, onCommandLine)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -27,11 +28,11 @@ func (s *Server) serve(e exchange) (*sim.Observation, error) {
 	case e.Call == callLastCall:
 		e.answer(reply{Outputs: s.initial})
 	case s.ended == nil || e.Simulation != s.ended.id:
-		s.reject(e, refuse(codeUnknownSimulation, "the bridge does not know this simulation: it was restarted, or StartTime was never sent; start the simulation again"))
+		s.reject(e, socket.Refuse(codeUnknownSimulation, "the bridge does not know this simulation: it was restarted, or StartTime was never sent; start the simulation again"))
 	case s.ended.stopped != nil:
 		e.answer(reply{Error: s.ended.stopped})
 	case e.Call == callEndOfTimeStep && int(*e.Step) != s.ended.step:
-		s.reject(e, refuse(codeOutOfOrder, "got step %g, but the simulation ended with step %d", *e.Step, s.ended.step))
+		s.reject(e, socket.Refuse(codeOutOfOrder, "got step %g, but the simulation ended with step %d", *e.Step, s.ended.step))
 	default:
 		e.answer(reply{Outputs: s.ended.outputs})
 	}
@@ -45,7 +46,7 @@ func (s *Server) describe() reply {
 	}
 }
 
-func (s *Server) reject(e exchange, problem *refusal) {
+func (s *Server) reject(e exchange, problem *socket.Refusal) {
 	s.config.Log.Warn(fmt.Sprintf("refused %s: %s", e.Call, problem.Message))
 	e.answer(reply{Error: problem})
 }
@@ -71,7 +72,7 @@ func (s *Server) start(e exchange) {
 		s.attach(e.peer)
 		e.answer(s.describe())
 	case e.peer == s.running.peer || e.Simulation == s.running.id:
-		s.reject(e, refuse(codeOutOfOrder, "got StartTime after %s; end that simulation first, with LastCallOfSimulation", s.running.progress()))
+		s.reject(e, socket.Refuse(codeOutOfOrder, "got StartTime after %s; end that simulation first, with LastCallOfSimulation", s.running.progress()))
 	case s.running.peer.isGone():
 		// Most likely the simulator crashed and the user has started it again.
 		s.dismissQueued(s.busy())
@@ -81,11 +82,11 @@ func (s *Server) start(e exchange) {
 	}
 }
 
-func (s *Server) busy() *refusal {
-	return refuse(codeBusy, "the bridge is busy with %s, now at %s; let it finish or close it, or start a second bridge on another port", s.running.label(), s.running.progress())
+func (s *Server) busy() *socket.Refusal {
+	return socket.Refuse(socket.Busy, "the bridge is busy with %s, now at %s; let it finish or close it, or start a second bridge on another port", s.running.label(), s.running.progress())
 }
 
-func (s *Server) dismissQueued(problem *refusal) {
+func (s *Server) dismissQueued(problem *socket.Refusal) {
 	if s.queued != nil {
 		s.reject(*s.queued, problem)
 		s.queued = nil
@@ -116,7 +117,7 @@ func (s *Server) serveRunning(e exchange) (*sim.Observation, error) {
 	case e.Call == callIteration || int(*e.Step) == running.step:
 		e.answer(reply{Outputs: running.outputs})
 	case int(*e.Step) != running.step+1:
-		s.reject(e, refuse(codeOutOfOrder, "got step %g after step %d; send every step, in order", *e.Step, running.step))
+		s.reject(e, socket.Refuse(codeOutOfOrder, "got step %g after step %d; send every step, in order", *e.Step, running.step))
 	default:
 		return s.advance(e)
 	}

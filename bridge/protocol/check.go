@@ -8,6 +8,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 )
 
 // longestSpan bounds a simulation's start and length, well within a time.Duration.
@@ -17,27 +18,27 @@ const longestSpan = 200 * 365 * 24 * time.Hour
 const stepTolerance = 1e-4
 
 // check refuses a request that no bridge in any state could accept.
-func (r *request) check() *refusal {
+func (r *request) check() *socket.Refusal {
 	switch {
 	case !slices.Contains(calls, r.Call):
-		return refuse(codeBadMessage, `"call" is %.40q, which is none of %s%s`, r.Call, strings.Join(calls, ", "),
+		return socket.Refuse(socket.BadMessage, `"call" is %.40q, which is none of %s%s`, r.Call, strings.Join(calls, ", "),
 			fault.Suggest(r.Call[:min(len(r.Call), 40)], calls))
 	case r.Version != Version && (r.Version != 0 || r.Call == callStartTime):
-		return refuse(codeVersion, `the request has "version" %g and this bridge speaks version %d`, r.Version, Version)
+		return socket.Refuse(socket.Version, `the request has "version" %g and this bridge speaks version %d`, r.Version, Version)
 	case r.Simulation == "" && r.Call != callInitialization:
-		return refuse(codeBadMessage, `%s needs "simulation": a random text that is the same throughout one simulation`, r.Call)
+		return socket.Refuse(socket.BadMessage, `%s needs "simulation": a random text that is the same throughout one simulation`, r.Call)
 	case len(r.Simulation) > maxLabelBytes || len(r.Name) > maxLabelBytes:
-		return refuse(codeBadMessage, `"simulation" and "name" may have up to %d bytes`, maxLabelBytes)
+		return socket.Refuse(socket.BadMessage, `"simulation" and "name" may have up to %d bytes`, maxLabelBytes)
 	case r.Call == callEndOfTimeStep && (r.Step == nil || !isCount(*r.Step)):
-		return refuse(codeBadMessage, `EndOfTimeStep needs "step": a whole number, 1 at the end of the first step`)
+		return socket.Refuse(socket.BadMessage, `EndOfTimeStep needs "step": a whole number, 1 at the end of the first step`)
 	case r.Call != callStartTime:
 		return nil
 	case r.StepS <= 0:
-		return refuse(codeBadMessage, `StartTime needs "step_s": the simulator's step in seconds, above 0`)
+		return socket.Refuse(socket.BadMessage, `StartTime needs "step_s": the simulator's step in seconds, above 0`)
 	case !isCount(r.Steps):
-		return refuse(codeBadMessage, `"steps" is %g; give a whole number, or leave it out`, r.Steps)
+		return socket.Refuse(socket.BadMessage, `"steps" is %g; give a whole number, or leave it out`, r.Steps)
 	case math.Abs(r.TimeS) > longestSpan.Seconds() || r.Steps*r.StepS > longestSpan.Seconds():
-		return refuse(codeBadMessage, "a simulation's start and its length must each be within 200 years")
+		return socket.Refuse(socket.BadMessage, "a simulation's start and its length must each be within 200 years")
 	}
 	return nil
 }
@@ -65,15 +66,15 @@ func substepsIn(controlStep time.Duration, stepS float64) (substeps float64, div
 }
 
 // accept is the handshake: it checks a StartTime request against the scenario.
-func (c *Config) accept(r *request) (*simulation, *refusal) {
+func (c *Config) accept(r *request) (*simulation, *socket.Refusal) {
 	controlStep := c.Step.Seconds()
 	substeps, divides := substepsIn(c.Step, r.StepS)
 	if !divides {
-		return nil, refuse(codeMismatch, "the simulator's step of %.6g s (%.6g h) does not divide the control step of %g s; change the simulator's step (in a deck: STEP = %g/3600) or run.step_s",
+		return nil, socket.Refuse(socket.Mismatch, "the simulator's step of %.6g s (%.6g h) does not divide the control step of %g s; change the simulator's step (in a deck: STEP = %g/3600) or run.step_s",
 			r.StepS, r.StepS/3600, controlStep, controlStep)
 	}
 	if r.Steps != 0 && r.Steps < 2*substeps {
-		return nil, refuse(codeMismatch, "the simulation lasts %.6g s, and control needs at least two control steps of %g s", r.Steps*r.StepS, controlStep)
+		return nil, socket.Refuse(socket.Mismatch, "the simulation lasts %.6g s, and control needs at least two control steps of %g s", r.Steps*r.StepS, controlStep)
 	}
 	if problem := c.checkPorts(r); problem != nil {
 		return nil, problem
@@ -83,7 +84,7 @@ func (c *Config) accept(r *request) (*simulation, *refusal) {
 		var err error
 		if start, err = time.Parse(time.RFC3339, r.CalendarStart); err != nil {
 			if start, err = time.Parse("2006-01-02T15:04:05", r.CalendarStart); err != nil {
-				return nil, refuse(codeBadMessage, `"calendar_start" is %.40q; write it as 2016-07-01T00:00:00`, r.CalendarStart)
+				return nil, socket.Refuse(socket.BadMessage, `"calendar_start" is %.40q; write it as 2016-07-01T00:00:00`, r.CalendarStart)
 			}
 		}
 	}
@@ -93,7 +94,7 @@ func (c *Config) accept(r *request) (*simulation, *refusal) {
 	}, nil
 }
 
-func (c *Config) checkPorts(r *request) *refusal {
+func (c *Config) checkPorts(r *request) *socket.Refusal {
 	inputs, outputs := portNames(c.Wiring.Inputs), portNames(c.Wiring.Outputs)
 	switch {
 	case len(r.Inputs) != len(inputs):
@@ -101,25 +102,25 @@ func (c *Config) checkPorts(r *request) *refusal {
 		if len(r.Inputs) == len(c.Wiring.Zones) {
 			hint = "for a simulator without CO2, set simulator.co2 = false"
 		}
-		return refuse(codeMismatch, "the simulator has %d inputs and the scenario has %d (%s); %s", len(r.Inputs), len(inputs), strings.Join(inputs, ", "), hint)
+		return socket.Refuse(socket.Mismatch, "the simulator has %d inputs and the scenario has %d (%s); %s", len(r.Inputs), len(inputs), strings.Join(inputs, ", "), hint)
 	case r.OutputCount != nil && *r.OutputCount != float64(len(outputs)):
-		return refuse(codeMismatch, "the simulator has %g outputs and the scenario has %d (%s); change the simulator or simulator.outputs", *r.OutputCount, len(outputs), strings.Join(outputs, ", "))
+		return socket.Refuse(socket.Mismatch, "the simulator has %g outputs and the scenario has %d (%s); change the simulator or simulator.outputs", *r.OutputCount, len(outputs), strings.Join(outputs, ", "))
 	case r.InputNames != nil && !slices.Equal(r.InputNames, inputs):
-		return refuse(codeMismatch, "the simulator's inputs are %.2000q and the scenario's are %q; give both sides the same scenario", strings.Join(r.InputNames, ", "), strings.Join(inputs, ", "))
+		return socket.Refuse(socket.Mismatch, "the simulator's inputs are %.2000q and the scenario's are %q; give both sides the same scenario", strings.Join(r.InputNames, ", "), strings.Join(inputs, ", "))
 	case r.OutputNames != nil && !slices.Equal(r.OutputNames, outputs):
-		return refuse(codeMismatch, "the simulator's outputs are %.2000q and the scenario's are %q; give both sides the same scenario", strings.Join(r.OutputNames, ", "), strings.Join(outputs, ", "))
+		return socket.Refuse(socket.Mismatch, "the simulator's outputs are %.2000q and the scenario's are %q; give both sides the same scenario", strings.Join(r.OutputNames, ", "), strings.Join(outputs, ", "))
 	}
 	return nil
 }
 
 // checkValues refuses an EndOfTimeStep request whose lists have the wrong length.
-func (c *Config) checkValues(r *request) *refusal {
+func (c *Config) checkValues(r *request) *socket.Refusal {
 	if len(r.Inputs) != len(c.Wiring.Inputs) {
-		return refuse(codeMismatch, "the request has %d inputs and the scenario has %d", len(r.Inputs), len(c.Wiring.Inputs))
+		return socket.Refuse(socket.Mismatch, "the request has %d inputs and the scenario has %d", len(r.Inputs), len(c.Wiring.Inputs))
 	}
 	for _, list := range []numbers{r.ActualTempC, r.ActualCO2PPM, r.Occupants} {
 		if len(list) != 0 && len(list) != len(c.Wiring.Zones) {
-			return refuse(codeMismatch, `"actual_temp_c", "actual_co2_ppm" and "occupants" take one value for each of %d zones, not %d`, len(c.Wiring.Zones), len(list))
+			return socket.Refuse(socket.Mismatch, `"actual_temp_c", "actual_co2_ppm" and "occupants" take one value for each of %d zones, not %d`, len(c.Wiring.Zones), len(list))
 		}
 	}
 	return nil

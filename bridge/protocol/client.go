@@ -6,12 +6,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"net/url"
 	"os"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -71,7 +72,7 @@ func stepRequest(config Config, step int, observation sim.Observation) request {
 		Call: callEndOfTimeStep, Step: new(float64(step)), Last: observation.Last,
 		Inputs: config.Wiring.AppendInputs(nil, observation), Occupants: observation.Occupants,
 	}
-	if outdoors := observation.OutdoorTemp; !math.IsNaN(outdoors) && !math.IsInf(outdoors, 0) {
+	if outdoors := observation.OutdoorTemp; num.Finite(outdoors) {
 		r.OutdoorC = &outdoors
 	}
 	for _, air := range observation.Actual {
@@ -111,7 +112,7 @@ func (c *client) call(ctx context.Context, r request) ([]float64, error) {
 		return response.Outputs, nil
 	}
 	err = fmt.Errorf("the bridge refused %s: %w", r.Call, response.Error)
-	if code := response.Error.Code; code == codeMismatch || code == codeUnauthorized {
+	if code := response.Error.Code; code == socket.Mismatch || code == socket.Unauthorized {
 		err = fault.Input(err)
 	}
 	return nil, err
@@ -149,21 +150,21 @@ func (c *client) exchange(ctx context.Context, message []byte) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		c.link, c.unwatch = connection, context.AfterFunc(ctx, func() { connection.socket().Close() })
+		c.link, c.unwatch = connection, context.AfterFunc(ctx, func() { connection.NetConn().Close() })
 	}
-	if err := c.link.write(message); err != nil {
+	if err := c.link.Send(message); err != nil {
 		return nil, err
 	}
-	if err := c.link.socket().SetReadDeadline(time.Now().Add(replyTimeout)); err != nil {
+	if err := c.link.NetConn().SetReadDeadline(time.Now().Add(replyTimeout)); err != nil {
 		return nil, err
 	}
-	return c.link.read()
+	return c.link.Receive()
 }
 
 func (c *client) hangUp() {
 	if c.link != nil {
 		c.unwatch()
-		c.link.socket().Close()
+		c.link.NetConn().Close()
 		c.link = nil
 	}
 }

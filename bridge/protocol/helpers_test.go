@@ -122,7 +122,7 @@ func connect(t testing.TB, address string) caller {
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { connection.socket().Close() })
+	t.Cleanup(func() { connection.NetConn().Close() })
 	return caller{t, connection}
 }
 
@@ -145,14 +145,14 @@ func with(message, members string) string {
 
 func (c caller) send(message string) {
 	c.t.Helper()
-	if err := c.write([]byte(message)); err != nil {
+	if err := c.Send([]byte(message)); err != nil {
 		c.t.Fatal(err)
 	}
 }
 
 func (c caller) receive() (response reply) {
 	c.t.Helper()
-	text, err := c.read()
+	text, err := c.Receive()
 	if err == nil {
 		err = json.Unmarshal(text, &response)
 	}
@@ -191,7 +191,7 @@ func (c caller) refused(message, code string, phrases ...string) {
 // awaitHangUp returns once the bridge has closed the connection.
 func (c caller) awaitHangUp() {
 	c.t.Helper()
-	if text, err := c.read(); err == nil {
+	if text, err := c.Receive(); err == nil {
 		c.t.Fatalf("the connection is still open, and gave %s", text)
 	}
 }

@@ -1,8 +1,6 @@
 package protocol
 
 import (
-	"crypto/sha256"
-	"crypto/subtle"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -20,6 +18,7 @@ import (
 	"github.com/gorilla/websocket"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 )
 
 // listener turns connections into one stream of well-formed, authorised requests.
@@ -65,21 +64,21 @@ func listen(address, token string, logger *slog.Logger) (*listener, error) {
 	if err != nil {
 		return nil, err
 	}
-	if token == "" && !isLoopback(parsed.Hostname()) {
+	if token == "" && !socket.IsLoopback(parsed.Hostname()) {
 		return nil, fault.Inputf("%s is open to other machines, so it needs a token: set %s on both sides, or listen on 127.0.0.1", address, TokenVariable)
 	}
-	socket, err := net.Listen("tcp", parsed.Host)
+	opened, err := net.Listen("tcp", parsed.Host)
 	if err != nil {
 		return nil, fmt.Errorf("cannot listen on %s (if another bridge is running, stop it or choose another port): %w", address, err)
 	}
 	l := &listener{
-		Listener: socket, url: parsed.Scheme + "://" + socket.Addr().String(), token: token, log: logger,
+		Listener: opened, url: parsed.Scheme + "://" + opened.Addr().String(), token: token, log: logger,
 		requests: make(chan exchange), closing: make(chan struct{}),
 	}
 	if parsed.Scheme == "ws" {
 		go l.serveWebSocket()
 	} else {
-		go l.serveLines()
+		go socket.AcceptLines(l, func(lines *socket.Lines) { go l.converse(lines) })
 	}
 	return l, nil
 }
@@ -100,7 +99,7 @@ func (l *listener) Accept() (net.Conn, error) {
 	p := &peer{Conn: conn, listener: l, replies: make(chan reply, 1), gone: make(chan struct{})}
 	var evicted *peer
 	l.mutex.Lock()
-	if len(l.peers) >= maxConnections {
+	if len(l.peers) >= socket.MaxConnections {
 		evicted = l.peers[slices.IndexFunc(l.peers, func(other *peer) bool { return other != l.kept })]
 	}
 	l.accepted++
@@ -128,20 +127,6 @@ func (p *peer) Close() error {
 	return p.Conn.Close()
 }
 
-func (l *listener) serveLines() {
-	for {
-		conn, err := l.Accept()
-		if errors.Is(err, net.ErrClosed) {
-			return
-		}
-		if err != nil {
-			time.Sleep(100 * time.Millisecond) // Out of file handles, most likely.
-			continue
-		}
-		go l.converse(newLineLink(conn))
-	}
-}
-
 func (l *listener) serveWebSocket() {
 	upgrader := websocket.Upgrader{CheckOrigin: l.allowsOrigin}
 	server := http.Server{
@@ -164,21 +149,21 @@ func (l *listener) allowsOrigin(r *http.Request) bool {
 		return true
 	}
 	parsed, err := url.Parse(origin)
-	return err == nil && strings.EqualFold(parsed.Host, r.Host) && (l.token != "" || isLoopback(parsed.Hostname()))
+	return err == nil && strings.EqualFold(parsed.Host, r.Host) && (l.token != "" || socket.IsLoopback(parsed.Hostname()))
 }
 
 // converse answers one connection's requests. It hangs up after one that is not of
 // this protocol, so that a web page cannot smuggle requests in behind HTTP headers.
 func (l *listener) converse(connection link) {
-	p := connection.socket().(*peer)
+	p := connection.NetConn().(*peer)
 	defer p.Close()
 	if !l.enter() {
 		return
 	}
 	defer l.readers.Done()
 	for {
-		text, err := connection.read()
-		if err != nil && !errors.Is(err, errTooLarge) {
+		text, err := connection.Receive()
+		if err != nil && !errors.Is(err, socket.ErrTooLarge) {
 			return
 		}
 		r, problem := l.admit(text, err)
@@ -188,7 +173,7 @@ func (l *listener) converse(connection link) {
 		} else if response = l.forward(exchange{r, p}); response.Error == nil && response.Outputs == nil {
 			return
 		}
-		if text, err = json.Marshal(response); err != nil || connection.write(text) != nil || problem != nil {
+		if text, err = json.Marshal(response); err != nil || connection.Send(text) != nil || problem != nil {
 			return
 		}
 	}
@@ -207,19 +192,16 @@ func (l *listener) enter() bool {
 	}
 }
 
-func (l *listener) admit(text []byte, readErr error) (*request, *refusal) {
+func (l *listener) admit(text []byte, readErr error) (*request, *socket.Refusal) {
 	if readErr != nil {
-		return nil, refuse(codeBadMessage, "a message may have up to %d bytes", maxMessageBytes)
+		return nil, socket.Refuse(socket.BadMessage, "a message may have up to %d bytes", socket.MaxMessageBytes)
 	}
 	r, problem := parseRequest(text)
-	if problem != nil || l.token == "" {
-		return r, problem
+	if problem == nil && !socket.Admits(r.Token, l.token) {
+
+		return nil, socket.Refuse(socket.Unauthorized, "the token is missing or wrong; set %s to the same text on both sides", TokenVariable)
 	}
-	given, wanted := sha256.Sum256([]byte(r.Token)), sha256.Sum256([]byte(l.token))
-	if subtle.ConstantTimeCompare(given[:], wanted[:]) != 1 {
-		return nil, refuse(codeUnauthorized, "the token is missing or wrong; set %s to the same text on both sides", TokenVariable)
-	}
-	return r, nil
+	return r, problem
 }
 
 // forward hands a request to the server and waits for its reply, which is empty if
@@ -228,7 +210,7 @@ func (l *listener) forward(e exchange) reply {
 	select {
 	case l.requests <- e:
 	case <-l.closing:
-		return reply{Error: refuse(codeStopped, "the bridge is shutting down")}
+		return reply{Error: socket.Refuse(codeStopped, "the bridge is shutting down")}
 	case <-e.peer.gone:
 		return reply{}
 	}

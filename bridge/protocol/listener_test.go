@@ -8,6 +8,7 @@ import (
 	"github.com/gorilla/websocket"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 )
 
 func TestStraysCannotDisturbARun(t *testing.T) {
@@ -18,17 +19,17 @@ func TestStraysCannotDisturbARun(t *testing.T) {
 		c.expect(stepCall("a", 1, 21), 210)
 
 		second := connect(t, address)
-		second.refused(startCall("b", 300, 3), codeBusy, `"office.dck"`, "step 1 of 3")
+		second.refused(startCall("b", 300, 3), socket.Busy, `"office.dck"`, "step 1 of 3")
 		second.refused(stepCall("b", 2, 99), codeUnknownSimulation)
 		second.expect(plainCall(callLastCall, "b"), 0)
 		second.expect(`{"call":"Initialization"}`, 0)
-		for range maxConnections {
+		for range socket.MaxConnections {
 			connect(t, address).expect(`{"call":"Initialization"}`, 0)
 		}
 		second.awaitHangUp()
 
 		c.expect(stepCall("a", 2, 22), 220)
-		c.socket().Close()
+		c.NetConn().Close()
 		connect(t, address).expect(stepCall("a", 3, 23), 220)
 		expectTemps(t, <-outcomes, 21, 22, 23)
 	}
@@ -54,18 +55,18 @@ func TestBadMessagesAreRefusedAndHungUpOn(t *testing.T) {
 		address, _ := startBridge(t, transport, testConfig(t, 1))
 		for message, phrase := range badRequests {
 			c := connect(t, address)
-			c.refused(message, codeBadMessage, phrase)
+			c.refused(message, socket.BadMessage, phrase)
 			c.awaitHangUp()
 		}
-		connect(t, address).refused(`{"call":"StartTime","version":2}`, codeVersion, `"version" 2`, "version 1")
+		connect(t, address).refused(`{"call":"StartTime","version":2}`, socket.Version, `"version" 2`, "version 1")
 		padded := func(size int) string {
 			const head, tail = `{"call":"Initialization","padding":"`, `"}`
 			return head + strings.Repeat("x", size-len(head+tail)) + tail
 		}
 		c := connect(t, address)
 		c.expect("\ufeff"+padded(100)+"\r", 0)
-		c.expect(padded(maxMessageBytes), 0)
-		c.refused(padded(maxMessageBytes+1), codeBadMessage, "262144 bytes")
+		c.expect(padded(socket.MaxMessageBytes), 0)
+		c.refused(padded(socket.MaxMessageBytes+1), socket.BadMessage, "262144 bytes")
 	}
 }
 
@@ -73,8 +74,8 @@ func TestToken(t *testing.T) {
 	config := testConfig(t, 1)
 	config.Token = "open sesame"
 	address, _ := startBridge(t, "tcp", config)
-	connect(t, address).refused(startCall("a", 300, 9), codeUnauthorized)
-	connect(t, address).refused(`{"call":"Initialization","token":"open"}`, codeUnauthorized)
+	connect(t, address).refused(startCall("a", 300, 9), socket.Unauthorized)
+	connect(t, address).refused(`{"call":"Initialization","token":"open"}`, socket.Unauthorized)
 	if _, err := Simulate(t.Context(), address, config, &toyPlant{zones: 1, steps: 2}); err != nil {
 		t.Error(err)
 	}

@@ -15,17 +15,15 @@ import (
 	"math"
 	"regexp"
 	"strconv"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 )
 
 // Version is the protocol's format version.
 const Version = 1
 
-// Limits that keep a stray or broken client from exhausting the bridge.
-const (
-	maxMessageBytes = 256 << 10
-	maxConnections  = 16
-	maxLabelBytes   = 256
-)
+const maxLabelBytes = 256
 
 const (
 	callInitialization = "Initialization"
@@ -64,9 +62,9 @@ type request struct {
 }
 
 type reply struct {
-	Outputs  []float64 `json:"outputs,omitempty"`
-	Error    *refusal  `json:"error,omitempty"`
-	Warnings []string  `json:"warnings,omitempty"`
+	Outputs  []float64       `json:"outputs,omitempty"`
+	Error    *socket.Refusal `json:"error,omitempty"`
+	Warnings []string        `json:"warnings,omitempty"`
 
 	// Initialization and StartTime
 	Version      int      `json:"version,omitempty"`
@@ -75,28 +73,12 @@ type reply struct {
 	OutputNames  []string `json:"output_names,omitempty"`
 }
 
-// refusal is the error of a reply.
-type refusal struct {
-	Code    string `json:"code"`
-	Message string `json:"message"`
-}
-
-func (r *refusal) Error() string { return r.Message }
-
+// The codes of refusals beside those of package socket.
 const (
-	codeBadMessage        = "bad_message"
-	codeUnauthorized      = "unauthorized"
-	codeVersion           = "version"
-	codeMismatch          = "mismatch"
-	codeBusy              = "busy"
 	codeUnknownSimulation = "unknown_simulation"
 	codeOutOfOrder        = "out_of_order"
 	codeStopped           = "stopped"
 )
-
-func refuse(code, format string, args ...any) *refusal {
-	return &refusal{Code: code, Message: fmt.Sprintf(format, args...)}
-}
 
 // numbers is a list in which null stands for NaN. A lone number is a list of one,
 // which is how MATLAB writes it.
@@ -108,7 +90,7 @@ func (n numbers) MarshalJSON() ([]byte, error) {
 		if i > 0 {
 			text = append(text, ',')
 		}
-		if math.IsNaN(value) || math.IsInf(value, 0) {
+		if !num.Finite(value) {
 			text = append(text, "null"...)
 		} else {
 			text = strconv.AppendFloat(text, value, 'g', -1, 64)
@@ -145,7 +127,7 @@ func (n *numbers) UnmarshalJSON(text []byte) error {
 // stringOrNonFinite matches strings too, so that the words inside them are left alone.
 var stringOrNonFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|-?(?:NaN|Infinity)`)
 
-func parseRequest(text []byte) (*request, *refusal) {
+func parseRequest(text []byte) (*request, *socket.Refusal) {
 	text = bytes.TrimPrefix(text, []byte("\ufeff")) // .NET starts a stream with one.
 	parsed := new(request)
 	err := json.Unmarshal(text, parsed)
@@ -160,12 +142,12 @@ func parseRequest(text []byte) (*request, *refusal) {
 	}
 	if wrongType, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		if wrongType.Field == "" {
-			return nil, refuse(codeBadMessage, "a request is one JSON object, not a JSON %.40s", wrongType.Value)
+			return nil, socket.Refuse(socket.BadMessage, "a request is one JSON object, not a JSON %.40s", wrongType.Value)
 		}
-		return nil, refuse(codeBadMessage, "%q cannot be a JSON %.40s", wrongType.Field, wrongType.Value)
+		return nil, socket.Refuse(socket.BadMessage, "%q cannot be a JSON %.40s", wrongType.Field, wrongType.Value)
 	}
 	if err != nil {
-		return nil, refuse(codeBadMessage, "cannot read the request as JSON: %v", err)
+		return nil, socket.Refuse(socket.BadMessage, "cannot read the request as JSON: %v", err)
 	}
 	if problem := parsed.check(); problem != nil {
 		return nil, problem

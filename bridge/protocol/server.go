@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -144,7 +145,7 @@ func (s *Server) Abort(cause error) {
 	} else if s.owed == nil {
 		return
 	}
-	s.ended.stopped = refuse(codeStopped, "%v", cause)
+	s.ended.stopped = socket.Refuse(codeStopped, "%v", cause)
 	s.pay(reply{Error: s.ended.stopped})
 }
 
@@ -156,7 +157,7 @@ func (s *Server) Close() error {
 	s.closed = true
 	const cause = "the bridge was shut down"
 	s.release(cause)
-	s.dismissQueued(refuse(codeStopped, cause))
+	s.dismissQueued(socket.Refuse(codeStopped, cause))
 	return s.listener.shut()
 }
 

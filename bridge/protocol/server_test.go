@@ -13,6 +13,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/simtest"
 )
@@ -82,7 +83,7 @@ func TestRepeatsAndReconnectsChangeNothing(t *testing.T) {
 					if mishap == 1 && !strings.Contains(message, callStartTime) {
 						c.send(message)
 					}
-					c.socket().Close()
+					c.NetConn().Close()
 					c = connect(t, address)
 				}
 				c.expect(message, flow)
@@ -94,7 +95,7 @@ func TestRepeatsAndReconnectsChangeNothing(t *testing.T) {
 			deliver(stepCall(id, 2, 22), 220)
 			deliver(stepCall(id, 2, 99), 220)
 			deliver(stepCall(id, 3, 23), 220)
-			c.socket().Close()
+			c.NetConn().Close()
 			expectTemps(t, <-outcomes, 21, 22, 23)
 		})
 	}
@@ -109,7 +110,7 @@ func TestAnOlderConnectionCannotTakeTheSimulationDown(t *testing.T) {
 	newer := connect(t, address)
 	newer.expect(stepCall("a", 1, 21), 210)
 	older.expect(stepCall("a", 1, 21), 210)
-	older.socket().Close()
+	older.NetConn().Close()
 	time.Sleep(5 * config.Reconnect)
 	newer.expect(stepCall("a", 2, 22), 210)
 	expectTemps(t, <-outcomes, 21, 22)
@@ -119,10 +120,10 @@ func TestHalfALineIsNoRequest(t *testing.T) {
 	address, outcomes := startBridge(t, "tcp", testConfig(t, 1))
 	c := connect(t, address)
 	c.expect(startCall("a", 300, 2), 0)
-	if _, err := c.socket().Write([]byte(stepCall("a", 1, 99))); err != nil {
+	if _, err := c.NetConn().Write([]byte(stepCall("a", 1, 99))); err != nil {
 		t.Fatal(err)
 	}
-	c.socket().Close()
+	c.NetConn().Close()
 	c = connect(t, address)
 	c.expect(stepCall("a", 1, 21), 210)
 	c.expect(stepCall("a", 2, 22), 210)
@@ -154,19 +155,19 @@ func TestAWrongUnitGetsAWarning(t *testing.T) {
 func TestHandshakeRefusals(t *testing.T) {
 	address, _ := startBridge(t, "tcp", testConfig(t, 1))
 	c, good := connect(t, address), startCall("a", 300, 9)
-	c.refused(startCall("a", 450, 9), codeMismatch, "450 s", "300 s")
-	c.refused(startCall("a", 3600, 9), codeMismatch, "3600 s (1 h)", "300 s")
-	c.refused(startCall("a", 300, 1), codeMismatch, "two control steps")
-	c.refused(with(good, `"inputs":[1,2,3]`), codeMismatch, "has 3 inputs", "has 2 (zone1.temp [C], zone1.co2 [ppm])")
-	c.refused(with(good, `"inputs":20`), codeMismatch, "simulator.co2 = false")
-	c.refused(with(good, `"output_count":1`), codeMismatch, "has 1 outputs", "has 2")
-	c.refused(with(good, `"input_names":["zone1.temp [K]","zone1.co2 [ppm]"]`), codeMismatch, "[K]", "[C]")
-	c.refused(with(good, `"calendar_start":"July"`), codeBadMessage, "July")
+	c.refused(startCall("a", 450, 9), socket.Mismatch, "450 s", "300 s")
+	c.refused(startCall("a", 3600, 9), socket.Mismatch, "3600 s (1 h)", "300 s")
+	c.refused(startCall("a", 300, 1), socket.Mismatch, "two control steps")
+	c.refused(with(good, `"inputs":[1,2,3]`), socket.Mismatch, "has 3 inputs", "has 2 (zone1.temp [C], zone1.co2 [ppm])")
+	c.refused(with(good, `"inputs":20`), socket.Mismatch, "simulator.co2 = false")
+	c.refused(with(good, `"output_count":1`), socket.Mismatch, "has 1 outputs", "has 2")
+	c.refused(with(good, `"input_names":["zone1.temp [K]","zone1.co2 [ppm]"]`), socket.Mismatch, "[K]", "[C]")
+	c.refused(with(good, `"calendar_start":"July"`), socket.BadMessage, "July")
 	c.refused(stepCall("a", 1, 20), codeUnknownSimulation)
 	c.expect(good, 0)
 	c.refused(stepCall("a", 2, 20), codeOutOfOrder, "step 2 after step 0")
-	c.refused(with(stepCall("a", 1, 20), `"inputs":[]`), codeMismatch)
-	c.refused(with(stepCall("a", 1, 20), `"occupants":[1,2]`), codeMismatch)
+	c.refused(with(stepCall("a", 1, 20), `"inputs":[]`), socket.Mismatch)
+	c.refused(with(stepCall("a", 1, 20), `"occupants":[1,2]`), socket.Mismatch)
 	c.expect(stepCall("a", 1, 20), 200)
 	c.refused(good, codeOutOfOrder)
 }
@@ -204,7 +205,7 @@ func TestEndings(t *testing.T) {
 	begin("stopped", 9).expect(plainCall(callLastCall, "stopped"), 210)
 	expectError(ErrInterrupted, "step 1 of 9: the simulator was stopped")
 
-	begin("dead", 9).socket().Close()
+	begin("dead", 9).NetConn().Close()
 	expectError(ErrInterrupted, "did not come back")
 	connect(t, address).refused(stepCall("dead", 2, 22), codeStopped, "did not come back")
 }

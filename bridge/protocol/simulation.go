@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -24,7 +25,7 @@ type simulation struct {
 	observation sim.Observation
 	delivered   int // control steps that were handed out as observations
 	// stopped is the reply to all further requests, once the simulation has failed.
-	stopped *refusal
+	stopped *socket.Refusal
 }
 
 func (s *simulation) label() string {

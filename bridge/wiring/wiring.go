@@ -9,6 +9,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/input/units"
 	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -66,7 +67,7 @@ func (w *Wiring) Check(command sim.Command) error {
 			return fmt.Errorf("got %d %ss for %d zones", len(amounts), noun, len(w.Zones))
 		}
 		for i, amount := range amounts {
-			if math.IsNaN(amount) || math.IsInf(amount, 0) {
+			if !num.Finite(amount) {
 				return fmt.Errorf("the %s for %s is %v", noun, w.Zones[i].Name, amount)
 			}
 		}

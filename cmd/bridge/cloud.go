@@ -8,8 +8,8 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
-	"github.com/hvacbridge/hvacbridge/internal/base/bytesize"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 )
 
 func init() { rootCommand.AddCommand(newCloudCommand()) }
@@ -43,7 +43,7 @@ model's file and to that of --tokens, without a restart.`,
 			if min(limits.Sessions, messageMB, keyMB, memoryMB) < 1 || max(messageMB, keyMB, memoryMB) > mostMB || limits.Idle <= 0 {
 				return fault.Inputf("--idle and each --max flag must be above 0, and a size at most %d MB", int(mostMB))
 			}
-			limits.MessageBytes, limits.KeyBytes, limits.MemoryBytes = messageMB*bytesize.Megabyte, keyMB*bytesize.Megabyte, int64(memoryMB)*bytesize.Megabyte
+			limits.MessageBytes, limits.KeyBytes, limits.MemoryBytes = messageMB*words.Megabyte, keyMB*words.Megabyte, int64(memoryMB)*words.Megabyte
 			service, err := assemble.Service(scenario, options)
 			if err != nil {
 				return err
@@ -66,9 +66,9 @@ model's file and to that of --tokens, without a restart.`,
 	flags.StringVar(&options.TokenFile, "token-file", "", "`FILE` with the token that buildings must show (default: $HVACBRIDGE_CLOUD_TOKEN)")
 	flags.StringVar(&options.TokensFile, "tokens", "", "`FILE` with a token for each building, from bridge cloud token add")
 	flags.IntVar(&options.Limits.Sessions, "max-sessions", usual.Sessions, "buildings served at once")
-	flags.IntVar(&messageMB, "max-message-mb", usual.MessageBytes/bytesize.Megabyte, "size of one request")
-	flags.IntVar(&keyMB, "max-key-mb", usual.KeyBytes/bytesize.Megabyte, "size of one building's evaluation keys")
-	flags.IntVar(&memoryMB, "max-memory-mb", int(usual.MemoryBytes/bytesize.Megabyte), "estimated memory of all sessions together")
+	flags.IntVar(&messageMB, "max-message-mb", usual.MessageBytes/words.Megabyte, "size of one request")
+	flags.IntVar(&keyMB, "max-key-mb", usual.KeyBytes/words.Megabyte, "size of one building's evaluation keys")
+	flags.IntVar(&memoryMB, "max-memory-mb", int(usual.MemoryBytes/words.Megabyte), "estimated memory of all sessions together")
 	flags.DurationVar(&options.Limits.Idle, "idle", usual.Idle, "time after which a silent building is disconnected")
 	command.AddCommand(newTokenCommand())
 	command.MarkFlagsRequiredTogether("tls-cert", "tls-key")

@@ -7,11 +7,11 @@ import (
 	"path/filepath"
 	"strings"
 	"text/tabwriter"
-	"unicode"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/job/compare"
 )
 
@@ -57,9 +57,9 @@ func printSideBySide(output io.Writer, comparison *compare.Comparison, page stri
 	const mostDifferences = 20
 	table := tabwriter.NewWriter(output, 0, 0, 3, ' ', 0)
 	printRow := func(name string, cells ...string) {
-		fmt.Fprint(table, printable(name))
+		fmt.Fprint(table, words.Printable(name))
 		for _, cell := range cells {
-			fmt.Fprint(table, "\t", printable(cell))
+			fmt.Fprint(table, "\t", words.Printable(cell))
 		}
 		fmt.Fprintln(table)
 	}
@@ -91,14 +91,4 @@ func printSideBySide(output io.Writer, comparison *compare.Comparison, page stri
 	}
 	fmt.Fprintln(table, "\nPage:", page)
 	return table.Flush()
-}
-
-// printable keeps the text of someone else's record from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(char rune) rune {
-		if unicode.IsControl(char) {
-			return ' '
-		}
-		return char
-	}, text)
 }

@@ -11,10 +11,10 @@ import (
 
 	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/cmd/bridge/internal/external"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/part/external"
 )
 
 // runner carries out one simulation, as [hvacbridge.Run] does.

@@ -15,7 +15,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/part/fmi"
+	"github.com/hvacbridge/hvacbridge/internal/fmi"
 )
 
 func init() {

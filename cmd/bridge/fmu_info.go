@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge/fmu"
-	"github.com/hvacbridge/hvacbridge/internal/part/fmi"
+	"github.com/hvacbridge/hvacbridge/internal/fmi"
 )
 
 // listedVariables is the most that are listed unasked. Building models have thousands.

@@ -17,8 +17,8 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/testenv"
-	"github.com/hvacbridge/hvacbridge/internal/part/fmi"
-	"github.com/hvacbridge/hvacbridge/internal/part/fmi/fmitest"
+	"github.com/hvacbridge/hvacbridge/internal/fmi"
+	"github.com/hvacbridge/hvacbridge/internal/fmi/fmitest"
 )
 
 func TestFMUScripts(t *testing.T) {

@@ -7,6 +7,8 @@ import (
 	"log/slog"
 	"slices"
 	"strings"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 )
 
 // logHandler prints "warning: message (key=value)", for people and not for machines.
@@ -40,7 +42,6 @@ func (h logHandler) Handle(_ context.Context, entry slog.Record) error {
 	if len(details) > 0 {
 		line += " (" + strings.Join(details, ", ") + ")"
 	}
-	// Text from a socket must not be able to forge lines or steer the terminal.
-	_, err := fmt.Fprintln(h.output, strings.Map(func(char rune) rune { return max(char, ' ') }, line))
+	_, err := fmt.Fprintln(h.output, words.Printable(line))
 	return err
 }

@@ -15,8 +15,8 @@ import (
 
 	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/crypto"
+	"github.com/hvacbridge/hvacbridge/internal/base/child"
 	"github.com/hvacbridge/hvacbridge/internal/base/version"
-	"github.com/hvacbridge/hvacbridge/internal/part/child"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge"
-	"github.com/hvacbridge/hvacbridge/internal/base/bytesize"
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 )
 
@@ -99,7 +99,7 @@ func printFolder(output io.Writer, before string, result *hvacbridge.Record) {
 }
 
 func printTraffic(row func(label, format string, args ...any), summary hvacbridge.Summary, manifest hvacbridge.Manifest) {
-	row("Traffic", "%s up, %s down, %s to set up", bytesize.Text(summary.BytesUp), bytesize.Text(summary.BytesDown), bytesize.Text(summary.SetupBytes))
+	row("Traffic", "%s up, %s down, %s to set up", words.Bytes(summary.BytesUp), words.Bytes(summary.BytesDown), words.Bytes(summary.SetupBytes))
 	row("Control time", "%.3g ms a send (median)", summary.ControlMSMedian)
 	switch {
 	case manifest.Circuit == "none":

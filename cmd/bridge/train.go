@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge"
-	"github.com/hvacbridge/hvacbridge/internal/base/bytesize"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 )
 
 func init() { rootCommand.AddCommand(newTrainCommand()) }
@@ -92,7 +92,7 @@ func printTraining(out io.Writer, flags trainFlags, seconds float64, trained *hv
 	if traffic := trained.Traffic; flags.encrypted {
 		outcome["bytes_up"], outcome["bytes_down"], outcome["setup_bytes"] = traffic.Up, traffic.Down, traffic.Setup
 		outcome["wrong_answers"] = trained.WrongAnswers
-		exchanged = fmt.Sprintf(", on ciphertext: %s up, %s down", bytesize.Text(traffic.Up), bytesize.Text(traffic.Down))
+		exchanged = fmt.Sprintf(", on ciphertext: %s up, %s down", words.Bytes(traffic.Up), words.Bytes(traffic.Down))
 	}
 	if trained.Comparison != nil {
 		outcome["comparison"] = trained.Comparison

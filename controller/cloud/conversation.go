@@ -128,7 +128,7 @@ func (c *conversation) run(ctx context.Context) (code int, reason string) {
 		}
 		if refusal != nil {
 			c.metrics.refusals.WithLabelValues(refusedFrame).Inc()
-			slog.Warn("a building was refused", "address", c.connection.RemoteAddr(), "cause", printable(refusal.Error()))
+			slog.Warn("a building was refused", "address", c.connection.RemoteAddr(), "cause", excerpt(refusal.Error()))
 		}
 		c.metrics.sent.Add(float64(len(answer)))
 		_ = c.connection.SetWriteDeadline(time.Now().Add(c.limits.Idle))

@@ -5,10 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
-	"unicode"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 )
 
 // protocolVersion changes with any change to the frames.
@@ -85,18 +84,10 @@ func parseAnswer(answer []byte) ([]byte, error) {
 	case len(answer) > 0 && answer[0] == answerFrame:
 		return answer[1:], nil
 	case len(answer) > 0 && answer[0] == refusalFrame:
-		return nil, fmt.Errorf("%w: %s", ErrRefused, printable(string(answer[1:])))
+		return nil, fmt.Errorf("%w: %s", ErrRefused, excerpt(string(answer[1:])))
 	}
 	return nil, errUnknownFrame
 }
 
-// printable makes text from the other side safe for a terminal.
-func printable(text string) string {
-	const longest = 500
-	return strings.Map(func(r rune) rune {
-		if !unicode.IsPrint(r) {
-			return ' '
-		}
-		return r
-	}, text[:min(len(text), longest)])
-}
+// excerpt makes text from the other side safe for a terminal.
+func excerpt(text string) string { return words.Printable(text[:min(len(text), 500)]) }

@@ -16,9 +16,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 	"golang.org/x/net/http/httpproxy"
-
-	"github.com/hvacbridge/hvacbridge/internal/part/cloudurl"
 )
 
 // Tests replace this, since the system's authorities are read only once.
@@ -27,8 +26,8 @@ var proxyRoots *x509.CertPool
 // proxyFor returns the proxy on the way to a cloud, or nil. Only TLS goes through one,
 // since a proxy would read the token of ws://.
 func proxyFor(address string) (*url.URL, error) {
-	target, err := cloudurl.Parse(address)
-	if err != nil || target.Scheme != "wss" || cloudurl.IsLoopback(target.Hostname()) {
+	target, err := socket.ParseCloudURL(address)
+	if err != nil || target.Scheme != "wss" || socket.IsLoopback(target.Hostname()) {
 		return nil, err
 	}
 	// The library goes direct where it cannot read the address, so it is asked only about NO_PROXY.
@@ -90,13 +89,13 @@ func tunnel(ctx context.Context, connection net.Conn, proxy *url.URL, target str
 	response, err := http.ReadResponse(bufio.NewReader(io.LimitReader(connection, longestAnswer)), request) //nolint:bodyclose // Its body is the tunnel.
 	switch {
 	case err != nil:
-		return nil, fmt.Errorf("the proxy %s gave no HTTP answer: %s", proxy.Host, printable(err.Error()))
+		return nil, fmt.Errorf("the proxy %s gave no HTTP answer: %s", proxy.Host, excerpt(err.Error()))
 	case response.StatusCode/100 == 2:
 		return connection, nil
 	case mayPass(response.StatusCode):
-		return nil, fmt.Errorf("the proxy %s answered %s", proxy.Host, printable(response.Status))
+		return nil, fmt.Errorf("the proxy %s answered %s", proxy.Host, excerpt(response.Status))
 	}
-	return nil, fmt.Errorf("%w to be reached: the proxy %s answered %s; check HTTPS_PROXY", ErrRefused, proxy.Host, printable(response.Status))
+	return nil, fmt.Errorf("%w to be reached: the proxy %s answered %s; check HTTPS_PROXY", ErrRefused, proxy.Host, excerpt(response.Status))
 }
 
 // mayPass tells an HTTP status of overload or outage from one of a wrong setting.

@@ -19,7 +19,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/hvacbridge/hvacbridge/controller"
-	"github.com/hvacbridge/hvacbridge/internal/part/cloudurl"
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 )
 
 // Limits bounds what buildings can ask of a [Service].
@@ -123,11 +123,11 @@ func Listen(weights controller.ActorWeights, config ServiceConfig) (*Service, er
 
 // address returns where to listen, if it is safe to listen there.
 func (c ServiceConfig) address() (host, port string, err error) {
-	parsed, err := cloudurl.Parse(cmp.Or(c.URL, DefaultURL))
+	parsed, err := socket.ParseCloudURL(cmp.Or(c.URL, DefaultURL))
 	if err != nil {
 		return "", "", err
 	}
-	secure, local := parsed.Scheme == "wss", cloudurl.IsLoopback(parsed.Hostname())
+	secure, local := parsed.Scheme == "wss", socket.IsLoopback(parsed.Hostname())
 	switch {
 	case parsed.Port() == "" || parsed.Path != "" && parsed.Path != "/":
 		err = fmt.Errorf("%s needs a port and no path, as in %s", parsed, DefaultURL)

@@ -6,7 +6,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/crypto"
-	"github.com/hvacbridge/hvacbridge/internal/base/limit"
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 )
 
 // session is the cloud's side of one connection, embedded or remote. It holds the
@@ -43,7 +43,7 @@ func (s *session) expected() (kind byte, limit int) {
 func (s *session) answer(received []byte) ([]byte, error) {
 	body, err := s.handle(received)
 	if err != nil {
-		return frame(refusalFrame, []byte(printable(err.Error()))), err
+		return frame(refusalFrame, []byte(excerpt(err.Error()))), err
 	}
 	return frame(answerFrame, body), nil
 }
@@ -68,8 +68,8 @@ func (s *session) greet(body []byte) error {
 	if err != nil {
 		return err
 	}
-	if h.Zones < 1 || h.Zones > limit.CloudZones {
-		return fmt.Errorf("the cloud serves 1 to %d zones, not %d", limit.CloudZones, h.Zones)
+	if h.Zones < 1 || h.Zones > socket.CloudZones {
+		return fmt.Errorf("the cloud serves 1 to %d zones, not %d", socket.CloudZones, h.Zones)
 	}
 	circuit, err := s.open(h)
 	if err != nil {

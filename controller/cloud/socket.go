@@ -44,7 +44,7 @@ func (e *embedded) exchange(ctx context.Context, sent []byte) ([]byte, error) {
 
 func (*embedded) close() {}
 
-type socket struct{ connection *websocket.Conn }
+type webSocket struct{ connection *websocket.Conn }
 
 func (r Remote) dial(ctx context.Context, largestAnswer int) (transport, error) {
 	dialer := websocket.Dialer{TLSClientConfig: &tls.Config{RootCAs: r.RootCAs, MinVersion: tls.VersionTLS12}}
@@ -88,7 +88,7 @@ func (r Remote) dial(ctx context.Context, largestAnswer int) (transport, error) 
 		return nil, cmp.Or(context.Cause(ctx), explainDial(err, response))
 	}
 	connection.SetReadLimit(int64(max(largestAnswer, maxTextBytes)))
-	return socket{connection}, nil
+	return webSocket{connection}, nil
 }
 
 // explainDial tells a wrong setting from a failure that may pass.
@@ -115,14 +115,14 @@ func explainDial(err error, response *http.Response) error {
 	}
 	switch status := response.StatusCode; {
 	case mayPass(status):
-		return errors.New(printable(reason))
+		return errors.New(excerpt(reason))
 	case status == http.StatusUnauthorized:
 		return fmt.Errorf("%w the token; set HVACBRIDGE_CLOUD_TOKEN or cloud.token_file to one that it knows and has not revoked", ErrRefused)
 	}
-	return fmt.Errorf("%w the WebSocket: %s", ErrRefused, printable(reason))
+	return fmt.Errorf("%w the WebSocket: %s", ErrRefused, excerpt(reason))
 }
 
-func (s socket) exchange(ctx context.Context, sent []byte) ([]byte, error) {
+func (s webSocket) exchange(ctx context.Context, sent []byte) ([]byte, error) {
 	stop := context.AfterFunc(ctx, func() { s.connection.Close() })
 	defer stop()
 	if err := s.connection.WriteMessage(websocket.BinaryMessage, sent); err != nil {
@@ -131,12 +131,12 @@ func (s socket) exchange(ctx context.Context, sent []byte) ([]byte, error) {
 	_, answer, err := s.connection.ReadMessage()
 	if err != nil {
 		// A close frame's text comes from the other side.
-		return nil, cmp.Or(context.Cause(ctx), errors.New(printable(err.Error())))
+		return nil, cmp.Or(context.Cause(ctx), errors.New(excerpt(err.Error())))
 	}
 	return answer, nil
 }
 
-func (s socket) close() { hangUp(s.connection, websocket.CloseNormalClosure, "") }
+func (s webSocket) close() { hangUp(s.connection, websocket.CloseNormalClosure, "") }
 
 // hangUp says goodbye if the other side still listens.
 func hangUp(connection *websocket.Conn, code int, reason string) {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
-	"github.com/hvacbridge/hvacbridge/internal/part/privacy"
+	"github.com/hvacbridge/hvacbridge/internal/job/training/privacy"
 )
 
 // scrambled keeps an answer's length and header, so that a ciphertext still decrypts.

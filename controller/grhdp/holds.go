@@ -7,6 +7,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -129,7 +130,7 @@ func (h *Holds) close(open, next *hold, v *adaptive.View) {
 		cost := costBase + costScale*(called[part]+open.spent[part]-timeWorth*min(open.hours, longestWorth))
 		h.gathered[part] = append(h.gathered[part], Transition{
 			Inputs: open.inputs[part], NextInputs: next.inputs[part],
-			Actions: []float64{adaptive.Clamp(open.actions[part], -1, 1)}, Costs: []float64{adaptive.Clamp(cost, 0, MaxCost)},
+			Actions: []float64{num.Clamp(open.actions[part], -1, 1)}, Costs: []float64{num.Clamp(cost, 0, MaxCost)},
 		})
 	}
 }

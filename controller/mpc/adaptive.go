@@ -9,6 +9,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -83,7 +84,7 @@ func (a *Adaptive) Control(_ context.Context, request controller.Request) (contr
 	var start []float64
 	for i := range a.zones {
 		v := adaptive.Of(&a.zones[i], &request.Estimates[i])
-		within := func(x, bound float64) float64 { return adaptive.Clamp(x, -bound, bound) }
+		within := func(x, bound float64) float64 { return num.Clamp(x, -bound, bound) }
 		start = append(append(start, 0, 0, 0, 0.3, 0.3, 0.3), within(v.Load, 1.5), within(v.Soon/v.Half, 1), within(v.Later/v.Half, 1),
 			within(v.Level, 2), within(max(0, v.SourceAhead-v.Source)/adaptive.Format2{}.AirRange(&v), 1), 1)
 	}

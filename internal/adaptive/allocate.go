@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -31,17 +32,17 @@ func (d Demand) Allocate(e *sim.Estimate) (given Shares) {
 	fan, heater, cooler := e.Gains[sim.Fan], (1-left)*e.Gains[sim.Heater], (1-left)*e.Gains[sim.Cooler]
 	drifting := e.FreeTemp + left*e.EmitterEffect
 
-	given[sim.Fan] = Clamp(d.AirChanges/e.AirChanges, 0, 1)
+	given[sim.Fan] = num.Clamp(d.AirChanges/e.AirChanges, 0, 1)
 	margin := min(giveWay, (e.Aim.Max-e.Aim.Min)/4)
 	if fan < 0 {
 		coldest := min(d.Low, e.Aim.Min+margin)
-		given[sim.Fan] = Clamp((coldest-drifting-heater)/fan, 0, given[sim.Fan])
+		given[sim.Fan] = num.Clamp((coldest-drifting-heater)/fan, 0, given[sim.Fan])
 	} else if fan > 0 {
 		warmest := max(d.High, e.Aim.Max-margin)
-		given[sim.Fan] = Clamp((warmest-drifting-cooler)/fan, 0, given[sim.Fan])
+		given[sim.Fan] = num.Clamp((warmest-drifting-cooler)/fan, 0, given[sim.Fan])
 	}
 	settling := drifting + fan*given[sim.Fan]
-	need := Clamp(settling, d.Low, d.High) - settling
+	need := num.Clamp(settling, d.Low, d.High) - settling
 	if need*fan > 0 {
 		more := min(need/fan, 1-given[sim.Fan])
 		given[sim.Fan], need = given[sim.Fan]+more, need-more*fan

@@ -3,6 +3,7 @@ package adaptive
 import (
 	"math"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -38,10 +39,10 @@ const (
 
 // PerHour returns what the held shares cost in energy, and in nearness to the limits.
 func (c HoldCost) PerHour(v *View, held Shares) Cost {
-	near := func(share float64) float64 { return math.Pow(Clamp((share-nearFrom)/(1-nearFrom), 0, 2), 2) }
+	near := func(share float64) float64 { return math.Pow(num.Clamp((share-nearFrom)/(1-nearFrom), 0, 2), 2) }
 	// A margin costs nothing where the load gives it for free.
-	depth := Clamp(min(v.depth(v.Air.Temp), v.waste(held, 0)/v.Half), 0, 2)
-	needlessAir := Clamp(held[sim.Fan]*v.AirChanges-v.Source*min(v.Level, 1), 0, 4)
+	depth := num.Clamp(min(v.depth(v.Air.Temp), v.waste(held, 0)/v.Half), 0, 2)
+	needlessAir := num.Clamp(held[sim.Fan]*v.AirChanges-v.Source*min(v.Level, 1), 0, 4)
 	return Cost{
 		Thermal:     c.send*limitCost*near(math.Abs(v.Error)) + c.energy*depthCost*depth,
 		Ventilation: c.send*limitCost*near(v.Level) + c.energy*airCost*needlessAir,
@@ -54,8 +55,8 @@ func (c HoldCost) OfSend(v *View, held Shares) Cost {
 	temp := v.Error + (v.Settling()-v.Air.Temp)/v.Half*min(ahead/v.Response.Hours(), 0.7)
 	level := v.Level + v.co2Slope(held)*ahead
 	return Cost{
-		Thermal:     c.send * Clamp((math.Abs(temp)-tempCallFrom)/callSpan, 0, 1),
-		Ventilation: c.send * Clamp((level-co2CallFrom)/callSpan, 0, 1),
+		Thermal:     c.send * num.Clamp((math.Abs(temp)-tempCallFrom)/callSpan, 0, 1),
+		Ventilation: c.send * num.Clamp((level-co2CallFrom)/callSpan, 0, 1),
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -21,7 +22,7 @@ const format2Horizon = 200 * time.Minute
 func (Format2) AppendInputs(inputs []float64, zone *sim.Zone, e *sim.Estimate) []float64 {
 	const laterKnee, riseKnee = 1.0, 0.8
 	v := Of(zone, e)
-	return v.appendVentilation(append(inputs, Clamp(TempScale*v.Error, -1, 1), squash(v.Load, loadKnee),
+	return v.appendVentilation(append(inputs, num.Clamp(TempScale*v.Error, -1, 1), squash(v.Load, loadKnee),
 		squash(v.Soon/v.Half, outlookKnee), squash(v.Later/v.Half, laterKnee), squash(v.Rise/v.Half, riseKnee)))
 }
 
@@ -38,12 +39,12 @@ func (f Format2) Decide(zone *sim.Zone, e *sim.Estimate, thermal, ventilation fl
 	}
 	// The nearer the air is to an end of the band, the less may be aimed towards it.
 	room := func(nearness float64) float64 { return max(0.8-0.5*nearness, 0) }
-	offset := Clamp(Reach*thermal, -room(-v.Error), room(v.Error)) * v.Half
+	offset := num.Clamp(Reach*thermal, -room(-v.Error), room(v.Error)) * v.Half
 	d.Low, d.High = v.LowMiddle+offset, v.HighMiddle+offset
 	// A small need is let go, so that the heater and the cooler can be quite off.
 	const deadZone = 0.2
 	settling := v.FreeTemp + v.Gains[sim.Fan]*min(d.AirChanges/v.AirChanges, 1)
-	if need := math.Abs(Clamp(settling, d.Low, d.High) - settling); need < 2*deadZone*v.Half {
+	if need := math.Abs(num.Clamp(settling, d.Low, d.High) - settling); need < 2*deadZone*v.Half {
 		slack := min(need, 2*deadZone*v.Half-need)
 		d.Low, d.High = d.Low-slack, d.High+slack
 	}

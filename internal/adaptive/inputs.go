@@ -1,6 +1,9 @@
 package adaptive
 
-import "github.com/hvacbridge/hvacbridge/sim"
+import (
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
 
 // The thermal network's inputs. Those that have a direction point to the band's cheap end,
 // so the network need not learn heating and cooling apart.
@@ -50,7 +53,7 @@ func (l law) AppendInputs(inputs []float64, zone *sim.Zone, e *sim.Estimate) []f
 	}
 	unrest := (v.Surprise+jumpUnrest*jump)/v.Half + slowUnrest*slowness(e) + doubtUnrest*v.Doubt
 	thermal := [ThermalInputs]float64{
-		TempInput:    Clamp(TempScale*(1-v.depth(v.Air.Temp)), -1, 1),
+		TempInput:    num.Clamp(TempScale*(1-v.depth(v.Air.Temp)), -1, 1),
 		LoadInput:    squash(-v.depth(v.FreeTemp+v.FreshAir), loadKnee),
 		OutlookInput: squash(side*(v.Soon+laterWeight*v.Later)/v.Half, outlookKnee),
 		UnrestInput:  2*squash(unrest, unrestKnee) - 1,
@@ -61,7 +64,7 @@ func (l law) AppendInputs(inputs []float64, zone *sim.Zone, e *sim.Estimate) []f
 
 func (v *View) appendVentilation(inputs []float64) []float64 {
 	ventilation := [VentilationInputs]float64{
-		LevelInput: Clamp(LevelScale*v.Level-1, -1, 1),
+		LevelInput: num.Clamp(LevelScale*v.Level-1, -1, 1),
 		CrowdInput: (v.SourceAhead - v.Source) / (v.SourceAhead + v.Source + fewPeople),
 	}
 	return append(inputs, ventilation[:]...)

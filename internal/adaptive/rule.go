@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -91,7 +92,7 @@ func (r *Rule) Under(terms Terms) Law {
 	if hold > 0 {
 		care = r.HoldCare + r.HoldSlope*math.Log(hold)
 	}
-	return law{r, Clamp(care, -1, 1), max(hold, 0), max(terms.ExtraMargin, 0)}
+	return law{r, num.Clamp(care, -1, 1), max(hold, 0), max(terms.ExtraMargin, 0)}
 }
 
 func (t Terms) price() float64 { return cmp.Or(max(t.SendCost, 0), 1) }
@@ -141,7 +142,7 @@ func (l law) demand(v *View, thermal, ventilation float64) Demand {
 		d.Low = min(d.High, v.Aim.Min+far)
 	}
 	// What a slab has just been given is not taken back, unless the band needs it.
-	charge := Clamp(l.Changeover*slowness(v.Estimate)*squash(v.RecentEmitter/v.Half, changeoverKnee), -1, 1)
+	charge := num.Clamp(l.Changeover*slowness(v.Estimate)*squash(v.RecentEmitter/v.Half, changeoverKnee), -1, 1)
 	d.High += max(charge, 0) * (v.Aim.Max - LeastMargin*v.Half - d.High)
 	d.Low += max(-charge, 0) * (v.Aim.Min + LeastMargin*v.Half - d.Low)
 	return d
@@ -149,7 +150,7 @@ func (l law) demand(v *View, thermal, ventilation float64) Demand {
 
 // spread maps an answer onto 0 to 1, finely near 0, where most answers belong.
 func spread(answer float64) float64 {
-	share := (Clamp(answer, -1, 1) + 1) / 2
+	share := (num.Clamp(answer, -1, 1) + 1) / 2
 	return share * share
 }
 
@@ -158,7 +159,7 @@ func gather(share float64) float64 { return 2*math.Copysign(math.Sqrt(math.Abs(s
 
 func (l law) horizon(v *View) time.Duration {
 	const near = 0.7 // half bands from the middle
-	strayed := max(0, math.Abs(v.Air.Temp-Clamp(v.Air.Temp, v.LowMiddle, v.HighMiddle))/v.Half-near)
+	strayed := max(0, math.Abs(v.Air.Temp-num.Clamp(v.Air.Temp, v.LowMiddle, v.HighMiddle))/v.Half-near)
 	hours := (l.HorizonHours + l.HorizonLags*v.Lag.Hours()) / (1 + l.Urgency*strayed)
 	return time.Duration(max(hours, l.hold) * float64(time.Hour))
 }
@@ -166,7 +167,7 @@ func (l law) horizon(v *View) time.Duration {
 // leastAir is the ventilation that the lowest answer gets, in air changes an hour.
 func (l law) leastAir(v *View) float64 {
 	source := v.Source + min(l.HoldAhead*l.hold, 1)*max(0, v.SourceAhead-v.Source)
-	filled := Clamp((v.Level+max(l.hold, leastHold)*source)/fullAirAt, 0, 1)
+	filled := num.Clamp((v.Level+max(l.hold, leastHold)*source)/fullAirAt, 0, 1)
 	caution := 1 + l.AirDoubt*v.AirDoubt + l.AirCrowded*min(source, mostCrowded)
 	return filled*caution*source/steadyLevel + l.CO2Gain*max(0, v.Level-feedbackAt)
 }

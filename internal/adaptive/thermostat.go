@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -40,9 +41,9 @@ func (t Thermostat) Command(next sim.Command, zones []sim.Zone, estimates []sim.
 func (t Thermostat) decide(zone *sim.Zone, e *sim.Estimate, held Shares, step time.Duration) Shares {
 	margin := min(thermostatMargin, (e.Aim.Max-e.Aim.Min)/2)
 	low, high := e.Aim.Min+margin, e.Aim.Max-margin
-	strayed := Clamp(e.Air.Temp, low-thermostatSlack, high+thermostatSlack) - e.Air.Temp
+	strayed := num.Clamp(e.Air.Temp, low-thermostatSlack, high+thermostatSlack) - e.Air.Temp
 	// Aiming beyond the set point brings a slow room there sooner, and no sooner than two steps.
-	haste := Clamp(e.Response.Seconds()/max(1200, 2*step.Seconds())-1, 0, 3) + 0.25
+	haste := num.Clamp(e.Response.Seconds()/max(1200, 2*step.Seconds())-1, 0, 3) + 0.25
 	push := t.push * min(1, e.Response.Seconds()/max(1200, 4*step.Seconds())) * strayed
 	aim := func(setPoint float64) float64 { return setPoint + haste*(setPoint-e.Air.Temp) + push }
 	horizon := time.Duration(float64(e.Lag/2) / (1 + t.urgency*math.Abs(strayed)))

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -178,12 +179,12 @@ func (z *watched) nearEdge(weights []float64, side float64) bool {
 		edgeBias:       1,
 		edgeNextStep:   approach(z.step),
 		edgeThirdLag:   approach(z.Lag.Hours() / 3),
-		edgeHeaded:     Clamp(headed, -0.7, 0.3),
+		edgeHeaded:     num.Clamp(headed, -0.7, 0.3),
 		edgeHeadedBack: min(headed+0.7, 0),
 		edgeSurprise:   z.Surprise / z.Half,
 		edgeUnfiltered: (z.reading.Temp - z.Air.Temp) * outward,
 		edgeJustSent:   justSent,
-		edgeWorse:      justSent * Clamp((z.reading.Temp-z.lastSent.Temp)*outward, -0.5, 1),
+		edgeWorse:      justSent * num.Clamp((z.reading.Temp-z.lastSent.Temp)*outward, -0.5, 1),
 	}
 	return min(beyond, edgeCap)+weigh(weights, features[:]) > 0
 }
@@ -196,7 +197,7 @@ func (z *watched) nearCO2Limit(weights []float64, zone *sim.Zone) bool {
 	features := [co2Features]float64{
 		co2Bias:       1,
 		co2NextStep:   max(slope, 0) * z.step,
-		co2Slope:      Clamp(slope, -1, 1),
+		co2Slope:      num.Clamp(slope, -1, 1),
 		co2Unfiltered: (z.reading.CO2 - z.Air.CO2) / (zone.Comfort.MaxCO2 - sim.FreshCO2),
 		co2JustSent:   math.Exp(-z.silence / restHours),
 	}

@@ -9,6 +9,7 @@ package adaptive
 import (
 	"math"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -37,7 +38,7 @@ func Of(zone *sim.Zone, e *sim.Estimate) View {
 		v.FreshAir = e.Gains[sim.Fan] * min(v.Source/e.AirChanges, 1)
 	}
 	v.LowMiddle, v.HighMiddle = e.Aim.Min+v.Half, e.Aim.Max-v.Half
-	v.Middle = Clamp(e.FreeTemp+v.FreshAir, v.LowMiddle, v.HighMiddle)
+	v.Middle = num.Clamp(e.FreeTemp+v.FreshAir, v.LowMiddle, v.HighMiddle)
 	v.Error, v.Load = (e.Air.Temp-v.Middle)/v.Half, (e.FreeTemp+v.FreshAir-v.Middle)/v.Half
 	return v
 }
@@ -73,6 +74,3 @@ func (v *View) waste(held Shares, margin float64) float64 {
 
 // squash maps all numbers into ±1, and is about x/knee near 0.
 func squash(x, knee float64) float64 { return x / math.Sqrt(x*x+knee*knee) }
-
-// Clamp returns the number from low to high that is nearest to x.
-func Clamp(x, low, high float64) float64 { return min(max(x, low), high) }

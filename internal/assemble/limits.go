@@ -1,7 +1,7 @@
 package assemble
 
 import (
-	"github.com/hvacbridge/hvacbridge/internal/base/limit"
+	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
@@ -10,5 +10,5 @@ func CheckLimits(s *scenarios.Scenario) error {
 	if Circuit(s) == "none" {
 		return nil
 	}
-	return limit.CheckCloudZones(len(s.Zones))
+	return socket.CheckCloudZones(len(s.Zones))
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/engine"
@@ -114,18 +115,9 @@ func (m *model) collect(readers []*bandReader, period Period) (schedules []eplus
 		}
 	}
 	if len(widened) > 0 {
-		slog.Warn(fmt.Sprintf("%s: a band of under %d K is widened to that about its middle, in %s", m.name, narrowestBand, someOf(widened)))
+		slog.Warn(fmt.Sprintf("%s: a band of under %d K is widened to that about its middle, in %s", m.name, narrowestBand, words.Listed(widened, 5)))
 	}
 	return schedules
-}
-
-// someOf lists the first few names.
-func someOf(names []string) string {
-	const most = 5
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
 }
 
 // bandReader turns one thermostat's schedule values, step by step, into a BandSchedule.

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/engine"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/epjson"
@@ -60,7 +61,7 @@ func (h *ourHVAC) prepare(m *model) (epjson.Model, engine.Signals, error) {
 	m.told.Do(func() {
 		slog.Info(m.name + ": " + m.objects.Dropped())
 		if len(unserved) > 0 {
-			slog.Warn(fmt.Sprintf("%s: the scenario leaves out zones that have a thermostat, so nothing heats or cools %s", m.name, someOf(slices.Sorted(maps.Keys(unserved)))))
+			slog.Warn(fmt.Sprintf("%s: the scenario leaves out zones that have a thermostat, so nothing heats or cools %s", m.name, words.Listed(slices.Sorted(maps.Keys(unserved)), 5)))
 		}
 	})
 	return variant, signals, nil

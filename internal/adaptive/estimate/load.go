@@ -1,6 +1,10 @@
 package estimate
 
-import "math"
+import (
+	"math"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
+)
 
 // load follows the air's temperature T, and the temperature F at which it would settle with
 // no actuator. Over a step Δt under the actuators' effect E, with the air's time constant τ:
@@ -48,7 +52,7 @@ func (l *load) advance(dt, reading, effect, tau float64) {
 	// Innovations that keep their sign show a load that moves faster than was thought, and the reverse.
 	sign := math.Copysign(1, l.innovation)
 	growth := 1 + dt/(wanderHours*hour)*(sign*l.sign-wanderBias)
-	l.wandering, l.sign = clamp(l.wandering*growth, leastWander*leastWander, mostWander*mostWander), sign
+	l.wandering, l.sign = num.Clamp(l.wandering*growth, leastWander*leastWander, mostWander*mostWander), sign
 	l.rise += toFree - l.rise*min(dt/riseSeconds, 1)
 	l.surprise += min(dt/day, 1) * (l.innovation*l.innovation - l.surprise)
 }

@@ -3,6 +3,7 @@ package estimate
 import (
 	"math"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -85,7 +86,7 @@ func bounded(gain, power float64) float64 {
 		return 0
 	}
 	sign := math.Copysign(1, power)
-	return sign * clamp(sign*gain, leastGain, mostGain)
+	return sign * num.Clamp(sign*gain, leastGain, mostGain)
 }
 
 func (r *response) timeConstant() float64 { return timeConstants[r.chosen%len(timeConstants)] }
@@ -215,7 +216,7 @@ func (r *response) solveFit(f *fit, noise float64) (gains shares, perWatt, score
 	perWatt = (dot(r.powers, f.moments) + pull*r.perWatt) / (dot(r.powers, times(r.powers)) + pull)
 	// One solution may change it only so far, since a load can pass for a response.
 	largest := max(r.largestPower(), 1)
-	perWatt = clamp(clamp(perWatt, r.perWatt/1.5, r.perWatt*3), leastGain/largest, mostGain/largest)
+	perWatt = num.Clamp(num.Clamp(perWatt, r.perWatt/1.5, r.perWatt*3), leastGain/largest, mostGain/largest)
 
 	var pulls, right shares
 	for a, power := range r.powers {
@@ -234,7 +235,7 @@ func (r *response) solveFit(f *fit, noise float64) (gains shares, perWatt, score
 	for a, power := range r.powers {
 		gain := dot(cofactors[a], right) / determinant
 		if power != 0 {
-			gains[a] = bounded(power*clamp(gain/power, perWatt/8, perWatt*30), power)
+			gains[a] = bounded(power*num.Clamp(gain/power, perWatt/8, perWatt*30), power)
 		}
 	}
 	return gains, perWatt, 2*dot(gains, f.moments) - dot(gains, times(gains))

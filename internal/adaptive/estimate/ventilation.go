@@ -3,6 +3,7 @@ package estimate
 import (
 	"math"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -83,7 +84,7 @@ func (v *ventilation) learn(dt, evidence, vented, fall float64) {
 	}
 	v.information = v.information*(1-min(news*max(before*before, usualChanges*usualChanges)/(ventMemory*v.residual), 0.1)) + news
 	v.fitted += evidence * miss / (v.information + v.prior())
-	v.fitted = clamp(clamp(v.fitted, before/1.3, before*2), 0.1, 300)
+	v.fitted = num.Clamp(num.Clamp(v.fitted, before/1.3, before*2), 0.1, 300)
 }
 
 // prior is the information that the present guess counts for.

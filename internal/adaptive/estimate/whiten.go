@@ -44,5 +44,3 @@ func (d decay) follow(state *float64, input float64) float64 {
 	*state = input + d.left*gap
 	return input + d.mean*gap
 }
-
-func clamp(x, low, high float64) float64 { return min(max(x, low), high) }

@@ -17,8 +17,8 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
-	"github.com/hvacbridge/hvacbridge/internal/base/bytesize"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 )
@@ -83,7 +83,7 @@ func Load(path string) ([]cloud.Account, error) {
 	for _, b := range slices.DeleteFunc(buildings, Building.revoked) {
 		hash, _ := hex.DecodeString(b.Hash) // parse has checked it.
 		accounts = append(accounts, cloud.Account{
-			TokenSHA256: [sha256.Size]byte(hash), Sessions: b.Sessions, MemoryBytes: int64(b.MemoryMB) * bytesize.Megabyte, RequestsPerMinute: b.RequestsPerMinute,
+			TokenSHA256: [sha256.Size]byte(hash), Sessions: b.Sessions, MemoryBytes: int64(b.MemoryMB) * words.Megabyte, RequestsPerMinute: b.RequestsPerMinute,
 		})
 	}
 	return accounts, err

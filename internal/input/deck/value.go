@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 )
 
 // mostLookups ends the work on names that refer to each other.
@@ -16,7 +18,7 @@ const mostLookups = 1000
 // Value works out a constant expression: numbers and names joined by + - * / and brackets.
 func (d *Deck) Value(expression string) (value float64, known bool) {
 	value = (&evaluator{deck: d}).text(expression)
-	return value, !math.IsNaN(value) && !math.IsInf(value, 0)
+	return value, num.Finite(value)
 }
 
 // evaluator gives NaN for what it cannot work out.

@@ -7,10 +7,10 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/internal/input/timetable"
 	"github.com/hvacbridge/hvacbridge/internal/input/units"
@@ -92,7 +92,7 @@ func parse(name, text string, options Options) (*Log, error) {
 	request := options.request(name)
 	for _, zone := range slices.Sorted(maps.Keys(request.Keys.Capacity)) {
 		if !slices.Contains(options.Zones, zone) {
-			return nil, fault.Inputf("%s.capacity: %q is not one of the zones %s", tableKeys, zone, listed(options.Zones))
+			return nil, fault.Inputf("%s.capacity: %q is not one of the zones %s", tableKeys, zone, words.Listed(options.Zones, 6))
 		}
 	}
 	file, err := timetable.Open(text, request)
@@ -120,14 +120,6 @@ func parse(name, text string, options Options) (*Log, error) {
 
 func (l *Log) warnf(format string, args ...any) {
 	l.Warnings = append(l.Warnings, l.name+": "+fmt.Sprintf(format, args...))
-}
-
-func listed(names []string) string {
-	const shown = 6
-	if len(names) > shown {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:shown], ", "), len(names)-shown)
-	}
-	return strings.Join(names, ", ")
 }
 
 // count takes each zone's head counts from its column.
@@ -165,7 +157,7 @@ func (l *Log) count(data *timetable.Data, times []time.Time, zones []string, cap
 		}
 	}
 	if len(absent) > 0 {
-		l.warnf("these zones have no column and follow their schedules: %s", listed(absent))
+		l.warnf("these zones have no column and follow their schedules: %s", words.Listed(absent, 6))
 	}
 	if blanks > 0 {
 		l.warnf("cells without a count keep the count before them: %d, the first on line %d", blanks, firstBlank)

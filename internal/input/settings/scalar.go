@@ -14,6 +14,7 @@ import (
 	"unicode"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 )
 
@@ -104,7 +105,7 @@ func bindNumber(field Field, raw any) error {
 		number = float64(whole)
 	case !isFloat:
 		return Errorf(field.Key, "want a number, got %s%s", describe(raw), numberHint(raw))
-	case math.IsNaN(number) || math.IsInf(number, 0):
+	case !num.Finite(number):
 		return Errorf(field.Key, "want a finite number, got %v", number)
 	}
 	if limits, limited := field.Tag.Lookup("range"); limited {

@@ -14,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/internal/input/units"
 )
@@ -223,15 +224,11 @@ func (f *File) Unused() string {
 
 // listed quotes as many names as a message can hold.
 func listed(names []string) string {
-	const shown = 30
 	var quoted []string
-	for _, name := range names[:min(len(names), shown)] {
+	for _, name := range names {
 		quoted = append(quoted, fmt.Sprintf("%.120q", name))
 	}
-	if len(names) > shown {
-		quoted = append(quoted, fmt.Sprintf("and %d more", len(names)-shown))
-	}
-	return strings.Join(quoted, ", ")
+	return words.Listed(quoted, 30)
 }
 
 // UsualSpacing returns the median time between one stamp and the next that differs, or 0.

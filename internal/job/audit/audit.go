@@ -10,17 +10,15 @@ import (
 	"errors"
 	"io"
 	"log/slog"
-	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/parallel"
 	"github.com/hvacbridge/hvacbridge/internal/base/progress"
 	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 	"github.com/hvacbridge/hvacbridge/scenarios"
@@ -97,19 +95,16 @@ func (job Job) simulate(ctx context.Context) ([]*month, error) {
 	months, seeds := make([]*month, 2*job.Months), rng.New(job.Scenario.Run.Seed, "audit")
 	meter := progress.Start(job.Progress, "Simulating", "months", 0, len(months))
 	defer meter.Stop()
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	var done atomic.Int64
-	for i := range months {
-		seed := seeds.Uint64()
-		group.Go(func() (err error) {
-			if months[i], err = job.watch(ctx, model, seed); err == nil {
-				meter.Set(int(done.Add(1)))
-			}
-			return err
-		})
+	drawn := make([]uint64, len(months))
+	for i := range drawn {
+		drawn[i] = seeds.Uint64()
 	}
-	return months, group.Wait()
+	var done atomic.Int64
+	return months, parallel.Each(ctx, len(months), func(ctx context.Context, i int) (err error) {
+		months[i], err = job.watch(ctx, model, drawn[i])
+		meter.Set(int(done.Add(1)))
+		return err
+	})
 }
 
 // watch simulates one month, and keeps all of it but the first day.

@@ -4,10 +4,8 @@ import (
 	"context"
 	"errors"
 	"math"
-	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
@@ -17,9 +15,10 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/parallel"
 	"github.com/hvacbridge/hvacbridge/internal/base/progress"
 	"github.com/hvacbridge/hvacbridge/internal/job/training"
-	"github.com/hvacbridge/hvacbridge/internal/part/privacy"
+	"github.com/hvacbridge/hvacbridge/internal/job/training/privacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -74,7 +73,7 @@ func Training(ctx context.Context, job Job, days int) (*TrainingResult, error) {
 	recorded := progress.While(job.Progress, "Recording two trainings")
 	// The attacker finds the draws that the seed gives by a training of its own.
 	var public, actual, publicGuess, actualGuess recording
-	err := inParallel(ctx,
+	err := parallel.All(ctx,
 		func(ctx context.Context) error { return public.make(ctx, open, true, true) },
 		func(ctx context.Context) error { return actual.make(ctx, own, job.Options.Reproducible, true) },
 		func(ctx context.Context) error { return publicGuess.make(ctx, open, true, false) },
@@ -86,19 +85,10 @@ func Training(ctx context.Context, job Job, days int) (*TrainingResult, error) {
 	}
 	defer progress.While(job.Progress, "Rebuilding the readings")()
 	result := &TrainingResult{Scenario: own.Name, Days: days, Updates: own.Crypto.Training.Updates, Privacy: actual.spent}
-	return result, inParallel(ctx,
+	return result, parallel.All(ctx,
 		func(ctx context.Context) error { return public.attack(ctx, &publicGuess, &result.Unprotected) },
 		func(ctx context.Context) error { return actual.attack(ctx, &actualGuess, &result.Scenarios) },
 		func(ctx context.Context) error { return actual.attack(ctx, &actual, &result.Told) })
-}
-
-func inParallel(ctx context.Context, jobs ...func(context.Context) error) error {
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for _, job := range jobs {
-		group.Go(func() error { return job(ctx) })
-	}
-	return group.Wait()
 }
 
 // recording is one training: what its cloud heard, and the truth to score an attack by.

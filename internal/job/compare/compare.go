@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/hvacbridge/hvacbridge/internal/base/bytesize"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/output/report"
@@ -124,7 +124,7 @@ func scores(run Run) [][2]string {
 	co2 := func(decimals int, value *float64) string {
 		return number(value != nil, decimals, *cmp.Or(value, new(0.0)))
 	}
-	trigger, encryption, traffic := run.record.Scenario.Trigger.Kind, "none", bytesize.Text(s.BytesUp+s.BytesDown)
+	trigger, encryption, traffic := run.record.Scenario.Trigger.Kind, "none", words.Bytes(s.BytesUp+s.BytesDown)
 	if manifest.Local {
 		trigger, traffic = absent, absent
 	} else if manifest.Circuit != "none" {

@@ -6,6 +6,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
+	"github.com/hvacbridge/hvacbridge/internal/base/parallel"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
 	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 )
@@ -18,7 +19,7 @@ func (t *training) improveActor(ctx context.Context, learner *grhdp.AdaptiveLear
 	const days = 14
 	episodes := drawEpisodes(t.random, t.Buildings, days)
 	gathered := make([]grhdp.Experience, len(episodes))
-	err := inParallel(len(episodes), func(i int) (err error) {
+	err := parallel.Each(ctx, len(episodes), func(ctx context.Context, i int) (err error) {
 		gathered[i], err = t.explore(ctx, episodes[i])
 		return err
 	})
@@ -29,7 +30,7 @@ func (t *training) improveActor(ctx context.Context, learner *grhdp.AdaptiveLear
 		learner.Add(experience, replayRounds*t.Buildings*transitionsEach)
 	}
 	updates -= learner.Updates()
-	err = inParallel(int(grhdp.PartCount), func(part int) (err error) {
+	err = parallel.Each(ctx, int(grhdp.PartCount), func(ctx context.Context, part int) (err error) {
 		for update := 0; update < updates && err == nil; update++ {
 			err = learner.Learn(ctx, grhdp.Part(part), grhdp.Plaintext{}, 1)
 		}

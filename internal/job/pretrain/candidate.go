@@ -7,6 +7,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
 )
 
@@ -101,7 +102,7 @@ func (c candidate) at(point []float64) candidate {
 		c.nets[part] = net.Clone()
 	}
 	for i, n := range c.numbers() {
-		*n.Value = adaptive.Clamp(point[i], n.Least, n.Most)
+		*n.Value = num.Clamp(point[i], n.Least, n.Most)
 	}
 	for _, net := range c.nets {
 		net.KeepActorInRange()

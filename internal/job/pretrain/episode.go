@@ -3,16 +3,14 @@ package pretrain
 import (
 	"context"
 	"math"
-	"runtime"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/assemble/stock"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/scenarios"
@@ -61,7 +59,7 @@ func drawTerms(random *rng.Rand, step time.Duration) adaptive.Terms {
 		return adaptive.Terms{SendCost: 1, Hold: max(step, hold.Round(step))}
 	case kind < periodicShare+pricedShare:
 		// The ends of the range are drawn more often, since users ask for them.
-		return adaptive.Terms{SendCost: adaptive.Clamp(logarithmic(0.05, 20), 0.1, 10)}
+		return adaptive.Terms{SendCost: num.Clamp(logarithmic(0.05, 20), 0.1, 10)}
 	}
 	return adaptive.Terms{SendCost: 1}
 }
@@ -109,14 +107,4 @@ func (e episode) insistOnPrice(loop *bridge.Loop) {
 		state.SendCost = e.terms.SendCost
 		return decider.Send(state)
 	})
-}
-
-// inParallel does so many jobs on every core. Each job fills its own slot, so the result does not depend on their order.
-func inParallel(jobs int, do func(job int) error) error {
-	var workers errgroup.Group
-	workers.SetLimit(runtime.GOMAXPROCS(0))
-	for job := range jobs {
-		workers.Go(func() error { return do(job) })
-	}
-	return workers.Wait()
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/hvacbridge/hvacbridge/controller"
-	"github.com/hvacbridge/hvacbridge/internal/learn/evolve"
+	"github.com/hvacbridge/hvacbridge/internal/base/parallel"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 )
 
@@ -21,9 +21,9 @@ func (t *training) improveTrigger(ctx context.Context, progress float64) error {
 		spreads = append(spreads, n.Spread)
 	}
 	point, groups, pairsEach, episodesEach := t.best.point(), t.size.groups, t.size.pairsEach, t.size.episodesEach
-	trials := evolve.Trials(point, spreads, groups*pairsEach, t.random.Rand)
+	trials := mirroredTrials(point, spreads, groups*pairsEach, t.random.Rand)
 	episodes, costs := drawEpisodes(t.random, groups*episodesEach, t.size.days), make([]float64, len(trials))
-	err := inParallel(groups, func(group int) error {
+	err := parallel.Each(ctx, groups, func(ctx context.Context, group int) error {
 		for _, e := range episodes[group*episodesEach:][:episodesEach] {
 			first := 2 * pairsEach * group
 			if err := t.compare(ctx, e, trials[first:][:2*pairsEach], costs[first:]); err != nil {
@@ -33,7 +33,7 @@ func (t *training) improveTrigger(ctx context.Context, progress float64) error {
 		return nil
 	})
 	const firstRate, lastRate = 2.0, 0.6
-	evolve.Step(point, trials, costs, firstRate+(lastRate-firstRate)*progress)
+	descend(point, trials, costs, firstRate+(lastRate-firstRate)*progress)
 	t.best = t.best.at(point)
 	return err
 }

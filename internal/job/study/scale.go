@@ -4,6 +4,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/output/chart"
 )
 
@@ -26,7 +27,7 @@ func (s *scale) place(value float64) float64 {
 	if s.logarithmic {
 		value = math.Log10(value)
 	}
-	if math.IsNaN(value) || math.IsInf(value, 0) {
+	if !num.Finite(value) {
 		return math.NaN()
 	}
 	s.low, s.high = min(s.low, value), max(s.high, value)

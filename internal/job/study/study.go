@@ -18,6 +18,7 @@ import (
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 )
 
@@ -87,12 +88,10 @@ type Figure struct {
 func Names() []string {
 	paths, _ := fs.Glob(builtin, "builtin/*.toml") // The pattern is well-formed.
 	for i, path := range paths {
-		paths[i] = stem(path)
+		paths[i] = words.Stem(path)
 	}
 	return paths
 }
-
-func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
 
 // Load reads a built-in study or a TOML file.
 func Load(nameOrPath string) (*Study, error) {
@@ -120,7 +119,7 @@ func parse(path, text string) (*Study, error) {
 
 func fromDocument(path string, document *settings.Document) (*Study, error) {
 	study := settings.Defaults[Study]()
-	study.Name, study.folder, study.origins = stem(path), filepath.Dir(path), settings.Origins{Document: document}
+	study.Name, study.folder, study.origins = words.Stem(path), filepath.Dir(path), settings.Origins{Document: document}
 	if err := document.Apply(&study); err != nil {
 		return nil, fault.Input(err)
 	}

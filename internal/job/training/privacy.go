@@ -6,8 +6,8 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
+	"github.com/hvacbridge/hvacbridge/internal/job/training/privacy"
 	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
-	"github.com/hvacbridge/hvacbridge/internal/part/privacy"
 )
 
 // Provider gives the gradients of one of the actor's networks.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
-	"github.com/hvacbridge/hvacbridge/internal/part/privacy"
+	"github.com/hvacbridge/hvacbridge/internal/job/training/privacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 

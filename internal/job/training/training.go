@@ -15,7 +15,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/progress"
-	"github.com/hvacbridge/hvacbridge/internal/part/privacy"
+	"github.com/hvacbridge/hvacbridge/internal/job/training/privacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"

@@ -11,6 +11,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/part/sensor"
@@ -192,7 +193,7 @@ func (p *replay) checkPlant(simulated sim.Observation) error {
 	}
 	var err error
 	compare := func(zone, column string, got, want, lastPlace float64) {
-		bothUnknown := math.IsNaN(got) && (math.IsNaN(want) || math.IsInf(want, 0))
+		bothUnknown := math.IsNaN(got) && (!num.Finite(want))
 		if err == nil && !bothUnknown && !(math.Abs(got-want) <= lastPlace) {
 			err = p.differs(checkPlant, "%s%s is %v, and the plant gives %.7g", zone, column, got, want)
 		}

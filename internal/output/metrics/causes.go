@@ -2,8 +2,8 @@ package metrics
 
 import (
 	"fmt"
-	"strings"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -61,24 +61,24 @@ func (v Violation) Why() string {
 }
 
 // Explain words each violation in a line, and puts zones with the same trouble and cause together.
-func Explain(violations []Violation) (lines []string) {
-	const mostNames = 4
-	type reason struct{ kind, why string }
-	var order []reason
-	names := map[reason][]string{}
-	for _, v := range violations {
-		key := reason{v.Kind, v.Why()}
-		if names[key] == nil {
-			order = append(order, key)
+func Explain(violations []Violation) []string {
+	return byZones(violations, func(v Violation) (string, string) {
+		return fmt.Sprintf("%s (%.3g %%)", v.Zone, v.StepsPct), " " + v.Kind + ": " + v.Why()
+	})
+}
+
+// byZones gives a line for each text, led by the zones that have it.
+func byZones[T any](findings []T, word func(T) (zone, text string)) (lines []string) {
+	zones := map[string][]string{}
+	for _, finding := range findings {
+		zone, text := word(finding)
+		if zones[text] == nil {
+			lines = append(lines, text)
 		}
-		names[key] = append(names[key], fmt.Sprintf("%s (%.3g %%)", v.Zone, v.StepsPct))
+		zones[text] = append(zones[text], zone)
 	}
-	for _, key := range order {
-		zones := names[key]
-		if len(zones) > mostNames+1 {
-			zones = append(zones[:mostNames], fmt.Sprintf("and %d more", len(zones)-mostNames))
-		}
-		lines = append(lines, fmt.Sprintf("%s %s: %s", strings.Join(zones, ", "), key.kind, key.why))
+	for i, text := range lines {
+		lines[i] = words.Listed(zones[text], 4) + text
 	}
 	return lines
 }

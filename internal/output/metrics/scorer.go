@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -110,12 +111,12 @@ func (s *Scorer) addComfort(step *bridge.Step) {
 		air, band := ZoneState(step, i, *zone), step.Bands[i].Now
 		heating, cooling = heating+command.At(sim.Heater, i), cooling+command.At(sim.Cooler, i)
 		var excess [troubleCount]float64
-		if finite(air.Temp) {
+		if num.Finite(air.Temp) {
 			excess[tooCold], excess[tooWarm] = max(0, band.Min-air.Temp), max(0, air.Temp-band.Max)
 			byAir := step.Flows[i] * sim.AirSpecificHeat * (air.Temp - zone.SupplyTemp)
 			heating, cooling = heating+max(0, -byAir), cooling+max(0, byAir)
 		}
-		if finite(air.CO2) {
+		if num.Finite(air.CO2) {
 			excess[stuffy] = zone.Comfort.CO2Excess(air.CO2)
 		}
 		s.tempExcess, s.co2Excess = s.tempExcess+excess[tooCold]+excess[tooWarm], s.co2Excess+excess[stuffy]
@@ -139,8 +140,6 @@ func (s *Scorer) addComfort(step *bridge.Step) {
 	s.worstCO2, s.heating, s.cooling = max(s.worstCO2, worst[stuffy]), s.heating+heating, s.cooling+cooling
 	totals.PeakHeatingW, totals.PeakCoolingW = max(totals.PeakHeatingW, heating), max(totals.PeakCoolingW, cooling)
 }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // Summary returns the figures so far, marked incomplete.
 func (s *Scorer) Summary() Summary {

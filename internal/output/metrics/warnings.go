@@ -1,12 +1,11 @@
 package metrics
 
 import (
-	"fmt"
 	"math"
-	"strings"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -46,25 +45,8 @@ func (w Warning) text() string {
 }
 
 // ExplainWarnings words each warning in a line, and puts zones with the same one together.
-func ExplainWarnings(warnings []Warning) (lines []string) {
-	const mostNames = 4
-	var order []string
-	names := map[string][]string{}
-	for _, warning := range warnings {
-		text := warning.text()
-		if names[text] == nil {
-			order = append(order, text)
-		}
-		names[text] = append(names[text], warning.Zone)
-	}
-	for _, text := range order {
-		zones := names[text]
-		if len(zones) > mostNames+1 {
-			zones = append(zones[:mostNames], fmt.Sprintf("and %d more", len(zones)-mostNames))
-		}
-		lines = append(lines, strings.Join(zones, ", ")+": "+text)
-	}
-	return lines
+func ExplainWarnings(warnings []Warning) []string {
+	return byZones(warnings, func(w Warning) (string, string) { return w.Zone, ": " + w.text() })
 }
 
 // zoneCheck looks for the warnings of one zone. It sees the warm-up too, since an
@@ -93,10 +75,10 @@ const lowestCO2 = 100
 
 func (c *zoneCheck) add(step *bridge.Step, index int, zone *sim.Zone, length time.Duration) {
 	air, band, command := ZoneState(step, index, *zone), step.Bands[index].Now, step.Command()
-	if step.Scored && finite(air.CO2) && air.CO2 >= lowestCO2 {
+	if step.Scored && num.Finite(air.CO2) && air.CO2 >= lowestCO2 {
 		c.co2Steps++
 	}
-	if !finite(air.Temp) {
+	if !num.Finite(air.Temp) {
 		c.response.known = 0
 		return
 	}

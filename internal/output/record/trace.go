@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -105,7 +106,7 @@ func appendFlag(line []byte, set bool) []byte {
 func appendNumber(line []byte, number float64) []byte {
 	line = append(line, ',')
 	switch {
-	case math.IsNaN(number) || math.IsInf(number, 0):
+	case !num.Finite(number):
 		return line
 	case math.Abs(number) >= 1e15:
 		return strconv.AppendFloat(line, number, 'g', -1, 64)

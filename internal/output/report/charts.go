@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/base/bytesize"
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/output/chart"
 	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 )
@@ -198,7 +198,7 @@ func (v view) outdoorChart() template.HTML {
 func (d *digest) bytesChart() template.HTML {
 	v := d.wholeView(halfWidth)
 	last := v.buckets[len(v.buckets)-1]
-	scale, unit := bytesize.Unit(max(last.bytesUp, last.bytesDown))
+	scale, unit := words.ByteUnit(max(last.bytesUp, last.bytesDown))
 	times, up, down := []float64{v.time.Min}, []float64{0}, []float64{0}
 	for i := range v.buckets {
 		end := v.end

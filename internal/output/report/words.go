@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/base/bytesize"
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/part/signal"
@@ -69,13 +69,13 @@ func cards(s metrics.Summary, manifest record.Manifest) (cards []card) {
 	if cards = append(cards, energyCard(signal.Cool, s.CoolingKWH, s.PeakCoolingW, "taken from")); manifest.Local {
 		return cards
 	}
-	traffic, unit, _ := strings.Cut(bytesize.Text(s.BytesUp+s.BytesDown), " ")
+	traffic, unit, _ := strings.Cut(words.Bytes(s.BytesUp+s.BytesDown), " ")
 	encryption := "on plaintext"
 	if manifest.Circuit != "none" {
 		encryption = fmt.Sprintf("on ciphertext; error at most %.1e of the range", s.MaxEncryptionError)
 	}
 	return append(cards,
-		card{"Traffic", traffic, unit, fmt.Sprintf("%s up, %s down; %s to set up", bytesize.Text(s.BytesUp), bytesize.Text(s.BytesDown), bytesize.Text(s.SetupBytes)), ""},
+		card{"Traffic", traffic, unit, fmt.Sprintf("%s up, %s down; %s to set up", words.Bytes(s.BytesUp), words.Bytes(s.BytesDown), words.Bytes(s.SetupBytes)), ""},
 		card{"Median control time", twoDecimals(s.ControlMSMedian), "ms", encryption, ""})
 }
 
@@ -148,7 +148,7 @@ func trafficNote(run *record.Record, d *digest) string {
 	}
 	return fmt.Sprintf("The building sent every %s on average, and was silent for at most %s. Sending at every step would have taken %s.",
 		duration(time.Duration(float64(d.step)*100/s.CommunicationRatePct)), duration(d.step*time.Duration(d.longestSilence)),
-		bytesize.Text(int64(float64(s.BytesUp+s.BytesDown)*100/s.CommunicationRatePct)))
+		words.Bytes(int64(float64(s.BytesUp+s.BytesDown)*100/s.CommunicationRatePct)))
 }
 
 func settings(run *record.Record) [][2]string {

@@ -7,8 +7,8 @@ import (
 
 	"github.com/ebitengine/purego"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/child"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/part/native"
 )
 
 // api holds the functions of EnergyPlus's C API that the child uses, and its one state.
@@ -36,7 +36,7 @@ type api struct {
 }
 
 func loadAPI(path string) (*api, error) {
-	library, err := native.Open(path)
+	library, err := child.OpenLibrary(path)
 	if err != nil {
 		return nil, fault.Inputf("EnergyPlus at %s: %w", path, err)
 	}

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/part/child"
+	"github.com/hvacbridge/hvacbridge/internal/base/child"
 )
 
 // KeepVariable names a folder that gets a copy of each run's files.

@@ -7,8 +7,8 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/child"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/part/child"
 )
 
 // explain adds what EnergyPlus has logged to the error that ended a run.

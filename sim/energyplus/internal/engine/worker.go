@@ -7,7 +7,7 @@ import (
 
 	"github.com/ebitengine/purego"
 
-	"github.com/hvacbridge/hvacbridge/internal/part/child"
+	"github.com/hvacbridge/hvacbridge/internal/base/child"
 )
 
 const role = "energyplus"
