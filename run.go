@@ -41,6 +41,9 @@ type RunOptions struct {
 // A run that fails midway returns the error and its record, marked incomplete.
 func Run(ctx context.Context, scenario *Scenario, options RunOptions) (_ *Record, err error) {
 	own := *scenario
+	if err := own.Survey(ctx); err != nil {
+		return nil, err
+	}
 	if options.Controller != nil {
 		own.Controller.Kind, own.Cloud.URL = assemble.External, ""
 	}

@@ -63,6 +63,9 @@ type Comparison = training.Comparison
 // learns the controller from nothing, and then its trigger.
 func Train(ctx context.Context, scenario *Scenario, options TrainOptions) (_ *Training, err error) {
 	own, result := *training.AsBegun(scenario, options.Out), &Training{}
+	if err := own.Survey(ctx); err != nil {
+		return nil, err
+	}
 	job := training.Job{
 		Scenario: &own, Plant: options.Plant, Foreign: options.Plant != nil, Attached: assemble.KindOf(options.Plant) == record.PlantSocket,
 		LogFile: options.From, Out: options.Out, Ready: options.Ready, Observe: options.Observe, Progress: options.Progress,

@@ -90,6 +90,21 @@ func (r *relay) pass(building, upstream *websocket.Conn) error {
 	return building.WriteMessage(websocket.BinaryMessage, answer)
 }
 
+func (r *relay) train(t *testing.T, keys ...string) {
+	scenario, err := hvacbridge.Load("fresno-july", append(keys, "cloud.url="+r.start(t), "run.days=1", "trigger.kind=periodic",
+		"training.actor.days=12", "crypto.training.updates=2")...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	trained, err := hvacbridge.Train(t.Context(), scenario, hvacbridge.TrainOptions{Encrypted: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if want := map[bool]int{true: len(r.requests)}[r.lying]; trained.WrongAnswers != want || len(r.released) == 0 {
+		t.Errorf("%d wrong answers, want %d, with %d releases", trained.WrongAnswers, want, len(r.released))
+	}
+}
+
 func TestALyingCloudIsOnlyCounted(t *testing.T) {
 	for _, layout := range []string{"adaptive", "per-zone", "dense"} {
 		for _, epsilon := range []string{"0", "100"} {
@@ -97,18 +112,7 @@ func TestALyingCloudIsOnlyCounted(t *testing.T) {
 				t.Parallel()
 				honest, lying := &relay{}, &relay{lying: true}
 				for _, r := range []*relay{honest, lying} {
-					scenario, err := hvacbridge.Load("fresno-july", "cloud.url="+r.start(t), "run.days=1", "trigger.kind=periodic",
-						"training.actor.layout="+layout, "training.actor.days=12", "crypto.training.updates=2", "crypto.training.epsilon="+epsilon)
-					if err != nil {
-						t.Fatal(err)
-					}
-					trained, err := hvacbridge.Train(t.Context(), scenario, hvacbridge.TrainOptions{Encrypted: true})
-					if err != nil {
-						t.Fatal(err)
-					}
-					if want := map[bool]int{true: len(r.requests)}[r.lying]; trained.WrongAnswers != want || len(r.released) == 0 {
-						t.Errorf("%d wrong answers, want %d, with %d releases", trained.WrongAnswers, want, len(r.released))
-					}
+					r.train(t, "training.actor.layout="+layout, "crypto.training.epsilon="+epsilon)
 				}
 				// No request is of the exploring pass, so no answer can reach an actuator.
 				if !reflect.DeepEqual(lying.requests, honest.requests) || strings.Contains(strings.Join(lying.requests, " "), "F\x02") {

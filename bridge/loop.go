@@ -19,7 +19,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive/estimate"
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
-	"github.com/hvacbridge/hvacbridge/internal/part/sensor"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
@@ -129,17 +129,19 @@ type simulation struct {
 	stepsSinceSend int
 	// served marks the zones that have had a command from the controller.
 	served  []bool
-	sensors []sensor.Watch
+	sensors []signal.Watch
 	started bool
 	// estimators keep step.Estimates up to date.
 	estimators []*estimate.Zone
+	// spare lends its slices to the next observation.
+	spare sim.Observation
 }
 
 func newSimulation(loop Loop) *simulation {
 	zones := len(loop.Zones)
 	run := &simulation{
 		Loop: loop, lastSent: make([]sim.Air, zones), served: make([]bool, zones),
-		step: *NewStep(zones), sensors: make([]sensor.Watch, zones),
+		step: *NewStep(zones), sensors: make([]signal.Watch, zones),
 	}
 	for i, zone := range loop.Zones {
 		run.lastSent[i] = zone.Neutral()
@@ -223,16 +225,18 @@ func (s *simulation) estimate() {
 
 // keep copies the observation, whose slices the plant is about to reuse.
 func (s *simulation) keep(observation sim.Observation) error {
-	zones := len(s.Zones)
-	if len(observation.Measured) != zones || observation.Actual != nil && len(observation.Actual) != zones ||
-		observation.Occupants != nil && len(observation.Occupants) != zones {
+	zones, kept := len(s.Zones), &s.step.Start
+	s.spare, *kept = *kept, observation
+	kept.Measured, kept.Actual = copyInto(s.spare.Measured, kept.Measured), copyInto(s.spare.Actual, kept.Actual)
+	fits := len(kept.Measured) == zones && (kept.Actual == nil || len(kept.Actual) == zones)
+	for _, report := range signal.Reports {
+		list := report.List(kept)
+		fits = fits && (*list == nil || len(*list) == zones)
+		*list = copyInto(*report.List(&s.spare), *list)
+	}
+	if !fits {
 		return fmt.Errorf("the plant's observation does not have one entry for each of %d zones", zones)
 	}
-	kept := &s.step.Start
-	observation.Measured = copyInto(kept.Measured, observation.Measured)
-	observation.Actual = copyInto(kept.Actual, observation.Actual)
-	observation.Occupants = copyInto(kept.Occupants, observation.Occupants)
-	*kept = observation
 	return nil
 }
 
@@ -275,7 +279,7 @@ func (s *simulation) send(ctx context.Context) error {
 func (s *simulation) apply(asked sim.Command) error {
 	applied, empty := s.step.Command(), asked.Heat == nil && asked.Cool == nil
 	for _, actuator := range sim.Actuators {
-		noun := [...]string{sim.Fan: "flow", sim.Heater: "heating power", sim.Cooler: "cooling power"}[actuator]
+		noun := signal.Commands[actuator].Noun
 		if amounts := asked.Of(actuator); len(amounts) != len(s.Zones) && (amounts != nil || empty && actuator == sim.Fan) {
 			return fmt.Errorf("the controller gave %d %ss for %d zones", len(amounts), noun, len(s.Zones))
 		}

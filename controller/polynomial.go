@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
-	"github.com/hvacbridge/hvacbridge/internal/part/facts"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -74,8 +74,8 @@ func (w ActorWeights) checkPolynomial() error {
 		return fmt.Errorf("the polynomial has %d terms, and may have %d", len(p.Degrees), maxTerms)
 	}
 	for _, input := range p.Inputs {
-		if facts.Find(input.Name) == nil {
-			return fmt.Errorf("the input %.40q is none of %s", input.Name, strings.Join(facts.Names(), ", "))
+		if signal.FindFact(input.Name) == nil {
+			return fmt.Errorf("the input %.40q is none of %s", input.Name, strings.Join(signal.FactNames(), ", "))
 		}
 		if width := input.High - input.Low; !(width > 0) || math.IsInf(width, 0) {
 			return fmt.Errorf("the input %s has no range from %g to %g", input.Name, input.Low, input.High)
@@ -103,9 +103,14 @@ func (p *PolynomialWeights) appendTerms(terms []float64, zones []sim.Zone, reque
 		return nil, err
 	}
 	chebyshev := make([][maxDegree + 1]float64, len(p.Inputs))
+	frame := signal.Frame{
+		Observation: &sim.Observation{Time: request.Time, Measured: request.Air, OutdoorTemp: request.OutdoorTemp},
+		Command:     request.Applied(),
+	}
 	for i := range zones {
+		frame.Bands = append(frame.Bands, request.Outlook(i, zones[i]))
 		for n, input := range p.Inputs {
-			x, err := input.read(zones, i, request)
+			x, err := input.read(&signal.Told{Frame: &frame, Zone: &zones[i], Index: i}, request)
 			if err != nil {
 				return nil, err
 			}
@@ -126,17 +131,16 @@ func (p *PolynomialWeights) appendTerms(terms []float64, zones []sim.Zone, reque
 	return terms, nil
 }
 
-// read returns the input for the zone with this index, within ±1.
-func (input PolynomialInput) read(zones []sim.Zone, index int, r Request) (float64, error) {
-	fact := facts.Find(input.Name)
-	zone := facts.Zone{Zone: &zones[index], Air: r.Air[index], Bands: r.Outlook(index, zones[index]), Held: r.Applied(), Index: index, Time: r.Time, OutdoorTemp: r.OutdoorTemp}
-	if fact.Group == facts.Estimated {
-		if err := r.CheckEstimates(len(zones)); err != nil {
+// read returns the input for a zone, within ±1.
+func (input PolynomialInput) read(zone *signal.Told, r Request) (float64, error) {
+	fact := signal.FindFact(input.Name)
+	if fact.Group == signal.Estimated {
+		if err := r.CheckEstimates(len(r.Air)); err != nil {
 			return 0, err
 		}
-		zone.Estimate = &r.Estimates[index]
+		zone.Estimate = &r.Estimates[zone.Index]
 	}
-	value := fact.Of(&zone)
+	value := fact.Of(zone)
 	if math.IsNaN(value) {
 		return 0, fmt.Errorf("the policy takes %s, which the plant does not give", input.Name)
 	}

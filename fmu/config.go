@@ -10,7 +10,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/part/fmuvars"
+	"github.com/hvacbridge/hvacbridge/internal/mapping"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/weather"
 )
@@ -43,10 +43,17 @@ type Config struct {
 }
 
 // ZoneVariables names one zone's variables in the FMU, with the keys of [fmu.zones.NAME].
-type ZoneVariables = fmuvars.ZoneVariables
+type ZoneVariables = mapping.ZoneVariables
 
-// WeatherVariables names the FMU's inputs that are fed the weather, with the keys of [fmu.weather].
-type WeatherVariables = fmuvars.WeatherVariables
+// WeatherVariables names the FMU's inputs that are fed the weather.
+type WeatherVariables struct {
+	OutdoorTemp       string `toml:"outdoor_temp,omitempty" doc:"The input for the dry-bulb temperature. If this names an output or a local variable, it is read for the record."`
+	SkyTemp           string `toml:"sky_temp,omitempty" doc:"The input for the temperature of the sky as a black body."`
+	WindSpeed         string `toml:"wind_speed,omitempty" doc:"The input for the wind speed."`
+	GlobalHorizontal  string `toml:"global_horizontal,omitempty" doc:"The input for all sunlight on level ground."`
+	DirectNormal      string `toml:"direct_normal,omitempty" doc:"The input for direct sunlight, facing the sun."`
+	DiffuseHorizontal string `toml:"diffuse_horizontal,omitempty" doc:"The input for diffuse sunlight on level ground."`
+}
 
 // Surroundings gives an FMU its period, weather, occupants and sensor noise, which
 // is the difference between an observation's Measured and Actual. The house of

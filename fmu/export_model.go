@@ -10,6 +10,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
 	"github.com/hvacbridge/hvacbridge/internal/base/version"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 )
 
 // exportModel is what the exported FMU's description and header are filled from.
@@ -93,6 +94,8 @@ func (m *exportModel) declare(socket protocol.Config, port wiring.Port) exportVa
 		v.Description, v.Reference, v.IsOutput, v.IsSent = "The latest measurement went to the controller", 0, true, true
 	case wiring.Unused:
 		return v
+	default:
+		v.Description = signal.ID(port.Signal).Row().Title() + " of " + zone.Name + ", for the record only"
 	}
 	if v.Unit == "K" {
 		v.Offset = port.Unit.Theirs(-zeroCelsius)

@@ -12,11 +12,13 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/fmi"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/mapping"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/weather"
 )
 
-// mapping is a Config resolved against the FMU's description.
-type mapping struct {
+// resolved is a Config resolved against the FMU's description.
+type resolved struct {
 	// The wiring's inputs are the variables that the setup reads. Its outputs are the
 	// first of those written, and the feeds are the rest.
 	wiring wiring.Wiring
@@ -31,7 +33,7 @@ type feed func(outdoors *weather.Conditions, occupants []float64) float64
 
 // mapper keeps the first error, so that the mapping reads as a list.
 type mapper struct {
-	mapping
+	resolved
 	config      *Config
 	description *fmi.Description
 	// setBy holds the key that sets each variable.
@@ -39,23 +41,24 @@ type mapper struct {
 	err   error
 }
 
-func newMapping(config *Config, description *fmi.Description) (*mapping, error) {
+func newMapping(config *Config, description *fmi.Description) (*resolved, error) {
 	m := &mapper{config: config, description: description, setBy: map[string]string{}}
 	m.wiring.Zones, m.setup.File = config.Zones, config.File
 	for _, name := range slices.Sorted(maps.Keys(config.Units)) {
 		m.find("fmu.units", name)
 	}
 	for i, zone := range config.Zones {
-		key, names := "fmu.zones."+zone.Name+".", config.Variables[i]
-		m.measure(key+"temp", names.Temp, wiring.ZoneTemp, i)
-		if names.CO2 != "" {
-			m.measure(key+"co2", names.CO2, wiring.ZoneCO2, i)
-		}
-		if err := names.Check(zone); err != nil {
+		if err := config.Variables[i].Check(zone); err != nil {
 			m.fail("fmu.zones."+zone.Name, "%v", err)
 		}
-		for _, port := range names.Outputs(i) {
-			m.command(key+port.Signal.Name(), port)
+		ports, ids := mapping.Ports(config.Variables[i], i)
+		for n, port := range ports {
+			key := "fmu.zones." + zone.Name + "." + port.Signal.Name()
+			if ids[n].Row().Role == signal.Command {
+				m.command(key, port)
+			} else if ids[n] != signal.Occupants {
+				m.measure(key, port.Name, port.Signal, i)
+			}
 		}
 	}
 	for i, zone := range config.Zones {
@@ -74,7 +77,7 @@ func newMapping(config *Config, description *fmi.Description) (*mapping, error) 
 	}
 	m.mapWeather()
 	m.mapParameters("", config.Parameters)
-	return &m.mapping, m.err
+	return &m.resolved, m.err
 }
 
 func (m *mapper) fail(key, format string, args ...any) {

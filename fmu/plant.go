@@ -11,6 +11,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/fmi"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/weather"
 )
@@ -18,7 +19,7 @@ import (
 // Plant is an FMU as a [sim.Plant]. Use and close it from one goroutine.
 type Plant struct {
 	config  Config
-	mapping *mapping
+	mapping *resolved
 
 	// process runs the present simulation. Open starts the first, to report an FMU that cannot be loaded.
 	process       *fmi.Process
@@ -161,8 +162,10 @@ func (p *Plant) observe() sim.Observation {
 	if !p.mapping.feedsOutdoorTemp {
 		observation.OutdoorTemp = p.state.OutdoorTemp
 	}
-	if !p.mapping.feedsOccupants {
-		observation.Occupants = nil
+	for _, report := range signal.Reports {
+		if report.ID != signal.Occupants || !p.mapping.feedsOccupants {
+			*report.List(&observation) = *report.List(&p.state)
+		}
 	}
 	return observation
 }

@@ -7,8 +7,8 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
-	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
 	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 )
 
 // EnergyPlus is the table [energyplus].
@@ -16,15 +16,15 @@ type EnergyPlus struct {
 	File string `toml:"file" path:"true" doc:"An IDF or epJSON model to run in place of the built-in house. Unless zones below maps its own HVAC, it supplies the zones, bands and actuator sizes that the scenario leaves out."`
 	Home string `toml:"home,omitempty" path:"folder" doc:"The folder of EnergyPlus, or a Python environment that has it. The default is HVACBRIDGE_ENERGYPLUS, or else the usual places."`
 
-	Zones map[string]eplusvars.ZoneSignals `toml:"zones" doc:"Keeps the model's own HVAC, and names each zone's signals, as [energyplus.zones.NAME]."`
-	Bands []eplusvars.BandSchedule         `toml:"bands" doc:"The model's thermostat schedules. They are filled in when the scenario is read, so that a record needs no EnergyPlus."`
+	Zones map[string]energyplus.ZoneSignals `toml:"zones" doc:"Keeps the model's own HVAC, and names each zone's signals, as [energyplus.zones.NAME]."`
+	Bands []energyplus.BandSchedule         `toml:"bands" doc:"The model's thermostat schedules. They are filled in when the scenario is read, so that a record needs no EnergyPlus."`
 }
 
 // KeepsHVAC reports whether the model runs whole, with its own HVAC.
 func (e *EnergyPlus) KeepsHVAC() bool { return len(e.Zones) > 0 }
 
 // bandsOf returns the schedule that a zone follows, or nil.
-func (e *EnergyPlus) bandsOf(zone string) *eplusvars.BandSchedule {
+func (e *EnergyPlus) bandsOf(zone string) *energyplus.BandSchedule {
 	for i := range e.Bands {
 		if slices.Contains(e.Bands[i].Zones, zone) {
 			return &e.Bands[i]

@@ -1,15 +1,17 @@
 package scenarios
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
-	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
 	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 )
 
 // This file completes a scenario from its EnergyPlus model. Until then, a zone's key that
@@ -57,19 +59,43 @@ func (s *Scenario) leaveOpen(document *settings.Document) bool {
 	return listed
 }
 
-// survey gives the scenario its model's zones, applies the assignments to them, and has
-// EnergyPlus work out what is still open. A scenario that leaves nothing open, as a
-// record's, needs no EnergyPlus.
-func (s *Scenario) survey(document *settings.Document, assignments []string) error {
+// Survey completes a scenario from [Describe] that leaves its zones to an EnergyPlus model. It starts
+// EnergyPlus for the zones, bands and sizes that are open, and does nothing to any other scenario.
+func (s *Scenario) Survey(ctx context.Context) error { return s.surveyBy(ctx, energyplus.Surveyor{}) }
+
+func (s *Scenario) surveyBy(ctx context.Context, model surveyor) error {
+	if !s.unsurveyed {
+		return nil
+	}
+	// The copy keeps a cancelled survey from leaving half its work.
+	surveyed := *s
+	surveyed.Zones, surveyed.unsurveyed = slices.Clone(s.Zones), false
+	err := surveyed.survey(ctx, model)
+	if err == nil {
+		err = surveyed.Locate(surveyed.check())
+	}
+	if err != nil {
+		return cmp.Or(ctx.Err(), fault.Input(err))
+	}
+	*s = surveyed
+	return nil
+}
+
+// survey gives the scenario its model's zones, and applies the assignments to them. A scenario that
+// leaves nothing open, as a record's, needs no EnergyPlus.
+func (s *Scenario) survey(ctx context.Context, model surveyor) error {
 	if err := s.checkEnergyPlus(); err != nil {
 		return s.Locate(err)
 	}
-	if !s.leaveOpen(document) {
-		if err := s.takeModelZones(); err != nil {
+	if !s.leaveOpen(s.origins.Document) {
+		if err := s.takeModelZones(ctx, model); err != nil {
 			return err
 		}
 	}
-	for _, assignment := range assignments {
+	for _, assignment := range s.origins.Assignments {
+		if !setsZones(assignment) {
+			continue
+		}
 		if err := settings.Set(s, ".", assignment); err != nil {
 			return err
 		}
@@ -80,27 +106,29 @@ func (s *Scenario) survey(document *settings.Document, assignments []string) err
 	if err := errors.Join(s.Run.check(), s.checkZoneNames()); err != nil {
 		return s.Locate(err)
 	}
-	if err := s.takeModelBands(); err != nil {
+	if err := s.takeModelBands(ctx, model); err != nil {
 		return s.Locate(err)
 	}
-	return s.Locate(s.sizeActuators())
+	return s.Locate(s.sizeActuators(ctx, model))
 }
 
-func (s *Scenario) surveyor() (eplusvars.Surveyor, eplusvars.Files, eplusvars.Period, error) {
-	files := eplusvars.Files{Model: s.EnergyPlus.File, Weather: s.Weather.File, Home: s.EnergyPlus.Home}
-	period := eplusvars.Period{Start: s.Run.StartDate(), Days: s.Run.WarmupDays + s.Run.Days}
-	if eplusvars.Installed == nil {
-		return nil, files, period, errors.New("to complete a scenario from an EnergyPlus model, load it with hvacbridge.Load, or import sim/energyplus")
-	}
-	return eplusvars.Installed, files, period, nil
+// surveyor is the part of [energyplus.Surveyor] that tests stand in for.
+type surveyor interface {
+	Thermostats(context.Context, energyplus.Files) ([]string, error)
+	Bands(context.Context, energyplus.Files, energyplus.Period) ([]energyplus.BandSchedule, error)
+	Size(context.Context, energyplus.Files, energyplus.Period, []sim.Zone, float64) ([]energyplus.Sizes, error)
 }
 
-func (s *Scenario) takeModelZones() error {
-	surveyor, files, _, err := s.surveyor()
-	if err != nil {
-		return err
-	}
-	names, err := surveyor.Thermostats(context.Background(), files)
+func (s *Scenario) modelFiles() energyplus.Files {
+	return energyplus.Files{Model: s.EnergyPlus.File, Weather: s.Weather.File, Home: s.EnergyPlus.Home}
+}
+
+func (s *Scenario) period() energyplus.Period {
+	return energyplus.Period{Start: s.Run.StartDate(), Days: s.Run.WarmupDays + s.Run.Days}
+}
+
+func (s *Scenario) takeModelZones(ctx context.Context, model surveyor) error {
+	names, err := model.Thermostats(ctx, s.modelFiles())
 	if err != nil {
 		return err
 	}
@@ -121,15 +149,12 @@ func (s *Scenario) takeModelZones() error {
 
 // takeModelBands fills in each open end of a band from the zone's thermostat. A zone whose
 // whole band is open, and that has no setback of its own, follows the thermostat's schedule.
-func (s *Scenario) takeModelBands() error {
-	var modelled []eplusvars.BandSchedule
+func (s *Scenario) takeModelBands(ctx context.Context, model surveyor) error {
+	var modelled []energyplus.BandSchedule
 	// A study may give the weather later. Without any, the plant will refuse to run.
 	if s.Weather.File != "" && slices.ContainsFunc(s.Zones, func(z Zone) bool { return math.IsNaN(z.MinTempC + z.MaxTempC) }) {
-		surveyor, files, period, err := s.surveyor()
-		if err != nil {
-			return err
-		}
-		if modelled, err = surveyor.Bands(context.Background(), files, period); err != nil {
+		var err error
+		if modelled, err = model.Bands(ctx, s.modelFiles(), s.period()); err != nil {
 			return err
 		}
 	}
@@ -139,7 +164,7 @@ func (s *Scenario) takeModelBands() error {
 		band, follows := sim.Band{Min: usual.MinTempC, Max: usual.MaxTempC}, math.IsNaN(zone.MinTempC) && math.IsNaN(zone.MaxTempC) && zone.SetbackK == 0
 		if stored := s.EnergyPlus.bandsOf(zone.Name); stored != nil {
 			band = stored.Occupied()
-		} else if n := slices.IndexFunc(modelled, func(bands eplusvars.BandSchedule) bool {
+		} else if n := slices.IndexFunc(modelled, func(bands energyplus.BandSchedule) bool {
 			return slices.ContainsFunc(bands.Zones, func(name string) bool { return strings.EqualFold(name, zone.Name) })
 		}); n >= 0 {
 			if band = modelled[n].Occupied(); follows {
@@ -173,7 +198,7 @@ func (z *Zone) closeBand(band sim.Band) {
 	}
 }
 
-func (s *Scenario) sizeActuators() error {
+func (s *Scenario) sizeActuators(ctx context.Context, model surveyor) error {
 	var open []*float64
 	for i := range s.Zones {
 		for _, limit := range []*float64{&s.Zones[i].MaxFlowKgS, &s.Zones[i].MaxHeatW} {
@@ -189,11 +214,7 @@ func (s *Scenario) sizeActuators() error {
 	if err := s.check(); err != nil {
 		return err
 	}
-	surveyor, files, period, err := s.surveyor()
-	if err != nil {
-		return err
-	}
-	sizes, err := surveyor.Size(context.Background(), files, period, s.ControlZones(), s.Site.OutdoorCO2PPM)
+	sizes, err := model.Size(ctx, s.modelFiles(), s.period(), s.ControlZones(), s.Site.OutdoorCO2PPM)
 	for i, size := range sizes {
 		for n, value := range []float64{size.MaxFlow, size.MaxHeat} {
 			if limit := open[2*i+n]; limit != nil {

@@ -6,25 +6,26 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 )
 
 // twoZoneModel stands in for EnergyPlus, which sim/energyplus tests. Its heaters tell the band that they were sized for.
 type twoZoneModel struct{}
 
-func (twoZoneModel) Thermostats(context.Context, eplusvars.Files) ([]string, error) {
+func (twoZoneModel) Thermostats(context.Context, energyplus.Files) ([]string, error) {
 	return []string{"East", "West"}, nil
 }
 
-func (twoZoneModel) Bands(context.Context, eplusvars.Files, eplusvars.Period) ([]eplusvars.BandSchedule, error) {
-	day := eplusvars.BandDay{FromH: []float64{0, 8}, MinTempC: []float64{15, 20}, MaxTempC: []float64{30, 26}}
-	return []eplusvars.BandSchedule{{Zones: []string{"East", "West"}, FirstDay: "2016-01-01", Calendar: []int{1}, Days: []eplusvars.BandDay{day}}}, nil
+func (twoZoneModel) Bands(context.Context, energyplus.Files, energyplus.Period) ([]energyplus.BandSchedule, error) {
+	day := energyplus.BandDay{FromH: []float64{0, 8}, MinTempC: []float64{15, 20}, MaxTempC: []float64{30, 26}}
+	return []energyplus.BandSchedule{{Zones: []string{"East", "West"}, FirstDay: "2016-01-01", Calendar: []int{1}, Days: []energyplus.BandDay{day}}}, nil
 }
 
-func (twoZoneModel) Size(_ context.Context, _ eplusvars.Files, _ eplusvars.Period, zones []sim.Zone, _ float64) (sizes []eplusvars.Sizes, _ error) {
+func (twoZoneModel) Size(_ context.Context, _ energyplus.Files, _ energyplus.Period, zones []sim.Zone, _ float64) (sizes []energyplus.Sizes, _ error) {
 	for _, zone := range zones {
-		sizes = append(sizes, eplusvars.Sizes{MaxFlow: 0.5, MaxHeat: 100 * zone.Comfort.MinTemp})
+		sizes = append(sizes, energyplus.Sizes{MaxFlow: 0.5, MaxHeat: 100 * zone.Comfort.MinTemp})
 	}
 	return sizes, nil
 }
@@ -38,8 +39,6 @@ func TestAModelFillsWhatIsLeftOpen(t *testing.T) {
 		}
 		return strings.ReplaceAll(strings.TrimSpace(text), "\n", "; ")
 	}
-	installed := eplusvars.Installed
-	t.Cleanup(func() { eplusvars.Installed = installed })
 	for _, c := range []struct{ text, set, want string }{
 		{files, "", "East 0.5 2000 20 26 {15 30}; West 0.5 2000 20 26 {15 30}"},
 		{"", "zones.West.min_temp_c=22 energyplus.file=a.idf weather.file=a.epw", "East 0.5 2000 20 26 {15 30}; West 0.5 2200 22 26 {22 26}"},
@@ -47,13 +46,15 @@ func TestAModelFillsWhatIsLeftOpen(t *testing.T) {
 		{files + "[[zones]]\nname = 'west'\nMAX_FLOW_KG_S = 0.35\n[[zones]]\nname = 'Attic'", "", "west 0.35 2000 20 26 {15 30}; Attic 0.5 2200 22 25 {22 25}"},
 		{files, "zones=[{name='East',max_heat_w=7}]", "East 0.5 7 20 26 {15 30}"},
 	} {
-		eplusvars.Installed = twoZoneModel{}
-		s, err := Parse("a.toml", c.text, strings.Fields(c.set)...)
+		document, _ := settings.Parse("a.toml", ".", c.text)
+		s, err := resolve(document, "a", ".", nil, strings.Fields(c.set))
+		if err == nil {
+			err = s.surveyBy(t.Context(), twoZoneModel{})
+		}
 		if err != nil {
 			t.Fatal(err)
 		}
 		// What a record stores means the same without EnergyPlus.
-		eplusvars.Installed = nil
 		stored, _ := s.TOML()
 		again, err := Parse("record.toml", string(stored))
 		if err != nil {

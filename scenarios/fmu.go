@@ -4,9 +4,9 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/hvacbridge/hvacbridge/fmu"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
-	"github.com/hvacbridge/hvacbridge/internal/part/fmuvars"
 )
 
 // FMU is the table [fmu].
@@ -15,11 +15,11 @@ type FMU struct {
 	StepS  int      `toml:"step_s" default:"0" range:"0..3600" doc:"The FMU's communication step, which must divide run.step_s. 0 means run.step_s."`
 	StartS *float64 `toml:"start_s" range:"-1000000000000..1000000000000" doc:"The FMU's time at the start. The default is the time from 1 January to run.start, in a year of 365 days."`
 
-	Zones      map[string]fmuvars.ZoneVariables `toml:"zones" doc:"Each zone's variables, as [fmu.zones.NAME]."`
-	Weather    fmuvars.WeatherVariables         `toml:"weather" doc:"The FMU's inputs that are fed the scenario's weather."`
-	Parameters map[string]any                   `toml:"parameters" doc:"Values for parameters, start values and constant inputs, by variable name and in the FMU's own units."`
-	Units      map[string]string                `toml:"units" doc:"The unit of a mapped variable, by its name, where the FMU declares none or a wrong one."`
-	FullScale  map[string]float64               `toml:"full_scale" doc:"In place of a unit, the value that an actuator's input has at the actuator's limit: for example a radiator's water flow at max_heat_w."`
+	Zones      map[string]fmu.ZoneVariables `toml:"zones" doc:"Each zone's variables, as [fmu.zones.NAME]."`
+	Weather    fmu.WeatherVariables         `toml:"weather" doc:"The FMU's inputs that are fed the scenario's weather."`
+	Parameters map[string]any               `toml:"parameters" doc:"Values for parameters, start values and constant inputs, by variable name and in the FMU's own units."`
+	Units      map[string]string            `toml:"units" doc:"The unit of a mapped variable, by its name, where the FMU declares none or a wrong one."`
+	FullScale  map[string]float64           `toml:"full_scale" doc:"In place of a unit, the value that an actuator's input has at the actuator's limit: for example a radiator's water flow at max_heat_w."`
 }
 
 func (s *Scenario) checkFMU() error {

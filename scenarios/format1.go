@@ -55,7 +55,7 @@ func (s *Scenario) AsFormat1() (*Scenario, error) {
 	if s.FormatVersion == 1 || s.origins.Document == nil {
 		return s, nil
 	}
-	older, err := resolveWith(format1, s.origins.Document, s.Name, ".", nil, s.origins.Assignments)
+	older, err := surveyed(resolveWith(format1, s.origins.Document, s.Name, ".", nil, s.origins.Assignments))
 	if err == nil {
 		older.FormatVersion = 1
 	}

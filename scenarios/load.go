@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"context"
 	"embed"
 	"errors"
 	"fmt"
@@ -14,7 +15,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
-	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 )
 
 // DefaultName is the built-in scenario that runs when none is named.
@@ -37,21 +38,38 @@ func stems(files embed.FS, folder string) []string {
 	return names
 }
 
-// Load reads a built-in scenario, a TOML file, the scenario.toml in a folder, or an
-// EnergyPlus model. It then applies assignments of the form "table.key=value" and checks
-// the result. It runs EnergyPlus for the zones, bands and sizes that are left to a model.
+// Load is [Describe] and then [Scenario.Survey], which nothing can cancel here.
 func Load(nameOrPath string, assignments ...string) (*Scenario, error) {
 	return LoadIn(".", nameOrPath, nil, assignments...)
 }
 
-// LoadIn is [Load] for a scenario that a file in folder names, with that file's own
-// assignments applied first. Their paths, and nameOrPath, start from folder.
+// LoadIn is [Load] with the folder and the file's assignments of [Describe].
 func LoadIn(folder, nameOrPath string, inFile []string, assignments ...string) (*Scenario, error) {
+	return surveyed(Describe(folder, nameOrPath, inFile, assignments...))
+}
+
+func surveyed(s *Scenario, err error) (*Scenario, error) {
+	if err == nil {
+		err = s.Survey(context.Background())
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Describe reads a built-in scenario, a TOML file, the scenario.toml in a folder, or the name of an
+// EnergyPlus model. It applies assignments of the form "table.key=value", and checks the result.
+// It starts nothing, so zones that are left to a model wait for [Scenario.Survey].
+//
+// inFile holds the assignments of a file in folder that names the scenario, such as a study. They come
+// first. Their paths, and nameOrPath, start from folder.
+func Describe(folder, nameOrPath string, inFile []string, assignments ...string) (*Scenario, error) {
 	document, name, err := open(folder, nameOrPath)
 	if err != nil {
 		return nil, fault.Input(err)
 	}
-	if eplusvars.IsModel(nameOrPath) {
+	if energyplus.IsModel(nameOrPath) {
 		inFile = append(modelAssignments(nameOrPath), inFile...)
 	}
 	scenario, err := resolve(document, name, folder, inFile, assignments)
@@ -65,7 +83,7 @@ func Parse(path, text string, assignments ...string) (*Scenario, error) {
 		return nil, fault.Input(err)
 	}
 	scenario, err := resolve(document, words.Stem(path), ".", nil, assignments)
-	return scenario, fault.Input(err)
+	return surveyed(scenario, fault.Input(err))
 }
 
 func open(folder, nameOrPath string) (document *settings.Document, name string, err error) {
@@ -82,7 +100,7 @@ func open(folder, nameOrPath string) (document *settings.Document, name string, 
 		return nil, "", fmt.Errorf("%q is neither a file nor a built-in scenario (%s)%s",
 			path, strings.Join(Names(), ", "), fault.Suggest(path, Names()))
 	}
-	if eplusvars.IsModel(path) {
+	if energyplus.IsModel(path) {
 		document, err = settings.Parse(path, filepath.Dir(path), "")
 		return document, words.Stem(path), err
 	}
@@ -142,25 +160,19 @@ func resolveWith(which defaults, document *settings.Document, name, folder strin
 	scenario.chooseMPCModel()
 	scenario.chooseGap()
 	scenario.origins = settings.Origins{Document: document, Assignments: assignments}
-	if err := scenario.setZones(document, toZones); err != nil {
-		return nil, err
+	if scenario.leftToModel() {
+		scenario.unsurveyed = true
+		return scenario, nil
+	}
+	for _, assignment := range toZones {
+		if err := settings.Set(scenario, ".", assignment); err != nil {
+			return nil, err
+		}
 	}
 	if err := scenario.check(); err != nil {
 		return nil, scenario.Locate(err)
 	}
 	return scenario, nil
-}
-
-func (s *Scenario) setZones(document *settings.Document, assignments []string) error {
-	if s.leftToModel() {
-		return s.survey(document, assignments)
-	}
-	for _, assignment := range assignments {
-		if err := settings.Set(s, ".", assignment); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // Locate puts the file and line of the key at fault in front of an error about one,

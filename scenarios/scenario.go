@@ -36,6 +36,8 @@ type Scenario struct {
 	Training Training `toml:"training" doc:"How bridge train learns."`
 
 	origins settings.Origins
+	// unsurveyed tells that the zones have yet to come from an EnergyPlus model.
+	unsurveyed bool
 }
 
 // Run is the table [run].

@@ -23,12 +23,14 @@ func (a Actuator) String() string { return [...]string{"supply air", "heater", "
 // Limit returns the most that an actuator gives, or 0 where the zone has none.
 func (z Zone) Limit(actuator Actuator) float64 {
 	switch actuator {
+	case Fan:
+		return z.MaxFlow
 	case Heater:
 		return z.MaxHeat
 	case Cooler:
 		return z.MaxCool
 	}
-	return z.MaxFlow
+	return 0
 }
 
 // Deliver returns what an actuator gives when asked for amount: a flow as in
@@ -54,12 +56,14 @@ func NewCommand(zones int) Command {
 // Of returns an actuator's amounts by zone. It may be nil, which means off.
 func (c Command) Of(actuator Actuator) []float64 {
 	switch actuator {
+	case Fan:
+		return c.Flows
 	case Heater:
 		return c.Heat
 	case Cooler:
 		return c.Cool
 	}
-	return c.Flows
+	return nil
 }
 
 // At returns an actuator's amount in one zone.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
 	"github.com/hvacbridge/hvacbridge/scenarios"
@@ -93,6 +94,7 @@ func newVariable(port wiring.Port, side string, position int) variable {
 		wiring.ZoneHeat: "HEAT" + zone, wiring.ZoneCool: "COOL" + zone, wiring.ZonePower: "POWER" + zone,
 		wiring.OutdoorTemp: "TOUT", wiring.Sent: "SENT", wiring.Unused: fmt.Sprint(side, position+1),
 	}[port.Signal]
+	name = cmp.Or(name, strings.ToUpper(port.Signal.Name())+zone)
 	return variable{Name: port.Name, Variable: "HB_" + name, Source: "0", Note: port.String(), port: port}
 }
 

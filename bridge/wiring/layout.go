@@ -8,6 +8,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -42,29 +43,24 @@ func New(zones []sim.Zone, layout Layout) (*Wiring, error) {
 	if err != nil {
 		return nil, err
 	}
-	pick := func(signals ...Signal) (picked []Port) {
-		for _, signal := range signals {
-			for _, port := range ports {
-				if port.Signal == signal {
-					picked = append(picked, port)
-				}
+	pick := func(keep func(*signal.Row, sim.Zone) bool) []Port {
+		return slices.DeleteFunc(slices.Clone(ports), func(p Port) bool {
+			var zone sim.Zone
+			if !p.Signal.row().Building {
+				zone = zones[p.Zone]
 			}
-		}
-		return picked
+			return !keep(p.Signal.row(), zone)
+		})
 	}
-	absent := func(p Port) bool { return !p.byDefault(zones) }
-	w := &Wiring{
-		Zones: zones, Inputs: slices.DeleteFunc(pick(ZoneTemp, ZoneCO2), absent),
-		Outputs: slices.DeleteFunc(pick(ZoneFlow, ZoneHeat, ZoneCool, Sent), absent),
-	}
+	w := &Wiring{Zones: zones, Inputs: pick(usualInput), Outputs: pick(usualOutput)}
 	if len(layout.Inputs) > 0 {
-		known := pick(ZoneTemp, ZoneCO2, ZoneOccupants, OutdoorTemp, Unused)
+		known := pick(func(r *signal.Row, _ sim.Zone) bool { return !isOutput(r) })
 		if w.Inputs, err = arrange("simulator.inputs", layout.Inputs, known, w.Inputs); err != nil {
 			return nil, err
 		}
 	}
 	if len(layout.Outputs) > 0 {
-		known := pick(ZoneFlow, ZoneHeat, ZoneCool, ZonePower, Sent, Unused)
+		known := pick(func(r *signal.Row, _ sim.Zone) bool { return isOutput(r) || r.ID == signal.Unused })
 		if w.Outputs, err = arrange("simulator.outputs", layout.Outputs, known, nil); err != nil {
 			return nil, err
 		}
@@ -75,22 +71,13 @@ func New(zones []sim.Zone, layout Layout) (*Wiring, error) {
 	return w, nil
 }
 
-// byDefault reports whether the zone has the port's sensor or actuator. A zone with no
-// actuator at all still has its flow.
-func (p Port) byDefault(zones []sim.Zone) bool {
-	if !p.Signal.ofZone() {
-		return true
-	}
-	switch zone := zones[p.Zone]; p.Signal {
-	case ZoneCO2:
-		return !zone.NoCO2
-	case ZoneFlow:
-		return zone.MaxFlow > 0 || zone.MaxHeat+zone.MaxCool == 0
-	case ZoneHeat, ZoneCool:
-		return largest(zone, p.Signal.actuators()[0]) > 0
-	default:
-		return true
-	}
+func isOutput(r *signal.Row) bool { return r.Role == signal.Command || r.ID == signal.Sent }
+
+func usualInput(r *signal.Row, zone sim.Zone) bool { return r.Role == signal.Reading && r.Serves(zone) }
+
+// usualOutput gives a zone with no actuator at all its flow.
+func usualOutput(r *signal.Row, zone sim.Zone) bool {
+	return isOutput(r) && r.ID != signal.Power && (r.Serves(zone) || r.ID == signal.Flow && zone.MaxHeat+zone.MaxCool == 0)
 }
 
 // ports returns every port that a layout may name.
@@ -99,29 +86,33 @@ func (l Layout) ports(zones []sim.Zone) (ports []Port, err error) {
 		Number: {"", "1"}, Temperature: {"temp_unit", l.TempUnit}, CO2: {"co2_unit", l.CO2Unit},
 		Flow: {"flow_unit", l.FlowUnit}, Power: {"power_unit", cmp.Or(l.PowerUnit, defaultPowerUnit)},
 	}
-	find := func(quantity Quantity, supply Supply) (Unit, error) {
-		return ParseUnit(quantity, chosen[quantity].name, supply)
-	}
-	for signal := range signalCount {
+	for _, row := range slices.Concat(namedRows(false), namedRows(true)) {
+		find := func(quantity Quantity, supply Supply) (Unit, error) {
+			return ParseUnit(quantity, cmp.Or(chosen[quantity].name, row.Unit), supply)
+		}
 		owners := []sim.Zone{{}}
-		if signal.ofZone() {
+		if !row.Building {
 			owners = zones
 		}
 		for i, zone := range owners {
-			port, air := Port{Name: signal.Name(), Signal: signal, Zone: i}, Supply{AirDensity: l.AirDensity}
-			if signal.ofZone() {
+			port, air := Port{Name: row.Name, Signal: Signal(row.ID), Zone: i}, Supply{AirDensity: l.AirDensity}
+			if !row.Building {
 				port.Name = zone.Name + "." + port.Name
 			}
 			if i < len(l.Volumes) {
 				air.Volume = l.Volumes[i]
 			}
 			if port, err = port.WithUnit(zone, air, find); err != nil {
-				return nil, settings.Errorf("simulator."+chosen[signal.Quantity()].key, "%v", err)
+				return nil, settings.Errorf("simulator."+chosen[row.Quantity].key, "%v", err)
 			}
 			ports = append(ports, port)
 		}
 	}
 	return ports, nil
+}
+
+func namedRows(ofBuilding bool) []*signal.Row {
+	return signal.Where(func(r *signal.Row) bool { return r.Name != "" && r.Building == ofBuilding })
 }
 
 // arrange puts known ports in the order of names, which must hold the required ones.

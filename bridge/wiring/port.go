@@ -33,7 +33,7 @@ func (p Port) String() string {
 func (p Port) WithUnit(zone sim.Zone, air Supply, find func(Quantity, Supply) (Unit, error)) (Port, error) {
 	of := func(actuator sim.Actuator) (Unit, error) {
 		// A missing actuator gives 0, in a unit that must not divide by 0.
-		air.MaxFlow, air.MaxPower = cmp.Or(largest(zone, sim.Fan), 1), cmp.Or(largest(zone, actuator), 1)
+		air.MaxFlow, air.MaxPower = cmp.Or(zone.Limit(sim.Fan), 1), cmp.Or(zone.Limit(actuator), 1)
 		return find(p.Signal.Quantity(), air)
 	}
 	var err error
@@ -45,24 +45,9 @@ func (p Port) WithUnit(zone sim.Zone, air Supply, find func(Quantity, Supply) (U
 	return p, err
 }
 
-// in returns the field of an observation that the port carries, or nil.
-func (p Port) in(observation *sim.Observation) *float64 {
-	switch {
-	case p.Signal == ZoneTemp:
-		return &observation.Measured[p.Zone].Temp
-	case p.Signal == ZoneCO2:
-		return &observation.Measured[p.Zone].CO2
-	case p.Signal == ZoneOccupants && observation.Occupants != nil:
-		return &observation.Occupants[p.Zone]
-	case p.Signal == OutdoorTemp:
-		return &observation.OutdoorTemp
-	}
-	return nil
-}
-
 // output returns the simulator's value for the port's part of a command.
 func (p Port) output(command sim.Command) float64 {
-	switch actuators := p.Signal.actuators(); {
+	switch actuators := p.Signal.row().Actuators; {
 	case p.Signal == ZonePower:
 		net := command.At(sim.Heater, p.Zone) - command.At(sim.Cooler, p.Zone)
 		return p.unitFor(net).Theirs(net)
@@ -83,7 +68,7 @@ func (p Port) command(value float64, into *sim.Command) {
 		}
 		into.Of(actuator)[p.Zone] = math.Round(amount*perUnit) / perUnit
 	}
-	switch actuators := p.Signal.actuators(); {
+	switch actuators := p.Signal.row().Actuators; {
 	case p.Signal == ZonePower:
 		net := p.unitFor(value).Ours(value)
 		set(sim.Heater, max(net, 0))

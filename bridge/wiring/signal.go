@@ -1,8 +1,7 @@
 package wiring
 
 import (
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
-	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 )
 
 // Signal is what a port carries.
@@ -21,46 +20,12 @@ const (
 	ZoneCool
 	// ZonePower is the heater's power less the cooler's.
 	ZonePower
-	signalCount
 )
 
-// zoneRows finds a zone's signals in the table of signals. ZonePower joins two rows.
-var zoneRows = map[Signal]signal.ID{
-	ZoneTemp: signal.Temp, ZoneCO2: signal.CO2, ZoneOccupants: signal.Occupants,
-	ZoneFlow: signal.Flow, ZoneHeat: signal.Heat, ZoneCool: signal.Cool,
-}
-
-var commanded = [signalCount][]sim.Actuator{
-	ZoneFlow: {sim.Fan}, ZoneHeat: {sim.Heater}, ZoneCool: {sim.Cooler}, ZonePower: {sim.Heater, sim.Cooler},
-}
+func (s Signal) row() *signal.Row { return signal.ID(s).Row() }
 
 // Name returns what a wiring calls the signal: after "ZONE.", if it belongs to one.
-func (s Signal) Name() string {
-	if id, listed := zoneRows[s]; listed {
-		return id.Row().Name
-	}
-	return map[Signal]string{ZonePower: "power", OutdoorTemp: "outdoor_temp", Sent: "sent", Unused: "unused"}[s]
-}
+func (s Signal) Name() string { return s.row().Name }
 
 // Quantity returns what the signal measures.
-func (s Signal) Quantity() Quantity {
-	if id, listed := zoneRows[s]; listed {
-		return id.Row().Quantity
-	}
-	return map[Signal]Quantity{ZonePower: Power, OutdoorTemp: Temperature}[s]
-}
-
-func (s Signal) ofZone() bool { return s != OutdoorTemp && s != Sent && s != Unused }
-
-func (s Signal) actuators() []sim.Actuator {
-	if s < 0 || s >= signalCount {
-		return nil
-	}
-	return commanded[s]
-}
-
-// largest returns the most that a zone's actuator gives.
-func largest(zone sim.Zone, actuator sim.Actuator) float64 {
-	_, high := signal.OfActuator(actuator).Row().Limits(zone)
-	return high
-}
+func (s Signal) Quantity() Quantity { return s.row().Quantity }

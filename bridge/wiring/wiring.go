@@ -7,11 +7,10 @@ package wiring
 import (
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/input/units"
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -29,8 +28,8 @@ func (w *Wiring) NewObservation() sim.Observation {
 		observation.Measured[i] = sim.Air{Temp: math.NaN(), CO2: math.NaN()}
 	}
 	for _, port := range w.Inputs {
-		if port.Signal == ZoneOccupants {
-			observation.Occupants = make([]float64, len(w.Zones))
+		if list := port.Signal.row().List; list != nil {
+			*list(&observation) = make([]float64, len(w.Zones))
 		}
 	}
 	return observation
@@ -38,8 +37,9 @@ func (w *Wiring) NewObservation() sim.Observation {
 
 // Observe converts the simulator's inputs into an observation.
 func (w *Wiring) Observe(inputs []float64, into *sim.Observation) {
+	frame := signal.Frame{Observation: into}
 	for i, port := range w.Inputs {
-		if field := port.in(into); field != nil {
+		if field := port.Signal.row().In(&frame, port.Zone); field != nil {
 			*field = port.Unit.Ours(inputs[i])
 		}
 	}
@@ -47,12 +47,9 @@ func (w *Wiring) Observe(inputs []float64, into *sim.Observation) {
 
 // AppendInputs is the reverse of [Wiring.Observe], for the simulator's side.
 func (w *Wiring) AppendInputs(inputs []float64, observation sim.Observation) []float64 {
+	frame := signal.Frame{Observation: &observation}
 	for _, port := range w.Inputs {
-		value := math.NaN()
-		if field := port.in(&observation); field != nil {
-			value = port.Unit.Theirs(*field)
-		}
-		inputs = append(inputs, value)
+		inputs = append(inputs, port.Unit.Theirs(port.Signal.row().Value(&frame, port.Zone)))
 	}
 	return inputs
 }
@@ -61,7 +58,7 @@ func (w *Wiring) AppendInputs(inputs []float64, observation sim.Observation) []f
 // likewise its heating and cooling powers unless they are nil.
 func (w *Wiring) Check(command sim.Command) error {
 	for _, actuator := range sim.Actuators {
-		noun := [...]string{sim.Fan: "flow", sim.Heater: "heating power", sim.Cooler: "cooling power"}[actuator]
+		noun := signal.Commands[actuator].Noun
 		amounts := command.Of(actuator)
 		if len(amounts) != len(w.Zones) && (amounts != nil || actuator == sim.Fan) {
 			return fmt.Errorf("got %d %ss for %d zones", len(amounts), noun, len(w.Zones))
@@ -98,41 +95,34 @@ func (w *Wiring) Command(outputs []float64, into *sim.Command) {
 // CheckActuators refuses outputs that leave out an actuator of a zone, or that command a
 // heater or cooler which the zone lacks.
 func (w *Wiring) CheckActuators() error {
-	wired := make([][len(sim.Actuators)]bool, len(w.Zones))
+	wired := make([][]signal.ID, len(w.Zones))
 	for _, port := range w.Outputs {
-		var keys []string
-		for _, actuator := range port.Signal.actuators() {
-			if wired[port.Zone][actuator] = true; largest(w.Zones[port.Zone], actuator) == 0 {
-				keys = append(keys, limitKeys[actuator])
-			}
+		row := port.Signal.row()
+		if row.Quantity == Power && !row.Serves(w.Zones[port.Zone]) {
+			return fmt.Errorf("%q would always be 0; give the zone %s", port.Name, row.LimitKeys())
 		}
-		if port.Signal.Quantity() == Power && len(keys) == len(port.Signal.actuators()) {
-			return fmt.Errorf("%q would always be 0; give the zone %s", port.Name, strings.Join(keys, " or "))
+		if !row.Building {
+			wired[port.Zone] = append(wired[port.Zone], row.ID)
 		}
 	}
 	for i, zone := range w.Zones {
-		for _, actuator := range sim.Actuators {
-			if largest(zone, actuator) > 0 && !wired[i][actuator] {
-				signed := ""
-				if actuator != sim.Fan {
-					signed = fmt.Sprintf(" or %q", zone.Name+"."+ZonePower.Name())
-				}
-				name := zone.Name + "." + signal.OfActuator(actuator).Row().Name
-				return fmt.Errorf("%q is missing; add it%s, or give the zone %s = 0", name, signed, limitKeys[actuator])
+		if row := signal.Unserved(zone, wired[i]); row != nil {
+			signed := ""
+			if row.Quantity == Power {
+				signed = fmt.Sprintf(" or %q", zone.Name+"."+ZonePower.Name())
 			}
+			return fmt.Errorf("%q is missing; add it%s, or give the zone %s = 0", zone.Name+"."+row.Name, signed, row.LimitKey)
 		}
 	}
 	return nil
 }
-
-var limitKeys = [...]string{sim.Fan: "max_flow_kg_s", sim.Heater: "max_heat_w", sim.Cooler: "max_cool_w"}
 
 // Doubts describes each input that no room could have, with the unit in which it
 // would make sense. A wrong unit or order is the commonest fault of a new coupling.
 func (w *Wiring) Doubts(inputs []float64) []string {
 	var doubts []string
 	for i, port := range w.Inputs {
-		if port.Signal != ZoneTemp && port.Signal != ZoneCO2 || port.plausible(port.Unit, inputs[i]) {
+		if port.Signal.row().Role != signal.Reading || port.plausible(port.Unit, inputs[i]) {
 			continue
 		}
 		doubt := fmt.Sprintf("input %d, %v, is %.6g: no room has that, so it is not used; check the wiring", i+1, port, inputs[i])

@@ -59,7 +59,7 @@ func loadScenario(command *cobra.Command, args []string) (*scenarios.Scenario, e
 	if len(args) > 0 {
 		name = args[0]
 	}
-	return hvacbridge.Load(name, assignments...)
+	return assemble.Load(command.Context(), ".", name, nil, assignments...)
 }
 
 // recordFlags are the flags of the commands that leave a run's record.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -13,9 +14,9 @@ import (
 	"github.com/spf13/cobra"
 
 	example "github.com/hvacbridge/hvacbridge/examples/energyplus"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
-	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 )
 
 func init() { initCommand.AddCommand(newInitEnergyPlusCommand()) }
@@ -33,11 +34,11 @@ Without --from, it writes an example model there too.`,
   bridge init energyplus example --weather chicago.epw`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			if command.Flags().Changed("from") && !eplusvars.IsModel(model) {
+			if command.Flags().Changed("from") && !energyplus.IsModel(model) {
 				return fault.Inputf("--from %q: name an EnergyPlus model, which ends in .idf or .epJSON", model)
 			}
 			path := filepath.Join(args[0], "scenario.toml")
-			if err := initEnergyPlus(path, model, weather); err != nil {
+			if err := initEnergyPlus(command.Context(), path, model, weather); err != nil {
 				return fault.Input(err)
 			}
 			flag := ""
@@ -54,7 +55,7 @@ Without --from, it writes an example model there too.`,
 }
 
 // initEnergyPlus writes the scenario at path. If it fails, it takes back what it has written.
-func initEnergyPlus(path, model, weather string) (err error) {
+func initEnergyPlus(ctx context.Context, path, model, weather string) (err error) {
 	folder, err := filepath.Abs(filepath.Dir(path))
 	if err != nil {
 		return err
@@ -77,7 +78,7 @@ func initEnergyPlus(path, model, weather string) (err error) {
 		}
 		model = written[0]
 	}
-	scenario, err := scenarios.Load(model, "weather.file="+weather)
+	scenario, err := assemble.Load(ctx, ".", model, nil, "weather.file="+weather)
 	if err != nil {
 		return err
 	}

@@ -64,7 +64,7 @@ func runStudy(command *cobra.Command, name string, flags studyFlags) error {
 	if command.Flags().Changed("seed") {
 		overrides.Seeds = []uint64{flags.seed}
 	}
-	plan, err := loaded.Plan(overrides)
+	plan, err := loaded.Plan(command.Context(), overrides)
 	if err != nil {
 		return err
 	}

@@ -31,7 +31,8 @@ const (
 // A trained model depends on these, so they belong to the model format.
 const (
 	// TempScale and LevelScale spread the band, and the CO2 up to its limit, over most of ±1.
-	TempScale, LevelScale = 0.7, 1.8
+	TempScale  = 0.7
+	LevelScale = 1.8
 	// The knees of the inputs that have no bound, in half bands.
 	loadKnee, outlookKnee, unrestKnee = 1.5, 0.7, 0.2
 	// laterWeight is that of the five later hours in the outlook, where the next two have 1.

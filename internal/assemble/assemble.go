@@ -23,6 +23,18 @@ type Options struct {
 	Trigger    trigger.Trigger
 }
 
+// Load is [scenarios.LoadIn] that a context can end.
+func Load(ctx context.Context, folder, name string, inFile []string, assignments ...string) (*scenarios.Scenario, error) {
+	s, err := scenarios.Describe(folder, name, inFile, assignments...)
+	if err == nil {
+		err = s.Survey(ctx)
+	}
+	if ctx.Err() != nil {
+		return nil, errors.New("interrupted")
+	}
+	return s, err
+}
+
 // Model loads the scenario's model, or returns nil when no part needs one.
 func Model(s *scenarios.Scenario) (*scenarios.Model, error) {
 	if !Learned(s) && !LearnedTrigger(s) {

@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
-	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/engine"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/epjson"
@@ -28,13 +27,13 @@ const (
 	scheduleStep = 5 * time.Minute
 )
 
-var bandSchedules memo[[]eplusvars.BandSchedule]
+var bandSchedules memo[[]BandSchedule]
 
 // Bands returns the set points of the model's thermostats, for the calendar years that a
 // period touches. It widens a band of under 2 K about its middle, and warns of that.
 //
 // EnergyPlus itself works the schedules out, with their holidays, daylight saving and files.
-func (surveyor) Bands(ctx context.Context, files Files, period Period) ([]eplusvars.BandSchedule, error) {
+func (Surveyor) Bands(ctx context.Context, files Files, period Period) ([]BandSchedule, error) {
 	m, err := readModel(ctx, files)
 	if err != nil {
 		return nil, err
@@ -46,7 +45,7 @@ func (surveyor) Bands(ctx context.Context, files Files, period Period) ([]eplusv
 	if period, err = weather.year(period); err != nil {
 		return nil, err
 	}
-	schedules, err := bandSchedules.get(ctx, fmt.Sprint(m.key, weather.key, period), func() ([]eplusvars.BandSchedule, error) {
+	schedules, err := bandSchedules.get(ctx, fmt.Sprint(m.key, weather.key, period), func() ([]BandSchedule, error) {
 		return m.readBands(ctx, weather, period)
 	})
 	copies := slices.Clone(schedules)
@@ -56,7 +55,7 @@ func (surveyor) Bands(ctx context.Context, files Files, period Period) ([]eplusv
 	return copies, err
 }
 
-func (m *model) readBands(ctx context.Context, weather *climate, period Period) (_ []eplusvars.BandSchedule, err error) {
+func (m *model) readBands(ctx context.Context, weather *climate, period Period) (_ []BandSchedule, err error) {
 	var signals engine.Signals
 	var readers []*bandReader
 	thermostats, byThermostat := m.thermostats, map[thermostat]*bandReader{}
@@ -100,13 +99,13 @@ func (m *model) readBands(ctx context.Context, weather *climate, period Period) 
 }
 
 // collect joins the readers that found the same schedule.
-func (m *model) collect(readers []*bandReader, period Period) (schedules []eplusvars.BandSchedule) {
+func (m *model) collect(readers []*bandReader, period Period) (schedules []BandSchedule) {
 	var widened []string
 	for _, reader := range readers {
 		if reader.FirstDay = period.Start.Format(time.DateOnly); reader.widened {
 			widened = append(widened, reader.Zones...)
 		}
-		if i := slices.IndexFunc(schedules, func(s eplusvars.BandSchedule) bool {
+		if i := slices.IndexFunc(schedules, func(s BandSchedule) bool {
 			return slices.Equal(s.Calendar, reader.Calendar) && reflect.DeepEqual(s.Days, reader.Days)
 		}); i >= 0 {
 			schedules[i].Zones = append(schedules[i].Zones, reader.Zones...)
@@ -122,12 +121,12 @@ func (m *model) collect(readers []*bandReader, period Period) (schedules []eplus
 
 // bandReader turns one thermostat's schedule values, step by step, into a BandSchedule.
 type bandReader struct {
-	eplusvars.BandSchedule
+	BandSchedule
 	// These are the schedules' places among the variables, or -1.
 	kind             int
 	heating, cooling [5]int
 
-	today   eplusvars.BandDay
+	today   BandDay
 	widened bool
 }
 
@@ -166,9 +165,9 @@ func (r *bandReader) add(clock time.Duration, values []float64) {
 	if clock+scheduleStep < 24*time.Hour {
 		return
 	}
-	index := slices.IndexFunc(r.Days, func(day eplusvars.BandDay) bool { return reflect.DeepEqual(day, r.today) })
+	index := slices.IndexFunc(r.Days, func(day BandDay) bool { return reflect.DeepEqual(day, r.today) })
 	if index < 0 {
 		index, r.Days = len(r.Days), append(r.Days, r.today)
 	}
-	r.Calendar, r.today = append(r.Calendar, index+1), eplusvars.BandDay{}
+	r.Calendar, r.today = append(r.Calendar, index+1), BandDay{}
 }

@@ -2,8 +2,8 @@
 //
 // By default the model keeps its fabric, people and gains, and its HVAC gives way to
 // supply air, a heater and a cooler in each zone. With [Config.Signals] it keeps its own
-// HVAC instead. [Open] returns the plant. Importing this package also lets scenarios.Load
-// find a model's zones, read their bands from its thermostats, and size their actuators.
+// HVAC instead. [Open] returns the plant. A [Surveyor] finds a model's zones, reads their
+// bands from its thermostats, and sizes their actuators.
 //
 // EnergyPlus must be installed. Each simulation runs it in a child process, which is this
 // same program started again, and in a temporary folder. docs/energyplus.md has the rest.
@@ -12,20 +12,40 @@ package energyplus
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
+	"strings"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
+	"github.com/hvacbridge/hvacbridge/internal/mapping"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// Files names the model (IDF or epJSON), the weather (EPW) and, if need be, EnergyPlus's folder.
-type Files = eplusvars.Files
+// IsModel reports whether a path ends as an EnergyPlus model's does.
+func IsModel(path string) bool {
+	extension := strings.ToLower(filepath.Ext(path))
+	return extension == ".idf" || extension == ".epjson"
+}
 
-// Period is a Start and a number of Days. Its year sets the days of the week.
-type Period = eplusvars.Period
+// Files names what EnergyPlus needs. None of them is ever changed.
+type Files struct {
+	// Model is an IDF or epJSON file, and Weather an EPW file.
+	Model, Weather string
+	// Home is EnergyPlus's folder. If it is empty, HVACBRIDGE_ENERGYPLUS names it, or else
+	// it is looked for in the usual places.
+	Home string
+}
+
+// Period is whole days of the calendar, whose year sets the days of the week.
+type Period struct {
+	Start time.Time
+	Days  int
+}
+
+// Last returns the start of the last day.
+func (p Period) Last() time.Time { return p.Start.AddDate(0, 0, p.Days-1) }
 
 // ZoneSignals names one zone's variables and actuators, as [energyplus.zones] does.
-type ZoneSignals = eplusvars.ZoneSignals
+type ZoneSignals = mapping.ZoneSignals
 
 // Config describes a model as a plant. Errors name the keys of a scenario.
 type Config struct {

@@ -102,12 +102,12 @@ func zoneValues(run *engine.Run, zone int) []float64 {
 	return run.Values()[siteVariables+zone*zoneVariables:][:zoneVariables]
 }
 
-func (h *ourHVAC) sense(run *engine.Run, air []sim.Air) []float64 {
-	for i := range air {
+func (h *ourHVAC) sense(run *engine.Run, into *sim.Observation) {
+	for i := range into.Actual {
 		values := zoneValues(run, i)
-		air[i], h.occupants[i] = sim.Air{Temp: values[zoneTemp], CO2: values[zoneCO2]}, values[zonePeople]
+		into.Actual[i], h.occupants[i] = sim.Air{Temp: values[zoneTemp], CO2: values[zoneCO2]}, values[zonePeople]
 	}
-	return h.occupants
+	into.Occupants = h.occupants
 }
 
 func (h *ourHVAC) apply(run *engine.Run, command sim.Command, settings []float64) {

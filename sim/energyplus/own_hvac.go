@@ -9,9 +9,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/bridge/wiring"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/input/units"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/engine"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/epjson"
@@ -20,18 +22,18 @@ import (
 // ownHVAC leaves the model whole, and joins the signals that the user has named.
 type ownHVAC struct {
 	config *Config
-	// sensors follows the outdoor temperature among the variables, and drives are the actuators.
+	// The inputs follow the outdoor temperature among the variables, and the outputs are the actuators.
+	wiring wiring.Wiring
+	// sensors and drives say where the model has each of those.
 	sensors, drives []link
-	occupants       []float64
+	seen            sim.Observation
+	bounded         sim.Command
 }
 
-// link is one line of a zone's mapping.
+// link is one line of a zone's mapping. Its port is named after its key.
 type link struct {
 	engine.Point
-	zone int
-	// signal is the key that names the point, and key its full path.
-	signal, key string
-	unit        units.Unit
+	port wiring.Port
 }
 
 func (h *ownHVAC) prepare(m *model) (epjson.Model, engine.Signals, error) {
@@ -45,7 +47,7 @@ func (h *ownHVAC) prepare(m *model) (epjson.Model, engine.Signals, error) {
 			return nil, signals, fault.Input(err)
 		}
 		for _, line := range lines {
-			l := link{Point: engine.Point{Component: line.Component, Name: line.Name, Key: line.Object}, zone: i, signal: line.Signal, key: line.Key}
+			l := link{Point: engine.Point{Component: line.Component, Name: line.Name, Key: line.Object}, port: wiring.Port{Name: line.Key, Signal: wiring.Signal(line.ID), Zone: i}}
 			if line.Component == "" {
 				h.sensors = append(h.sensors, l)
 			} else {
@@ -60,7 +62,7 @@ func (h *ownHVAC) prepare(m *model) (epjson.Model, engine.Signals, error) {
 	}
 	for i, drive := range h.drives {
 		if first := slices.IndexFunc(h.drives, func(other link) bool { return strings.EqualFold(other.String(), drive.String()) }); first < i {
-			return nil, signals, fault.Input(settings.Errorf(drive.key, "%q is also set by %s; keep one", drive.Point, h.drives[first].key))
+			return nil, signals, fault.Input(settings.Errorf(drive.port.Name, "%q is also set by %s; keep one", drive.Point, h.drives[first].port.Name))
 		}
 		signals.Actuators = append(signals.Actuators, drive.Point)
 	}
@@ -71,48 +73,50 @@ func (h *ownHVAC) begin(run *engine.Run, err error) error {
 	if missing, ok := errors.AsType[*engine.MissingError](err); ok {
 		links := slices.Concat(h.sensors, h.drives)
 		if i := slices.IndexFunc(links, func(l link) bool { return l.Point == missing.Point }); i >= 0 {
-			return fault.Input(settings.Errorf(links[i].key, "%v", missing))
+			return fault.Input(settings.Errorf(links[i].port.Name, "%v", missing))
 		}
 	}
 	if err != nil {
 		return err
 	}
-	for _, links := range [][]link{h.sensors, h.drives} {
-		for i := range links {
-			if err := h.findUnit(&links[i], run.Catalog.Unit(links[i].Point)); err != nil {
-				return fault.Input(settings.Errorf(links[i].key, "%v", err))
-			}
-			if links[i].signal == "occupants" {
-				h.occupants = make([]float64, len(h.config.Zones))
-			}
+	h.wiring, h.bounded = wiring.Wiring{Zones: h.config.Zones}, sim.NewCommand(len(h.config.Zones))
+	for _, l := range slices.Concat(h.sensors, h.drives) {
+		port, err := h.withUnit(l, run.Catalog.Unit(l.Point))
+		switch {
+		case err != nil:
+			return fault.Input(settings.Errorf(port.Name, "%v", err))
+		case l.Component == "":
+			h.wiring.Inputs = append(h.wiring.Inputs, port)
+		default:
+			h.wiring.Outputs = append(h.wiring.Outputs, port)
 		}
 	}
+	h.seen = h.wiring.NewObservation()
 	return nil
 }
 
-func (h *ownHVAC) findUnit(l *link, declared string) (err error) {
-	zone, signals := h.config.Zones[l.zone], h.config.Signals[l.zone]
-	supply := units.Supply{AirDensity: h.config.AirDensity, MaxFlow: zone.MaxFlow, MaxPower: max(zone.MaxHeat, zone.MaxCool)}
-	quantity, name, unitKey := units.Power, cmp.Or(signals.PowerUnit, declared), "power_unit"
-	switch l.signal {
-	case "temp":
-		quantity, name = units.Temperature, cmp.Or(declared, "C")
-	case "co2":
-		quantity, name = units.CO2, cmp.Or(declared, "ppm")
-	case "occupants":
-		quantity, name = units.Number, "1"
-	case "flow":
-		quantity, name, unitKey = units.Flow, cmp.Or(signals.FlowUnit, declared), "flow_unit"
-	case "heat":
-		supply.MaxPower = zone.MaxHeat
-	case "cool":
-		supply.MaxPower = zone.MaxCool
+func (h *ownHVAC) withUnit(l link, declared string) (wiring.Port, error) {
+	zone, keys := h.config.Zones[l.port.Zone], h.config.Signals[l.port.Zone]
+	if l.port.Signal == wiring.ZonePower {
+		zone.MaxHeat = max(zone.MaxHeat, zone.MaxCool) // One actuator has one scale.
+		zone.MaxCool = zone.MaxHeat
 	}
-	if name == "" {
-		return fmt.Errorf("%q has no unit of its own; give %s, such as \"fraction\"", l.Point, unitKey)
-	}
-	l.unit, err = units.Parse(quantity, name, supply)
-	return err
+	air := units.Supply{AirDensity: h.config.AirDensity}
+	return l.port.WithUnit(zone, air, func(quantity units.Quantity, supply units.Supply) (units.Unit, error) {
+		name, key := cmp.Or(keys.PowerUnit, declared), "power_unit"
+		switch {
+		case quantity == units.Flow:
+			name, key = cmp.Or(keys.FlowUnit, declared), "flow_unit"
+		case quantity == units.Number:
+			name = "1"
+		case l.Component == "":
+			name = cmp.Or(declared, signal.ID(l.port.Signal).Row().Unit)
+		}
+		if name == "" {
+			return units.Unit{}, fmt.Errorf("%q has no unit of its own; give %s, such as \"fraction\"", l.Point, key)
+		}
+		return units.Parse(quantity, name, supply)
+	})
 }
 
 // warmUp leaves the actuators to the model's own control.
@@ -123,33 +127,18 @@ func (h *ownHVAC) warmUp(_ *engine.Run, _ time.Time, settings []float64) {
 }
 
 func (h *ownHVAC) apply(_ *engine.Run, command sim.Command, settings []float64) {
-	for i, drive := range h.drives {
-		amount := func(actuator sim.Actuator) float64 {
-			return within(command.At(actuator, drive.zone), h.config.Zones[drive.zone].Limit(actuator))
-		}
-		switch drive.signal {
-		case "flow":
-			settings[i] = drive.unit.Theirs(amount(sim.Fan))
-		case "heat":
-			settings[i] = drive.unit.Theirs(amount(sim.Heater))
-		case "cool":
-			settings[i] = drive.unit.Theirs(amount(sim.Cooler))
-		default:
-			settings[i] = drive.unit.Theirs(amount(sim.Heater) - amount(sim.Cooler))
+	for i, zone := range h.config.Zones {
+		for _, actuator := range sim.Actuators {
+			h.bounded.Of(actuator)[i] = within(command.At(actuator, i), zone.Limit(actuator))
 		}
 	}
+	h.wiring.AppendOutputs(settings[:0], h.bounded)
 }
 
-func (h *ownHVAC) sense(run *engine.Run, air []sim.Air) []float64 {
-	for i, sensor := range h.sensors {
-		switch value := sensor.unit.Ours(run.Values()[1+i]); sensor.signal {
-		case "temp":
-			air[sensor.zone] = sim.Air{Temp: value, CO2: math.NaN()}
-		case "co2":
-			air[sensor.zone].CO2 = value
-		default:
-			h.occupants[sensor.zone] = value
-		}
+func (h *ownHVAC) sense(run *engine.Run, into *sim.Observation) {
+	h.wiring.Observe(run.Values()[1:], &h.seen)
+	copy(into.Actual, h.seen.Measured)
+	for _, report := range signal.Reports {
+		*report.List(into) = *report.List(&h.seen)
 	}
-	return h.occupants
 }

@@ -22,8 +22,8 @@ type hvac interface {
 	// warmUp and apply fill in the actuators for the run's coming step.
 	warmUp(run *engine.Run, now time.Time, settings []float64)
 	apply(run *engine.Run, command sim.Command, settings []float64)
-	// sense fills in the air, and returns the head counts or nil.
-	sense(run *engine.Run, air []sim.Air) []float64
+	// sense fills in the actual air, and what else the model reports.
+	sense(run *engine.Run, into *sim.Observation)
 }
 
 var outdoorTemp = engine.Point{Name: "Site Outdoor Air Drybulb Temperature", Key: "Environment"}
@@ -187,7 +187,8 @@ func (p *Plant) checkClock() error {
 
 func (p *Plant) observe() sim.Observation {
 	state := &p.state
-	state.Occupants, state.Last = p.hvac.sense(p.run, state.Actual), state.StepsLeft == 0
+	p.hvac.sense(p.run, state)
+	state.Last = state.StepsLeft == 0
 	for i, air := range state.Actual {
 		state.Measured[i] = sim.Air{Temp: air.Temp + p.config.TempNoise*p.noise.NormFloat64(), CO2: air.CO2 + p.config.CO2Noise*p.noise.NormFloat64()}
 	}

@@ -10,7 +10,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/engine"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/epjson"
@@ -36,12 +35,18 @@ type peaks struct {
 	cooling, fresh float64 // kg/s
 }
 
-var sizings memo[[]eplusvars.Sizes]
+// Sizes holds the limits of a zone's actuators.
+type Sizes struct {
+	MaxFlow float64 // kg/s
+	MaxHeat float64 // W
+}
+
+var sizings memo[[]Sizes]
 
 // Size returns supply air and a heater that suit each zone's band, CO2 limit and supply
 // temperature. It runs the model with ideal loads through the design weeks of the weather
 // file, so any period of one year gives the same sizes. It ignores the zones' own limits.
-func (surveyor) Size(ctx context.Context, files Files, period Period, zones []sim.Zone, outdoorCO2 float64) ([]eplusvars.Sizes, error) {
+func (Surveyor) Size(ctx context.Context, files Files, period Period, zones []sim.Zone, outdoorCO2 float64) ([]Sizes, error) {
 	config := Config{Files: files, Zones: zones, Period: period, Step: sizingStep, OutdoorCO2: outdoorCO2}
 	m, weather, err := read(ctx, &config)
 	if err != nil {
@@ -51,9 +56,9 @@ func (surveyor) Size(ctx context.Context, files Files, period Period, zones []si
 	if err != nil {
 		return nil, err
 	}
-	sizes, err := sizings.get(ctx, fmt.Sprint(m.key, weather.key, weeks, config.OutdoorCO2, goalsOf(config.Zones, weeks)), func() ([]eplusvars.Sizes, error) {
+	sizes, err := sizings.get(ctx, fmt.Sprint(m.key, weather.key, weeks, config.OutdoorCO2, goalsOf(config.Zones, weeks)), func() ([]Sizes, error) {
 		found, err := m.idealLoads(ctx, &config, weather, weeks)
-		sizes := make([]eplusvars.Sizes, len(found))
+		sizes := make([]Sizes, len(found))
 		for i, peak := range found {
 			sizes[i].MaxFlow = max(roundUp(max(margin*peak.cooling, margin*peak.fresh, leastFlow*peak.volume)), 0.01)
 			sizes[i].MaxHeat = roundUp(max(margin*peak.heating, leastHeat*peak.volume, 100))

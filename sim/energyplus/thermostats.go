@@ -7,14 +7,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hvacbridge/hvacbridge/internal/part/eplusvars"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/epjson"
 )
 
-// surveyor implements [eplusvars.Surveyor].
-type surveyor struct{}
-
-func init() { eplusvars.Installed = surveyor{} }
+// Surveyor has EnergyPlus work out what a scenario leaves to its model.
+type Surveyor struct{}
 
 // thermostat names schedules. The one of its type chooses a pair of set points by
 // EnergyPlus's numbers, of which 0 is off. A thermostat with no such schedule has a dual set point.
@@ -81,7 +78,7 @@ func templateThermostat(objects epjson.Model, name string) (t thermostat) {
 }
 
 // Thermostats returns the names of the model's zones that have a thermostat, in order.
-func (surveyor) Thermostats(ctx context.Context, files Files) ([]string, error) {
+func (Surveyor) Thermostats(ctx context.Context, files Files) ([]string, error) {
 	m, err := readModel(ctx, files)
 	if err != nil {
 		return nil, err

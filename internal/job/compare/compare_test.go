@@ -10,7 +10,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/internal/output/pagetest"
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 

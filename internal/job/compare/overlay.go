@@ -6,7 +6,8 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -117,7 +118,7 @@ func readOverlay(run Run, shift int64, windows []window, zoneNames []string) (*o
 		o.byWindow[i].zones = make([][signal.Count]line, len(zoneNames))
 	}
 	zones := run.record.Scenario.ControlZones()
-	indices, signals := make([]int, len(zoneNames)), make([][]signal.ID, len(zoneNames))
+	indices, signals := make([]int, len(zoneNames)), make([][]*signal.Row, len(zoneNames))
 	for place, name := range zoneNames {
 		if indices[place] = slices.IndexFunc(zones, func(zone sim.Zone) bool { return zone.Name == name }); indices[place] >= 0 {
 			signals[place] = drawnSignals(zones[indices[place]])
@@ -141,13 +142,14 @@ func readOverlay(run Run, shift int64, windows []window, zoneNames []string) (*o
 			noteTotals(now)
 		}
 		scorer.Add(step)
+		frame := record.Frame(step)
 		end = now + int64(run.record.Scenario.Run.StepS)
 		for i, w := range windows {
 			shown := &o.byWindow[i]
 			shown.outdoor.add(w, now, step.Start.OutdoorTemp)
-			for place, ids := range signals {
-				for _, id := range ids {
-					shown.zones[place][id].add(w, now, *id.Row().In(step, indices[place]))
+			for place, rows := range signals {
+				for _, row := range rows {
+					shown.zones[place][row.ID].add(w, now, row.Value(frame, indices[place]))
 				}
 			}
 		}
@@ -160,12 +162,11 @@ func readOverlay(run Run, shift int64, windows []window, zoneNames []string) (*o
 }
 
 // drawnSignals returns the zone's charted signals, and its band.
-func drawnSignals(zone sim.Zone) []signal.ID {
-	ids := []signal.ID{signal.Temp, signal.CO2, signal.MinTemp, signal.MaxTemp}
-	for _, actuator := range sim.Actuators {
-		if zone.Limit(actuator) > 0 {
-			ids = append(ids, signal.OfActuator(actuator))
-		}
-	}
-	return ids
+func drawnSignals(zone sim.Zone) []*signal.Row {
+	return signal.Where(func(r *signal.Row) bool {
+		return r.Role == signal.Band || slices.Contains(charted, r) && r.Serves(zone)
+	})
 }
+
+// The runs should meet the same people, and a warning tells if they do not.
+var charted = slices.DeleteFunc(slices.Clone(signal.Charted), func(r *signal.Row) bool { return r.ID == signal.Occupants })

@@ -12,7 +12,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/output/chart"
 	"github.com/hvacbridge/hvacbridge/internal/output/report"
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 )
 
 //go:embed page.html
@@ -137,7 +137,7 @@ func (p *page) draw() error {
 }
 
 func (s *section) draw(w window, index int, overlays []*overlay, zoneNames []string) {
-	for _, drawn := range plot(w, "Outdoor temperature (°C)", fullWidth, overlays, nil, func(o *overlay) (_, _ []float64) { return o.byWindow[index].outdoor.means(w) }) {
+	for _, drawn := range plot(w, signal.OutdoorTemp.Row().Title(), fullWidth, overlays, nil, func(o *overlay) (_, _ []float64) { return o.byWindow[index].outdoor.means(w) }) {
 		s.Outdoor = drawn
 	}
 	width := halfWidth
@@ -149,10 +149,10 @@ func (s *section) draw(w window, index int, overlays []*overlay, zoneNames []str
 		band := chart.Series{Style: chart.Shade, Colour: "#2da44e1c"}
 		band.X, band.Y = first[signal.MinTemp].means(w)
 		_, band.High = first[signal.MaxTemp].means(w)
-		for _, id := range []signal.ID{signal.Temp, signal.CO2, signal.Flow, signal.Heat, signal.Cool} {
-			behind := map[signal.ID][]chart.Series{signal.Temp: {band}}[id]
-			zone.Charts = append(zone.Charts, plot(w, id.Title(), width, overlays, behind, func(o *overlay) (_, _ []float64) {
-				return o.byWindow[index].zones[place][id].means(w)
+		for _, row := range charted {
+			behind := map[signal.ID][]chart.Series{signal.Temp: {band}}[row.ID]
+			zone.Charts = append(zone.Charts, plot(w, row.Title(), width, overlays, behind, func(o *overlay) (_, _ []float64) {
+				return o.byWindow[index].zones[place][row.ID].means(w)
 			})...)
 		}
 		s.Zones = append(s.Zones, zone)

@@ -2,6 +2,7 @@ package study
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -52,14 +53,14 @@ type Overrides struct {
 }
 
 // Plan spells out the study.
-func (s *Study) Plan(overrides Overrides) (*Plan, error) {
+func (s *Study) Plan(ctx context.Context, overrides Overrides) (*Plan, error) {
 	planner := planner{Plan: &Plan{study: s}, overrides: overrides, fileHashes: map[string]string{}, weatherFolders: map[string][]string{}}
 	all := s.Series
 	if len(all) == 0 {
 		all = []Series{{Name: s.Name}}
 	}
 	for i, series := range all {
-		if err := planner.addSeries(fmt.Sprintf("series.%d.", i+1), series); err != nil {
+		if err := planner.addSeries(ctx, fmt.Sprintf("series.%d.", i+1), series); err != nil {
 			return nil, fault.Input(s.origins.Locate(err))
 		}
 	}
@@ -81,7 +82,7 @@ type choice struct {
 	swept       bool
 }
 
-func (p *planner) addSeries(prefix string, series Series) error {
+func (p *planner) addSeries(ctx context.Context, prefix string, series Series) error {
 	top := p.study.Sweep
 	choices := map[string]choice{}
 	if err := errors.Join(
@@ -96,7 +97,7 @@ func (p *planner) addSeries(prefix string, series Series) error {
 	}
 	series.Train, series.Record = cmp.Or(series.Train, top.Train, "auto"), cmp.Or(series.Record, top.Record, new(false))
 	series.Stock, series.Baseline = cmp.Or(series.Stock, top.Stock, new(false)), cmp.Or(series.Baseline, top.Baseline)
-	base, err := scenarios.LoadIn(p.study.folder, series.Scenario, nil)
+	base, err := assemble.Load(ctx, p.study.folder, series.Scenario, nil)
 	if err != nil {
 		return blame(err, nil)
 	}
@@ -121,7 +122,7 @@ func (p *planner) addSeries(prefix string, series Series) error {
 		}
 	}
 	for n := range points * len(seeds) {
-		if err := p.addRun(series, base, ordered, n/len(seeds), seeds[n%len(seeds)]); err != nil {
+		if err := p.addRun(ctx, series, base, ordered, n/len(seeds), seeds[n%len(seeds)]); err != nil {
 			return err
 		}
 	}
@@ -162,7 +163,7 @@ func valueText(value any) string {
 	return strings.TrimSuffix(strings.TrimPrefix(string(line), "v = ["), ", 0]\n")
 }
 
-func (p *planner) addRun(series Series, base *scenarios.Scenario, choices []choice, point int, seed string) error {
+func (p *planner) addRun(ctx context.Context, series Series, base *scenarios.Scenario, choices []choice, point int, seed string) error {
 	planned := &run{series: series.Name, point: point, values: map[string]string{}, recorded: *series.Record, baselineSeries: series.Baseline}
 	var assignments []string
 	rest := point
@@ -177,7 +178,7 @@ func (p *planner) addRun(series Series, base *scenarios.Scenario, choices []choi
 	if seed != "" {
 		assignments = append(assignments, "run.seed="+seed)
 	}
-	scenario, err := scenarios.LoadIn(p.study.folder, series.Scenario, assignments, p.overrides.Assignments...)
+	scenario, err := assemble.Load(ctx, p.study.folder, series.Scenario, assignments, p.overrides.Assignments...)
 	if err == nil && *series.Stock {
 		err = p.generate(scenario, slices.Concat(assignments, p.overrides.Assignments))
 	}

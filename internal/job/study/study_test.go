@@ -59,7 +59,7 @@ func plan(text string) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return study.Plan(Overrides{})
+	return study.Plan(context.Background(), Overrides{})
 }
 
 func mustPlan(t *testing.T, text string) *Plan {
@@ -215,7 +215,7 @@ func TestShippedStudiesPlan(t *testing.T) {
 	for _, name := range append(Names(), filepath.Join("../../..", examples[0])) {
 		study, err := Load(name)
 		if err == nil {
-			_, err = study.Plan(Overrides{})
+			_, err = study.Plan(context.Background(), Overrides{})
 		}
 		if err != nil {
 			t.Error(err)

@@ -12,7 +12,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/output/chart"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -25,20 +25,22 @@ type traceColumn struct {
 }
 
 func traceColumns(zones []sim.Zone) map[string]traceColumn {
-	columns := map[string]traceColumn{
-		"outdoor_c": {label: "Outdoor temperature (°C)", of: func(s *bridge.Step) float64 { return s.Start.OutdoorTemp }},
-	}
-	styles := map[signal.ID]chart.Style{signal.Flow: chart.Steps, signal.Heat: chart.Steps, signal.Cool: chart.Steps, signal.Occupants: chart.Area}
-	for i, zone := range zones {
-		for _, id := range signal.Of(zone) {
-			row := id.Row()
-			column := traceColumn{label: row.Label + ", " + zone.Name + " (" + row.Unit + ")", style: styles[id], of: func(s *bridge.Step) float64 { return *row.In(s, i) }}
-			if id == signal.Temp || id == signal.CO2 {
-				low, high := row.Limits(zone)
-				column.limits = slices.DeleteFunc([]float64{low, high}, func(limit float64) bool { return math.IsInf(limit, 0) })
-			}
-			columns[zone.Name+row.Column] = column
+	columns := map[string]traceColumn{}
+	for _, c := range record.Columns(zones) {
+		column := traceColumn{label: c.Title(), of: func(s *bridge.Step) float64 { return c.Value(record.Frame(s), c.Zone) }}
+		if !c.Building {
+			column.label = c.Label + ", " + zones[c.Zone].Name + " (" + c.Unit + ")"
 		}
+		switch {
+		case c.Role == signal.State:
+			low, high := c.Limits(zones[c.Zone])
+			column.limits = slices.DeleteFunc([]float64{low, high}, func(limit float64) bool { return math.IsInf(limit, 0) })
+		case c.Role == signal.Command:
+			column.style = chart.Steps
+		case c.ID == signal.Occupants:
+			column.style = chart.Area
+		}
+		columns[c.Header] = column
 	}
 	return columns
 }

@@ -77,7 +77,7 @@ func (s *logSampler) resample(stamps []textfile.Stamp) (times []time.Time, value
 			values = append(values, asLogged(track, times))
 			continue
 		}
-		column, method := s.fill(track, times, s.columns[k].commanded, onSteps)
+		column, method := s.fill(track, times, s.columns[k].commanded(), onSteps)
 		values, filled = append(values, column), append(filled, s.columns[k].Name+" is "+method)
 	}
 	if len(filled) > 0 {

@@ -80,7 +80,7 @@ func parseLog(path, text string, options logOptions) (*logSeries, error) {
 	}
 	if file.Tool == timetable.BOPTEST {
 		for i := range file.Wants {
-			if columns[i].measures == units.Temperature {
+			if columns[i].signal.Quantity == units.Temperature {
 				file.Wants[i].Unit = "K"
 			}
 		}
@@ -161,10 +161,10 @@ func (l *logSeries) cut(path string, times []time.Time, values [][]float64, colu
 func (s *logStep) set(column *logColumn, zone sim.Zone, value float64) (plausible bool) {
 	air := s.Air[column.zone]
 	switch {
-	case column.commanded:
-		s.Of(column.actuator)[column.zone] = value
-		return value > -0.1*zone.Limit(column.actuator)
-	case column.measures == units.CO2:
+	case column.commanded():
+		s.Of(column.signal.Actuators[0])[column.zone] = value
+		return value > -0.1*zone.Limit(column.signal.Actuators[0])
+	case column.signal.Quantity == units.CO2:
 		air.CO2 = value
 	default:
 		air.Temp = value

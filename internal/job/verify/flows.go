@@ -7,7 +7,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -138,7 +138,7 @@ func (p *replay) checkAnswer(ctx context.Context, request controller.Request) er
 			low, high := least.At(actuator, i), most.At(actuator, i)
 			lowest, highest := zone.Deliver(actuator, low, p.loop.FlowResolution), zone.Deliver(actuator, high, p.loop.FlowResolution)
 			if got := p.row.Command().At(actuator, i); !p.row.Faulty[i] && !(got >= lowest && got <= highest) {
-				return p.differs(checkFlows, "%s%s is %v, and the controller gives %.6g", zone.Name, signal.OfActuator(actuator).Row().Column, got, (low+high)/2)
+				return p.differs(checkFlows, "%s%s is %v, and the controller gives %.6g", zone.Name, signal.Commands[actuator].Column, got, (low+high)/2)
 			}
 		}
 	}

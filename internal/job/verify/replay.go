@@ -14,8 +14,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
-	"github.com/hvacbridge/hvacbridge/internal/part/sensor"
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
@@ -39,10 +38,11 @@ type replay struct {
 	flows *flowChecker
 
 	trace *record.Trace
-	row   *bridge.Step
+	// simulated is what the plant would have put in that row.
+	row, simulated *bridge.Step
 	// previous is the time of the row before.
 	previous time.Time
-	sensors  []sensor.Watch
+	sensors  []signal.Watch
 
 	agreed, sends int
 	scorer        *metrics.Scorer
@@ -53,7 +53,7 @@ type replay struct {
 
 func newReplay(run *record.Record, model *scenarios.Model, plant sim.Plant) (*replay, error) {
 	s := run.Scenario
-	p := &replay{run: run, plant: plant}
+	p := &replay{run: run, plant: plant, simulated: record.NewRow(len(s.Zones))}
 	var decider trigger.Trigger = trigger.Func(func(trigger.State) bool { return p.row.Sent })
 	var err error
 	if s.Trigger.Kind != assemble.External {
@@ -67,7 +67,7 @@ func newReplay(run *record.Record, model *scenarios.Model, plant sim.Plant) (*re
 	p.loop = assemble.LoopOf(s, p, decider)
 	p.loop.Format2Estimates = assemble.KeepsFormat2Estimates(s, model)
 	p.scorer = metrics.NewScorer(p.loop.Zones, s.Run.Step())
-	p.scorer.ScoreUnmeasured, p.sensors = run.Manifest.FormatVersion == 1, make([]sensor.Watch, len(p.loop.Zones))
+	p.scorer.ScoreUnmeasured, p.sensors = run.Manifest.FormatVersion == 1, make([]signal.Watch, len(p.loop.Zones))
 	p.asOfSummary = p.scorer.Summary()
 	if p.flows, err = newFlowChecker(s, model, run.Summary.MaxEncryptionError); err != nil {
 		return nil, err
@@ -191,28 +191,19 @@ func (p *replay) checkPlant(simulated sim.Observation) error {
 	if !recorded.Time.Equal(simulated.Time) {
 		return p.differs(checkPlant, "time is %s, and the plant is at %s", recorded.Time.Format(time.RFC3339), simulated.Time.Format(time.RFC3339))
 	}
-	var err error
-	compare := func(zone, column string, got, want, lastPlace float64) {
-		bothUnknown := math.IsNaN(got) && (!num.Finite(want))
-		if err == nil && !bothUnknown && !(math.Abs(got-want) <= lastPlace) {
-			err = p.differs(checkPlant, "%s%s is %v, and the plant gives %.7g", zone, column, got, want)
+	record.Round(p.simulated, &bridge.Step{Start: simulated}, p.loop.Zones)
+	ours, theirs := record.Frame(p.simulated), record.Frame(p.row)
+	for _, column := range p.trace.Columns() {
+		if column.Role == signal.Command || column.Role == signal.Band {
+			continue
+		}
+		got, want := column.Value(theirs, column.Zone), column.Value(ours, column.Zone)
+		bothUnknown := math.IsNaN(got) && !num.Finite(want)
+		if !bothUnknown && !(math.Abs(got-want) <= 1.5*column.LastPlace) {
+			return p.differs(checkPlant, "%s is %v, and the plant gives %.7g", column.Header, got, want)
 		}
 	}
-	compare("", "outdoor_c", recorded.OutdoorTemp, simulated.OutdoorTemp, 0.01)
-	for i, zone := range p.loop.Zones {
-		state, occupants := metrics.ZoneState(&bridge.Step{Start: simulated}, i, zone), math.NaN()
-		if simulated.Occupants != nil {
-			occupants = simulated.Occupants[i]
-		}
-		compare(zone.Name, signal.Temp.Row().Column, recorded.Actual[i].Temp, state.Temp, 1.5e-4)
-		compare(zone.Name, signal.MeasuredTemp.Row().Column, recorded.Measured[i].Temp, simulated.Measured[i].Temp, 1e-3)
-		compare(zone.Name, signal.Occupants.Row().Column, recorded.Occupants[i], occupants, 0)
-		if !zone.NoCO2 {
-			compare(zone.Name, signal.CO2.Row().Column, recorded.Actual[i].CO2, state.CO2, 0.015)
-			compare(zone.Name, signal.MeasuredCO2.Row().Column, recorded.Measured[i].CO2, simulated.Measured[i].CO2, 0.1)
-		}
-	}
-	return err
+	return nil
 }
 
 // checkCommand checks the steps without a send. [replay.Control] has seen the others.
@@ -227,7 +218,7 @@ func (p *replay) checkCommand(command sim.Command) error {
 	for i, zone := range p.loop.Zones {
 		for _, actuator := range sim.Actuators {
 			if recorded, held := row.Command().At(actuator, i), command.At(actuator, i); recorded != held {
-				return p.differs(checkFlows, "%s%s is %v, and the actuator stands at %v", zone.Name, signal.OfActuator(actuator).Row().Column, recorded, held)
+				return p.differs(checkFlows, "%s%s is %v, and the actuator stands at %v", zone.Name, signal.Commands[actuator].Column, recorded, held)
 			}
 		}
 	}

@@ -17,8 +17,9 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
 )
 
 // Record is a run's folder, opened for reading.
@@ -82,11 +83,12 @@ func (r *Record) Steps(visit func(*bridge.Step) error) error {
 
 // Trace streams a record's steps.
 type Trace struct {
-	file   *os.File
-	rows   *csv.Reader
-	layout layout
-	names  []string
-	begun  bool
+	file    *os.File
+	rows    *csv.Reader
+	layout  layout
+	names   []string
+	zones   []sim.Zone
+	columns []Column
 }
 
 // OpenTrace returns the trace before its first step. The caller closes it.
@@ -95,12 +97,31 @@ func (r *Record) OpenTrace() (*Trace, error) {
 	if err != nil {
 		return nil, fault.Input(err)
 	}
-	layout := newLayout(r.Scenario.ControlZones())
-	layout.row.Readings = nil
-	trace := &Trace{file: file, rows: csv.NewReader(file), layout: layout, names: layout.names()}
+	trace := &Trace{file: file, rows: csv.NewReader(file), zones: r.Scenario.ControlZones()}
 	trace.rows.ReuseRecord = true
 	return trace, nil
 }
+
+// readHeader lets a trace lack the reports that came after its time.
+func (t *Trace) readHeader() error {
+	header, err := t.rows.Read()
+	has := map[string]bool{}
+	for _, name := range header {
+		has[name] = true
+	}
+	t.columns = slices.DeleteFunc(Columns(t.zones), func(column Column) bool {
+		return column.Role == signal.Report && !has[SpreadsheetText(column.Header)]
+	})
+	t.layout = newLayout(t.zones, t.columns)
+	t.layout.row.Readings, t.layout.row.Start.OutdoorTemp, t.names = nil, math.NaN(), t.layout.names()
+	if err != nil || !slices.Equal(header, t.names) {
+		return fault.Inputf("%s:1: these are not the columns of the scenario's %d zones", t.file.Name(), len(t.zones))
+	}
+	return nil
+}
+
+// Columns returns the signals that the trace has, once it has given a step.
+func (t *Trace) Columns() []Column { return t.columns }
 
 // Close releases the file.
 func (t *Trace) Close() error { return t.file.Close() }
@@ -110,11 +131,10 @@ func (t *Trace) Close() error { return t.file.Close() }
 // an empty cell is NaN.
 func (t *Trace) Next() (*bridge.Step, error) {
 	path := t.file.Name()
-	if !t.begun {
-		if header, err := t.rows.Read(); err != nil || !slices.Equal(header, t.names) {
-			return nil, fault.Inputf("%s:1: these are not the columns of the scenario's %d zones", path, len(t.layout.zones))
+	if t.names == nil {
+		if err := t.readHeader(); err != nil {
+			return nil, err
 		}
-		t.begun = true
 	}
 	cells, err := t.rows.Read()
 	if errors.Is(err, io.EOF) {
@@ -139,14 +159,18 @@ type row struct {
 func (r *row) fill(l layout) error {
 	step := l.row
 	step.Index, step.Start.Time, step.Scored = r.count(), r.time(), r.flag()
-	step.Start.OutdoorTemp, step.Sent = r.number(), r.flag()
-	step.Reply.BytesUp, step.Reply.BytesDown, step.Reply.Fallback = r.count(), r.count(), r.flag()
-	for i, ids := range l.signals {
+	frame := Frame(step)
+	for _, column := range l.ofBuilding {
+		*column.In(frame, 0) = r.number()
+	}
+	step.Sent, step.Reply.BytesUp, step.Reply.BytesDown, step.Reply.Fallback = r.flag(), r.count(), r.count(), r.flag()
+	for i := range l.zones {
 		step.Bands[i] = l.zones[i].Outlook(step.Start.Time)
-		for _, id := range ids {
-			if *id.Row().In(step, i) = r.number(); id == signal.MeasuredCO2 {
-				step.Faulty[i] = r.flag()
-			}
+	}
+	for _, column := range l.ofZones {
+		*column.In(frame, column.Zone) = r.number()
+		if column.ID == signal.MeasuredCO2 {
+			step.Faulty[column.Zone] = r.flag()
 		}
 	}
 	return r.err

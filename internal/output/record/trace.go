@@ -4,19 +4,15 @@ import (
 	"bytes"
 	"encoding/csv"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
-	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
-
-var stepColumns = []string{"step", "time", "scored", "outdoor_c", "sent", "bytes_up", "bytes_down", "fallback"}
 
 // SpreadsheetText keeps a spreadsheet from taking a user's text for a formula.
 func SpreadsheetText(text string) string {
@@ -28,27 +24,31 @@ func SpreadsheetText(text string) string {
 
 // layout is the columns of a building's trace.
 type layout struct {
-	zones   []sim.Zone
-	signals [][]signal.ID
-	// row holds one line's values, as the trace has them.
+	zones []sim.Zone
+	// The signals of the building come before the columns of a send, and those of the zones after.
+	ofBuilding, ofZones []Column
+	// row holds one line's values.
 	row *bridge.Step
 }
 
-func newLayout(zones []sim.Zone) layout {
-	l := layout{zones: zones, row: signal.NewStep(len(zones))}
-	for _, zone := range zones {
-		l.signals = append(l.signals, signal.Of(zone))
+func newLayout(zones []sim.Zone, columns []Column) layout {
+	own := 0
+	for own < len(columns) && columns[own].Building {
+		own++
 	}
-	return l
+	return layout{zones, columns[:own], columns[own:], NewRow(len(zones))}
 }
 
 func (l layout) names() []string {
-	names := slices.Clone(stepColumns)
-	for i, zone := range l.zones {
-		for _, id := range l.signals[i] {
-			if names = append(names, SpreadsheetText(zone.Name)+id.Row().Column); id == signal.MeasuredCO2 {
-				names = append(names, SpreadsheetText(zone.Name)+signal.FaultColumn)
-			}
+	names := []string{"step", "time", "scored"}
+	for _, column := range l.ofBuilding {
+		names = append(names, column.Header)
+	}
+	names = append(names, "sent", "bytes_up", "bytes_down", "fallback")
+	for _, column := range l.ofZones {
+		names = append(names, SpreadsheetText(column.Header))
+		if column.ID == signal.MeasuredCO2 {
+			names = append(names, SpreadsheetText(l.zones[column.Zone].Name)+signal.FaultColumn)
 		}
 	}
 	return names
@@ -65,35 +65,22 @@ func (l layout) appendRow(line []byte, step *bridge.Step) []byte {
 	line = strconv.AppendInt(line, int64(step.Index), 10)
 	line = step.Start.Time.AppendFormat(append(line, ','), time.RFC3339)
 	line = appendFlag(line, step.Scored)
-	line = appendNumber(line, math.Round(step.Start.OutdoorTemp*100)/100)
+	Round(l.row, step, l.zones)
+	frame := Frame(l.row)
+	for _, column := range l.ofBuilding {
+		line = appendNumber(line, column.Value(frame, 0))
+	}
 	line = appendFlag(line, step.Sent)
 	line = appendNumber(line, float64(step.Reply.BytesUp))
 	line = appendNumber(line, float64(step.Reply.BytesDown))
 	line = appendFlag(line, step.Reply.Fallback)
-	l.round(step)
-	for i, ids := range l.signals {
-		for _, id := range ids {
-			if line = appendNumber(line, *id.Row().In(l.row, i)); id == signal.MeasuredCO2 {
-				line = appendFlag(line, step.Faulty[i])
-			}
+	for _, column := range l.ofZones {
+		line = appendNumber(line, column.Value(frame, column.Zone))
+		if column.ID == signal.MeasuredCO2 {
+			line = appendFlag(line, step.Faulty[column.Zone])
 		}
 	}
 	return append(line, '\n')
-}
-
-// round puts a step into l.row, with NaN for what is unknown.
-func (l layout) round(step *bridge.Step) {
-	row := l.row
-	row.Flows, row.Heat, row.Cool, row.Bands = step.Flows, step.Heat, step.Cool, step.Bands
-	for i, zone := range l.zones {
-		row.Start.Actual[i], row.Start.Occupants[i] = metrics.ZoneState(step, i, zone), math.NaN()
-		if step.Start.Occupants != nil {
-			row.Start.Occupants[i] = step.Start.Occupants[i]
-		}
-		if row.Start.Measured[i], _ = zone.Reading(step.Start.Measured[i]); zone.NoCO2 {
-			row.Start.Measured[i].CO2 = math.NaN()
-		}
-	}
 }
 
 func appendFlag(line []byte, set bool) []byte {
@@ -114,12 +101,3 @@ func appendNumber(line []byte, number float64) []byte {
 		return strconv.AppendFloat(line, number+0, 'f', -1, 64) // Adding 0 turns -0 into 0.
 	}
 }
-
-// The endings of the columns that a log needs.
-var (
-	TempColumn         = signal.Temp.Row().Column
-	MeasuredTempColumn = signal.MeasuredTemp.Row().Column
-	CO2Column          = signal.CO2.Row().Column
-	MeasuredCO2Column  = signal.MeasuredCO2.Row().Column
-	FlowColumn         = signal.Flow.Row().Column
-)

@@ -61,7 +61,8 @@ func Create(folder string, scenario *scenarios.Scenario, model *scenarios.Model,
 	} else if err != nil {
 		return nil, err
 	}
-	layout := newLayout(scenario.ControlZones())
+	zones := scenario.ControlZones()
+	layout := newLayout(zones, Columns(zones))
 	writer := &Writer{
 		folder: folder, scenario: scenario, layout: layout, manifest: manifest, trace: trace, pending: layout.headerLine(),
 		scorer: metrics.NewScorer(layout.zones, scenario.Run.Step()),

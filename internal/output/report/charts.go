@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"html/template"
 	"math"
@@ -9,7 +10,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/output/chart"
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 )
 
 const (
@@ -23,20 +24,18 @@ const (
 	sendColour                = "#1b1f24"
 )
 
-// looks lists the signals that have a chart, from the top. A held one is a command.
-var looks = [...]struct {
-	id                signal.ID
+// look is how a signal's chart is drawn.
+type look struct {
 	colour            string
 	height, intervals int
-	held              bool
-}{
-	{signal.Temp, tempColour, 160, 7, false},
-	{signal.CO2, "#7a4bb8", 125, 4, false},
-	{signal.Flow, "#0b8589", 105, 3, true},
-	{signal.Heat, "#bc4c00", 105, 3, true},
-	{signal.Cool, "#218bff", 105, 3, true},
-	{signal.Occupants, "#6e7781", 85, 2, false},
 }
+
+var ownLooks = map[signal.ID]look{
+	signal.Temp: {tempColour, 160, 7}, signal.CO2: {"#7a4bb8", 125, 4}, signal.Occupants: {"#6e7781", 85, 2},
+	signal.Flow: {"#0b8589", 105, 3}, signal.Heat: {"#bc4c00", 105, 3}, signal.Cool: {"#218bff", 105, 3},
+}
+
+func lookOf(row *signal.Row) look { return cmp.Or(ownLooks[row.ID], look{"#57606a", 105, 3}) }
 
 func inline(c chart.Chart) template.HTML {
 	return template.HTML(c.SVG()) // The chart escapes all its text.
@@ -127,10 +126,10 @@ func (v view) shadeBand(plot *chart.Chart, zones []int) {
 
 // scales returns one axis for each chart, which all the zones share so that they
 // can be compared by eye.
-func (d *digest) scales(v view, zones []int) (axes [len(looks)]chart.Axis) {
-	for i, look := range looks {
-		shown := v.across(zones, look.id).extent
-		switch look.id {
+func (d *digest) scales(v view, zones []int) (axes [signal.Count]chart.Axis) {
+	for _, row := range signal.Charted {
+		shown := v.across(zones, row.ID).extent
+		switch row.ID {
 		case signal.Temp:
 			shown = shown.join(v.across(zones, signal.MinTemp).extent).join(v.across(zones, signal.MaxTemp).extent)
 			if v.markSends {
@@ -140,31 +139,31 @@ func (d *digest) scales(v view, zones []int) (axes [len(looks)]chart.Axis) {
 			shown = shown.with(0).with(2)
 		}
 		for _, zone := range zones {
-			if most := d.zones[zone].limits(look.id).high; look.held {
+			if most := d.zones[zone].limits(row.ID).high; row.Role == signal.Command {
 				shown = shown.with(0).with(most / 10)
-			} else if look.id == signal.CO2 {
+			} else if row.ID == signal.CO2 {
 				shown = shown.with(most)
 			}
 		}
-		axes[i] = chart.Linear(look.id.Title(), shown.low, shown.high, look.intervals)
+		axes[row.ID] = chart.Linear(row.Title(), shown.low, shown.high, lookOf(row).intervals)
 	}
 	return axes
 }
 
 // zoneCharts draws each signal that the zones have. For several zones it draws the
 // range between them, and only the limits that they share.
-func (d *digest) zoneCharts(v view, zones []int, axes [len(looks)]chart.Axis) (charts []template.HTML) {
-	for i, look := range looks {
-		c := v.across(zones, look.id)
+func (d *digest) zoneCharts(v view, zones []int, axes [signal.Count]chart.Axis) (charts []template.HTML) {
+	for _, row := range signal.Charted {
+		c := v.across(zones, row.ID)
 		if !c.extent.known() {
 			continue
 		}
-		most := d.zones[zones[0]].limits(look.id).high
-		if slices.ContainsFunc(zones, func(zone int) bool { return d.zones[zone].limits(look.id).high != most }) {
+		most := d.zones[zones[0]].limits(row.ID).high
+		if slices.ContainsFunc(zones, func(zone int) bool { return d.zones[zone].limits(row.ID).high != most }) {
 			most = math.NaN()
 		}
-		plot := chart.Chart{Width: v.width, Height: look.height, X: v.time, Y: axes[i], Series: []chart.Series{c.line(look.colour, look.held)}}
-		switch look.id {
+		plot := chart.Chart{Width: v.width, Height: lookOf(row).height, X: v.time, Y: axes[row.ID], Series: []chart.Series{c.line(lookOf(row).colour, row.Role == signal.Command)}}
+		switch row.ID {
 		case signal.Temp:
 			v.shadeBand(&plot, zones)
 			plot.Series = append(plot.Series, v.sendMarks(), v.violations(zones, tooCold, tooWarm))
@@ -174,7 +173,7 @@ func (d *digest) zoneCharts(v view, zones []int, axes [len(looks)]chart.Axis) (c
 			}
 			plot.Series = append(plot.Series, v.violations(zones, stuffy))
 		case signal.Occupants:
-			plot.Series[0] = chart.Series{Style: chart.Area, Colour: look.colour, X: c.times, Y: c.high}
+			plot.Series[0] = chart.Series{Style: chart.Area, Colour: lookOf(row).colour, X: c.times, Y: c.high}
 		default:
 			plot.Y.Limits = []float64{most}
 		}
@@ -190,7 +189,7 @@ func (v view) outdoorChart() template.HTML {
 		return ""
 	}
 	return inline(chart.Chart{
-		Width: v.width, Height: 150, X: v.time, Y: chart.Linear("Outdoor temperature (°C)", c.extent.low, c.extent.high, 5),
+		Width: v.width, Height: 150, X: v.time, Y: chart.Linear(signal.OutdoorTemp.Row().Title(), c.extent.low, c.extent.high, 5),
 		Series: []chart.Series{c.line(outdoorColour, false), v.sendMarks()},
 	})
 }

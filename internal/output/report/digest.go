@@ -9,7 +9,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -53,8 +53,8 @@ type zoneFigures struct {
 
 func newZoneFigures(zone sim.Zone) zoneFigures {
 	z := zoneFigures{Zone: zone, extents: noExtents, margin: math.Inf(1)}
-	for _, id := range signal.Of(zone) {
-		z.has[id] = z.limits(id).high != 0 || id == signal.Temp
+	for _, row := range signal.Charted {
+		z.has[row.ID] = row.Serves(zone)
 	}
 	// The trace has columns only for a band that moves, but every step knows its band.
 	z.has[signal.MinTemp], z.has[signal.MaxTemp] = true, true
@@ -63,18 +63,15 @@ func newZoneFigures(zone sim.Zone) zoneFigures {
 
 // limits returns the range that a signal should keep. The temperature's is that of the comfort hours.
 func (z *zoneFigures) limits(id signal.ID) extent {
-	if id.Row().Limits == nil {
-		return noExtent
-	}
 	low, high := id.Row().Limits(z.Zone)
 	return extent{low, high}
 }
 
-// read takes the zone's values from a step that has all its slices.
-func (z *zoneFigures) read(step *bridge.Step, index int, v *values) {
+// read takes the zone's values from a step.
+func (z *zoneFigures) read(step *signal.Frame, index int, v *values) {
 	for id := range trackCount {
 		if v[id] = math.NaN(); id < signal.Count && z.has[id] {
-			v[id] = *id.Row().In(step, index)
+			v[id] = id.Row().Value(step, index)
 		}
 	}
 	if temp := v[signal.Temp]; temp < v[signal.MinTemp] {
@@ -130,8 +127,9 @@ func (d *digest) take(step *bridge.Step) time.Time {
 		_, offset := now.Zone()
 		d.first = now.In(time.FixedZone("", offset))
 	}
+	frame := record.Frame(step)
 	for zone := range d.zones {
-		d.zones[zone].read(step, zone, &d.present[zone])
+		d.zones[zone].read(frame, zone, &d.present[zone])
 	}
 	return now.In(d.first.Location())
 }

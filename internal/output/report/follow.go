@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"sync"
 	"time"
@@ -12,7 +11,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/output/chart"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -37,7 +35,7 @@ type Follower struct {
 // NewFollower follows one simulation. Of the manifest it reads Local and Circuit.
 func NewFollower(zones []sim.Zone, step time.Duration, manifest record.Manifest) *Follower {
 	return &Follower{
-		zones: zones, manifest: manifest, row: signal.NewStep(len(zones)),
+		zones: zones, manifest: manifest, row: record.NewRow(len(zones)),
 		digest: newDigest(zones, step, manifest.Local), scorer: metrics.NewScorer(zones, step),
 	}
 }
@@ -47,15 +45,8 @@ func (f *Follower) Add(step *bridge.Step) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
 	f.scorer.Add(step)
-	actual, occupants := f.row.Start.Actual, f.row.Start.Occupants
-	for i, zone := range f.zones {
-		if actual[i], occupants[i] = metrics.ZoneState(step, i, zone), math.NaN(); step.Start.Occupants != nil {
-			occupants[i] = step.Start.Occupants[i]
-		}
-	}
-	*f.row = *step
-	f.row.Start.Actual, f.row.Start.Occupants, f.stepsLeft = actual, occupants, max(0, step.Start.StepsLeft-1)
-
+	record.Round(f.row, step, f.zones)
+	f.stepsLeft = max(0, step.Start.StepsLeft-1)
 	d := f.digest
 	d.take(f.row)
 	for zone := range d.zones {

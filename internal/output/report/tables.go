@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 )
 
 // table has a row for each zone or month, and its columns in groups.
@@ -78,7 +78,7 @@ func (d *digest) zoneTable(violations []metrics.Violation) *table {
 			t.add(title, heads, func(row int) []cell { return cells(&d.zones[order[row]]) })
 		}
 	}
-	add(signal.Temp, signal.Temp.Title(), []string{"band", "lowest", "mean", "highest", "cold (%)", "warm (%)"}, func(z *zoneFigures) []cell {
+	add(signal.Temp, signal.Temp.Row().Title(), []string{"band", "lowest", "mean", "highest", "cold (%)", "warm (%)"}, func(z *zoneFigures) []cell {
 		band, temps := z.limits(signal.Temp), z.extents[signal.Temp]
 		text := fmt.Sprintf("%.4g to %.4g", band.low, band.high)
 		if z.Schedule != nil {
@@ -89,14 +89,14 @@ func (d *digest) zoneTable(violations []metrics.Violation) *table {
 			violation(z.share(signal.Temp, z.counts[tooCold])), violation(z.share(signal.Temp, z.counts[tooWarm])),
 		}
 	})
-	add(signal.CO2, signal.CO2.Title(), []string{"limit", "mean", "highest", "above (%)"}, func(z *zoneFigures) []cell {
+	add(signal.CO2, signal.CO2.Row().Title(), []string{"limit", "mean", "highest", "above (%)"}, func(z *zoneFigures) []cell {
 		return []cell{
 			number(0, z.limits(signal.CO2).high), number(0, z.mean(signal.CO2)), number(0, z.extents[signal.CO2].high), violation(z.share(signal.CO2, z.counts[stuffy])),
 		}
 	})
-	for _, look := range looks {
-		if id, decimals := look.id, map[signal.ID]int{signal.Flow: 3}[look.id]; look.held {
-			add(id, id.Title(), []string{"mean", "highest"}, func(z *zoneFigures) []cell {
+	for _, row := range signal.Charted {
+		if id, decimals := row.ID, map[signal.ID]int{signal.Flow: 3}[row.ID]; row.Role != signal.State && id != signal.Occupants {
+			add(id, row.Title(), []string{"mean", "highest"}, func(z *zoneFigures) []cell {
 				return []cell{number(decimals, z.mean(id)), number(decimals, z.extents[id].high)}
 			})
 		}

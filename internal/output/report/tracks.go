@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
-	"github.com/hvacbridge/hvacbridge/internal/part/signal"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 )
 
 // Beside a zone's signals, these follow its temperature and CO2 while they are out of

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/socket"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -68,8 +69,6 @@ func parseCall(line []byte) (*call, *socket.Refusal) {
 
 func (c *call) command() sim.Command { return sim.Command{Flows: c.Flow, Heat: c.Heat, Cool: c.Cool} }
 
-var commandMembers = [...]string{sim.Fan: "flow_kg_s", sim.Heater: "heat_w", sim.Cooler: "cool_w"}
-
 // checkAnswer refuses a call that does not answer what was asked.
 func (c *call) checkAnswer(ask string, zones int) *socket.Refusal {
 	switch {
@@ -84,7 +83,7 @@ func (c *call) checkAnswer(ask string, zones int) *socket.Refusal {
 	}
 	for _, actuator := range sim.Actuators {
 		if given := c.command().Of(actuator); given != nil && len(given) != zones {
-			return socket.Refuse(socket.Mismatch, "%s has %d numbers for %d zones", commandMembers[actuator], len(given), zones)
+			return socket.Refuse(socket.Mismatch, "%s has %d numbers for %d zones", signal.Commands[actuator].Fact, len(given), zones)
 		}
 	}
 	return nil

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
-	"github.com/hvacbridge/hvacbridge/internal/part/facts"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -57,7 +57,7 @@ func (m *members) number(name string, value float64) {
 	m.value(value)
 }
 
-func (m *members) list(name string, zones []facts.Zone, of func(*facts.Zone) float64) {
+func (m *members) list(name string, zones []signal.Told, of func(*signal.Told) float64) {
 	m.name(name)
 	*m = append(*m, '[')
 	for i := range zones {
@@ -67,9 +67,9 @@ func (m *members) list(name string, zones []facts.Zone, of func(*facts.Zone) flo
 	(*m)[len(*m)-1] = ']'
 }
 
-func (m *members) group(group facts.Group, zones []facts.Zone) {
-	for _, fact := range facts.Table {
-		if fact.Group == group && group == facts.Shared {
+func (m *members) group(group signal.Group, zones []signal.Told) {
+	for _, fact := range signal.Facts {
+		if fact.Group == group && group == signal.Shared {
 			m.number(fact.Name, fact.Of(&zones[0]))
 		} else if fact.Group == group {
 			m.list(fact.Name, zones, fact.Of)
@@ -79,8 +79,10 @@ func (m *members) group(group facts.Group, zones []facts.Zone) {
 
 // appendQuestion finishes a JSON object that text has begun.
 func (s *Session) appendQuestion(text members, q *question) []byte {
+	seen := sim.Observation{Time: q.time, Measured: q.air, OutdoorTemp: q.outdoorTemp}
+	frame := signal.Frame{Observation: &seen, Command: q.held, Bands: q.bands}
 	for i := range s.zones {
-		s.zones[i] = facts.Zone{Zone: &s.run.Zones[i], Air: q.air[i], Bands: q.bands[i], Held: q.held, Index: i, Time: q.time, OutdoorTemp: q.outdoorTemp}
+		s.zones[i] = signal.Told{Frame: &frame, Zone: &s.run.Zones[i], Index: i}
 		if q.estimates != nil {
 			s.zones[i].Estimate = &q.estimates[i]
 		}
@@ -89,16 +91,16 @@ func (s *Session) appendQuestion(text members, q *question) []byte {
 	text.number("step", float64(s.step))
 	text.word("time", q.time.Format("2006-01-02T15:04:05"))
 	text.number("elapsed_s", q.elapsed.Seconds())
-	text.group(facts.Shared, s.zones)
-	text.group(facts.Own, s.zones)
+	text.group(signal.Shared, s.zones)
+	text.group(signal.Own, s.zones)
 	if q.lastSent != nil {
-		text.list("sent_temp_c", s.zones, func(z *facts.Zone) float64 { return q.lastSent[z.Index].Temp })
-		text.list("sent_co2_ppm", s.zones, func(z *facts.Zone) float64 { return q.lastSent[z.Index].CO2 })
+		text.list("sent_temp_c", s.zones, func(z *signal.Told) float64 { return q.lastSent[z.Index].Temp })
+		text.list("sent_co2_ppm", s.zones, func(z *signal.Told) float64 { return q.lastSent[z.Index].CO2 })
 	}
 	if q.estimates != nil {
 		text.name("estimates")
 		text = append(text, '{')
-		text.group(facts.Estimated, s.zones)
+		text.group(signal.Estimated, s.zones)
 		text = append(text, '}')
 	}
 	return append(text, '}')

@@ -11,7 +11,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/socket"
-	"github.com/hvacbridge/hvacbridge/internal/part/facts"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
@@ -36,13 +36,13 @@ type Session struct {
 	step    int
 	failure error
 
-	zones  []facts.Zone
+	zones  []signal.Told
 	buffer []byte
 }
 
 // Session waits for the program only at its first question.
 func (s *Server) Session(ctx context.Context, run Run) *Session {
-	return &Session{server: s, run: run, ctx: ctx, zones: make([]facts.Zone, len(run.Zones))}
+	return &Session{server: s, run: run, ctx: ctx, zones: make([]signal.Told, len(run.Zones))}
 }
 
 // Control implements [controller.Controller].

@@ -1,4 +1,4 @@
-package eplusvars
+package energyplus
 
 import (
 	"cmp"

@@ -1,4 +1,4 @@
-package sensor
+package signal
 
 import (
 	"math"

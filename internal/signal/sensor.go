@@ -1,5 +1,4 @@
-// Package sensor decides what a zone's failed sensor means for its control.
-package sensor
+package signal
 
 import (
 	"time"

@@ -1,0 +1,27 @@
+// Package mapping holds the keys by which a scenario joins a zone's signals to an FMU or to an
+// EnergyPlus model. Each key has its signal's name.
+package mapping
+
+// ZoneVariables names one zone's variables in the FMU.
+type ZoneVariables struct {
+	Temp      string `toml:"temp" doc:"The variable that holds the zone's air temperature. It may be a local one. Required."`
+	CO2       string `toml:"co2,omitempty" doc:"The variable that holds its CO2 level. Without one, the zone is controlled on temperature alone."`
+	Flow      string `toml:"flow,omitempty" doc:"The input that takes its supply air flow. Required, unless max_flow_kg_s is 0."`
+	Occupants string `toml:"occupants,omitempty" doc:"An input that is fed the zone's people, from its schedule or the occupancy file."`
+	Heat      string `toml:"heat,omitempty" doc:"The input that takes its heater's power, or a share of max_heat_w such as a valve's opening."`
+	Cool      string `toml:"cool,omitempty" doc:"The input that takes its cooler's power, as a positive number."`
+	Power     string `toml:"power,omitempty" doc:"One input for both, in place of heat and cool: heating is positive, and cooling negative."`
+}
+
+// ZoneSignals names one zone's signals in a model that keeps its HVAC.
+type ZoneSignals struct {
+	Temp      string `toml:"temp,omitempty" doc:"The output variable of the zone's temperature, as \"NAME, KEY\". The default is Zone Air Temperature in the model's zone of this name."`
+	CO2       string `toml:"co2,omitempty" doc:"The output variable of its CO2 level. Without one, the zone is controlled on temperature alone."`
+	Occupants string `toml:"occupants,omitempty" doc:"The output variable of its head count, for the record."`
+	Flow      string `toml:"flow,omitempty" doc:"The actuator that takes its supply air flow, as \"COMPONENT TYPE, CONTROL TYPE, NAME\"."`
+	Heat      string `toml:"heat,omitempty" doc:"The actuator that takes its heater's power."`
+	Cool      string `toml:"cool,omitempty" doc:"The actuator that takes its cooler's power, as a positive number."`
+	Power     string `toml:"power,omitempty" doc:"The actuator that takes heating minus cooling."`
+	FlowUnit  string `toml:"flow_unit,omitempty" doc:"The unit of flow, such as kg/s, m3/s or fraction. The default is the actuator's own; a schedule has none."`
+	PowerUnit string `toml:"power_unit,omitempty" doc:"The unit of heat, cool and power, such as W or fraction. The default is the actuator's own."`
+}

@@ -1,0 +1,173 @@
+// Package signal is the one table of what a building measures and is given. The trace, the simulator's
+// wiring, the mappings of FMUs and EnergyPlus, logs, external controllers and all pages read it.
+package signal
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/hvacbridge/hvacbridge/internal/input/units"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// ID names a signal.
+type ID int
+
+// Role says where a signal comes from.
+type Role int
+
+// The roles.
+const (
+	// State is the true air, and Reading what a sensor makes of it.
+	State Role = iota + 1
+	Reading
+	// Command is for one or more actuators.
+	Command
+	// Report is what a plant may tell for the record.
+	Report
+	Band
+)
+
+// Row describes a signal.
+type Row struct {
+	ID
+	Role Role
+	// Building marks a signal that belongs to no zone.
+	Building bool
+	// Name is that in a wiring, after "ZONE.", and in a mapping. Column ends the name of the trace's
+	// column, and Fact is what an external controller calls it. Each is empty where it is not used.
+	Name, Column, Fact string
+	// Label and Unit are for people.
+	Label, Unit string
+	Quantity    units.Quantity
+	// LastPlace is what the trace rounds it to, or 0.
+	LastPlace float64
+	// LogNames lists what else may follow the zone's name in a log. EnergyPlus's start with a colon.
+	LogNames []string
+
+	// A Command has Actuators. With only one, it also has a Noun, and the LimitKey of a scenario.
+	Actuators      []sim.Actuator
+	Noun, LimitKey string
+	// List is where an observation holds a zone's Report.
+	List func(*sim.Observation) *[]float64
+	// in is where a frame holds anything else.
+	in func(f *Frame, zone int) *float64
+}
+
+// Frame is one step. Its slices are shared.
+type Frame struct {
+	*sim.Observation
+	sim.Command
+	Bands []sim.Outlook
+}
+
+var byID = func() []*Row {
+	rows := make([]*Row, len(Table))
+	for _, row := range Table {
+		rows[row.ID] = row
+	}
+	return rows
+}()
+
+// Row returns the signal's description, which is empty for an unknown one.
+func (id ID) Row() *Row {
+	if id < 0 || id >= Count {
+		return &Row{ID: id}
+	}
+	return byID[id]
+}
+
+// Where returns some rows, in the table's order.
+func Where(keep func(*Row) bool) []*Row {
+	return slices.DeleteFunc(slices.Clone(Table), func(row *Row) bool { return !keep(row) })
+}
+
+var (
+	// Commands lists the signal of each actuator, by [sim.Actuator].
+	Commands = Where(func(r *Row) bool { return len(r.Actuators) == 1 })
+	// Reports lists those of a zone.
+	Reports = Where(func(r *Row) bool { return r.List != nil })
+	// Charted lists those that pages draw for a zone.
+	Charted = slices.Concat(Where(func(r *Row) bool { return r.Role == State }), Commands, Reports)
+)
+
+// Title returns the label with its unit: "Supply air (kg/s)".
+func (r *Row) Title() string { return r.Label + " (" + r.Unit + ")" }
+
+// In returns where a frame holds the signal, or nil.
+func (r *Row) In(f *Frame, zone int) *float64 {
+	var list []float64
+	switch {
+	case r.in != nil:
+		return r.in(f, zone)
+	case r.List != nil:
+		list = *r.List(f.Observation)
+	case len(r.Actuators) == 1:
+		list = f.Of(r.Actuators[0])
+	}
+	if zone < len(list) {
+		return &list[zone]
+	}
+	return nil
+}
+
+// Value is 0 for a command that the frame lacks, and NaN for anything else that it lacks.
+func (r *Row) Value(f *Frame, zone int) float64 {
+	switch place := r.In(f, zone); {
+	case place != nil:
+		return *place
+	case r.Role == Command:
+		return 0
+	}
+	return math.NaN()
+}
+
+// Limits returns the range that the signal should keep in a zone, or NaN.
+func (r *Row) Limits(zone sim.Zone) (low, high float64) {
+	switch {
+	case r.ID == Temp:
+		return zone.Comfort.MinTemp, zone.Comfort.MaxTemp
+	case r.ID == CO2:
+		return math.Inf(-1), zone.Comfort.MaxCO2
+	case len(r.Actuators) == 1:
+		return math.Inf(-1), zone.Limit(r.Actuators[0])
+	}
+	return math.NaN(), math.NaN()
+}
+
+// Serves is false for a command whose actuators the zone lacks, and for a sensor that it lacks.
+func (r *Row) Serves(zone sim.Zone) bool {
+	if r.Role == Command {
+		return slices.ContainsFunc(r.Actuators, func(actuator sim.Actuator) bool { return zone.Limit(actuator) > 0 })
+	}
+	return r.ID != MeasuredCO2 || !zone.NoCO2
+}
+
+// LimitKeys names the keys that would give a zone the command's actuators.
+func (r *Row) LimitKeys() string {
+	var keys []string
+	for _, actuator := range r.Actuators {
+		keys = append(keys, Commands[actuator].LimitKey)
+	}
+	return strings.Join(keys, " or ")
+}
+
+// Traced returns the signals that have a column for a zone.
+func Traced(zone sim.Zone) []*Row {
+	return Where(func(r *Row) bool {
+		absent := r.Quantity == units.Power && !r.Serves(zone) || r.Role == Band && zone.Schedule == nil
+		return r.Column != "" && !r.Building && !absent
+	})
+}
+
+// Unserved returns the command of a zone's first actuator that none of the signals drives, or nil.
+func Unserved(zone sim.Zone, ids []ID) *Row {
+	for _, command := range Commands {
+		drives := func(id ID) bool { return slices.Contains(id.Row().Actuators, command.Actuators[0]) }
+		if command.Serves(zone) && !slices.ContainsFunc(ids, drives) {
+			return command
+		}
+	}
+	return nil
+}
