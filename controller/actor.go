@@ -9,26 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
-	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
 	"github.com/hvacbridge/hvacbridge/sim"
-)
-
-// Layout says how an actor's network is wired to the zones.
-type Layout string
-
-const (
-	// PerZone applies one network with 2 inputs and 1 output to each zone in turn,
-	// so the same weights serve any number of zones.
-	PerZone Layout = "per-zone"
-	// Dense is the paper's actor: one network from all readings to all flows.
-	Dense Layout = "dense"
-	// Adaptive applies two networks to each zone's [sim.Estimate]. One says where in the band
-	// the air should settle, and the other how much to ventilate. The building turns
-	// that into commands, so the same weights serve any room and any actuators.
-	Adaptive Layout = "adaptive"
-	// Polynomial is a user's own policy, fitted by the Python package. It has no network: see [PolynomialWeights].
-	Polynomial Layout = "polynomial"
 )
 
 // InputsPerZone counts the inputs from one zone to a [PerZone] or [Dense] actor: temperature, then CO2.
@@ -70,11 +52,10 @@ func (w ActorWeights) Networks() []NetworkWeights {
 // Both activations are quintic polynomials, which CKKS can evaluate. A request takes three
 // stages, of which a cloud does the second: [Actor.Inputs], [Actor.Outputs] and [Actor.Decide].
 type Actor struct {
-	layout          Layout
+	design          design
+	weights         ActorWeights
 	zones           []sim.Zone
 	nets            []*nn.Net
-	polynomial      *PolynomialWeights
-	rule            *adaptive.Rule
 	passes          []*nn.Pass
 	inputs, outputs []float64
 	command         sim.Command
@@ -86,13 +67,10 @@ func NewActor(weights ActorWeights, zones []sim.Zone) (*Actor, error) {
 	if err != nil {
 		return nil, fmt.Errorf("actor: %w", err)
 	}
-	if weights.Layout == Dense && nets[0].Outputs != len(zones) {
+	if weights.Layout.Shape().Joint && nets[0].Outputs != len(zones) {
 		return nil, fmt.Errorf("the dense actor was trained for %d zones and the scenario has %d; train it again", nets[0].Outputs, len(zones))
 	}
-	a := &Actor{layout: weights.Layout, zones: slices.Clone(zones), nets: nets, polynomial: weights.Polynomial.clone(), command: sim.NewCommand(len(zones))}
-	if weights.Rule != nil {
-		a.rule = new(*weights.Rule)
-	}
+	a := &Actor{design: layouts[weights.Layout], weights: weights.clone(), zones: slices.Clone(zones), nets: nets, command: sim.NewCommand(len(zones))}
 	for _, net := range nets {
 		a.passes = append(a.passes, net.NewPass())
 	}
@@ -107,7 +85,8 @@ func (w ActorWeights) Check() error {
 }
 
 func (w ActorWeights) nets() (nets []*nn.Net, err error) {
-	if w.Rule != nil && w.Layout != Adaptive {
+	shape := w.Layout.Shape()
+	if w.Rule != nil && !shape.Estimated {
 		return nil, fmt.Errorf("only the %s layout has a rule", Adaptive)
 	}
 	if err := w.Rule.Check(); err != nil {
@@ -116,13 +95,10 @@ func (w ActorWeights) nets() (nets []*nn.Net, err error) {
 	if w.Layout == Polynomial || w.Polynomial != nil {
 		return nil, w.checkPolynomial()
 	}
-	inputs, known := map[Layout][]int{
-		PerZone: {InputsPerZone}, Dense: {InputsPerZone}, Adaptive: {adaptive.ThermalInputs, adaptive.VentilationInputs},
-	}[w.Layout]
-	if !known {
+	if shape.Inputs == nil {
 		return nil, fmt.Errorf("layout %q is none of %q, %q, %q and %q", w.Layout, Adaptive, PerZone, Dense, Polynomial)
 	}
-	if len(w.Networks()) != len(inputs) {
+	if len(w.Networks()) != len(shape.Inputs) {
 		return nil, fmt.Errorf("only the %s layout has a network for ventilation, and it needs one", Adaptive)
 	}
 	for i, rows := range w.Networks() {
@@ -130,7 +106,7 @@ func (w ActorWeights) nets() (nets []*nn.Net, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if net.Inputs != inputs[i]*net.Outputs || w.Layout != Dense && net.Outputs != 1 {
+		if net.Inputs != shape.Inputs[i]*net.Outputs || !shape.Joint && net.Outputs != 1 {
 			return nil, fmt.Errorf("a %s actor cannot have %d inputs and %d outputs", w.Layout, net.Inputs, net.Outputs)
 		}
 		if err := cmp.Or(checkRange("hidden", rows.Hidden, nn.TanhRange), checkRange("output", rows.Output, nn.SigmoidRange)); err != nil {
@@ -152,32 +128,31 @@ func checkRange(layer string, rows [][]float64, limit float64) error {
 }
 
 // Weights returns a copy of the actor's weights.
-func (a *Actor) Weights() ActorWeights {
-	weights := ActorWeights{Layout: a.layout, Polynomial: a.polynomial.clone()}
-	if a.layout == Polynomial {
-		return weights
+func (a *Actor) Weights() ActorWeights { return a.weights.clone() }
+
+func (w ActorWeights) clone() ActorWeights {
+	w.Hidden, w.Output, w.Polynomial = cloneRows(w.Hidden), cloneRows(w.Output), w.Polynomial.clone()
+	if second := w.Ventilation; second != nil {
+		w.Ventilation = &NetworkWeights{cloneRows(second.Hidden), cloneRows(second.Output)}
 	}
-	if a.rule != nil {
-		weights.Rule = new(*a.rule)
+	if w.Rule != nil {
+		w.Rule = new(*w.Rule)
 	}
-	weights.Hidden, weights.Output = a.nets[0].Rows()
-	if a.layout == Adaptive {
-		hidden, output := a.nets[1].Rows()
-		weights.Ventilation = &NetworkWeights{hidden, output}
+	return w
+}
+
+func cloneRows[T any](rows [][]T) (copied [][]T) {
+	for _, row := range rows {
+		copied = append(copied, slices.Clone(row))
 	}
-	return weights
+	return copied
 }
 
 // Zones returns the zones that the actor serves.
 func (a *Actor) Zones() []sim.Zone { return slices.Clone(a.zones) }
 
 // Drives implements [Limited].
-func (a *Actor) Drives(actuator sim.Actuator) bool {
-	if a.layout == Polynomial {
-		return len(a.polynomial.of(actuator)) > 0
-	}
-	return actuator == sim.Fan || a.layout == Adaptive
-}
+func (a *Actor) Drives(actuator sim.Actuator) bool { return a.design.drives(&a.weights, actuator) }
 
 // Control evaluates the actor on plaintext.
 func (a *Actor) Control(_ context.Context, request Request) (Reply, error) {
@@ -191,37 +166,16 @@ func (a *Actor) Control(_ context.Context, request Request) (Reply, error) {
 // Inputs returns what the building encrypts: for each zone in turn, the inputs of each network.
 // All lie within ±1, and are valid until the next call.
 func (a *Actor) Inputs(request Request) (_ []float64, err error) {
-	if a.layout == Polynomial {
-		a.inputs, err = a.polynomial.appendTerms(a.inputs[:0], a.zones, request)
-		return a.inputs, err
-	}
-	if a.layout != Adaptive {
-		if err := request.Check(len(a.zones)); err != nil {
-			return nil, err
-		}
-		a.inputs = AppendInputs(a.inputs[:0], a.zones, request.Air)
-		return a.inputs, nil
-	}
-	if err := request.CheckEstimates(len(a.zones)); err != nil {
-		return nil, err
-	}
-	a.inputs = a.inputs[:0]
-	law := a.law(request)
-	for i := range a.zones {
-		a.inputs = law.AppendInputs(a.inputs, &a.zones[i], &request.Estimates[i])
-	}
-	return a.inputs, nil
-}
-
-func (a *Actor) law(request Request) adaptive.Law {
-	return a.rule.Under(adaptive.Terms(request.Terms))
+	a.inputs, err = a.design.inputs(a, a.inputs[:0], request)
+	return a.inputs, err
 }
 
 // Outputs evaluates the networks: for each zone in turn, the output of each.
 // They lie within about 0 to 1, and are valid until the next call.
 func (a *Actor) Outputs(inputs []float64) []float64 {
-	if a.outputs = a.outputs[:0]; a.layout == Polynomial {
-		a.outputs = a.polynomial.appendOutputs(a.outputs, inputs)
+	a.outputs = a.outputs[:0]
+	if polynomial := a.weights.Polynomial; polynomial != nil {
+		a.outputs = polynomial.appendOutputs(a.outputs, inputs)
 		return a.outputs
 	}
 	for len(inputs) > 0 {
@@ -242,29 +196,6 @@ func (a *Actor) LastOutputs() []float64 { return a.outputs }
 // Decide turns the outputs for a request into its reply. Whatever they are, each
 // actuator stays within its range.
 func (a *Actor) Decide(request Request, outputs []float64) Reply {
-	if a.layout == Polynomial {
-		a.polynomial.decide(a.command, a.zones, outputs)
-		return ReplyOf(a.command)
-	}
-	share := func(index int) float64 { return num.Clamp(outputs[index], 0, 1) }
-	law := a.law(request)
-	for i := range a.zones {
-		if zone := &a.zones[i]; a.layout == Adaptive {
-			law.Decide(zone, &request.Estimates[i], 2*share(2*i)-1, 2*share(2*i+1)-1).Put(a.command, i, zone)
-		} else {
-			a.command.Flows[i] = zone.MaxFlow * share(i)
-		}
-	}
+	a.design.decide(a, request, outputs)
 	return ReplyOf(a.command)
-}
-
-// AppendInputs appends the inputs of a [PerZone] or [Dense] actor, [InputsPerZone] for each zone, all
-// within ±1. Temperature spans 4/3 of the comfort band around the reference, and
-// CO2 spans from 400 ppm below the limit to 100 ppm above it.
-func AppendInputs(inputs []float64, zones []sim.Zone, air []sim.Air) []float64 {
-	for i, zone := range zones {
-		temp, co2 := zone.Comfort.Scale(air[i])
-		inputs = append(inputs, min(max(0.75*temp, -1), 1), min(max(co2, -1), 1))
-	}
-	return inputs
 }

@@ -56,11 +56,7 @@ func (p *PolynomialWeights) clone() *PolynomialWeights {
 	if p == nil {
 		return nil
 	}
-	copied := PolynomialWeights{slices.Clone(p.Inputs), nil, slices.Clone(p.Flow), slices.Clone(p.Heat), slices.Clone(p.Cool)}
-	for _, term := range p.Degrees {
-		copied.Degrees = append(copied.Degrees, slices.Clone(term))
-	}
-	return &copied
+	return &PolynomialWeights{slices.Clone(p.Inputs), cloneRows(p.Degrees), slices.Clone(p.Flow), slices.Clone(p.Heat), slices.Clone(p.Cool)}
 }
 
 func (w ActorWeights) checkPolynomial() error {
@@ -97,8 +93,9 @@ func (w ActorWeights) checkPolynomial() error {
 	return nil
 }
 
-// appendTerms appends each zone's products in turn.
-func (p *PolynomialWeights) appendTerms(terms []float64, zones []sim.Zone, request Request) ([]float64, error) {
+// polynomialInputs appends each zone's products in turn.
+func polynomialInputs(a *Actor, terms []float64, request Request) ([]float64, error) {
+	p, zones := a.weights.Polynomial, a.zones
 	if err := request.Check(len(zones)); err != nil {
 		return nil, err
 	}
@@ -158,7 +155,8 @@ func (p *PolynomialWeights) appendOutputs(outputs, terms []float64) []float64 {
 	return outputs
 }
 
-func (p *PolynomialWeights) decide(command sim.Command, zones []sim.Zone, outputs []float64) {
+func decidePolynomial(a *Actor, _ Request, outputs []float64) {
+	p, zones, command := a.weights.Polynomial, a.zones, a.command
 	for i := range zones {
 		for _, actuator := range sim.Actuators {
 			if len(p.of(actuator)) > 0 {

@@ -13,6 +13,10 @@ type Controller struct {
 	MPC               MPC     `toml:"mpc" doc:"The tuning of the mpc controller."`
 }
 
+// The two kinds that come from a model, and that a cloud can serve.
+func (c Controller) isActor() bool { return c.Kind == "grhdp" }
+func (c Controller) isMPC() bool   { return c.Kind == "mpc" }
+
 // MPC is the table [controller.mpc].
 type MPC struct {
 	HorizonBlocks      int     `toml:"horizon_blocks" default:"2" range:"1..48" doc:"How many blocks of training.mpc.block_s are planned."`

@@ -122,7 +122,7 @@ func openBuiltin(name string) (*settings.Document, error) {
 func resolve(document *settings.Document, name, folder string, inFile, onCommandLine []string) (*Scenario, error) {
 	// Taking in so many zones takes seconds, so what the rest of the file rules out is refused first.
 	if zones, _ := document.Value("zones").([]map[string]any); len(zones) > socket.CloudZones {
-		if rest, err := resolve(document.Without("zones"), name, folder, inFile, onCommandLine); err == nil && rest.Controller.Kind == "grhdp" && rest.Crypto.Circuit != "none" {
+		if rest, err := resolve(document.Without("zones"), name, folder, inFile, onCommandLine); err == nil && rest.Controller.isActor() && rest.Crypto.Circuit != "none" {
 			return nil, socket.CheckCloudZones(len(zones))
 		}
 	}

@@ -68,7 +68,7 @@ func LoadModel(source string) (*Model, error) {
 // chooseMPCModel lets controller.kind = "mpc" alone work, on a scenario whose
 // built-in model is an actor of format 1.
 func (s *Scenario) chooseMPCModel() {
-	if s.Controller.Kind == "mpc" && strings.HasPrefix(s.Controller.Model, settings.BuiltinPrefix) {
+	if s.Controller.isMPC() && strings.HasPrefix(s.Controller.Model, settings.BuiltinPrefix) {
 		if model, err := LoadModel(s.Controller.Model); err == nil && model.MPC == nil && !model.Adaptive() {
 			s.Controller.Model = settings.BuiltinPrefix + "fresno-mpc"
 		}
@@ -166,5 +166,5 @@ func (m *Model) Save(path string) error {
 
 // Adaptive reports whether the model's actor has the adaptive layout.
 func (m *Model) Adaptive() bool {
-	return m != nil && m.Actor != nil && m.Actor.Layout == controller.Adaptive
+	return m != nil && m.Actor != nil && m.Actor.Layout.Shape().Estimated
 }

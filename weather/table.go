@@ -59,7 +59,7 @@ func spreadEnergy(data *timetable.Data) {
 		if column == nil || column.Quantity != units.Irradiation {
 			continue
 		}
-		hours := max(timetable.UsualSpacing(data.Stamps).Round(time.Minute), time.Minute).Hours()
+		hours := max(data.Timeline().Spacing.Round(time.Minute), time.Minute).Hours()
 		for row := range column.Values {
 			column.Values[row] /= hours
 		}

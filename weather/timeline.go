@@ -28,17 +28,13 @@ func (f *File) layOut(s *source) error {
 	if f.Typical = s.yearless || mixesYears(times); f.Typical {
 		moveToNominalYear(times, location)
 	}
-	order := make([]int, len(times))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(times[a], times[b]) })
-	order, err := f.dropRepeats(s, times, order)
-	if err != nil {
+	line := timetable.NewTimeline(len(times), func(row int) time.Time { return time.Unix(times[row], 0) })
+	if err := f.checkRepeats(s, times, line.Repeats); err != nil {
 		return err
 	}
+	order := slices.CompactFunc(line.Order, func(a, b int) bool { return times[a] == times[b] })
 	f.First, f.Last = time.Unix(times[order[0]], 0).In(location), time.Unix(times[order[len(order)-1]], 0).In(location)
-	if err := f.chooseGrid(times, order); err != nil {
+	if err := f.chooseGrid(times, order, int64(line.Spacing.Seconds())); err != nil {
 		return err
 	}
 	f.place(s.records, times, order)
@@ -71,34 +67,23 @@ func moveToNominalYear(times []int64, location *time.Location) {
 	}
 }
 
-func (f *File) dropRepeats(s *source, times []int64, order []int) ([]int, error) {
-	kept := order[:1]
-	for _, i := range order[1:] {
-		last := kept[len(kept)-1]
-		if times[i] != times[last] {
-			kept = append(kept, i)
-		} else if !s.records[i].equal(&s.records[last]) {
-			return nil, fault.Inputf("%s:%d: %s is also the time of line %d; %s",
-				f.name, s.lines[i], f.clock(time.Unix(times[i], 0).In(f.Site.Location())), s.lines[last], timetable.ExplainRepeat(s.stamps, i, tableKeys))
+func (f *File) checkRepeats(s *source, times []int64, repeats [][2]int) error {
+	for _, pair := range repeats {
+		if first, again := pair[0], pair[1]; !s.records[again].equal(&s.records[first]) {
+			return fault.Inputf("%s:%d: %s is also the time of line %d; %s", f.name, s.lines[again],
+				f.clock(time.Unix(times[again], 0).In(f.Site.Location())), s.lines[first], timetable.ExplainRepeat(s.stamps, again, tableKeys))
 		}
 	}
-	if repeats := len(order) - len(kept); repeats > 0 {
-		f.warnf("%d records repeat others and are ignored", repeats)
+	if len(repeats) > 0 {
+		f.warnf("%d records repeat others and are ignored", len(repeats))
 	}
-	return kept, nil
+	return nil
 }
 
 // chooseGrid takes the median spacing, as whole minutes that divide a day, and
 // lines the grid up with a record that has that spacing.
-func (f *File) chooseGrid(times []int64, order []int) error {
-	spacings := make([]int64, len(order)-1)
-	for i := range spacings {
-		spacings[i] = times[order[i+1]] - times[order[i]]
-	}
-	median := int64(secondsPerDay)
-	if len(spacings) > 0 {
-		median = slices.Sorted(slices.Values(spacings))[(len(spacings)-1)/2]
-	}
+func (f *File) chooseGrid(times []int64, order []int, spacing int64) error {
+	median := cmp.Or(spacing, secondsPerDay)
 	if median > int64(f.longestFill.Seconds()) {
 		return fault.Inputf("%s: the records are %.4g hours apart; weather needs one at least every %g", f.name, float64(median)/secondsPerHour, f.longestFill.Hours())
 	}
@@ -107,7 +92,10 @@ func (f *File) chooseGrid(times []int64, order []int) error {
 		f.interval += 60
 	}
 	f.Interval = time.Duration(f.interval) * time.Second
-	anchor := times[order[slices.Index(spacings, median)]]
+	for len(order) > 1 && times[order[1]]-times[order[0]] != median {
+		order = order[1:]
+	}
+	anchor := times[order[0]]
 	f.origin = anchor - (anchor-f.First.Unix()+f.interval/2)/f.interval*f.interval
 	if f.slotAt(f.Last.Unix()) >= maxSlots {
 		return fault.Inputf("%s: %s is more than the limit of %d intervals of %v; is a year mistyped?", f.name, f.Span(), maxSlots, f.Interval)

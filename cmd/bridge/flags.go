@@ -81,7 +81,7 @@ func (f *recordFlags) open(command *cobra.Command, scenario *scenarios.Scenario,
 	if err := f.external.open(command, scenario); err != nil {
 		return nil, nil, err
 	}
-	show, err := f.live.open(command, scenario, assemble.Circuit(scenario))
+	show, err := f.live.open(command, scenario)
 	return ctx, func(ctx context.Context, s *hvacbridge.Scenario, options hvacbridge.RunOptions) (*hvacbridge.Record, error) {
 		options.Observe = show
 		return f.external.around(run)(ctx, s, options)

@@ -23,11 +23,11 @@ func (f *liveFlag) add(command *cobra.Command) {
 }
 
 // open returns the page's observer, or nil without the flag. The caller ends it with close.
-func (f *liveFlag) open(command *cobra.Command, s *hvacbridge.Scenario, circuit string) (_ func(*bridge.Step) error, err error) {
+func (f *liveFlag) open(command *cobra.Command, s *hvacbridge.Scenario) (_ func(*bridge.Step) error, err error) {
 	if !command.Flags().Changed("live") {
 		return nil, nil
 	}
-	if f.page, err = live.Serve(f.port, s, hvacbridge.Manifest{Circuit: circuit, Local: assemble.Local(s)}); err != nil {
+	if f.page, err = live.Serve(f.port, s, assemble.Local(s)); err != nil {
 		return nil, fmt.Errorf("--live: %w", err)
 	}
 	fmt.Fprintln(command.ErrOrStderr(), "Live page:", f.page.URL())

@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge"
-	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 )
 
@@ -46,29 +45,13 @@ func printResult(command *cobra.Command, result *hvacbridge.Record, asJSON bool)
 		printFolder(table, "\n", result)
 		return table.Flush()
 	}
-	row("Communication rate", "%.2f %% of steps", summary.CommunicationRatePct)
-	if summary.TempNotMeasured {
-		row("Temperature violation", "not measured")
-	} else {
-		row("Temperature violation", "%.2f %% of steps, at worst %.2f K, in all %.2f K·h", summary.TempViolationPct, summary.TempMaxDeviationK, summary.ThermalDiscomfortKH)
+	for _, result := range metrics.Results(summary, manifest.Local) {
+		row(result.Label, "%s%s", result.Amount, result.Details)
+		if result.Parts != "" {
+			row("", "%s", result.Parts)
+		}
 	}
-	if summary.TempViolationPct > 0 {
-		row("", "too cold %.2f %%, too warm %.2f %%; %.2f %% for the mean zone", summary.TooColdPct, summary.TooWarmPct, summary.ZoneViolationPct)
-	}
-	if summary.CO2ViolationPct == nil {
-		row("CO2 violation", "not measured")
-	} else {
-		row("CO2 violation", "%.2f %% of steps, at worst %.0f ppm, in all %.1f ppm·h", *summary.CO2ViolationPct, *summary.CO2MaxDeviationPPM, *summary.CO2DiscomfortPPMH)
-	}
-	if summary.HeatingKWH > 0 {
-		row("Heating", "%.0f kWh, at most %.1f kW", summary.HeatingKWH, summary.PeakHeatingW/1000)
-	}
-	row("Cooling", "%.0f kWh, at most %.1f kW", summary.CoolingKWH, summary.PeakCoolingW/1000)
-	if manifest.Local {
-		row("Encryption", "none: nothing left the building")
-	} else {
-		printTraffic(row, summary, manifest)
-	}
+	printEncryption(row, summary, manifest)
 	if summary.FallbackSteps > 0 {
 		row("Without the cloud", "%d steps", summary.FallbackSteps)
 	}
@@ -98,10 +81,10 @@ func printFolder(output io.Writer, before string, result *hvacbridge.Record) {
 	}
 }
 
-func printTraffic(row func(label, format string, args ...any), summary hvacbridge.Summary, manifest hvacbridge.Manifest) {
-	row("Traffic", "%s up, %s down, %s to set up", words.Bytes(summary.BytesUp), words.Bytes(summary.BytesDown), words.Bytes(summary.SetupBytes))
-	row("Control time", "%.3g ms a send (median)", summary.ControlMSMedian)
+func printEncryption(row func(label, format string, args ...any), summary hvacbridge.Summary, manifest hvacbridge.Manifest) {
 	switch {
+	case manifest.Local:
+		row("Encryption", "none: nothing left the building")
 	case manifest.Circuit == "none":
 		row("Encryption", "none: the controller saw plaintext")
 	case manifest.Reproducible:

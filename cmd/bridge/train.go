@@ -14,6 +14,7 @@ import (
 	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 )
 
 func init() { rootCommand.AddCommand(newTrainCommand()) }
@@ -75,7 +76,7 @@ func train(command *cobra.Command, args []string, flags trainFlags) (err error) 
 		defer func() { err = errors.Join(err, server.Close()) }()
 		options.Plant, options.Ready = server, ready
 	}
-	if options.Observe, err = flags.live.open(command, scenario, map[bool]string{false: "none", true: "training"}[flags.encrypted]); err != nil {
+	if options.Observe, err = flags.live.open(command, scenario); err != nil {
 		return err
 	}
 	defer flags.live.close()
@@ -120,13 +121,10 @@ func printComparison(out io.Writer, comparison *hvacbridge.Comparison) error {
 		return nil
 	}
 	table := tabwriter.NewWriter(out, 0, 0, 3, ' ', 0)
-	fmt.Fprintf(table, "Scored on %s:\n\n  \tSends\tTemperature violation\tCO2 violation\tEnergy\n", comparison.Days)
-	for i, summary := range []hvacbridge.Summary{comparison.Old, comparison.New} {
-		co2 := "not measured"
-		if summary.CO2ViolationPct != nil {
-			co2 = fmt.Sprintf("%.2f %%", *summary.CO2ViolationPct)
-		}
-		fmt.Fprintf(table, "  %s\t%.2f %%\t%.2f %%\t%s\t%.0f kWh\n", [...]string{"old", "new"}[i], summary.CommunicationRatePct, summary.TempViolationPct, co2, summary.EnergyKWH())
+	fmt.Fprintf(table, "Scored on %s:\n\n  \told\tnew\n", comparison.Days)
+	for _, key := range []string{metrics.Rate, metrics.TempViolation, metrics.CO2Violation, metrics.Energy} {
+		m := metrics.Find(key)
+		fmt.Fprintf(table, "  %s\t%s\t%s\n", m.Title(), m.Number(m.Of(comparison.Old)), m.Number(m.Of(comparison.New)))
 	}
 	verdict := "The old model is kept: the new one is no better."
 	if comparison.KeptNew {

@@ -105,7 +105,7 @@ func (c *catalogue) provide(h hello) (keyless, error) {
 		return nil, fmt.Errorf("the building's own model is %.20s and the cloud's is %s; give the building any model of that layout",
 			h.Provided, dialect(c.newest().weights))
 	}
-	circuit, err := h.circuit(actor.weights)
+	circuit, _, err := h.circuit(actor.weights)
 	if err != nil {
 		return nil, err
 	}
@@ -123,7 +123,7 @@ func (p *provided) Evaluate(request []byte) ([]byte, error) {
 		return nil, errors.New("the cloud no longer serves a model of the building's format")
 	}
 	if actor != p.actor {
-		circuit, err := p.hello.circuit(actor.weights)
+		circuit, _, err := p.hello.circuit(actor.weights)
 		if err != nil {
 			return nil, err
 		}

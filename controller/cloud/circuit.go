@@ -8,7 +8,6 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/crypto"
-	"github.com/hvacbridge/hvacbridge/internal/part/actornet"
 )
 
 // Circuit names a way to evaluate the actor on ciphertext.
@@ -21,37 +20,25 @@ const (
 	Layered Circuit = "layered"
 )
 
-// circuit is built from public facts alone, so that both sides get the same.
-func (h hello) circuit(weights controller.ActorWeights) (crypto.Circuit, error) {
-	if weights.Layout == controller.Dense && h.Zones != len(weights.Output) {
-		return nil, fmt.Errorf("the dense actor serves %d zones, not %d", len(weights.Output), h.Zones)
+// circuit is built from public facts alone, so that both sides get the same. tolerance is well above
+// what an honest cloud's answer is off by, as a share of an output's range.
+func (h hello) circuit(weights controller.ActorWeights) (_ crypto.Circuit, tolerance float64, err error) {
+	switch {
+	case weights.Layout.Shape().Joint && h.Zones != len(weights.Output):
+		return nil, 0, fmt.Errorf("the dense actor serves %d zones, not %d", len(weights.Output), h.Zones)
+	case h.Circuit == Expanded:
+		return weights.Expanded(h.Zones, h.Provided != "")
+	case h.Provided != "":
+		return nil, 0, fmt.Errorf("a provider's model runs on the %s circuit alone", Expanded)
+	case h.Circuit != Layered:
+		return nil, 0, fmt.Errorf("unknown circuit %.40q", h.Circuit)
 	}
-	if h.Provided != "" {
-		if h.Circuit != Expanded || weights.Layout != controller.Adaptive && weights.Layout != controller.PerZone {
-			return nil, fmt.Errorf("a provider's model runs on the %s circuit alone, and must be adaptive or per-zone", Expanded)
-		}
-		return crypto.NewExpandedOpaque(actornet.Parts(weights, h.Zones)...)
+	network, err := weights.Layers(h.Zones)
+	if err != nil {
+		return nil, 0, err
 	}
-	if weights.Layout == controller.Polynomial {
-		if h.Circuit != Expanded {
-			return nil, fmt.Errorf("a polynomial policy has no layers; use --set crypto.circuit=%s", Expanded)
-		}
-		return crypto.NewLinear(weights.Polynomial.Matrix(), h.Zones, 1)
-	}
-	network := actornet.Network(weights, h.Zones)
-	switch h.Circuit {
-	case Expanded:
-		if weights.Layout == controller.Adaptive {
-			return crypto.NewExpandedJoint(actornet.Parts(weights, h.Zones)...)
-		}
-		if len(weights.Output) > 1 {
-			return nil, fmt.Errorf("the %s circuit takes a per-zone actor, and this one is dense; use --set crypto.circuit=%s", Expanded, Layered)
-		}
-		return crypto.NewExpanded(network)
-	case Layered:
-		return h.layered(network)
-	}
-	return nil, fmt.Errorf("unknown circuit %.40q", h.Circuit)
+	circuit, err := h.layered(network)
+	return circuit, 2e-3, err // That is ten standard deviations of the most noise that its parameters may have.
 }
 
 // actorHash identifies an actor, whatever else its model file holds.

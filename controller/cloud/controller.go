@@ -61,7 +61,7 @@ func New(ctx context.Context, actor *controller.Actor, config Config) (*Controll
 		}
 		h.Actor, h.Provided = "", dialect(weights)
 	}
-	circuit, err := h.circuit(weights)
+	circuit, tolerance, err := h.circuit(weights)
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +70,7 @@ func New(ctx context.Context, actor *controller.Actor, config Config) (*Controll
 		return nil, err
 	}
 	c := &Controller{actor: actor, config: config, circuit: circuit, key: circuit.NewKey(config.Randomness), standby: standby{fallback: config.Fallback}}
-	c.tolerance = tolerance(config.Circuit, weights.Layout)
+	c.tolerance = tolerance
 	if c.link, err = newLink(config.Remote, weights, config.Randomness, h, circuit.Info(), c.key.Setup()); err != nil {
 		return nil, err
 	}
@@ -140,17 +140,6 @@ func compare(outputs, plain []float64, tolerance float64) (largest float64, err 
 		largest = max(largest, math.Abs(min(max(outputs[i], 0), 1)-min(max(want, 0), 1)))
 	}
 	return largest, nil
-}
-
-// tolerance is well above what an honest cloud's answer is off by, as a share of an output's range.
-func tolerance(circuit Circuit, layout controller.Layout) float64 {
-	switch {
-	case circuit == Layered:
-		return 2e-3 // ten standard deviations of the most noise that its parameters may have
-	case layout == controller.Polynomial:
-		return 4e-4 // It has no last activation to shrink the noise.
-	}
-	return 1e-4
 }
 
 // Close ends the session.

@@ -20,8 +20,6 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/controllertest"
-	"github.com/hvacbridge/hvacbridge/crypto"
-	"github.com/hvacbridge/hvacbridge/internal/part/actornet"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
@@ -139,8 +137,8 @@ func TestAShortTokenIsWarnedOfOnLoopback(t *testing.T) {
 func TestOpaqueParametersHoldTheSteepestActor(t *testing.T) {
 	steep := controller.ActorWeights{Hidden: [][]float64{{0.5, -0.5, 0.5, -0.5, 1, 0}}, Output: [][]float64{{6, 0}}}
 	other := controller.ActorWeights{Hidden: [][]float64{make([]float64, 6), make([]float64, 6)}, Output: [][]float64{{0, 0, 0}}}
-	atCloud, cloudErr := crypto.NewExpandedOpaque(actornet.Network(steep, 1))
-	atBuilding, err := crypto.NewExpandedOpaque(actornet.Network(other, 1))
+	atCloud, _, cloudErr := steep.Expanded(1, true)
+	atBuilding, _, err := other.Expanded(1, true)
 	if check(t, errors.Join(cloudErr, err)); atCloud.Info() != atBuilding.Info() {
 		t.Errorf("%+v and %+v", atCloud.Info(), atBuilding.Info())
 	}

@@ -104,5 +104,6 @@ func (s *session) open(h hello) (keyless, error) {
 	if actor == nil {
 		return nil, fmt.Errorf("the building has actor %.12s and the cloud serves %.12s; give both the same --model, or set cloud.model to provider", h.Actor, s.catalogue.newest().hash)
 	}
-	return h.circuit(actor.weights)
+	circuit, _, err := h.circuit(actor.weights)
+	return circuit, err
 }

@@ -67,12 +67,10 @@ func NewTrainer(ctx context.Context, config TrainerConfig) (*Trainer, error) {
 	if config.BatchSize < MinBatch {
 		return nil, fmt.Errorf("a batch of %d transitions would reveal too much of each; use %d or more", config.BatchSize, MinBatch)
 	}
-	size := trainingSize{Width: 1, ActorUnits: config.ActorUnits, CriticUnits: config.CriticUnits, BatchSize: config.BatchSize}
-	if config.Layout == controller.Adaptive {
+	shape := config.Layout.Shape()
+	size := trainingSize{Width: shape.Width(config.Zones), ActorUnits: config.ActorUnits, CriticUnits: config.CriticUnits, BatchSize: config.BatchSize}
+	if shape.Estimated {
 		size.Inputs = config.Part.Inputs()
-	}
-	if config.Layout == controller.Dense {
-		size.Width = max(1, config.Zones)
 	}
 	plan, err := size.plan(config.Zones)
 	if err != nil {

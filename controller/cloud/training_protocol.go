@@ -11,7 +11,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/crypto"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
-	"github.com/hvacbridge/hvacbridge/internal/part/actornet"
 )
 
 // trainingCircuit is the hello's circuit for a training.
@@ -121,9 +120,9 @@ func passOf(network grhdp.Network) int {
 
 func cryptoNetwork(net *nn.Net) crypto.Network {
 	hidden, output := net.Rows()
-	activation := actornet.Tanh
+	activation := nn.TanhTerms
 	if net.Activation == nn.PolySigmoid {
-		activation = actornet.Sigmoid
+		activation = nn.SigmoidTerms
 	}
 	return crypto.Network{Hidden: crypto.Layer{Rows: hidden, Activation: activation}, Output: crypto.Layer{Rows: output}}
 }

@@ -42,10 +42,7 @@ func NewLearner(config Config, zones []sim.Zone) (*Learner, error) {
 	if err := config.check(); err != nil {
 		return nil, err
 	}
-	width := 1
-	if config.Layout == controller.Dense {
-		width = len(zones)
-	}
+	width := config.Layout.Shape().Width(len(zones))
 	random := rng.New(config.Seed, "grhdp")
 	learner := &Learner{config: config, zones: slices.Clone(zones), state: state{Random: random}}
 	for _, critic := range []Network{GoalCritic, ValueCritic} {

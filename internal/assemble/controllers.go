@@ -26,12 +26,14 @@ type controllerKind struct {
 	circuit string
 	// learned tells that it comes from a model, and local that it lives in the building.
 	learned, local bool
+	// plans tells a planner, which has a state, from an actor.
+	plans bool
 }
 
 // controllerKinds has a row for each value in the oneof tag of scenarios.Controller.Kind.
 var controllerKinds = map[string]controllerKind{
 	"grhdp":      {plain: plainActor, encrypt: encryptedActor, learned: true},
-	"mpc":        {plain: plainMPC, encrypt: encryptedMPC, circuit: "linear", learned: true},
+	"mpc":        {plain: plainMPC, encrypt: encryptedMPC, circuit: "linear", learned: true, plans: true},
 	"pi":         {plain: withoutModel(PI)},
 	"constant":   {plain: withoutModel(constant)},
 	"thermostat": {plain: withoutModel(thermostat), local: true},
@@ -44,6 +46,12 @@ func withoutModel[C controller.Controller](build func(*scenarios.Scenario) C) fu
 
 // Learned reports whether the scenario's controller comes from a model.
 func Learned(s *scenarios.Scenario) bool { return controllerKinds[s.Controller.Kind].learned }
+
+// Plans reports whether the scenario's controller is a planner.
+func Plans(s *scenarios.Scenario) bool { return controllerKinds[s.Controller.Kind].plans }
+
+// HasActor reports whether the scenario's controller is its model's actor.
+func HasActor(s *scenarios.Scenario) bool { return Learned(s) && !Plans(s) }
 
 // Local reports whether the scenario's controller lives in the building, and so needs no trigger.
 func Local(s *scenarios.Scenario) bool { return controllerKinds[s.Controller.Kind].local }

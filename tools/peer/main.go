@@ -25,7 +25,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller/controllertest"
 	"github.com/hvacbridge/hvacbridge/crypto"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
-	"github.com/hvacbridge/hvacbridge/internal/part/actornet"
 )
 
 const (
@@ -81,8 +80,8 @@ func compare(python, script string) error {
 		command.Env = append(os.Environ(), "GOMAXPROCS=1", "HVACBRIDGE_ARITHMETIC="+path)
 		return command
 	}
-	dense := actornet.Network(controllertest.RandomWeights(controller.Dense, zones, 16, 1), zones)
-	perZone := actornet.Network(controllertest.RandomWeights(controller.PerZone, zones, 8, 1), zones)
+	dense, _ := controllertest.RandomWeights(controller.Dense, zones, 16, 1).Layers(zones)    // Only a polynomial has none.
+	perZone, _ := controllertest.RandomWeights(controller.PerZone, zones, 8, 1).Layers(zones) // Only a polynomial has none.
 	contestants := []*contestant{{name: "the paper's, on TenSEAL\tdense 8-16-4", network: dense, repeats: 1, command: exec.Command(python, script)}}
 	fastest, _ := crypto.Arithmetic()
 	paths := []string{"avx512-ifma", "avx2", "portable"}

@@ -1,6 +1,7 @@
 package occupancy
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -22,9 +23,10 @@ type hole struct {
 // findHoles tells holes from the quiet times of a file that has a row only for each
 // change. In such a file an empty zone is believed over a long weekend, and people over
 // a day. A file with a row at every interval has no quiet times.
-func (l *Log) findHoles(zone string, counts []change, keys timetable.Keys) {
+func (l *Log) findHoles(zone string, counts []change, line timetable.Timeline, keys timetable.Keys) {
 	const longWeekend, week, shortHole = 4 * day, 7 * day, 6 * time.Hour
-	spacing, polled := usualSpacing(counts)
+	const fewestPolls = 10 // A few rows may be evenly spaced by chance.
+	spacing, polled := cmp.Or(line.Spacing, math.MaxInt64/4), line.Polled && len(counts) > fewestPolls
 	longest := keys.LongestGap(day)
 	previous := change{unix: l.Start.Unix()}
 	for i, next := range append(slices.Clip(counts), change{unix: l.End.Unix()}) {
@@ -42,26 +44,6 @@ func (l *Log) findHoles(zone string, counts []change, keys timetable.Keys) {
 			l.holes = append(l.holes, h)
 		}
 	}
-}
-
-// usualSpacing returns the median time between counts, and whether most keep to it.
-func usualSpacing(counts []change) (spacing time.Duration, polled bool) {
-	const fewestPolls = 10
-	var gaps []int64
-	for i := 1; i < len(counts); i++ {
-		gaps = append(gaps, counts[i].unix-counts[i-1].unix)
-	}
-	if len(gaps) == 0 {
-		return math.MaxInt64 / 4, false
-	}
-	slices.Sort(gaps)
-	median, near := gaps[(len(gaps)-1)/2], 0
-	for _, gap := range gaps {
-		if 10*max(gap-median, median-gap) <= median {
-			near++
-		}
-	}
-	return time.Duration(median) * time.Second, near >= fewestPolls && 4*near >= 3*len(gaps)
 }
 
 func (l *Log) describe(h hole) string {

@@ -176,13 +176,14 @@ func (l *Log) order(data *timetable.Data, zones []string, keys timetable.Keys) e
 			return fault.Inputf("%s: there are no counts for %s", l.name, zones[zone])
 		}
 		slices.SortStableFunc(changes, func(a, b change) int { return cmp.Compare(a.unix, b.unix) })
-		for i := 1; i < len(changes); i++ {
-			if a, b := changes[i-1], changes[i]; a.unix == b.unix && a.people != b.people {
+		line := timetable.NewTimeline(len(changes), func(i int) time.Time { return time.Unix(changes[i].unix, 0) })
+		for _, pair := range line.Repeats {
+			if a, b := changes[pair[0]], changes[pair[1]]; a.people != b.people {
 				return fault.Inputf("%s:%d: line %d has the same time and another count; %s",
 					l.name, data.Lines[b.row], data.Lines[a.row], timetable.ExplainRepeat(data.Stamps, b.row, tableKeys))
 			}
 		}
-		l.findHoles(zones[zone], changes, keys)
+		l.findHoles(zones[zone], changes, line, keys)
 		l.changes[zone] = slices.Clone(slices.CompactFunc(changes, func(a, b change) bool { return a.people == b.people }))
 	}
 	l.warnOfHoles()

@@ -230,18 +230,3 @@ func listed(names []string) string {
 	}
 	return words.Listed(quoted, 30)
 }
-
-// UsualSpacing returns the median time between one stamp and the next that differs, or 0.
-func UsualSpacing(stamps []textfile.Stamp) time.Duration {
-	var spacings []time.Duration
-	for i := 1; i < len(stamps); i++ {
-		if spacing := stamps[i].Time.Sub(stamps[i-1].Time).Abs(); spacing > 0 {
-			spacings = append(spacings, spacing)
-		}
-	}
-	if len(spacings) == 0 {
-		return 0
-	}
-	slices.Sort(spacings)
-	return spacings[(len(spacings)-1)/2]
-}

@@ -11,7 +11,6 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
-	"github.com/hvacbridge/hvacbridge/internal/part/actornet"
 )
 
 // fit is a clue made ready for use.
@@ -106,7 +105,7 @@ func (r *rebuilder) loss(unknowns []float64) (loss float64, slope []float64) {
 
 // addGradient runs the critic, and adds weight·∇G(z), by its parameters, to sum.
 func (j *judged) addGradient(sum []float64, critic *nn.Net, weight float64) {
-	q, width := actornet.Sigmoid, len(j.z)
+	q, width := nn.SigmoidTerms, len(j.z)
 	split := critic.Hidden * width
 	for unit, onOutput := range critic.Params[split:][:critic.Hidden] {
 		x := dot(j.z, critic.Params[unit*width:])

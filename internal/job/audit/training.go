@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
@@ -60,7 +59,7 @@ const mostUpdates = 150
 // attacks their traffic. Few transitions in many batches are the attacker's best case.
 func Training(ctx context.Context, job Job, days int) (*TrainingResult, error) {
 	own := *job.Scenario
-	if err := training.RequireActor(&own); err != nil || own.Training.Stock.Rounds > 0 || own.Training.Actor.Layout == string(controller.Dense) {
+	if err := training.RequireActor(&own); err != nil || own.Training.Stock.Rounds > 0 || training.Shape(&own).Joint {
 		return nil, fault.Inputf("--training attacks the encrypted training of an adaptive or a per-zone actor, and this scenario has none")
 	}
 	own.Cloud.URL, own.Run.Days, own.Run.WarmupDays, own.Training.Actor.Days = "", 1, 0, days

@@ -5,12 +5,10 @@ package compare
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"path/filepath"
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/output/report"
@@ -108,40 +106,28 @@ func (c *Comparison) Scores() []Row {
 	return rows
 }
 
-const absent = "–"
+const absent = metrics.Absent
 
 func scores(run Run) [][2]string {
 	s, manifest := run.Summary, run.record.Manifest
-	number := func(known bool, decimals int, value float64) string {
-		switch least := math.Pow10(-decimals); {
-		case !known || s.Steps == 0:
-			return absent
-		case value > 0 && value < least/2:
-			return fmt.Sprintf("<%.*f", decimals, least)
-		}
-		return fmt.Sprintf("%.*f", decimals, value)
-	}
-	co2 := func(decimals int, value *float64) string {
-		return number(value != nil, decimals, *cmp.Or(value, new(0.0)))
-	}
-	trigger, encryption, traffic := run.record.Scenario.Trigger.Kind, "none", words.Bytes(s.BytesUp+s.BytesDown)
+	trigger, encryption := run.record.Scenario.Trigger.Kind, "none"
 	if manifest.Local {
-		trigger, traffic = absent, absent
+		trigger = absent
 	} else if manifest.Circuit != "none" {
 		encryption = "CKKS, " + manifest.Circuit
 	}
-	temp := !s.TempNotMeasured
-	return [][2]string{
+	rows := [][2]string{
 		{"Controller", run.record.Scenario.Controller.Kind}, {"Trigger", trigger}, {"Encryption", encryption},
 		{"Scored steps", fmt.Sprint(s.Steps)},
-		{"Communication rate (%)", number(!manifest.Local, 2, s.CommunicationRatePct)},
-		{"Temperature violation (%)", number(temp, 2, s.TempViolationPct)},
-		{"Too cold (%)", number(temp, 2, s.TooColdPct)}, {"Too warm (%)", number(temp, 2, s.TooWarmPct)},
-		{"Violation of the mean zone (%)", number(temp, 2, s.ZoneViolationPct)},
-		{"Largest deviation (K)", number(temp, 2, s.TempMaxDeviationK)}, {"Thermal discomfort (K·h)", number(temp, 2, s.ThermalDiscomfortKH)},
-		{"CO2 violation (%)", co2(2, s.CO2ViolationPct)}, {"Largest CO2 excess (ppm)", co2(0, s.CO2MaxDeviationPPM)},
-		{"Heating (kWh)", number(true, 0, s.HeatingKWH)}, {"Cooling (kWh)", number(true, 0, s.CoolingKWH)},
-		{"Peak heating (kW)", number(true, 1, s.PeakHeatingW/1000)}, {"Peak cooling (kW)", number(true, 1, s.PeakCoolingW/1000)},
-		{"Traffic", traffic},
 	}
+	for _, m := range metrics.Shown() {
+		text := m.Number(m.Of(s))
+		if s.Steps == 0 || m.Has(metrics.OfSends) && manifest.Local {
+			text = absent
+		}
+		if !m.Has(metrics.Timed) {
+			rows = append(rows, [2]string{m.Title(), text})
+		}
+	}
+	return rows
 }

@@ -22,26 +22,15 @@ type span struct {
 	from, to, hottest, coldest int64
 }
 
-func spanOf(run Run) (s span, err error) {
-	highest, lowest, begun := math.Inf(-1), math.Inf(1), false
-	err = run.record.Steps(func(step *bridge.Step) error {
-		if !step.Scored {
-			return nil
-		}
-		now := clock(step.Start.Time)
-		midnight := now - (now%day+day)%day
-		if !begun {
-			s, begun = span{from: now, hottest: midnight, coldest: midnight}, true
-		}
-		if s.to = now + int64(run.record.Scenario.Run.StepS); step.Start.OutdoorTemp > highest {
-			highest, s.hottest = step.Start.OutdoorTemp, midnight
-		}
-		if step.Start.OutdoorTemp < lowest {
-			lowest, s.coldest = step.Start.OutdoorTemp, midnight
-		}
-		return nil
-	})
-	return s, err
+func spanOf(run Run) (span, error) {
+	days, err := run.record.ScoredDays()
+	if len(days) == 0 {
+		return span{}, err
+	}
+	return span{
+		clock(days[0].First), clock(days[len(days)-1].Last) + int64(run.record.Scenario.Run.StepS),
+		clock(metrics.Most(days, (*metrics.Day).Hotter)), clock(metrics.Most(days, (*metrics.Day).Colder)),
+	}, err
 }
 
 // window is a stretch of time, cut into points of equal length.
@@ -94,13 +83,8 @@ var totals = [...]struct {
 	of    func(metrics.Summary) float64
 }{
 	{"Heating and cooling so far (kWh)", metrics.Summary.EnergyKWH},
-	{"Thermal discomfort so far (K·h)", func(s metrics.Summary) float64 { return s.ThermalDiscomfortKH }},
-	{"CO₂ discomfort so far (ppm·h)", func(s metrics.Summary) float64 {
-		if s.CO2DiscomfortPPMH == nil {
-			return math.NaN()
-		}
-		return *s.CO2DiscomfortPPMH
-	}},
+	{"Thermal discomfort so far (K·h)", metrics.Find("thermal_discomfort_kh").Of},
+	{"CO₂ discomfort so far (ppm·h)", metrics.Find("co2_discomfort_ppmh").Of},
 	{"Sends so far (count)", func(s metrics.Summary) float64 { return s.CommunicationRatePct * float64(s.Steps) / 100 }},
 }
 

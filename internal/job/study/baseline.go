@@ -1,6 +1,7 @@
 package study
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"math"
@@ -9,7 +10,9 @@ import (
 	"text/tabwriter"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 )
 
 // relative is a figure of a run that needs more than its summary.
@@ -31,23 +34,24 @@ var relatives = []relative{
 	{"step_s", "Control step (s)", func(r result) float64 { return float64(r.scenario.Run.StepS) }},
 	{sendsPerDay, "Sends a day", func(r result) float64 { return r.CommunicationRatePct / 100 * float64(r.scenario.Run.StepsPerDay()) }},
 	{extraTemp, "Temperature violation above the baseline's (points)", func(r result) float64 {
-		return r.against(func(r result) float64 { return r.TempViolationPct }, minus)
+		return r.against(metrics.TempViolation, minus)
 	}},
 	{extraCO2, "CO₂ violation above the baseline's (points)", func(r result) float64 {
-		return r.against(func(r result) float64 { return orNaN(r.CO2ViolationPct) }, minus)
+		return r.against(metrics.CO2Violation, minus)
 	}},
 	{energyRatio, "Energy over the baseline's", func(r result) float64 {
-		return r.against(result.EnergyKWH, func(own, base float64) float64 { return own / base })
+		return r.against(metrics.Energy, func(own, base float64) float64 { return own / base })
 	}},
 }
 
 func minus(own, base float64) float64 { return own - base }
 
-func (r result) against(figure func(result) float64, compare func(own, base float64) float64) float64 {
+func (r result) against(key string, compare func(own, base float64) float64) float64 {
 	if r.yardstick == nil {
 		return math.NaN()
 	}
-	if compared := compare(figure(r), figure(*r.yardstick)); !math.IsInf(compared, 0) {
+	figure := metrics.Find(key).Of
+	if compared := compare(figure(r.Summary), figure(r.yardstick.Summary)); !math.IsInf(compared, 0) {
 		return compared
 	}
 	return math.NaN()
@@ -98,17 +102,27 @@ type Standing struct {
 	Runs int    `json:"runs"`
 	// Close counts the runs with at most 0.1 points more temperature violation and 0.5
 	// more CO2 violation, and Within those with at most 1 point more of each.
-	Close       int     `json:"close"`
-	Within      int     `json:"within_1_point"`
-	Extra       float64 `json:"extra_temp_violation_pct"`
-	Worst       float64 `json:"worst_extra_temp_violation_pct"`
-	RatePct     float64 `json:"communication_rate_pct"`
-	SendsPerDay float64 `json:"sends_per_day"`
-	EnergyRatio float64 `json:"energy_ratio"`
-	WorstEnergy float64 `json:"worst_energy_ratio"`
+	Close       int    `json:"close"`
+	Within      int    `json:"within_1_point"`
+	Extra       figure `json:"extra_temp_violation_pct"`
+	Worst       figure `json:"worst_extra_temp_violation_pct"`
+	RatePct     figure `json:"communication_rate_pct"`
+	SendsPerDay figure `json:"sends_per_day"`
+	EnergyRatio figure `json:"energy_ratio"`
+	WorstEnergy figure `json:"worst_energy_ratio"`
 	// Violation is the runs' own temperature violation, since a baseline may itself hold the band badly.
-	Violation      float64 `json:"temp_violation_pct"`
-	WorstViolation float64 `json:"worst_temp_violation_pct"`
+	Violation      figure `json:"temp_violation_pct"`
+	WorstViolation figure `json:"worst_temp_violation_pct"`
+}
+
+// figure is null in JSON where it was not measured.
+type figure float64
+
+func (f figure) MarshalJSON() ([]byte, error) {
+	if !num.Finite(float64(f)) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(f))
 }
 
 // standings groups each point's seeds or, in a series with one seed, all its points.
@@ -125,22 +139,21 @@ func standings(points []point) (all []Standing) {
 		}
 	}
 	for _, group := range groups {
+		median := func(column string) figure { return figure(group.median(column)) }
+		worst := func(column string) figure {
+			values := group.known(column)
+			return figure(values[len(values)-1])
+		}
 		s := Standing{
-			Name: group[0].series, Runs: len(group), Extra: group.median(extraTemp), RatePct: group.median(rateColumn),
-			SendsPerDay: group.median(sendsPerDay), Worst: math.Inf(-1), Violation: group.median("temp_violation_pct"),
+			Name: group[0].series, Runs: len(group), RatePct: median(metrics.Rate), SendsPerDay: median(sendsPerDay),
+			Extra: median(extraTemp), Worst: worst(extraTemp), EnergyRatio: median(energyRatio), WorstEnergy: worst(energyRatio),
+			Violation: median(metrics.TempViolation), WorstViolation: worst(metrics.TempViolation),
 		}
 		if group[0].point == group[len(group)-1].point {
 			s.Name += group[0].place(", ")
 		}
-		if ratio := group.median(energyRatio); !math.IsNaN(ratio) {
-			s.EnergyRatio = ratio
-		}
 		for _, r := range group {
 			temp, co2 := r.value(extraTemp), r.value(extraCO2)
-			s.Worst, s.WorstViolation = max(s.Worst, temp), max(s.WorstViolation, r.TempViolationPct)
-			if ratio := r.value(energyRatio); ratio > s.WorstEnergy {
-				s.WorstEnergy = ratio
-			}
 			if temp <= 0.1 && !(co2 > 0.5) {
 				s.Close++
 			}
@@ -153,18 +166,22 @@ func standings(points []point) (all []Standing) {
 	return all
 }
 
-// median leaves out the runs that have no such number.
-func (p point) median(column string) float64 {
-	var values []float64
+// known returns a column's values in rising order, without the runs that have none. With no value it holds NaN.
+func (p point) known(column string) (values []float64) {
 	for _, r := range p {
 		if value := r.value(column); !math.IsNaN(value) {
 			values = append(values, value)
 		}
 	}
 	if len(values) == 0 {
-		return math.NaN()
+		return []float64{math.NaN()}
 	}
 	slices.Sort(values)
+	return values
+}
+
+func (p point) median(column string) float64 {
+	values := p.known(column)
 	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
 }
 

@@ -93,7 +93,7 @@ func (f Figure) drawCurves(points []point) chart.Chart {
 			series = append(series, whiskers, line, chart.Series{Style: chart.Dots, Colour: colour(i), X: line.X, Y: line.Y})
 		}
 	}
-	return chart.Chart{Width: figureWidth, Height: 320, X: x.axis(findMeasure(f.X).label), Y: y.axis(findMeasure(f.Y).label), Series: series}
+	return chart.Chart{Width: figureWidth, Height: 320, X: x.axis(axisTitle(f.X)), Y: y.axis(axisTitle(f.Y)), Series: series}
 }
 
 // drawComparison sets the points side by side, each with its value under its name.
@@ -109,5 +109,5 @@ func (f Figure) drawComparison(points []point) chart.Chart {
 			X: []float64{at - 0.3, at + 0.3}, Y: []float64{y.place(mean), y.place(mean)},
 		})
 	}
-	return chart.Chart{Width: figureWidth, Height: 280, X: x, Y: y.axis(findMeasure(f.Y).label), Series: series}
+	return chart.Chart{Width: figureWidth, Height: 280, X: x, Y: y.axis(axisTitle(f.Y)), Series: series}
 }

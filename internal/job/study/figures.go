@@ -10,12 +10,10 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/output/chart"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 )
 
-const (
-	rateColumn  = "communication_rate_pct"
-	figureWidth = 760
-)
+const figureWidth = 760
 
 // These stay apart for readers with the common kinds of colour blindness (Okabe and Ito).
 var colours = []string{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444"}
@@ -33,12 +31,14 @@ func (p *Plan) chooseFigures() error {
 	if len(p.figures) > 0 {
 		return nil
 	}
-	for _, y := range []string{"temp_violation_pct", "temp_max_deviation_k", "co2_violation_pct", "co2_max_deviation_ppm"} {
-		p.figures = append(p.figures, Figure{Name: y, Kind: "curve", X: rateColumn, Y: y})
+	for _, m := range tabled {
+		if m.Has(metrics.Fault | metrics.Worst) {
+			p.figures = append(p.figures, Figure{Name: m.Key, Kind: "curve", X: metrics.Rate, Y: m.Key})
+		}
 	}
 	for i, key := range p.keys {
 		if p.isNumeric(key) {
-			p.figures = append(p.figures, Figure{Name: fmt.Sprint("rate_by_key_", i+1), Kind: "curve", X: key, Y: rateColumn})
+			p.figures = append(p.figures, Figure{Name: fmt.Sprint("rate_by_key_", i+1), Kind: "curve", X: key, Y: metrics.Rate})
 		}
 	}
 	return nil
@@ -57,11 +57,11 @@ func (p *Plan) checkFigure(prefix string, figure *Figure) error {
 		return p.checkTraceFigure(prefix, *figure)
 	}
 	if figure.X == "" {
-		figure.X = rateColumn
+		figure.X = metrics.Rate
 	}
 	known := slices.DeleteFunc(slices.Clone(p.keys), func(key string) bool { return !p.isNumeric(key) })
-	for _, measure := range measures {
-		known = append(known, measure.name)
+	for _, measure := range metrics.Measures {
+		known = append(known, measure.Key)
 	}
 	for _, relative := range relatives {
 		known = append(known, relative.name)

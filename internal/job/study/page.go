@@ -5,14 +5,15 @@ import (
 	_ "embed"
 	"fmt"
 	"html/template"
-	"math"
 	"os"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/version"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/output/report"
 )
@@ -23,7 +24,9 @@ var pageText string
 var pageTemplate = template.Must(template.New("page").Parse(pageText))
 
 // The measures of the page's table.
-var tabled = []string{rateColumn, "temp_violation_pct", "temp_max_deviation_k", "co2_violation_pct", "co2_max_deviation_ppm", "cooling_kwh"}
+var tabled = slices.DeleteFunc(metrics.Shown(), func(m metrics.Measure) bool {
+	return m.Has(metrics.Timed) || m.Headline == 0 && !m.Has(metrics.Worst)
+})
 
 type pageFigure struct {
 	Caption, File string
@@ -55,8 +58,8 @@ func (p *Plan) writePage(folder store, points []point) error {
 		figures = append(figures, pageFigure{figure.Caption, path.Join(figuresFolder, figure.Name+".svg"), template.HTML(drawn.SVG())})
 	}
 	var headings []string
-	for _, name := range tabled {
-		headings = append(headings, findMeasure(name).label)
+	for _, m := range tabled {
+		headings = append(headings, m.Title())
 	}
 	var rows []pageRow
 	for _, point := range points {
@@ -80,16 +83,11 @@ func (p point) row() pageRow {
 	if p[0].recorded {
 		row.Report = path.Join(recordsFolder, p[0].id, record.ReportFile)
 	}
-	for _, name := range tabled {
-		var cell pageCell
-		format := "%.2f"
-		if name == "cooling_kwh" || name == "co2_max_deviation_ppm" {
-			format = "%.0f"
-		}
-		if low, mean, high := p.spread(name); !math.IsNaN(mean) {
-			if cell.Mean = fmt.Sprintf(format, mean); low != high {
-				cell.Range = fmt.Sprintf(format+"–"+format, low, high)
-			}
+	for _, m := range tabled {
+		low, mean, high := p.spread(m.Key)
+		cell := pageCell{Mean: m.Number(mean)}
+		if low < high {
+			cell.Range = m.Number(low) + "–" + m.Number(high)
 		}
 		row.Cells = append(row.Cells, cell)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/output/chart"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -75,20 +76,19 @@ func (s store) scoredSteps(p point, visit func(*bridge.Step)) error {
 	})
 }
 
-// hottestWeekday returns the midnight before the highest outdoor temperature from
-// Monday to Friday, since a weekend may have nobody home.
+// hottestWeekday leaves out weekends where it can, since they may have nobody home.
 func (s store) hottestWeekday(p point) (midnight time.Time, err error) {
-	hottest := math.Inf(-1)
-	err = s.scoredSteps(p, func(step *bridge.Step) {
-		at := step.Start.Time
-		weekday := at.Weekday() != time.Saturday && at.Weekday() != time.Sunday
-		if hotter := weekday && step.Start.OutdoorTemp > hottest; hotter || midnight.IsZero() {
-			if midnight = time.Date(at.Year(), at.Month(), at.Day(), 0, 0, 0, 0, at.Location()); hotter {
-				hottest = step.Start.OutdoorTemp
-			}
+	opened, err := record.Open(s.recordPath(p[0].run))
+	if err != nil {
+		return midnight, err
+	}
+	days, err := opened.ScoredDays()
+	return metrics.Most(days, func(day, best *metrics.Day) bool {
+		weekend := func(d *metrics.Day) bool {
+			return d.Midnight.Weekday() == time.Saturday || d.Midnight.Weekday() == time.Sunday
 		}
-	})
-	return midnight, err
+		return best.Midnight.IsZero() || !weekend(day) && (weekend(best) || day.Hotter(best))
+	}), err
 }
 
 func (f Figure) drawDay(folder store, points []point) (chart.Chart, error) {

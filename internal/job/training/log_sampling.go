@@ -29,9 +29,6 @@ const (
 	mostSteps   = 3_000_000
 )
 
-// isOneStep allows for a poll that comes early or late.
-func isOneStep(spacing, step time.Duration) bool { return (spacing - step).Abs() <= step/4 }
-
 // point is a value of a column.
 type point struct {
 	time  time.Time
@@ -51,7 +48,8 @@ func (s *logSampler) resample(stamps []textfile.Stamp) (times []time.Time, value
 		rows = append(rows, stamps[row].Time)
 	}
 	rows = slices.CompactFunc(rows, time.Time.Equal)
-	spacing, polled := usualSpacing(rows)
+	line := timetable.NewTimeline(len(rows), func(i int) time.Time { return rows[i] })
+	spacing, polled := line.Spacing, line.Polled
 	tracks, sparse := make([][]point, len(s.columns)), make([]bool, len(s.columns))
 	for k, column := range s.columns {
 		for _, row := range order {
@@ -89,15 +87,11 @@ func (s *logSampler) resample(stamps []textfile.Stamp) (times []time.Time, value
 // order returns the rows by time. Of two rows that give one time different values, as when
 // clocks go back, neither can be placed, so both are left out.
 func (s *logSampler) order(stamps []textfile.Stamp) []int {
-	order := make([]int, len(stamps))
-	for row := range order {
-		order[row] = row
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return stamps[a].Time.Compare(stamps[b].Time) })
+	line := timetable.NewTimeline(len(stamps), func(row int) time.Time { return stamps[row].Time })
 	clashing, example := map[int64]bool{}, 0
-	for i := 1; i < len(order); i++ {
-		a, b := order[i-1], order[i]
-		if stamps[a].Time.Equal(stamps[b].Time) && slices.ContainsFunc(s.columns, func(c logColumn) bool { return math.Abs(c.Values[a]-c.Values[b]) > 0 }) {
+	for _, pair := range line.Repeats {
+		a, b := pair[0], pair[1]
+		if slices.ContainsFunc(s.columns, func(c logColumn) bool { return math.Abs(c.Values[a]-c.Values[b]) > 0 }) {
 			clashing[stamps[a].Time.Unix()], example = true, b
 		}
 	}
@@ -105,26 +99,7 @@ func (s *logSampler) order(stamps []textfile.Stamp) []int {
 		s.warnf("%d times, such as %s, have several rows, which are left out; %s",
 			len(clashing), stamps[example].Time.Format("2 Jan 2006 15:04"), timetable.ExplainRepeat(stamps, example, logKeys))
 	}
-	return slices.DeleteFunc(order, func(row int) bool { return clashing[stamps[row].Time.Unix()] })
-}
-
-// usualSpacing returns the median time from one to the next, and whether most keep to it.
-func usualSpacing(times []time.Time) (median time.Duration, polled bool) {
-	var gaps []time.Duration
-	for i := 1; i < len(times); i++ {
-		gaps = append(gaps, times[i].Sub(times[i-1]))
-	}
-	if len(gaps) == 0 {
-		return 0, false
-	}
-	slices.Sort(gaps)
-	median, near := gaps[(len(gaps)-1)/2], 0
-	for _, gap := range gaps {
-		if isOneStep(gap, median) {
-			near++
-		}
-	}
-	return median, 4*near >= 3*len(gaps)
+	return slices.DeleteFunc(line.Order, func(row int) bool { return clashing[stamps[row].Time.Unix()] })
 }
 
 // isSparse tells a column that is logged on change or less often than the others, which
@@ -201,14 +176,10 @@ func asLogged(track []point, times []time.Time) []float64 {
 // between two polls. Anything else holds until it is next logged, and a command that
 // changes within a step counts by its mean.
 func (s *logSampler) fill(track []point, times []time.Time, commanded, onSteps bool) (values []float64, method string) {
-	var polls []time.Time
-	for _, p := range track {
-		polls = append(polls, p.time)
-	}
-	spacing, polled := usualSpacing(polls)
+	line := timetable.NewTimeline(len(track), func(i int) time.Time { return track[i].time })
 	// A reading that is logged on change never repeats, and may still change at most steps.
-	onChange := spacing <= s.step+s.step/4 && !repeats(track)
-	interpolate, method := polled && !commanded && !onChange, "held"
+	onChange := line.Spacing <= s.step+s.step/4 && !repeats(track)
+	interpolate, method := line.Polled && !commanded && !onChange, "held"
 	if interpolate {
 		method = "interpolated"
 	}
@@ -230,7 +201,7 @@ func (s *logSampler) fill(track []point, times []time.Time, commanded, onSteps b
 			values[i] = meanFrom(track[next-1:], at, s.step)
 		case last.time.Equal(at):
 			values[i] = last.value
-		case interpolate && next < len(track) && gap <= max(s.longest, spacing+spacing/4):
+		case interpolate && next < len(track) && gap <= max(s.longest, line.Spacing+line.Spacing/4):
 			values[i] = last.value + (track[next].value-last.value)*float64(at.Sub(last.time))/float64(gap)
 		case !interpolate && gap <= max(longestHold, s.longest):
 			values[i] = last.value

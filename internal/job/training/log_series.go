@@ -131,7 +131,7 @@ func (l *logSeries) cut(path string, times []time.Time, values [][]float64, colu
 		}
 		switch {
 		case !usable:
-		case follows && isOneStep(start.Sub(times[at-1]), options.step):
+		case follows && timetable.KeepsTo(start.Sub(times[at-1]), options.step):
 			l.stretches[len(l.stretches)-1] = append(l.stretches[len(l.stretches)-1], step)
 			linked++
 		default:

@@ -17,7 +17,7 @@ import (
 
 // RequireActor refuses a scenario whose training has no actor to learn from a log or on ciphertext.
 func RequireActor(scenario *scenarios.Scenario) error {
-	if scenario.Controller.Kind != "grhdp" || scenario.Training.KeepController {
+	if !assemble.HasActor(scenario) || scenario.Training.KeepController {
 		return fault.Inputf("--from and --encrypted train the actor, so they need controller.kind = grhdp and training.keep_controller = false")
 	}
 	return nil
@@ -25,7 +25,7 @@ func RequireActor(scenario *scenarios.Scenario) error {
 
 // Adapts reports whether the scenario's training fits an adaptive actor to its building.
 func Adapts(s *scenarios.Scenario) bool {
-	return RequireActor(s) == nil && s.Training.Actor.Layout == string(controller.Adaptive)
+	return RequireActor(s) == nil && Shape(s).Estimated
 }
 
 // newSession lines up the stages that the scenario's controller and trigger need.
@@ -68,7 +68,7 @@ func newSession(job Job) (*session, error) {
 
 func (s *session) planController() (err error) {
 	var first stage
-	switch kind := s.Scenario.Controller.Kind; {
+	switch {
 	case !assemble.Learned(s.Scenario):
 		return nil
 	case s.Scenario.Training.KeepController:
@@ -76,7 +76,7 @@ func (s *session) planController() (err error) {
 			_, err = assemble.PlainController(s.Scenario, s.model)
 		}
 		return err
-	case kind == "mpc":
+	case assemble.Plans(s.Scenario):
 		first = newIdentifyStage(s.Scenario)
 	case Adapts(s.Scenario):
 		adaptive, err := newAdaptiveStage(s.Job)
@@ -84,10 +84,8 @@ func (s *session) planController() (err error) {
 			return err
 		}
 		first, s.model = adaptive, new(*adaptive.start)
-	case kind == "grhdp":
-		first, err = newActorStage(s.Job)
 	default:
-		return fault.Inputf("this program cannot train a %q controller", kind)
+		first, err = newActorStage(s.Job)
 	}
 	s.stages = append(s.stages, first)
 	return err
@@ -138,4 +136,9 @@ func (job *Job) Encrypt(ctx context.Context, options assemble.Options) (trainers
 		job.Providers = append(job.Providers, trainer)
 	}
 	return trainers, nil
+}
+
+// Shape returns that of the layout which the scenario trains.
+func Shape(s *scenarios.Scenario) controller.Shape {
+	return controller.Layout(s.Training.Actor.Layout).Shape()
 }

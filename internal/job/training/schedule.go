@@ -5,7 +5,6 @@ import (
 	"log/slog"
 	"math"
 
-	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/job/training/privacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
@@ -65,14 +64,10 @@ func keepReleasedDefaults(s, begun *scenarios.Scenario, budget *privacy.Budget) 
 func transitionsPerDay(s *scenarios.Scenario) int {
 	const usualSends = 10
 	zones := len(s.ControlZones())
-	holds := max(1, s.Run.StepsPerDay()/s.HoldSteps())
-	switch controller.Layout(s.Training.Actor.Layout) {
-	case controller.Adaptive:
+	if Shape(s).Estimated {
 		return usualSends * zones
-	case controller.Dense:
-		return holds
 	}
-	return holds * zones
+	return max(1, s.Run.StepsPerDay()/s.HoldSteps()) * zones / Shape(s).Width(zones)
 }
 
 // daysNeeded returns the days from which a training rises above its noise. The noise falls with ε times the transitions.

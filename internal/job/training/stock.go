@@ -3,7 +3,6 @@ package training
 import (
 	"context"
 
-	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/job/pretrain"
 	"github.com/hvacbridge/hvacbridge/scenarios"
@@ -13,7 +12,7 @@ import (
 // minutes and needs no plant, so it keeps no checkpoint.
 func trainOnStock(ctx context.Context, job Job) (*scenarios.Model, error) {
 	s := job.Scenario
-	if job.Attached || job.LogFile != "" || job.encrypted() || s.Training.Actor.Layout != string(controller.Adaptive) {
+	if job.Attached || job.LogFile != "" || job.encrypted() || !Shape(s).Estimated {
 		return nil, fault.Inputf("training.stock.rounds trains the adaptive layout on generated buildings, so it takes no other layout, and no --listen, --from or --encrypted")
 	}
 	session := &session{Job: job, model: &scenarios.Model{FormatVersion: scenarios.ModelFormatVersion, Scenario: s.Name, Seed: s.Run.Seed}}

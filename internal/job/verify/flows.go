@@ -30,7 +30,7 @@ func newFlowChecker(s *scenarios.Scenario, model *scenarios.Model, claimedError 
 		return &flowChecker{}, nil
 	}
 	plain, err := assemble.PlainController(s, model)
-	return &flowChecker{plain: plain, fallback: assemble.Fallback(s, plain), bound: errorBound(s, claimedError), provided: s.Cloud.Provided(), plans: s.Controller.Kind == "mpc"}, err
+	return &flowChecker{plain: plain, fallback: assemble.Fallback(s, plain), bound: errorBound(s, claimedError), provided: s.Cloud.Provided(), plans: assemble.Plans(s)}, err
 }
 
 func (c *flowChecker) within() string {

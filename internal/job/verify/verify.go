@@ -197,7 +197,7 @@ func errorBound(s *scenarios.Scenario, claimed float64) float64 {
 	switch circuit := assemble.Circuit(s); {
 	case circuit == "none":
 		return 0
-	case circuit == "expanded" && s.Controller.Kind == "grhdp":
+	case circuit == "expanded":
 		return promised
 	default:
 		// These circuits' error depends on the model and the parameters. The summary's

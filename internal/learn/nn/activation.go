@@ -64,3 +64,9 @@ func (a Activation) apply(values, slopes []float64) {
 		}
 	}
 }
+
+// The two activations by the powers of their argument. The sigmoid of y is (1 + tanh(y/2))/2.
+var (
+	TanhTerms    = struct{ C0, C1, C3, C5 float64 }{0, TanhC1, TanhC3, TanhC5}
+	SigmoidTerms = struct{ C0, C1, C3, C5 float64 }{0.5, TanhC1 / 4, TanhC3 / 16, TanhC5 / 64}
+)

@@ -19,7 +19,6 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
-	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/output/report"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
@@ -42,7 +41,7 @@ const (
 type Page struct {
 	name     string
 	scenario *scenarios.Scenario
-	manifest record.Manifest
+	local    bool
 	server   *http.Server
 	hosts    []string
 	browsers chan struct{}
@@ -58,16 +57,16 @@ type Page struct {
 	nextDraw  time.Time
 }
 
-// Serve opens the page at a port of 127.0.0.1, or at a free one for 0. Of the manifest it reads
-// Local and Circuit. The scenario is read again as each simulation begins.
-func Serve(port uint16, scenario *scenarios.Scenario, manifest record.Manifest) (*Page, error) {
+// Serve opens the page at a port of 127.0.0.1, or at a free one for 0.
+// local tells that the controller sends nothing.
+func Serve(port uint16, scenario *scenarios.Scenario, local bool) (*Page, error) {
 	listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port))
 	if err != nil {
 		return nil, err
 	}
 	opened := strconv.Itoa(listener.Addr().(*net.TCPAddr).Port)
 	p := &Page{
-		name: scenario.Name, scenario: scenario, manifest: manifest, hosts: []string{"127.0.0.1:" + opened, "localhost:" + opened},
+		name: scenario.Name, scenario: scenario, local: local, hosts: []string{"127.0.0.1:" + opened, "localhost:" + opened},
 		browsers: make(chan struct{}, maxBrowsers), ended: make(chan struct{}),
 	}
 	routes := http.NewServeMux()
@@ -86,7 +85,7 @@ func (p *Page) URL() string { return "http://" + p.hosts[0] + "/" }
 func (p *Page) Observe(step *bridge.Step) error {
 	follower := p.follower.Load()
 	if follower == nil || step.Index == 0 {
-		follower = report.NewFollower(p.scenario.ControlZones(), p.scenario.Run.Step(), p.manifest)
+		follower = report.NewFollower(p.scenario.ControlZones(), p.scenario.Run.Step(), p.local)
 	}
 	follower.Add(step)
 	p.follower.Store(follower)

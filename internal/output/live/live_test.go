@@ -11,7 +11,6 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/output/pagetest"
-	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -22,7 +21,7 @@ func serve(t testing.TB) *Page {
 	if err != nil {
 		t.Fatal(err)
 	}
-	page, err := Serve(0, scenario, record.Manifest{Circuit: "none"})
+	page, err := Serve(0, scenario, false)
 	if err != nil {
 		t.Fatal(err)
 	}

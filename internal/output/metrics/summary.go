@@ -1,7 +1,10 @@
 // Package metrics scores a run as its steps stream past, in constant memory.
 package metrics
 
-import "encoding/json"
+import (
+	"bytes"
+	"encoding/json"
+)
 
 // Summary is the content of summary.json. All figures but those that say otherwise, and SetupBytes, cover the
 // scored steps. The CO2 figures are nil where no CO2 sensor gave a reading.
@@ -78,16 +81,11 @@ func (s Summary) EnergyKWH() float64 { return s.HeatingKWH + s.CoolingKWH }
 // MarshalJSON gives no score to temperatures that were not measured.
 func (s Summary) MarshalJSON() ([]byte, error) {
 	type figures Summary
-	if !s.TempNotMeasured {
-		return json.Marshal(figures(s))
+	text, err := json.Marshal(figures(s))
+	for _, m := range Measures {
+		if m.Has(OfTemp) && s.TempNotMeasured {
+			text = bytes.Replace(text, []byte(`"`+m.Key+`":0,`), []byte(`"`+m.Key+`":null,`), 1)
+		}
 	}
-	return json.Marshal(struct {
-		figures
-		Violation     *float64 `json:"temp_violation_pct"`
-		Deviation     *float64 `json:"temp_max_deviation_k"`
-		Discomfort    *float64 `json:"thermal_discomfort_kh"`
-		Cold          *float64 `json:"too_cold_pct"`
-		Warm          *float64 `json:"too_warm_pct"`
-		ZoneViolation *float64 `json:"zone_violation_pct"`
-	}{figures: figures(s)})
+	return text, err
 }

@@ -211,3 +211,19 @@ func (r *row) time() time.Time {
 	r.advance(err == nil, "a time")
 	return moment
 }
+
+// ScoredDays returns the days that the run's scores cover.
+func (r *Record) ScoredDays() (days []metrics.Day, err error) {
+	zones := r.Scenario.ControlZones()
+	err = r.Steps(func(step *bridge.Step) error {
+		if !step.Scored {
+			return nil
+		}
+		if day := metrics.DayOf(step.Start.Time); len(days) == 0 || day.Midnight.Day() != days[len(days)-1].Midnight.Day() {
+			days = append(days, day)
+		}
+		days[len(days)-1].Add(step, zones)
+		return nil
+	})
+	return days, err
+}

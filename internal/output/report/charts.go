@@ -63,7 +63,7 @@ func (d *digest) wholeView(width int) view {
 }
 
 func (d *digest) dayView(day *day, width int) view {
-	return view{&day.tracks, width, chart.Time("", day.midnight, day.midnight.Add(24*time.Hour), width/65), !d.local}
+	return view{&day.tracks, width, chart.Time("", day.Midnight, day.Midnight.Add(24*time.Hour), width/65), !d.local}
 }
 
 // line draws single values as a line, and thinned or merged ones as their range.

@@ -15,8 +15,9 @@ import (
 
 // digest is all that the page shows of a trace. It grows by one summary a month.
 type digest struct {
-	zones []zoneFigures
-	step  time.Duration
+	zones    []zoneFigures
+	simZones []sim.Zone
+	step     time.Duration
 	// local tells that the controller ran in the building, so that nothing was sent.
 	local bool
 	// present holds the values of the latest step.
@@ -102,7 +103,7 @@ func (z *zoneFigures) add(v *values) {
 }
 
 func newDigest(zones []sim.Zone, step time.Duration, local bool) *digest {
-	d := &digest{step: step, local: local, present: make([]values, len(zones))}
+	d := &digest{simZones: zones, step: step, local: local, present: make([]values, len(zones))}
 	for _, zone := range zones {
 		d.zones = append(d.zones, newZoneFigures(zone))
 	}
@@ -160,11 +161,7 @@ func (d *digest) add(step *bridge.Step) {
 
 func (d *digest) addToMonth(step *bridge.Step, now time.Time) {
 	if len(d.months) == 0 || d.months[len(d.months)-1].start.Month() != now.Month() {
-		zones := make([]sim.Zone, len(d.zones))
-		for i := range zones {
-			zones[i] = d.zones[i].Zone
-		}
-		d.months = append(d.months, month{now, noExtent, metrics.NewScorer(zones, d.step)})
+		d.months = append(d.months, month{now, noExtent, metrics.NewScorer(d.simZones, d.step)})
 	}
 	m := &d.months[len(d.months)-1]
 	m.outdoor = m.outdoor.with(step.Start.OutdoorTemp)

@@ -20,9 +20,6 @@ const followedSteps = 288
 // Follower shows the scores and the latest steps of a simulation that is under way.
 // One goroutine may add steps while others draw, and waits for them only while they copy.
 type Follower struct {
-	zones    []sim.Zone
-	manifest record.Manifest
-
 	mutex  sync.Mutex
 	digest *digest
 	scorer *metrics.Scorer
@@ -32,11 +29,11 @@ type Follower struct {
 	stepsLeft    int
 }
 
-// NewFollower follows one simulation. Of the manifest it reads Local and Circuit.
-func NewFollower(zones []sim.Zone, step time.Duration, manifest record.Manifest) *Follower {
+// NewFollower follows one simulation.
+func NewFollower(zones []sim.Zone, step time.Duration, local bool) *Follower {
 	return &Follower{
-		zones: zones, manifest: manifest, row: record.NewRow(len(zones)),
-		digest: newDigest(zones, step, manifest.Local), scorer: metrics.NewScorer(zones, step),
+		row:    record.NewRow(len(zones)),
+		digest: newDigest(zones, step, local), scorer: metrics.NewScorer(zones, step),
 	}
 }
 
@@ -45,7 +42,7 @@ func (f *Follower) Add(step *bridge.Step) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
 	f.scorer.Add(step)
-	record.Round(f.row, step, f.zones)
+	record.Round(f.row, step, f.digest.simZones)
 	f.stepsLeft = max(0, step.Start.StepsLeft-1)
 	d := f.digest
 	d.take(f.row)
@@ -85,7 +82,7 @@ func (f *Follower) Draw(out io.Writer) error {
 		state.Progress += fmt.Sprintf(" of %d", done+left)
 	}
 	if state.Progress += ", " + d.end().Format("Monday 2 January 2006, 15:04") + "."; summary.Steps > 0 {
-		state.Cards = cards(summary, f.manifest)
+		state.Cards = cards(summary, d.local)
 	} else {
 		state.Progress += " The warm-up is not scored."
 	}

@@ -57,9 +57,8 @@ func Summary(run *record.Record) (metrics.Summary, error) {
 	scorer := metrics.NewScorer(run.Scenario.ControlZones(), run.Scenario.Run.Step())
 	err := run.Steps(func(step *bridge.Step) error { scorer.Add(step); return nil })
 	s := scorer.Summary()
-	// The trace does not hold these.
 	s.Complete, s.StoppedBecause = stored.Complete, stored.StoppedBecause
-	s.ControlMSMedian, s.SetupBytes, s.MaxEncryptionError = stored.ControlMSMedian, stored.SetupBytes, stored.MaxEncryptionError
+	s.TakeUntraced(stored)
 	return s, err
 }
 
@@ -104,7 +103,7 @@ func newPage(run *record.Record, d *digest) page {
 		Lead: lead(run, d), Alerts: alerts(run), Settings: settings(run),
 	}
 	if run.Summary.Steps > 0 && !d.firstScored.IsZero() {
-		p.Cards, p.Why = cards(run.Summary, run.Manifest), metrics.Explain(run.Summary.Violations)
+		p.Cards, p.Why = cards(run.Summary, run.Manifest.Local), metrics.Explain(run.Summary.Violations)
 		p.Zones, p.Months = d.zoneTable(run.Summary.Violations), d.monthTable()
 	}
 	if d.whole.steps == 0 {

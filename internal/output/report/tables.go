@@ -48,7 +48,7 @@ func number(decimals int, value float64) cell {
 
 func violation(share float64) cell {
 	if share > 0 {
-		return cell{twoDecimals(share), "bad"}
+		return cell{metrics.Find(metrics.TempViolation).Number(share), "bad"}
 	}
 	return number(0, share)
 }
@@ -123,25 +123,24 @@ func (d *digest) monthTable() *table {
 	t.add("Outdoors (°C)", []string{"lowest", "highest"}, func(i int) []cell {
 		return []cell{number(1, d.months[i].outdoor.low), number(1, d.months[i].outdoor.high)}
 	})
-	if !d.local {
-		t.add("Sent (%)", nil, func(i int) []cell { return []cell{number(2, scores[i].CommunicationRatePct)} })
+	add := func(title string, heads []string, keys ...string) {
+		t.add(title, heads, func(i int) (cells []cell) {
+			for _, key := range keys {
+				m := metrics.Find(key)
+				if m.Has(metrics.Fault | metrics.Part) {
+					cells = append(cells, violation(m.Of(scores[i])))
+				} else {
+					cells = append(cells, cell{Text: m.Number(m.Of(scores[i]))})
+				}
+			}
+			return cells
+		})
 	}
-	t.add("Steps with a zone out of range (%)", []string{"too cold", "too warm", "stuffy"}, func(i int) []cell {
-		s, cells := scores[i], []cell{{Text: "–"}, {Text: "–"}, {Text: "–"}}
-		if !s.TempNotMeasured {
-			cells[0], cells[1] = violation(s.TooColdPct), violation(s.TooWarmPct)
-		}
-		if s.CO2ViolationPct != nil {
-			cells[2] = violation(*s.CO2ViolationPct)
-		}
-		return cells
-	})
-	energy := []string{"kWh", "peak kW"}
-	t.add(signal.Heat.Row().Label, energy, func(i int) []cell {
-		return []cell{number(0, scores[i].HeatingKWH), number(1, scores[i].PeakHeatingW/1000)}
-	})
-	t.add(signal.Cool.Row().Label, energy, func(i int) []cell {
-		return []cell{number(0, scores[i].CoolingKWH), number(1, scores[i].PeakCoolingW/1000)}
-	})
+	if !d.local {
+		add("Sent (%)", nil, metrics.Rate)
+	}
+	add("Steps with a zone out of range (%)", []string{"too cold", "too warm", "stuffy"}, "too_cold_pct", "too_warm_pct", metrics.CO2Violation)
+	add("Heating", []string{"kWh", "peak kW"}, metrics.Heating, "peak_heating_w")
+	add("Cooling", []string{"kWh", "peak kW"}, metrics.Cooling, "peak_cooling_w")
 	return t
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
-	"github.com/hvacbridge/hvacbridge/internal/signal"
 )
 
 // card is one headline figure.
@@ -20,14 +19,6 @@ type card struct {
 	Label, Value, Unit, Detail string
 	// Tone is "good", "bad" or "".
 	Tone string
-}
-
-// twoDecimals never rounds a value that is above zero to "0.00".
-func twoDecimals(value float64) string {
-	if value > 0 && value < 0.005 {
-		return "<0.01"
-	}
-	return fmt.Sprintf("%.2f", value)
 }
 
 func duration(span time.Duration) string {
@@ -43,48 +34,23 @@ func duration(span time.Duration) string {
 	}
 }
 
-func violationCard(label string, share float64, detail string) card {
-	if share == 0 {
-		return card{label, "0", "%", "of steps: no zone left its range", "good"}
+func cards(s metrics.Summary, local bool) (cards []card) {
+	for _, result := range metrics.Results(s, local) {
+		c := card{Label: strings.ReplaceAll(result.Label, "CO2", "CO₂"), Detail: strings.TrimLeft(result.Details, ", ")}
+		c.Value, c.Unit, _ = strings.Cut(result.Amount, " ")
+		switch {
+		case math.IsNaN(result.Figure):
+			c.Value, c.Unit, c.Detail = metrics.Absent, "", result.Amount
+		case result.Has(metrics.Fault) && result.Figure == 0:
+			c.Value, c.Detail, c.Tone = "0", "of steps: no zone left its range", "good"
+		case result.Has(metrics.Fault):
+			c.Detail, c.Tone = strings.TrimSuffix(c.Detail+"; "+result.Parts, "; "), "bad"
+		case c.Unit == "kWh" && result.Figure >= 1e5:
+			c.Value, c.Unit = result.Number(result.Figure/1000), "MWh"
+		}
+		cards = append(cards, c)
 	}
-	return card{label, twoDecimals(share), "%", "of steps; " + detail, "bad"}
-}
-
-func cards(s metrics.Summary, manifest record.Manifest) (cards []card) {
-	if !manifest.Local {
-		cards = append(cards, card{"Communication rate", twoDecimals(s.CommunicationRatePct), "%", fmt.Sprintf("%.0f of %d steps sent", s.CommunicationRatePct*float64(s.Steps)/100, s.Steps), ""})
-	}
-	tempCard := card{Label: "Temperature violation", Value: "–", Detail: "not measured"}
-	if !s.TempNotMeasured {
-		tempCard = violationCard(tempCard.Label, s.TempViolationPct, fmt.Sprintf("too cold %s %%, too warm %s %%; %s %% for the mean zone; at worst %.2f K, in all %.2f K·h",
-			twoDecimals(s.TooColdPct), twoDecimals(s.TooWarmPct), twoDecimals(s.ZoneViolationPct), s.TempMaxDeviationK, s.ThermalDiscomfortKH))
-	}
-	co2Card := card{Label: "CO₂ violation", Value: "–", Detail: "not measured"}
-	if s.CO2ViolationPct != nil && s.CO2MaxDeviationPPM != nil && s.CO2DiscomfortPPMH != nil {
-		co2Card = violationCard(co2Card.Label, *s.CO2ViolationPct, fmt.Sprintf("at worst %.0f ppm, in all %.1f ppm·h", *s.CO2MaxDeviationPPM, *s.CO2DiscomfortPPMH))
-	}
-	if cards = append(cards, tempCard, co2Card); s.HeatingKWH > 0 {
-		cards = append(cards, energyCard(signal.Heat, s.HeatingKWH, s.PeakHeatingW, "given to"))
-	}
-	if cards = append(cards, energyCard(signal.Cool, s.CoolingKWH, s.PeakCoolingW, "taken from")); manifest.Local {
-		return cards
-	}
-	traffic, unit, _ := strings.Cut(words.Bytes(s.BytesUp+s.BytesDown), " ")
-	encryption := "on plaintext"
-	if manifest.Circuit != "none" {
-		encryption = fmt.Sprintf("on ciphertext; error at most %.1e of the range", s.MaxEncryptionError)
-	}
-	return append(cards,
-		card{"Traffic", traffic, unit, fmt.Sprintf("%s up, %s down; %s to set up", words.Bytes(s.BytesUp), words.Bytes(s.BytesDown), words.Bytes(s.SetupBytes)), ""},
-		card{"Median control time", twoDecimals(s.ControlMSMedian), "ms", encryption, ""})
-}
-
-func energyCard(id signal.ID, kWh, peakW float64, direction string) card {
-	value, unit := fmt.Sprintf("%.0f", kWh), "kWh"
-	if kWh >= 1e5 {
-		value, unit = fmt.Sprintf("%.0f", kWh/1000), "MWh"
-	}
-	return card{id.Row().Label, value, unit, fmt.Sprintf("sensible heat %s the zones; at most %.1f kW", direction, peakW/1000), ""}
+	return cards
 }
 
 func lead(run *record.Record, d *digest) string {
@@ -155,7 +121,7 @@ func settings(run *record.Record) [][2]string {
 	m, s := run.Manifest, run.Scenario
 	encryption := "none"
 	if m.Circuit != "none" {
-		encryption = "CKKS, " + m.Circuit + " circuit"
+		encryption = fmt.Sprintf("CKKS, %s circuit; error at most %.1e of the range", m.Circuit, run.Summary.MaxEncryptionError)
 	}
 	plants := map[string]string{record.PlantHouse: "the built-in house", record.PlantSocket: "an attached simulator", record.PlantFMU: "an FMU", record.PlantEnergyPlus: "an EnergyPlus model", record.PlantOwn: "the caller's own"}
 	rows := [][2]string{{"Plant", plants[m.Plant]}, {"Controller", s.Controller.Kind}, {"Trigger", s.Trigger.Kind}, {"Encryption", encryption}}

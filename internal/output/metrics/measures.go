@@ -1,0 +1,101 @@
+package metrics
+
+import (
+	"cmp"
+	"math"
+)
+
+// Measure is a figure of a [Summary], as the terminal, the pages and a study's tables show it.
+type Measure struct {
+	// Key is its name in summary.json, and in a study.
+	Key, Label, Unit string
+	Decimals         int
+	// Per, if not 0, divides the figure to give Unit.
+	Per float64
+	// Headline is its place among a run's main results, from 1. Otherwise it may stand Under one.
+	Headline int
+	Under    string
+	// Phrase words it, with %s for the number and its unit.
+	Phrase string
+	Traits
+	of func(*Summary) float64
+}
+
+// Traits say when and how a measure is shown.
+type Traits int
+
+// The traits.
+const (
+	// OfTemp marks what a run without temperatures lacks, and OfSends what a local controller does.
+	OfTemp Traits = 1 << iota
+	OfSends
+	// Fault should be 0. Optional is left out of a run's results where it is 0.
+	Fault
+	Optional
+	// Worst is the largest value behind its headline, and Part a share of it.
+	Worst
+	Part
+	// Timed follows from the wall clock, so it does not repeat.
+	Timed
+)
+
+// Has reports whether any of the traits is set.
+func (t Traits) Has(traits Traits) bool { return t&traits != 0 }
+
+// The keys that code refers to.
+const (
+	Rate          = "communication_rate_pct"
+	TempViolation = "temp_violation_pct"
+	CO2Violation  = "co2_violation_pct"
+	Heating       = "heating_kwh"
+	Cooling       = "cooling_kwh"
+	Energy        = "energy_kwh"
+	traffic       = "traffic_bytes"
+)
+
+// Measures is in the order of a study's columns.
+var Measures = []Measure{
+	{Key: "steps", Label: "Scored steps", of: func(s *Summary) float64 { return float64(s.Steps) }},
+	{Key: Rate, Label: "Communication rate", Unit: "%", Decimals: 2, Headline: 1, Phrase: "%s of steps",
+		Traits: OfSends, of: func(s *Summary) float64 { return s.CommunicationRatePct }},
+	{Key: TempViolation, Label: "Temperature violation", Unit: "%", Decimals: 2, Headline: 2, Phrase: "%s of steps",
+		Traits: OfTemp | Fault, of: func(s *Summary) float64 { return s.TempViolationPct }},
+	{Key: "temp_max_deviation_k", Label: "Largest deviation", Unit: "K", Decimals: 2, Under: TempViolation,
+		Phrase: "at worst %s", Traits: OfTemp | Worst, of: func(s *Summary) float64 { return s.TempMaxDeviationK }},
+	{Key: CO2Violation, Label: "CO2 violation", Unit: "%", Decimals: 2, Headline: 3, Phrase: "%s of steps",
+		Traits: Fault, of: func(s *Summary) float64 { return orNaN(s.CO2ViolationPct) }},
+	{Key: "co2_max_deviation_ppm", Label: "Largest CO2 excess", Unit: "ppm", Under: CO2Violation,
+		Phrase: "at worst %s", Traits: Worst, of: func(s *Summary) float64 { return orNaN(s.CO2MaxDeviationPPM) }},
+	{Key: "thermal_discomfort_kh", Label: "Thermal discomfort", Unit: "K·h", Decimals: 2, Under: TempViolation,
+		Phrase: "in all %s", Traits: OfTemp, of: func(s *Summary) float64 { return s.ThermalDiscomfortKH }},
+	{Key: "co2_discomfort_ppmh", Label: "CO2 discomfort", Unit: "ppm·h", Decimals: 1, Under: CO2Violation,
+		Phrase: "in all %s", of: func(s *Summary) float64 { return orNaN(s.CO2DiscomfortPPMH) }},
+	{Key: Cooling, Label: "Cooling", Unit: "kWh", Headline: 5, of: func(s *Summary) float64 { return s.CoolingKWH }},
+	{Key: "bytes_up", Label: "Sent up", Unit: inBytes, Under: traffic, Phrase: "%s up",
+		Traits: OfSends, of: func(s *Summary) float64 { return float64(s.BytesUp) }},
+	{Key: "bytes_down", Label: "Sent down", Unit: inBytes, Under: traffic, Phrase: "%s down",
+		Traits: OfSends, of: func(s *Summary) float64 { return float64(s.BytesDown) }},
+	{Key: "setup_bytes", Label: "Keys and handshake", Unit: inBytes, Under: traffic, Phrase: "%s to set up",
+		Traits: OfSends, of: func(s *Summary) float64 { return float64(s.SetupBytes) }},
+	{Key: "max_encryption_error", Label: "Encryption error", Unit: "of the range",
+		of: func(s *Summary) float64 { return s.MaxEncryptionError }},
+	{Key: Heating, Label: "Heating", Unit: "kWh", Headline: 4,
+		Traits: Optional, of: func(s *Summary) float64 { return s.HeatingKWH }},
+	{Key: Energy, Label: "Heating and cooling", Unit: "kWh", of: (*Summary).EnergyKWH},
+	{Key: "too_cold_pct", Label: "Too cold", Unit: "%", Decimals: 2, Under: TempViolation, Phrase: "too cold %s",
+		Traits: OfTemp | Part, of: func(s *Summary) float64 { return s.TooColdPct }},
+	{Key: "too_warm_pct", Label: "Too warm", Unit: "%", Decimals: 2, Under: TempViolation, Phrase: "too warm %s",
+		Traits: OfTemp | Part, of: func(s *Summary) float64 { return s.TooWarmPct }},
+	{Key: "zone_violation_pct", Label: "Violation of the mean zone", Unit: "%", Decimals: 2, Under: TempViolation,
+		Phrase: "%s for the mean zone", Traits: OfTemp | Part, of: func(s *Summary) float64 { return s.ZoneViolationPct }},
+	{Key: "peak_heating_w", Label: "Peak heating", Unit: "kW", Per: 1000, Decimals: 1, Under: Heating,
+		Phrase: "at most %s", of: func(s *Summary) float64 { return s.PeakHeatingW }},
+	{Key: "peak_cooling_w", Label: "Peak cooling", Unit: "kW", Per: 1000, Decimals: 1, Under: Cooling,
+		Phrase: "at most %s", of: func(s *Summary) float64 { return s.PeakCoolingW }},
+	{Key: traffic, Label: "Traffic", Unit: inBytes, Headline: 6,
+		Traits: OfSends, of: func(s *Summary) float64 { return float64(s.BytesUp + s.BytesDown) }},
+	{Key: "control_ms_median", Label: "Control time", Unit: "ms", Decimals: 2, Headline: 7, Phrase: "%s a send (median)",
+		Traits: OfSends | Timed, of: func(s *Summary) float64 { return s.ControlMSMedian }},
+}
+
+func orNaN(figure *float64) float64 { return *cmp.Or(figure, new(math.NaN())) }

@@ -1,0 +1,106 @@
+package metrics
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
+)
+
+// inBytes is a unit that grows with the number.
+const inBytes = "bytes"
+
+// Absent stands for a figure that a run does not have.
+const Absent = "–"
+
+// Find returns the measure with a key, or nil.
+func Find(key string) *Measure {
+	if i := slices.IndexFunc(Measures, func(m Measure) bool { return m.Key == key }); i >= 0 {
+		return &Measures[i]
+	}
+	return nil
+}
+
+// Shown returns the headlines in their order, each followed by the measures under it.
+func Shown() (shown []Measure) {
+	byPlace := func(a, b Measure) int { return a.Headline - b.Headline }
+	for _, headline := range slices.SortedStableFunc(slices.Values(Measures), byPlace) {
+		if headline.Headline > 0 {
+			others := func(m Measure) bool { return m.Under != headline.Key }
+			shown = append(append(shown, headline), slices.DeleteFunc(slices.Clone(Measures), others)...)
+		}
+	}
+	return shown
+}
+
+// Of returns the figure as summary.json has it, or NaN where it was not measured.
+func (m Measure) Of(s Summary) float64 {
+	if m.Has(OfTemp) && s.TempNotMeasured {
+		return math.NaN()
+	}
+	return m.of(&s)
+}
+
+// Title heads a column of [Measure.Number].
+func (m Measure) Title() string {
+	if m.Unit == "" || m.Unit == inBytes {
+		return m.Label
+	}
+	return m.Label + " (" + m.Unit + ")"
+}
+
+// RawTitle heads an axis of [Measure.Of].
+func (m Measure) RawTitle() string {
+	if m.Per != 0 || m.Unit == inBytes {
+		return m.Key
+	}
+	return m.Title()
+}
+
+// Number words a figure for a table. One above zero never shows as zero.
+func (m Measure) Number(figure float64) string {
+	figure /= cmp.Or(m.Per, 1)
+	switch least := math.Pow10(-m.Decimals); {
+	case math.IsNaN(figure):
+		return Absent
+	case m.Unit == inBytes:
+		return words.Bytes(int64(figure))
+	case figure > 0 && figure < least/2:
+		return fmt.Sprintf("<%.*f", m.Decimals, least)
+	}
+	return fmt.Sprintf("%.*f", m.Decimals, figure)
+}
+
+func (m Measure) amount(s Summary) string {
+	return strings.TrimSuffix(m.Number(m.Of(s))+" "+m.Unit, " "+inBytes)
+}
+
+// Result is a headline in words.
+type Result struct {
+	Measure
+	Figure float64
+	// Amount is the number with its unit. Details go on from it, and Parts divide a fault that is not 0.
+	Amount, Details, Parts string
+}
+
+// Results words a run's headlines. A local controller has none about sends.
+func Results(s Summary, local bool) (results []Result) {
+	for _, m := range Shown() {
+		phrase := fmt.Sprintf(cmp.Or(m.Phrase, "%s"), m.amount(s))
+		if m.Headline > 0 {
+			results = append(results, Result{m, m.Of(s), m.amount(s), strings.TrimPrefix(phrase, m.amount(s)), ""})
+		}
+		switch r := &results[len(results)-1]; {
+		case math.IsNaN(r.Figure):
+			r.Amount, r.Details = "not measured", ""
+		case m.Has(Part) && r.Figure > 0:
+			r.Parts = strings.TrimPrefix(r.Parts+", "+phrase, ", ")
+		case m.Headline == 0 && !m.Has(Part):
+			r.Details += ", " + phrase
+		}
+	}
+	return slices.DeleteFunc(results, func(r Result) bool { return r.Has(OfSends) && local || r.Has(Optional) && r.Figure == 0 })
+}
