@@ -39,7 +39,21 @@ type RunOptions struct {
 
 // Run controls one simulation of the scenario, and writes its record with the report.
 // A run that fails midway returns the error and its record, marked incomplete.
-func Run(ctx context.Context, scenario *Scenario, options RunOptions) (_ *Record, err error) {
+//
+// A simulator that may choose the control step ([protocol.Config.FitStep]) sets the scenario's. A
+// controller or trigger of the caller's was made for the old one, and gets [protocol.ErrStepChanged].
+func Run(ctx context.Context, scenario *Scenario, options RunOptions) (result *Record, err error) {
+	if options.Controller != nil || options.Trigger != nil {
+		return run(ctx, scenario, options)
+	}
+	err = assemble.AtThePlantsStep(scenario, options.Plant, &options.Ready, func() (err error) {
+		result, err = run(ctx, scenario, options)
+		return err
+	})
+	return result, err
+}
+
+func run(ctx context.Context, scenario *Scenario, options RunOptions) (_ *Record, err error) {
 	own := *scenario
 	if err := own.Survey(ctx); err != nil {
 		return nil, err

@@ -61,7 +61,17 @@ type Comparison = training.Comparison
 // Train learns from measurements alone. It fits the adaptive actor to the building, and
 // keeps the result only if that does better on other days. With another layout it
 // learns the controller from nothing, and then its trigger.
-func Train(ctx context.Context, scenario *Scenario, options TrainOptions) (_ *Training, err error) {
+// A simulator may set the scenario's control step, as under [Run].
+func Train(ctx context.Context, scenario *Scenario, options TrainOptions) (result *Training, err error) {
+	assemble.WarnOfIdleKeys(ctx, scenario)
+	err = assemble.AtThePlantsStep(scenario, options.Plant, &options.Ready, func() (err error) {
+		result, err = train(ctx, scenario, options)
+		return err
+	})
+	return result, err
+}
+
+func train(ctx context.Context, scenario *Scenario, options TrainOptions) (_ *Training, err error) {
 	own, result := *training.AsBegun(scenario, options.Out), &Training{}
 	if err := own.Survey(ctx); err != nil {
 		return nil, err

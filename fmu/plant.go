@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"log/slog"
 	"math"
 	"path/filepath"
 	"time"
@@ -91,7 +90,7 @@ func (p *Plant) Reset(ctx context.Context) (observation sim.Observation, err err
 	if err := p.process.Initialize(ctx, p.start, p.timeAt(p.around.StepsLeft*p.config.Substeps), p.outputs, p.inputs); err != nil {
 		return observation, errors.Join(err, p.end())
 	}
-	return p.observe(), nil
+	return p.observe(ctx), nil
 }
 
 func secondsIntoYear(t time.Time) float64 {
@@ -138,17 +137,15 @@ func (p *Plant) Step(ctx context.Context, command sim.Command) (sim.Observation,
 		}
 	}
 	if p.around = p.config.Surroundings.Skip(); p.around.Last {
-		return p.observe(), p.end()
+		return p.observe(ctx), p.end()
 	}
-	return p.observe(), nil
+	return p.observe(ctx), nil
 }
 
-func (p *Plant) observe() sim.Observation {
+func (p *Plant) observe(ctx context.Context) sim.Observation {
 	if !p.doubted && p.steps > 0 {
 		p.doubted = true
-		for _, doubt := range p.mapping.wiring.Doubts(p.inputs) {
-			slog.Warn(doubt)
-		}
+		fault.Warn(ctx, p.mapping.wiring.Doubts(p.inputs)...)
 	}
 	p.state.OutdoorTemp = math.NaN()
 	p.mapping.wiring.Observe(p.inputs, &p.state)

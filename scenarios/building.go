@@ -10,18 +10,18 @@ type Building struct {
 	Site          Site                    `toml:"site" doc:"The ground and air around the building."`
 	Supply        Supply                  `toml:"supply" doc:"The supply air."`
 	Sensors       Sensors                 `toml:"sensors" doc:"The Gaussian noise on every reading of the built-in plant."`
-	Occupancy     Occupancy               `toml:"occupancy" doc:"How the occupants vary from their schedules, or a file that replaces the schedules."`
-	Schedules     map[string]Schedule     `toml:"schedules" doc:"When people come, by name. Built in: living, office, dining, bedroom and empty."`
-	Constructions map[string]Construction `toml:"constructions" doc:"Layered walls, roofs and floors, by name. Built in: wall, roof, slab and partition."`
-	Glazings      map[string]Glazing      `toml:"glazings" doc:"Kinds of window, by name, given by their rating or by their panes. Built in: window."`
+	Occupancy     Occupancy               `toml:"occupancy" needs:"plant=house,FMU" doc:"How the occupants vary from their schedules, or a file that replaces the schedules."`
+	Schedules     map[string]Schedule     `toml:"schedules" needs:"plant=house,FMU" doc:"When people come, by name. Built in: living, office, dining, bedroom and empty."`
+	Constructions map[string]Construction `toml:"constructions" needs:"plant=house" doc:"Layered walls, roofs and floors, by name. Built in: wall, roof, slab and partition."`
+	Glazings      map[string]Glazing      `toml:"glazings" needs:"plant=house" doc:"Kinds of window, by name, given by their rating or by their panes. Built in: window."`
 	Zones         []Zone                  `toml:"zones" doc:"The rooms. A file that lists any replaces the four of the reference house."`
 }
 
 // Site is the table [site].
 type Site struct {
 	OutdoorCO2PPM float64 `toml:"outdoor_co2_ppm" default:"400" range:"200..5000" doc:"The CO2 of outdoor air, and of every zone at the start."`
-	GroundTempC   float64 `toml:"ground_temp_c" default:"22" range:"-50..50" doc:"The soil under surfaces whose boundary is ground."`
-	GroundAlbedo  float64 `toml:"ground_albedo" default:"0.2" range:"0..1" doc:"The share of sunlight that the ground reflects."`
+	GroundTempC   float64 `toml:"ground_temp_c" default:"22" range:"-50..50" needs:"plant=house" doc:"The soil under surfaces whose boundary is ground."`
+	GroundAlbedo  float64 `toml:"ground_albedo" default:"0.2" range:"0..1" needs:"plant=house" doc:"The share of sunlight that the ground reflects."`
 }
 
 // Supply is the table [supply].
@@ -34,8 +34,8 @@ type Supply struct {
 type Sensors struct {
 	TempNoiseK       float64 `toml:"temp_noise_k" default:"0.05" range:"0..10" doc:"The standard deviation of a temperature reading."`
 	CO2NoisePPM      float64 `toml:"co2_noise_ppm" default:"10" range:"0..1000" doc:"The standard deviation of a CO2 reading."`
-	TempResolutionK  float64 `toml:"temp_resolution_k" default:"0" range:"0..10" doc:"The built-in house rounds each temperature reading to this. 0 means not at all."`
-	CO2ResolutionPPM float64 `toml:"co2_resolution_ppm" default:"0" range:"0..1000" doc:"The same for CO2."`
+	TempResolutionK  float64 `toml:"temp_resolution_k" default:"0" range:"0..10" needs:"plant=house,FMU" doc:"The built-in house rounds each temperature reading to this. 0 means not at all."`
+	CO2ResolutionPPM float64 `toml:"co2_resolution_ppm" default:"0" range:"0..1000" needs:"plant=house,FMU" doc:"The same for CO2."`
 }
 
 // Zone is one table of [[zones]].
@@ -45,8 +45,8 @@ type Zone struct {
 	MaxHeatW   float64 `toml:"max_heat_w" default:"0" range:"0..100000000" doc:"The largest power of the heater. 0 means no heater."`
 	MaxCoolW   float64 `toml:"max_cool_w" default:"0" range:"0..100000000" doc:"The largest power of the cooler. 0 means no cooler."`
 
-	EmitterLagS            float64 `toml:"emitter_lag_s" default:"0" range:"0..86400" doc:"The time constant of the heater and the cooler in the built-in house: about 1200 for a radiator, and 10800 for a slab. Controllers are not told."`
-	EmitterRadiantFraction float64 `toml:"emitter_radiant_fraction" default:"0" range:"0..1" doc:"The part of their output that goes to the surfaces, and not the air: about 0.3 for a radiator, and 0.55 for a slab."`
+	EmitterLagS            float64 `toml:"emitter_lag_s" default:"0" range:"0..86400" needs:"plant=house,EnergyPlus" doc:"The time constant of the heater and the cooler in the built-in house: about 1200 for a radiator, and 10800 for a slab. Controllers are not told."`
+	EmitterRadiantFraction float64 `toml:"emitter_radiant_fraction" default:"0" range:"0..1" needs:"plant=house,EnergyPlus" doc:"The part of their output that goes to the surfaces, and not the air: about 0.3 for a radiator, and 0.55 for a slab."`
 
 	MinTempC       float64  `toml:"min_temp_c" default:"22" range:"-50..80" doc:"The lower end of the comfort band."`
 	MaxTempC       float64  `toml:"max_temp_c" default:"25" range:"-50..80" doc:"The upper end of the comfort band."`
@@ -56,26 +56,26 @@ type Zone struct {
 	SetbackK     float64      `toml:"setback_k" default:"0" range:"0..50" doc:"Outside comfort_hours, the band is this much wider on each side."`
 	ComfortHours ComfortHours `toml:"comfort_hours" doc:"When a zone with setback_k has its narrow band, in standard time."`
 
-	FloorAreaM2     float64  `toml:"floor_area_m2" default:"69.7" range:"0.1..100000" doc:"The area of the floor, and of the flat roof."`
-	HeightM         float64  `toml:"height_m" default:"2.7" range:"0.1..100" doc:"With the floor area, it gives the volume of air."`
-	CapacityFactor  float64  `toml:"capacity_factor" default:"5" range:"1..1000" doc:"The heat capacity of air and furnishing, over that of the air alone."`
-	InfiltrationACH float64  `toml:"infiltration_ach" default:"0.25" range:"0..100" doc:"Air changes an hour with outdoors, at 1.2 kg/m³."`
-	InitialTempC    *float64 `toml:"initial_temp_c" range:"-50..80" doc:"The air and inner surfaces at the start. The default is the reference temperature."`
+	FloorAreaM2     float64  `toml:"floor_area_m2" default:"69.7" range:"0.1..100000" needs:"plant=house,FMU" doc:"The area of the floor, and of the flat roof."`
+	HeightM         float64  `toml:"height_m" default:"2.7" range:"0.1..100" needs:"plant=house,FMU" doc:"With the floor area, it gives the volume of air."`
+	CapacityFactor  float64  `toml:"capacity_factor" default:"5" range:"1..1000" needs:"plant=house" doc:"The heat capacity of air and furnishing, over that of the air alone."`
+	InfiltrationACH float64  `toml:"infiltration_ach" default:"0.25" range:"0..100" needs:"plant=house" doc:"Air changes an hour with outdoors, at 1.2 kg/m³."`
+	InitialTempC    *float64 `toml:"initial_temp_c" range:"-50..80" needs:"plant=house" doc:"The air and inner surfaces at the start. The default is the reference temperature."`
 
-	Schedule            string  `toml:"schedule" doc:"One of [schedules]. The default is the one that has the zone's name, or else living."`
-	BaseGainW           float64 `toml:"base_gain_w" default:"140" range:"0..10000000" doc:"Heat released at all times."`
-	PersonHeatW         float64 `toml:"person_heat_w" default:"75" range:"0..1000" doc:"The sensible heat of one person."`
-	EquipmentPerPersonW float64 `toml:"equipment_per_person_w" default:"25" range:"0..10000" doc:"The heat of the equipment that one person uses."`
-	PersonCO2LS         float64 `toml:"person_co2_l_s" default:"0.0045" range:"0..0.1" doc:"The CO2 that one person breathes out."`
-	RadiantFraction     float64 `toml:"radiant_fraction" default:"0.3" range:"0..1" doc:"The part of all these gains that heats the surfaces, and not the air."`
+	Schedule            string  `toml:"schedule" needs:"plant=house,FMU" doc:"One of [schedules]. The default is the one that has the zone's name, or else living."`
+	BaseGainW           float64 `toml:"base_gain_w" default:"140" range:"0..10000000" needs:"plant=house" doc:"Heat released at all times."`
+	PersonHeatW         float64 `toml:"person_heat_w" default:"75" range:"0..1000" needs:"plant=house" doc:"The sensible heat of one person."`
+	EquipmentPerPersonW float64 `toml:"equipment_per_person_w" default:"25" range:"0..10000" needs:"plant=house" doc:"The heat of the equipment that one person uses."`
+	PersonCO2LS         float64 `toml:"person_co2_l_s" default:"0.0045" range:"0..0.1" needs:"plant=house" doc:"The CO2 that one person breathes out."`
+	RadiantFraction     float64 `toml:"radiant_fraction" default:"0.3" range:"0..1" needs:"plant=house" doc:"The part of all these gains that heats the surfaces, and not the air."`
 
-	Roof          string `toml:"roof" default:"roof" doc:"The flat roof's construction, or none where a partition or sloped façades lie above."`
-	RoofBoundary  string `toml:"roof_boundary" default:"outdoors" oneof:"outdoors,sheltered,ground,adiabatic" doc:"What lies above the roof. sheltered is outdoor air without sun, wind or sky."`
-	Floor         string `toml:"floor" default:"slab" doc:"The floor's construction, or none where a partition lies below."`
-	FloorBoundary string `toml:"floor_boundary" default:"ground" oneof:"outdoors,sheltered,ground,adiabatic" doc:"What lies under the floor."`
+	Roof          string `toml:"roof" default:"roof" needs:"plant=house" doc:"The flat roof's construction, or none where a partition or sloped façades lie above."`
+	RoofBoundary  string `toml:"roof_boundary" default:"outdoors" oneof:"outdoors,sheltered,ground,adiabatic" needs:"plant=house" doc:"What lies above the roof. sheltered is outdoor air without sun, wind or sky."`
+	Floor         string `toml:"floor" default:"slab" needs:"plant=house" doc:"The floor's construction, or none where a partition lies below."`
+	FloorBoundary string `toml:"floor_boundary" default:"ground" oneof:"outdoors,sheltered,ground,adiabatic" needs:"plant=house" doc:"What lies under the floor."`
 
-	Facades    []Facade    `toml:"facades" default:"[{azimuth_deg=180},{azimuth_deg=270}]" doc:"The zone's outer walls and their windows. The default is one to the south and one to the west; write facades = [] for none."`
-	Partitions []Partition `toml:"partitions" doc:"Walls and floors shared with other zones. Give each under one of its two zones only."`
+	Facades    []Facade    `toml:"facades" default:"[{azimuth_deg=180},{azimuth_deg=270}]" needs:"plant=house" doc:"The zone's outer walls and their windows. The default is one to the south and one to the west; write facades = [] for none."`
+	Partitions []Partition `toml:"partitions" needs:"plant=house" doc:"Walls and floors shared with other zones. Give each under one of its two zones only."`
 }
 
 // NoConstruction is the value of a zone's roof or floor that leaves it out.

@@ -64,13 +64,16 @@ func (s *Scenario) leaveOpen(document *settings.Document) bool {
 func (s *Scenario) Survey(ctx context.Context) error { return s.surveyBy(ctx, energyplus.Surveyor{}) }
 
 func (s *Scenario) surveyBy(ctx context.Context, model surveyor) error {
+	defer func() { fault.Note(ctx, s.surveyWarnings...) }()
 	if !s.unsurveyed {
 		return nil
 	}
 	// The copy keeps a cancelled survey from leaving half its work.
 	surveyed := *s
 	surveyed.Zones, surveyed.unsurveyed = slices.Clone(s.Zones), false
-	err := surveyed.survey(ctx, model)
+	gathering, warnings := fault.Gather(ctx)
+	err := surveyed.survey(gathering, model)
+	surveyed.surveyWarnings = warnings.All()
 	if err == nil {
 		err = surveyed.Locate(surveyed.check())
 	}

@@ -73,7 +73,11 @@ func Describe(folder, nameOrPath string, inFile []string, assignments ...string)
 		inFile = append(modelAssignments(nameOrPath), inFile...)
 	}
 	scenario, err := resolve(document, name, folder, inFile, assignments)
-	return scenario, fault.Input(err)
+	if err != nil {
+		return nil, fault.Input(err)
+	}
+	scenario.builtin = slices.Contains(Names(), nameOrPath)
+	return scenario, nil
 }
 
 // Parse is [Load] for the text of the file at path, which need not exist.

@@ -29,15 +29,17 @@ type Scenario struct {
 
 	Run        Run        `toml:"run" doc:"The period, the control step and the seed."`
 	Controller Controller `toml:"controller" doc:"What turns measurements into commands."`
-	Trigger    Trigger    `toml:"trigger" doc:"What decides when to send."`
+	Trigger    Trigger    `toml:"trigger" needs:"controller.kind=grhdp,mpc,pi,constant,external" doc:"What decides when to send."`
 	Encryption
 	Building
 	External
 	Training Training `toml:"training" doc:"How bridge train learns."`
 
 	origins settings.Origins
+	builtin bool
 	// unsurveyed tells that the zones have yet to come from an EnergyPlus model.
-	unsurveyed bool
+	unsurveyed     bool
+	surveyWarnings []string
 }
 
 // Run is the table [run].

@@ -13,7 +13,7 @@ import (
 // External groups the tables that attach an outside simulator as the plant.
 type External struct {
 	Simulator Simulator `toml:"simulator" doc:"How a simulator on the socket, such as a TRNSYS deck, is wired to the zones."`
-	FMU       FMU       `toml:"fmu" doc:"An FMU as the building."`
+	FMU       FMU       `toml:"fmu" needs:"plant=FMU" doc:"An FMU as the building."`
 
 	EnergyPlus EnergyPlus `toml:"energyplus" doc:"An EnergyPlus model as the building."`
 }

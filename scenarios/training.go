@@ -9,10 +9,10 @@ import (
 // Training is the table [training].
 type Training struct {
 	KeepController bool            `toml:"keep_controller" doc:"Take the controller from controller.model and train only the trigger."`
-	Actor          ActorTraining   `toml:"actor" doc:"GrHDP, which trains the actor."`
-	Stock          StockTraining   `toml:"stock" doc:"The training that makes the built-in adaptive model."`
-	MPC            MPCTraining     `toml:"mpc" doc:"The identification of the linear model of mpc."`
-	Trigger        TriggerTraining `toml:"trigger" doc:"REINFORCE, which trains a learned trigger once the controller is frozen. The adaptive actor keeps its own trigger."`
+	Actor          ActorTraining   `toml:"actor" needs:"controller.kind=grhdp" doc:"GrHDP, which trains the actor."`
+	Stock          StockTraining   `toml:"stock" needs:"controller.kind=grhdp" doc:"The training that makes the built-in adaptive model."`
+	MPC            MPCTraining     `toml:"mpc" needs:"controller.kind=mpc" doc:"The identification of the linear model of mpc."`
+	Trigger        TriggerTraining `toml:"trigger" needs:"trigger.kind=learned training.actor.layout=per-zone,dense" doc:"REINFORCE, which trains a learned trigger once the controller is frozen. The adaptive actor keeps its own trigger."`
 	Table          *Table          `toml:"table" doc:"Describes the log of --from, where that does not explain itself."`
 }
 
@@ -22,11 +22,11 @@ type ActorTraining struct {
 	Units          int     `toml:"units" default:"8" range:"1..1024" doc:"The actor's hidden units."`
 	CriticUnits    int     `toml:"critic_units" default:"24" range:"1..1024" doc:"Each critic's hidden units."`
 	Days           int     `toml:"days" default:"120" range:"2..3660" doc:"Simulated days of exploration. Unless it is set, an encrypted training takes as many as its ε needs."`
-	HoldS          int     `toml:"hold_s" default:"4800" range:"1..43200" doc:"Not for adaptive, like the other keys on flows and CO2. How long each tried flow is held. Longer holds give a calmer actor that needs fewer sends."`
+	HoldS          int     `toml:"hold_s" default:"4800" range:"1..43200" needs:"training.actor.layout=per-zone,dense" doc:"Not for adaptive, like the other keys on flows and CO2. How long each tried flow is held. Longer holds give a calmer actor that needs fewer sends."`
 	NoiseFraction  float64 `toml:"noise_fraction" default:"0.1" range:">0..1" doc:"The standard deviation of the exploration noise, as a fraction of an output's range."`
-	Handicap       float64 `toml:"handicap" default:"2" range:"1..10" doc:"For half a day at a time, three zones in ten get their flows divided by up to this, unknown to the learner. It stands in for heat waves that the training does not meet. 1 turns it off."`
-	CO2Weight      float64 `toml:"co2_weight" default:"1" range:"0..100" doc:"The cost of CO2 at its limit, where a temperature at the band's edge costs 1."`
-	FlowWeight     float64 `toml:"flow_weight" default:"0.02" range:"0..100" doc:"The cost of the largest flow (M in the paper)."`
+	Handicap       float64 `toml:"handicap" default:"2" range:"1..10" needs:"training.actor.layout=per-zone,dense" doc:"For half a day at a time, three zones in ten get their flows divided by up to this, unknown to the learner. It stands in for heat waves that the training does not meet. 1 turns it off."`
+	CO2Weight      float64 `toml:"co2_weight" default:"1" range:"0..100" needs:"training.actor.layout=per-zone,dense" doc:"The cost of CO2 at its limit, where a temperature at the band's edge costs 1."`
+	FlowWeight     float64 `toml:"flow_weight" default:"0.02" range:"0..100" needs:"training.actor.layout=per-zone,dense" doc:"The cost of the largest flow (M in the paper)."`
 	GoalDiscount   float64 `toml:"goal_discount" default:"0.5" range:"0..0.99" doc:"The first critic's discount for each hold (α)."`
 	ValueDiscount  float64 `toml:"value_discount" default:"0.5" range:"0..0.99" doc:"The second critic's discount for each hold (γ)."`
 	Updates        int     `toml:"updates" default:"1000" range:"1..100000000" doc:"Optimiser steps for each network."`
@@ -34,8 +34,8 @@ type ActorTraining struct {
 	Rate           float64 `toml:"rate" default:"0.001" range:">0..1" doc:"The actor's learning rate."`
 	CriticRate     float64 `toml:"critic_rate" default:"0.01" range:">0..1" doc:"The critics' learning rate."`
 	FrozenFraction float64 `toml:"frozen_fraction" default:"0.2" range:"0..0.9" doc:"The share of the updates, at the start, in which only the critics learn."`
-	EnergyWeight   float64 `toml:"energy_weight" default:"1" range:"0..100" doc:"For adaptive: above 1 it saves energy at the price of more sends, and below 1 the reverse."`
-	CompareDays    int     `toml:"compare_days" default:"14" range:"1..3660" doc:"For adaptive on an attached simulator: the days on which the old and the new actor are each scored."`
+	EnergyWeight   float64 `toml:"energy_weight" default:"1" range:"0..100" needs:"training.actor.layout=adaptive" doc:"For adaptive: above 1 it saves energy at the price of more sends, and below 1 the reverse."`
+	CompareDays    int     `toml:"compare_days" default:"14" range:"1..3660" needs:"training.actor.layout=adaptive" doc:"For adaptive on an attached simulator: the days on which the old and the new actor are each scored."`
 }
 
 // StockTraining is the table [training.stock].

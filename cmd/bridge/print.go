@@ -46,7 +46,7 @@ func printResult(command *cobra.Command, result *hvacbridge.Record, asJSON bool)
 		return table.Flush()
 	}
 	for _, result := range metrics.Results(summary, manifest.Local) {
-		row(result.Label, "%s%s", result.Amount, result.Details)
+		row(result.Label, "%s%s", result.Text, result.Details)
 		if result.Parts != "" {
 			row("", "%s", result.Parts)
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
@@ -74,12 +75,13 @@ func (f *serveFlags) serve(command *cobra.Command, scenario *scenarios.Scenario)
 		}
 	}
 	for {
+		var result *hvacbridge.Record
 		options.Ready = ready
-		result, err := run(ctx, scenario, options)
-		for errors.Is(err, protocol.ErrStepChanged) {
-			scenario.Run.StepS, options.Ready = int(server.ControlStep().Seconds()), nil
+		// An external program is told the step, so it is Run's caller that starts again for it.
+		err := assemble.AtThePlantsStep(scenario, server, &options.Ready, func() (err error) {
 			result, err = run(ctx, scenario, options)
-		}
+			return err
+		})
 		if result == nil && ctx.Err() != nil {
 			return f.listen.failure
 		}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"text/tabwriter"
 	"time"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
+	"github.com/hvacbridge/hvacbridge/internal/job/training"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 )
 
@@ -69,6 +71,11 @@ func train(command *cobra.Command, args []string, flags trainFlags) (err error) 
 	ctx, stop := context.WithCancel(command.Context())
 	defer stop()
 	if flags.listen.url != "" {
+		if step := training.BegunStep(flags.out); step != 0 && !scenario.StatesStep() {
+			scenario.Run.StepS = step
+		} else {
+			flags.listen.fitStep = !scenario.StatesStep()
+		}
 		server, ready, openErr := flags.listen.open(command, scenario, stop)
 		if openErr != nil {
 			return openErr
@@ -121,11 +128,14 @@ func printComparison(out io.Writer, comparison *hvacbridge.Comparison) error {
 		return nil
 	}
 	table := tabwriter.NewWriter(out, 0, 0, 3, ' ', 0)
-	fmt.Fprintf(table, "Scored on %s:\n\n  \told\tnew\n", comparison.Days)
+	rows := []string{"", "old", "new"}
 	for _, key := range []string{metrics.Rate, metrics.TempViolation, metrics.CO2Violation, metrics.Energy} {
 		m := metrics.Find(key)
-		fmt.Fprintf(table, "  %s\t%s\t%s\n", m.Title(), m.Number(m.Of(comparison.Old)), m.Number(m.Of(comparison.New)))
+		for i, cell := range []string{m.Label, m.Amount(comparison.Old), m.Amount(comparison.New)} {
+			rows[i] += "\t" + cell
+		}
 	}
+	fmt.Fprintf(table, "Scored on %s:\n\n  %s\n", comparison.Days, strings.Join(rows, "\n  "))
 	verdict := "The old model is kept: the new one is no better."
 	if comparison.KeptNew {
 		verdict = "The new model is kept."

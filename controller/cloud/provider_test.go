@@ -36,7 +36,7 @@ func cheat(t *testing.T, subject *Controller, request controller.Request) {
 		check(t, err)
 		got = actor.Outputs(inputs)[0]
 	}
-	circuit, err := hello{Circuit: subject.config.Circuit, Zones: 1}.circuit(forged)
+	circuit, _, err := hello{Circuit: subject.config.Circuit, Zones: 1}.circuit(forged)
 	check(t, err)
 	evaluator, err := circuit.NewEvaluator(subject.key.Setup())
 	check(t, err)

@@ -165,7 +165,7 @@ func TestAnIdleBuildingIsDroppedAndComesBack(t *testing.T) {
 	url := startService(t, ServiceConfig{Limits: Limits{Idle: 200 * time.Millisecond}}).URL()
 	subject := remoteController(t, Remote{URL: url}, nil)
 	mustStep(t, subject)
-	if _, _, err := subject.link.current.(socket).connection.ReadMessage(); !websocket.IsCloseError(err, websocket.CloseNormalClosure) {
+	if _, _, err := subject.link.current.(webSocket).connection.ReadMessage(); !websocket.IsCloseError(err, websocket.CloseNormalClosure) {
 		t.Errorf("got %v", err)
 	}
 	if reply := mustStep(t, subject); reply.SetupBytes == 0 {
@@ -177,7 +177,7 @@ func TestShutdownSaysGoodbye(t *testing.T) {
 	service := startService(t, ServiceConfig{})
 	subject := remoteController(t, Remote{URL: service.URL()}, nil)
 	service.stop()
-	if _, _, err := subject.link.current.(socket).connection.ReadMessage(); !websocket.IsCloseError(err, websocket.CloseGoingAway) {
+	if _, _, err := subject.link.current.(webSocket).connection.ReadMessage(); !websocket.IsCloseError(err, websocket.CloseGoingAway) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -5,11 +5,14 @@ package assemble
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
-	"log/slog"
+	"maps"
+	"slices"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
@@ -40,16 +43,23 @@ func Model(s *scenarios.Scenario) (*scenarios.Model, error) {
 	if !Learned(s) && !LearnedTrigger(s) {
 		return nil, nil
 	}
-	model, err := scenarios.LoadModel(s.Controller.Model)
-	if err == nil && model.StepS != 0 && model.StepS != s.Run.StepS {
-		slog.Warn("the model was trained at another control step; bridge train makes one for this step",
-			"trained_s", model.StepS, "run.step_s", s.Run.StepS)
+	return scenarios.LoadModel(s.Controller.Model)
+}
+
+// WarnOfIdleKeys tells of each key that was set and has no effect.
+func WarnOfIdleKeys(ctx context.Context, s *scenarios.Scenario) {
+	idle := s.IdleKeys()
+	for _, key := range slices.Sorted(maps.Keys(idle)) {
+		fault.Warn(ctx, key+" has no effect: "+idle[key])
 	}
-	return model, err
 }
 
 // Loop builds the scenario's loop. The caller ends it with [CloseLoop].
 func Loop(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options Options) (_ bridge.Loop, err error) {
+	if model != nil && model.StepS != 0 && model.StepS != s.Run.StepS {
+		fault.Warn(ctx, fmt.Sprintf("the model was trained at another control step, %d s, and run.step_s is %d; "+
+			"bridge train makes one for this step", model.StepS, s.Run.StepS))
+	}
 	decider := options.Trigger
 	if decider != nil {
 		decider = trigger.Func(decider.Send) // It is the caller's, so its Close is hidden.

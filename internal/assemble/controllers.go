@@ -2,7 +2,6 @@ package assemble
 
 import (
 	"context"
-	"log/slog"
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/controller"
@@ -76,7 +75,7 @@ func Controller(ctx context.Context, s *scenarios.Scenario, model *scenarios.Mod
 	if control, err = PlainController(s, model); err != nil {
 		return nil, err
 	}
-	warnOfUndriven(s, control)
+	warnOfUndriven(ctx, s, control)
 	switch {
 	case Local(s):
 		return control, nil
@@ -100,7 +99,7 @@ func Fallback(s *scenarios.Scenario, actor controller.Controller) controller.Con
 	return map[string]controller.Controller{"hold": cloud.Hold{}, "pi": PI(s), "actor": actor}[s.Cloud.OnFailure]
 }
 
-func warnOfUndriven(s *scenarios.Scenario, control controller.Controller) {
+func warnOfUndriven(ctx context.Context, s *scenarios.Scenario, control controller.Controller) {
 	limited, isLimited := control.(controller.Limited)
 	if !isLimited {
 		return
@@ -115,9 +114,9 @@ func warnOfUndriven(s *scenarios.Scenario, control controller.Controller) {
 		}
 	}
 	if len(undriven) > 0 && (limited.Drives(sim.Heater) || limited.Drives(sim.Cooler)) {
-		slog.Warn("this model has no output for the " + strings.Join(undriven, " and the ") + ", which stays off")
+		fault.Warn(ctx, "this model has no output for the "+strings.Join(undriven, " and the ")+", which stays off")
 	} else if len(undriven) > 0 {
-		slog.Warn("this " + s.Controller.Kind + " model drives supply air alone, so every " + strings.Join(undriven, " and ") + " stays off")
+		fault.Warn(ctx, "this "+s.Controller.Kind+" model drives supply air alone, so every "+strings.Join(undriven, " and ")+" stays off")
 	}
 }
 

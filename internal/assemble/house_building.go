@@ -49,9 +49,6 @@ func describeBuilding(s *scenarios.Scenario) reference.Building {
 		TempResolution: s.Sensors.TempResolutionK, CO2Resolution: s.Sensors.CO2ResolutionPPM,
 		EmptyWeekendOdds: s.Occupancy.EmptyWeekendProbability,
 	}
-	for _, table := range s.UnusedTables() {
-		warnOnce("no zone uses [" + table + "], so it has no effect; check its name")
-	}
 	m, indexes := newMaterials(s), s.ZoneIndexes()
 	for i := range s.Zones {
 		zone := &s.Zones[i]

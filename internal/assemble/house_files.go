@@ -1,8 +1,10 @@
 package assemble
 
 import (
+	"context"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/occupancy"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/internal/input/timetable"
@@ -30,13 +32,15 @@ func occupancyFile(s *scenarios.Scenario, location *time.Location) (*occupancy.L
 
 // HowRead says, by scenario key, how a kind of plant takes the scenario's weather and
 // occupancy files, with the warnings about them.
-func HowRead(s *scenarios.Scenario, plantKind string) (map[string][]string, error) {
+func HowRead(ctx context.Context, s *scenarios.Scenario, plantKind string) (map[string][]string, error) {
 	if plantKind != record.PlantHouse && plantKind != record.PlantFMU {
 		return nil, nil
 	}
+	fault.Note(ctx, madeUpWeather(s)...)
 	read, site := map[string][]string{}, weather.FresnoSite()
 	note := func(key string, sources, warnings []string) {
 		read[key] = sources
+		fault.Note(ctx, warnings...)
 		for _, warning := range warnings {
 			read[key] = append(read[key], "warning: "+warning)
 		}

@@ -1,9 +1,8 @@
 package assemble
 
 import (
-	"log/slog"
+	"context"
 	"math/rand/v2"
-	"sync"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/assemble/stock"
@@ -12,16 +11,8 @@ import (
 	"github.com/hvacbridge/hvacbridge/weather"
 )
 
-// warned keeps a study, which builds one house many times, from repeating itself.
-var warned sync.Map
-
-func warnOnce(warnings ...string) {
-	for _, warning := range warnings {
-		if _, repeated := warned.LoadOrStore(warning, true); !repeated {
-			slog.Warn(warning)
-		}
-	}
-}
+// warnOnce is for what [HowRead] later puts in the record.
+func warnOnce(warnings ...string) { fault.Warn(context.Background(), warnings...) }
 
 // WeatherFile reads the file that the keys name, and logs its warnings.
 func WeatherFile(keys scenarios.Weather) (*weather.File, error) {
@@ -63,11 +54,18 @@ func periodWeather(s *scenarios.Scenario, seed uint64) (*weather.Series, error) 
 	case s.Weather.Source == "synthetic":
 		return weather.SyntheticFresno(start, days, seed), nil
 	}
-	july := time.Date(2016, time.July, 1, 0, 0, 0, 0, start.Location())
-	if start.Before(july) || start.AddDate(0, 0, days).After(july.AddDate(0, 1, 0)) {
-		warnOnce("the built-in weather is measured for July 2016 only; the run's other days are synthetic")
-	}
+	warnOnce(madeUpWeather(s)...)
 	return weather.Fresno(start, days), nil
+}
+
+// madeUpWeather warns where the built-in weather was asked for beyond its measured month.
+func madeUpWeather(s *scenarios.Scenario) []string {
+	start, july := s.Run.StartDate(), time.Date(2016, time.July, 1, 0, 0, 0, 0, time.UTC)
+	measured := !start.Before(july) && !start.AddDate(0, 0, s.Run.WarmupDays+s.Run.Days).After(july.AddDate(0, 1, 0))
+	if keys := s.Weather; measured || keys.File != "" || keys.Climate != 0 || keys.Source != "fresno" {
+		return nil
+	}
+	return []string{"the built-in weather is measured for July 2016 only; the run's other days are synthetic"}
 }
 
 const trainingMonthDays = 31

@@ -2,6 +2,7 @@ package assemble
 
 import (
 	"cmp"
+	"errors"
 	"log/slog"
 	"os"
 	"slices"
@@ -53,6 +54,16 @@ func KindOf(plant sim.Plant) string {
 		return record.PlantSocket
 	}
 	return record.PlantOwn
+}
+
+// AtThePlantsStep does some work again for as long as a simulator asks for another control step,
+// which becomes the scenario's. It then clears ready, which has been called.
+func AtThePlantsStep(s *scenarios.Scenario, plant sim.Plant, ready *func(), work func() error) error {
+	err := work()
+	for server, ok := plant.(*protocol.Server); ok && errors.Is(err, protocol.ErrStepChanged); err = work() {
+		s.Run.StepS, *ready = int(server.ControlStep().Seconds()), nil
+	}
+	return err
 }
 
 type houseBuilder func(s *scenarios.Scenario, seed uint64) (sim.Plant, error)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"maps"
 	"math"
 	"reflect"
@@ -12,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/engine"
@@ -27,7 +27,13 @@ const (
 	scheduleStep = 5 * time.Minute
 )
 
-var bandSchedules memo[[]BandSchedule]
+// bands is what a model's thermostats give, with the zones whose band was too narrow.
+type bands struct {
+	schedules []BandSchedule
+	widened   []string
+}
+
+var bandSchedules memo[*bands]
 
 // Bands returns the set points of the model's thermostats, for the calendar years that a
 // period touches. It widens a band of under 2 K about its middle, and warns of that.
@@ -45,17 +51,23 @@ func (Surveyor) Bands(ctx context.Context, files Files, period Period) ([]BandSc
 	if period, err = weather.year(period); err != nil {
 		return nil, err
 	}
-	schedules, err := bandSchedules.get(ctx, fmt.Sprint(m.key, weather.key, period), func() ([]BandSchedule, error) {
+	found, err := bandSchedules.get(ctx, fmt.Sprint(m.key, weather.key, period), func() (*bands, error) {
 		return m.readBands(ctx, weather, period)
 	})
-	copies := slices.Clone(schedules)
+	if found == nil {
+		return nil, err
+	}
+	if len(found.widened) > 0 {
+		fault.Warn(ctx, fmt.Sprintf("%s: a band of under %d K is widened to that about its middle, in %s", m.name, narrowestBand, words.Listed(found.widened, 5)))
+	}
+	copies := slices.Clone(found.schedules)
 	for i := range copies {
 		copies[i] = copies[i].Clone()
 	}
 	return copies, err
 }
 
-func (m *model) readBands(ctx context.Context, weather *climate, period Period) (_ []BandSchedule, err error) {
+func (m *model) readBands(ctx context.Context, weather *climate, period Period) (_ *bands, err error) {
 	var signals engine.Signals
 	var readers []*bandReader
 	thermostats, byThermostat := m.thermostats, map[thermostat]*bandReader{}
@@ -95,11 +107,12 @@ func (m *model) readBands(ctx context.Context, weather *climate, period Period) 
 			return nil, err
 		}
 	}
-	return m.collect(readers, period), nil
+	return collect(readers, period), nil
 }
 
 // collect joins the readers that found the same schedule.
-func (m *model) collect(readers []*bandReader, period Period) (schedules []BandSchedule) {
+func collect(readers []*bandReader, period Period) *bands {
+	var schedules []BandSchedule
 	var widened []string
 	for _, reader := range readers {
 		if reader.FirstDay = period.Start.Format(time.DateOnly); reader.widened {
@@ -113,10 +126,7 @@ func (m *model) collect(readers []*bandReader, period Period) (schedules []BandS
 			schedules = append(schedules, reader.BandSchedule)
 		}
 	}
-	if len(widened) > 0 {
-		slog.Warn(fmt.Sprintf("%s: a band of under %d K is widened to that about its middle, in %s", m.name, narrowestBand, words.Listed(widened, 5)))
-	}
-	return schedules
+	return &bands{schedules, widened}
 }
 
 // bandReader turns one thermostat's schedule values, step by step, into a BandSchedule.

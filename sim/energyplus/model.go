@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -31,6 +30,8 @@ type model struct {
 	library   string
 	// version is the model's, such as "25.2", or "" if it does not say.
 	version string
+	// warnings bear on every run of it.
+	warnings []string
 	// told keeps a study from saying many times what was dropped.
 	told sync.Once
 }
@@ -53,7 +54,7 @@ func readModel(ctx context.Context, files Files) (*model, error) {
 		return nil, err
 	}
 	key := stamp(path) + files.Home + "\n" + os.Getenv(engine.HomeVariable)
-	return models.get(ctx, key, func() (*model, error) {
+	m, err := models.get(ctx, key, func() (*model, error) {
 		text, err := textfile.Read(files.Model, largestFile)
 		if err != nil {
 			return nil, err
@@ -82,6 +83,10 @@ func readModel(ctx context.Context, files Files) (*model, error) {
 		m.thermostats = findThermostats(m.objects)
 		return m, nil
 	})
+	if err == nil {
+		fault.Warn(ctx, m.warnings...)
+	}
+	return m, err
 }
 
 func (m *model) convert(ctx context.Context, text string, isJSON, hasTemplates bool) (err error) {
@@ -107,7 +112,7 @@ func (m *model) convert(ctx context.Context, text string, isJSON, hasTemplates b
 		return m.blame(run, err)
 	}
 	if m.version != "" && m.version != run.Version {
-		slog.Warn(m.name + ": " + m.mismatch(run))
+		m.warnings = append(m.warnings, m.name+": "+m.mismatch(run))
 	}
 	if isJSON {
 		return nil

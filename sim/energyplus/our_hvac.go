@@ -1,6 +1,7 @@
 package energyplus
 
 import (
+	"context"
 	"fmt"
 	"log/slog"
 	"maps"
@@ -8,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/engine"
@@ -40,7 +42,7 @@ const (
 	supplyAir, supplyCoil, heater, cooler, zoneActuators          = 0, 1, 2, 3, 4
 )
 
-func (h *ourHVAC) prepare(m *model) (epjson.Model, engine.Signals, error) {
+func (h *ourHVAC) prepare(ctx context.Context, m *model) (epjson.Model, engine.Signals, error) {
 	variant := m.fabric(h.config.OutdoorCO2)
 	signals := engine.Signals{Exclusive: true, Variables: []engine.Point{
 		outdoorTemp, {Name: "Site Outdoor Air Barometric Pressure", Key: "Environment"}, {Name: "Site Outdoor Air Humidity Ratio", Key: "Environment"},
@@ -58,12 +60,10 @@ func (h *ourHVAC) prepare(m *model) (epjson.Model, engine.Signals, error) {
 			engine.Point{Name: "Zone Air Temperature", Key: name}, engine.Point{Name: "Zone Air CO2 Concentration", Key: name},
 			engine.Point{Name: "Zone People Occupant Count", Key: name, Optional: true}, engine.Point{Name: "Zone Outdoor Air Drybulb Temperature", Key: name})
 	}
-	m.told.Do(func() {
-		slog.Info(m.name + ": " + m.objects.Dropped())
-		if len(unserved) > 0 {
-			slog.Warn(fmt.Sprintf("%s: the scenario leaves out zones that have a thermostat, so nothing heats or cools %s", m.name, words.Listed(slices.Sorted(maps.Keys(unserved)), 5)))
-		}
-	})
+	m.told.Do(func() { slog.Info(m.name + ": " + m.objects.Dropped()) })
+	if len(unserved) > 0 {
+		fault.Warn(ctx, fmt.Sprintf("%s: the scenario leaves out zones that have a thermostat, so nothing heats or cools %s", m.name, words.Listed(slices.Sorted(maps.Keys(unserved)), 5)))
+	}
 	return variant, signals, nil
 }
 

@@ -2,6 +2,7 @@ package energyplus
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -36,7 +37,7 @@ type link struct {
 	port wiring.Port
 }
 
-func (h *ownHVAC) prepare(m *model) (epjson.Model, engine.Signals, error) {
+func (h *ownHVAC) prepare(_ context.Context, m *model) (epjson.Model, engine.Signals, error) {
 	variant := m.objects.Filter(func(kind string) bool { return !epjson.IsReport(kind) || keepsFiles() })
 	variant.Amend("Output:VariableDictionary", epjson.Object{"key_field": "regular"})
 	signals := engine.Signals{Variables: []engine.Point{outdoorTemp}, WantCatalog: true}

@@ -16,7 +16,7 @@ import (
 // hvac joins our signals to a variant of the model: with our equipment, or with its own.
 type hvac interface {
 	// prepare returns the variant and its signals. The first variable is the outdoor temperature.
-	prepare(m *model) (epjson.Model, engine.Signals, error)
+	prepare(ctx context.Context, m *model) (epjson.Model, engine.Signals, error)
 	// begin is given a run at its first step, or the error that kept it from getting there.
 	begin(run *engine.Run, err error) error
 	// warmUp and apply fill in the actuators for the run's coming step.
@@ -102,7 +102,7 @@ func (p *Plant) start(ctx context.Context, period Period) error {
 	if err != nil {
 		return err
 	}
-	variant, signals, err := p.hvac.prepare(m)
+	variant, signals, err := p.hvac.prepare(ctx, m)
 	if err != nil {
 		return err
 	}

@@ -1,5 +1,5 @@
 // Package fault separates errors in what the user supplied (exit status 2) from
-// failures while working (exit status 1), and words the hints that go with them.
+// failures while working (exit status 1), words the hints that go with them, and gathers warnings.
 package fault
 
 import (

@@ -8,6 +8,7 @@
 //	range:"1..3600"     the allowed numbers, also inside an array; ">0..1" leaves out the lower end
 //	oneof:"pi,grhdp"    the allowed strings
 //	path:"true"         a file name, relative to the TOML file; "folder" is a folder's
+//	needs:"a=x,y b=z"   when the key or table has an effect; see [Origins.Idle]
 //	doc:"..."           one or two sentences for the key reference
 //
 // A table merges into what the struct already holds, and so does a map's entry.

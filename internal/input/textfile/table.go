@@ -123,7 +123,7 @@ func (t *Table) Only(names ...string) (int, error) {
 func (t *Table) Next() bool {
 	for t.err == nil && t.Rows.Next() {
 		isThisRow := func(cells []string) bool { return slices.Equal(t.Cells, cells) }
-		if isThisRow(t.Names) || slices.ContainsFunc(t.underHeader, isThisRow) || t.atTotals() {
+		if isThisRow(t.Names) || slices.ContainsFunc(t.underHeader, isThisRow) || t.isTotal() && t.closingNotes() != nil {
 			continue
 		}
 		if isWords(t.Cells) && t.atEnd() {
@@ -155,14 +155,18 @@ func (t *Table) atEnd() bool {
 // AtNotes reports whether this row and all after it are words alone.
 func (r *Rows) AtNotes() bool { return isWords(r.Cells) && r.closingNotes() != nil }
 
-func (r *Rows) closingNotes() (notes [][]string) {
-	for rest, more := r.Fork(), true; more; more = rest.Next() {
-		if !isWords(rest.Cells) || len(notes) == searchedLines {
-			return nil
+// closingNotes returns nil unless all rows from here on are words or totals.
+func (r *Rows) closingNotes() [][]string {
+	notes := [][]string{}
+	for rest, rows := r.Fork(), 1; rows <= searchedLines && (isWords(rest.Cells) || rest.isTotal()); rows++ {
+		if isWords(rest.Cells) {
+			notes = append(notes, slices.Clone(rest.Cells))
 		}
-		notes = append(notes, slices.Clone(rest.Cells))
+		if !rest.Next() {
+			return notes
+		}
 	}
-	return notes
+	return nil
 }
 
 // Err returns what ended the rows early, or nil.
@@ -170,24 +174,8 @@ func (t *Table) Err() error { return t.err }
 
 var totalWords = []string{"total", "totals", "grandtotal", "sum", "summe", "mean", "average", "min", "max"}
 
-// atTotals reports whether this row and the few after it sum the table up.
-func (t *Table) atTotals() bool {
-	isTotal := func(r *Rows) bool {
-		return !startsWithDigit(r.Cells[0]) && slices.Contains(totalWords, Key(r.Cells[0]))
-	}
-	if !isTotal(t.Rows) {
-		return false
-	}
-	rest := t.Rows.Fork()
-	for range totalWords {
-		if !rest.Next() {
-			return true
-		}
-		if !isTotal(rest) {
-			return rest.AtNotes()
-		}
-	}
-	return false
+func (r *Rows) isTotal() bool {
+	return !startsWithDigit(r.Cells[0]) && slices.Contains(totalWords, Key(r.Cells[0]))
 }
 
 // Number is [Rows.Number], with the column's name in its errors.

@@ -93,21 +93,22 @@ func readAll(text string, order DateOrder) ([]string, error) {
 func TestSpellingsOfOneTable(t *testing.T) {
 	want := []string{"2016-07-01 23:00=-1.5", "2016-07-02 00:00=1234"}
 	for name, text := range map[string]string{
-		"plain":           "time,dry_bulb_c\n2016-07-01 23:00,-1.5\n2016-07-02T00:00:00,1234",
-		"German":          "Zeit;Dry-bulb (°C)\n01.07.2016 23:00;-1,5\n02.07.2016 00:00;1.234\n",
-		"American":        "Date,Time,DRY BULB C\n7/1/16,11:00 PM,(1.5)\n7/2/16,12:00 AM,\"1,234\"\n",
-		"British":         "date\tdry_bulb_c\n01/07/2016 23:00\t−1.5\n02/07/2016\t1\u00a0234\n",
-		"month names":     "time|dry_bulb_c\n1 Jul 2016 23:00|1.5-\nJuly 2, 2016 0:00|1.234E+03\n",
-		"offsets":         "time,dry_bulb_c\n2016-07-01T22:00:00Z,-1.5\n2016-07-02 04:30+0530,1234\n",
-		"compact":         "time,dry_bulb_c\n20160701:2300,-1.5\n201607020000,1234\n",
-		"Unix":            "timestamp,dry_bulb_c\n1467410400,-1.5\n1467414000000,1234\n",
-		"serial days":     "time;dry_bulb_c\n42552,95833;-1,5\n42553;1234\n",
-		"hour 24":         "year month day hour dry_bulb_c\n2016  7  1 23 -1.5\n2016\t7 1 24 1234\n",
-		"date and hour":   "date,hour,dry_bulb_c\n2016/07/01,23,-1.5\n2016/07/01,24,1234\n",
-		"from R":          "\"date\",\"dry_bulb_c\"\n\"1\",2016-07-01 23:00:00,-1.5\n\"2\",2016-07-02 00:00:00,1234\n",
-		"decorated":       "sep=,\nLogger 7; roof,\n,\n# note\ntime , dry_bulb_c,\n,°C\n2016-07-01 23:00, -1.5,\n  \n,,\ntime,dry_bulb_c\n2016-07-02,1234\nTotal,1232.5\n",
-		"remarks":         "note,time,dry_bulb_c\n\"a, \"\"b\"\"\nc\",2016-07-01 23:00,-1.5\n5\" pipe,2016-07-02 00:00,1234\n",
-		"an opened quote": "note,time,dry_bulb_c\n\"oops,2016-07-01 23:00,-1.5\n\"ok\",2016-07-02 00:00,1234\n",
+		"plain":                 "time,dry_bulb_c\n2016-07-01 23:00,-1.5\n2016-07-02T00:00:00,1234",
+		"German":                "Zeit;Dry-bulb (°C)\n01.07.2016 23:00;-1,5\n02.07.2016 00:00;1.234\n",
+		"American":              "Date,Time,DRY BULB C\n7/1/16,11:00 PM,(1.5)\n7/2/16,12:00 AM,\"1,234\"\n",
+		"British":               "date\tdry_bulb_c\n01/07/2016 23:00\t−1.5\n02/07/2016\t1\u00a0234\n",
+		"month names":           "time|dry_bulb_c\n1 Jul 2016 23:00|1.5-\nJuly 2, 2016 0:00|1.234E+03\n",
+		"offsets":               "time,dry_bulb_c\n2016-07-01T22:00:00Z,-1.5\n2016-07-02 04:30+0530,1234\n",
+		"compact":               "time,dry_bulb_c\n20160701:2300,-1.5\n201607020000,1234\n",
+		"Unix":                  "timestamp,dry_bulb_c\n1467410400,-1.5\n1467414000000,1234\n",
+		"serial days":           "time;dry_bulb_c\n42552,95833;-1,5\n42553;1234\n",
+		"hour 24":               "year month day hour dry_bulb_c\n2016  7  1 23 -1.5\n2016\t7 1 24 1234\n",
+		"date and hour":         "date,hour,dry_bulb_c\n2016/07/01,23,-1.5\n2016/07/01,24,1234\n",
+		"from R":                "\"date\",\"dry_bulb_c\"\n\"1\",2016-07-01 23:00:00,-1.5\n\"2\",2016-07-02 00:00:00,1234\n",
+		"totals under a legend": "time,dry_bulb_c\n2016-07-01 23:00,-1.5\n2016-07-02,1234\n\nT2m: air\nTotal,1232.5\n",
+		"decorated":             "sep=,\nLogger 7; roof,\n,\n# note\ntime , dry_bulb_c,\n,°C\n2016-07-01 23:00, -1.5,\n  \n,,\ntime,dry_bulb_c\n2016-07-02,1234\nTotal,1232.5\n",
+		"remarks":               "note,time,dry_bulb_c\n\"a, \"\"b\"\"\nc\",2016-07-01 23:00,-1.5\n5\" pipe,2016-07-02 00:00,1234\n",
+		"an opened quote":       "note,time,dry_bulb_c\n\"oops,2016-07-01 23:00,-1.5\n\"ok\",2016-07-02 00:00,1234\n",
 	} {
 		if got, err := readAll(text, ""); !slices.Equal(got, want) {
 			t.Errorf("%s: got %q, %v", name, got, err)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/progress"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
@@ -68,6 +69,11 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 	if err := Check(job); err != nil {
 		return Result{}, err
 	}
+	ctx, warnings := fault.Gather(ctx)
+	if err := job.Scenario.Survey(ctx); err != nil {
+		return Result{}, err
+	}
+	assemble.WarnOfIdleKeys(ctx, job.Scenario)
 	prepared := progress.While(job.Progress, "Preparing the controller")
 	defer prepared()
 	model, err := assemble.Model(job.Scenario)
@@ -86,11 +92,12 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 	if err != nil {
 		return Result{}, err
 	}
-	writer, result, err := job.startRecord(model)
+	writer, result, err := job.startRecord(ctx, model, warnings)
 	if err != nil {
 		return Result{}, err
 	}
 	stoppedBy := job.control(ctx, loop, first, writer)
+	writer.SetWarnings(warnings.All())
 	if result.Summary, err = writer.Close(stoppedBy); err == nil {
 		written := progress.While(job.Progress, "Writing the report")
 		err = report.Write(result.Folder)
@@ -113,8 +120,8 @@ func (job Job) reset(ctx context.Context) (sim.Observation, error) {
 	return job.Plant.Reset(ctx)
 }
 
-func (job Job) startRecord(model *scenarios.Model) (writer *record.Writer, result Result, err error) {
-	read, err := assemble.HowRead(job.Scenario, job.PlantKind)
+func (job Job) startRecord(ctx context.Context, model *scenarios.Model, warnings *fault.Warnings) (writer *record.Writer, result Result, err error) {
+	read, err := assemble.HowRead(ctx, job.Scenario, job.PlantKind)
 	if err != nil {
 		return nil, result, err
 	}
@@ -125,7 +132,7 @@ func (job Job) startRecord(model *scenarios.Model) (writer *record.Writer, resul
 		}
 	}
 	manifest := record.Manifest{Plant: job.PlantKind, Circuit: assemble.Circuit(job.Scenario), Reproducible: job.Options.Reproducible, Local: assemble.Local(job.Scenario)}
-	manifest.Read = read
+	manifest.Read, manifest.Warnings = read, warnings.All()
 	if writer, err = record.Create(result.Folder, job.Scenario, model, manifest); err != nil && job.Folder == "" {
 		_ = os.Remove(result.Folder) // It is ours and empty, and err is what counts.
 	}

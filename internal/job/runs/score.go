@@ -26,6 +26,7 @@ func Unrecorded(ctx context.Context, s *scenarios.Scenario, options assemble.Opt
 	if err := assemble.CheckLimits(s); err != nil {
 		return metrics.Summary{}, err
 	}
+	assemble.WarnOfIdleKeys(ctx, s)
 	model, err := assemble.Model(s)
 	if err != nil {
 		return metrics.Summary{}, err

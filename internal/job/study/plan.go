@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -54,7 +55,7 @@ type Overrides struct {
 
 // Plan spells out the study.
 func (s *Study) Plan(ctx context.Context, overrides Overrides) (*Plan, error) {
-	planner := planner{Plan: &Plan{study: s}, overrides: overrides, fileHashes: map[string]string{}, weatherFolders: map[string][]string{}}
+	planner := planner{Plan: &Plan{study: s}, overrides: overrides, idle: map[string]string{}, fileHashes: map[string]string{}, weatherFolders: map[string][]string{}}
 	all := s.Series
 	if len(all) == 0 {
 		all = []Series{{Name: s.Name}}
@@ -62,6 +63,11 @@ func (s *Study) Plan(ctx context.Context, overrides Overrides) (*Plan, error) {
 	for i, series := range all {
 		if err := planner.addSeries(ctx, fmt.Sprintf("series.%d.", i+1), series); err != nil {
 			return nil, fault.Input(s.origins.Locate(err))
+		}
+	}
+	for _, origin := range slices.Sorted(maps.Keys(planner.idle)) {
+		if reason := planner.idle[origin]; reason != "" {
+			fault.Warn(ctx, s.origins.Locate(settings.Errorf(origin, "it has no effect in any run: %s", reason)).Error())
 		}
 	}
 	return planner.Plan, fault.Input(s.origins.Locate(cmp.Or(planner.pairBaselines(), planner.chooseFigures())))
@@ -73,6 +79,8 @@ type planner struct {
 	fileHashes     map[string]string
 	weatherFolders map[string][]string
 	stock          assemble.Stock
+	// idle says why a key, by its place in the study, has had no effect in any run so far.
+	idle map[string]string
 }
 
 // choice is a scenario key with its values, and where the study file gives it.
@@ -186,6 +194,13 @@ func (p *planner) addRun(ctx context.Context, series Series, base *scenarios.Sce
 		return blame(err, choices)
 	}
 	planned.scenario = scenario
+	idle := scenario.IdleKeys()
+	for _, choice := range choices {
+		key, _ := settings.Follow(reflect.TypeFor[scenarios.Scenario](), strings.Split(choice.key, "."))
+		if reason, seen := p.idle[choice.origin]; !seen || reason != "" {
+			p.idle[choice.origin] = idle[key]
+		}
+	}
 	if err := p.identify(planned, base, series.Train); err != nil {
 		return fmt.Errorf("series %q: %w", series.Name, err)
 	}

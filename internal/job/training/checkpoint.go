@@ -108,8 +108,8 @@ func (s *session) checkOut() error {
 // AsBegun returns the scenario as format 1 reads it, if out has the checkpoint of such a
 // training, so that the command that began it goes on with it. Otherwise it returns s.
 func AsBegun(s *scenarios.Scenario, out string) *scenarios.Scenario {
-	begun, saved := begunByARelease(out)
-	if begun == nil || begun.FormatVersion != 1 {
+	begun, saved := readCheckpoint(out)
+	if begun == nil || saved.FormatVersion != 1 || begun.FormatVersion != 1 {
 		return s
 	}
 	older, err := s.AsFormat1()
@@ -126,13 +126,20 @@ func AsBegun(s *scenarios.Scenario, out string) *scenarios.Scenario {
 	return s
 }
 
-// begunByARelease returns the scenario of out's checkpoint if that has format 1, and else nil.
-func begunByARelease(out string) (begun *scenarios.Scenario, saved checkpoint) {
-	data, err := os.ReadFile(out + checkpointEnding)
-	if out == "" || err != nil || json.Unmarshal(data, &saved) != nil || saved.FormatVersion != 1 {
-		return nil, saved
+// BegunStep returns the control step of out's checkpoint in seconds, or 0.
+func BegunStep(out string) int {
+	if begun, _ := readCheckpoint(out); begun != nil {
+		return begun.Run.StepS
 	}
-	begun, _ = scenarios.Parse("its scenario", saved.Scenario) // Resuming reports a fault in it.
+	return 0
+}
+
+// readCheckpoint returns a nil scenario where out has no whole checkpoint. Resuming reports why.
+func readCheckpoint(out string) (begun *scenarios.Scenario, saved checkpoint) {
+	data, err := os.ReadFile(out + checkpointEnding)
+	if out != "" && err == nil && json.Unmarshal(data, &saved) == nil {
+		begun, _ = scenarios.Parse("its scenario", saved.Scenario)
+	}
 	return begun, saved
 }
 

@@ -74,7 +74,11 @@ func (m Measure) Number(figure float64) string {
 	return fmt.Sprintf("%.*f", m.Decimals, figure)
 }
 
-func (m Measure) amount(s Summary) string {
+// Amount words a run's figure with its unit.
+func (m Measure) Amount(s Summary) string {
+	if math.IsNaN(m.Of(s)) {
+		return "not measured"
+	}
 	return strings.TrimSuffix(m.Number(m.Of(s))+" "+m.Unit, " "+inBytes)
 }
 
@@ -82,20 +86,20 @@ func (m Measure) amount(s Summary) string {
 type Result struct {
 	Measure
 	Figure float64
-	// Amount is the number with its unit. Details go on from it, and Parts divide a fault that is not 0.
-	Amount, Details, Parts string
+	// Text is the number with its unit. Details go on from it, and Parts divide a fault that is not 0.
+	Text, Details, Parts string
 }
 
 // Results words a run's headlines. A local controller has none about sends.
 func Results(s Summary, local bool) (results []Result) {
 	for _, m := range Shown() {
-		phrase := fmt.Sprintf(cmp.Or(m.Phrase, "%s"), m.amount(s))
+		phrase := fmt.Sprintf(cmp.Or(m.Phrase, "%s"), m.Amount(s))
 		if m.Headline > 0 {
-			results = append(results, Result{m, m.Of(s), m.amount(s), strings.TrimPrefix(phrase, m.amount(s)), ""})
+			results = append(results, Result{m, m.Of(s), m.Amount(s), strings.TrimPrefix(phrase, m.Amount(s)), ""})
 		}
 		switch r := &results[len(results)-1]; {
 		case math.IsNaN(r.Figure):
-			r.Amount, r.Details = "not measured", ""
+			r.Details = ""
 		case m.Has(Part) && r.Figure > 0:
 			r.Parts = strings.TrimPrefix(r.Parts+", "+phrase, ", ")
 		case m.Headline == 0 && !m.Has(Part):

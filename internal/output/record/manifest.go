@@ -54,6 +54,9 @@ type Manifest struct {
 	// SecurityNote says why not otherwise.
 	Secure       bool   `json:"secure"`
 	SecurityNote string `json:"security_note,omitempty"`
+	// Warnings holds what bears on the result, such as made-up weather or a key with no effect.
+	Warnings []string `json:"warnings,omitempty"`
+
 	// Inputs holds the files outside the record that the run read, by scenario key.
 	Inputs map[string]Input `json:"inputs"`
 	// Read is for the caller of [Create] to fill, by scenario key. It is stored in Inputs.

@@ -222,6 +222,9 @@ func (w *Writer) seal(summary metrics.Summary) error {
 	return w.writeWithManifest(w.hashed(file))
 }
 
+// SetWarnings replaces those of the manifest, which [Writer.Close] then stores.
+func (w *Writer) SetWarnings(warnings []string) { w.manifest.Warnings = warnings }
+
 // Manifest returns the manifest as it now stands.
 func (w *Writer) Manifest() Manifest { return w.manifest }
 

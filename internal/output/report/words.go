@@ -37,10 +37,10 @@ func duration(span time.Duration) string {
 func cards(s metrics.Summary, local bool) (cards []card) {
 	for _, result := range metrics.Results(s, local) {
 		c := card{Label: strings.ReplaceAll(result.Label, "CO2", "CO₂"), Detail: strings.TrimLeft(result.Details, ", ")}
-		c.Value, c.Unit, _ = strings.Cut(result.Amount, " ")
+		c.Value, c.Unit, _ = strings.Cut(result.Text, " ")
 		switch {
 		case math.IsNaN(result.Figure):
-			c.Value, c.Unit, c.Detail = metrics.Absent, "", result.Amount
+			c.Value, c.Unit, c.Detail = metrics.Absent, "", result.Text
 		case result.Has(metrics.Fault) && result.Figure == 0:
 			c.Value, c.Detail, c.Tone = "0", "of steps: no zone left its range", "good"
 		case result.Has(metrics.Fault):
@@ -89,6 +89,12 @@ func alerts(run *record.Record) (texts []string) {
 	}
 	if s.SensorFaultSteps > 0 {
 		texts = append(texts, fmt.Sprintf("At %d steps a zone had no plausible reading and held its command.", s.SensorFaultSteps))
+	}
+	for _, warning := range run.Manifest.Warnings {
+		for _, input := range run.Manifest.Inputs {
+			warning = strings.ReplaceAll(warning, input.Path, filepath.Base(input.Path))
+		}
+		texts = append(texts, "Warning: "+warning+".")
 	}
 	for _, line := range metrics.ExplainWarnings(s.Warnings) {
 		texts = append(texts, "In "+line+".")

@@ -1,0 +1,69 @@
+package scenarios
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+)
+
+// IdleKeys returns each key that the user has set and that has no effect in this scenario, with the reason.
+func (s *Scenario) IdleKeys() map[string]string {
+	origins, facts := s.origins, s.facts()
+	if document := origins.Document; document != nil && (s.builtin || spellsAllOut(document)) {
+		origins.Document = nil
+	}
+	idle := origins.Idle(reflect.TypeFor[Scenario](), func(condition string) bool {
+		fact, wanted, _ := strings.Cut(condition, "=")
+		return slices.ContainsFunc(strings.Split(wanted, ","), func(value string) bool { return slices.Contains(facts[fact], value) })
+	})
+	for key, condition := range idle {
+		fact, wanted, _ := strings.Cut(condition, "=")
+		idle[key] = fmt.Sprintf("it needs %s to be %s", cmp.Or(factWords[fact], fact), strings.ReplaceAll(wanted, ",", " or "))
+	}
+	for _, table := range s.UnusedTables() {
+		idle["["+table+"]"] = "no zone uses it; check its name"
+	}
+	return idle
+}
+
+// spellsAllOut tells a record's scenario, whose keys nobody chose.
+func spellsAllOut(document *settings.Document) bool {
+	return !slices.ContainsFunc([]string{"controller", "trigger", "crypto", "cloud", "site", "simulator", "training"},
+		func(table string) bool { return document.Value(table) == nil })
+}
+
+var factWords = map[string]string{"model": "the model", "plant": "the building", "cloud": "the cloud", "weather": "the weather"}
+
+// facts returns what the needs tags ask about. A part that stands in for another counts too.
+func (s *Scenario) facts() map[string][]string {
+	control := s.Controller
+	facts := map[string][]string{
+		"controller.kind": {control.Kind}, "trigger.kind": {s.Trigger.Kind}, "training.actor.layout": {s.Training.Actor.Layout},
+		"plant": {"house"}, "weather": {"built-in"},
+	}
+	set := func(fact string, holds bool, values ...string) {
+		if holds {
+			facts[fact] = values
+		}
+	}
+	set("controller.kind", control.isMPC() || s.Cloud.OnFailure == "pi", control.Kind, "pi")
+	set("training.actor.layout", !control.isActor() || s.Training.KeepController, "per-zone")
+	set("plant", s.FMU.File != "", "FMU")
+	set("plant", s.EnergyPlus.File != "", "EnergyPlus")
+	set("weather", s.Weather.File != "", "file")
+	set("cloud", s.Cloud.URL != "", "remote")
+	if control.isActor() || control.isMPC() || s.Trigger.Kind == "learned" && !control.isLocal() {
+		facts["model"] = []string{"used"}
+		if model, err := LoadModel(control.Model); err == nil && model.Adaptive() && model.MPC == nil {
+			set("model", true, "used", "adaptive")
+			set("model", model.Actor.Rule != nil, "used", "adaptive", "format-3")
+		} else {
+			set("model", true, "used", "linear")
+		}
+	}
+	return facts
+}
