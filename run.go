@@ -75,7 +75,8 @@ func run(ctx context.Context, scenario *Scenario, options RunOptions) (_ *Record
 	if job.Plant == nil {
 		built := progress.While(job.Progress, "Setting up the building")
 		job.Plant, job.PlantKind, err = assemble.Plant(&own)
-		if built(); err != nil {
+		built()
+		if err != nil {
 			return nil, err
 		}
 		defer func() { err = errors.Join(err, assemble.Close(job.Plant)) }()

@@ -192,7 +192,8 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 		Estimates: step.Estimates, Held: step.Command(), OutdoorTemp: observation.OutdoorTemp,
 		SendCost: adaptive.PriceFor(s.Terms.SendCost, step.Estimates),
 	}))
-	if step.Sent = ask && !s.Local; !ask {
+	step.Sent = ask && !s.Local
+	if !ask {
 		return nil
 	}
 	return s.send(ctx)

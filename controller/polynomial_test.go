@@ -53,7 +53,8 @@ func TestBrokenPolynomialsAreRefused(t *testing.T) {
 		"flow, heat or cool": func(w *controller.ActorWeights) { w.Polynomial.Flow, w.Polynomial.Cool = nil, nil },
 	} {
 		weights := polynomialWeights()
-		if spoil(&weights); weights.Check() == nil || !strings.Contains(weights.Check().Error(), want) {
+		spoil(&weights)
+		if weights.Check() == nil || !strings.Contains(weights.Check().Error(), want) {
 			t.Errorf("want %q, got %v", want, weights.Check())
 		}
 	}

@@ -39,7 +39,8 @@ func TestEveryPathGivesTheSameBits(t *testing.T) {
 		all := slices.Concat(transcript(t, expanded, expandedErr), transcript(t, layered, layeredErr))
 		rows := randomRows(seeded(1), 100, 3, 1)
 		outputs, slopes, gradient := newTrainingPair(t, Pass{3, 16, 1, 100}).run(t, randomNetwork(1, 3, 16, 1, 1), rows, randomRows(seeded(2), 100, 1, 1))
-		if all = fmt.Append(all, outputs, slopes, gradient); first == nil {
+		all = fmt.Append(all, outputs, slopes, gradient)
+		if first == nil {
 			first = all
 		} else if !bytes.Equal(all, first) {
 			t.Error("this path differs from the portable one")

@@ -84,7 +84,8 @@ func (e *layeredEvaluator) Evaluate(request []byte) ([]byte, error) {
 	}
 	reply := wire.NewMessage(wire.Reply, c.info.ReplyBytes)
 	for range c.plan.batches {
-		if e.ReadFresh(&in, e.input); in.Err != nil {
+		e.ReadFresh(&in, e.input)
+		if in.Err != nil {
 			return nil, in.Err
 		}
 		reply = e.AppendResult(reply, e.forward(), c.plan.result())

@@ -169,7 +169,8 @@ func (e *TrainingEvaluator) Backward(pass int, request []byte) ([]byte, error) {
 	}
 	for _, chunk := range state.chunks {
 		for _, signal := range state.errors {
-			if c.scheme.ReadFresh(&in, signal); in.Err != nil {
+			c.scheme.ReadFresh(&in, signal)
+			if in.Err != nil {
 				return nil, in.Err
 			}
 		}

@@ -193,7 +193,8 @@ func (m *mapper) mapParameter(name string, value any) {
 	case string:
 		setting.Text, fits = given, p.Type == "String"
 	case bool:
-		if fits = p.Type == "Boolean"; given {
+		fits = p.Type == "Boolean"
+		if given {
 			number = 1
 		}
 	case int:

@@ -136,7 +136,8 @@ func (p *Plant) Step(ctx context.Context, command sim.Command) (sim.Observation,
 			return sim.Observation{}, errors.Join(err, p.end())
 		}
 	}
-	if p.around = p.config.Surroundings.Skip(); p.around.Last {
+	p.around = p.config.Surroundings.Skip()
+	if p.around.Last {
 		return p.observe(ctx), p.end()
 	}
 	return p.observe(ctx), nil

@@ -85,7 +85,8 @@ func (s *suggestion) assign(key role, c *candidate) {
 	}
 	name, quantity := quote(c.Name), roleQuantities[key]
 	s.printf("%s = %s   # a guess\n", key, name)
-	switch s.used[c.Name] = true; {
+	s.used[c.Name] = true
+	switch {
 	case c.declares(quantity) || quantity == wiring.Number || quantity == wiring.Irradiance:
 	case quantity == wiring.Power && (soundsWater.MatchString(c.words) || c.Unit != ""):
 		fmt.Fprintf(&s.scales, "# %s = 1.0   # a guess: give its value at the largest power, such as the nominal water flow\n", name)

@@ -170,14 +170,16 @@ func (s *Scenario) takeModelBands(ctx context.Context, model surveyor) error {
 		} else if n := slices.IndexFunc(modelled, func(bands energyplus.BandSchedule) bool {
 			return slices.ContainsFunc(bands.Zones, func(name string) bool { return strings.EqualFold(name, zone.Name) })
 		}); n >= 0 {
-			if band = modelled[n].Occupied(); follows {
+			band = modelled[n].Occupied()
+			if follows {
 				followers[n] = append(followers[n], zone.Name)
 			}
 		}
 		zone.closeBand(band)
 	}
 	for n, bands := range modelled {
-		if bands.Zones = followers[n]; len(bands.Zones) > 0 {
+		bands.Zones = followers[n]
+		if len(bands.Zones) > 0 {
 			s.EnergyPlus.Bands = append(s.EnergyPlus.Bands, bands)
 		}
 	}
@@ -205,7 +207,8 @@ func (s *Scenario) sizeActuators(ctx context.Context, model surveyor) error {
 	var open []*float64
 	for i := range s.Zones {
 		for _, limit := range []*float64{&s.Zones[i].MaxFlowKgS, &s.Zones[i].MaxHeatW} {
-			if open = append(open, nil); math.IsNaN(*limit) {
+			open = append(open, nil)
+			if math.IsNaN(*limit) {
 				open[len(open)-1], *limit = limit, 1
 			}
 		}

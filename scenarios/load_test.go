@@ -31,7 +31,8 @@ func TestResolvedScenariosLoadAsThemselves(t *testing.T) {
 func TestAnEmptyFileIsTheDefaultScenario(t *testing.T) {
 	builtin, _ := Load(DefaultName)
 	empty, err := Parse(DefaultName+".toml", "")
-	if builtin.Description, builtin.origins = "", empty.origins; err != nil || !reflect.DeepEqual(empty, builtin) {
+	builtin.Description, builtin.origins = "", empty.origins
+	if err != nil || !reflect.DeepEqual(empty, builtin) {
 		t.Errorf("%+v, %v", empty, err)
 	}
 }

@@ -100,7 +100,8 @@ func (l *Learner) Send(state State) bool {
 		l.decisions, l.features, first = l.decisions[:0], slices.Delete(l.features, 0, first), 0
 	}
 	next := decision{forced: state.StepsSinceSend >= l.config.MaxGapSteps}
-	if next.sent = next.forced || l.state.Random.Float64() < nn.Logistic(l.policy.logit(l.features[first:])); next.sent {
+	next.sent = next.forced || l.state.Random.Float64() < nn.Logistic(l.policy.logit(l.features[first:]))
+	if next.sent {
 		next.cost = l.config.SendCost
 	}
 	l.decisions = append(l.decisions, next)

@@ -33,7 +33,8 @@ func TestPolicyGradientMatchesFiniteDifferences(t *testing.T) {
 
 		policy, got := newPolicy(net, zones, 99), make([]float64, len(net.Params))
 		logit := policy.logit(features)
-		if policy.addGradient(got, logit, lossSlope(logit, sent, advantage, entropyBonus)); !floats.EqualApprox(got, want, 1e-7) {
+		policy.addGradient(got, logit, lossSlope(logit, sent, advantage, entropyBonus))
+		if !floats.EqualApprox(got, want, 1e-7) {
 			t.Errorf("sent %t:\n got %v\nwant %v", sent, got, want)
 		}
 	}

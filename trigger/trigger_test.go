@@ -47,7 +47,8 @@ func wander(subject trigger.Trigger, steps int, sendCost float64) (cost float64)
 	random := rng.New(5, "wander")
 	air, lastSent, gap := []sim.Air{{Temp: 23.5, CO2: 500}}, []sim.Air{{Temp: 23.5, CO2: 500}}, 0
 	for range steps {
-		if gap++; subject.Send(trigger.State{Air: air, LastSent: lastSent, StepsSinceSend: gap}) {
+		gap++
+		if subject.Send(trigger.State{Air: air, LastSent: lastSent, StepsSinceSend: gap}) {
 			air[0].Temp, gap, cost = 23.5, 0, cost+sendCost
 		}
 		air[0].Temp += 0.2 * random.NormFloat64()

@@ -72,7 +72,8 @@ func TestSyntheticJulysHaveFresnosClimate(t *testing.T) {
 			morning := series.Start().AddDate(0, 0, day).Add(coldestHour * time.Hour)
 			high := series.DryBulb(morning.Add((warmestHour - coldestHour) * time.Hour))
 			highs, squares, lows, hottest = highs+high, squares+high*high, lows+series.DryBulb(morning), max(hottest, high)
-			if hotDays++; high < 40.5 {
+			hotDays++
+			if high < 40.5 {
 				hotDays = 0
 			}
 			if hotDays == 3 {

@@ -13,7 +13,8 @@ func (f *File) sunOver(o observer, slot int) Sun {
 	interval := float64(f.interval)
 	middle := float64(f.origin) + float64(slot)*interval + f.sunLead
 	sun := o.sun(middle)
-	if sun.Up = max(0, sun.Up); f.Timing != Instant && sun.Up < 0.3 {
+	sun.Up = max(0, sun.Up)
+	if f.Timing != Instant && sun.Up < 0.3 {
 		sun.Up = (max(0, o.sun(middle-interval/3).Up) + sun.Up + max(0, o.sun(middle+interval/3).Up)) / 3
 	}
 	return sun
@@ -107,7 +108,8 @@ func (f *File) timeSunlight(chosen Timing, siteAssumed bool) error {
 	f.sunLead += f.Timing.lead() * interval
 	// A column of zeros is a sensor that was not there, except in the polar night.
 	polar := math.Abs(f.Site.Latitude) > 66 && f.slots[0].hasSunlight()
-	if f.hasSunlight = day.total > 0 || polar; !f.hasSunlight {
+	f.hasSunlight = day.total > 0 || polar
+	if !f.hasSunlight {
 		f.Irradiation, f.Timing = math.NaN(), Instant
 		if f.unused == "" {
 			f.warnf("it has no sunlight, so the sky is taken to be clear")
@@ -116,7 +118,8 @@ func (f *File) timeSunlight(chosen Timing, siteAssumed bool) error {
 		}
 		return nil
 	}
-	if f.Irradiation = day.total / 1000; day.total == 0 {
+	f.Irradiation = day.total / 1000
+	if day.total == 0 {
 		return nil
 	}
 	f.NoonError = time.Duration((day.lateness + f.sunLead) * float64(time.Second)).Round(time.Minute)

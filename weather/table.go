@@ -165,7 +165,8 @@ func (s *source) readNotes(file *timetable.File) (err error) {
 
 // readSAMSite reads the row of names and the row of values that SAM and the NSRDB write.
 func (s *source) readSAMSite(file *timetable.File, latitude, longitude, zone string) error {
-	if s.format, s.timing = "SAM", Instant; file.Note("source") != "" && file.Note("latitude") != "" && file.Note("time zone") != "" {
+	s.format, s.timing = "SAM", Instant
+	if file.Note("source") != "" && file.Note("latitude") != "" && file.Note("time zone") != "" {
 		s.format = "NSRDB"
 	}
 	if file.Table.Column("minute") < 0 {
@@ -179,7 +180,8 @@ func (s *source) readSAMSite(file *timetable.File, latitude, longitude, zone str
 	if s.site, err = readSite(rows, city, latitude, longitude, cmp.Or(file.Note("local time zone"), zone), elevation); err != nil {
 		return err
 	}
-	if file.Zone, file.ZoneFrom = timetable.Standard, "the notes"; s.site.UTCOffset != stamps.UTCOffset {
+	file.Zone, file.ZoneFrom = timetable.Standard, "the notes"
+	if s.site.UTCOffset != stamps.UTCOffset {
 		file.Zone = timetable.FormatOffset(stamps.UTCOffset)
 	}
 	return nil

@@ -125,7 +125,9 @@ func TestSamplesWithoutKeysSayWhatIsOpen(t *testing.T) {
 		var said string
 		if err == nil {
 			said = strings.Join(append(read.Warnings, read.Sources...), "\n")
-		} else if said = err.Error(); !fault.IsInput(err) {
+		} else if fault.IsInput(err) {
+			said = err.Error()
+		} else {
 			t.Errorf("%s: %v is not marked as bad input", file, err)
 		}
 		for _, phrase := range phrases {

@@ -25,7 +25,8 @@ func (f *File) layOut(s *source) error {
 	for i, stamp := range s.stamps {
 		times[i] = stamp.In(location).Unix()
 	}
-	if f.Typical = s.yearless || mixesYears(times); f.Typical {
+	f.Typical = s.yearless || mixesYears(times)
+	if f.Typical {
 		moveToNominalYear(times, location)
 	}
 	line := timetable.NewTimeline(len(times), func(row int) time.Time { return time.Unix(times[row], 0) })
@@ -60,7 +61,8 @@ func moveToNominalYear(times []int64, location *time.Location) {
 	}
 	for i, unix := range times {
 		t := time.Unix(unix, 0).In(location)
-		if times[i] = t.AddDate(year-t.Year(), 0, 0).Unix(); i > 0 && times[i] < times[i-1]-300*secondsPerDay {
+		times[i] = t.AddDate(year-t.Year(), 0, 0).Unix()
+		if i > 0 && times[i] < times[i-1]-300*secondsPerDay {
 			year++
 			times[i] = t.AddDate(year-t.Year(), 0, 0).Unix()
 		}
@@ -120,7 +122,8 @@ func (f *File) place(records []record, times []int64, order []int) {
 	for _, i := range order {
 		slot := max(0, f.slotAt(times[i]))
 		distance := times[i] - f.origin - int64(slot)*f.interval
-		if distance = max(distance, -distance); slot != previous || distance < nearest {
+		distance = max(distance, -distance)
+		if slot != previous || distance < nearest {
 			f.slots[slot], nearest = records[i], distance
 		}
 		if slot-previous == perDay+1 && previous >= perDay-1 && isLeapDay(f.slotTime(previous+perDay/2+1)) {

@@ -40,7 +40,8 @@ func readTMY2(name, text string, _ Options) (*source, error) {
 	s := &source{format: "TMY2", site: site, timing: Ending}
 	for row := range strings.Lines(text[headerEnd:]) {
 		line++
-		if row = strings.TrimRight(strings.TrimLeft(row, " \t"), "\n"); row == "" {
+		row = strings.TrimRight(strings.TrimLeft(row, " \t"), "\n")
+		if row == "" {
 			continue
 		}
 		stamp, values, ok := readTMY2Row(row)

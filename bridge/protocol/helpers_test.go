@@ -93,7 +93,8 @@ func startBridge(t testing.TB, transport string, config Config) (address string,
 			observation, err := server.Reset(ctx)
 			for err == nil {
 				observation.Measured = slices.Clone(observation.Measured)
-				if result.observations = append(result.observations, observation); observation.Last {
+				result.observations = append(result.observations, observation)
+				if observation.Last {
 					break
 				}
 				flow := observation.Measured[0].Temp / 360

@@ -170,10 +170,14 @@ func (l *listener) converse(connection link) {
 		response := reply{Error: problem}
 		if problem != nil {
 			l.log.Warn("refused a request: " + problem.Message)
-		} else if response = l.forward(exchange{r, p}); response.Error == nil && response.Outputs == nil {
+		} else {
+			response = l.forward(exchange{r, p})
+		}
+		if response.Error == nil && response.Outputs == nil {
 			return
 		}
-		if text, err = json.Marshal(response); err != nil || connection.Send(text) != nil || problem != nil {
+		text, err = json.Marshal(response)
+		if err != nil || connection.Send(text) != nil || problem != nil {
 			return
 		}
 	}

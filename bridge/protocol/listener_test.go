@@ -113,7 +113,8 @@ func TestOrigins(t *testing.T) {
 		if response == nil {
 			t.Fatal(err)
 		}
-		if response.Body.Close(); response.StatusCode != c.status {
+		response.Body.Close()
+		if response.StatusCode != c.status {
 			t.Errorf("origin %s got status %d, want %d", c.origin, response.StatusCode, c.status)
 		}
 		if err == nil {

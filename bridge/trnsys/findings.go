@@ -49,7 +49,8 @@ func rereadDeck(folder string) (*findings, error) {
 	cards, _ := os.ReadFile(filepath.Join(folder, CardsFile)) // With no cards, no deck is known.
 	paths := map[string]string{}
 	for _, match := range madeFrom.FindAllStringSubmatch(string(cards), -1) {
-		if paths[match[1]] = match[2]; !filepath.IsAbs(match[2]) {
+		paths[match[1]] = match[2]
+		if !filepath.IsAbs(match[2]) {
 			paths[match[1]] = filepath.Join(folder, match[2])
 		}
 	}
@@ -81,7 +82,8 @@ func (f *findings) zone(name string) deck.Zone {
 func (f *findings) describe(name string) scenarios.Zone {
 	const lowestM, highestM = 1.5, 20
 	zone, known := settings.Defaults[scenarios.Zone](), f.zone(name)
-	if zone.Name = known.Name; known.Volume > 0 {
+	zone.Name = known.Name
+	if known.Volume > 0 {
 		if height := known.Volume / known.Area; height >= lowestM && height <= highestM {
 			zone.HeightM = height
 		}
@@ -94,17 +96,20 @@ func (f *findings) describe(name string) scenarios.Zone {
 func (f *findings) complete(r Request) (Request, error) {
 	var names, powered []string
 	for _, zone := range f.Zones {
-		if names = append(names, zone.Name); zone.Power != nil {
+		names = append(names, zone.Name)
+		if zone.Power != nil {
 			powered = append(powered, zone.Name)
 		}
 	}
 	for _, name := range r.Zones {
-		if name = strings.TrimSpace(name); len(names) > 0 && !f.Missing && !slices.Contains(names, f.zone(name).Name) {
+		name = strings.TrimSpace(name)
+		if len(names) > 0 && !f.Missing && !slices.Contains(names, f.zone(name).Name) {
 			return r, fmt.Errorf("the deck has no zone %q; its zones are %s", name, strings.Join(names, ", "))
 		}
 	}
 	if len(r.Zones) == 0 {
-		if r.Zones = names; len(powered) > 0 {
+		r.Zones = names
+		if len(powered) > 0 {
 			r.Zones = powered
 		}
 	}

@@ -151,7 +151,8 @@ func (r Request) sizes(zones []scenarios.Zone) (list []string) {
 		size("max_flow_kg_s", guessedFlowPerM2, withAir)
 		size("max_heat_w", guessedPowerPerM2, withHeat, withPower)
 		size("max_cool_w", guessedPowerPerM2, withCool, withPower)
-		if powers = append(powers, tomlString(zone.Name+".power")); r.has(withAir) {
+		powers = append(powers, tomlString(zone.Name+".power"))
+		if r.has(withAir) {
 			flows = append(flows, tomlString(zone.Name+".flow"))
 		}
 	}

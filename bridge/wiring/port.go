@@ -36,13 +36,16 @@ func (p Port) WithUnit(zone sim.Zone, air Supply, find func(Quantity, Supply) (U
 		air.MaxFlow, air.MaxPower = cmp.Or(zone.Limit(sim.Fan), 1), cmp.Or(zone.Limit(actuator), 1)
 		return find(p.Signal.Quantity(), air)
 	}
-	var err error
+	var err, coolErr error
+	if p.Signal == ZonePower {
+		p.CoolUnit, coolErr = of(sim.Cooler)
+	}
 	if p.Signal == ZoneCool {
 		p.Unit, err = of(sim.Cooler)
-	} else if p.Unit, err = of(sim.Heater); err == nil && p.Signal == ZonePower {
-		p.CoolUnit, err = of(sim.Cooler)
+	} else {
+		p.Unit, err = of(sim.Heater)
 	}
-	return p, err
+	return p, cmp.Or(err, coolErr)
 }
 
 // output returns the simulator's value for the port's part of a command.

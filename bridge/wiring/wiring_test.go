@@ -114,7 +114,8 @@ func TestNoUnitChangesAReadingOrAFlow(t *testing.T) {
 		}
 		flow := zones[1].Actuate(rapid.Float64Range(0, 2).Draw(t, "kg/s"), 0.001)
 		back := sim.Command{Flows: []float64{0}}
-		if w.Command(w.AppendOutputs(nil, sim.Command{Flows: []float64{flow}}), &back); back.Flows[0] != flow {
+		w.Command(w.AppendOutputs(nil, sim.Command{Flows: []float64{flow}}), &back)
+		if back.Flows[0] != flow {
 			t.Errorf("%v kg/s arrived as %v", flow, back.Flows[0])
 		}
 	})
@@ -146,7 +147,8 @@ func TestHeatersAndCoolers(t *testing.T) {
 		if !slices.EqualFunc(got, c.want, func(a, b float64) bool { return math.Abs(a-b) < 1e-3 }) {
 			t.Errorf("%v are %v, want %v", w.Outputs, got, c.want)
 		}
-		if w.Command(got, &back); !reflect.DeepEqual(back, command) {
+		w.Command(got, &back)
+		if !reflect.DeepEqual(back, command) {
 			t.Errorf("%v arrived as %+v", w.Outputs, back)
 		}
 	}

@@ -95,7 +95,8 @@ func (f *externalFlags) around(run runner) runner {
 			outcome.Failure = err.Error()
 		}
 		if result != nil {
-			if outcome.Summary = result.Summary; result.Folder != "" {
+			outcome.Summary = result.Summary
+			if result.Folder != "" {
 				outcome.Record, _ = filepath.Abs(result.Folder) // The record was just written there.
 			}
 		}

@@ -79,7 +79,8 @@ func (h fmiHost) replay(t *testing.T, record string) {
 	for step := range 3 * (rows + 1) {
 		row := min(step/3, rows-1)
 		for i, column := range readings {
-			if inputs[i] = must(strconv.ParseFloat(column[row], 64)); i < 4 {
+			inputs[i] = must(strconv.ParseFloat(column[row], 64))
+			if i < 4 {
 				inputs[i] += 273.15
 			}
 		}

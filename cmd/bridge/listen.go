@@ -34,7 +34,8 @@ func (f *listenFlags) add(command *cobra.Command, defaultURL string) {
 // waits for --url-file, where to connect. If it cannot, it sets failure and calls stop.
 func (f *listenFlags) open(command *cobra.Command, scenario *scenarios.Scenario, stop func()) (server *protocol.Server, ready func(), err error) {
 	config, err := assemble.Socket(scenario)
-	if config.FitStep = f.fitStep; err == nil {
+	config.FitStep = f.fitStep
+	if err == nil {
 		server, err = protocol.Listen(f.url, config)
 	}
 	return server, func() {

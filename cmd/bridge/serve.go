@@ -69,7 +69,8 @@ func (f *serveFlags) serve(command *cobra.Command, scenario *scenarios.Scenario)
 	options := hvacbridge.RunOptions{Plant: server, Reproducible: f.reproducible, Progress: command.ErrOrStderr()}
 	if f.once {
 		options.Out = f.out
-	} else if options.Parent = f.out; f.out != "" {
+	} else if f.out != "" {
+		options.Parent = f.out
 		if err := os.MkdirAll(f.out, 0o777); err != nil {
 			return fault.Inputf("--out cannot hold records: %w", err)
 		}

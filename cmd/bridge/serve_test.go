@@ -23,7 +23,8 @@ type heapProbe struct {
 }
 
 func (p *heapProbe) Step(ctx context.Context, command sim.Command) (sim.Observation, error) {
-	if p.steps++; p.steps%(24*60) == 0 {
+	p.steps++
+	if p.steps%(24*60) == 0 {
 		var stats runtime.MemStats
 		runtime.GC()
 		runtime.ReadMemStats(&stats)
@@ -36,7 +37,8 @@ func (p *heapProbe) Step(ctx context.Context, command sim.Command) (sim.Observat
 // the live heap of both sides after the tenth day and after the last.
 func BenchmarkServeAYear(b *testing.B) {
 	check := func(err error) {
-		if b.Helper(); err != nil {
+		b.Helper()
+		if err != nil {
 			b.Fatal(err)
 		}
 	}

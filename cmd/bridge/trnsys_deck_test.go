@@ -27,7 +27,8 @@ func TestALongerStepOfTheDeckIsTheControlStep(t *testing.T) {
 	for _, record := range d.records() {
 		summary := readSummary(t, record)
 		expectPhrases(t, readText(t, record, "scenario.toml"), "step_s = "+want[summary["steps"]]+"\n")
-		if delete(want, summary["steps"]); summary["heating_kwh"].(float64) < 50 || summary["warnings"] != nil {
+		delete(want, summary["steps"])
+		if summary["heating_kwh"].(float64) < 50 || summary["warnings"] != nil {
 			t.Errorf("got %v", summary)
 		}
 		runBridge(t, "", "verify", record)

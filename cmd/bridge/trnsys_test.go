@@ -172,11 +172,13 @@ func TestServeOutlivesItsSimulators(t *testing.T) {
 	var causes []string
 	for _, record := range d.records() {
 		cause, _ := readSummary(t, record)["stopped_because"].(string)
-		if causes = append(causes, cause); cause == "" {
+		causes = append(causes, cause)
+		if cause == "" {
 			expectSameControl(t, record, reference)
 		}
 	}
-	if slices.Sort(causes); len(causes) != 5 || causes[2] != "" {
+	slices.Sort(causes)
+	if len(causes) != 5 || causes[2] != "" {
 		t.Fatalf("got records that stopped because %q", causes)
 	}
 	expectPhrases(t, causes[3], "step 49 of 289: the simulator was stopped")
@@ -208,7 +210,8 @@ func TestScriptStopsWithTheCauseInItsLog(t *testing.T) {
 			d := newDeck(t)
 			d.configure(c.setting)
 			expectPhrases(t, d.host("", append(strings.Fields(c.host), "--office-days", "1")...).finish(3), "TRNSYS stops in StartTime", "hvac_bridge.log")
-			if expectPhrases(t, d.log(), cause); strings.Contains(d.log(), "Traceback") || len(d.records()) > 0 {
+			expectPhrases(t, d.log(), cause)
+			if strings.Contains(d.log(), "Traceback") || len(d.records()) > 0 {
 				t.Errorf("there is a traceback or a record:\n%s", d.log())
 			}
 		})

@@ -121,7 +121,8 @@ func (c *Controller) read(request controller.Request, inputs []float64, answer [
 	if err != nil {
 		return reply, err
 	}
-	if reply = c.actor.Decide(request, outputs); c.config.Provided {
+	reply = c.actor.Decide(request, outputs)
+	if c.config.Provided {
 		reply.ProviderModel = model
 		return reply, nil
 	}

@@ -136,7 +136,8 @@ func abandoned(t *testing.T, fallback controller.Controller) (*Controller, strin
 func TestPastTheDeadlineTheRunStopsWithTheCause(t *testing.T) {
 	subject, url := abandoned(t, nil)
 	_, err := subject.Control(t.Context(), randomRequest(rand.New(rand.NewPCG(1, 1)), 4))
-	if wantError(t, err, "did not answer at "+url+" within 60ms: "); !errors.Is(err, ErrUnreachable) {
+	wantError(t, err, "did not answer at "+url+" within 60ms: ")
+	if !errors.Is(err, ErrUnreachable) {
 		t.Error("not marked as unreachable")
 	}
 }

@@ -44,7 +44,8 @@ type link struct {
 
 // newLink leads to remote, or else to an embedded cloud that serves weights.
 func newLink(remote *Remote, weights controller.ActorWeights, random crypto.Randomness, h hello, info crypto.Info, setup []byte) (*link, error) {
-	if h.Protocol, h.Parameters = protocolVersion, info.Parameters; h.Provided != "" {
+	h.Protocol, h.Parameters = protocolVersion, info.Parameters
+	if h.Provided != "" {
 		info.ReplyBytes += actorHashBytes
 	}
 	l := &link{greeting: [][]byte{h.frame(), frame(keysFrame, setup)}}

@@ -36,7 +36,8 @@ func TestAPlanSurvivesALostAnswerAndRefusesAWrongOne(t *testing.T) {
 	defer subject.Close()
 	frames := 0
 	tapLink(subject.link, func(_, answer []byte) ([]byte, error) {
-		if frames++; frames == 4 {
+		frames++
+		if frames == 4 {
 			return nil, context.DeadlineExceeded
 		}
 		return answer, nil
@@ -44,7 +45,8 @@ func TestAPlanSurvivesALostAnswerAndRefusesAWrongOne(t *testing.T) {
 	plan := func(want float64, wrong bool) {
 		t.Helper()
 		reply, err := subject.Control(t.Context(), controller.Request{Flows: []float64{0.8, 0.4}, Elapsed: time.Minute})
-		if check(t, err); math.Abs(reply.Flows[0]-want) > 1e-4 || reply.WrongAnswer != wrong || reply.Fallback != wrong || reply.BytesDown == 0 {
+		check(t, err)
+		if math.Abs(reply.Flows[0]-want) > 1e-4 || reply.WrongAnswer != wrong || reply.Fallback != wrong || reply.BytesDown == 0 {
 			t.Errorf("got %+v", reply)
 		}
 	}

@@ -129,7 +129,8 @@ func TestAShortTokenIsWarnedOfOnLoopback(t *testing.T) {
 	var log bytes.Buffer
 	defer slog.SetDefault(slog.Default())
 	slog.SetDefault(slog.New(slog.NewTextHandler(&log, nil)))
-	if startService(t, ServiceConfig{Token: "x"}).stop(); !strings.Contains(log.String(), "could be guessed") {
+	startService(t, ServiceConfig{Token: "x"}).stop()
+	if !strings.Contains(log.String(), "could be guessed") {
 		t.Errorf("the log has %q", log.String())
 	}
 }
@@ -139,7 +140,8 @@ func TestOpaqueParametersHoldTheSteepestActor(t *testing.T) {
 	other := controller.ActorWeights{Hidden: [][]float64{make([]float64, 6), make([]float64, 6)}, Output: [][]float64{{0, 0, 0}}}
 	atCloud, _, cloudErr := steep.Expanded(1, true)
 	atBuilding, _, err := other.Expanded(1, true)
-	if check(t, errors.Join(cloudErr, err)); atCloud.Info() != atBuilding.Info() {
+	check(t, errors.Join(cloudErr, err))
+	if atCloud.Info() != atBuilding.Info() {
 		t.Errorf("%+v and %+v", atCloud.Info(), atBuilding.Info())
 	}
 }
@@ -200,7 +202,8 @@ func swapAndRevoke(t testing.TB, buildings int) (answers int64) {
 				subject.config.Provided && (reply.ProviderModel != hashes[used] || turn == 0 && used != 0 || late && used != 1) || late && i == 0 {
 				return fmt.Errorf("building %d, turn %d: %+v", i, turn, reply)
 			}
-			if begun(); late {
+			begun()
+			if late {
 				after++
 			}
 			count.Add(1)

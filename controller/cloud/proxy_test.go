@@ -46,7 +46,8 @@ func startProxy(t *testing.T, scheme, status, upstream string) <-chan *http.Requ
 			return
 		}
 		requests <- request
-		if _, _ = io.WriteString(client, status+"\r\n\r\n"); !strings.Contains(status, "200") {
+		_, _ = io.WriteString(client, status+"\r\n\r\n")
+		if !strings.Contains(status, "200") {
 			return
 		}
 		if server, err := net.Dial("tcp", upstream); err == nil {
@@ -84,7 +85,8 @@ func TestAProxyThatSaysNoGivesAnError(t *testing.T) {
 		startProxy(t, "http", status, "")
 		remote := Remote{URL: beyondTheProxy}
 		_, err := remote.dial(t.Context(), 0)
-		if wantError(t, err, "the proxy 127.0.0.1"); errors.Is(err, ErrRefused) != errors.Is(want, ErrRefused) || strings.Contains(err.Error(), "hunter2") {
+		wantError(t, err, "the proxy 127.0.0.1")
+		if errors.Is(err, ErrRefused) != errors.Is(want, ErrRefused) || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%s: got %v", status, err)
 		}
 	}
@@ -97,7 +99,8 @@ func TestAProxyThatSaysNoGivesAnError(t *testing.T) {
 func TestATokenInClearNeverGoesThroughAProxy(t *testing.T) {
 	requests := startProxy(t, "http", "HTTP/1.1 403", "")
 	address := strings.Replace(startService(t, ServiceConfig{}).URL(), "127.0.0.1", "Localhost", 1)
-	if mustStep(t, remoteController(t, Remote{URL: address, Token: "secret"}, nil)); len(requests) > 0 {
+	mustStep(t, remoteController(t, Remote{URL: address, Token: "secret"}, nil))
+	if len(requests) > 0 {
 		t.Error("the proxy was asked")
 	}
 }

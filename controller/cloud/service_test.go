@@ -79,7 +79,8 @@ func TestTLSAndToken(t *testing.T) {
 	} {
 		// A fallback is for outages, and hides no wrong setting.
 		_, err := New(t.Context(), newActor(t, controller.PerZone, 1), Config{Circuit: Expanded, Remote: &remote, Fallback: Hold{}})
-		if wantError(t, err, want); !errors.Is(err, ErrRefused) {
+		wantError(t, err, want)
+		if !errors.Is(err, ErrRefused) {
 			t.Errorf("%v is not marked as a refusal", err)
 		}
 	}

@@ -67,7 +67,8 @@ func (r Remote) dial(ctx context.Context, largestAnswer int) (transport, error) 
 		if err != nil {
 			return nil, err
 		}
-		if release = context.AfterFunc(ctx, func() { connection.Close() }); proxy == nil {
+		release = context.AfterFunc(ctx, func() { connection.Close() })
+		if proxy == nil {
 			return connection, nil
 		}
 		through, err := tunnel(dialing, connection, proxy, address)

@@ -72,7 +72,8 @@ func (s *standby) consult(ctx context.Context, work func(context.Context) error)
 		s.refused = true
 		slog.Warn("the building falls back for the rest of the run, and does not ask the cloud again; the record marks those steps", "cause", err)
 	case errors.Is(err, ErrWrongAnswer):
-		if s.wrongAnswers++; s.wrongAnswers == 1 {
+		s.wrongAnswers++
+		if s.wrongAnswers == 1 {
 			slog.Warn("the building falls back for this send and draws a new key; the summary counts such sends", "cause", err)
 		}
 	case err != nil && outage:

@@ -66,7 +66,8 @@ func checkNoise(t *testing.T, first, second []byte) {
 	var packed bytes.Buffer
 	compressor, _ := flate.NewWriter(&packed, flate.BestSpeed)
 	_, _ = compressor.Write(first)
-	if compressor.Close(); packed.Len() < len(first) {
+	compressor.Close()
+	if packed.Len() < len(first) {
 		t.Errorf("%d bytes compress to %d", len(first), packed.Len())
 	}
 }
@@ -121,7 +122,8 @@ func FuzzTraining(f *testing.F) {
 	f.Add(uint8(2), uint32(1), []byte{9, 9}, false)
 	f.Fuzz(func(_ *testing.T, which uint8, at uint32, patch []byte, alone bool) {
 		request := slices.Clone(frames[2+int(which)%(len(frames)-2)][1:])
-		if copy(request[at%uint32(len(request)):], patch); alone {
+		copy(request[at%uint32(len(request)):], patch)
+		if alone {
 			request = patch
 		}
 		// Whatever is accepted must leave a state that the next request can meet.

@@ -106,7 +106,8 @@ func TestEncryptedTrainingTracksItsPlaintextTwinAcrossLostConnections(t *testing
 		return Remote{URL: service.URL()}.dial(ctx, 1+trainer.plan.info.ReplyBytes)
 	}
 	tapLink(trainer.link, func(_, answer []byte) ([]byte, error) {
-		if frames++; frames == 46 {
+		frames++
+		if frames == 46 {
 			return nil, errors.New("the answer was lost")
 		}
 		return answer, nil

@@ -46,7 +46,8 @@ func NewAdaptiveLearner(config Config, start *controller.ActorWeights, critics *
 	for part := range PartCount {
 		l := &Learner{config: config, state: state{Random: rng.New(config.Seed, "grhdp "+string(rune('a'+part)))}}
 		for _, critic := range []Network{GoalCritic, ValueCritic} {
-			if l.state.Nets[critic] = newCritic(part, config, l.state.Random); critics != nil {
+			l.state.Nets[critic] = newCritic(part, config, l.state.Random)
+			if critics != nil {
 				l.state.Nets[critic], _ = critics.net(part, critic) // Checked above.
 			}
 		}

@@ -122,7 +122,8 @@ func (l *Learner) Learn(ctx context.Context, source Gradients) error {
 	for network := range networkCount {
 		rate := l.config.CriticRate
 		if network == Actor {
-			if rate = l.config.ActorRate; progress < l.config.FrozenShare {
+			rate = l.config.ActorRate
+			if progress < l.config.FrozenShare {
 				break
 			}
 		}

@@ -49,7 +49,8 @@ func explore(t *testing.T, learner *Learner, steps int) {
 		flows := flowOf(t, learner, temp)
 		learner.Explore(flows)
 		learner.Observe(Sample{[]sim.Air{{Temp: temp, CO2: 500}}, flows}, true)
-		if temp = nextTemp(temp, flows[0]); math.Abs(temp-23.5) > 2 {
+		temp = nextTemp(temp, flows[0])
+		if math.Abs(temp-23.5) > 2 {
 			learner.Observe(Sample{[]sim.Air{{Temp: temp, CO2: 500}}, flows}, true)
 			learner.Interrupt()
 			temp = 23.5

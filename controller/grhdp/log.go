@@ -26,7 +26,8 @@ func (l *Learner) UseLog(stretches [][]Sample) (holdSteps int, err error) {
 	// another controller's, so it teaches a safe actor only over shorter holds.
 	for holdSteps = max(1, l.config.HoldSteps/3); ; holdSteps-- {
 		var covered float64
-		if replay, covered = l.heldTransitions(stretches, holdSteps); holdSteps == 1 || covered >= 0.5 && len(replay) >= fewestTransitions {
+		replay, covered = l.heldTransitions(stretches, holdSteps)
+		if holdSteps == 1 || covered >= 0.5 && len(replay) >= fewestTransitions {
 			break
 		}
 	}

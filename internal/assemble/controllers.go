@@ -69,7 +69,8 @@ func Circuit(s *scenarios.Scenario) string {
 
 // Controller builds the scenario's controller as it runs: behind its circuit.
 func Controller(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options Options) (control controller.Controller, err error) {
-	if control = options.Controller; control != nil {
+	control = options.Controller
+	if control != nil {
 		return &plaintextLink{remote: control, zones: s.ControlZones()}, nil
 	}
 	if control, err = PlainController(s, model); err != nil {

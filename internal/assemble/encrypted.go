@@ -90,7 +90,8 @@ func remoteCloud(keys scenarios.Cloud) (*cloud.Remote, error) {
 		if err != nil {
 			return nil, fmt.Errorf("cloud.ca_file: %w", err)
 		}
-		if remote.RootCAs = x509.NewCertPool(); !remote.RootCAs.AppendCertsFromPEM([]byte(certificates)) {
+		remote.RootCAs = x509.NewCertPool()
+		if !remote.RootCAs.AppendCertsFromPEM([]byte(certificates)) {
 			return nil, fault.Inputf("cloud.ca_file: %s holds no certificate in PEM form, which starts with -----BEGIN CERTIFICATE-----", keys.CAFile)
 		}
 	}

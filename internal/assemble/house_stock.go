@@ -20,7 +20,8 @@ type stockWeather struct {
 // Build makes the scenario's building the generated one of a number, with actuators for its weather.
 func (k *Stock) Build(s *scenarios.Scenario, number uint64) error {
 	key := stockWeather{s.Weather.File, s.Weather.Climate, s.Run}
-	if key.run.StepS = 0; key.file != "" {
+	key.run.StepS = 0
+	if key.file != "" {
 		key.run.Seed = 0
 	}
 	design, known := k.designs[key]
@@ -29,7 +30,8 @@ func (k *Stock) Build(s *scenarios.Scenario, number uint64) error {
 		if err != nil {
 			return err
 		}
-		if design = stock.DesignOf(series); key.file == "" && key.climate != 0 {
+		design = stock.DesignOf(series)
+		if key.file == "" && key.climate != 0 {
 			design = stock.DesignIn(stock.Climate(key.climate), series)
 		}
 		if k.designs == nil {

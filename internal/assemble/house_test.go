@@ -69,7 +69,8 @@ func TestASHRAE140(t *testing.T) {
 		})
 		for i, got := range []float64{slices.Max(hours), slices.Min(hours), mean} {
 			figure := fmt.Sprintf("%s %s: %.1f °C (reference programs %g to %g)", name, []string{"maximum", "minimum", "mean"}[i], got, ranges[i][0], ranges[i][1])
-			if t.Log(figure); len(hours) != 8760 || got < ranges[i][0] || got > ranges[i][1] {
+			t.Log(figure)
+			if len(hours) != 8760 || got < ranges[i][0] || got > ranges[i][1] {
 				t.Errorf("%s is outside, over %d hours", figure, len(hours))
 			}
 		}
@@ -130,12 +131,14 @@ func TestTrainingMonthsVaryAndLeaveOutTheRun(t *testing.T) {
 		for range 6 {
 			shared, peak := 0, 0.0
 			for at, temp := range outdoors(training) {
-				if peak = max(peak, temp); scored[at] == temp {
+				peak = max(peak, temp)
+				if scored[at] == temp {
 					shared++
 				}
 			}
 			// One month's end is the next one's start.
-			if months[peak] = true; shared > 1 || peak < 35 {
+			months[peak] = true
+			if shared > 1 || peak < 35 {
 				t.Errorf("a month shares %d hours with the run, and peaks at %.1f °C", shared, peak)
 			}
 		}

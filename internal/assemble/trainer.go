@@ -24,7 +24,8 @@ func Trainers(ctx context.Context, s *scenarios.Scenario, start *scenarios.Model
 	}
 	for ; config.Part == 0 || start != nil && config.Part < grhdp.PartCount; config.Part++ {
 		if start != nil {
-			if config.ActorUnits = len(start.Actor.Networks()[config.Part].Hidden); start.Critics != nil {
+			config.ActorUnits = len(start.Actor.Networks()[config.Part].Hidden)
+			if start.Critics != nil {
 				config.CriticUnits = start.Critics.Units()
 			}
 		}

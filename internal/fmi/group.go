@@ -188,7 +188,8 @@ func (g *Group) Set(values []float64) error {
 			}
 		}
 		for _, slot := range b.slots {
-			if b.cType.store(unsafe.Pointer(&b.buffer[0]), slot.buffered, values[slot.value]); slot.kept != nil {
+			b.cType.store(unsafe.Pointer(&b.buffer[0]), slot.buffered, values[slot.value])
+			if slot.kept != nil {
 				*slot.kept = values[slot.value]
 			}
 		}

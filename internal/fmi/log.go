@@ -41,7 +41,8 @@ func logMessage(key uintptr, status int32, text string) {
 	entry, found := logs.Load(key)
 	if !found {
 		// Some FMUs hand back another pointer. A child has but one instance.
-		if entry, found = logs.Load(lastKey.Load()); !found {
+		entry, found = logs.Load(lastKey.Load())
+		if !found {
 			return
 		}
 	}

@@ -61,7 +61,8 @@ func serve(parent *child.Conn) (err error) {
 			warnings = s.instance.log.takeWarnings()
 		}
 		reply[0] = float64(len(warnings))
-		if err = parent.SendValues(reply); err == nil && len(warnings) > 0 {
+		err = parent.SendValues(reply)
+		if err == nil && len(warnings) > 0 {
 			err = parent.Send(warnings)
 		}
 	}

@@ -46,7 +46,8 @@ func TestIdleZonesAgreeWithAPlainRun(t *testing.T) {
 				worst = max(worst, math.Abs(step.Start.Actual[i].Temp-theirs))
 			}
 		})
-		if t.Logf("at worst %.2g K apart", worst); !(worst <= 0.01) {
+		t.Logf("at worst %.2g K apart", worst)
+		if !(worst <= 0.01) {
 			t.Error("that is more than 0.01 K")
 		}
 	})
@@ -84,7 +85,8 @@ func TestEnergyAgreesWithTheMeters(t *testing.T) {
 		for name, pair := range map[string][2]float64{"heating": {ours.HeatingKWH, heating}, "cooling": {ours.CoolingKWH, cooling}} {
 			// Scores take the air at a step's start, which tells in a total of a few short puffs.
 			allowed := 0.01 * max(pair[1], 0.02*(heating+cooling))
-			if t.Logf("%s: %.2f kWh, and %.2f by the meters", name, pair[0], pair[1]); math.Abs(pair[0]-pair[1]) > allowed {
+			t.Logf("%s: %.2f kWh, and %.2f by the meters", name, pair[0], pair[1])
+			if math.Abs(pair[0]-pair[1]) > allowed {
 				t.Errorf("%s is %.2f %% off", strings.ToUpper(name), 100*(pair[0]/pair[1]-1))
 			}
 		}

@@ -115,7 +115,8 @@ func collect(readers []*bandReader, period Period) *bands {
 	var schedules []BandSchedule
 	var widened []string
 	for _, reader := range readers {
-		if reader.FirstDay = period.Start.Format(time.DateOnly); reader.widened {
+		reader.FirstDay = period.Start.Format(time.DateOnly)
+		if reader.widened {
 			widened = append(widened, reader.Zones...)
 		}
 		if i := slices.IndexFunc(schedules, func(s BandSchedule) bool {

@@ -86,7 +86,8 @@ func (c *climate) covers(period Period) error {
 func (c *climate) designWeeks(period Period) ([]Period, error) {
 	const week = 7
 	year, err := c.year(period)
-	if year.Days = min(year.Days, 365); err != nil || year.Days <= 4*week {
+	year.Days = min(year.Days, 365)
+	if err != nil || year.Days <= 4*week {
 		return []Period{year}, err
 	}
 	series, err := c.Series(year.Start, year.Days)

@@ -133,7 +133,8 @@ func (m *model) idealLoads(ctx context.Context, config *Config, weather *climate
 			return nil, err
 		}
 		for i, zone := range config.Zones {
-			if found[i].volume = run.Constants[i]; counts {
+			found[i].volume = run.Constants[i]
+			if counts {
 				found[i].add(zone, config.OutdoorCO2, setpoints[2*i], run.Values()[i*len(sizingVariables):])
 			}
 		}

@@ -17,7 +17,8 @@ func TestSlabWarmsAsFourierSays(t *testing.T) {
 	temps := make([]float64, len(m.nodes))
 	diffusivity := slab.Conductivity / (slab.Density * slab.SpecificHeat)
 	for minute := 1; minute <= 360; minute++ {
-		if m.advance(temps, 1, 1); minute%60 != 0 {
+		m.advance(temps, 1, 1)
+		if minute%60 != 0 {
 			continue
 		}
 		want := 1.0

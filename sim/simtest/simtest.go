@@ -109,7 +109,8 @@ func readings(t *testing.T, zones []sim.Zone, observation sim.Observation) []sim
 	all := make([]sim.Air, len(zones))
 	for i, zone := range zones {
 		var plausible bool
-		if all[i], plausible = zone.Reading(observation.Measured[i]); !plausible {
+		all[i], plausible = zone.Reading(observation.Measured[i])
+		if !plausible {
 			t.Fatalf("%s reads %+v at %v", zone.Name, observation.Measured[i], observation.Time)
 		}
 	}

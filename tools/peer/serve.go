@@ -34,7 +34,8 @@ func serve(name string) error {
 	for err == nil {
 		var inputs []float64
 		var result step
-		if err = requests.Decode(&inputs); errors.Is(err, io.EOF) {
+		err = requests.Decode(&inputs)
+		if errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
 			return err

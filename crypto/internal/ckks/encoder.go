@@ -48,7 +48,8 @@ func (e *Encoder) encode(values []float64, scale float64) []float64 {
 	}
 	must(e.fft.IFFT(e.boxed, span.Log2(len(slots))))
 	for i, slot := range slots {
-		if coefficients[i] = real(slot) * scale; !e.Real {
+		coefficients[i] = real(slot) * scale
+		if !e.Real {
 			coefficients[len(slots)+i] = imag(slot) * scale
 		}
 	}

@@ -86,7 +86,8 @@ func (s *Scheme) readEvaluationKeys(setup []byte, specs []KeySpec) (map[int]eval
 	for _, spec := range specs {
 		primes, key := s.pq[:spec.Level+2], evaluationKey{rotation: s.rotation(spec.Rotation)}
 		for range s.digits[spec.Level] {
-			if readSeeded(&in, primes, read); in.Err != nil {
+			readSeeded(&in, primes, read)
+			if in.Err != nil {
 				return nil, in.Err
 			}
 			var digit [2]Poly

@@ -115,7 +115,8 @@ func (e *Evaluator) Evaluate(message []byte) ([]byte, error) {
 		for i, request := range batch.requests {
 			uniform.Uniform(e.prime, e.c1[i])
 			received := e.scratch[:request.sentCount()]
-			if in.Residues(e.up, received); in.Err != nil {
+			in.Residues(e.up, received)
+			if in.Err != nil {
 				return nil, in.Err
 			}
 			for _, sent := range request.sent {

@@ -92,7 +92,8 @@ func (v *vector) factor(w uint64) (value, quotient uint64) {
 	if v.method == float {
 		return math.Float64bits(float64(Centred(w, v.q))), 0
 	}
-	if quotient, _ = bits.Div64(w, 0, v.q); v.method == ifma {
+	quotient, _ = bits.Div64(w, 0, v.q)
+	if v.method == ifma {
 		quotient >>= 64 - 52
 	}
 	return w, quotient

@@ -38,7 +38,8 @@ func pack(packed []byte, residues []uint64, width, dropped uint) {
 	for _, residue := range residues {
 		value := residue >> (dropped & 63)
 		pending |= value << (filled & 63)
-		if filled += width; filled >= 64 {
+		filled += width
+		if filled >= 64 {
 			binary.LittleEndian.PutUint64(packed[at:at+wordBytes], pending)
 			at, filled = at+wordBytes, filled-64
 			pending = value >> ((width - filled) & 63)

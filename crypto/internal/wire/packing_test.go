@@ -16,7 +16,8 @@ func TestPackingRoundTrip(t *testing.T) {
 			t.Fatalf("%d bytes, want %d", len(packed), p.Size(len(residues)))
 		}
 		in, got := Reader{rest: packed}, make([]uint64, len(residues))
-		if in.Residues(p, got); in.Err != nil {
+		in.Residues(p, got)
+		if in.Err != nil {
 			t.Fatal(in.Err)
 		}
 		for i, want := range residues {

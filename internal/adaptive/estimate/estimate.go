@@ -111,7 +111,8 @@ func (z *Zone) publish(reading sim.Air) {
 // aim starts for a narrower band early enough to be inside it on time.
 func (z *Zone) aim(now time.Time, outlook sim.Outlook) {
 	e := z.estimate
-	if e.Aim = outlook.Now; outlook.Until == 0 {
+	e.Aim = outlook.Now
+	if outlook.Until == 0 {
 		return
 	}
 	change, both := now.Add(outlook.Until), outlook.Within(outlook.Until)

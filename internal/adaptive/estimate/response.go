@@ -191,7 +191,8 @@ func (r *response) solve() {
 		f := &r.fits[i]
 		gains, perWatt, score := r.solveFit(f, noise)
 		// A shape must be clearly better to replace the present one, and a lag to be believed.
-		if score -= lagPenalty * noise * float64(i/len(timeConstants)); i == r.chosen {
+		score -= lagPenalty * noise * float64(i/len(timeConstants))
+		if i == r.chosen {
 			score += 2 * noise
 		}
 		if score > bestScore {

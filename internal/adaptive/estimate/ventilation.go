@@ -64,8 +64,10 @@ func (v *ventilation) advance(dt, co2, share, likely float64) {
 	v.extra += (share - v.usual) * level * hours
 	v.learn(dt, v.whiteExtra.next(v.extra, 1, v.pole), v.whiteVented.next(v.vented, 1, v.pole), -v.whiteLevel.next(reading, 1, v.pole))
 	was := v.changes
-	if v.changes = v.fitted; likely > 0 && v.information > 0 {
-		if v.hours += hours; v.hours >= 1 || v.pull == 0 {
+	v.changes = v.fitted
+	if likely > 0 && v.information > 0 {
+		v.hours += hours
+		if v.hours >= 1 || v.pull == 0 {
 			v.hours, v.pull = 0, math.Pow(likely/v.fitted, 1-ventTrust)
 		}
 		v.changes *= v.pull

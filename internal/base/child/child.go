@@ -69,7 +69,8 @@ var (
 // Main is the first call of a main function that lets children do their work there and not
 // during init. Native code may then call back from any thread. In a child it never returns.
 func Main() {
-	if hasMain = true; postponed != nil {
+	hasMain = true
+	if postponed != nil {
 		postponed()
 	}
 }

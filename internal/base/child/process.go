@@ -165,7 +165,8 @@ func (p *Process) during(ctx context.Context, talk func() error) error {
 func (p *Process) lastWords() (words string) {
 	text, _ := os.ReadFile(filepath.Join(p.Folder, ConsoleFile)) // The status has to do without it.
 	for line := range strings.Lines(string(text)) {
-		if line = strings.TrimSpace(line); line != "" {
+		line = strings.TrimSpace(line)
+		if line != "" {
 			words = line
 		}
 		for _, start := range []string{"SIG", "Exception 0x", "panic:", "fatal error:"} {

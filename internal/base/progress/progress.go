@@ -56,7 +56,8 @@ func (m *Meter) Set(done int) {
 func (m *Meter) show(done int, force bool) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	if m.done = done; m.bar != nil {
+	m.done = done
+	if m.bar != nil {
 		_ = m.bar.Set(done) // A terminal that fails must not stop the work.
 		return
 	}
@@ -80,7 +81,8 @@ func (m *Meter) Stop() {
 	if m == nil || m.stopped {
 		return
 	}
-	if m.stopped = true; m.bar != nil {
+	m.stopped = true
+	if m.bar != nil {
 		_ = m.bar.Finish() // As in show.
 	} else if m.done > m.first {
 		m.show(m.done, true)

@@ -43,7 +43,8 @@ func readBuilding(path string, unit int) ([]Zone, error) {
 	}
 	b := &building{unit: unit, ventilation: map[string]Zone{}}
 	for line := range strings.Lines(text) {
-		switch line = strings.TrimSpace(line); {
+		line = strings.TrimSpace(line)
+		switch {
 		case strings.EqualFold(line, "END"):
 			b.outputs = -1
 		case strings.EqualFold(line, "OUTPUTS"):
@@ -65,21 +66,24 @@ func readBuilding(path string, unit int) ([]Zone, error) {
 
 func (b *building) readDescription(line string) {
 	if match := typeLine.FindStringSubmatch(line); match != nil {
-		if b.current = strings.ToUpper(match[2]); !strings.EqualFold(match[1], "VENTILATION") {
+		b.current = strings.ToUpper(match[2])
+		if !strings.EqualFold(match[1], "VENTILATION") {
 			b.zones, b.current = append(b.zones, Zone{Name: match[2]}), ""
 		}
 		return
 	}
 	for field := range strings.SplitSeq(line, ":") {
 		key, value, assigns := strings.Cut(field, "=")
-		if key, value = strings.ToUpper(strings.TrimSpace(key)), strings.TrimSpace(value); !assigns {
+		key, value = strings.ToUpper(strings.TrimSpace(key)), strings.TrimSpace(value)
+		if !assigns {
 			b.current = ""
 		} else if len(b.zones) > 0 {
 			b.readZoneField(&b.zones[len(b.zones)-1], key, value)
 		} else if unit := map[string]string{"AIRCHANGE": "1/h", "AIRFLOW": "kg/hr"}[key]; unit != "" && b.current != "" {
 			flow := Zone{FlowUnit: unit}
 			if match := inputName.FindStringSubmatch(value); match != nil {
-				if flow.FlowInput = "the input " + match[2] + " of Type 56"; match[1] != "1" {
+				flow.FlowInput = "the input " + match[2] + " of Type 56"
+				if match[1] != "1" {
 					flow.FlowInput += ", divided by " + match[1]
 				}
 			}

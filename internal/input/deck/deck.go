@@ -80,7 +80,8 @@ var (
 )
 
 func (r *reader) readFile(path string) error {
-	if r.files++; r.files > mostIncludes {
+	r.files++
+	if r.files > mostIncludes {
 		return fault.Inputf("%s: the deck includes more than %d files; does one include itself?", path, mostIncludes)
 	}
 	// TRNSYS saves in the code page of Windows, and only comments go beyond ASCII.
@@ -89,7 +90,8 @@ func (r *reader) readFile(path string) error {
 		return err
 	}
 	for line := range strings.Lines(text) {
-		if line = strings.TrimSpace(line); r.ended || strings.HasPrefix(line, "*") {
+		line = strings.TrimSpace(line)
+		if r.ended || strings.HasPrefix(line, "*") {
 			continue
 		}
 		if match := studioLabel.FindStringSubmatch(line); match != nil {

@@ -46,7 +46,8 @@ func (e *evaluator) node(node ast.Expr) float64 {
 			return value
 		}
 	case *ast.Ident:
-		if e.lookups++; e.deck.byName[node.Name] != nil && e.lookups <= mostLookups {
+		e.lookups++
+		if e.deck.byName[node.Name] != nil && e.lookups <= mostLookups {
 			return e.text(e.deck.byName[node.Name].Expression)
 		}
 	case *ast.ParenExpr:

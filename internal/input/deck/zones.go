@@ -75,10 +75,12 @@ func (d *Deck) Building(file string, ours func(*Unit) bool) (*Building, error) {
 }
 
 func (d *Deck) addMultizone(b *Building, unit *Unit) error {
-	if b.Unit = unit; b.File == "" {
+	b.Unit = unit
+	if b.File == "" {
 		var found bool
 		b.File, found = d.find(d.assigned[d.count(at(unit.Parameters, 1))])
-		if b.Missing = !found; b.Missing {
+		b.Missing = !found
+		if b.Missing {
 			b.Zones = append(d.zonesByName(unit), b.Zones...)
 			return nil
 		}

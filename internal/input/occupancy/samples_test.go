@@ -78,7 +78,8 @@ func TestAHoleIsRefusedOnlyInTheScoredDays(t *testing.T) {
 	}
 	allowed := office
 	allowed.Table = &timetable.Keys{LongestGapH: 685}
-	if log, err = Read("testdata/month_long_hole.csv", allowed); err != nil || log.Check(july(20, 0), july(27, 0), false) != nil {
+	log, err = Read("testdata/month_long_hole.csv", allowed)
+	if err != nil || log.Check(july(20, 0), july(27, 0), false) != nil {
 		t.Errorf("the key does not allow the hole: %v", err)
 	}
 }

@@ -16,7 +16,8 @@ import (
 // chosen by its name or its position from 1, and all of them by *.
 func Set(target any, folder, assignment string) error {
 	key, text, ok := strings.Cut(assignment, "=")
-	if key = strings.TrimSpace(key); !ok || key == "" {
+	key = strings.TrimSpace(key)
+	if !ok || key == "" {
 		return fmt.Errorf("--set %q: want table.key=value, such as run.days=7", assignment)
 	}
 	root := reflect.ValueOf(target).Elem()

@@ -63,7 +63,8 @@ func keysOf(table reflect.Type) (keys []reflect.StructField) {
 		return known.([]reflect.StructField)
 	}
 	for _, field := range reflect.VisibleFields(table) {
-		if field.Name, _, _ = strings.Cut(field.Tag.Get("toml"), ","); field.IsExported() && field.Name != "" && field.Name != "-" {
+		field.Name, _, _ = strings.Cut(field.Tag.Get("toml"), ",")
+		if field.IsExported() && field.Name != "" && field.Name != "-" {
 			keys = append(keys, field)
 		}
 	}

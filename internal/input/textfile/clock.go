@@ -76,7 +76,8 @@ func (t *Table) ClockWith(options ClockOptions) (c *Clock, err error) {
 	switch len(c.Columns) {
 	case 1:
 		c.date = c.Columns[0]
-		if c.findCount(options.Format); c.Counts != "" {
+		c.findCount(options.Format)
+		if c.Counts != "" {
 			return c, nil
 		}
 	case 2:
@@ -142,7 +143,8 @@ func (c *Clock) findOrder(orderKey string) error {
 		case date.year == previous.year && date.month == previous.month && date.day != previous.day:
 			monthFirstSteps++
 		}
-		if previous = date; example == nil && date.day != date.month {
+		previous = date
+		if example == nil && date.day != date.month {
 			example = ahead.Fork()
 		}
 	}

@@ -45,7 +45,8 @@ func CheckTimeFormat(format string) error {
 
 // findCount tells a running count from a date that is written as a number.
 func (c *Clock) findCount(format string) {
-	if c.Counts = countUnit(format); c.Counts == "" {
+	c.Counts = countUnit(format)
+	if c.Counts == "" {
 		c.guessCount()
 	}
 	if c.Counts != "" && c.origin.IsZero() {
@@ -64,7 +65,8 @@ func (c *Clock) guessCount() {
 		}
 		date, ok := spell(ahead.Cell(c.date))
 		_, valid := date.stamp(false)
-		if allDates = allDates && ok && valid; rows > 0 && value != previous {
+		allDates = allDates && ok && valid
+		if rows > 0 && value != previous {
 			steps = append(steps, math.Abs(value-previous))
 		}
 		previous = value
@@ -82,11 +84,13 @@ func (c *Clock) guessCount() {
 	name := c.table.Names[c.date]
 	_, statements := CutBrackets(name)
 	for _, text := range append(statements, c.table.UnderName(c.date), name[strings.LastIndexAny(name, "_ /")+1:]) {
-		if c.Counts = countUnit(text); c.Counts != "" {
+		c.Counts = countUnit(text)
+		if c.Counts != "" {
 			return
 		}
 	}
-	if c.Counts, c.Guessed = "hours", true; step >= fewestSeconds {
+	c.Counts, c.Guessed = "hours", true
+	if step >= fewestSeconds {
 		c.Counts = "seconds"
 	}
 }

@@ -56,14 +56,16 @@ func (p *pattern) spell(text string) (spelled, bool) {
 	date := spelled{year: standInYear, month: monthNumber(part("mbB")), day: whole(part("d"))}
 	daysYear := standInYear + 1
 	if year := part("Yy"); year != "" {
-		if date.year = whole(year); len(year) == 2 {
+		date.year = whole(year)
+		if len(year) == 2 {
 			date.year = fullYear(date.year)
 		}
 		daysYear = date.year
 	}
 	if day := part("j"); day != "" {
 		t := time.Date(daysYear, 1, whole(day), 0, 0, 0, 0, time.UTC)
-		if date.month, date.day = int(t.Month()), t.Day(); t.Year() != daysYear {
+		date.month, date.day = int(t.Month()), t.Day()
+		if t.Year() != daysYear {
 			return date, false
 		}
 	}

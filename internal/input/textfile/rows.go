@@ -124,7 +124,8 @@ func (r *Rows) split() bool {
 	r.Cells, r.Line, r.quotedStart = r.Cells[:0], r.nextLine, r.rest[0] == '"'
 	for more := true; more; {
 		var cell string
-		if cell, more = r.cutCell(); len(r.Cells) < maxCells && (cell != "" || r.delimiter != Spaces) {
+		cell, more = r.cutCell()
+		if len(r.Cells) < maxCells && (cell != "" || r.delimiter != Spaces) {
 			r.Cells = append(r.Cells, cell)
 		}
 	}
@@ -168,7 +169,8 @@ func (r *Rows) quotedLength(text string) int {
 		if text[i] != '"' {
 			continue
 		}
-		if i++; i < len(text) && text[i] == '"' {
+		i++
+		if i < len(text) && text[i] == '"' {
 			continue
 		}
 		for i < len(text) && text[i] == ' ' && r.delimiter != Spaces {

@@ -140,7 +140,8 @@ func fromWindows1252(text string) (decoded string, firstLine int) {
 	var result strings.Builder
 	number := 0
 	for line := range strings.Lines(text) {
-		if number++; utf8.ValidString(line) {
+		number++
+		if utf8.ValidString(line) {
 			result.WriteString(line)
 			continue
 		}

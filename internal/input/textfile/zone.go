@@ -47,7 +47,8 @@ func ParseZone(name string, near *time.Location) (Zone, error) {
 	name = strings.ReplaceAll(strings.TrimSpace(name), "−", "-")
 	if m := offsetZone.FindStringSubmatch(name); m != nil && name != "" {
 		hours, _ := Decimal(m[2])
-		if hours += float64(whole(m[3])) / 60; m[1] == "-" {
+		hours += float64(whole(m[3])) / 60
+		if m[1] == "-" {
 			hours = -hours
 		}
 		if math.Abs(hours) <= 14 {
@@ -111,7 +112,8 @@ func (z Zone) Instants(reading time.Time) (first, last time.Time, exists bool) {
 		if _, then := instant.In(z.clocks).Zone(); then != offset {
 			continue
 		}
-		if last = instant; !exists {
+		last = instant
+		if !exists {
 			first, exists = instant, true
 		}
 	}

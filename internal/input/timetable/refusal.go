@@ -15,7 +15,8 @@ func (f *File) refuseFile(text string) error {
 	if strings.TrimSpace(text) == "" {
 		return fault.Inputf("%s: the file is empty", f.Name)
 	}
-	if f.Table = textfile.GuessTable(f.Name, text); f.Table == nil {
+	f.Table = textfile.GuessTable(f.Name, text)
+	if f.Table == nil {
 		f.Table = textfile.FindTable(f.Name, text, (*textfile.Header).HasClock)
 	}
 	if f.Table == nil {
@@ -75,7 +76,8 @@ func (f *File) refuseTable(cause string) error {
 			continue
 		}
 		// The unit is left to the reader: a pasted default would pass for a fact.
-		if lines = append(lines, Line("columns", want.Key, name)); want.Quantities[0] != units.Number {
+		lines = append(lines, Line("columns", want.Key, name))
+		if want.Quantities[0] != units.Number {
 			lines = append(lines, fmt.Sprintf("# %s   # unless the file states it; one of %s", Line("units", want.Key, want.Unit), want.unitNames()))
 		}
 	}

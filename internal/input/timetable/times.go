@@ -70,7 +70,8 @@ func (f *File) placeInTime(abbreviations []string) error {
 	if len(d.Stamps) == 0 {
 		return f.Table.Errorf("there are no rows under the header")
 	}
-	if d.Yearless = f.clock != nil && f.clock.Yearless; d.Yearless {
+	d.Yearless = f.clock != nil && f.clock.Yearless
+	if d.Yearless {
 		if f.Tool == EnergyPlus {
 			f.dropDesignDays()
 		}
@@ -143,8 +144,10 @@ func (f *File) giveYears() {
 		return month == time.February && day == 29 && s.Time.Hour() > 0
 	}
 	if year == 0 {
-		if year = commonYear; slices.ContainsFunc(stamps, isLeapDay) {
-			if year = leapYear; stamps[0].Time.Month() > time.February {
+		year = commonYear
+		if slices.ContainsFunc(stamps, isLeapDay) {
+			year = leapYear
+			if stamps[0].Time.Month() > time.February {
 				year--
 			}
 		}

@@ -103,7 +103,8 @@ func (f *File) unitsInText(isUnit func(string) bool) (list []statement) {
 // settleUnit sets a column's unit, and returns where it came from, or "" for an assumption.
 func (f *File) settleUnit(want *Want, place int, column *Column) (from string, err error) {
 	if text, given := f.Keys.Units[want.Key]; given {
-		if column.Unit, column.Quantity, column.UnitByKey = want.unit(text); !column.UnitByKey {
+		column.Unit, column.Quantity, column.UnitByKey = want.unit(text)
+		if !column.UnitByKey {
 			return "", f.keyError("units."+want.Key, fmt.Errorf("%q is not one of %s", text, want.unitNames()))
 		}
 		return f.Prefix + ".units", nil

@@ -70,7 +70,8 @@ func readOffice(t *testing.T, name string) []*month {
 		stamp, timeErr := clock.Stamp()
 		level, levelErr := table.Number(table.Column("co2"))
 		people, peopleErr := table.Number(table.Column("occupancy"))
-		if err = errors.Join(timeErr, levelErr, peopleErr); minute == 0 {
+		err = errors.Join(timeErr, levelErr, peopleErr)
+		if minute == 0 {
 			m.start = stamp.Time
 		}
 		if minute%5 == 0 {

@@ -106,7 +106,8 @@ func (r *rebuilder) prepare(clues []clue) error {
 		for i := range made {
 			gradient, _ := grhdp.ClippedSum(c.networks, grhdp.GoalCritic, made[i:i+1], r.clip)
 			// The last parameter is the output's bias, whose gradient is δ itself.
-			if deltas[i] = gradient[len(gradient)-1]; deltas[i] != 0 {
+			deltas[i] = gradient[len(gradient)-1]
+			if deltas[i] != 0 {
 				floats.ScaleTo(f.usual.RawRowView(i), 1/deltas[i], gradient)
 			}
 		}
@@ -136,7 +137,8 @@ func (r *rebuilder) search(ctx context.Context, start []float64, round round) ([
 	evaluate := func(unknowns []float64) float64 {
 		if !slices.Equal(at, unknowns) {
 			at = slices.Clone(unknowns)
-			if loss, slope = r.loss(unknowns); round.mixesOnly {
+			loss, slope = r.loss(unknowns)
+			if round.mixesOnly {
 				for row := range slices.Chunk(slope, r.width()) {
 					clear(row[:r.inputs()])
 				}

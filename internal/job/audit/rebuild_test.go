@@ -48,7 +48,8 @@ func TestKnownBatchesAreRebuiltUnlessNoiseHidesThem(t *testing.T) {
 		for i, transition := range replay {
 			miss, blind = math.Hypot(miss, floats.Distance(rebuilt[i][:2], transition.Inputs, 2)), math.Hypot(blind, floats.Norm(transition.Inputs, 2))
 		}
-		if t.Logf("noise %g: %.2f of the averages' error", noise, miss/blind); miss/blind < want[0] || miss/blind > want[1] {
+		t.Logf("noise %g: %.2f of the averages' error", noise, miss/blind)
+		if miss/blind < want[0] || miss/blind > want[1] {
 			t.Fail()
 		}
 	}

@@ -14,7 +14,8 @@ func (t *tally) count(truth, guess bool) {
 	if truth {
 		kind = 1
 	}
-	if t.all[kind]++; guess == truth {
+	t.all[kind]++
+	if guess == truth {
 		t.right[kind]++
 	}
 }

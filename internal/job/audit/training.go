@@ -63,7 +63,8 @@ func Training(ctx context.Context, job Job, days int) (*TrainingResult, error) {
 		return nil, fault.Inputf("--training attacks the encrypted training of an adaptive or a per-zone actor, and this scenario has none")
 	}
 	own.Cloud.URL, own.Run.Days, own.Run.WarmupDays, own.Training.Actor.Days = "", 1, 0, days
-	if own.Crypto.Training.Updates = min(own.Crypto.Training.Updates, mostUpdates); !training.Adapts(&own) {
+	own.Crypto.Training.Updates = min(own.Crypto.Training.Updates, mostUpdates)
+	if !training.Adapts(&own) {
 		own.Trigger.Kind = "periodic" // The trigger's training sends nothing.
 	}
 	open := own
@@ -77,7 +78,8 @@ func Training(ctx context.Context, job Job, days int) (*TrainingResult, error) {
 		func(ctx context.Context) error { return actual.make(ctx, own, job.Options.Reproducible, true) },
 		func(ctx context.Context) error { return publicGuess.make(ctx, open, true, false) },
 		func(ctx context.Context) error { return actualGuess.make(ctx, own, true, false) })
-	if recorded(); errors.Is(err, training.ErrTooLittle) {
+	recorded()
+	if errors.Is(err, training.ErrTooLittle) {
 		return nil, fault.Inputf("%d days give too few transitions to release a gradient; raise --days", days)
 	} else if err != nil {
 		return nil, err

@@ -30,7 +30,8 @@ func recorded(t *testing.T, name string, assignments ...string) string {
 func compared(t *testing.T, folders ...string) (c *Comparison, page string) {
 	t.Helper()
 	c, err := Open(folders)
-	if page = filepath.Join(t.TempDir(), "comparison.html"); err == nil {
+	page = filepath.Join(t.TempDir(), "comparison.html")
+	if err == nil {
 		err = c.WritePage(page)
 	}
 	if err != nil {

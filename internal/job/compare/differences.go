@@ -74,7 +74,8 @@ type conditions struct {
 func (m *conditions) add(a, b *bridge.Step) {
 	m.shared++
 	if gap := math.Abs(a.Start.OutdoorTemp - b.Start.OutdoorTemp); !math.IsNaN(gap) {
-		if m.weather.known++; gap > 0.015 { // The trace rounds to 0.01 K.
+		m.weather.known++
+		if gap > 0.015 { // The trace rounds to 0.01 K.
 			m.weather.different++
 		}
 	}
@@ -85,7 +86,8 @@ func (m *conditions) add(a, b *bridge.Step) {
 		}
 	}
 	if !math.IsNaN(gap) {
-		if m.people.known++; gap > 1e-6 {
+		m.people.known++
+		if gap > 1e-6 {
 			m.people.different++
 		}
 	}

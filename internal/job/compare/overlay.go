@@ -104,7 +104,8 @@ func readOverlay(run Run, shift int64, windows []window, zoneNames []string) (*o
 	zones := run.record.Scenario.ControlZones()
 	indices, signals := make([]int, len(zoneNames)), make([][]*signal.Row, len(zoneNames))
 	for place, name := range zoneNames {
-		if indices[place] = slices.IndexFunc(zones, func(zone sim.Zone) bool { return zone.Name == name }); indices[place] >= 0 {
+		indices[place] = slices.IndexFunc(zones, func(zone sim.Zone) bool { return zone.Name == name })
+		if indices[place] >= 0 {
 			signals[place] = drawnSignals(zones[indices[place]])
 		}
 	}

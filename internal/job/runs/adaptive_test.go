@@ -106,7 +106,8 @@ func (p *upsetPlant) Step(ctx context.Context, command sim.Command) (sim.Observa
 	if err != nil {
 		return observation, err
 	}
-	if p.now, p.air = observation.Time, observation.Actual[0]; p.reading != nil && p.upset() {
+	p.now, p.air = observation.Time, observation.Actual[0]
+	if p.reading != nil && p.upset() {
 		p.reading(&observation.Measured[0])
 	}
 	return observation, nil

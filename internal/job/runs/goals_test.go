@@ -66,7 +66,8 @@ func TestBuiltInModelsMeetTheirGoals(t *testing.T) {
 	for _, name := range []string{"paper", "paper-mpc"} {
 		t.Run(name, func(t *testing.T) {
 			got := score(t, name, "crypto.circuit=none")
-			if checkGoals(t, got, 0, 39); got.CommunicationRatePct < 33 {
+			checkGoals(t, got, 0, 39)
+			if got.CommunicationRatePct < 33 {
 				t.Errorf("rate %.2f%%, want about 36%%", got.CommunicationRatePct)
 			}
 		})
@@ -77,7 +78,8 @@ func TestBuiltInModelsMeetTheirGoals(t *testing.T) {
 func traffic(t *testing.T, name string, assignments ...string) (sends [][3]int, people float64) {
 	t.Helper()
 	scoreObserved(t, name, append(assignments, "run.days=7"), func(step *bridge.Step) {
-		if people += floats.Sum(step.Start.Occupants); step.Sent {
+		people += floats.Sum(step.Start.Occupants)
+		if step.Sent {
 			sends = append(sends, [3]int{step.Index, step.Reply.BytesUp, step.Reply.BytesDown})
 		}
 	})

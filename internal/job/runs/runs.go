@@ -85,7 +85,8 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 		return Result{}, err
 	}
 	defer func() { err = errors.Join(err, assemble.CloseLoop(loop)) }()
-	if prepared(); job.Ready != nil {
+	prepared()
+	if job.Ready != nil {
 		job.Ready()
 	}
 	first, err := job.reset(ctx)
@@ -103,7 +104,8 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 		err = report.Write(result.Folder)
 		written()
 	}
-	if result.Manifest = writer.Manifest(); stoppedBy != nil || err != nil {
+	result.Manifest = writer.Manifest()
+	if stoppedBy != nil || err != nil {
 		return result, cmp.Or(stoppedBy, err)
 	}
 	if result.Summary.Steps == 0 {
@@ -133,7 +135,8 @@ func (job Job) startRecord(ctx context.Context, model *scenarios.Model, warnings
 	}
 	manifest := record.Manifest{Plant: job.PlantKind, Circuit: assemble.Circuit(job.Scenario), Reproducible: job.Options.Reproducible, Local: assemble.Local(job.Scenario)}
 	manifest.Read, manifest.Warnings = read, warnings.All()
-	if writer, err = record.Create(result.Folder, job.Scenario, model, manifest); err != nil && job.Folder == "" {
+	writer, err = record.Create(result.Folder, job.Scenario, model, manifest)
+	if err != nil && job.Folder == "" {
 		_ = os.Remove(result.Folder) // It is ours and empty, and err is what counts.
 	}
 	return writer, result, err

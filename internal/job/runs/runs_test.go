@@ -27,7 +27,8 @@ type tampered struct {
 
 func (p *tampered) Step(ctx context.Context, command sim.Command) (sim.Observation, error) {
 	observation, err := p.Plant.Step(ctx, command)
-	if p.steps++; err == nil && p.after != nil {
+	p.steps++
+	if err == nil && p.after != nil {
 		p.after(p.steps, &observation)
 	}
 	return observation, err

@@ -55,7 +55,8 @@ func scoreSteps(ctx context.Context, s *scenarios.Scenario, model *scenarios.Mod
 
 	scorer := metrics.NewScorer(loop.Zones, s.Run.Step())
 	err = loop.Run(ctx, plant, func(step *bridge.Step) error {
-		if scorer.Add(step); observe == nil {
+		scorer.Add(step)
+		if observe == nil {
 			return nil
 		}
 		return observe(step)

@@ -122,7 +122,8 @@ func (p *planner) addSeries(ctx context.Context, prefix string, series Series) e
 	ordered := slices.SortedFunc(maps.Values(choices), func(a, b choice) int { return strings.Compare(a.key, b.key) })
 	points := 1
 	for _, choice := range ordered {
-		if points *= len(choice.values); len(p.runs)+points*len(seeds) > maxRuns {
+		points *= len(choice.values)
+		if len(p.runs)+points*len(seeds) > maxRuns {
 			return settings.Errorf(choice.origin, "this makes more than %d runs; split the study", maxRuns)
 		}
 		if choice.swept && !slices.Contains(p.keys, choice.key) {
@@ -149,7 +150,8 @@ func addChoices(choices map[string]choice, origin, parent string, table map[stri
 		}
 		values := []any{table[name]}
 		if swept {
-			if values, _ = table[name].([]any); len(values) == 0 {
+			values, _ = table[name].([]any)
+			if len(values) == 0 {
 				return settings.Errorf(entry.origin, "want a list of the values to try, in [brackets]")
 			}
 		}
@@ -178,7 +180,8 @@ func (p *planner) addRun(ctx context.Context, series Series, base *scenarios.Sce
 	for _, choice := range slices.Backward(choices) {
 		value := choice.values[rest%len(choice.values)]
 		rest /= len(choice.values)
-		if assignments = append(assignments, choice.key+"="+value); choice.swept {
+		assignments = append(assignments, choice.key+"="+value)
+		if choice.swept {
 			planned.values[choice.key] = value
 		}
 	}

@@ -124,13 +124,15 @@ func (p *Plan) table(results []result, columns []string) []byte {
 	for _, r := range results {
 		row := []string{record.SpreadsheetText(r.series), record.SpreadsheetText(r.scenario.Name), fmt.Sprint(r.scenario.Run.Seed)}
 		for _, key := range p.keys {
-			if row = append(row, r.values[key]); math.IsNaN(r.value(key)) {
+			row = append(row, r.values[key])
+			if math.IsNaN(r.value(key)) {
 				row[len(row)-1] = record.SpreadsheetText(r.values[key])
 			}
 		}
 		row = append(row, r.scenario.Controller.Kind, r.scenario.Trigger.Kind, assemble.Circuit(r.scenario))
 		for _, column := range columns {
-			if row = append(row, ""); !math.IsNaN(r.value(column)) {
+			row = append(row, "")
+			if !math.IsNaN(r.value(column)) {
 				row[len(row)-1] = strconv.FormatFloat(r.value(column), 'g', 12, 64)
 			}
 		}

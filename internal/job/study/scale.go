@@ -50,7 +50,8 @@ func (s *scale) axis(label string) chart.Axis {
 			if tick.At < s.low {
 				axis.Min, axis.Ticks = tick.At, nil
 			}
-			if axis.Max, axis.Ticks = tick.At, append(axis.Ticks, tick); tick.At >= s.high {
+			axis.Max, axis.Ticks = tick.At, append(axis.Ticks, tick)
+			if tick.At >= s.high {
 				return axis
 			}
 		}

@@ -38,7 +38,8 @@ func actorConfig(s *scenarios.Scenario) grhdp.Config {
 // learnerConfig keeps the run's seed from a cloud, which could find it from the initial weights.
 func (job Job) learnerConfig() grhdp.Config {
 	config := actorConfig(job.Scenario)
-	if config.Secret = job.secret(); config.Secret {
+	config.Secret = job.secret()
+	if config.Secret {
 		config.Seed = rng.Secret().Uint64()
 	}
 	return config

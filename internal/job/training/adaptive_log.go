@@ -38,7 +38,8 @@ func (a *adaptiveStage) learnFromLog() (days int, err error) {
 					held[actuator] = step.At(actuator, i)
 				}
 				holds.Observe(step.Time, known[:], sim.Command{Flows: held[sim.Fan:], Heat: held[sim.Heater:], Cool: held[sim.Cooler:]}, decided)
-				if steps++; decided {
+				steps++
+				if decided {
 					decisions, chosen = decisions+1, held
 				}
 			}

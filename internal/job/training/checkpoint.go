@@ -57,7 +57,8 @@ func (s *session) sources() string {
 }
 
 func (s *session) saveCheckpoint() error {
-	if s.lastSaved = time.Now(); s.Out == "" {
+	s.lastSaved = time.Now()
+	if s.Out == "" {
 		return nil
 	}
 	stage := s.stages[s.current]
@@ -247,7 +248,8 @@ func (s *session) saveModel() error {
 		return err
 	}
 	backup, err := atomicfile.WriteKeeping(file.Path, file.Data)
-	if s.wroteModel = err == nil; backup != "" {
+	s.wroteModel = err == nil
+	if backup != "" {
 		slog.Info("The earlier " + s.Out + " is now " + backup)
 	}
 	return err

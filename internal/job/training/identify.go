@@ -52,7 +52,8 @@ func (s *identifyStage) observe(_ context.Context, step *bridge.Step) error {
 		return nil
 	}
 	s.saved.Steps++
-	if s.held++; s.air != nil && s.held == s.PeriodSteps {
+	s.held++
+	if s.air != nil && s.held == s.PeriodSteps {
 		for i, zone := range s.zones {
 			s.saved.Identifier.Add(zone, s.air[i], s.flows[i], step.Readings[i])
 		}

@@ -60,7 +60,8 @@ func (s *logSampler) resample(stamps []textfile.Stamp) (times []time.Time, value
 		sparse[k] = !polled || isSparse(tracks[k], rows)
 	}
 	onSteps := polled && (spacing-s.step).Abs() <= s.step/20
-	switch times = rows; {
+	times = rows
+	switch {
 	case len(rows) < 2:
 	case polled && !onSteps && !slices.Contains(sparse, true):
 		return nil, nil, s.refuseSpacing(spacing)
@@ -147,7 +148,8 @@ func (s *logSampler) stepsOver(rows []time.Time, onSteps bool) (times []time.Tim
 			limit = row.Add(-s.step / 2)
 		}
 		for ; !next.After(limit); next = next.Add(s.step) {
-			if times = append(times, next); len(times) > mostSteps {
+			times = append(times, next)
+			if len(times) > mostSteps {
 				return nil, fault.Inputf("%s: it spans more than the limit of %d steps of %v; cut it, or raise run.step_s", s.path, mostSteps, s.step)
 			}
 		}

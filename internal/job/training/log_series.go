@@ -169,7 +169,8 @@ func (s *logStep) set(column *logColumn, zone sim.Zone, value float64) (plausibl
 	default:
 		air.Temp = value
 	}
-	if air, plausible = zone.Reading(air); plausible {
+	air, plausible = zone.Reading(air)
+	if plausible {
 		s.Air[column.zone] = air
 	}
 	return plausible

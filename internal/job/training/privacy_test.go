@@ -25,7 +25,8 @@ func trainAsIfEncrypted(t testing.TB, job Job, stopAfter int, name string, assig
 		t.Fatal(err)
 	}
 	job.Scenario = s
-	if job.StandIn(); stopAfter > 0 {
+	job.StandIn()
+	if stopAfter > 0 {
 		job.Providers[0] = &failingProvider{job.Providers[0], stopAfter}
 	}
 	if job.Plant, err = Plant(s); err != nil {
@@ -70,7 +71,8 @@ type failingProvider struct {
 }
 
 func (f *failingProvider) Step(ctx context.Context, networks grhdp.Networks, of grhdp.Network, gradient []float64, rate float64) (grhdp.Networks, error) {
-	if f.stepsLeft--; f.stepsLeft < 0 {
+	f.stepsLeft--
+	if f.stepsLeft < 0 {
 		return networks, cloud.ErrUnreachable
 	}
 	return f.Provider.Step(ctx, networks, of, gradient, rate)

@@ -193,10 +193,12 @@ func (s *session) advance(ctx context.Context) error {
 		if err := stage.catchUp(ctx, s.report); err != nil {
 			return err
 		}
-		if s.report(); stage.stepsLeft() > 0 {
+		s.report()
+		if stage.stepsLeft() > 0 {
 			return nil
 		}
-		if s.meter.Stop(); s.budget != nil {
+		s.meter.Stop()
+		if s.budget != nil {
 			s.budget.Settle()
 		}
 		if err := stage.store(s.model); err != nil {

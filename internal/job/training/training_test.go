@@ -74,7 +74,8 @@ type breaking struct {
 var errBroken = errors.New("broken")
 
 func (b *breaking) Step(ctx context.Context, command sim.Command) (sim.Observation, error) {
-	if b.steps++; b.failAt(b.steps) {
+	b.steps++
+	if b.failAt(b.steps) {
 		return sim.Observation{}, errBroken
 	}
 	return b.Plant.Step(ctx, command)

@@ -44,7 +44,8 @@ func (c *flowChecker) within() string {
 func (c *flowChecker) expect(ctx context.Context, request controller.Request, zones []sim.Zone, fellBack bool) (least, most sim.Command, err error) {
 	source, bound := c.plain, c.bound
 	if fellBack {
-		if source, bound = c.fallback, 0; !c.fallingBack {
+		source, bound = c.fallback, 0
+		if !c.fallingBack {
 			request.Elapsed = 0 // Each outage starts the fallback afresh.
 		}
 	}

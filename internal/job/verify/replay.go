@@ -119,7 +119,8 @@ func (p *replay) Step(ctx context.Context, command sim.Command) (simulated sim.O
 		return simulated, err
 	}
 	p.scorer.Add(p.row)
-	if p.agreed++; p.agreed-p.loop.WarmupSteps == p.run.Summary.Steps {
+	p.agreed++
+	if p.agreed-p.loop.WarmupSteps == p.run.Summary.Steps {
 		p.asOfSummary = p.scorer.Summary()
 	}
 	if p.plant != nil {

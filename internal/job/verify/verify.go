@@ -165,7 +165,8 @@ func plantToReplay(run *record.Record, options Options) (plant sim.Plant, whyNot
 	case kind == record.PlantHouse:
 		s.FMU.File, s.EnergyPlus.File = "", "" // Only RunFMU may load one, whatever the scenario says.
 	case kind == record.PlantEnergyPlus:
-		if s.FMU.File = ""; !energyplus.Installed() {
+		s.FMU.File = ""
+		if !energyplus.Installed() {
 			return nil, "EnergyPlus was not found", nil
 		} else if s.EnergyPlus.KeepsHVAC() && !options.RunFMU {
 			return nil, "a model with its own HVAC may hold plugins, so it is run only with --run-fmu", nil

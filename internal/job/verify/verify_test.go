@@ -39,7 +39,8 @@ type flakyPlant struct {
 
 func (p *flakyPlant) Step(ctx context.Context, command sim.Command) (sim.Observation, error) {
 	now, err := p.Plant.Step(ctx, command)
-	if p.steps++; p.steps/40 == 8 {
+	p.steps++
+	if p.steps/40 == 8 {
 		now.Measured[1].Temp = math.NaN()
 	}
 	if p.steps == 500 {
@@ -77,7 +78,8 @@ func (f folder) copyFor(t *testing.T) folder {
 }
 
 func (f folder) must(err error) {
-	if f.Helper(); err != nil {
+	f.Helper()
+	if err != nil {
 		f.Fatal(err)
 	}
 }
@@ -154,7 +156,8 @@ func TestFallbackFlowsVerify(t *testing.T) {
 		f := recordRun(t, record.PlantHouse, "cloud.url=ws://"+server.Listener.Addr().String(), "cloud.deadline_s=0.05", "cloud.on_failure="+fallback)
 		f.wantVerified(864)
 		f.replace(record.ScenarioFile, `on_failure = "\w+"`, `on_failure = "actor"`)
-		if f.rehash(); f.verify(Options{}).Checks[checkFlows].Status != Failed {
+		f.rehash()
+		if f.verify(Options{}).Checks[checkFlows].Status != Failed {
 			t.Errorf("the flows of %s passed for the actor's", fallback)
 		}
 	}

@@ -82,14 +82,16 @@ func TestOnlyItsOwnPageMayRead(t *testing.T) {
 	} {
 		for _, path := range []string{"", "events", "live.js"} {
 			request, _ := http.NewRequestWithContext(t.Context(), test.method, page.URL()+path, nil)
-			if request.Header.Set(test.header, test.value); test.header == "Host" {
+			request.Header.Set(test.header, test.value)
+			if test.header == "Host" {
 				request.Host = test.value
 			}
 			response, err := http.DefaultClient.Do(request)
 			if err != nil {
 				t.Fatal(err)
 			}
-			if response.Body.Close(); response.StatusCode != test.want {
+			response.Body.Close()
+			if response.StatusCode != test.want {
 				t.Errorf("%v at /%s got %s", test, path, response.Status)
 			}
 		}
@@ -115,7 +117,8 @@ func TestARunDoesNotWaitForABrowser(t *testing.T) {
 		time.Sleep(time.Millisecond)
 	}
 	page.play(0, 1000)
-	if page.Close(); page.steps.Load() != 1000 {
+	page.Close()
+	if page.steps.Load() != 1000 {
 		t.Errorf("it saw %d steps", page.steps.Load())
 	}
 }

@@ -127,7 +127,8 @@ type troubles [troubleCount][len(causes)]int
 func (t *troubles) steps(trouble int) (total int, commonest Cause) {
 	most := 0
 	for cause, count := range t[trouble] {
-		if total += count; count > most {
+		total += count
+		if count > most {
 			most, commonest = count, causes[cause]
 		}
 	}

@@ -23,7 +23,8 @@ func (d durations) medianMS() float64 {
 		remaining += count
 	}
 	for _, bucket := range slices.Sorted(maps.Keys(d)) {
-		if remaining -= 2 * d[bucket]; remaining <= 0 {
+		remaining -= 2 * d[bucket]
+		if remaining <= 0 {
 			return math.Round(math.Exp(float64(bucket)/bucketsPerE)) / float64(time.Millisecond)
 		}
 	}

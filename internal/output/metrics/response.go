@@ -36,7 +36,8 @@ const clearEvidence = 5
 
 func (r *response) add(temp float64, warming [actuatorCount]float64) {
 	rise, terms := temp-r.temp, &r.terms
-	if r.known++; r.known > riseCount+1 {
+	r.known++
+	if r.known > riseCount+1 {
 		for i, term := range terms {
 			if term == 0 {
 				continue

@@ -93,7 +93,8 @@ func (s *Scorer) addCloud(step *bridge.Step) {
 	totals := &s.totals
 	totals.SetupBytes += int64(step.Reply.SetupBytes)
 	if step.Reply.WrongAnswer {
-		if totals.WrongAnswers++; totals.WrongAnswers <= listed {
+		totals.WrongAnswers++
+		if totals.WrongAnswers <= listed {
 			totals.WrongAnswerSteps = append(totals.WrongAnswerSteps, step.Index)
 		}
 	}

@@ -27,7 +27,8 @@ func TestFiguresOfAWorkedExample(t *testing.T) {
 		{[2]sim.Air{{Temp: 23, CO2: 500}, {Temp: 23, CO2: 500}}, 0},
 	} {
 		step := &bridge.Step{Scored: i > 0, Start: sim.Observation{Actual: row.air[:]}, Flows: []float64{0.1, 0}, Heat: []float64{0, 100 * float64(i)}, Cool: []float64{0, 40}, Bands: bands}
-		if step.Sent = row.controlMS > 0; step.Sent {
+		step.Sent = row.controlMS > 0
+		if step.Sent {
 			step.Reply, step.ControlTime = controller.Reply{BytesUp: 10, BytesDown: 100, SetupBytes: 7}, time.Duration(row.controlMS)*time.Millisecond
 		}
 		scorer.Add(step)

@@ -94,10 +94,12 @@ func (c *zoneCheck) add(step *bridge.Step, index int, zone *sim.Zone, length tim
 			continue
 		}
 		share, mends := command.At(actuator, index)/limit, true
-		if warming[actuator] = signs[actuator] * share; actuator == sim.Fan {
+		warming[actuator] = signs[actuator] * share
+		if actuator == sim.Fan {
 			mends = zone.SupplyTemp < band.Min && signs[actuator] < 0 || zone.SupplyTemp > band.Max && signs[actuator] > 0
 		}
-		if c.atLimit[actuator] += length; share < limitShare {
+		c.atLimit[actuator] += length
+		if share < limitShare {
 			c.atLimit[actuator] = 0
 		}
 		excess := air.Temp - band.Max
@@ -167,7 +169,8 @@ const (
 )
 
 func (p *plateaus) add(temp float64, warming [actuatorCount]float64, length time.Duration) {
-	if p.steps++; p.steps == 1 {
+	p.steps++
+	if p.steps == 1 {
 		p.recent, p.unnatural = [2]float64{temp, temp}, true
 	} else if change := math.Abs(temp - p.recent[0]); change > 0 {
 		p.total += p.counted()

@@ -155,7 +155,8 @@ func (w *Writer) catchUp() {
 	defer w.mutex.Unlock()
 	if w.trace != nil {
 		w.timer = nil
-		if w.flush(); w.failure == nil {
+		w.flush()
+		if w.failure == nil {
 			// On Windows a reader can block this file for a moment. Close reports a lasting fault.
 			_ = atomicfile.WriteJSON(filepath.Join(w.folder, SummaryFile), w.scorer.Summary())
 		}
@@ -188,7 +189,8 @@ func (w *Writer) Close(stoppedBy error) (metrics.Summary, error) {
 	if stoppedBy == nil {
 		stoppedBy = traceErr
 	}
-	if summary.Complete = stoppedBy == nil; !summary.Complete {
+	summary.Complete = stoppedBy == nil
+	if !summary.Complete {
 		summary.StoppedBecause = stoppedBy.Error()
 	}
 	err := w.seal(summary)

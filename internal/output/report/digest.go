@@ -71,7 +71,8 @@ func (z *zoneFigures) limits(id signal.ID) extent {
 // read takes the zone's values from a step.
 func (z *zoneFigures) read(step *signal.Frame, index int, v *values) {
 	for id := range trackCount {
-		if v[id] = math.NaN(); id < signal.Count && z.has[id] {
+		v[id] = math.NaN()
+		if id < signal.Count && z.has[id] {
 			v[id] = id.Row().Value(step, index)
 		}
 	}
@@ -139,7 +140,8 @@ func (d *digest) add(step *bridge.Step) {
 	now := d.take(step)
 	d.whole.add(step, d.present, d.step.Seconds())
 	d.addToDay(step, now)
-	if d.silence++; step.Sent {
+	d.silence++
+	if step.Sent {
 		d.silence = 0
 	}
 	if !step.Scored {

@@ -81,7 +81,8 @@ func (f *Follower) Draw(out io.Writer) error {
 	if left > 0 {
 		state.Progress += fmt.Sprintf(" of %d", done+left)
 	}
-	if state.Progress += ", " + d.end().Format("Monday 2 January 2006, 15:04") + "."; summary.Steps > 0 {
+	state.Progress += ", " + d.end().Format("Monday 2 January 2006, 15:04") + "."
+	if summary.Steps > 0 {
 		state.Cards = cards(summary, d.local)
 	} else {
 		state.Progress += " The warm-up is not scored."

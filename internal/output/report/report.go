@@ -124,7 +124,8 @@ func newPage(run *record.Record, d *digest) page {
 // section adds the charts to a section that has its words.
 func (d *digest) section(s section, charted []int, viewAt func(width int) view) section {
 	v := viewAt(fullWidth)
-	if s.Outdoor = v.outdoorChart(); s.Paired && len(d.zones) > 1 {
+	s.Outdoor = v.outdoorChart()
+	if s.Paired && len(d.zones) > 1 {
 		v = viewAt(halfWidth)
 	}
 	if all := d.allZones(); len(all) > fewZones {

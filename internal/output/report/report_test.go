@@ -167,7 +167,8 @@ func TestFourHundredZonesStayUnderThreeMegabytes(t *testing.T) {
 	// Just under the count at which buckets pair up, in the day's charts too, is the worst case.
 	_, page := madeUpRun{scenario: text, steps: 2*maxBuckets - 2, change: func(step *bridge.Step) { step.Start.Measured[377].Temp += 9 }}.write(t)
 	expect(t, page, "<details open><summary>zone 377<", "<tr><th>zone 399<", "The other 388 ")
-	if t.Logf("%d bytes", len(page)); len(page) >= 3e6 {
+	t.Logf("%d bytes", len(page))
+	if len(page) >= 3e6 {
 		t.Error("the page is too large")
 	}
 }

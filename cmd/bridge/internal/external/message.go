@@ -53,7 +53,8 @@ type flag bool
 
 func (f *flag) UnmarshalJSON(text []byte) error {
 	value, known := map[string]flag{"true": true, "1": true, "false": false, "0": false}[string(text)]
-	if *f = value; !known {
+	*f = value
+	if !known {
 		return fmt.Errorf("send is %.40s, and must be true or false", text)
 	}
 	return nil

@@ -57,7 +57,8 @@ func (p *pass) root(stage, first, count int) factor {
 		at.Index, at.Scale = p.farOffset, 1<<(stage-3)
 	}
 	f := factor{w: p.repeat(at, count)}
-	if at.Base = p.quotients; p.usesQuotients() {
+	at.Base = p.quotients
+	if p.usesQuotients() {
 		f.quotient = p.repeat(at, count)
 	}
 	return f
@@ -141,7 +142,8 @@ func (k kernels) stridedPass(name string, stages int, inverse, head bool) {
 		countDown(left, k.bytes(), func() {
 			v := make([]value, 1<<stages)
 			for i := range v {
-				if v[i] = k.load(part(p.src, i)); head && !inverse {
+				v[i] = k.load(part(p.src, i))
+				if head && !inverse {
 					v[i] = k.enter(v[i])
 				}
 			}
@@ -188,7 +190,8 @@ func (k kernels) tailPass(name string, inverse bool) {
 		build.IMUL3Q(operand.U8(8), p.offset, p.farOffset)
 		v := make([]value, 8)
 		for i := range v {
-			if v[i] = k.load(operand.Mem{Base: p.src, Disp: i * k.bytes()}); inverse {
+			v[i] = k.load(operand.Mem{Base: p.src, Disp: i * k.bytes()})
+			if inverse {
 				v[i] = k.enter(v[i])
 			}
 		}

@@ -73,7 +73,8 @@ func (b *Budget) begin(share float64) (bool, error) {
 	if b.Begun == 0 {
 		var possible bool
 		b.Share = share
-		if b.Noise, possible = noiseFor(share, b.Allowed, b.Epsilon, b.Delta); !possible {
+		b.Noise, possible = noiseFor(share, b.Allowed, b.Epsilon, b.Delta)
+		if !possible {
 			return false, fmt.Errorf("no noise is enough for crypto.training.epsilon = %g at delta = %g; raise one of them", b.Epsilon, b.Delta)
 		}
 	}

@@ -47,7 +47,8 @@ func MeanBatch(room int) float64 { return max(1, float64(room)-3*math.Sqrt(float
 
 // Draw implements [grhdp.Drawer].
 func (g *Gradients) Draw(replay []grhdp.Transition, size int, _ *rand.Rand) (picks []int, due bool, err error) {
-	if due, err = g.Budget.begin(min(1, MeanBatch(size)/float64(g.Planned))); !due {
+	due, err = g.Budget.begin(min(1, MeanBatch(size)/float64(g.Planned)))
+	if !due {
 		return nil, false, err
 	}
 	for i := range replay {

@@ -146,7 +146,8 @@ func (r *Run) File(name string) ([]byte, error) {
 // Close ends the process and removes its folder.
 func (r *Run) Close() (err error) {
 	if keep, folder := os.Getenv(KeepVariable), r.process.Folder; keep != "" && len(r.Values()) > 0 {
-		if err = os.CopyFS(filepath.Join(keep, filepath.Base(folder)), os.DirFS(folder)); errors.Is(err, os.ErrNotExist) {
+		err = os.CopyFS(filepath.Join(keep, filepath.Base(folder)), os.DirFS(folder))
+		if errors.Is(err, os.ErrNotExist) {
 			err = nil // The child has cleared up after Ctrl-C.
 		} else if err != nil {
 			err = fmt.Errorf("%s: %w", KeepVariable, err)

@@ -49,7 +49,8 @@ func severeLines(log string) string {
 		text := fmt.Sprintf("%.*s", longestLine, strings.TrimSpace(match[2]))
 		switch level := match[1]; {
 		case level == "~~~":
-			if room--; room >= 0 {
+			room--
+			if room >= 0 {
 				quoted.WriteString("\n    " + text)
 			}
 		case level == "Fatal" || level == "Severe" && severe < mostErrors:

@@ -133,13 +133,16 @@ func (w *worker) greet() error {
 
 func (w *worker) exchange() error {
 	// A call into EnergyPlus costs a hundredth of a small model's step, so ask only what can have changed.
-	if w.frame[fieldStepOfHour] = float64(w.integer(w.stepOfHour)); w.frame[fieldStepOfHour] == 1 {
+	w.frame[fieldStepOfHour] = float64(w.integer(w.stepOfHour))
+	if w.frame[fieldStepOfHour] == 1 {
 		w.frame[fieldMonth], w.frame[fieldDay], w.frame[fieldHour] = float64(w.integer(w.month)), float64(w.integer(w.dayOfMonth)), float64(w.integer(w.hour))
-		if w.frame[fieldPhase] = float64(Running); w.integer(w.warmup) != 0 {
+		w.frame[fieldPhase] = float64(Running)
+		if w.integer(w.warmup) != 0 {
 			w.frame[fieldPhase] = float64(WarmingUp)
 		}
 	}
-	if w.read(); len(w.actuators) == 0 {
+	w.read()
+	if len(w.actuators) == 0 {
 		w.parent.QueueValues(w.frame)
 		return nil
 	}

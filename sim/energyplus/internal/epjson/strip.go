@@ -68,7 +68,8 @@ func (m Model) Dropped() string {
 		}
 	}
 	text := fmt.Sprintf("its HVAC gives way to ours, which drops %d objects", count)
-	if slices.Sort(lost); len(lost) > 0 {
+	slices.Sort(lost)
+	if len(lost) > 0 {
 		text += "; among them, with their effect on the zones, are " + strings.Join(slices.Compact(lost), ", ")
 	}
 	return text
