@@ -1,7 +1,7 @@
 version: "2"
 linters:
   default: standard
-  enable: [bodyclose, copyloopvar, depguard, errorlint, gocognit, intrange, misspell, nilerr, revive, unconvert, unparam]
+  enable: [bodyclose, copyloopvar, depguard, errorlint, exhaustive, gocognit, intrange, lll, misspell, nilerr, revive, unconvert, unparam]
   settings:
     # The layers of docs/development.md. An import of a higher one that is not listed here is a cycle.
     depguard:
@@ -26,10 +26,8 @@ linters:
             - {pkg: github.com/hvacbridge/hvacbridge/internal/assemble, desc: A scenario only describes}
             - {pkg: github.com/hvacbridge/hvacbridge/internal/output, desc: A scenario only describes}
             - {pkg: github.com/hvacbridge/hvacbridge/controller/cloud, desc: A scenario only describes}
-            - {pkg: github.com/hvacbridge/hvacbridge/fmu, desc: A scenario only describes}
-            - {pkg: github.com/hvacbridge/hvacbridge/internal/part/fmi, desc: A scenario only describes}
         parts:
-          files: ["${base-path}/bridge/**", "${base-path}/controller/**", "${base-path}/trigger/**", "${base-path}/sim/**", "${base-path}/fmu/**", "${base-path}/weather/**", "${base-path}/crypto/**", "${base-path}/internal/part/**", "${base-path}/internal/adaptive/**", "!$test", "!${base-path}/bridge/trnsys/**"]
+          files: ["${base-path}/bridge/**", "${base-path}/controller/**", "${base-path}/trigger/**", "${base-path}/sim/**", "${base-path}/fmu/**", "${base-path}/weather/**", "${base-path}/crypto/**", "${base-path}/internal/signal/**", "${base-path}/internal/mapping/**", "${base-path}/internal/fmi/**", "${base-path}/internal/adaptive/**", "!$test", "!${base-path}/bridge/trnsys/**"]
           deny:
             - {pkg: github.com/hvacbridge/hvacbridge/internal/assemble, desc: Imports point down}
             - {pkg: github.com/hvacbridge/hvacbridge/internal/output, desc: Imports point down}
@@ -57,7 +55,7 @@ linters:
             - {pkg: github.com/hvacbridge/hvacbridge/fmu, desc: Imports point down}
             - {pkg: github.com/hvacbridge/hvacbridge/weather, desc: Imports point down}
             - {pkg: github.com/hvacbridge/hvacbridge/crypto, desc: Imports point down}
-            - {pkg: github.com/hvacbridge/hvacbridge/internal/part, desc: Imports point down}
+            - {pkg: github.com/hvacbridge/hvacbridge/internal/signal, desc: Imports point down}
             - {pkg: github.com/hvacbridge/hvacbridge/internal/adaptive, desc: Imports point down}
             - {pkg: github.com/hvacbridge/hvacbridge/internal/output, desc: Imports point down}
             - {pkg: github.com/hvacbridge/hvacbridge/scenarios, desc: Imports point down}
@@ -65,11 +63,19 @@ linters:
           files: ["$all", "!${base-path}/crypto/**"]
           deny:
             - {pkg: github.com/tuneinsight/lattigo, desc: Only crypto imports it}
+    exhaustive:
+      default-signifies-exhaustive: true
+    lll:
+      line-length: 130
     gocognit:
       min-complexity: 30
     misspell:
       ignore-rules: [modelled, labelled, cancelled]
   exclusions:
     presets: [std-error-handling]
+    rules:
+      - {linters: [staticcheck], text: "It serves only this module"}
+      # A key's tags cannot be split, and a message is easier to find in one piece.
+      - {linters: [lll], source: '`|"[^"]{70,}"'}
 formatters:
   enable: [gofmt]

@@ -191,6 +191,8 @@ func (a *Actor) Outputs(inputs []float64) []float64 {
 }
 
 // LastOutputs returns what the last call of [Actor.Outputs] or [Actor.Control] computed.
+//
+// Deprecated: It serves only this module.
 func (a *Actor) LastOutputs() []float64 { return a.outputs }
 
 // Decide turns the outputs for a request into its reply. Whatever they are, each

@@ -150,6 +150,8 @@ func lookUp[T any](key, name, table string, known map[string]T) error {
 
 // UnusedTables lists the schedules, constructions and glazings that the scenario adds
 // and no zone uses. They may be a library, or a mistyped name of a built-in one.
+//
+// Deprecated: It serves only this module.
 func (b *Building) UnusedTables() []string {
 	unused := b.namedTables()
 	for table := range Default().namedTables() {
@@ -184,6 +186,8 @@ func (b *Building) namedTables() map[string]bool {
 }
 
 // ZoneIndexes maps each zone's name to its place in Zones.
+//
+// Deprecated: It serves only this module.
 func (b *Building) ZoneIndexes() map[string]int {
 	indexes := make(map[string]int, len(b.Zones))
 	for i := range b.Zones {

@@ -27,6 +27,8 @@ type Block struct {
 }
 
 // ScheduleOf returns the schedule that a zone's occupants follow.
+//
+// Deprecated: It serves only this module.
 func (b *Building) ScheduleOf(zone *Zone) Schedule {
 	if zone.Schedule != "" {
 		return b.Schedules[zone.Schedule]

@@ -11,6 +11,8 @@ var format1Names = map[string]string{DefaultName: "per-zone", "private": "per-zo
 
 // InFormat1 returns the built-in scenario that a name stands for in a file of format 1.
 // It returns any other name as it is.
+//
+// Deprecated: It serves only this module.
 func InFormat1(name string) string { return cmp.Or(format1Names[name], name) }
 
 // defaults says which defaults a scenario starts from.
@@ -51,6 +53,8 @@ func (s *Scenario) chooseGap() {
 
 // AsFormat1 loads the scenario again with the defaults of format 1, which is what the
 // same file and flags meant to the release that had only that format.
+//
+// Deprecated: It serves only this module.
 func (s *Scenario) AsFormat1() (*Scenario, error) {
 	if s.FormatVersion == 1 || s.origins.Document == nil {
 		return s, nil
@@ -63,6 +67,8 @@ func (s *Scenario) AsFormat1() (*Scenario, error) {
 }
 
 // UsualActorTraining returns the defaults of [training.actor] for the scenario's layout.
+//
+// Deprecated: It serves only this module.
 func (s *Scenario) UsualActorTraining() ActorTraining {
 	usual := Default()
 	if s.Training.Actor.Layout != adaptiveLayout || s.FormatVersion == 1 {

@@ -184,6 +184,8 @@ func resolveWith(which defaults, document *settings.Document, name, folder strin
 func (s *Scenario) Locate(err error) error { return s.origins.Locate(err) }
 
 // States reports whether the scenario's own file or an assignment gives a dotted key, outside any list.
+//
+// Deprecated: It serves only this module.
 func (s *Scenario) States(key string) bool { return s.origins.States(key) }
 
 // apply sets the values of a document's base, and then its own.

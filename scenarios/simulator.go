@@ -52,6 +52,8 @@ func (s *Scenario) Wiring() (*wiring.Wiring, error) {
 }
 
 // StatesStep reports whether the control step was chosen. If not, a simulator on the socket may bring its own.
+//
+// Deprecated: It serves only this module.
 func (s *Scenario) StatesStep() bool {
 	return s.origins.Document == nil || s.Run.StepS != Default().Run.StepS || s.States("run.step_s")
 }

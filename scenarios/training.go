@@ -69,9 +69,13 @@ type TriggerTraining struct {
 }
 
 // HoldSteps returns training.actor.hold_s in control steps.
+//
+// Deprecated: It serves only this module.
 func (s *Scenario) HoldSteps() int { return s.Run.stepsIn(s.Training.Actor.HoldS) }
 
 // MPCBlockSteps returns training.mpc.block_s in control steps.
+//
+// Deprecated: It serves only this module.
 func (s *Scenario) MPCBlockSteps() int { return s.Run.stepsIn(s.Training.MPC.BlockS) }
 
 func (r Run) stepsIn(seconds int) int {

@@ -30,6 +30,8 @@ func (p Port) String() string {
 
 // WithUnit returns the port with the unit that find gives for the actuators of its
 // zone. air holds the air's density and the zone's volume.
+//
+// Deprecated: It serves only this module.
 func (p Port) WithUnit(zone sim.Zone, air Supply, find func(Quantity, Supply) (Unit, error)) (Port, error) {
 	of := func(actuator sim.Actuator) (Unit, error) {
 		// A missing actuator gives 0, in a unit that must not divide by 0.

@@ -94,6 +94,8 @@ func (w *Wiring) Command(outputs []float64, into *sim.Command) {
 
 // CheckActuators refuses outputs that leave out an actuator of a zone, or that command a
 // heater or cooler which the zone lacks.
+//
+// Deprecated: It serves only this module.
 func (w *Wiring) CheckActuators() error {
 	wired := make([][]signal.ID, len(w.Zones))
 	for _, port := range w.Outputs {

@@ -16,6 +16,8 @@ type Release struct {
 
 // Overhear shows see each later release, for an audit. It takes them from the frames
 // alone, so they hold nothing that the cloud does not have.
+//
+// Deprecated: It serves only this module.
 func (t *Trainer) Overhear(see func(Release)) {
 	dial := t.link.dial
 	t.link.close()

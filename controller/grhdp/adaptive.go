@@ -180,6 +180,8 @@ func (a *AdaptiveLearner) UnmarshalJSON(data []byte) error {
 }
 
 // Jitter adds noise with this standard deviation to an actor's outputs, in place, and returns them.
+//
+// Deprecated: It serves only this module.
 func Jitter(outputs []float64, noise float64, random *rand.Rand) []float64 {
 	for i := range outputs {
 		outputs[i] += noise * random.NormFloat64()

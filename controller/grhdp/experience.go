@@ -80,6 +80,8 @@ func (l *Learner) Interrupt() { l.hold = nil }
 
 // MeanFlowShares returns each zone's mean flow in the later half of its
 // experience, as a share of its largest flow. A zone with no experience has NaN.
+//
+// Deprecated: It serves only this module.
 func (l *Learner) MeanFlowShares() []float64 {
 	history := make([][]float64, len(l.zones))
 	for _, transition := range l.state.Replay {

@@ -54,6 +54,8 @@ func Draw(source Gradients, replay []Transition, size int, random *rand.Rand) (p
 
 // ClippedSum adds up the transitions' gradients, each shortened to at most the length clip.
 // It also returns what each was multiplied by.
+//
+// Deprecated: It serves only this module.
 func ClippedSum(networks Networks, of Network, batch []Transition, clip float64) (sum, weights []float64) {
 	work := newWorkspace(networks)
 	sum, weights = make([]float64, len(networks.Nets[of].Params)), make([]float64, len(batch))

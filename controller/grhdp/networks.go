@@ -26,6 +26,8 @@ type Networks struct {
 }
 
 // Stepped returns the networks after one optimiser step on one of them. It leaves n as it is.
+//
+// Deprecated: It serves only this module.
 func (n Networks) Stepped(of Network, gradient []float64, rate float64) Networks {
 	n.Nets[of], n.Optimisers[of] = n.Nets[of].Clone(), n.Optimisers[of].Clone()
 	n.Optimisers[of].Step(n.Nets[of].Params, gradient, rate)

@@ -102,6 +102,8 @@ func (a *Adaptive) Control(_ context.Context, request controller.Request) (contr
 }
 
 // LastOutputs returns the two answers for each zone that the last request gave.
+//
+// Deprecated: It serves only this module.
 func (a *Adaptive) LastOutputs() []float64 { return a.outputs }
 
 // Decide turns such answers into the request's reply.

@@ -127,6 +127,8 @@ func (h *House) precondition() {
 
 // StartAsInFormat1 holds the air of the start-up day only once a control step, which is
 // what a record of format 1 needs to be replayed. It changes steps of over five minutes.
+//
+// Deprecated: It serves only this module.
 func (h *House) StartAsInFormat1() { h.driftingStart = true }
 
 // advance simulates one control step.
