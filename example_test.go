@@ -26,7 +26,8 @@ func Example() {
 
 	scenario := must(hvacbridge.Load("fresno-july", "run.days=2"))
 	record := must(hvacbridge.Run(context.Background(), scenario, hvacbridge.RunOptions{Out: folder}))
-	fmt.Printf("%d scored steps, %.0f %% out of band, secure: %t\n", record.Summary.Steps, record.Summary.TempViolationPct, record.Manifest.Secure)
+	fmt.Printf("%d scored steps, %.0f %% out of band, secure: %t\n",
+		record.Summary.Steps, record.Summary.TempViolationPct, record.Manifest.Secure)
 
 	steps := 0
 	err := must(hvacbridge.OpenRecord(folder)).Steps(func(*bridge.Step) error {
@@ -53,8 +54,11 @@ func ExampleRun() {
 	halfHourly := trigger.Func(func(state trigger.State) bool { return state.Time.Minute()%30 == 0 })
 
 	scenario := must(hvacbridge.Load("fresno-july", "run.days=2"))
-	record := must(hvacbridge.Run(context.Background(), scenario, hvacbridge.RunOptions{Controller: proportional, Trigger: halfHourly, Out: folder}))
-	fmt.Printf("%s controller, %.1f %% of steps sent\n", record.Scenario.Controller.Kind, record.Summary.CommunicationRatePct)
+	record := must(hvacbridge.Run(context.Background(), scenario, hvacbridge.RunOptions{
+		Controller: proportional, Trigger: halfHourly, Out: folder,
+	}))
+	fmt.Printf("%s controller, %.1f %% of steps sent\n",
+		record.Scenario.Controller.Kind, record.Summary.CommunicationRatePct)
 	// Output: external controller, 16.7 % of steps sent
 }
 

@@ -65,7 +65,9 @@ func run(ctx context.Context, scenario *Scenario, options RunOptions) (_ *Record
 		own.Trigger.Kind = assemble.External
 	}
 	job := runs.Job{
-		Scenario: &own, Options: assemble.Options{Reproducible: options.Reproducible, Controller: options.Controller, Trigger: options.Trigger},
+		Scenario: &own, Options: assemble.Options{
+			Reproducible: options.Reproducible, Controller: options.Controller, Trigger: options.Trigger,
+		},
 		Plant: options.Plant, PlantKind: assemble.KindOf(options.Plant), Folder: options.Out, Parent: options.Parent,
 		Ready: options.Ready, Observe: options.Observe, Progress: options.Progress,
 	}

@@ -28,7 +28,8 @@ func TestTheReleasedScenariosGiveTheReleasedTraces(t *testing.T) {
 	} {
 		scenario := must(hvacbridge.Load(name, "crypto.circuit=none"))
 		run := must(hvacbridge.Run(t.Context(), scenario, hvacbridge.RunOptions{Out: t.TempDir(), Reproducible: true}))
-		if got := run.Manifest.SHA256[record.TraceFile]; got != want && runtime.GOARCH == "amd64" || run.Summary.TempViolationPct != 0 {
+		if got := run.Manifest.SHA256[record.TraceFile]; got != want && runtime.GOARCH == "amd64" ||
+			run.Summary.TempViolationPct != 0 {
 			t.Errorf("%s: trace %s, with %g %% violation", name, got, run.Summary.TempViolationPct)
 		}
 	}
@@ -45,7 +46,8 @@ func TestARecordOfOwnPartsSaysSoAndVerifies(t *testing.T) {
 			options.Plant = must(assemble.House(scenario, 5))
 		}
 		run := must(hvacbridge.Run(t.Context(), scenario, options))
-		if run.Summary.HeatingKWH != 24 || run.Summary.PeakHeatingW != 1000 || run.Manifest.Secure || (run.Manifest.Plant == "own") != ownPlant {
+		if run.Summary.HeatingKWH != 24 || run.Summary.PeakHeatingW != 1000 || run.Manifest.Secure ||
+			(run.Manifest.Plant == "own") != ownPlant {
 			t.Errorf("got %+v\nand %+v", run.Summary, run.Manifest)
 		}
 		if result := must(verify.Folder(t.Context(), run.Folder, verify.Options{})); !result.Verified {
@@ -59,20 +61,25 @@ func TestARecordOfOwnPartsSaysSoAndVerifies(t *testing.T) {
 
 func TestAFailedRunKeepsItsRecord(t *testing.T) {
 	enough := errors.New("enough")
-	run, err := hvacbridge.Run(t.Context(), must(hvacbridge.Load("fresno-july")), hvacbridge.RunOptions{Out: t.TempDir(), Observe: func(step *bridge.Step) error {
-		return map[int]error{300: enough}[step.Index]
-	}})
-	if !errors.Is(err, enough) || run == nil || run.Summary.Complete || must(hvacbridge.OpenRecord(run.Folder)).Summary.Steps != 13 {
+	run, err := hvacbridge.Run(t.Context(), must(hvacbridge.Load("fresno-july")),
+		hvacbridge.RunOptions{Out: t.TempDir(), Observe: func(step *bridge.Step) error {
+			return map[int]error{300: enough}[step.Index]
+		}})
+	if !errors.Is(err, enough) || run == nil || run.Summary.Complete ||
+		must(hvacbridge.OpenRecord(run.Folder)).Summary.Steps != 13 {
 		t.Errorf("got %+v, %v", run, err)
 	}
 }
 
 func TestTheExampleRunsInAnotherModule(t *testing.T) {
 	root, folder := must(os.Getwd()), t.TempDir()
-	module := strings.Replace(string(must(os.ReadFile("go.mod"))), "module github.com/hvacbridge/hvacbridge", "module mine", 1) +
-		"\nrequire github.com/hvacbridge/hvacbridge v0.0.0\nreplace github.com/hvacbridge/hvacbridge => \"" + filepath.ToSlash(root) + "\"\n"
+	module := strings.Replace(string(must(os.ReadFile("go.mod"))), "module github.com/hvacbridge/hvacbridge",
+		"module mine", 1) +
+		"\nrequire github.com/hvacbridge/hvacbridge v0.0.0\nreplace github.com/hvacbridge/hvacbridge => \"" +
+		filepath.ToSlash(root) + "\"\n"
 	for name, content := range map[string][]byte{
-		"go.mod": []byte(module), "go.sum": must(os.ReadFile("go.sum")), "main.go": must(os.ReadFile("examples/own-controller/main.go")), "house.toml": []byte("run.days = 1"),
+		"go.mod": []byte(module), "go.sum": must(os.ReadFile("go.sum")),
+		"main.go": must(os.ReadFile("examples/own-controller/main.go")), "house.toml": []byte("run.days = 1"),
 	} {
 		if err := os.WriteFile(filepath.Join(folder, name), content, 0o666); err != nil {
 			t.Fatal(err)
@@ -81,7 +88,8 @@ func TestTheExampleRunsInAnotherModule(t *testing.T) {
 	command := exec.CommandContext(t.Context(), "go", "run", ".", "house.toml")
 	command.Dir = folder
 	output, err := command.CombinedOutput()
-	if reports := must(filepath.Glob(filepath.Join(folder, "runs", "*", record.ReportFile))); err != nil || len(reports) != 1 {
+	if reports := must(filepath.Glob(filepath.Join(folder, "runs", "*", record.ReportFile))); err != nil ||
+		len(reports) != 1 {
 		t.Errorf("%v: %s", err, output)
 	}
 }

@@ -77,8 +77,9 @@ func train(ctx context.Context, scenario *Scenario, options TrainOptions) (_ *Tr
 		return nil, err
 	}
 	job := training.Job{
-		Scenario: &own, Plant: options.Plant, Foreign: options.Plant != nil, Attached: assemble.KindOf(options.Plant) == record.PlantSocket,
-		LogFile: options.From, Out: options.Out, Ready: options.Ready, Observe: options.Observe, Progress: options.Progress,
+		Scenario: &own, Plant: options.Plant, Foreign: options.Plant != nil,
+		Attached: assemble.KindOf(options.Plant) == record.PlantSocket,
+		LogFile:  options.From, Out: options.Out, Ready: options.Ready, Observe: options.Observe, Progress: options.Progress,
 		Compared: func(comparison Comparison) { result.Comparison = &comparison },
 		Spent:    func(spent Privacy) { result.Privacy = &spent },
 	}
@@ -113,6 +114,7 @@ func (t *Training) closeTrainers(trainers []*cloud.Trainer) {
 		trainer.Close()
 	}
 	if t.WrongAnswers > 0 {
-		slog.Warn(fmt.Sprintf("the cloud gave %d wrong answers. The building used its own results, so the model is not harmed", t.WrongAnswers))
+		slog.Warn(fmt.Sprintf("the cloud gave %d wrong answers. The building used its own results, so the model is not harmed",
+			t.WrongAnswers))
 	}
 }

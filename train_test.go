@@ -30,7 +30,8 @@ type relay struct {
 }
 
 func (r *relay) start(t *testing.T) (url string) {
-	service, err := cloud.Listen(controllertest.RandomWeights(controller.PerZone, 1, 8, 1), cloud.ServiceConfig{URL: "ws://127.0.0.1:0"})
+	service, err := cloud.Listen(controllertest.RandomWeights(controller.PerZone, 1, 8, 1),
+		cloud.ServiceConfig{URL: "ws://127.0.0.1:0"})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -91,8 +92,9 @@ func (r *relay) pass(building, upstream *websocket.Conn) error {
 }
 
 func (r *relay) train(t *testing.T, keys ...string) {
-	scenario, err := hvacbridge.Load("fresno-july", append(keys, "cloud.url="+r.start(t), "run.days=1", "trigger.kind=periodic",
-		"training.actor.days=12", "crypto.training.updates=2")...)
+	scenario, err := hvacbridge.Load("fresno-july",
+		append(keys, "cloud.url="+r.start(t), "run.days=1", "trigger.kind=periodic",
+			"training.actor.days=12", "crypto.training.updates=2")...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -115,7 +117,8 @@ func TestALyingCloudIsOnlyCounted(t *testing.T) {
 					r.train(t, "training.actor.layout="+layout, "crypto.training.epsilon="+epsilon)
 				}
 				// No request is of the exploring pass, so no answer can reach an actuator.
-				if !reflect.DeepEqual(lying.requests, honest.requests) || strings.Contains(strings.Join(lying.requests, " "), "F\x02") {
+				if !reflect.DeepEqual(lying.requests, honest.requests) ||
+					strings.Contains(strings.Join(lying.requests, " "), "F\x02") {
 					t.Errorf("requests %q, and to an honest cloud %q", lying.requests, honest.requests)
 				}
 				for _, gradient := range lying.released {

@@ -21,5 +21,6 @@ func query(function *syscall.LazyProc) (ticks int64) {
 // preciseClock times work of under a millisecond, which the time package cannot do on Windows.
 func preciseClock() time.Duration {
 	ticks := query(counter)
-	return time.Duration(ticks/ticksPerSecond)*time.Second + time.Duration(ticks%ticksPerSecond*int64(time.Second)/ticksPerSecond)
+	return time.Duration(ticks/ticksPerSecond)*time.Second +
+		time.Duration(ticks%ticksPerSecond*int64(time.Second)/ticksPerSecond)
 }

@@ -33,7 +33,9 @@ func (r *serverRoom) observe() sim.Observation {
 }
 
 func ExampleLoop() {
-	zones := []sim.Zone{{Name: "servers", MaxFlow: 0.3, NoCO2: true, Comfort: sim.Comfort{ReferenceTemp: 23.5, MinTemp: 22, MaxTemp: 25}}}
+	zones := []sim.Zone{{
+		Name: "servers", MaxFlow: 0.3, NoCO2: true, Comfort: sim.Comfort{ReferenceTemp: 23.5, MinTemp: 22, MaxTemp: 25},
+	}}
 	loop := bridge.Loop{
 		Zones:          zones,
 		Controller:     controller.NewPI(controller.PIGains{Bias: 0.2, Proportional: 0.2, Integral: 0.1}, zones),

@@ -98,7 +98,9 @@ func (l Loop) Run(ctx context.Context, plant sim.Plant, observe func(*Step) erro
 }
 
 // RunFrom is [Loop.Run] for a plant that was just reset and gave this observation.
-func (l Loop) RunFrom(ctx context.Context, plant sim.Plant, observation sim.Observation, observe func(*Step) error) error {
+func (l Loop) RunFrom(
+	ctx context.Context, plant sim.Plant, observation sim.Observation, observe func(*Step) error,
+) error {
 	if l.Controller == nil || l.Trigger == nil && !l.Local || len(l.Zones) == 0 || !(l.FlowResolution > 0) {
 		return errors.New("a loop needs zones, a controller, a trigger and a flow resolution above 0")
 	}
@@ -219,7 +221,8 @@ func (s *simulation) estimate() {
 		if step.Faulty[i] {
 			estimator.Miss()
 		} else {
-			estimator.Update(step.Start.Time, step.Readings[i], [...]float64{step.Flows[i], step.Heat[i], step.Cool[i]}, step.Bands[i])
+			estimator.Update(step.Start.Time, step.Readings[i], [...]float64{step.Flows[i], step.Heat[i], step.Cool[i]},
+				step.Bands[i])
 		}
 	}
 }

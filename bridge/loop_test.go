@@ -52,7 +52,9 @@ func (s *spy) Control(_ context.Context, request controller.Request) (reply cont
 }
 
 func play(temps [][]float64, control controller.Controller, decider trigger.Trigger) (lines []string, err error) {
-	loop := bridge.Loop{Zones: controllertest.Zones(2), Controller: control, Trigger: decider, WarmupSteps: 1, FlowResolution: 0.01}
+	loop := bridge.Loop{
+		Zones: controllertest.Zones(2), Controller: control, Trigger: decider, WarmupSteps: 1, FlowResolution: 0.01,
+	}
 	err = loop.Run(context.Background(), &recording{temps: temps}, func(step *bridge.Step) error {
 		lines = append(lines, fmt.Sprint(step.Scored, step.Start.Measured[0].Temp, step.Sent, step.Flows, step.Faulty))
 		return nil
@@ -78,7 +80,8 @@ func TestFlowsAreRoundedClampedAndHeldBetweenSends(t *testing.T) {
 
 func TestFaultyZoneHoldsItsFlow(t *testing.T) {
 	nan := math.NaN()
-	got, err := play([][]float64{{nan, nan}, {20, nan}, {21, 30}, {297, 31}, {nan, math.Inf(1)}, {25, 32}}, &spy{}, trigger.Always{})
+	got, err := play([][]float64{{nan, nan}, {20, nan}, {21, 30}, {297, 31}, {nan, math.Inf(1)}, {25, 32}},
+		&spy{}, trigger.Always{})
 	want := []string{
 		"false NaN false [0 0] [true true]",
 		"true 20 true [0.2 0] [false true]",
@@ -94,7 +97,8 @@ func TestFaultyZoneHoldsItsFlow(t *testing.T) {
 
 func TestFailedSensorsDoNotMoveAPeriodicTriggersSends(t *testing.T) {
 	nan := math.NaN()
-	got, err := play([][]float64{{nan, nan}, {20, nan}, {21, nan}, {22, 30}, {nan, nan}, {25, 32}, {25, 32}}, &spy{}, trigger.Periodic{PeriodSteps: 2})
+	got, err := play([][]float64{{nan, nan}, {20, nan}, {21, nan}, {22, 30}, {nan, nan}, {25, 32}, {25, 32}},
+		&spy{}, trigger.Periodic{PeriodSteps: 2})
 	want := []string{
 		"false NaN true [0 0] [true true]",
 		"true 20 false [0 0] [false true]",
@@ -110,10 +114,12 @@ func TestFailedSensorsDoNotMoveAPeriodicTriggersSends(t *testing.T) {
 }
 
 func TestNoImplausibleReadingReachesTheController(t *testing.T) {
-	temp := rapid.OneOf(rapid.Float64(), rapid.Float64Range(15, 30), rapid.SampledFrom([]float64{math.NaN(), math.Inf(-1), -9999}))
+	temp := rapid.OneOf(rapid.Float64(), rapid.Float64Range(15, 30),
+		rapid.SampledFrom([]float64{math.NaN(), math.Inf(-1), -9999}))
 	rapid.Check(t, func(t *rapid.T) {
 		control := &spy{}
-		if _, err := play(rapid.SliceOfN(rapid.SliceOfN(temp, 2, 2), 1, 20).Draw(t, "temps"), control, trigger.Always{}); err != nil {
+		if _, err := play(rapid.SliceOfN(rapid.SliceOfN(temp, 2, 2), 1, 20).Draw(t, "temps"), control,
+			trigger.Always{}); err != nil {
 			t.Fatal(err)
 		}
 		for _, request := range control.requests {
@@ -140,7 +146,8 @@ func TestMisbehavingPartsStopTheRun(t *testing.T) {
 		"each of 2 zones":          {[]float64{23}, &spy{}},
 		"a loop needs":             {[]float64{23, 23}, nil},
 	} {
-		if _, err := play([][]float64{test.temps}, test.control, trigger.Always{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := play([][]float64{test.temps}, test.control, trigger.Always{}); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

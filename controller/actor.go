@@ -68,9 +68,13 @@ func NewActor(weights ActorWeights, zones []sim.Zone) (*Actor, error) {
 		return nil, fmt.Errorf("actor: %w", err)
 	}
 	if weights.Layout.Shape().Joint && nets[0].Outputs != len(zones) {
-		return nil, fmt.Errorf("the dense actor was trained for %d zones and the scenario has %d; train it again", nets[0].Outputs, len(zones))
+		return nil, fmt.Errorf("the dense actor was trained for %d zones and the scenario has %d; train it again",
+			nets[0].Outputs, len(zones))
 	}
-	a := &Actor{design: layouts[weights.Layout], weights: weights.clone(), zones: slices.Clone(zones), nets: nets, command: sim.NewCommand(len(zones))}
+	a := &Actor{
+		design: layouts[weights.Layout], weights: weights.clone(), zones: slices.Clone(zones), nets: nets,
+		command: sim.NewCommand(len(zones)),
+	}
 	for _, net := range nets {
 		a.passes = append(a.passes, net.NewPass())
 	}
@@ -109,7 +113,8 @@ func (w ActorWeights) nets() (nets []*nn.Net, err error) {
 		if net.Inputs != shape.Inputs[i]*net.Outputs || !shape.Joint && net.Outputs != 1 {
 			return nil, fmt.Errorf("a %s actor cannot have %d inputs and %d outputs", w.Layout, net.Inputs, net.Outputs)
 		}
-		if err := cmp.Or(checkRange("hidden", rows.Hidden, nn.TanhRange), checkRange("output", rows.Output, nn.SigmoidRange)); err != nil {
+		if err := cmp.Or(checkRange("hidden", rows.Hidden, nn.TanhRange),
+			checkRange("output", rows.Output, nn.SigmoidRange)); err != nil {
 			return nil, err
 		}
 		nets = append(nets, net)
@@ -121,7 +126,8 @@ func checkRange(layer string, rows [][]float64, limit float64) error {
 	const rounding = 1e-6
 	for i, row := range rows {
 		if norm := floats.Norm(row, 1); norm > limit+rounding {
-			return fmt.Errorf("the absolute weights of %s row %d sum to %.4g; above %g the activation polynomial diverges", layer, i+1, norm, limit)
+			return fmt.Errorf("the absolute weights of %s row %d sum to %.4g; above %g the activation polynomial diverges",
+				layer, i+1, norm, limit)
 		}
 	}
 	return nil

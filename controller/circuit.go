@@ -39,7 +39,8 @@ func (w ActorWeights) Layers(zones int) (crypto.Network, error) {
 	parts := w.parts(zones)
 	joined := parts[0]
 	for _, next := range parts[1:] {
-		joined.Hidden.Rows, joined.Output.Rows = sideBySide(joined.Hidden.Rows, next.Hidden.Rows), sideBySide(joined.Output.Rows, next.Output.Rows)
+		joined.Hidden.Rows, joined.Output.Rows = sideBySide(joined.Hidden.Rows, next.Hidden.Rows),
+			sideBySide(joined.Output.Rows, next.Output.Rows)
 	}
 	return joined, nil
 }

@@ -120,5 +120,6 @@ func (r Request) CheckEstimates(zones int) error {
 	if err := r.Check(zones); err != nil || len(r.Estimates) == zones {
 		return err
 	}
-	return fmt.Errorf("the controller needs estimates for %d zones, as bridge.Loop makes them, and got %d", zones, len(r.Estimates))
+	return fmt.Errorf("the controller needs estimates for %d zones, as bridge.Loop makes them, and got %d",
+		zones, len(r.Estimates))
 }

@@ -18,7 +18,9 @@ var gains = controller.PIGains{Bias: 0.2, Proportional: 0.25, Integral: 0.1, CO2
 
 func TestConformance(t *testing.T) {
 	zones := controllertest.Zones(3)
-	subjects := map[string]controller.Controller{"pi": controller.NewPI(gains, zones), "constant": controller.NewConstant(9, zones)}
+	subjects := map[string]controller.Controller{
+		"pi": controller.NewPI(gains, zones), "constant": controller.NewConstant(9, zones),
+	}
 	for _, layout := range []controller.Layout{controller.PerZone, controller.Dense} {
 		actor, err := controller.NewActor(controllertest.RandomWeights(layout, 3, 8, 1), zones)
 		if err != nil {
@@ -58,7 +60,9 @@ func flowAt(t *testing.T, subject controller.Controller, air sim.Air, elapsed ti
 }
 
 func TestActorFollowsItsFormula(t *testing.T) {
-	weights := controller.ActorWeights{Layout: controller.PerZone, Hidden: [][]float64{{1, 0.5, -0.25}}, Output: [][]float64{{2, -1}}}
+	weights := controller.ActorWeights{
+		Layout: controller.PerZone, Hidden: [][]float64{{1, 0.5, -0.25}}, Output: [][]float64{{2, -1}},
+	}
 	actor, err := controller.NewActor(weights, controllertest.Zones(1))
 	if err != nil {
 		t.Fatal(err)
@@ -80,7 +84,8 @@ func TestNewActorRefusesUnusableWeights(t *testing.T) {
 		"output row 1 sum":    {Layout: controller.PerZone, Hidden: hidden, Output: [][]float64{{7, 0}}},
 		"trained for 1 zones": {Layout: controller.Dense, Hidden: hidden, Output: output},
 	} {
-		if _, err := controller.NewActor(weights, controllertest.Zones(2)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := controller.NewActor(weights, controllertest.Zones(2)); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}
@@ -108,7 +113,9 @@ func TestPI(t *testing.T) {
 }
 
 func ExamplePI() {
-	office := sim.Zone{Name: "office", MaxFlow: 0.4, Comfort: sim.Comfort{ReferenceTemp: 23.5, MinTemp: 22, MaxTemp: 25, MaxCO2: 800}}
+	office := sim.Zone{
+		Name: "office", MaxFlow: 0.4, Comfort: sim.Comfort{ReferenceTemp: 23.5, MinTemp: 22, MaxTemp: 25, MaxCO2: 800},
+	}
 	pi := controller.NewPI(controller.PIGains{Bias: 0.25, Proportional: 0.25}, []sim.Zone{office})
 	reply, _ := pi.Control(context.Background(), controller.Request{Air: []sim.Air{{Temp: 24.5, CO2: 500}}})
 	fmt.Println(reply.Flows)

@@ -56,7 +56,9 @@ func (p *PolynomialWeights) clone() *PolynomialWeights {
 	if p == nil {
 		return nil
 	}
-	return &PolynomialWeights{slices.Clone(p.Inputs), cloneRows(p.Degrees), slices.Clone(p.Flow), slices.Clone(p.Heat), slices.Clone(p.Cool)}
+	return &PolynomialWeights{
+		slices.Clone(p.Inputs), cloneRows(p.Degrees), slices.Clone(p.Flow), slices.Clone(p.Heat), slices.Clone(p.Cool),
+	}
 }
 
 func (w ActorWeights) checkPolynomial() error {
@@ -87,7 +89,8 @@ func (w ActorWeights) checkPolynomial() error {
 			return fmt.Errorf("there are %d coefficients for %d terms", len(row), len(p.Degrees))
 		}
 		if sum := floats.Norm(row, 1); !(sum <= maxCoefficientSum) {
-			return fmt.Errorf("the absolute coefficients sum to %.4g; above %d the encryption is not exact enough", sum, maxCoefficientSum)
+			return fmt.Errorf("the absolute coefficients sum to %.4g; above %d the encryption is not exact enough",
+				sum, maxCoefficientSum)
 		}
 	}
 	return nil

@@ -38,7 +38,8 @@ func TestEveryPathGivesTheSameBits(t *testing.T) {
 		layered, layeredErr := derivedLayered(randomNetwork(1, 8, 16, 4, 1))
 		all := slices.Concat(transcript(t, expanded, expandedErr), transcript(t, layered, layeredErr))
 		rows := randomRows(seeded(1), 100, 3, 1)
-		outputs, slopes, gradient := newTrainingPair(t, Pass{3, 16, 1, 100}).run(t, randomNetwork(1, 3, 16, 1, 1), rows, randomRows(seeded(2), 100, 1, 1))
+		outputs, slopes, gradient := newTrainingPair(t, Pass{3, 16, 1, 100}).run(t, randomNetwork(1, 3, 16, 1, 1),
+			rows, randomRows(seeded(2), 100, 1, 1))
 		all = fmt.Append(all, outputs, slopes, gradient)
 		if first == nil {
 			first = all
@@ -57,7 +58,8 @@ func TestAStepAllocatesOnlyItsMessages(t *testing.T) {
 	const steps = 4
 	count := testing.AllocsPerRun(steps-1, func() { sides.roundTrip(t, inputs) })
 	runtime.ReadMemStats(&after)
-	if size := int(after.TotalAlloc-before.TotalAlloc) / steps; count > 12 || size > (sides.info.RequestBytes+sides.info.ReplyBytes)*5/4 {
+	if size := int(after.TotalAlloc-before.TotalAlloc) / steps; count > 12 ||
+		size > (sides.info.RequestBytes+sides.info.ReplyBytes)*5/4 {
 		t.Errorf("%g allocations, of %d bytes in all", count, size)
 	}
 }

@@ -76,7 +76,8 @@ func newJoint(networks []Network, multiply func(rows [][]float64) (*linear.Produ
 			return nil, fmt.Errorf("network %d: %w", i+1, err)
 		}
 		if outputs := len(network.Output.Rows); outputs != 1 || network.Copies != networks[0].Copies {
-			return nil, fmt.Errorf("network %d has %d outputs and %d copies, and must have 1 and %d", i+1, outputs, network.Copies, networks[0].Copies)
+			return nil, fmt.Errorf("network %d has %d outputs and %d copies, and must have 1 and %d",
+				i+1, outputs, network.Copies, networks[0].Copies)
 		}
 		rows = append(rows, expand(network)[0])
 		if err := checkMatrix(rows[i:]); err != nil {
@@ -104,7 +105,8 @@ func checkExpandable(network Network) error {
 		return err
 	}
 	if inputs := network.Hidden.inputs(); inputs > maxExpandedInputs {
-		return fmt.Errorf("the expanded circuit takes a network with up to %d inputs, and this one has %d", maxExpandedInputs, inputs)
+		return fmt.Errorf("the expanded circuit takes a network with up to %d inputs, and this one has %d",
+			maxExpandedInputs, inputs)
 	}
 	return nil
 }
@@ -138,7 +140,8 @@ func appendCoefficients(coefficients, row []float64, activation Quintic, factor 
 	raised := powers(row[0])
 	if len(row) > 1 {
 		for k := range quinticDegree + 1 - degree {
-			coefficients = appendCoefficients(coefficients, row[1:], activation, factor*float64(combin.Binomial(degree+k, k))*raised[k], degree+k)
+			coefficients = appendCoefficients(coefficients, row[1:], activation,
+				factor*float64(combin.Binomial(degree+k, k))*raised[k], degree+k)
 		}
 		return coefficients
 	}

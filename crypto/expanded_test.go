@@ -35,7 +35,8 @@ func TestExpandedTakesUpToSixInputs(t *testing.T) {
 			for i := range inputs { // a corner, where every monomial is ±1
 				values[i] = math.Copysign(1, network.Hidden.Rows[0][i])
 			}
-			if worst := largestError(newPair(t, circuit, err).roundTrip(t, values), plainOutputs(t, network, values)); worst > 2e-5 {
+			if worst := largestError(newPair(t, circuit, err).roundTrip(t, values),
+				plainOutputs(t, network, values)); worst > 2e-5 {
 				t.Errorf("%d inputs, %d copies: error %g", inputs, copies, worst)
 			}
 		}
@@ -60,7 +61,8 @@ func TestExpandedRefusesOtherNetworks(t *testing.T) {
 	misfit := randomNetwork(1, 2, 4, 1, 1)
 	misfit.Hidden.Rows = misfit.Hidden.Rows[1:]
 	for want, network := range map[string]Network{
-		"this one has 8": randomNetwork(1, 8, 4, 4, 1), "no copies": randomNetwork(1, 2, 4, 1, 0), "does not fit": misfit, "empty": {},
+		"this one has 8": randomNetwork(1, 8, 4, 4, 1), "no copies": randomNetwork(1, 2, 4, 1, 0), "does not fit": misfit,
+		"empty": {},
 	} {
 		if _, err := NewExpanded(network); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
@@ -106,7 +108,8 @@ func TestExpandedJointSizeHoldsForTheLargestWeights(t *testing.T) {
 		circuit, err := NewExpandedJoint(first, second)
 		sides, ones := newPair(t, circuit, err), slices.Repeat([]float64{1}, 28)
 		want := slices.Repeat(append(plainOutputs(t, first, ones[:5]), plainOutputs(t, second, ones[:2])...), 4)
-		if worst := largestError(sides.roundTrip(t, ones), want); worst > 2e-5 || sides.info.RequestBytes+sides.info.ReplyBytes > 16000 {
+		if worst := largestError(sides.roundTrip(t, ones), want); worst > 2e-5 ||
+			sides.info.RequestBytes+sides.info.ReplyBytes > 16000 {
 			t.Errorf("error %g with %+v", worst, sides.info)
 		}
 	}
@@ -116,8 +119,10 @@ func TestExpandedJointRefusals(t *testing.T) {
 	huge := jointNetworks(1, 2)
 	huge[0].Hidden.Rows[0][0] = 1e100
 	for want, networks := range map[string][]Network{
-		"no network": nil, "network 2: the expanded circuit takes": jointNetworks(1, 2, 7), "too many": jointNetworks(1, 6, 6, 6, 6, 6),
-		"has 2 outputs": {randomNetwork(1, 2, 2, 2, 1)}, "must have 1 and 3": append(jointNetworks(3, 2), jointNetworks(4, 2)...), "not finite": huge,
+		"no network": nil, "network 2: the expanded circuit takes": jointNetworks(1, 2, 7),
+		"too many":          jointNetworks(1, 6, 6, 6, 6, 6),
+		"has 2 outputs":     {randomNetwork(1, 2, 2, 2, 1)},
+		"must have 1 and 3": append(jointNetworks(3, 2), jointNetworks(4, 2)...), "not finite": huge,
 	} {
 		if _, err := NewExpandedJoint(networks...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)

@@ -50,7 +50,8 @@ func (l Layer) bound(inputBound float64) (factored, float64, error) {
 	}
 	output := l.Activation.largest(sum)
 	if sum > reach*activation.unit || output > 1.9 {
-		return factored{}, 0, fmt.Errorf("a unit's weighted sum can reach %.3g, where its activation diverges to %.3g", sum, output)
+		return factored{}, 0, fmt.Errorf("a unit's weighted sum can reach %.3g, where its activation diverges to %.3g",
+			sum, output)
 	}
 	return activation, output, nil
 }
@@ -112,11 +113,16 @@ func newLayered(network Network, planFor func(Network) (layeredPlan, error)) (Ci
 	if err != nil {
 		return nil, err
 	}
-	scheme, err := ckks.NewScheme(ckks.Config{Degree: plan.degree, Primes: plan.primes, DigitBits: plan.digitBits()}, path())
+	scheme, err := ckks.NewScheme(ckks.Config{
+		Degree: plan.degree, Primes: plan.primes, DigitBits: plan.digitBits(),
+	}, path())
 	if err != nil {
 		return nil, err
 	}
-	c := &layered{scheme: scheme, plan: plan, network: network, hidden: hidden, output: output, keys: []ckks.KeySpec{{Level: hiddenLevel}}}
+	c := &layered{
+		scheme: scheme, plan: plan, network: network, hidden: hidden, output: output,
+		keys: []ckks.KeySpec{{Level: hiddenLevel}},
+	}
 	c.keys = append(c.keys, ckks.RotationKeys(plan.copies*plan.units, plan.lanes, inputLevel)...)
 	c.keys = append(c.keys, ckks.RotationKeys(1, plan.units, sumLevel)...)
 	c.encodeWeights()
@@ -148,7 +154,8 @@ func (c *layered) encodeWeights() {
 		if lane >= len(output.Rows) {
 			return 0
 		}
-		return (output.weight(lane, -1) + hidden.Activation.C0*floats.Sum(output.Rows[lane][:output.inputs()])) / c.output.unit
+		return (output.weight(lane, -1) +
+			hidden.Activation.C0*floats.Sum(output.Rows[lane][:output.inputs()])) / c.output.unit
 	}), logitLevel, plan.output.Input)
 	c.outputLead = encode(plan.fill(func(_, _, unit int) float64 {
 		if unit > 0 {

@@ -96,7 +96,8 @@ type layeredPlan struct {
 
 func newLayeredPlan(l layout, degree int, primes []uint64) layeredPlan {
 	plan := layeredPlan{layout: l, degree: degree, primes: primes, output: lastQuintic(primes)}
-	plan.hidden = ckks.PlanQuintic(primes[:hiddenLevel+1], float64(primes[hiddenLevel-1]), plan.output.Input*float64(primes[sumLevel]))
+	plan.hidden = ckks.PlanQuintic(primes[:hiddenLevel+1], float64(primes[hiddenLevel-1]),
+		plan.output.Input*float64(primes[sumLevel]))
 	// The two factors of the first product share its scale in step with their noise.
 	product := plan.hidden.Input * float64(primes[inputLevel])
 	fresh, rounding := plan.freshNoise()/math.Sqrt(plan.replicas()), plan.roundingNoise()*math.Sqrt(float64(l.lanes))
@@ -135,12 +136,15 @@ func (p layeredPlan) estimatedError() float64 {
 	}
 	averaged := norm(
 		hiddenGain*p.freshNoise()/p.inputScale, hiddenGain*step(p.hidden.Input, inputLevel, lanes),
-		1.6*step(p.hidden.Square, hiddenLevel, 1), 2*step(p.hidden.Quartic, hiddenLevel-1, 1), 1.5*outputGain*units*rescale/p.hidden.Lone,
-		outputGain*step(p.output.Input, sumLevel, 1.5*units), 0.6*step(p.output.Square, logitLevel, 1), 0.8*step(p.output.Quartic, logitLevel-1, 1),
+		1.6*step(p.hidden.Square, hiddenLevel, 1), 2*step(p.hidden.Quartic, hiddenLevel-1, 1),
+		1.5*outputGain*units*rescale/p.hidden.Lone,
+		outputGain*step(p.output.Input, sumLevel, 1.5*units), 0.6*step(p.output.Square, logitLevel, 1),
+		0.8*step(p.output.Quartic, logitLevel-1, 1),
 		1.5*rescale/p.output.Lone, switching/p.output.Product, math.Ldexp(4*rescale, -p.result().Bits),
 	)
 	// Rounding is the same in every replica, so it does not average out.
-	rounding := p.roundingNoise() * norm(hiddenGain*lanes/p.weightScale, outputGain*units/p.hidden.Weights, 1/p.output.Weights)
+	rounding := p.roundingNoise() * norm(hiddenGain*lanes/p.weightScale, outputGain*units/p.hidden.Weights,
+		1/p.output.Weights)
 	return errorDeviations * math.Hypot(averaged/math.Sqrt(p.replicas()), rounding)
 }
 
@@ -174,7 +178,9 @@ func firstReleasePlan(network Network) (layeredPlan, error) {
 	return smallestPlan(network, func(degree int, bits float64) bool { return security.Check(degree, bits) == nil })
 }
 
-func smallestPlan(network Network, secure func(degree int, bits float64) bool, otherSizes ...[]int) (layeredPlan, error) {
+func smallestPlan(
+	network Network, secure func(degree int, bits float64) bool, otherSizes ...[]int,
+) (layeredPlan, error) {
 	for degree := 8192; degree <= 32768; degree *= 2 {
 		l, fits := newLayout(network, degree/2)
 		if !fits {
@@ -192,7 +198,8 @@ func smallestPlan(network Network, secure func(degree int, bits float64) bool, o
 			}
 		}
 	}
-	return layeredPlan{}, fmt.Errorf("no secure parameters hold a network with %d inputs and %d hidden units", network.Hidden.inputs(), len(network.Hidden.Rows))
+	return layeredPlan{}, fmt.Errorf("no secure parameters hold a network with %d inputs and %d hidden units",
+		network.Hidden.inputs(), len(network.Hidden.Rows))
 }
 
 func (p Parameters) plan(network Network) (layeredPlan, error) {
@@ -228,7 +235,8 @@ func (p Parameters) chosenPlan(network Network) (layeredPlan, error) {
 	}
 	l, fits := newLayout(network, p.RingDegree/2)
 	if !fits {
-		return layeredPlan{}, fmt.Errorf("ring degree %d has too few slots for %d inputs", p.RingDegree, network.Hidden.inputs())
+		return layeredPlan{}, fmt.Errorf("ring degree %d has too few slots for %d inputs",
+			p.RingDegree, network.Hidden.inputs())
 	}
 	plan := newLayeredPlan(l, p.RingDegree, ckks.ChoosePrimes(2*p.RingDegree, p.ModulusBits))
 	// Where small primes run out, larger ones stand in.
@@ -236,7 +244,8 @@ func (p Parameters) chosenPlan(network Network) (layeredPlan, error) {
 		return layeredPlan{}, err
 	}
 	if estimate := plan.estimatedError(); estimate > layeredError {
-		return layeredPlan{}, fmt.Errorf("these primes are too small or too uneven: the error could reach %.2g, and %g is allowed", estimate, layeredError)
+		return layeredPlan{}, fmt.Errorf("these primes are too small or too uneven: the error could reach %.2g, and %g is allowed",
+			estimate, layeredError)
 	}
 	return plan, nil
 }

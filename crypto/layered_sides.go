@@ -119,7 +119,9 @@ func (e *layeredEvaluator) forward() ckks.Ciphertext {
 }
 
 // addQuintic adds (weights·t)·((t² − 1)² + beta) to sum, two levels below t. It spends t.
-func (e *layeredEvaluator) addQuintic(sum ckks.Wide, t ckks.Ciphertext, weights ckks.Poly, beta float64, scales ckks.QuinticScales) {
+func (e *layeredEvaluator) addQuintic(
+	sum ckks.Wide, t ckks.Ciphertext, weights ckks.Poly, beta float64, scales ckks.QuinticScales,
+) {
 	_, quartic := e.Quartic(e.power, e.power, t, beta, scales)
 	lone := t.At(t.Level() - 1)
 	e.MulPlain(lone, lone, weights)

@@ -61,14 +61,18 @@ func TestLayeredMatchesPlaintext(t *testing.T) {
 func TestLayeredSizesForThePapersActor(t *testing.T) {
 	circuit, err := derivedLayered(randomNetwork(1, 8, 16, 4, 1))
 	check(t, err)
-	if info := circuit.Info(); info.RingDegree != 8192 || info.ModulusBits > 214 || info.RequestBytes+info.ReplyBytes > 230e3 || info.SetupBytes > 15e6 {
+	if info := circuit.Info(); info.RingDegree != 8192 || info.ModulusBits > 214 ||
+		info.RequestBytes+info.ReplyBytes > 230e3 || info.SetupBytes > 15e6 {
 		t.Errorf("%+v", info)
 	}
 }
 
 func TestDerivedParametersFollowThe2024Guidelines(t *testing.T) {
 	allowed := map[int]float64{2048: 53, 4096: 106, 8192: 214, 16384: 430, 32768: 868}
-	for _, size := range [][4]int{{8, 16, 4, 1}, {2, 2, 1, 1}, {2, 8, 1, 4}, {2, 8, 1, 8}, {6, 8, 1, 4}, {2, 8, 1, 400}, {80, 64, 40, 1}, {9000, 2, 1, 1}} {
+	for _, size := range [][4]int{
+		{8, 16, 4, 1}, {2, 2, 1, 1}, {2, 8, 1, 4}, {2, 8, 1, 8}, {6, 8, 1, 4}, {2, 8, 1, 400}, {80, 64, 40, 1},
+		{9000, 2, 1, 1},
+	} {
 		plan, err := Parameters{}.plan(randomNetwork(1, size[0], size[1], size[2], size[3]))
 		check(t, err)
 		bits := 0.0
@@ -93,10 +97,12 @@ func TestDerivedParametersFollowThe2024Guidelines(t *testing.T) {
 func TestParametersOfTheOlderTableWorkWithAWarning(t *testing.T) {
 	network, inputs := randomNetwork(1, 8, 16, 4, 1), randomVector(seeded(1), 8, 1)
 	chosen, err := NewLayered(network, Parameters{8192, []int{47, 23, 23, 25, 23, 23, 20, 32}})
-	if worst := largestError(newPair(t, chosen, err).roundTrip(t, inputs), plainOutputs(t, network, inputs)); worst > 1e-3 {
+	if worst := largestError(newPair(t, chosen, err).roundTrip(t, inputs),
+		plainOutputs(t, network, inputs)); worst > 1e-3 {
 		t.Errorf("error %g", worst)
 	}
-	if warning := chosen.Info().Warning(); !strings.Contains(warning, "215.8 bits") || !strings.Contains(warning, "allow 214") {
+	if warning := chosen.Info().Warning(); !strings.Contains(warning, "215.8 bits") ||
+		!strings.Contains(warning, "allow 214") {
 		t.Errorf("warning %q", warning)
 	}
 	released, err := NewFirstReleaseLayered(network)
@@ -112,7 +118,8 @@ func TestLayeredTakesChosenParameters(t *testing.T) {
 	network := randomNetwork(1, 4, 4, 2, 1)
 	circuit, err := NewLayered(network, Parameters{16384, []int{60, 35, 35, 40, 40, 40, 40, 60}})
 	inputs := randomVector(seeded(1), 4, 1)
-	if worst := largestError(newPair(t, circuit, err).roundTrip(t, inputs), plainOutputs(t, network, inputs)); worst > 1e-5 {
+	if worst := largestError(newPair(t, circuit, err).roundTrip(t, inputs),
+		plainOutputs(t, network, inputs)); worst > 1e-5 {
 		t.Errorf("error %g", worst)
 	}
 }
@@ -129,7 +136,8 @@ func TestLayeredRefusesParameters(t *testing.T) {
 		"61 bits is outside 16 to 60": {8192, []int{61}},
 		"0 primes are too shallow":    {8192, nil},
 	} {
-		if _, err := NewLayered(randomNetwork(1, 8, 16, 4, 1), parameters); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := NewLayered(randomNetwork(1, 8, 16, 4, 1), parameters); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%v: got %v, want an error with %q", parameters, err, want)
 		}
 	}

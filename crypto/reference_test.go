@@ -31,10 +31,12 @@ func newReference(t testing.TB, network Network) *reference {
 	check(t, security.Check(params.N(), params.LogQP()))
 	generator := rlwe.NewKeyGenerator(params)
 	secret, public := generator.GenKeyPairNew()
-	keys := rlwe.NewMemEvaluationKeySet(generator.GenRelinearizationKeyNew(secret), generator.GenGaloisKeyNew(params.GaloisElement(1), secret))
+	keys := rlwe.NewMemEvaluationKeySet(generator.GenRelinearizationKeyNew(secret),
+		generator.GenGaloisKeyNew(params.GaloisElement(1), secret))
 	r := &reference{
 		TB: t, network: network, params: params, encoder: ckks.NewEncoder(params),
-		encryptor: rlwe.NewEncryptor(params, public), decryptor: rlwe.NewDecryptor(params, secret), evaluator: ckks.NewEvaluator(params, keys),
+		encryptor: rlwe.NewEncryptor(params, public), decryptor: rlwe.NewDecryptor(params, secret),
+		evaluator: ckks.NewEvaluator(params, keys),
 	}
 	for i, layer := range []Layer{network.Hidden, network.Output} {
 		for j := range layer.inputs() {
@@ -75,7 +77,9 @@ func (r *reference) linear(layer Layer, diagonals []*rlwe.Plaintext, x *rlwe.Cip
 		check(r, r.evaluator.MulThenAdd(x, diagonal, sum))
 	}
 	sum = r.rescaled(sum, nil)
-	check(r, r.evaluator.Add(sum, r.slots(func(slot int) float64 { return layer.Rows[slot%len(layer.Rows)][layer.inputs()] }), sum))
+	check(r, r.evaluator.Add(sum, r.slots(func(slot int) float64 {
+		return layer.Rows[slot%len(layer.Rows)][layer.inputs()]
+	}), sum))
 	return sum
 }
 

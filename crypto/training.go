@@ -107,13 +107,15 @@ func NewTraining(passes ...Pass) (*Training, error) {
 	c := &Training{scheme: s, scales: newTrainingScales(s.Primes), info: schemeInfo(s, fmt.Sprintf("training %v", passes))}
 	c.info.SetupBytes = s.SetupBytes(trainingKeys)
 	for _, pass := range passes {
-		if min(pass.Inputs, pass.Units, pass.Outputs, pass.Rows) < 1 || max(pass.Inputs, pass.Outputs, pass.Rows) > largestPass || pass.Units > trainingDegree {
+		if min(pass.Inputs, pass.Units, pass.Outputs, pass.Rows) < 1 ||
+			max(pass.Inputs, pass.Outputs, pass.Rows) > largestPass || pass.Units > trainingDegree {
 			return nil, fmt.Errorf("no pass can have the sizes %+v", pass)
 		}
 		lanes := span.PowerOfTwo(pass.Units)
 		layout := passLayout{pass, lanes, span.Split(pass.Rows, trainingDegree/lanes)}
 		if count := len(layout.chunks) * (pass.Inputs + 1 + 2*pass.Outputs); count > largestPassCiphertexts {
-			return nil, fmt.Errorf("a pass with %+v takes %d ciphertexts, and %d are allowed; use a smaller batch or network", pass, count, largestPassCiphertexts)
+			return nil, fmt.Errorf("a pass with %+v takes %d ciphertexts, and %d are allowed; use a smaller batch or network",
+				pass, count, largestPassCiphertexts)
 		}
 		c.passes = append(c.passes, layout)
 		c.info.RequestBytes = max(c.info.RequestBytes, c.inputBytes(layout), c.errorBytes(layout))
@@ -162,7 +164,8 @@ func (c *Training) trainee(pass int, network Network) (trainee, error) {
 		return trainee{}, err
 	}
 	p := c.passes[pass]
-	if network.Hidden.inputs() != p.Inputs || len(network.Hidden.Rows) != p.Units || len(network.Output.Rows) != p.Outputs {
+	if network.Hidden.inputs() != p.Inputs || len(network.Hidden.Rows) != p.Units ||
+		len(network.Output.Rows) != p.Outputs {
 		return trainee{}, fmt.Errorf("the network does not have the sizes %+v", p.Pass)
 	}
 	activation, _, err := network.Hidden.bound(TrainingInputBound)

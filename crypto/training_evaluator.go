@@ -184,7 +184,9 @@ func (e *TrainingEvaluator) Backward(pass int, request []byte) ([]byte, error) {
 	return reply, nil
 }
 
-func (e *TrainingEvaluator) addHiddenGradients(sums []ckks.Wide, t trainee, chunk chunkState, signals []ckks.Ciphertext) {
+func (e *TrainingEvaluator) addHiddenGradients(
+	sums []ckks.Wide, t trainee, chunk chunkState, signals []ckks.Ciphertext,
+) {
 	m := e.machine
 	e.first.Zero()
 	for output, signal := range signals {

@@ -29,7 +29,9 @@ type TrainingKey struct {
 func (c *Training) NewKey(random Randomness) *TrainingKey {
 	stream := random.newStream()
 	key := c.scheme.NewKey(stream)
-	return &TrainingKey{c, key, stream, key.EvaluationKeys(trainingKeys), make([]float64, trainingDegree), make([]float64, len(c.passes))}
+	return &TrainingKey{
+		c, key, stream, key.EvaluationKeys(trainingKeys), make([]float64, trainingDegree), make([]float64, len(c.passes)),
+	}
 }
 
 // Setup returns the public evaluation key.
@@ -57,7 +59,8 @@ func (k *TrainingKey) EncryptErrors(pass int, rows [][]float64) ([]byte, error) 
 	}
 	// The chunks are added up under encryption, so all rows count towards one ciphertext's mean.
 	k.errorSizes[pass] = sum / float64(trainingDegree/p.lanes)
-	return k.appendColumns(wire.NewMessage(wire.Request, c.errorBytes(p)), p, rows, trainingLevel-1, c.scales.errors/k.errorSizes[pass]), nil
+	return k.appendColumns(wire.NewMessage(wire.Request, c.errorBytes(p)), p, rows, trainingLevel-1,
+		c.scales.errors/k.errorSizes[pass]), nil
 }
 
 func (p passLayout) checkRows(rows [][]float64, width int, bound float64) error {
@@ -93,7 +96,8 @@ func (k *TrainingKey) DecryptOutputs(pass int, network Network, reply []byte) ([
 	}
 	return k.sumUnits(t, reply, func(output int) (scale, constant float64) {
 		weights := t.outputWeights(output)
-		return k.circuit.scales.forward.Product / meanSize(weights) / t.lead, t.Output.weight(output, -1) + t.Hidden.Activation.C0*floats.Sum(weights)
+		return k.circuit.scales.forward.Product / meanSize(weights) / t.lead,
+			t.Output.weight(output, -1) + t.Hidden.Activation.C0*floats.Sum(weights)
 	})
 }
 
@@ -108,7 +112,9 @@ func (k *TrainingKey) DecryptSlopes(pass int, network Network, firstInput int, r
 	})
 }
 
-func (k *TrainingKey) sumUnits(t trainee, reply []byte, encoding func(output int) (scale, constant float64)) ([][]float64, error) {
+func (k *TrainingKey) sumUnits(
+	t trainee, reply []byte, encoding func(output int) (scale, constant float64),
+) ([][]float64, error) {
 	in, err := wire.Open(reply, wire.Reply, k.circuit.outputBytes(t.passLayout))
 	if err != nil {
 		return nil, err

@@ -25,7 +25,9 @@ func newTrainingPair(t testing.TB, pass Pass) trainingPair {
 	return trainingPair{key, evaluator}
 }
 
-func (p trainingPair) run(t testing.TB, network Network, inputs, signals [][]float64) (outputs, slopes [][]float64, gradient []float64) {
+func (p trainingPair) run(
+	t testing.TB, network Network, inputs, signals [][]float64,
+) (outputs, slopes [][]float64, gradient []float64) {
 	request, err := p.key.EncryptInputs(0, inputs)
 	check(t, err)
 	check(t, p.evaluator.Load(0, request))
@@ -67,7 +69,8 @@ func compareWithPlaintext(t *testing.T, pass Pass, network Network, inputs, sign
 		}
 	}
 	size, gradientError := floats.Norm(network.Output.Rows[0], 1), floats.Distance(gradient, want, 2)/floats.Norm(want, 2)
-	t.Logf("%+v: outputs off by %.2g, slopes by %.2g, the gradient by %.2g of itself", pass, outputError, slopeError, gradientError)
+	t.Logf("%+v: outputs off by %.2g, slopes by %.2g, the gradient by %.2g of itself",
+		pass, outputError, slopeError, gradientError)
 	if outputError > 2e-4*size || slopeError > 5e-4*size || gradientError > 1e-3 {
 		t.Error("too far from plaintext")
 	}
@@ -91,7 +94,8 @@ func TestTrainingMatchesPlaintext(t *testing.T) {
 		}
 		var inputs, signals [][]float64
 		for range p.Rows {
-			inputs, signals = append(inputs, randomVector(random, p.Inputs, 1)), append(signals, randomVector(random, p.Outputs, c.signalSize))
+			inputs, signals = append(inputs, randomVector(random, p.Inputs, 1)),
+				append(signals, randomVector(random, p.Outputs, c.signalSize))
 		}
 		compareWithPlaintext(t, p, network, inputs, signals[:p.Rows-2])
 	}
@@ -100,7 +104,9 @@ func TestTrainingMatchesPlaintext(t *testing.T) {
 // Every slot at the edge of its range with the same sign gives the largest coefficient.
 func TestTrainingNeverWraps(t *testing.T) {
 	pass := Pass{2, 2, 1, 2 * trainingDegree / 2}
-	network := Network{Hidden: Layer{[][]float64{{1.5, 1.5, 0}, {1.5, 1.5, 0}}, tanh}, Output: Layer{Rows: [][]float64{{50, 50, 50}}}}
+	network := Network{
+		Hidden: Layer{[][]float64{{1.5, 1.5, 0}, {1.5, 1.5, 0}}, tanh}, Output: Layer{Rows: [][]float64{{50, 50, 50}}},
+	}
 	var inputs, signals [][]float64
 	for range pass.Rows {
 		inputs, signals = append(inputs, []float64{1.1, 1.1}), append(signals, []float64{7})

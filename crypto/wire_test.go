@@ -33,12 +33,14 @@ func testDamageIsRefused(t *testing.T, circuit Circuit, err error) {
 	check(t, err)
 	reply, err := sides.evaluator.Evaluate(request)
 	check(t, err)
-	if len(request) != sides.info.RequestBytes || len(reply) != sides.info.ReplyBytes || len(sides.key.Setup()) != sides.info.SetupBytes {
+	if len(request) != sides.info.RequestBytes || len(reply) != sides.info.ReplyBytes ||
+		len(sides.key.Setup()) != sides.info.SetupBytes {
 		t.Errorf("%d bytes up and %d down, against %+v", len(request), len(reply), sides.info)
 	}
 	requests := damaged(request)
 	requests["empty"] = nil
-	requests["beyond the modulus"] = append(request[:wire.HeaderBytes:wire.HeaderBytes], bytes.Repeat([]byte{0xff}, len(request)-wire.HeaderBytes)...)
+	requests["beyond the modulus"] = append(request[:wire.HeaderBytes:wire.HeaderBytes],
+		bytes.Repeat([]byte{0xff}, len(request)-wire.HeaderBytes)...)
 	for name, message := range requests {
 		if _, err := sides.evaluator.Evaluate(message); !errors.Is(err, ErrMalformed) {
 			t.Errorf("request %s: got %v", name, err)

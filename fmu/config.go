@@ -2,8 +2,8 @@
 //
 // [Open] makes an FMI 2.0 or 3.0 co-simulation FMU a [sim.Plant]. An FMU is native
 // code, and runs with the user's rights in a child process for each simulation. That
-// child is this same program, started again, which this package takes over before main. [Export] writes the bridge as an
-// FMU, which is a thin client of the simulator socket. docs/fmi.md describes both.
+// child is this same program, started again, which this package takes over before main. [Export] writes the
+// bridge as an FMU, which is a thin client of the simulator socket. docs/fmi.md describes both.
 package fmu
 
 import (

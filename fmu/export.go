@@ -75,7 +75,8 @@ func writeClientFile(name, file string, model *exportModel) error {
 	text, err := clientFiles.ReadFile("client/" + name)
 	if err == nil && path.Ext(name) == ".tmpl" {
 		var filled bytes.Buffer
-		err = template.Must(template.New(name).Funcs(template.FuncMap{"c": cLiteral, "xml": xmlText}).Parse(string(text))).Execute(&filled, model)
+		err = template.Must(template.New(name).Funcs(template.FuncMap{"c": cLiteral,
+			"xml": xmlText}).Parse(string(text))).Execute(&filled, model)
 		text = filled.Bytes()
 	}
 	return errors.Join(err, os.MkdirAll(filepath.Dir(file), 0o777), os.WriteFile(file, text, 0o666))
@@ -136,7 +137,8 @@ func (c compiler) compile(ctx context.Context, folder string) error {
 	command := exec.CommandContext(ctx, c.program, args...)
 	command.Dir = folder
 	if output, err := command.CombinedOutput(); err != nil {
-		return cmp.Or(ctx.Err(), fmt.Errorf("%s failed for %s; repair it, or take it off PATH: %w\n%s", c.program, c.platform, err, output))
+		return cmp.Or(ctx.Err(), fmt.Errorf("%s failed for %s; repair it, or take it off PATH: %w\n%s",
+			c.program, c.platform, err, output))
 	}
 	return nil
 }
@@ -152,7 +154,9 @@ func pack(output io.Writer, folder string) error {
 		if err != nil {
 			return err
 		}
-		writer, err := archive.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Deflate, Modified: time.Date(2001, 1, 1, 0, 0, 0, 0, time.UTC)})
+		writer, err := archive.CreateHeader(&zip.FileHeader{
+			Name: name, Method: zip.Deflate, Modified: time.Date(2001, 1, 1, 0, 0, 0, 0, time.UTC),
+		})
 		if err == nil {
 			_, err = writer.Write(data)
 		}

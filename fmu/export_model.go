@@ -56,7 +56,10 @@ func newExportModel(socket protocol.Config, url string) *exportModel {
 		}
 	}
 	// With the names, a bridge that serves another wiring refuses this FMU.
-	members, _ := json.Marshal(map[string]any{"version": protocol.Version, "input_names": inputNames, "output_names": outputNames}) // Strings always encode.
+	// Strings always encode.
+	members, _ := json.Marshal(map[string]any{
+		"version": protocol.Version, "input_names": inputNames, "output_names": outputNames,
+	})
 	m.Handshake = string(members[1 : len(members)-1])
 	hash := sha256.Sum256(fmt.Append(nil, *m))
 	m.GUID = fmt.Sprintf("{%x-%x-%x-%x-%x}", hash[:4], hash[4:6], hash[6:8], hash[8:10], hash[10:16])
@@ -84,10 +87,12 @@ func (m *exportModel) declare(socket protocol.Config, port wiring.Port) exportVa
 	case wiring.ZoneOccupants:
 		v.Description = "People in " + zone.Name + ", for the record only"
 	case wiring.ZoneFlow:
-		v.Description, v.Unit, v.Start, v.IsOutput = "Supply air flow to "+zone.Name, "kg/s", socket.InitialFlow*zone.MaxFlow, true
+		v.Description, v.Unit, v.Start, v.IsOutput = "Supply air flow to "+zone.Name, "kg/s",
+			socket.InitialFlow*zone.MaxFlow, true
 	case wiring.ZoneHeat, wiring.ZoneCool, wiring.ZonePower:
 		v.Description = map[wiring.Signal]string{
-			wiring.ZoneHeat: "Heating power of ", wiring.ZoneCool: "Cooling power of ", wiring.ZonePower: "Heating less cooling power of ",
+			wiring.ZoneHeat: "Heating power of ", wiring.ZoneCool: "Cooling power of ",
+			wiring.ZonePower: "Heating less cooling power of ",
 		}[port.Signal] + zone.Name
 		v.Unit, v.StepsPerUnit, v.IsOutput = "W", 1e6, true
 	case wiring.Sent:

@@ -51,7 +51,8 @@ const (
 )
 
 var roleQuantities = map[role]wiring.Quantity{
-	roleTemp: wiring.Temperature, roleCO2: wiring.CO2, roleFlow: wiring.Flow, roleHeat: wiring.Power, roleCool: wiring.Power,
+	roleTemp: wiring.Temperature, roleCO2: wiring.CO2, roleFlow: wiring.Flow, roleHeat: wiring.Power,
+	roleCool:  wiring.Power,
 	rolePower: wiring.Power, rolePeople: wiring.Number, roleOutdoor: wiring.Temperature, roleSun: wiring.Irradiance,
 }
 
@@ -64,7 +65,8 @@ type candidate struct {
 
 // declares reports whether the variable has a unit of the quantity.
 func (c candidate) declares(quantity wiring.Quantity) bool {
-	_, err := declaredUnit(c.description, c.Variable, quantity, wiring.Supply{AirDensity: 1, MaxFlow: 1, MaxPower: 1, Volume: 1})
+	_, err := declaredUnit(c.description, c.Variable, quantity,
+		wiring.Supply{AirDensity: 1, MaxFlow: 1, MaxPower: 1, Volume: 1})
 	return err == nil && c.Unit != ""
 }
 
@@ -105,7 +107,8 @@ func (c candidate) inputRole() role {
 	case soundsPeople.MatchString(c.words) && (c.Unit == "" || share):
 		return rolePeople
 	case soundsWater.MatchString(c.words) && (c.mayBe(wiring.Flow) || c.mayBe(wiring.Power)):
-	case c.declares(wiring.Flow) && !share || soundsFlow.MatchString(c.words) && c.mayBe(wiring.Flow) && !strings.HasPrefix(c.name, "q "):
+	case c.declares(wiring.Flow) && !share ||
+		soundsFlow.MatchString(c.words) && c.mayBe(wiring.Flow) && !strings.HasPrefix(c.name, "q "):
 		return roleFlow
 	case !c.mayBe(wiring.Power) || !heats && !cools:
 		return ""
@@ -166,7 +169,8 @@ func shareOut(candidates, temps []candidate, zones int) []*candidate {
 func zoneOf(c candidate, temps []candidate) int {
 	for word := range strings.FieldsSeq(soundsCO2.ReplaceAllString(c.name, "")) {
 		has := func(temp candidate) bool { return slices.Contains(strings.Fields(temp.name), word) }
-		if zone := slices.IndexFunc(temps, has); len(temps) > 1 && zone >= 0 && !slices.ContainsFunc(temps[zone+1:], has) && !soundsIndoors.MatchString(word) {
+		if zone := slices.IndexFunc(temps, has); len(temps) > 1 && zone >= 0 && !slices.ContainsFunc(temps[zone+1:], has) &&
+			!soundsIndoors.MatchString(word) {
 			return zone
 		}
 	}

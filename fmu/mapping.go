@@ -64,7 +64,8 @@ func newMapping(config *Config, description *fmi.Description) (*resolved, error)
 	for i, zone := range config.Zones {
 		if name := config.Variables[i].Occupants; name != "" {
 			m.write("fmu.zones."+zone.Name+".occupants", name)
-			m.feeds, m.feedsOccupants = append(m.feeds, func(_ *weather.Conditions, people []float64) float64 { return people[i] }), true
+			m.feeds, m.feedsOccupants = append(m.feeds,
+				func(_ *weather.Conditions, people []float64) float64 { return people[i] }), true
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(config.FullScale)) {
@@ -103,7 +104,9 @@ func (m *mapper) findNumber(key, name string) fmi.Variable {
 func (m *mapper) measure(key, name string, signal wiring.Signal, zone int) {
 	variable := m.findNumber(key, name)
 	m.setup.Read = append(m.setup.Read, name)
-	m.wiring.Inputs = append(m.wiring.Inputs, wiring.Port{Name: name, Signal: signal, Zone: zone, Unit: m.unit(key, variable, signal.Quantity(), wiring.Supply{})})
+	m.wiring.Inputs = append(m.wiring.Inputs, wiring.Port{
+		Name: name, Signal: signal, Zone: zone, Unit: m.unit(key, variable, signal.Quantity(), wiring.Supply{}),
+	})
 }
 
 func (m *mapper) command(key string, port wiring.Port) {
@@ -112,14 +115,15 @@ func (m *mapper) command(key string, port wiring.Port) {
 		air.Volume = m.config.Volumes[port.Zone]
 	}
 	// The mapper keeps any error of a unit.
-	port, _ = port.WithUnit(m.config.Zones[port.Zone], air, func(quantity wiring.Quantity, supply wiring.Supply) (wiring.Unit, error) {
-		fullScale, given := m.config.FullScale[port.Name]
-		if !given {
-			return m.unit(key, variable, quantity, supply), nil
-		}
-		share, err := wiring.ParseUnit(quantity, "fraction", supply)
-		return share.Derived("full scale", 1/fullScale, 0), err
-	})
+	port, _ = port.WithUnit(m.config.Zones[port.Zone], air,
+		func(quantity wiring.Quantity, supply wiring.Supply) (wiring.Unit, error) {
+			fullScale, given := m.config.FullScale[port.Name]
+			if !given {
+				return m.unit(key, variable, quantity, supply), nil
+			}
+			share, err := wiring.ParseUnit(quantity, "fraction", supply)
+			return share.Derived("full scale", 1/fullScale, 0), err
+		})
 	m.wiring.Outputs = append(m.wiring.Outputs, port)
 }
 
@@ -142,7 +146,8 @@ func (m *mapper) claim(key, name string) {
 
 func (m *mapper) mapWeather() {
 	names := m.config.Weather
-	if variable, err := m.description.Find(names.OutdoorTemp); err == nil && (variable.Causality == "output" || variable.Causality == "local") {
+	if variable, err := m.description.Find(names.OutdoorTemp); err == nil &&
+		(variable.Causality == "output" || variable.Causality == "local") {
 		m.measure("fmu.weather.outdoor_temp", names.OutdoorTemp, wiring.OutdoorTemp, 0)
 		names.OutdoorTemp = ""
 	}
@@ -156,13 +161,22 @@ func (m *mapper) mapWeather() {
 		{"sky_temp", names.SkyTemp, wiring.Temperature, func(c *weather.Conditions) float64 { return c.SkyTemp }},
 		{"wind_speed", names.WindSpeed, wiring.Speed, func(c *weather.Conditions) float64 { return c.WindSpeed }},
 		{"global_horizontal", names.GlobalHorizontal, wiring.Irradiance, (*weather.Conditions).GlobalHorizontal},
-		{"direct_normal", names.DirectNormal, wiring.Irradiance, func(c *weather.Conditions) float64 { return c.DirectNormal }},
-		{"diffuse_horizontal", names.DiffuseHorizontal, wiring.Irradiance, func(c *weather.Conditions) float64 { return c.DiffuseHorizontal }},
+		{
+			"direct_normal", names.DirectNormal, wiring.Irradiance,
+			func(c *weather.Conditions) float64 { return c.DirectNormal },
+		},
+		{
+			"diffuse_horizontal", names.DiffuseHorizontal, wiring.Irradiance, func(c *weather.Conditions) float64 {
+				return c.DiffuseHorizontal
+			},
+		},
 	} {
 		if input.name != "" {
 			key := "fmu.weather." + input.key
 			unit := m.unit(key, m.write(key, input.name), input.quantity, wiring.Supply{})
-			m.feeds = append(m.feeds, func(outdoors *weather.Conditions, _ []float64) float64 { return unit.Theirs(input.value(outdoors)) })
+			m.feeds = append(m.feeds, func(outdoors *weather.Conditions, _ []float64) float64 {
+				return unit.Theirs(input.value(outdoors))
+			})
 			m.feedsWeather = true
 		}
 	}
@@ -184,7 +198,8 @@ func (m *mapper) mapParameter(name string, value any) {
 	p, setting := m.find(key, name), fmi.Setting{Name: name}
 	var number float64
 	m.claim(key, name)
-	if p.Start == "" && p.Causality != "parameter" && p.Causality != "input" || p.Variability == "constant" || p.Causality == "structuralParameter" {
+	if p.Start == "" && p.Causality != "parameter" && p.Causality != "input" || p.Variability == "constant" ||
+		p.Causality == "structuralParameter" {
 		m.fail(key, "%q cannot be set: it is %s", name, strings.TrimSpace(p.Variability+" "+p.Causality))
 	}
 	isReal := p.Type == "Real" || strings.HasPrefix(p.Type, "Float")
@@ -233,19 +248,23 @@ func (m *mapper) unit(key string, variable fmi.Variable, quantity wiring.Quantit
 }
 
 var usualUnits = map[wiring.Quantity]string{
-	wiring.Number: "1", wiring.Temperature: "K", wiring.CO2: "ppm", wiring.Flow: "kg/s", wiring.Irradiance: "W/m2", wiring.Speed: "m/s",
+	wiring.Number: "1", wiring.Temperature: "K", wiring.CO2: "ppm", wiring.Flow: "kg/s", wiring.Irradiance: "W/m2",
+	wiring.Speed: "m/s",
 	wiring.Power: "W",
 }
 
 // siUnits names the SI units by their exponents.
 var siUnits = map[fmi.Unit]string{
-	{Kelvin: 1}: "K", {Kilogram: 1, Second: -1}: "kg/s", {Metre: 3, Second: -1}: "m3/s", {Kilogram: 1, Second: -3}: "W/m2", {Metre: 1, Second: -1}: "m/s",
+	{Kelvin: 1}: "K", {Kilogram: 1, Second: -1}: "kg/s", {Metre: 3, Second: -1}: "m3/s", {Kilogram: 1, Second: -3}: "W/m2",
+	{Metre: 1, Second: -1}:              "m/s",
 	{Kilogram: 1, Metre: 2, Second: -3}: "W",
 }
 
 // declaredUnit goes by the unit's name, and else by its definition in SI. It never
 // guesses a unit that has common rivals, since a wrong one would go unnoticed.
-func declaredUnit(description *fmi.Description, variable fmi.Variable, quantity wiring.Quantity, supply wiring.Supply) (wiring.Unit, error) {
+func declaredUnit(
+	description *fmi.Description, variable fmi.Variable, quantity wiring.Quantity, supply wiring.Supply,
+) (wiring.Unit, error) {
 	name := variable.Unit
 	switch {
 	case quantity == wiring.Number || name == "" && (quantity == wiring.Irradiance || quantity == wiring.Speed):

@@ -38,7 +38,8 @@ type Plant struct {
 
 // Open checks the mapping against the FMU's description, and then loads its code.
 func Open(config Config) (*Plant, error) {
-	if len(config.Zones) == 0 || len(config.Variables) != len(config.Zones) || config.Step <= 0 || config.Surroundings == nil {
+	if len(config.Zones) == 0 || len(config.Variables) != len(config.Zones) || config.Step <= 0 ||
+		config.Surroundings == nil {
 		return nil, errors.New("an FMU plant needs zones with their variables, a control step and surroundings")
 	}
 	config.Substeps, config.AirDensity = max(1, config.Substeps), cmp.Or(config.AirDensity, 1.2)
@@ -87,7 +88,8 @@ func (p *Plant) Reset(ctx context.Context) (observation sim.Observation, err err
 		p.start = *p.config.Start
 	}
 	p.prepare(sim.Command{}, 0)
-	if err := p.process.Initialize(ctx, p.start, p.timeAt(p.around.StepsLeft*p.config.Substeps), p.outputs, p.inputs); err != nil {
+	if err := p.process.Initialize(ctx, p.start, p.timeAt(p.around.StepsLeft*p.config.Substeps), p.outputs,
+		p.inputs); err != nil {
 		return observation, errors.Join(err, p.end())
 	}
 	return p.observe(ctx), nil

@@ -89,7 +89,10 @@ func TestUnitsParametersAndResourcesAgainstTheClosedForm(t *testing.T) {
 		check(t, err)
 		const conductance = 60 + 100.6
 		steadyTemp, steadyCO2 := (650+60*35+100.6*13)/conductance, 400+5.4*4/0.115
-		want := sim.Air{Temp: steadyTemp + (24-steadyTemp)*math.Exp(-conductance*3600/1e6), CO2: steadyCO2 + (400-steadyCO2)*math.Exp(-0.115*3600/250)}
+		want := sim.Air{
+			Temp: steadyTemp + (24-steadyTemp)*math.Exp(-conductance*3600/1e6),
+			CO2:  steadyCO2 + (400-steadyCO2)*math.Exp(-0.115*3600/250),
+		}
 		for i, got := range observation.Actual {
 			if math.Abs(got.Temp-want.Temp) > 1e-9 || math.Abs(got.CO2-want.CO2) > 0.01 {
 				t.Errorf("room %d has %+v after an hour, want %+v", i+1, got, want)
@@ -109,12 +112,15 @@ func TestHeatersAndCoolersAgainstTheClosedForm(t *testing.T) {
 	inBothVersions(t, func(t *testing.T, version int) {
 		plant := openRooms(t, version,
 			`zones=[{name="east", max_heat_w=900, max_cool_w=900}, {name="west", max_flow_kg_s=0, max_heat_w=900, max_cool_w=900}]`,
-			"fmu.zones.east.heat=east.QHeat", "fmu.zones.east.cool=east.QCool", "fmu.zones.west.power=west.Q", "fmu.zones.west.flow=")
+			"fmu.zones.east.heat=east.QHeat", "fmu.zones.east.cool=east.QCool", "fmu.zones.west.power=west.Q",
+			"fmu.zones.west.flow=")
 		for _, power := range []float64{700, -800} {
 			_, err := plant.Reset(t.Context())
 			check(t, err)
 			heat, cool := max(power, 0), max(-power, 0)
-			observation, err := plant.Step(t.Context(), sim.Command{Flows: []float64{0, 0}, Heat: []float64{heat, heat}, Cool: []float64{cool, cool}})
+			observation, err := plant.Step(t.Context(), sim.Command{
+				Flows: []float64{0, 0}, Heat: []float64{heat, heat}, Cool: []float64{cool, cool},
+			})
 			check(t, err)
 			steady := 30 + (200+power)/60
 			for i, got := range observation.Actual {
@@ -146,7 +152,8 @@ func TestTheFMUHasTheSurroundingsOfTheHouse(t *testing.T) {
 		got, err = plant.Step(t.Context(), command)
 		check(t, err)
 		noise := func(o sim.Observation) float64 { return o.Measured[1].Temp - o.Actual[1].Temp }
-		if math.Abs(got.Actual[0].Temp-predicted) > 1e-9 || !got.Time.Equal(want.Time) || got.OutdoorTemp != want.OutdoorTemp ||
+		if math.Abs(got.Actual[0].Temp-predicted) > 1e-9 || !got.Time.Equal(want.Time) ||
+			got.OutdoorTemp != want.OutdoorTemp ||
 			got.Occupants[1] != want.Occupants[1] || math.Abs(noise(got)-noise(want)) > 1e-9 {
 			t.Fatalf("got %+v, want %g °C in the surroundings of %+v", got, predicted, want)
 		}
@@ -159,7 +166,8 @@ func TestTheFMUHasTheSurroundingsOfTheHouse(t *testing.T) {
 func TestFailedStepsCarryTheLog(t *testing.T) {
 	inBothVersions(t, func(t *testing.T, version int) {
 		for fault, want := range map[string]string{
-			"error": "failed in the step from 15639000 s", "fatal": "failed in the step", "discard": "discarded the step", "end": "has ended the simulation",
+			"error": "failed in the step from 15639000 s", "fatal": "failed in the step", "discard": "discarded the step",
+			"end": "has ended the simulation",
 		} {
 			// 1 July starts 15,638,400 s into a year of 365 days.
 			plant := openRooms(t, version, "fmu.parameters.fault="+fault, "fmu.parameters.faultAt=15639000")
@@ -168,14 +176,16 @@ func TestFailedStepsCarryTheLog(t *testing.T) {
 			for ; err == nil; steps++ {
 				_, err = plant.Step(t.Context(), sim.Command{Flows: []float64{0, 0}})
 			}
-			if steps != 2 || !strings.Contains(err.Error(), want) || !strings.HasSuffix(err.Error(), "the solver gave up at 15639000.0 s in room -1 of two") {
+			if steps != 2 || !strings.Contains(err.Error(), want) ||
+				!strings.HasSuffix(err.Error(), "the solver gave up at 15639000.0 s in room -1 of two") {
 				t.Errorf("%s: after %d steps got %v", fault, steps, err)
 			}
 			if _, err := plant.Reset(t.Context()); err != nil {
 				t.Errorf("Reset after %s: %v", fault, err)
 			}
 		}
-		if _, err := openRooms(t, version, `fmu.parameters={"room.capacity"=0}`, "fmu.start_s=7").Reset(t.Context()); err == nil || !strings.Contains(err.Error(), "no capacity at 7.0 s") {
+		if _, err := openRooms(t, version, `fmu.parameters={"room.capacity"=0}`,
+			"fmu.start_s=7").Reset(t.Context()); err == nil || !strings.Contains(err.Error(), "no capacity at 7.0 s") {
 			t.Errorf("got %v", err)
 		}
 	})

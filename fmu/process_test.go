@@ -31,7 +31,8 @@ func TestACrashEndsOneSimulationAndLeavesNoFolder(t *testing.T) {
 		t.Setenv("TMPDIR", temporary)
 		plant := openRooms(t, version, "fmu.parameters.fault=crash")
 		for range 2 {
-			if _, err := firstStep(t, plant, sim.Command{}); err == nil || !strings.Contains(err.Error(), "the FMU has crashed") {
+			if _, err := firstStep(t, plant, sim.Command{}); err == nil ||
+				!strings.Contains(err.Error(), "the FMU has crashed") {
 				t.Errorf("got %v", err)
 			}
 		}
@@ -47,7 +48,8 @@ func TestEachSimulationHasItsOwnFolderAndName(t *testing.T) {
 	plant := openRooms(t, 2, "fmu.parameters.fault=wander")
 	_, first := firstStep(t, plant, sim.Command{})
 	_, second := firstStep(t, plant, sim.Command{})
-	if after, _ := os.Getwd(); after != before || first == nil || !strings.Contains(first.Error(), "rooms_") || first.Error() == second.Error() {
+	if after, _ := os.Getwd(); after != before || first == nil || !strings.Contains(first.Error(), "rooms_") ||
+		first.Error() == second.Error() {
 		t.Errorf("the working folder is now %s, and the instances said %v and %v", after, first, second)
 	}
 }
@@ -79,14 +81,16 @@ func TestAMissingFunctionIsNamed(t *testing.T) {
 	plant, _, err := assemble.Plant(scenario)
 	check(t, err)
 	defer assemble.Close(plant)
-	if _, err := firstStep(t, plant, sim.Command{}); err == nil || !strings.Contains(err.Error(), "calls the function absent_solver,") {
+	if _, err := firstStep(t, plant, sim.Command{}); err == nil ||
+		!strings.Contains(err.Error(), "calls the function absent_solver,") {
 		t.Errorf("got %v", err)
 	}
 }
 
 // The first flow is a Float32, so it is set before the array.
 func TestAnElementOfAnArrayAsAHeater(t *testing.T) {
-	plant := openRooms(t, 3, "zones.east.max_heat_w=1000", "fmu.zones.east.heat=extraGains[1]", `fmu.full_scale={"extraGains[1]"=500}`,
+	plant := openRooms(t, 3, "zones.east.max_heat_w=1000", "fmu.zones.east.heat=extraGains[1]",
+		`fmu.full_scale={"extraGains[1]"=500}`,
 		`fmu.parameters={"extraGains[2]"=100}`, "fmu.zones.east.flow=west.people", `fmu.units={"west.people"="kg/s"}`)
 	observation, err := firstStep(t, plant, sim.Command{Heat: []float64{200, 0}})
 	check(t, err)

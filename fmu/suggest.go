@@ -18,7 +18,8 @@ func SuggestMapping(file, reference string) (string, error) {
 		return "", err
 	}
 	s := &suggestion{roles: guessRoles(description), used: map[string]bool{}}
-	s.printf("# Each line that is marked as a guess comes from a name or a unit alone. Check it.\n[fmu]\nfile = %s\n", quote(reference))
+	s.printf("# Each line that is marked as a guess comes from a name or a unit alone. Check it.\n[fmu]\nfile = %s\n",
+		quote(reference))
 	s.writeZones()
 	s.printf("\n[fmu.weather]\n")
 	for _, key := range []role{roleOutdoor, roleSun} {
@@ -49,7 +50,8 @@ func (s *suggestion) printf(format string, args ...any) { fmt.Fprintf(&s.text, f
 // writeZones makes no more zones than there are temperatures, and inputs to control them by.
 func (s *suggestion) writeZones() {
 	temps, signed := s.roles[roleTemp], len(s.roles[rolePower])
-	zones := max(1, min(len(temps), max(len(s.roles[roleFlow]), len(s.roles[roleHeat])+signed, len(s.roles[roleCool])+signed)))
+	zones := max(1, min(len(temps),
+		max(len(s.roles[roleFlow]), len(s.roles[roleHeat])+signed, len(s.roles[roleCool])+signed)))
 	temps = temps[:min(zones, len(temps))]
 	keys, shares := []role{roleTemp, roleCO2, roleFlow, roleHeat, roleCool, rolePower, rolePeople}, map[role][]*candidate{}
 	for _, key := range keys {
@@ -57,7 +59,8 @@ func (s *suggestion) writeZones() {
 	}
 	shares[roleTemp] = shareOut(temps, nil, zones)
 	for i := range zones {
-		heats, cools := cmp.Or(shares[roleHeat][i], shares[rolePower][i]) != nil, cmp.Or(shares[roleCool][i], shares[rolePower][i]) != nil
+		heats, cools := cmp.Or(shares[roleHeat][i], shares[rolePower][i]) != nil,
+			cmp.Or(shares[roleCool][i], shares[rolePower][i]) != nil
 		s.printf("\n[[zones]]\nname = \"zone%d\"\n", i+1)
 		if shares[roleFlow][i] == nil && (heats || cools) {
 			s.printf("max_flow_kg_s = 0\n")

@@ -14,7 +14,8 @@ func describing(variables ...string) fmitest.Files {
 	text := `<fmiModelDescription fmiVersion="3.0"><ModelVariables>`
 	for i, variable := range variables {
 		parts := strings.Split(variable+" ", " ")
-		text += fmt.Sprintf(`<Float64 causality=%q name=%q unit=%q valueReference="%d" start="0"/>`, parts[0], parts[1], parts[2], i)
+		text += fmt.Sprintf(`<Float64 causality=%q name=%q unit=%q valueReference="%d" start="0"/>`,
+			parts[0], parts[1], parts[2], i)
 	}
 	return fmitest.Files{"modelDescription.xml": []byte(text + "</ModelVariables></fmiModelDescription>")}
 }
@@ -26,9 +27,11 @@ func TestSuggestedMappings(t *testing.T) {
 		want  []string
 	}{
 		"a room with a radiator and no units": {
-			describing("input CO2_supply", "input T_outdoor", "input Rad_outdoor", "input N_occ", "input m_w_flow", "input m_a_flow", "input T_w_supply",
+			describing("input CO2_supply", "input T_outdoor", "input Rad_outdoor", "input N_occ", "input m_w_flow",
+				"input m_a_flow", "input T_w_supply",
 				"output CO2_concentration", "output T_air", "local room.air.T K"), 1,
-			[]string{`temp = "T_air"   # a guess`, `flow = "m_a_flow"`, `heat = "m_w_flow"`, `occupants = "N_occ"`, `global_horizontal = "Rad_outdoor"`,
+			[]string{`temp = "T_air"   # a guess`,
+				`flow = "m_a_flow"`, `heat = "m_w_flow"`, `occupants = "N_occ"`, `global_horizontal = "Rad_outdoor"`,
 				`outdoor_temp = "T_outdoor"`, `# "T_w_supply" = 0`, "[fmu.full_scale]\n# \"m_w_flow\""},
 		},
 		"a fan's signal": {
@@ -41,7 +44,10 @@ func TestSuggestedMappings(t *testing.T) {
 		},
 		"two rooms": {
 			fmitest.Building(t, 2).WithHeaters(), 2,
-			[]string{"heat = \"east.QHeat\"   # a guess\ncool = \"east.QCool\"   # a guess\n# power", "power = \"west.Q\"   # a guess\noccupants = \"west.people\""},
+			[]string{
+				"heat = \"east.QHeat\"   # a guess\ncool = \"east.QCool\"   # a guess\n# power",
+				"power = \"west.Q\"   # a guess\noccupants = \"west.people\"",
+			},
 		},
 	} {
 		text, err := fmu.SuggestMapping(c.files.Write(t, t.TempDir()), "a.fmu")

@@ -103,7 +103,9 @@ type Partition struct {
 
 // Comfort returns the zone's comfort limits.
 func (z *Zone) Comfort() sim.Comfort {
-	comfort := sim.Comfort{ReferenceTemp: (z.MinTempC + z.MaxTempC) / 2, MinTemp: z.MinTempC, MaxTemp: z.MaxTempC, MaxCO2: z.MaxCO2PPM}
+	comfort := sim.Comfort{
+		ReferenceTemp: (z.MinTempC + z.MaxTempC) / 2, MinTemp: z.MinTempC, MaxTemp: z.MaxTempC, MaxCO2: z.MaxCO2PPM,
+	}
 	if z.ReferenceTempC != nil {
 		comfort.ReferenceTemp = *z.ReferenceTempC
 	}

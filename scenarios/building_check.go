@@ -33,7 +33,8 @@ func (b *Building) checkLibrary() error {
 			return settings.Errorf("constructions."+name, "this name means no roof or floor; choose another")
 		}
 		if len(layers) == 0 {
-			return settings.Errorf(key, "give at least one, such as [{thickness_m = 0.2, conductivity_w_mk = 1.4, density_kg_m3 = 2000}]")
+			return settings.Errorf(key,
+				"give at least one, such as [{thickness_m = 0.2, conductivity_w_mk = 1.4, density_kg_m3 = 2000}]")
 		}
 		for i, layer := range layers {
 			if layer.ThicknessM == 0 || layer.ConductivityWMK == 0 {
@@ -43,12 +44,14 @@ func (b *Building) checkLibrary() error {
 	}
 	for _, name := range slices.Sorted(maps.Keys(b.Glazings)) {
 		if g := b.Glazings[name]; g.PaneTransmittance+g.PaneReflectance > 1 {
-			return settings.Errorf("glazings."+name+".pane_reflectance", "with pane_transmittance it makes more than 1; lower one of them")
+			return settings.Errorf("glazings."+name+".pane_reflectance",
+				"with pane_transmittance it makes more than 1; lower one of them")
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(b.Schedules)) {
 		key, schedule := "schedules."+name, b.Schedules[name]
-		if err := cmp.Or(checkBlocks(key+".weekday", schedule.Weekday), checkBlocks(key+".weekend", schedule.Weekend)); err != nil {
+		if err := cmp.Or(checkBlocks(key+".weekday", schedule.Weekday),
+			checkBlocks(key+".weekend", schedule.Weekend)); err != nil {
 			return err
 		}
 	}
@@ -58,10 +61,12 @@ func (b *Building) checkLibrary() error {
 func checkBlocks(key string, blocks []Block) error {
 	for i, block := range blocks {
 		if block.MaxPeople < block.MinPeople {
-			return settings.Errorf(fmt.Sprint(key, ".", i+1, ".max_people"), "%d is below min_people, %d; give both", block.MaxPeople, block.MinPeople)
+			return settings.Errorf(fmt.Sprint(key, ".", i+1, ".max_people"), "%d is below min_people, %d; give both",
+				block.MaxPeople, block.MinPeople)
 		}
 		if block.FromH == block.ToH {
-			return settings.Errorf(fmt.Sprint(key, ".", i+1, ".to_h"), "the visit ends as it starts; all day is from_h = 0, to_h = 24")
+			return settings.Errorf(fmt.Sprint(key, ".", i+1, ".to_h"),
+				"the visit ends as it starts; all day is from_h = 0, to_h = 24")
 		}
 	}
 	return nil
@@ -84,7 +89,8 @@ func (b *Building) checkZoneNames() error {
 		case strings.TrimSpace(name) == "":
 			return settings.Errorf(zoneKey(i, "name"), `every zone needs one, such as name = "kitchen"`)
 		case len(name) > longestZoneName || name != strings.TrimSpace(name) || strings.ContainsFunc(name, unicode.IsControl):
-			return settings.Errorf(zoneKey(i, "name"), "want one line of at most %d bytes, with no space at either end", longestZoneName)
+			return settings.Errorf(zoneKey(i, "name"), "want one line of at most %d bytes, with no space at either end",
+				longestZoneName)
 		case twice:
 			return settings.Errorf(zoneKey(i, "name"), "%q is also the name of zone %d; give each its own", name, first+1)
 		}
@@ -109,10 +115,12 @@ func (b *Building) checkZone(index int, zone *Zone) error {
 		if zone.MaxTempC == settings.Defaults[Zone]().MaxTempC {
 			key = "min_temp_c"
 		}
-		return settings.Errorf(zoneKey(index, key), "the band from %v to %v °C is empty; min_temp_c must be below max_temp_c", comfort.MinTemp, comfort.MaxTemp)
+		return settings.Errorf(zoneKey(index, key), "the band from %v to %v °C is empty; min_temp_c must be below max_temp_c",
+			comfort.MinTemp, comfort.MaxTemp)
 	}
 	if comfort.TempExcess(comfort.ReferenceTemp) > 0 {
-		return settings.Errorf(zoneKey(index, "reference_temp_c"), "%v lies outside the band from %v to %v °C", comfort.ReferenceTemp, comfort.MinTemp, comfort.MaxTemp)
+		return settings.Errorf(zoneKey(index, "reference_temp_c"), "%v lies outside the band from %v to %v °C",
+			comfort.ReferenceTemp, comfort.MinTemp, comfort.MaxTemp)
 	}
 	faults := []error{zone.ComfortHours.check(zoneKey(index, "comfort_hours"))}
 	if zone.Schedule != "" {
@@ -130,7 +138,8 @@ func (b *Building) checkZone(index int, zone *Zone) error {
 			lookUp(key+".construction", facade.Construction, "constructions", b.Constructions),
 			lookUp(key+".glazing", facade.Glazing, "glazings", b.Glazings))
 		if facade.Boundary != "outdoors" && facade.WindowAreaM2 > 0 {
-			faults = append(faults, settings.Errorf(key+".boundary", "only a façade to the outdoors has a window; set window_area_m2 = 0"))
+			faults = append(faults,
+				settings.Errorf(key+".boundary", "only a façade to the outdoors has a window; set window_area_m2 = 0"))
 		}
 		if facade.WallAreaM2+facade.WindowAreaM2 == 0 {
 			faults = append(faults, settings.Errorf(key+".wall_area_m2", "the façade has no area; remove it"))
@@ -159,7 +168,9 @@ func (b *Building) UnusedTables() []string {
 	}
 	for i := range b.Zones {
 		zone := &b.Zones[i]
-		used := []string{"schedules." + cmp.Or(zone.Schedule, zone.Name), "constructions." + zone.Roof, "constructions." + zone.Floor}
+		used := []string{
+			"schedules." + cmp.Or(zone.Schedule, zone.Name), "constructions." + zone.Roof, "constructions." + zone.Floor,
+		}
 		for _, facade := range zone.Facades {
 			used = append(used, "constructions."+facade.Construction, "glazings."+facade.Glazing)
 		}
@@ -176,7 +187,8 @@ func (b *Building) UnusedTables() []string {
 func (b *Building) namedTables() map[string]bool {
 	tables := map[string]bool{}
 	for parent, names := range map[string]iter.Seq[string]{
-		"schedules.": maps.Keys(b.Schedules), "constructions.": maps.Keys(b.Constructions), "glazings.": maps.Keys(b.Glazings),
+		"schedules.": maps.Keys(b.Schedules), "constructions.": maps.Keys(b.Constructions),
+		"glazings.": maps.Keys(b.Glazings),
 	} {
 		for name := range names {
 			tables[parent+name] = true
@@ -205,11 +217,14 @@ func (b *Building) checkPartitions() error {
 			other, found := indexes[partition.Zone]
 			switch {
 			case !found:
-				return settings.Errorf(key+".zone", "no zone is named %q%s", partition.Zone, fault.Suggest(partition.Zone, slices.Sorted(maps.Keys(indexes))))
+				return settings.Errorf(key+".zone", "no zone is named %q%s", partition.Zone,
+					fault.Suggest(partition.Zone, slices.Sorted(maps.Keys(indexes))))
 			case other == i:
-				return settings.Errorf(key+".zone", `name another zone; for a wall inside one zone, use a façade with boundary = "adiabatic"`)
+				return settings.Errorf(key+".zone",
+					`name another zone; for a wall inside one zone, use a façade with boundary = "adiabatic"`)
 			case given[[2]int{other, i}]:
-				return settings.Errorf(key+".zone", "%q already has a partition to this zone; give it under one of the two only", partition.Zone)
+				return settings.Errorf(key+".zone", "%q already has a partition to this zone; give it under one of the two only",
+					partition.Zone)
 			}
 			if err := lookUp(key+".construction", partition.Construction, "constructions", b.Constructions); err != nil {
 				return err
@@ -218,8 +233,10 @@ func (b *Building) checkPartitions() error {
 		}
 	}
 	for i := range b.Zones {
-		if zone := &b.Zones[i]; !joined[i] && len(zone.Facades) == 0 && zone.Roof == NoConstruction && zone.Floor == NoConstruction {
-			return settings.Errorf(zoneKey(i, "floor"), "the zone has no surface at all; give it a floor, a roof, a façade or a partition")
+		if zone := &b.Zones[i]; !joined[i] && len(zone.Facades) == 0 && zone.Roof == NoConstruction &&
+			zone.Floor == NoConstruction {
+			return settings.Errorf(zoneKey(i, "floor"),
+				"the zone has no surface at all; give it a floor, a roof, a façade or a partition")
 		}
 	}
 	return nil

@@ -29,7 +29,9 @@ func (z *Zone) setback() sim.Schedule {
 	}
 	tidy := func(temp float64) float64 { return math.Round(temp*1e6) / 1e6 }
 	return sim.Setback{
-		Comfort: sim.Band{Min: z.MinTempC, Max: z.MaxTempC}, Relaxed: sim.Band{Min: tidy(z.MinTempC - z.SetbackK), Max: tidy(z.MaxTempC + z.SetbackK)},
+		Comfort: sim.Band{Min: z.MinTempC, Max: z.MaxTempC}, Relaxed: sim.Band{
+			Min: tidy(z.MinTempC - z.SetbackK), Max: tidy(z.MaxTempC + z.SetbackK),
+		},
 		Weekday: hours(z.ComfortHours.Weekday), Weekend: hours(z.ComfortHours.Weekend),
 	}
 }

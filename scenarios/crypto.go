@@ -52,15 +52,18 @@ func (s *Scenario) checkEncryption() error {
 	case keys.RingDegree != 0 && len(keys.ModulusBits) == 0:
 		return settings.Errorf("crypto.ring_degree", "it goes with crypto.modulus_bits; give both or neither")
 	case keys.RingDegree != 0 && keys.Circuit == "expanded":
-		return settings.Errorf("crypto.ring_degree", "the expanded circuit has fixed parameters; leave it out, or set crypto.circuit to layered")
+		return settings.Errorf("crypto.ring_degree",
+			"the expanded circuit has fixed parameters; leave it out, or set crypto.circuit to layered")
 	case s.Cloud.Provided() && (!s.Controller.isActor() || keys.Circuit != "expanded"):
-		return settings.Errorf("cloud.model", "a provider serves the grhdp actor on the expanded circuit, and this is %s on %s", s.Controller.Kind, keys.Circuit)
+		return settings.Errorf("cloud.model",
+			"a provider serves the grhdp actor on the expanded circuit, and this is %s on %s", s.Controller.Kind, keys.Circuit)
 	case s.Cloud.URL == "":
 		return nil
 	case keys.Circuit == "none":
 		return settings.Errorf("cloud.url", "a cloud takes no plaintext, and crypto.circuit is none; leave out one of them")
 	case !s.Controller.isActor() && !s.Controller.isMPC():
-		return settings.Errorf("cloud.url", "a cloud serves the grhdp actor and mpc, and controller.kind is %s; leave out one of them", s.Controller.Kind)
+		return settings.Errorf("cloud.url",
+			"a cloud serves the grhdp actor and mpc, and controller.kind is %s; leave out one of them", s.Controller.Kind)
 	}
 	if err := socket.CheckCloudURL(s.Cloud.URL); err != nil {
 		return settings.Errorf("cloud.url", "%v", err)

@@ -61,11 +61,14 @@ func (s *Scenario) checkEnergyPlus() error {
 	case s.Run.StepS%60 != 0:
 		return settings.Errorf("run.step_s", "EnergyPlus needs a step of whole minutes; try 60, 300, 600 or 900")
 	case s.Occupancy.File != "":
-		return settings.Errorf("occupancy.file", "an EnergyPlus model has its own people; give it the file as a Schedule:File")
+		return settings.Errorf("occupancy.file",
+			"an EnergyPlus model has its own people; give it the file as a Schedule:File")
 	case s.Weather.LatitudeDeg != nil || s.Weather.UTCOffsetH != nil:
-		return settings.Errorf("weather.latitude_deg", "EnergyPlus takes the site from the EPW file; correct its first line instead")
+		return settings.Errorf("weather.latitude_deg",
+			"EnergyPlus takes the site from the EPW file; correct its first line instead")
 	case s.Supply.OutdoorAirFraction != 1 && !keys.KeepsHVAC():
-		return settings.Errorf("supply.outdoor_air_fraction", "in an EnergyPlus model our supply air is all outdoor air; for recirculation, map the model's own HVAC")
+		return settings.Errorf("supply.outdoor_air_fraction",
+			"in an EnergyPlus model our supply air is all outdoor air; for recirculation, map the model's own HVAC")
 	}
 	return s.EnergyPlus.checkBands()
 }
@@ -75,13 +78,16 @@ func (s *Scenario) checkEnergyPlusZones() error {
 	keys, indexes := &s.EnergyPlus, s.ZoneIndexes()
 	for _, name := range slices.Sorted(maps.Keys(keys.Zones)) {
 		if _, found := indexes[name]; !found {
-			return settings.Errorf("energyplus.zones."+name, "no [[zones]] table has the name %q%s", name, fault.Suggest(name, slices.Sorted(maps.Keys(indexes))))
+			return settings.Errorf("energyplus.zones."+name, "no [[zones]] table has the name %q%s",
+				name, fault.Suggest(name, slices.Sorted(maps.Keys(indexes))))
 		}
 	}
 	for i, zone := range s.ControlZones() {
 		if bands := keys.bandsOf(zone.Name); bands != nil {
-			if own := (sim.Band{Min: zone.Comfort.MinTemp, Max: zone.Comfort.MaxTemp}); own != bands.Occupied() || s.Zones[i].SetbackK != 0 {
-				return settings.Errorf(zoneKey(i, "min_temp_c"), "the zone has a band of its own and follows energyplus.bands too; take it out of there, or use --set energyplus.bands=[]")
+			if own := (sim.Band{Min: zone.Comfort.MinTemp, Max: zone.Comfort.MaxTemp}); own != bands.Occupied() ||
+				s.Zones[i].SetbackK != 0 {
+				return settings.Errorf(zoneKey(i, "min_temp_c"),
+					"the zone has a band of its own and follows energyplus.bands too; take it out of there, or use --set energyplus.bands=[]")
 			}
 		}
 		if !keys.KeepsHVAC() {
@@ -89,7 +95,8 @@ func (s *Scenario) checkEnergyPlusZones() error {
 		}
 		signals, found := keys.Zones[zone.Name]
 		if !found {
-			return settings.Errorf("energyplus.zones", "zone %q has no [energyplus.zones.%s]; map every zone, or none", zone.Name, zone.Name)
+			return settings.Errorf("energyplus.zones", "zone %q has no [energyplus.zones.%s]; map every zone, or none",
+				zone.Name, zone.Name)
 		}
 		if _, err := signals.Lines(zone); err != nil {
 			return err

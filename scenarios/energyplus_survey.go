@@ -33,7 +33,9 @@ func (s *Scenario) leftToModel() bool { return s.EnergyPlus.File != "" && !s.Ene
 
 // modelKeys returns the values that a model can supply, by key.
 func (z *Zone) modelKeys() map[string]*float64 {
-	return map[string]*float64{"max_flow_kg_s": &z.MaxFlowKgS, "max_heat_w": &z.MaxHeatW, "min_temp_c": &z.MinTempC, "max_temp_c": &z.MaxTempC}
+	return map[string]*float64{
+		"max_flow_kg_s": &z.MaxFlowKgS, "max_heat_w": &z.MaxHeatW, "min_temp_c": &z.MinTempC, "max_temp_c": &z.MaxTempC,
+	}
 }
 
 // leaveOpen marks the keys that a document's list of zones does not give. It reports
@@ -136,7 +138,8 @@ func (s *Scenario) takeModelZones(ctx context.Context, model surveyor) error {
 		return err
 	}
 	if len(names) == 0 {
-		return s.Locate(settings.Errorf("energyplus.file", `no zone of the model has a ZoneControl:Thermostat; name those to control in a scenario's [[zones]], or with --set 'zones=[{name="ZONE"}]'`))
+		return s.Locate(settings.Errorf("energyplus.file",
+			`no zone of the model has a ZoneControl:Thermostat; name those to control in a scenario's [[zones]], or with --set 'zones=[{name="ZONE"}]'`))
 	}
 	s.Zones = make([]Zone, len(names))
 	for i, name := range names {
@@ -155,7 +158,8 @@ func (s *Scenario) takeModelZones(ctx context.Context, model surveyor) error {
 func (s *Scenario) takeModelBands(ctx context.Context, model surveyor) error {
 	var modelled []energyplus.BandSchedule
 	// A study may give the weather later. Without any, the plant will refuse to run.
-	if s.Weather.File != "" && slices.ContainsFunc(s.Zones, func(z Zone) bool { return math.IsNaN(z.MinTempC + z.MaxTempC) }) {
+	if s.Weather.File != "" &&
+		slices.ContainsFunc(s.Zones, func(z Zone) bool { return math.IsNaN(z.MinTempC + z.MaxTempC) }) {
 		var err error
 		if modelled, err = model.Bands(ctx, s.modelFiles(), s.period()); err != nil {
 			return err
@@ -164,7 +168,8 @@ func (s *Scenario) takeModelBands(ctx context.Context, model surveyor) error {
 	followers := make([][]string, len(modelled))
 	for i := range s.Zones {
 		zone, usual := &s.Zones[i], settings.Defaults[Zone]()
-		band, follows := sim.Band{Min: usual.MinTempC, Max: usual.MaxTempC}, math.IsNaN(zone.MinTempC) && math.IsNaN(zone.MaxTempC) && zone.SetbackK == 0
+		band, follows := sim.Band{Min: usual.MinTempC, Max: usual.MaxTempC},
+			math.IsNaN(zone.MinTempC) && math.IsNaN(zone.MaxTempC) && zone.SetbackK == 0
 		if stored := s.EnergyPlus.bandsOf(zone.Name); stored != nil {
 			band = stored.Occupied()
 		} else if n := slices.IndexFunc(modelled, func(bands energyplus.BandSchedule) bool {

@@ -11,7 +11,8 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 )
 
-// twoZoneModel stands in for EnergyPlus, which sim/energyplus tests. Its heaters tell the band that they were sized for.
+// twoZoneModel stands in for EnergyPlus, which sim/energyplus tests. Its heaters tell the band that they were
+// sized for.
 type twoZoneModel struct{}
 
 func (twoZoneModel) Thermostats(context.Context, energyplus.Files) ([]string, error) {
@@ -20,10 +21,14 @@ func (twoZoneModel) Thermostats(context.Context, energyplus.Files) ([]string, er
 
 func (twoZoneModel) Bands(context.Context, energyplus.Files, energyplus.Period) ([]energyplus.BandSchedule, error) {
 	day := energyplus.BandDay{FromH: []float64{0, 8}, MinTempC: []float64{15, 20}, MaxTempC: []float64{30, 26}}
-	return []energyplus.BandSchedule{{Zones: []string{"East", "West"}, FirstDay: "2016-01-01", Calendar: []int{1}, Days: []energyplus.BandDay{day}}}, nil
+	return []energyplus.BandSchedule{{
+		Zones: []string{"East", "West"}, FirstDay: "2016-01-01", Calendar: []int{1}, Days: []energyplus.BandDay{day},
+	}}, nil
 }
 
-func (twoZoneModel) Size(_ context.Context, _ energyplus.Files, _ energyplus.Period, zones []sim.Zone, _ float64) (sizes []energyplus.Sizes, _ error) {
+func (twoZoneModel) Size(
+	_ context.Context, _ energyplus.Files, _ energyplus.Period, zones []sim.Zone, _ float64,
+) (sizes []energyplus.Sizes, _ error) {
 	for _, zone := range zones {
 		sizes = append(sizes, energyplus.Sizes{MaxFlow: 0.5, MaxHeat: 100 * zone.Comfort.MinTemp})
 	}
@@ -41,9 +46,15 @@ func TestAModelFillsWhatIsLeftOpen(t *testing.T) {
 	}
 	for _, c := range []struct{ text, set, want string }{
 		{files, "", "East 0.5 2000 20 26 {15 30}; West 0.5 2000 20 26 {15 30}"},
-		{"", "zones.West.min_temp_c=22 energyplus.file=a.idf weather.file=a.epw", "East 0.5 2000 20 26 {15 30}; West 0.5 2200 22 26 {22 26}"},
+		{
+			"", "zones.West.min_temp_c=22 energyplus.file=a.idf weather.file=a.epw",
+			"East 0.5 2000 20 26 {15 30}; West 0.5 2200 22 26 {22 26}",
+		},
 		{files, "zones.*.setback_k=2 zones.1.max_heat_w=0", "East 0.5 0 20 26 {18 28}; West 0.5 2000 20 26 {18 28}"},
-		{files + "[[zones]]\nname = 'west'\nMAX_FLOW_KG_S = 0.35\n[[zones]]\nname = 'Attic'", "", "west 0.35 2000 20 26 {15 30}; Attic 0.5 2200 22 25 {22 25}"},
+		{
+			files + "[[zones]]\nname = 'west'\nMAX_FLOW_KG_S = 0.35\n[[zones]]\nname = 'Attic'", "",
+			"west 0.35 2000 20 26 {15 30}; Attic 0.5 2200 22 25 {22 25}",
+		},
 		{files, "zones=[{name='East',max_heat_w=7}]", "East 0.5 7 20 26 {15 30}"},
 	} {
 		document, _ := settings.Parse("a.toml", ".", c.text)

@@ -31,18 +31,21 @@ func (s *Scenario) checkFMU() error {
 		return nil
 	}
 	if keys.StepS != 0 && s.Run.StepS%keys.StepS != 0 {
-		return settings.Errorf("fmu.step_s", "%d s does not divide the control step of %d s; change it or run.step_s", keys.StepS, s.Run.StepS)
+		return settings.Errorf("fmu.step_s", "%d s does not divide the control step of %d s; change it or run.step_s",
+			keys.StepS, s.Run.StepS)
 	}
 	indexes := s.ZoneIndexes()
 	for _, name := range slices.Sorted(maps.Keys(keys.Zones)) {
 		if _, found := indexes[name]; !found {
-			return settings.Errorf("fmu.zones."+name, "no [[zones]] table has the name %q%s", name, fault.Suggest(name, slices.Sorted(maps.Keys(indexes))))
+			return settings.Errorf("fmu.zones."+name, "no [[zones]] table has the name %q%s",
+				name, fault.Suggest(name, slices.Sorted(maps.Keys(indexes))))
 		}
 	}
 	for _, zone := range s.ControlZones() {
 		name := zone.Name
 		if variables, found := keys.Zones[name]; !found {
-			return settings.Errorf("fmu.file", "zone %q has no [fmu.zones.%s]; bridge fmu info prints a mapping to start from", name, name)
+			return settings.Errorf("fmu.file", "zone %q has no [fmu.zones.%s]; bridge fmu info prints a mapping to start from",
+				name, name)
 		} else if err := variables.Check(zone); err != nil {
 			return settings.Errorf("fmu.zones."+name, "%v", err)
 		}

@@ -34,7 +34,8 @@ func (s *Scenario) use(which defaults) {
 		encrypted.FrozenFraction, encrypted.Epsilon = 0.35, 3
 	}
 	if which == format1 {
-		s.FormatVersion, s.Controller.Model, s.Training.Actor.Layout, s.Trigger.MaxGapSteps = 1, "builtin:fresno-july", "per-zone", format1Gap
+		s.FormatVersion, s.Controller.Model, s.Training.Actor.Layout, s.Trigger.MaxGapSteps = 1, "builtin:fresno-july",
+			"per-zone", format1Gap
 	}
 }
 

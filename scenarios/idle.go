@@ -18,11 +18,14 @@ func (s *Scenario) IdleKeys() map[string]string {
 	}
 	idle := origins.Idle(reflect.TypeFor[Scenario](), func(condition string) bool {
 		fact, wanted, _ := strings.Cut(condition, "=")
-		return slices.ContainsFunc(strings.Split(wanted, ","), func(value string) bool { return slices.Contains(facts[fact], value) })
+		return slices.ContainsFunc(strings.Split(wanted, ","), func(value string) bool {
+			return slices.Contains(facts[fact], value)
+		})
 	})
 	for key, condition := range idle {
 		fact, wanted, _ := strings.Cut(condition, "=")
-		idle[key] = fmt.Sprintf("it needs %s to be %s", cmp.Or(factWords[fact], fact), strings.ReplaceAll(wanted, ",", " or "))
+		idle[key] = fmt.Sprintf("it needs %s to be %s", cmp.Or(factWords[fact], fact),
+			strings.ReplaceAll(wanted, ",", " or "))
 	}
 	for _, table := range s.UnusedTables() {
 		idle["["+table+"]"] = "no zone uses it; check its name"
@@ -36,14 +39,17 @@ func spellsAllOut(document *settings.Document) bool {
 		func(table string) bool { return document.Value(table) == nil })
 }
 
-var factWords = map[string]string{"model": "the model", "plant": "the building", "cloud": "the cloud", "weather": "the weather"}
+var factWords = map[string]string{
+	"model": "the model", "plant": "the building", "cloud": "the cloud", "weather": "the weather",
+}
 
 // facts returns what the needs tags ask about. A part that stands in for another counts too.
 func (s *Scenario) facts() map[string][]string {
 	control := s.Controller
 	facts := map[string][]string{
-		"controller.kind": {control.Kind}, "trigger.kind": {s.Trigger.Kind}, "training.actor.layout": {s.Training.Actor.Layout},
-		"plant": {"house"}, "weather": {"built-in"},
+		"controller.kind": {control.Kind}, "trigger.kind": {s.Trigger.Kind},
+		"training.actor.layout": {s.Training.Actor.Layout},
+		"plant":                 {"house"}, "weather": {"built-in"},
 	}
 	set := func(fact string, holds bool, values ...string) {
 		if holds {

@@ -126,14 +126,17 @@ func openBuiltin(name string) (*settings.Document, error) {
 func resolve(document *settings.Document, name, folder string, inFile, onCommandLine []string) (*Scenario, error) {
 	// Taking in so many zones takes seconds, so what the rest of the file rules out is refused first.
 	if zones, _ := document.Value("zones").([]map[string]any); len(zones) > socket.CloudZones {
-		if rest, err := resolve(document.Without("zones"), name, folder, inFile, onCommandLine); err == nil && rest.Controller.isActor() && rest.Crypto.Circuit != "none" {
+		if rest, err := resolve(document.Without("zones"), name, folder, inFile, onCommandLine); err == nil &&
+			rest.Controller.isActor() && rest.Crypto.Circuit != "none" {
 			return nil, socket.CheckCloudZones(len(zones))
 		}
 	}
 	return resolveWith(present, document, name, folder, inFile, onCommandLine)
 }
 
-func resolveWith(which defaults, document *settings.Document, name, folder string, inFile, onCommandLine []string) (*Scenario, error) {
+func resolveWith(
+	which defaults, document *settings.Document, name, folder string, inFile, onCommandLine []string,
+) (*Scenario, error) {
 	scenario := Default()
 	scenario.Trigger.MaxGapSteps = 0
 	scenario.use(which)
@@ -194,7 +197,8 @@ func (s *Scenario) apply(document *settings.Document, name string) error {
 	// A newer file has keys unknown here, so its version is the first thing to report.
 	version, _ := document.Value("format_version").(int64)
 	if version > FormatVersion {
-		return origins.Locate(settings.Errorf("format_version", "the file has format %d and this program reads up to %d; install a newer hvacbridge", version, FormatVersion))
+		return origins.Locate(settings.Errorf("format_version",
+			"the file has format %d and this program reads up to %d; install a newer hvacbridge", version, FormatVersion))
 	}
 	if version == 1 {
 		s.use(format1)
@@ -205,7 +209,8 @@ func (s *Scenario) apply(document *settings.Document, name string) error {
 		}
 		baseDocument, err := openBuiltin(base)
 		if err != nil {
-			return origins.Locate(settings.Errorf("base", "%q is not one of %s%s", base, strings.Join(Names(), ", "), fault.Suggest(base, Names())))
+			return origins.Locate(settings.Errorf("base", "%q is not one of %s%s", base, strings.Join(Names(), ", "),
+				fault.Suggest(base, Names())))
 		}
 		if err := s.apply(baseDocument, base); err != nil {
 			return err

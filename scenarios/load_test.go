@@ -39,7 +39,8 @@ func TestAnEmptyFileIsTheDefaultScenario(t *testing.T) {
 
 func TestAFileOverridesItsBaseAndSetOverridesTheFile(t *testing.T) {
 	got, err := Parse("mine.toml", "base = 'paper'\n[run]\ndays = 2\nseed = 5\n[trigger]\nmax_gap_steps = 9", "run.days=3")
-	if err != nil || got.Name != "mine" || got.Crypto.Circuit != "layered" || got.Trigger.MaxGapSteps != 9 || got.Run.Days != 3 || got.Run.Seed != 5 {
+	if err != nil || got.Name != "mine" || got.Crypto.Circuit != "layered" || got.Trigger.MaxGapSteps != 9 ||
+		got.Run.Days != 3 || got.Run.Seed != 5 {
 		t.Errorf("%+v, %v", got, err)
 	}
 }
@@ -112,7 +113,8 @@ func TestFormat1KeepsItsDefaults(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got.Training != released.Training || got.Trigger != released.Trigger || got.Crypto.Training != released.Crypto.Training || got.Controller != released.Controller {
+		if got.Training != released.Training || got.Trigger != released.Trigger ||
+			got.Crypto.Training != released.Crypto.Training || got.Controller != released.Controller {
 			t.Errorf("%q gives %+v", text, got)
 		}
 	}
@@ -120,7 +122,8 @@ func TestFormat1KeepsItsDefaults(t *testing.T) {
 	if err != nil || older.Training.Actor != released.Training.Actor {
 		t.Errorf("the per-zone layout trains with %+v, %v", older.Training.Actor, err)
 	}
-	if now, err := Parse("s.toml", "run.step_s = 60"); err != nil || now.Controller.Model != DefaultModel || now.Trigger.MaxGapSteps != 1440 {
+	if now, err := Parse("s.toml", "run.step_s = 60"); err != nil || now.Controller.Model != DefaultModel ||
+		now.Trigger.MaxGapSteps != 1440 {
 		t.Errorf("a file that states no format gives %+v, %v", now, err)
 	}
 }

@@ -83,7 +83,8 @@ func readModel(source string) ([]byte, error) {
 	}
 	data, err := builtinModels.ReadFile("models/" + name + ".json")
 	if err != nil {
-		return nil, fmt.Errorf("there is no built-in model %q; there are %s", name, strings.Join(stems(builtinModels, "models"), ", "))
+		return nil, fmt.Errorf("there is no built-in model %q; there are %s",
+			name, strings.Join(stems(builtinModels, "models"), ", "))
 	}
 	return data, nil
 }
@@ -102,7 +103,8 @@ func parseModel(data []byte) (*Model, error) {
 		return nil, errors.New("it has no format_version that is a whole number; it should be the JSON file that bridge train wrote")
 	}
 	if head.FormatVersion > ModelFormatVersion {
-		return nil, fmt.Errorf("it has format %d and this program reads up to %d; install a newer hvacbridge", head.FormatVersion, ModelFormatVersion)
+		return nil, fmt.Errorf("it has format %d and this program reads up to %d; install a newer hvacbridge",
+			head.FormatVersion, ModelFormatVersion)
 	}
 	var model Model
 	decoder := json.NewDecoder(bytes.NewReader(data))

@@ -76,7 +76,8 @@ func (w *referenceWriter) table(heading, prefix, doc string, kind reflect.Type) 
 			inner = append(inner, func() { w.table("`"+heading+"`", path+".", doc, table) })
 			continue
 		}
-		fmt.Fprintf(w, "%s| `%s` | %s | %s | %s |\n", header, field.Key, defaultOf(field), valuesOf(field), strings.ReplaceAll(doc, "|", `\|`))
+		fmt.Fprintf(w, "%s| `%s` | %s | %s | %s |\n",
+			header, field.Key, defaultOf(field), valuesOf(field), strings.ReplaceAll(doc, "|", `\|`))
 		header = ""
 	}
 	for _, write := range inner {

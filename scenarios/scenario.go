@@ -94,7 +94,10 @@ func (s *Scenario) Check() error { return s.check() }
 
 // check refuses values that are each in range and do not fit together.
 func (s *Scenario) check() error {
-	for _, check := range []func() error{s.Run.check, s.checkBuilding, s.checkEnergyPlus, s.checkEnergyPlusZones, s.checkExternal, s.checkEncryption, s.checkTraining} {
+	for _, check := range []func() error{
+		s.Run.check, s.checkBuilding, s.checkEnergyPlus, s.checkEnergyPlusZones, s.checkExternal, s.checkEncryption,
+		s.checkTraining,
+	} {
 		if err := check(); err != nil {
 			return err
 		}

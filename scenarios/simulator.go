@@ -81,8 +81,10 @@ func (s *Scenario) checkExternal() error {
 	if _, err := time.Parse(time.DateOnly, keys.TimeZero); err != nil {
 		return settings.Errorf("simulator.time_zero", "%q is not a date; write it as 2001-01-01", keys.TimeZero)
 	}
-	if i := slices.IndexFunc(keys.Inputs, func(name string) bool { return strings.HasSuffix(name, ".co2") }); i >= 0 && !keys.CO2 {
-		return settings.Errorf("simulator.co2", "it is false, and simulator.inputs has %q; remove one of the two", keys.Inputs[i])
+	if i := slices.IndexFunc(keys.Inputs, func(name string) bool { return strings.HasSuffix(name, ".co2") }); i >= 0 &&
+		!keys.CO2 {
+		return settings.Errorf("simulator.co2", "it is false, and simulator.inputs has %q; remove one of the two",
+			keys.Inputs[i])
 	}
 	_, err := s.Wiring()
 	return cmp.Or(s.checkFMU(), err)

@@ -84,7 +84,8 @@ func (r Run) stepsIn(seconds int) int {
 
 func (s *Scenario) checkTraining() error {
 	if keys := s.Training.Trigger; keys.TrackingWeight == 0 && keys.MarginWeight == 0 {
-		return settings.Errorf("training.trigger.margin_weight", "with tracking_weight also 0, nothing is worth a send; raise one of them")
+		return settings.Errorf("training.trigger.margin_weight",
+			"with tracking_weight also 0, nothing is worth a send; raise one of them")
 	}
 	return nil
 }

@@ -69,8 +69,9 @@ func NewLearner(config LearnerConfig, zones []sim.Zone) (*Learner, error) {
 		return nil, errors.New("trigger: units, steps and zones must be at least 1")
 	}
 	state := learnerState{
-		Policy: nn.New(featuresPerZone, config.Units, 1, nn.ReLU), Baseline: nn.New(featuresPerZone, config.Units, 1, nn.ReLU),
-		Random: rng.New(config.Seed, "trigger"),
+		Policy:   nn.New(featuresPerZone, config.Units, 1, nn.ReLU),
+		Baseline: nn.New(featuresPerZone, config.Units, 1, nn.ReLU),
+		Random:   rng.New(config.Seed, "trigger"),
 	}
 	state.Policy.Randomize(state.Random.Rand, 1, 0.3)
 	state.Baseline.Randomize(state.Random.Rand, 1, 0.3)
@@ -140,7 +141,8 @@ func (l *Learner) discomfort(air []sim.Air) (cost float64) {
 		tempRoom := min(air[i].Temp-comfort.MinTemp, comfort.MaxTemp-air[i].Temp) * perK
 		co2Room := (comfort.MaxCO2 - air[i].CO2) / 100
 		co2Error := min(max(0, 0.5-co2Room), largestExcess)
-		intoMargin := min(max(0, l.config.TempMargin-tempRoom), largestExcess) + min(max(0, l.config.CO2Margin/100-co2Room), largestExcess)
+		intoMargin := min(max(0, l.config.TempMargin-tempRoom), largestExcess) +
+			min(max(0, l.config.CO2Margin/100-co2Room), largestExcess)
 		cost += l.config.TrackingWeight*(tempError*tempError+co2Error*co2Error) + l.config.MarginWeight*intoMargin
 	}
 	return cost

@@ -18,7 +18,8 @@ func TestPolicyGradientMatchesFiniteDifferences(t *testing.T) {
 	zones, net := controllertest.Zones(2), nn.New(featuresPerZone, 6, 1, nn.ReLU)
 	net.Randomize(rng.New(1, "test").Rand, 1, 1)
 	features := appendFeatures(nil, zones, State{
-		Air: []sim.Air{{Temp: 24, CO2: 700}, {Temp: 22.8, CO2: 450}}, LastSent: []sim.Air{{Temp: 23, CO2: 600}, {Temp: 23.1, CO2: 520}}, StepsSinceSend: 9,
+		Air:      []sim.Air{{Temp: 24, CO2: 700}, {Temp: 22.8, CO2: 450}},
+		LastSent: []sim.Air{{Temp: 23, CO2: 600}, {Temp: 23.1, CO2: 520}}, StepsSinceSend: 9,
 	})
 	for _, sent := range []bool{false, true} {
 		want := fd.Gradient(nil, func(params []float64) float64 {

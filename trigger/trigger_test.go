@@ -95,7 +95,8 @@ func estimating(subject trigger.Trigger) trigger.Func {
 		state.Held, state.Time = sim.NewCommand(len(state.Air)), time.Unix(int64(state.Air[0].CO2*1e6), 0)
 		for _, air := range state.Air {
 			state.Estimates = append(state.Estimates, sim.Estimate{
-				Air: air, FreeTemp: air.Temp + 1, Gains: [3]float64{-5}, AirChanges: 5, Response: time.Hour, Aim: sim.Band{Min: 22, Max: 25},
+				Air: air, FreeTemp: air.Temp + 1, Gains: [3]float64{-5}, AirChanges: 5, Response: time.Hour,
+				Aim: sim.Band{Min: 22, Max: 25},
 			})
 		}
 		return subject.Send(state)
@@ -134,7 +135,8 @@ func TestOneZoneIsHeardAmongManyCalmOnes(t *testing.T) {
 	}
 	calm := slices.Repeat([]sim.Air{{Temp: 23.5, CO2: 500}}, 400)
 	oneWarm := append([]sim.Air{{Temp: 24.3, CO2: 500}}, calm[1:]...)
-	if policy.Send(trigger.State{Air: calm, LastSent: calm, StepsSinceSend: 1}) || !policy.Send(trigger.State{Air: oneWarm, LastSent: calm, StepsSinceSend: 1}) {
+	if policy.Send(trigger.State{Air: calm, LastSent: calm, StepsSinceSend: 1}) ||
+		!policy.Send(trigger.State{Air: oneWarm, LastSent: calm, StepsSinceSend: 1}) {
 		t.Error("want silence when all are calm, and a send when one is not")
 	}
 }

@@ -9,7 +9,9 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 )
 
-var epwColumns = columns{dryBulb: 6, dewPoint: 7, infrared: 12, global: 13, direct: 14, diffuse: 15, windSpeed: 21, cloudCover: 23}
+var epwColumns = columns{
+	dryBulb: 6, dewPoint: 7, infrared: 12, global: 13, direct: 14, diffuse: 15, windSpeed: 21, cloudCover: 23,
+}
 
 // readEPW reads an EnergyPlus weather file. Hour 1 is the hour that ends at 01:00.
 func readEPW(name, text string, _ Options) (*source, error) {

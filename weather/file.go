@@ -163,7 +163,8 @@ func parse(name, text string, options Options) (*File, error) {
 		}
 	}
 	if found != nil && options.keys().Describes() {
-		return nil, fault.Inputf("%s: the %s format fixes its columns, units and times; leave out [%s]", name, found.format, tableKeys)
+		return nil, fault.Inputf("%s: the %s format fixes its columns, units and times; leave out [%s]",
+			name, found.format, tableKeys)
 	}
 	if found == nil {
 		var err error
@@ -178,7 +179,10 @@ func newFile(name string, s *source, options Options) (*File, error) {
 	if len(s.records) < 2 {
 		return nil, fault.Inputf("%s: the file has %d records; weather needs at least a day of them", name, len(s.records))
 	}
-	f := &File{name: name, Format: s.format, Timing: s.timing, sunLead: s.sunDelay, Sources: s.read, Warnings: s.warnings, unused: s.unused}
+	f := &File{
+		name: name, Format: s.format, Timing: s.timing, sunLead: s.sunDelay, Sources: s.read, Warnings: s.warnings,
+		unused: s.unused,
+	}
 	f.longestFill = options.keys().LongestGap(usualLongestFill)
 	f.locate(s, options)
 	if err := f.layOut(s); err != nil {
@@ -247,5 +251,6 @@ func (f *File) GapError(gaps []Gap) error {
 	if len(gaps) > listed {
 		text += fmt.Sprintf("and %d more; ", len(gaps)-listed)
 	}
-	return fault.Inputf("%s: %sgaps of over %g hours are not filled, so fill them or run other days", f.name, text, f.longestFill.Hours())
+	return fault.Inputf("%s: %sgaps of over %g hours are not filled, so fill them or run other days",
+		f.name, text, f.longestFill.Hours())
 }

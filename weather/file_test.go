@@ -45,21 +45,26 @@ var writers = map[string]writer{
 		day, hour, global := hourEnding(at)
 		return fmt.Sprintf("%s,%d,60,?,%s", day.Format("2006,1,2"), hour, epwValues(temp, global))
 	}},
-	"Modelica": {"#1\ndouble tab1(72,30)\n#" + strings.ReplaceAll(perthLocation, "\n", "\n#") + "\n", func(at time.Time, temp float64) string {
-		_, _, global := hourEnding(at)
-		return strings.ReplaceAll(fmt.Sprintf("%.1f,%s", at.Sub(perthDate(2015, 1, 1)).Seconds(), epwValues(temp, global)), ",", "\t")
-	}},
+	"Modelica": {"#1\ndouble tab1(72,30)\n#" + strings.ReplaceAll(perthLocation, "\n", "\n#") + "\n",
+		func(at time.Time, temp float64) string {
+			_, _, global := hourEnding(at)
+			return strings.ReplaceAll(fmt.Sprintf("%.1f,%s", at.Sub(perthDate(2015, 1, 1)).Seconds(), epwValues(temp, global)),
+				",", "\t")
+		}},
 	"TMY2": {" 946100Perth Airport  8   S 32  0 E116   0   20\n", func(at time.Time, temp float64) string {
 		day, hour, global := hourEnding(at)
-		return fmt.Sprintf(" %s%02d00000000%04.0fE59999?09999?0%s99?099?0%04.0fE7", day.Format("060102"), hour, global, strings.Repeat("0000I4", 4), 10*temp)
+		return fmt.Sprintf(" %s%02d00000000%04.0fE59999?09999?0%s99?099?0%04.0fE7",
+			day.Format("060102"), hour, global, strings.Repeat("0000I4", 4), 10*temp)
 	}},
-	"TMY3": {"946100,\"PERTH\",WA,8.0,-32.000,116.000,20\nDate (MM/DD/YYYY),Time (HH:MM),ETR (W/m^2),GHI (W/m^2),Dry-bulb (C)\n", func(at time.Time, temp float64) string {
-		day, hour, global := hourEnding(at)
-		return fmt.Sprintf("%s,%02d:00,0,%.0f,%.1f", day.Format("01/02/2006"), hour, global, temp)
-	}},
-	"NSRDB": {"Source,Latitude,Longitude,Time Zone,Elevation,Local Time Zone\nNSRDB,-32,116,0,20,8\nYear,Month,Day,Hour,Minute,GHI,Temperature\n", func(at time.Time, temp float64) string {
-		return fmt.Sprintf("%s,%.0f,%.1f", at.UTC().Format("2006,1,2,15,4"), madeUpGlobal(at), temp)
-	}},
+	"TMY3": {"946100,\"PERTH\",WA,8.0,-32.000,116.000,20\nDate (MM/DD/YYYY),Time (HH:MM),ETR (W/m^2),GHI (W/m^2),Dry-bulb (C)\n",
+		func(at time.Time, temp float64) string {
+			day, hour, global := hourEnding(at)
+			return fmt.Sprintf("%s,%02d:00,0,%.0f,%.1f", day.Format("01/02/2006"), hour, global, temp)
+		}},
+	"NSRDB": {"Source,Latitude,Longitude,Time Zone,Elevation,Local Time Zone\nNSRDB,-32,116,0,20,8\nYear,Month,Day,Hour,Minute,GHI,Temperature\n",
+		func(at time.Time, temp float64) string {
+			return fmt.Sprintf("%s,%.0f,%.1f", at.UTC().Format("2006,1,2,15,4"), madeUpGlobal(at), temp)
+		}},
 	"CSV": {"Time;Temperature (°F);GHI [W/m²]\n", func(at time.Time, temp float64) string {
 		return fmt.Sprintf("%s;%.2f;%.0f", at.Format(time.RFC3339), 1.8*temp+32, madeUpGlobal(at.Add(30*time.Minute)))
 	}},
@@ -127,7 +132,8 @@ func TestSubHourlyEPWEndsItsIntervals(t *testing.T) {
 	var rows []string
 	for quarter := range 96 * 2 {
 		begins := perthDate(2015, time.March, 1).Add(time.Duration(quarter) * 15 * time.Minute)
-		rows = append(rows, fmt.Sprintf("%s,%d,%d,?,%s", begins.Format("2006,1,2"), begins.Hour()+1, begins.Minute()+15, epwValues(float64(quarter+1)/10, madeUpGlobal(begins.Add(450*time.Second)))))
+		rows = append(rows, fmt.Sprintf("%s,%d,%d,?,%s", begins.Format("2006,1,2"), begins.Hour()+1, begins.Minute()+15,
+			epwValues(float64(quarter+1)/10, madeUpGlobal(begins.Add(450*time.Second)))))
 	}
 	series := seriesOf(t, writers["EPW"].read(t, rows), date(2015, time.March, 1), 2)
 	near(t, "the temperature at 00:45", series.DryBulb(series.Start().Add(45*time.Minute)), 0.3, 1e-9)
@@ -144,12 +150,15 @@ func TestLeapDaysAndMixedYears(t *testing.T) {
 	near(t, "a leap day", noon(leap, date(2016, time.February, 29)), 30.2, 1e-9)
 	near(t, "1 March of a common year from a leap year", noon(leap, date(2015, time.March, 1)), 2.2, 1e-9)
 	relabelled := strings.ReplaceAll(strings.Join(epw.rows(perthDate(2016, time.February, 25), 9), "\n"), "2016,", "1987,")
-	near(t, "a leap day in a typical year", noon(epw.read(t, []string{relabelled}), date(2016, time.February, 29)), 30.2, 1e-9)
+	near(t, "a leap day in a typical year",
+		noon(epw.read(t, []string{relabelled}), date(2016, time.February, 29)), 30.2, 1e-9)
 
 	for name, file := range map[string]*File{
-		"a common year":   epw.read(t, epw.rows(perthDate(2015, time.February, 25), 8)),
-		"a leap year cut": epw.read(t, slices.Concat(epw.rows(perthDate(2016, time.February, 25), 4), epw.rows(perthDate(2016, time.March, 1), 4))),
-		"mixed years":     epw.read(t, slices.Concat(epw.rows(perthDate(1999, time.February, 25), 4), epw.rows(perthDate(1932, time.March, 1), 4))),
+		"a common year": epw.read(t, epw.rows(perthDate(2015, time.February, 25), 8)),
+		"a leap year cut": epw.read(t,
+			slices.Concat(epw.rows(perthDate(2016, time.February, 25), 4), epw.rows(perthDate(2016, time.March, 1), 4))),
+		"mixed years": epw.read(t,
+			slices.Concat(epw.rows(perthDate(1999, time.February, 25), 4), epw.rows(perthDate(1932, time.March, 1), 4))),
 	} {
 		near(t, name+": 29 February, which repeats the 28th,", noon(file, date(2020, time.February, 29)), 29.2, 1e-9)
 		near(t, name+": 1 March", noon(file, date(2020, time.March, 1)), 2.2, 1e-9)
@@ -170,7 +179,9 @@ func TestAWholeYearStartsAgain(t *testing.T) {
 
 func TestShortGapsAreFilledAndLongOnesRefused(t *testing.T) {
 	start := perthDate(2015, time.May, 1)
-	for format, code := range map[string]float64{"EPW": 99.9, "Modelica": 99.9, "TMY2": 999.9, "TMY3": -9900, "NSRDB": -9999, "CSV": math.NaN()} {
+	for format, code := range map[string]float64{
+		"EPW": 99.9, "Modelica": 99.9, "TMY2": 999.9, "TMY3": -9900, "NSRDB": -9999, "CSV": math.NaN(),
+	} {
 		w := writers[format]
 		rows := w.rows(start, 5)
 		rows[2] = w.row(start.Add(3*time.Hour), code)
@@ -199,7 +210,8 @@ func TestAPartialFileSaysWhatItCovers(t *testing.T) {
 func TestUnevenTimesFindTheirHours(t *testing.T) {
 	text := "time,temp\n"
 	for hour := range 48 {
-		text += fmt.Sprintf("%s,%d\n", date(2015, time.May, 1).Add(time.Duration(3600*hour+7*(hour%3))*time.Second).Format(time.DateTime), hour)
+		text += fmt.Sprintf("%s,%d\n",
+			date(2015, time.May, 1).Add(time.Duration(3600*hour+7*(hour%3))*time.Second).Format(time.DateTime), hour)
 	}
 	file, err := parse("f", text+"2015-05-01 10:20,50\n2015-05-01 00:00,0\n", Options{})
 	if err != nil {
@@ -242,7 +254,9 @@ func FuzzParse(f *testing.F) {
 		f.Add(w.header + strings.Join(w.rows(perthDate(2016, time.February, 28), 1), "\n"))
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		file, err := parse("f", text, Options{UTCOffset: &perth.UTCOffset, Latitude: &perth.Latitude, Longitude: &perth.Longitude})
+		file, err := parse("f", text, Options{
+			UTCOffset: &perth.UTCOffset, Latitude: &perth.Latitude, Longitude: &perth.Longitude,
+		})
 		var series *Series
 		if err == nil {
 			first, days := file.WholeDays()
@@ -256,7 +270,8 @@ func FuzzParse(f *testing.F) {
 		}
 		for minute := 0; minute <= series.Days()*1440; minute += 20 {
 			now := series.At(series.Start().Add(time.Duration(minute) * time.Minute))
-			if wall := now.On(NewPlane(90, 0), 0.2); !(math.Abs(now.DryBulb+now.SkyTemp+now.WindSpeed+wall.Beam+wall.Diffuse) < 1e5) {
+			if wall := now.On(NewPlane(90, 0),
+				0.2); !(math.Abs(now.DryBulb+now.SkyTemp+now.WindSpeed+wall.Beam+wall.Diffuse) < 1e5) {
 				t.Fatalf("minute %d: %+v", minute, now)
 			}
 		}
@@ -264,7 +279,8 @@ func FuzzParse(f *testing.F) {
 }
 
 func TestAVagueNameInABuildingsTableIsDoubted(t *testing.T) {
-	file, err := parse("f", "time,air_temperature,indoor_co2\n2015-05-01 01:00,22,600\n2015-05-01 02:00,22,600\n", Options{})
+	file, err := parse("f", "time,air_temperature,indoor_co2\n2015-05-01 01:00,22,600\n2015-05-01 02:00,22,600\n",
+		Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

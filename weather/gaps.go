@@ -73,7 +73,8 @@ func (t *tally) add(first, last int) {
 
 func (f *File) report(t tally, q quantity, remedy string) {
 	if t.count > 0 {
-		f.warnf("missing values of %s are %s: %d, the first at %s", quantities[q].name, remedy, t.count, f.clock(f.slotTime(t.first)))
+		f.warnf("missing values of %s are %s: %d, the first at %s",
+			quantities[q].name, remedy, t.count, f.clock(f.slotTime(t.first)))
 	}
 }
 

@@ -12,7 +12,9 @@ import (
 
 var (
 	modelicaTable   = regexp.MustCompile(`(?im)^"?(double|float) +\w+ *\( *\d+[^\n]*\n`)
-	modelicaColumns = columns{dryBulb: 1, dewPoint: 2, infrared: 7, global: 8, direct: 9, diffuse: 10, windSpeed: 16, cloudCover: 18}
+	modelicaColumns = columns{
+		dryBulb: 1, dewPoint: 2, infrared: 7, global: 8, direct: 9, diffuse: 10, windSpeed: 16, cloudCover: 18,
+	}
 )
 
 // readModelica reads the .mos file of the Modelica building libraries: an EPW file's
@@ -59,7 +61,8 @@ func readModelica(name, text string, _ Options) (*source, error) {
 // is as long as one.
 func (s *source) dateFromNewYear() {
 	newYear := time.Date(nominalYear+1, 1, 1, 0, 0, 0, 0, time.UTC)
-	if last := s.stamps[len(s.stamps)-1].Time.Unix(); s.stamps[0].Time.Unix() < secondsPerDay && (last-1)/secondsPerDay == 365 {
+	if last := s.stamps[len(s.stamps)-1].Time.Unix(); s.stamps[0].Time.Unix() < secondsPerDay &&
+		(last-1)/secondsPerDay == 365 {
 		newYear = newYear.AddDate(-1, 0, 0)
 	}
 	for i, stamp := range s.stamps {

@@ -66,11 +66,15 @@ func peakLateness(s *Series) float64 {
 
 func TestPublicFiles(t *testing.T) {
 	// The sunlight of these two is wrong as published, and the reader must say so.
-	flawed := map[string]string{"weather/partial_aachen_9days.epw": "from solar noon", "weather/partial_forecast_lausanne.epw": "falls at night"}
+	flawed := map[string]string{
+		"weather/partial_aachen_9days.epw": "from solar noon", "weather/partial_forecast_lausanne.epw": "falls at night",
+	}
 	for _, want := range publicRows(t, "expected.csv")[1:] {
 		t.Run(want[0], func(t *testing.T) {
 			file := readPublic(t, want[0])
-			for i, got := range []float64{float64(file.Records), file.MeanDryBulb, file.MinDryBulb, file.MaxDryBulb, file.Irradiation} {
+			for i, got := range []float64{
+				float64(file.Records), file.MeanDryBulb, file.MinDryBulb, file.MaxDryBulb, file.Irradiation,
+			} {
 				near(t, fmt.Sprint("figure ", i+1), got, number(want[i+1]), 0.00051)
 			}
 			first, days := file.WholeDays()
@@ -142,14 +146,17 @@ func TestSplitOfGlobalIsNearTheMeasuredParts(t *testing.T) {
 		}
 		return sum
 	}
-	want, got := seriesOf(t, full, date(2015, time.January, 1), 365), seriesOf(t, globalOnly, date(2015, time.January, 1), 365)
+	want, got := seriesOf(t, full, date(2015, time.January, 1), 365),
+		seriesOf(t, globalOnly, date(2015, time.January, 1), 365)
 	t.Logf("south wall: %.0f kWh/m² from the file's parts, %.0f from the split", onSouthWall(want), onSouthWall(got))
 	near(t, "the share on a south wall", onSouthWall(got)/onSouthWall(want), 1, 0.05)
 	near(t, "the share on the horizontal", irradiation(got)/full.Irradiation, 1, 0.01)
 }
 
 func BenchmarkReadYear(b *testing.B) {
-	for _, name := range []string{"fresno/tmy3.epw", "fresno/tmy3.csv", "weather/meteonorm_wien.tm2", "weather/nsrdb_psm3_2017.csv"} {
+	for _, name := range []string{
+		"fresno/tmy3.epw", "fresno/tmy3.csv", "weather/meteonorm_wien.tm2", "weather/nsrdb_psm3_2017.csv",
+	} {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {

@@ -21,7 +21,8 @@ func (f *File) locate(s *source, options Options) {
 		f.warnf("it names no site, so Fresno is assumed; for another, set weather.latitude_deg, longitude_deg and utc_offset_h")
 	}
 	if options.Latitude != nil && options.Longitude != nil {
-		f.Site.Latitude, f.Site.Longitude, placeFrom = *options.Latitude, *options.Longitude, "from weather.latitude_deg and longitude_deg"
+		f.Site.Latitude, f.Site.Longitude, placeFrom = *options.Latitude, *options.Longitude,
+			"from weather.latitude_deg and longitude_deg"
 	}
 	switch {
 	case options.UTCOffset != nil:
@@ -85,10 +86,14 @@ func readSite(rows *textfile.Rows, name, latitude, longitude, offset, elevation 
 		name, cell string
 		value      *float64
 		limit      float64
-	}{{"latitude", latitude, &site.Latitude, 90}, {"longitude", longitude, &site.Longitude, 180}, {"time zone", offset, &site.UTCOffset, 14}} {
+	}{
+		{"latitude", latitude, &site.Latitude, 90}, {"longitude", longitude, &site.Longitude, 180},
+		{"time zone", offset, &site.UTCOffset, 14},
+	} {
 		value, ok := textfile.Decimal(field.cell)
 		if !ok || math.Abs(value) > field.limit {
-			return nil, rows.Errorf("the site's %s is %q; want a number from -%g to %g", field.name, textfile.Shorten(field.cell), field.limit, field.limit)
+			return nil, rows.Errorf("the site's %s is %q; want a number from -%g to %g",
+				field.name, textfile.Shorten(field.cell), field.limit, field.limit)
 		}
 		*field.value = value
 	}

@@ -48,7 +48,8 @@ func TestIrradianceOnPlanes(t *testing.T) {
 		roof, underside := now.On(NewPlane(0, 0), 0.2), now.On(NewPlane(180, 0), 0.2)
 		near(t, "the light on a flat roof", roof.Beam+roof.Diffuse, now.GlobalHorizontal(), 1e-9)
 		near(t, "the light on an underside", underside.Beam+underside.Diffuse, 0.2*now.GlobalHorizontal(), 1e-9)
-		near(t, "the cosine on a plane that faces the sun", now.On(NewPlane(90-now.Sun.Elevation(), now.Sun.Azimuth()), 0).CosIncidence, 1, 1e-6)
+		near(t, "the cosine on a plane that faces the sun",
+			now.On(NewPlane(90-now.Sun.Elevation(), now.Sun.Azimuth()), 0).CosIncidence, 1, 1e-6)
 		near(t, "the beam on a wall that faces away", now.On(NewPlane(90, now.Sun.Azimuth()+180), 0).Beam, 0, 0)
 	}
 }

@@ -114,7 +114,8 @@ func (f *File) timeSunlight(chosen Timing, siteAssumed bool) error {
 		if f.unused == "" {
 			f.warnf("it has no sunlight, so the sky is taken to be clear")
 		} else {
-			f.warnf("no column is known to hold sunlight, so the sky is taken to be clear; if one of %s does, name it with %s.columns.ghi", f.unused, tableKeys)
+			f.warnf("no column is known to hold sunlight, so the sky is taken to be clear; if one of %s does, name it with %s.columns.ghi",
+				f.unused, tableKeys)
 		}
 		return nil
 	}
@@ -128,9 +129,11 @@ func (f *File) timeSunlight(chosen Timing, siteAssumed bool) error {
 	case siteAssumed && f.NoonError.Abs() > 2*tolerated:
 		return fault.Inputf("%s: it names no site, and its sunlight does not fit Fresno; set weather.latitude_deg, longitude_deg and utc_offset_h", f.name)
 	case day.atNight > 0.02*day.total:
-		f.warnf("%.0f%% of its sunlight falls at night and is ignored; check the file, weather.utc_offset_h and longitude_deg", 100*day.atNight/day.total)
+		f.warnf("%.0f%% of its sunlight falls at night and is ignored; check the file, weather.utc_offset_h and longitude_deg",
+			100*day.atNight/day.total)
 	case f.NoonError.Abs() > tolerated:
-		f.warnf("its daylight is centred %+.0f minutes from solar noon; check weather.utc_offset_h, longitude_deg and sunlight", f.NoonError.Minutes())
+		f.warnf("its daylight is centred %+.0f minutes from solar noon; check weather.utc_offset_h, longitude_deg and sunlight",
+			f.NoonError.Minutes())
 	}
 	return nil
 }

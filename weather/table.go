@@ -39,7 +39,8 @@ func readTable(name, text string, options Options) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.yearless, s.read, s.warnings, s.zoneOpen, s.unused = data.Yearless, data.Read, data.Warnings, data.ZoneOpen, file.Unused()
+	s.yearless, s.read, s.warnings, s.zoneOpen, s.unused = data.Yearless, data.Read, data.Warnings, data.ZoneOpen,
+		file.Unused()
 	if s.zoneOpen && options.UTCOffset != nil {
 		s.zoneOpen, s.read[0] = false, strings.TrimSuffix(s.read[0], "assumed")+"from weather.utc_offset_h"
 	}
@@ -113,7 +114,8 @@ func checkUnits(name string, data *timetable.Data) error {
 				limit.likely = "K"
 			}
 			return fault.Inputf("%s: %q is read in %s, and %d of its values, such as %.6g, are then no weather; give its unit in the scenario:%s",
-				name, column.Name, column.Unit.Name, beyond, example, timetable.Paste(tableKeys, timetable.Line("units", wants[limit.q].Key, limit.likely)+"   # if that is the one"))
+				name, column.Name, column.Unit.Name, beyond, example,
+				timetable.Paste(tableKeys, timetable.Line("units", wants[limit.q].Key, limit.likely)+"   # if that is the one"))
 		}
 	}
 	return nil
@@ -154,7 +156,8 @@ func (s *source) readNotes(file *timetable.File) (err error) {
 	switch {
 	case file.Note("utc_offset_seconds") != "":
 		s.format = "Open-Meteo"
-	case strings.Contains(strings.Join(slices.Concat(table.Above...), " "), "(decimal degrees)") && table.Column("T2m") >= 0:
+	case strings.Contains(strings.Join(slices.Concat(table.Above...), " "), "(decimal degrees)") &&
+		table.Column("T2m") >= 0:
 		s.format, s.timing = "PVGIS", Instant
 		file.Zone, file.ZoneFrom = "UTC", "the PVGIS format"
 		hours, _ := textfile.Decimal(file.Note("irradiance time offset"))
@@ -177,7 +180,8 @@ func (s *source) readSAMSite(file *timetable.File, latitude, longitude, zone str
 	if err != nil {
 		return err
 	}
-	if s.site, err = readSite(rows, city, latitude, longitude, cmp.Or(file.Note("local time zone"), zone), elevation); err != nil {
+	if s.site, err = readSite(rows, city, latitude, longitude, cmp.Or(file.Note("local time zone"), zone),
+		elevation); err != nil {
 		return err
 	}
 	file.Zone, file.ZoneFrom = timetable.Standard, "the notes"

@@ -62,7 +62,10 @@ func (s sample) options(t *testing.T) weather.Options {
 		t.Fatal(err)
 	}
 	keys := scenario.Weather
-	return weather.Options{Latitude: keys.LatitudeDeg, Longitude: keys.LongitudeDeg, UTCOffset: keys.UTCOffsetH, Table: (*weather.Table)(keys.Table)}
+	return weather.Options{
+		Latitude: keys.LatitudeDeg, Longitude: keys.LongitudeDeg, UTCOffset: keys.UTCOffsetH,
+		Table: (*weather.Table)(keys.Table),
+	}
 }
 
 func (s sample) check(t *testing.T, path string) {
@@ -71,10 +74,12 @@ func (s sample) check(t *testing.T, path string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if site := [3]float64{file.Site.Latitude, file.Site.Longitude, file.Site.UTCOffset}; site != s.site || file.Records != s.records {
+	if site := [3]float64{file.Site.Latitude, file.Site.Longitude, file.Site.UTCOffset}; site != s.site ||
+		file.Records != s.records {
 		t.Errorf("%d records at %v", file.Records, site)
 	}
-	if math.IsNaN(file.Irradiation) != (s.sun == 0) || math.Abs(file.Irradiation-s.sun) > 0.0006 || file.NoonError.Abs() > 20*time.Minute {
+	if math.IsNaN(file.Irradiation) != (s.sun == 0) || math.Abs(file.Irradiation-s.sun) > 0.0006 ||
+		file.NoonError.Abs() > 20*time.Minute {
 		t.Errorf("%g kWh/m², %v from noon", file.Irradiation, file.NoonError)
 	}
 	series, err := file.Series(time.Date(2021, time.July, 13, 0, 0, 0, 0, time.UTC), 1)
@@ -115,11 +120,13 @@ func TestSamplesWithoutKeysSayWhatIsOpen(t *testing.T) {
 		"indoor_and_outdoor.csv":   {`"air_temperature" and "dry_bulb_temp" could both be`},
 		"meteostat.csv":            {`"wspd" in m/s`, "states no time zone", "warmest at about 23:00"},
 		"openmeteo_with_daily.csv": {"another table starts on line 54"},
-		"date_and_mst.csv":         {`"Global PSP [W/m^2]" does, name it with weather.table.columns.ghi`, "in MST (UTC-7), from the header"},
-		"nasa_power.csv":           {`The columns are "YEAR", "MO"`, "[weather.table]\n    time = "},
-		"dwd_try.dat":              {`The columns are "RW", "HW"`},
-		"era5.csv":                 {`columns.ghi = "ssrd"`},
-		"noaa_lcd.csv":             {`columns.dry_bulb = "HourlyDryBulbTemperature"`},
+		"date_and_mst.csv": {
+			`"Global PSP [W/m^2]" does, name it with weather.table.columns.ghi`, "in MST (UTC-7), from the header",
+		},
+		"nasa_power.csv": {`The columns are "YEAR", "MO"`, "[weather.table]\n    time = "},
+		"dwd_try.dat":    {`The columns are "RW", "HW"`},
+		"era5.csv":       {`columns.ghi = "ssrd"`},
+		"noaa_lcd.csv":   {`columns.dry_bulb = "HourlyDryBulbTemperature"`},
 	} {
 		read, err := weather.Read(filepath.Join("testdata", file), weather.Options{})
 		var said string
@@ -177,8 +184,10 @@ func TestSimulatorsOwnNamesNeedNoKeys(t *testing.T) {
 			t.Fatal(err)
 		}
 		now := series.At(series.Start().Add(30 * time.Hour))
-		if file.Format != format || math.Abs(now.DryBulb-30) > 1e-9 || now.WindSpeed != 4 || strings.Contains(strings.Join(file.Sources[:3], ""), "assumed") {
-			t.Errorf("%s is read as %s, with %g °C and %g m/s: %q", format, file.Format, now.DryBulb, now.WindSpeed, file.Sources)
+		if file.Format != format || math.Abs(now.DryBulb-30) > 1e-9 || now.WindSpeed != 4 ||
+			strings.Contains(strings.Join(file.Sources[:3], ""), "assumed") {
+			t.Errorf("%s is read as %s, with %g °C and %g m/s: %q",
+				format, file.Format, now.DryBulb, now.WindSpeed, file.Sources)
 		}
 	}
 }

@@ -73,7 +73,8 @@ func (f *File) checkRepeats(s *source, times []int64, repeats [][2]int) error {
 	for _, pair := range repeats {
 		if first, again := pair[0], pair[1]; !s.records[again].equal(&s.records[first]) {
 			return fault.Inputf("%s:%d: %s is also the time of line %d; %s", f.name, s.lines[again],
-				f.clock(time.Unix(times[again], 0).In(f.Site.Location())), s.lines[first], timetable.ExplainRepeat(s.stamps, again, tableKeys))
+				f.clock(time.Unix(times[again], 0).In(f.Site.Location())), s.lines[first],
+				timetable.ExplainRepeat(s.stamps, again, tableKeys))
 		}
 	}
 	if len(repeats) > 0 {
@@ -87,7 +88,8 @@ func (f *File) checkRepeats(s *source, times []int64, repeats [][2]int) error {
 func (f *File) chooseGrid(times []int64, order []int, spacing int64) error {
 	median := cmp.Or(spacing, secondsPerDay)
 	if median > int64(f.longestFill.Seconds()) {
-		return fault.Inputf("%s: the records are %.4g hours apart; weather needs one at least every %g", f.name, float64(median)/secondsPerHour, f.longestFill.Hours())
+		return fault.Inputf("%s: the records are %.4g hours apart; weather needs one at least every %g",
+			f.name, float64(median)/secondsPerHour, f.longestFill.Hours())
 	}
 	f.interval = max(1, (median+30)/60) * 60
 	for secondsPerDay%f.interval != 0 {
@@ -100,7 +102,8 @@ func (f *File) chooseGrid(times []int64, order []int, spacing int64) error {
 	anchor := times[order[0]]
 	f.origin = anchor - (anchor-f.First.Unix()+f.interval/2)/f.interval*f.interval
 	if f.slotAt(f.Last.Unix()) >= maxSlots {
-		return fault.Inputf("%s: %s is more than the limit of %d intervals of %v; is a year mistyped?", f.name, f.Span(), maxSlots, f.Interval)
+		return fault.Inputf("%s: %s is more than the limit of %d intervals of %v; is a year mistyped?",
+			f.name, f.Span(), maxSlots, f.Interval)
 	}
 	return nil
 }

@@ -46,7 +46,8 @@ func readTMY2(name, text string, _ Options) (*source, error) {
 		}
 		stamp, values, ok := readTMY2Row(row)
 		if !ok {
-			return nil, fault.Inputf("%s:%d: %q is not a TMY2 record; its columns must keep their places", name, line, textfile.Shorten(row))
+			return nil, fault.Inputf("%s:%d: %q is not a TMY2 record; its columns must keep their places",
+				name, line, textfile.Shorten(row))
 		}
 		s.add(stamp, line, values)
 	}

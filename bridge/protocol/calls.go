@@ -28,11 +28,13 @@ func (s *Server) serve(e exchange) (*sim.Observation, error) {
 	case e.Call == callLastCall:
 		e.answer(reply{Outputs: s.initial})
 	case s.ended == nil || e.Simulation != s.ended.id:
-		s.reject(e, socket.Refuse(codeUnknownSimulation, "the bridge does not know this simulation: it was restarted, or StartTime was never sent; start the simulation again"))
+		s.reject(e, socket.Refuse(codeUnknownSimulation,
+			"the bridge does not know this simulation: it was restarted, or StartTime was never sent; start the simulation again"))
 	case s.ended.stopped != nil:
 		e.answer(reply{Error: s.ended.stopped})
 	case e.Call == callEndOfTimeStep && int(*e.Step) != s.ended.step:
-		s.reject(e, socket.Refuse(codeOutOfOrder, "got step %g, but the simulation ended with step %d", *e.Step, s.ended.step))
+		s.reject(e, socket.Refuse(codeOutOfOrder, "got step %g, but the simulation ended with step %d",
+			*e.Step, s.ended.step))
 	default:
 		e.answer(reply{Outputs: s.ended.outputs})
 	}
@@ -61,7 +63,8 @@ func (s *Server) start(e exchange) {
 	case problem != nil:
 		s.reject(e, problem)
 	case s.running == nil && config.Step != s.config.Step:
-		s.config.Log.Info(fmt.Sprintf("the control step is now %g s, to fit the simulator's step of %.6g s", config.Step.Seconds(), e.StepS))
+		s.config.Log.Info(fmt.Sprintf("the control step is now %g s, to fit the simulator's step of %.6g s",
+			config.Step.Seconds(), e.StepS))
 		s.config.Step, s.queued, s.stepChanged = config.Step, &e, true
 	case s.running == nil:
 		s.running, next.outputs = next, s.initial
@@ -72,7 +75,8 @@ func (s *Server) start(e exchange) {
 		s.attach(e.peer)
 		e.answer(s.describe())
 	case e.peer == s.running.peer || e.Simulation == s.running.id:
-		s.reject(e, socket.Refuse(codeOutOfOrder, "got StartTime after %s; end that simulation first, with LastCallOfSimulation", s.running.progress()))
+		s.reject(e, socket.Refuse(codeOutOfOrder,
+			"got StartTime after %s; end that simulation first, with LastCallOfSimulation", s.running.progress()))
 	case s.running.peer.isGone():
 		// Most likely the simulator crashed and the user has started it again.
 		s.dismissQueued(s.busy())
@@ -83,7 +87,9 @@ func (s *Server) start(e exchange) {
 }
 
 func (s *Server) busy() *socket.Refusal {
-	return socket.Refuse(socket.Busy, "the bridge is busy with %s, now at %s; let it finish or close it, or start a second bridge on another port", s.running.label(), s.running.progress())
+	return socket.Refuse(socket.Busy,
+		"the bridge is busy with %s, now at %s; let it finish or close it, or start a second bridge on another port",
+		s.running.label(), s.running.progress())
 }
 
 func (s *Server) dismissQueued(problem *socket.Refusal) {
@@ -117,7 +123,8 @@ func (s *Server) serveRunning(e exchange) (*sim.Observation, error) {
 	case e.Call == callIteration || int(*e.Step) == running.step:
 		e.answer(reply{Outputs: running.outputs})
 	case int(*e.Step) != running.step+1:
-		s.reject(e, socket.Refuse(codeOutOfOrder, "got step %g after step %d; send every step, in order", *e.Step, running.step))
+		s.reject(e, socket.Refuse(codeOutOfOrder, "got step %g after step %d; send every step, in order",
+			*e.Step, running.step))
 	default:
 		return s.advance(e)
 	}

@@ -24,9 +24,11 @@ func (r *request) check() *socket.Refusal {
 		return socket.Refuse(socket.BadMessage, `"call" is %.40q, which is none of %s%s`, r.Call, strings.Join(calls, ", "),
 			fault.Suggest(r.Call[:min(len(r.Call), 40)], calls))
 	case r.Version != Version && (r.Version != 0 || r.Call == callStartTime):
-		return socket.Refuse(socket.Version, `the request has "version" %g and this bridge speaks version %d`, r.Version, Version)
+		return socket.Refuse(socket.Version, `the request has "version" %g and this bridge speaks version %d`,
+			r.Version, Version)
 	case r.Simulation == "" && r.Call != callInitialization:
-		return socket.Refuse(socket.BadMessage, `%s needs "simulation": a random text that is the same throughout one simulation`, r.Call)
+		return socket.Refuse(socket.BadMessage,
+			`%s needs "simulation": a random text that is the same throughout one simulation`, r.Call)
 	case len(r.Simulation) > maxLabelBytes || len(r.Name) > maxLabelBytes:
 		return socket.Refuse(socket.BadMessage, `"simulation" and "name" may have up to %d bytes`, maxLabelBytes)
 	case r.Call == callEndOfTimeStep && (r.Step == nil || !isCount(*r.Step)):
@@ -62,7 +64,8 @@ func FitStep(usual time.Duration, stepS float64) (step time.Duration, fits bool)
 
 func substepsIn(controlStep time.Duration, stepS float64) (substeps float64, divides bool) {
 	substeps = math.Round(controlStep.Seconds() / stepS)
-	return substeps, isCount(substeps) && math.Abs(substeps*stepS-controlStep.Seconds()) <= stepTolerance*controlStep.Seconds()
+	return substeps, isCount(substeps) &&
+		math.Abs(substeps*stepS-controlStep.Seconds()) <= stepTolerance*controlStep.Seconds()
 }
 
 // accept is the handshake: it checks a StartTime request against the scenario.
@@ -70,11 +73,13 @@ func (c *Config) accept(r *request) (*simulation, *socket.Refusal) {
 	controlStep := c.Step.Seconds()
 	substeps, divides := substepsIn(c.Step, r.StepS)
 	if !divides {
-		return nil, socket.Refuse(socket.Mismatch, "the simulator's step of %.6g s (%.6g h) does not divide the control step of %g s; change the simulator's step (in a deck: STEP = %g/3600) or run.step_s",
+		return nil, socket.Refuse(socket.Mismatch,
+			"the simulator's step of %.6g s (%.6g h) does not divide the control step of %g s; change the simulator's step (in a deck: STEP = %g/3600) or run.step_s",
 			r.StepS, r.StepS/3600, controlStep, controlStep)
 	}
 	if r.Steps != 0 && r.Steps < 2*substeps {
-		return nil, socket.Refuse(socket.Mismatch, "the simulation lasts %.6g s, and control needs at least two control steps of %g s", r.Steps*r.StepS, controlStep)
+		return nil, socket.Refuse(socket.Mismatch,
+			"the simulation lasts %.6g s, and control needs at least two control steps of %g s", r.Steps*r.StepS, controlStep)
 	}
 	if problem := c.checkPorts(r); problem != nil {
 		return nil, problem
@@ -84,7 +89,8 @@ func (c *Config) accept(r *request) (*simulation, *socket.Refusal) {
 		var err error
 		if start, err = time.Parse(time.RFC3339, r.CalendarStart); err != nil {
 			if start, err = time.Parse("2006-01-02T15:04:05", r.CalendarStart); err != nil {
-				return nil, socket.Refuse(socket.BadMessage, `"calendar_start" is %.40q; write it as 2016-07-01T00:00:00`, r.CalendarStart)
+				return nil, socket.Refuse(socket.BadMessage, `"calendar_start" is %.40q; write it as 2016-07-01T00:00:00`,
+					r.CalendarStart)
 			}
 		}
 	}
@@ -102,13 +108,20 @@ func (c *Config) checkPorts(r *request) *socket.Refusal {
 		if len(r.Inputs) == len(c.Wiring.Zones) {
 			hint = "for a simulator without CO2, set simulator.co2 = false"
 		}
-		return socket.Refuse(socket.Mismatch, "the simulator has %d inputs and the scenario has %d (%s); %s", len(r.Inputs), len(inputs), strings.Join(inputs, ", "), hint)
+		return socket.Refuse(socket.Mismatch, "the simulator has %d inputs and the scenario has %d (%s); %s",
+			len(r.Inputs), len(inputs), strings.Join(inputs, ", "), hint)
 	case r.OutputCount != nil && *r.OutputCount != float64(len(outputs)):
-		return socket.Refuse(socket.Mismatch, "the simulator has %g outputs and the scenario has %d (%s); change the simulator or simulator.outputs", *r.OutputCount, len(outputs), strings.Join(outputs, ", "))
+		return socket.Refuse(socket.Mismatch,
+			"the simulator has %g outputs and the scenario has %d (%s); change the simulator or simulator.outputs",
+			*r.OutputCount, len(outputs), strings.Join(outputs, ", "))
 	case r.InputNames != nil && !slices.Equal(r.InputNames, inputs):
-		return socket.Refuse(socket.Mismatch, "the simulator's inputs are %.2000q and the scenario's are %q; give both sides the same scenario", strings.Join(r.InputNames, ", "), strings.Join(inputs, ", "))
+		return socket.Refuse(socket.Mismatch,
+			"the simulator's inputs are %.2000q and the scenario's are %q; give both sides the same scenario",
+			strings.Join(r.InputNames, ", "), strings.Join(inputs, ", "))
 	case r.OutputNames != nil && !slices.Equal(r.OutputNames, outputs):
-		return socket.Refuse(socket.Mismatch, "the simulator's outputs are %.2000q and the scenario's are %q; give both sides the same scenario", strings.Join(r.OutputNames, ", "), strings.Join(outputs, ", "))
+		return socket.Refuse(socket.Mismatch,
+			"the simulator's outputs are %.2000q and the scenario's are %q; give both sides the same scenario",
+			strings.Join(r.OutputNames, ", "), strings.Join(outputs, ", "))
 	}
 	return nil
 }
@@ -116,11 +129,14 @@ func (c *Config) checkPorts(r *request) *socket.Refusal {
 // checkValues refuses an EndOfTimeStep request whose lists have the wrong length.
 func (c *Config) checkValues(r *request) *socket.Refusal {
 	if len(r.Inputs) != len(c.Wiring.Inputs) {
-		return socket.Refuse(socket.Mismatch, "the request has %d inputs and the scenario has %d", len(r.Inputs), len(c.Wiring.Inputs))
+		return socket.Refuse(socket.Mismatch, "the request has %d inputs and the scenario has %d",
+			len(r.Inputs), len(c.Wiring.Inputs))
 	}
 	for _, list := range []numbers{r.ActualTempC, r.ActualCO2PPM, r.Occupants} {
 		if len(list) != 0 && len(list) != len(c.Wiring.Zones) {
-			return socket.Refuse(socket.Mismatch, `"actual_temp_c", "actual_co2_ppm" and "occupants" take one value for each of %d zones, not %d`, len(c.Wiring.Zones), len(list))
+			return socket.Refuse(socket.Mismatch,
+				`"actual_temp_c", "actual_co2_ppm" and "occupants" take one value for each of %d zones, not %d`,
+				len(c.Wiring.Zones), len(list))
 		}
 	}
 	return nil

@@ -102,7 +102,8 @@ func (c *client) call(ctx context.Context, r request) ([]float64, error) {
 		return nil, err
 	}
 	var response reply
-	if err := json.Unmarshal(text, &response); err != nil || response.Error == nil && len(response.Outputs) != len(c.config.Wiring.Outputs) {
+	if err := json.Unmarshal(text, &response); err != nil ||
+		response.Error == nil && len(response.Outputs) != len(c.config.Wiring.Outputs) {
 		return nil, fmt.Errorf("%s is not a bridge's simulator socket: it answered %.80q", c.address, text)
 	}
 	for _, warning := range response.Warnings {
@@ -135,7 +136,8 @@ func (c *client) persist(ctx context.Context, message []byte) ([]byte, error) {
 		case deadline.IsZero():
 			deadline = time.Now().Add(c.config.Reconnect)
 		case time.Now().After(deadline):
-			return nil, fmt.Errorf("no bridge at %s for %v (start one with `bridge serve`): %w", c.address, c.config.Reconnect, err)
+			return nil, fmt.Errorf("no bridge at %s for %v (start one with `bridge serve`): %w",
+				c.address, c.config.Reconnect, err)
 		default:
 			time.Sleep(50 * time.Millisecond)
 		}

@@ -52,7 +52,8 @@ type toyPlant struct {
 func (p *toyPlant) Reset(context.Context) (sim.Observation, error) {
 	air := slices.Repeat([]sim.Air{{Temp: 24.123456789, CO2: 512.3456789}}, p.zones)
 	p.observation = sim.Observation{
-		Time: timeZero, Measured: air, Actual: air, Occupants: make([]float64, p.zones), OutdoorTemp: 30.123456789, StepsLeft: p.steps,
+		Time: timeZero, Measured: air, Actual: air, Occupants: make([]float64, p.zones), OutdoorTemp: 30.123456789,
+		StepsLeft: p.steps,
 	}
 	return p.observation, nil
 }
@@ -128,7 +129,8 @@ func connect(t testing.TB, address string) caller {
 }
 
 func startCall(id string, stepS float64, steps int) string {
-	return fmt.Sprintf(`{"call":"StartTime","version":1,"simulation":%q,"step_s":%v,"steps":%d,"inputs":[0,0]}`, id, stepS, steps)
+	return fmt.Sprintf(`{"call":"StartTime","version":1,"simulation":%q,"step_s":%v,"steps":%d,"inputs":[0,0]}`,
+		id, stepS, steps)
 }
 
 func stepCall(id string, step int, temp any) string {

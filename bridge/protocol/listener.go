@@ -65,11 +65,13 @@ func listen(address, token string, logger *slog.Logger) (*listener, error) {
 		return nil, err
 	}
 	if token == "" && !socket.IsLoopback(parsed.Hostname()) {
-		return nil, fault.Inputf("%s is open to other machines, so it needs a token: set %s on both sides, or listen on 127.0.0.1", address, TokenVariable)
+		return nil, fault.Inputf("%s is open to other machines, so it needs a token: set %s on both sides, or listen on 127.0.0.1",
+			address, TokenVariable)
 	}
 	opened, err := net.Listen("tcp", parsed.Host)
 	if err != nil {
-		return nil, fmt.Errorf("cannot listen on %s (if another bridge is running, stop it or choose another port): %w", address, err)
+		return nil, fmt.Errorf("cannot listen on %s (if another bridge is running, stop it or choose another port): %w",
+			address, err)
 	}
 	l := &listener{
 		Listener: opened, url: parsed.Scheme + "://" + opened.Addr().String(), token: token, log: logger,
@@ -203,7 +205,8 @@ func (l *listener) admit(text []byte, readErr error) (*request, *socket.Refusal)
 	r, problem := parseRequest(text)
 	if problem == nil && !socket.Admits(r.Token, l.token) {
 
-		return nil, socket.Refuse(socket.Unauthorized, "the token is missing or wrong; set %s to the same text on both sides", TokenVariable)
+		return nil, socket.Refuse(socket.Unauthorized, "the token is missing or wrong; set %s to the same text on both sides",
+			TokenVariable)
 	}
 	return r, problem
 }

@@ -109,7 +109,8 @@ func TestOrigins(t *testing.T) {
 		{"null", own, http.StatusForbidden},
 		{"http://page.example", "page.example", http.StatusForbidden},
 	} {
-		conn, response, err := new(websocket.Dialer).DialContext(t.Context(), address, http.Header{"Origin": {c.origin}, "Host": {c.host}})
+		conn, response, err := new(websocket.Dialer).DialContext(t.Context(), address,
+			http.Header{"Origin": {c.origin}, "Host": {c.host}})
 		if response == nil {
 			t.Fatal(err)
 		}
@@ -125,8 +126,10 @@ func TestOrigins(t *testing.T) {
 
 // FuzzRequests feeds lines to the parser and the state machine, without a socket.
 func FuzzRequests(f *testing.F) {
-	f.Add(startCall("a", 150, 5) + "\n" + stepCall("a", 1, 20) + "\n" + stepCall("a", 2, "NaN") + "\n" + plainCall(callLastCall, "a"))
-	f.Add(startCall("a", 300, 0) + "\n" + with(stepCall("a", 1, 20), `"actual_temp_c":1,"last":true`) + "\n" + stepCall("a", 2, 20))
+	f.Add(startCall("a", 150, 5) + "\n" + stepCall("a", 1, 20) + "\n" + stepCall("a", 2, "NaN") + "\n" +
+		plainCall(callLastCall, "a"))
+	f.Add(startCall("a", 300, 0) + "\n" + with(stepCall("a", 1, 20), `"actual_temp_c":1,"last":true`) + "\n" +
+		stepCall("a", 2, 20))
 	for message := range badRequests {
 		f.Add(message)
 	}

@@ -99,7 +99,10 @@ func Listen(address string, config Config) (*Server, error) {
 	for i, zone := range config.Wiring.Zones {
 		flows[i] = config.InitialFlow * zone.MaxFlow
 	}
-	return &Server{config: config, listener: listener, usualStep: config.Step, initial: config.Wiring.AppendOutputs(nil, sim.Command{Flows: flows})}, nil
+	return &Server{
+		config: config, listener: listener, usualStep: config.Step,
+		initial: config.Wiring.AppendOutputs(nil, sim.Command{Flows: flows}),
+	}, nil
 }
 
 // URL returns the address that the server listens on, with its real port.
@@ -217,7 +220,8 @@ func (s *Server) await(ctx context.Context) (sim.Observation, error) {
 		case <-gone:
 			lost, giveUp = s.running.peer, time.After(s.config.Reconnect)
 		case <-giveUp:
-			return sim.Observation{}, s.interrupt("the simulator's connection closed, and did not come back within %v", s.config.Reconnect)
+			return sim.Observation{}, s.interrupt("the simulator's connection closed, and did not come back within %v",
+				s.config.Reconnect)
 		case e := <-s.listener.requests:
 			if observation, err := s.serve(e); err != nil {
 				return sim.Observation{}, err

@@ -22,17 +22,18 @@ func TestServerIsAPlant(t *testing.T) {
 	config := testConfig(t, 2)
 	for _, transport := range transports {
 		t.Run(transport, func(t *testing.T) {
-			simtest.TestPlant(t, simtest.Subject{Zones: config.Wiring.Zones, Step: controlStep, New: func(t *testing.T) sim.Plant {
-				server := newServer(t, transport, config)
-				var simulator sync.WaitGroup
-				t.Cleanup(simulator.Wait)
-				simulator.Go(func() {
-					for err := error(nil); err == nil; {
-						_, err = Simulate(t.Context(), server.URL(), config, &toyPlant{zones: 2, steps: 20})
-					}
-				})
-				return server
-			}})
+			simtest.TestPlant(t, simtest.Subject{Zones: config.Wiring.Zones, Step: controlStep,
+				New: func(t *testing.T) sim.Plant {
+					server := newServer(t, transport, config)
+					var simulator sync.WaitGroup
+					t.Cleanup(simulator.Wait)
+					simulator.Go(func() {
+						for err := error(nil); err == nil; {
+							_, err = Simulate(t.Context(), server.URL(), config, &toyPlant{zones: 2, steps: 20})
+						}
+					})
+					return server
+				}})
 		})
 	}
 }
@@ -45,7 +46,8 @@ func TestTheBridgeSeesWhatThePlantShows(t *testing.T) {
 	}
 	got := (<-outcomes).observations[0]
 	want, _ := (&toyPlant{zones: 1, steps: 3}).Reset(t.Context())
-	if !got.Time.Equal(want.Time) || got.Measured[0] != want.Measured[0] || len(got.Actual) != 1 || len(got.Occupants) != 1 ||
+	if !got.Time.Equal(want.Time) || got.Measured[0] != want.Measured[0] || len(got.Actual) != 1 ||
+		len(got.Occupants) != 1 ||
 		got.OutdoorTemp != want.OutdoorTemp || got.StepsLeft != 3 {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
@@ -138,7 +140,8 @@ func TestFailedSensors(t *testing.T) {
 	for i, spelling := range spellings {
 		c.expect(stepCall("NaN", i+1, spelling), 0)
 	}
-	if temps := (<-outcomes).temps(); len(temps) != len(spellings) || slices.ContainsFunc(temps, func(v float64) bool { return !math.IsNaN(v) }) {
+	if temps := (<-outcomes).temps(); len(temps) != len(spellings) ||
+		slices.ContainsFunc(temps, func(v float64) bool { return !math.IsNaN(v) }) {
 		t.Errorf("got %v", temps)
 	}
 }
@@ -147,7 +150,8 @@ func TestAWrongUnitGetsAWarning(t *testing.T) {
 	address, _ := startBridge(t, "tcp", testConfig(t, 1))
 	c := connect(t, address)
 	c.expect(startCall("a", 300, 9), 0)
-	if warnings := c.expect(stepCall("a", 1, 296), 2960).Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "unit is K") {
+	if warnings := c.expect(stepCall("a", 1, 296), 2960).Warnings; len(warnings) != 1 ||
+		!strings.Contains(warnings[0], "unit is K") {
 		t.Errorf("got %q", warnings)
 	}
 }
@@ -227,7 +231,8 @@ func TestARestartWaitsOutTheDeadSimulator(t *testing.T) {
 	if _, err := server.Step(t.Context(), sim.Command{Flows: []float64{0}}); !errors.Is(err, ErrInterrupted) {
 		t.Fatal(err)
 	}
-	if observation, err := server.Reset(t.Context()); err != nil || observation.Measured[0].Temp != 22 || second.receive().Error != nil {
+	if observation, err := server.Reset(t.Context()); err != nil || observation.Measured[0].Temp != 22 ||
+		second.receive().Error != nil {
 		t.Errorf("got %+v, %v", observation, err)
 	}
 }

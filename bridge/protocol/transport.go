@@ -66,7 +66,8 @@ func parseURL(address string) (*url.URL, error) {
 		_, err = strconv.ParseUint(parsed.Port(), 10, 16)
 	}
 	if err != nil || parsed.Scheme != "tcp" && parsed.Scheme != "ws" {
-		return nil, fault.Inputf("%q is not a simulator socket's address; write it as %s or ws://127.0.0.1:3157", address, DefaultURL)
+		return nil, fault.Inputf("%q is not a simulator socket's address; write it as %s or ws://127.0.0.1:3157",
+			address, DefaultURL)
 	}
 	return parsed, nil
 }

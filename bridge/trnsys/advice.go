@@ -31,13 +31,15 @@ func (f *findings) summary(c *cards) (lines []string) {
 	} else if fits && step == c.Run.Step() {
 		say("The time step is %s, %.6g s. The control step is %d s.", f.Step, seconds, c.Run.StepS)
 	} else {
-		say("The time step is %s, %.6g s, which does NOT divide the control step of %d s; change it or run.step_s.", f.Step, seconds, c.Run.StepS)
+		say("The time step is %s, %.6g s, which does NOT divide the control step of %d s; change it or run.step_s.",
+			f.Step, seconds, c.Run.StepS)
 	}
 	switch {
 	case f.Unit == nil:
 		say("There is no Type 56 and no Type 88.")
 	case f.Missing:
-		say("Unit %d is a Type 56, and %s. The zones are guessed from names; --building FILE gives the real ones.", f.Unit.Number, f.missingFile())
+		say("Unit %d is a Type 56, and %s. The zones are guessed from names; --building FILE gives the real ones.",
+			f.Unit.Number, f.missingFile())
 	case f.File != "":
 		say("Unit %d is a Type 56, with %s.", f.Unit.Number, f.File)
 	default:
@@ -78,7 +80,10 @@ func (f *findings) left(c *cards) (lines []string) {
 		if zone.Volume == 0 && c.Zones[i].MaxFlowKgS > 0 {
 			say("%s: set its floor_area_m2 and height_m in %s.", zone.Name, ScenarioFile)
 		}
-		if shared := func(other deck.Zone) bool { return other.Name != zone.Name && other.FlowInput == zone.FlowInput }; slices.ContainsFunc(f.Zones, shared) {
+		if shared := func(other deck.Zone) bool {
+			return other.Name != zone.Name &&
+				other.FlowInput == zone.FlowInput
+		}; slices.ContainsFunc(f.Zones, shared) {
 			zone.FlowInput = "" // One input cannot take two zones' flows.
 		}
 		for _, output := range c.Outputs {

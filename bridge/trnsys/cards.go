@@ -90,7 +90,8 @@ func newCards(s *scenarios.Scenario, found *findings) (*cards, error) {
 func newVariable(port wiring.Port, side string, position int) variable {
 	zone := strconv.Itoa(port.Zone + 1)
 	name := map[wiring.Signal]string{
-		wiring.ZoneTemp: "TEMP" + zone, wiring.ZoneCO2: "CO2_" + zone, wiring.ZoneOccupants: "OCC" + zone, wiring.ZoneFlow: "FLOW" + zone,
+		wiring.ZoneTemp: "TEMP" + zone, wiring.ZoneCO2: "CO2_" + zone, wiring.ZoneOccupants: "OCC" + zone,
+		wiring.ZoneFlow: "FLOW" + zone,
 		wiring.ZoneHeat: "HEAT" + zone, wiring.ZoneCool: "COOL" + zone, wiring.ZonePower: "POWER" + zone,
 		wiring.OutdoorTemp: "TOUT", wiring.Sent: "SENT", wiring.Unused: fmt.Sprint(side, position+1),
 	}[port.Signal]

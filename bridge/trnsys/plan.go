@@ -46,7 +46,8 @@ func (r Request) Plan() (Setup, error) {
 	if r.Building != "" && r.Deck == "" {
 		return Setup{}, fault.Inputf("a building file needs its deck; add --from DECK.dck")
 	}
-	if r.Source == "" && r.Deck == "" && len(r.Zones)+len(r.Actuators) == 0 && !r.NoCO2 && r.FlowUnit+r.PowerUnit == "" && atomicfile.Exists(own) {
+	if r.Source == "" && r.Deck == "" && len(r.Zones)+len(r.Actuators) == 0 && !r.NoCO2 && r.FlowUnit+r.PowerUnit == "" &&
+		atomicfile.Exists(own) {
 		r.Source = own
 	}
 	source := cmp.Or(r.Source, scenarios.DefaultName)
@@ -99,7 +100,8 @@ func (r Request) assignments(base *scenarios.Scenario, found *findings) (list []
 	}
 	for _, word := range r.Actuators {
 		if known := []string{withAir, withHeat, withCool, withPower}; !slices.Contains(known, word) {
-			return nil, fmt.Errorf("%q is not one of the actuators %s%s", word, strings.Join(known, ", "), fault.Suggest(word, known))
+			return nil, fmt.Errorf("%q is not one of the actuators %s%s",
+				word, strings.Join(known, ", "), fault.Suggest(word, known))
 		}
 	}
 	zones := slices.Clone(base.Zones)
@@ -108,7 +110,8 @@ func (r Request) assignments(base *scenarios.Scenario, found *findings) (list []
 		zones = nil
 		for _, name := range r.Zones {
 			zone := found.describe(strings.TrimSpace(name))
-			zones, tables = append(zones, zone), append(tables, fmt.Sprintf("{name=%s, floor_area_m2=%s, height_m=%s}", tomlString(zone.Name), number(zone.FloorAreaM2), number(zone.HeightM)))
+			zones, tables = append(zones, zone), append(tables, fmt.Sprintf("{name=%s, floor_area_m2=%s, height_m=%s}",
+				tomlString(zone.Name), number(zone.FloorAreaM2), number(zone.HeightM)))
 		}
 		set("zones", "[%s]", strings.Join(tables, ","))
 	}

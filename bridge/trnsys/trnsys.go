@@ -101,7 +101,8 @@ func Write(folder string, setup Setup) ([]Outcome, error) {
 
 func fill(name string, data any) ([]byte, error) {
 	name += ".tmpl"
-	parsed, err := template.New(name).Funcs(template.FuncMap{"number": number, "toml": tomlString}).ParseFS(templateFiles, "templates/"+name)
+	parsed, err := template.New(name).Funcs(template.FuncMap{"number": number, "toml": tomlString}).ParseFS(templateFiles,
+		"templates/"+name)
 	if err != nil {
 		return nil, err
 	}

@@ -127,7 +127,8 @@ func (w *Wiring) Doubts(inputs []float64) []string {
 		if port.Signal.row().Role != signal.Reading || port.plausible(port.Unit, inputs[i]) {
 			continue
 		}
-		doubt := fmt.Sprintf("input %d, %v, is %.6g: no room has that, so it is not used; check the wiring", i+1, port, inputs[i])
+		doubt := fmt.Sprintf("input %d, %v, is %.6g: no room has that, so it is not used; check the wiring",
+			i+1, port, inputs[i])
 		for _, other := range units.Of(port.Signal.Quantity(), Supply{}) {
 			if inputs[i] != 0 && port.plausible(other, inputs[i]) {
 				doubt += ", and whether the unit is " + other.Name

@@ -39,7 +39,8 @@ func TestUnitsAgainstKnownValues(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if ours, theirs := unit.Ours(c.theirs), unit.Theirs(c.ours); math.Abs(ours/c.ours-1) > 1e-5 || math.Abs(theirs/c.theirs-1) > 1e-5 {
+		if ours, theirs := unit.Ours(c.theirs), unit.Theirs(c.ours); math.Abs(ours/c.ours-1) > 1e-5 ||
+			math.Abs(theirs/c.theirs-1) > 1e-5 {
 			t.Errorf("%g %s is %g of ours, and %g of ours is %g", c.theirs, c.name, ours, c.ours, theirs)
 		}
 	}
@@ -55,7 +56,9 @@ func TestDerivedUnit(t *testing.T) {
 func TestOrder(t *testing.T) {
 	layout := wiring.DefaultLayout()
 	layout.TempUnit, layout.FlowUnit = "K", "fraction"
-	layout.Inputs = []string{"west.co2", "unused", "west.temp", "outdoor_temp", "east.temp", "unused", "east.co2", "west.occupants"}
+	layout.Inputs = []string{
+		"west.co2", "unused", "west.temp", "outdoor_temp", "east.temp", "unused", "east.co2", "west.occupants",
+	}
 	layout.Outputs = []string{"sent", "west.flow", "unused", "east.flow"}
 	w, err := wiring.New(zones, layout)
 	if err != nil {
@@ -63,22 +66,34 @@ func TestOrder(t *testing.T) {
 	}
 	o := w.NewObservation()
 	w.Observe([]float64{700, 1, 274.15, 275.15, 276.15, 2, 600, 5}, &o)
-	if want := []sim.Air{{Temp: 3, CO2: 600}, {Temp: 1, CO2: 700}}; !slices.Equal(o.Measured, want) || o.OutdoorTemp != 2 || !slices.Equal(o.Occupants, []float64{0, 5}) {
+	if want := []sim.Air{{Temp: 3, CO2: 600}, {Temp: 1, CO2: 700}}; !slices.Equal(o.Measured, want) ||
+		o.OutdoorTemp != 2 || !slices.Equal(o.Occupants, []float64{0, 5}) {
 		t.Errorf("got %+v", o)
 	}
-	if got := w.AppendOutputs(nil, sim.Command{Flows: []float64{0.25, 0.5}, Sent: true}); !slices.Equal(got, []float64{1, 0.25, 0, 0.5}) {
+	if got := w.AppendOutputs(nil, sim.Command{Flows: []float64{0.25, 0.5}, Sent: true}); !slices.Equal(got,
+		[]float64{1, 0.25, 0, 0.5}) {
 		t.Errorf("got outputs %v", got)
 	}
 }
 
 func TestBadLayouts(t *testing.T) {
 	for want, change := range map[string]func(*wiring.Layout){
-		`simulator.inputs.1: unknown name "east.tmp"; did you mean "east.temp"?`: func(l *wiring.Layout) { l.Inputs = []string{"east.tmp"} },
-		`simulator.inputs.2: "east.temp" is already at position 1`:               func(l *wiring.Layout) { l.Inputs = []string{"east.temp", "east.temp"} },
-		`simulator.inputs: "west.temp" is missing`:                               func(l *wiring.Layout) { l.Inputs = []string{"east.temp"} },
-		`simulator.outputs: "west.flow" is missing`:                              func(l *wiring.Layout) { l.Outputs = []string{"east.flow"} },
-		`simulator.outputs.1: unknown name "outdoor_temp"; the names here are`:   func(l *wiring.Layout) { l.Outputs = []string{"outdoor_temp"} },
-		`simulator.flow_unit: "K" is not a unit of flow; use one of kg/hr`:       func(l *wiring.Layout) { l.FlowUnit = "K" },
+		`simulator.inputs.1: unknown name "east.tmp"; did you mean "east.temp"?`: func(l *wiring.Layout) {
+			l.Inputs = []string{"east.tmp"}
+		},
+		`simulator.inputs.2: "east.temp" is already at position 1`: func(l *wiring.Layout) {
+			l.Inputs = []string{"east.temp", "east.temp"}
+		},
+		`simulator.inputs: "west.temp" is missing`: func(l *wiring.Layout) {
+			l.Inputs = []string{"east.temp"}
+		},
+		`simulator.outputs: "west.flow" is missing`: func(l *wiring.Layout) {
+			l.Outputs = []string{"east.flow"}
+		},
+		`simulator.outputs.1: unknown name "outdoor_temp"; the names here are`: func(l *wiring.Layout) {
+			l.Outputs = []string{"outdoor_temp"}
+		},
+		`simulator.flow_unit: "K" is not a unit of flow; use one of kg/hr`: func(l *wiring.Layout) { l.FlowUnit = "K" },
 	} {
 		layout := wiring.DefaultLayout()
 		change(&layout)
@@ -91,7 +106,8 @@ func TestBadLayouts(t *testing.T) {
 func TestDoubtsNameTheLikelyUnit(t *testing.T) {
 	w, _ := wiring.New(zones, wiring.DefaultLayout())
 	doubts := w.Doubts([]float64{23, 296.4, 0.0006, 500})
-	if len(doubts) != 2 || !strings.Contains(doubts[0], "input 2, west.temp [C], is 296.4") || !strings.HasSuffix(doubts[0], "unit is K") || !strings.HasSuffix(doubts[1], "mol/mol") {
+	if len(doubts) != 2 || !strings.Contains(doubts[0], "input 2, west.temp [C], is 296.4") ||
+		!strings.HasSuffix(doubts[0], "unit is K") || !strings.HasSuffix(doubts[1], "mol/mol") {
 		t.Errorf("got %q", doubts)
 	}
 }
@@ -101,12 +117,16 @@ func TestNoUnitChangesAReadingOrAFlow(t *testing.T) {
 		layout := wiring.DefaultLayout()
 		layout.TempUnit = rapid.SampledFrom([]string{"C", "K", "F"}).Draw(t, "temp")
 		layout.CO2Unit = rapid.SampledFrom([]string{"ppm", "mol/mol", "kg/kg"}).Draw(t, "co2")
-		layout.FlowUnit = rapid.SampledFrom([]string{"kg/hr", "kg/s", "m3/h", "m3/s", "L/s", "cfm", "fraction", "%"}).Draw(t, "flow")
+		layout.FlowUnit = rapid.SampledFrom([]string{"kg/hr", "kg/s", "m3/h", "m3/s", "L/s", "cfm", "fraction",
+			"%"}).Draw(t, "flow")
 		w, err := wiring.New(zones[1:], layout)
 		if err != nil {
 			t.Fatal(err)
 		}
-		air := sim.Air{Temp: float64(rapid.IntRange(-60000, 90000).Draw(t, "mK")) / 1000, CO2: float64(rapid.IntRange(1000, 500000).Draw(t, "dppm")) / 10}
+		air := sim.Air{
+			Temp: float64(rapid.IntRange(-60000, 90000).Draw(t, "mK")) / 1000,
+			CO2:  float64(rapid.IntRange(1000, 500000).Draw(t, "dppm")) / 10,
+		}
 		o := w.NewObservation()
 		w.Observe(w.AppendInputs(nil, sim.Observation{Measured: []sim.Air{air}}), &o)
 		if got, _ := zones[1].Reading(o.Measured[0]); got != air {

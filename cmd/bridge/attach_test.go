@@ -48,7 +48,8 @@ type process struct {
 func startProcess(t testing.TB, folder string, env []string, name string, args ...string) *process {
 	t.Helper()
 	p := &process{Cmd: exec.CommandContext(t.Context(), name, args...), t: t}
-	p.Dir, p.Env, p.Stderr = folder, slices.Concat(os.Environ(), []string{"HVACBRIDGE_URL=", "HVACBRIDGE_SIMULATOR_TOKEN="}, env), &p.errors
+	p.Dir, p.Env, p.Stderr = folder,
+		slices.Concat(os.Environ(), []string{"HVACBRIDGE_URL=", "HVACBRIDGE_SIMULATOR_TOKEN="}, env), &p.errors
 	input, inputErr := p.StdinPipe()
 	output, outputErr := p.StdoutPipe()
 	if err := p.Start(); err != nil || inputErr != nil || outputErr != nil {
@@ -78,7 +79,8 @@ func runBridge(t testing.TB, folder string, args ...string) string {
 func startListening(t testing.TB, folder string, args ...string) (*process, string) {
 	t.Helper()
 	urlFile := filepath.Join(t.TempDir(), "url")
-	bridge := startProcess(t, folder, nil, "bridge", append(args, "--listen", "tcp://127.0.0.1:0", "--url-file", urlFile)...)
+	bridge := startProcess(t, folder, nil, "bridge",
+		append(args, "--listen", "tcp://127.0.0.1:0", "--url-file", urlFile)...)
 	url, err := awaitFile(urlFile)
 	if err != nil {
 		t.Fatal(err, bridge.finish(0))
@@ -136,7 +138,8 @@ func expectSameControl(t testing.TB, got, want string) {
 	decisions := func(folder string) [][]string {
 		return traceColumns(t, folder, "sent", "_flow_kg_s", "_heat_w", "_cool_w")
 	}
-	if wanted := decisions(want); len(wanted) < 2 || !slices.EqualFunc(decisions(got), wanted, slices.Equal) || readSummary(t, got)["complete"] != true {
+	if wanted := decisions(want); len(wanted) < 2 || !slices.EqualFunc(decisions(got), wanted, slices.Equal) ||
+		readSummary(t, got)["complete"] != true {
 		t.Errorf("%s is incomplete, or its sends or flows differ from those of %s", got, want)
 	}
 }

@@ -32,7 +32,8 @@ from the gradients that the cloud was given.`,
 			if job.Months < fewestMonths || job.Months > mostMonths {
 				return fault.Inputf("--months is %d; it must be from %d to %d", job.Months, fewestMonths, mostMonths)
 			}
-			if flags := command.Flags(); flags.Changed("days") && !ofTraining || flags.Changed("months") && ofTraining || days < 2 || days > 365 {
+			if flags := command.Flags(); flags.Changed("days") && !ofTraining || flags.Changed("months") && ofTraining ||
+				days < 2 || days > 365 {
 				return fault.Inputf("--training takes --days, from 2 to 365, and the audit of send times takes --months")
 			}
 			if job.Scenario, err = loadScenario(command, args); err != nil {
@@ -54,8 +55,10 @@ from the gradients that the cloud was given.`,
 	}
 	addScenarioFlags(command, "seed", "model", "weather")
 	command.Flags().IntVar(&job.Months, "months", 24, "train on `N` months, and score on as many others")
-	command.Flags().BoolVar(&job.Options.Reproducible, "reproducible", false, "derive keys and encryption noise from the seed, so that the figures repeat exactly")
-	command.Flags().BoolVar(&ofTraining, "training", false, "attack the gradients of an encrypted training, and not the send times")
+	command.Flags().BoolVar(&job.Options.Reproducible, "reproducible", false,
+		"derive keys and encryption noise from the seed, so that the figures repeat exactly")
+	command.Flags().BoolVar(&ofTraining, "training", false,
+		"attack the gradients of an encrypted training, and not the send times")
 	command.Flags().IntVar(&days, "days", 7, "with --training, explore for `N` days")
 	command.Flags().BoolVar(&asJSON, "json", false, "print the result as JSON")
 	return command
@@ -69,11 +72,14 @@ func printAudit(output io.Writer, result *audit.Result) error {
 		return fmt.Sprintf(format+" ("+format+" to "+format+")", e.Value, e.Low, e.High)
 	}
 	table := tabwriter.NewWriter(output, 0, 0, 3, ' ', 0)
-	fmt.Fprintf(table, "%s: is anyone home? Trained on %d months and scored on %[2]d others, in which\n", result.Scenario, result.Months)
-	fmt.Fprintf(table, "someone was home at %.0f %% of the steps and the building sent at %.1f %%.\n\n", result.HomePct, result.CommunicationRatePct)
+	fmt.Fprintf(table, "%s: is anyone home? Trained on %d months and scored on %[2]d others, in which\n",
+		result.Scenario, result.Months)
+	fmt.Fprintf(table, "someone was home at %.0f %% of the steps and the building sent at %.1f %%.\n\n",
+		result.HomePct, result.CommunicationRatePct)
 	fmt.Fprintln(table, "  The eavesdropper sees\tBalanced accuracy, %\tGain over the clock\tWeekends only, %")
 	row := func(sees string, score audit.Score) {
-		fmt.Fprintf(table, "  %s\t%s\t%s\t%s\n", sees, interval("%.1f", score.Accuracy), interval("%+.1f", score.Gain), interval("%.1f", score.Weekends))
+		fmt.Fprintf(table, "  %s\t%s\t%s\t%s\n", sees, interval("%.1f", score.Accuracy), interval("%+.1f", score.Gain),
+			interval("%.1f", score.Weekends))
 	}
 	row("the clock alone", result.Clock)
 	row("plaintext CO2", result.CO2)
@@ -101,7 +107,8 @@ func auditTraining(command *cobra.Command, job audit.Job, days int, asJSON bool)
 		return printJSON(command.OutOrStdout(), result)
 	}
 	table := tabwriter.NewWriter(command.OutOrStdout(), 0, 0, 3, ' ', 0)
-	fmt.Fprintf(table, "%s: can the cloud rebuild %d days of readings from %d updates?\n\n", result.Scenario, result.Days, result.Updates)
+	fmt.Fprintf(table, "%s: can the cloud rebuild %d days of readings from %d updates?\n\n",
+		result.Scenario, result.Days, result.Updates)
 	fmt.Fprintln(table, "  Training\tTemperature error, K\tCO2 error, ppm\tRebuilt")
 	errorOf := func(format string, miss *audit.Miss) string {
 		if miss == nil {
@@ -110,7 +117,8 @@ func auditTraining(command *cobra.Command, job audit.Job, days int, asJSON bool)
 		return fmt.Sprintf(format+" ("+format+")", miss.Attack, miss.Averages)
 	}
 	row := func(training string, r audit.Rebuilding) {
-		fmt.Fprintf(table, "  %s\t%s\t%s\t%s\n", training, errorOf("%.2f", r.Temp), errorOf("%.0f", r.CO2), map[bool]string{true: "yes", false: "no"}[r.Succeeds])
+		fmt.Fprintf(table, "  %s\t%s\t%s\t%s\n", training, errorOf("%.2f", r.Temp), errorOf("%.0f", r.CO2),
+			map[bool]string{true: "yes", false: "no"}[r.Succeeds])
 	}
 	own := "this scenario's, with no noise"
 	if result.Privacy != nil {

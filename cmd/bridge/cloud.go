@@ -40,10 +40,12 @@ model's file and to that of --tokens, without a restart.`,
 			}
 			limits := &options.Limits
 			const mostMB = 1e9
-			if min(limits.Sessions, messageMB, keyMB, memoryMB) < 1 || max(messageMB, keyMB, memoryMB) > mostMB || limits.Idle <= 0 {
+			if min(limits.Sessions, messageMB, keyMB, memoryMB) < 1 || max(messageMB, keyMB, memoryMB) > mostMB ||
+				limits.Idle <= 0 {
 				return fault.Inputf("--idle and each --max flag must be above 0, and a size at most %d MB", int(mostMB))
 			}
-			limits.MessageBytes, limits.KeyBytes, limits.MemoryBytes = messageMB*words.Megabyte, keyMB*words.Megabyte, int64(memoryMB)*words.Megabyte
+			limits.MessageBytes, limits.KeyBytes, limits.MemoryBytes = messageMB*words.Megabyte, keyMB*words.Megabyte,
+				int64(memoryMB)*words.Megabyte
 			service, err := assemble.Service(scenario, options)
 			if err != nil {
 				return err
@@ -59,16 +61,20 @@ model's file and to that of --tokens, without a restart.`,
 	}
 	addScenarioFlags(command, "model")
 	flags, usual := command.Flags(), cloud.DefaultLimits()
-	flags.StringVar(&options.URL, "listen", cloud.DefaultURL, "`URL` to serve at: ws://HOST:PORT or wss://HOST:PORT; port 0 picks a free one")
+	flags.StringVar(&options.URL, "listen", cloud.DefaultURL,
+		"`URL` to serve at: ws://HOST:PORT or wss://HOST:PORT; port 0 picks a free one")
 	flags.StringVar(&urlFile, "url-file", "", "write the URL, with its real port, to `FILE` once it is open")
 	flags.StringVar(&options.CertificateFile, "tls-cert", "", "PEM `FILE` with the certificate chain, for wss://")
 	flags.StringVar(&options.KeyFile, "tls-key", "", "PEM `FILE` with the certificate's private key")
-	flags.StringVar(&options.TokenFile, "token-file", "", "`FILE` with the token that buildings must show (default: $HVACBRIDGE_CLOUD_TOKEN)")
-	flags.StringVar(&options.TokensFile, "tokens", "", "`FILE` with a token for each building, from bridge cloud token add")
+	flags.StringVar(&options.TokenFile, "token-file", "",
+		"`FILE` with the token that buildings must show (default: $HVACBRIDGE_CLOUD_TOKEN)")
+	flags.StringVar(&options.TokensFile, "tokens", "",
+		"`FILE` with a token for each building, from bridge cloud token add")
 	flags.IntVar(&options.Limits.Sessions, "max-sessions", usual.Sessions, "buildings served at once")
 	flags.IntVar(&messageMB, "max-message-mb", usual.MessageBytes/words.Megabyte, "size of one request")
 	flags.IntVar(&keyMB, "max-key-mb", usual.KeyBytes/words.Megabyte, "size of one building's evaluation keys")
-	flags.IntVar(&memoryMB, "max-memory-mb", int(usual.MemoryBytes/words.Megabyte), "estimated memory of all sessions together")
+	flags.IntVar(&memoryMB, "max-memory-mb", int(usual.MemoryBytes/words.Megabyte),
+		"estimated memory of all sessions together")
 	flags.DurationVar(&options.Limits.Idle, "idle", usual.Idle, "time after which a silent building is disconnected")
 	command.AddCommand(newTokenCommand())
 	command.MarkFlagsRequiredTogether("tls-cert", "tls-key")

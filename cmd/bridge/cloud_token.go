@@ -26,7 +26,8 @@ func newTokenCommand() *cobra.Command {
 		},
 	}
 	add.Flags().IntVar(&building.Sessions, "max-sessions", 8, "connections at once; 0 leaves only the service's limit")
-	add.Flags().IntVar(&building.MemoryMB, "max-memory-mb", 0, "estimated memory of its sessions; 0 leaves only the service's limit")
+	add.Flags().IntVar(&building.MemoryMB, "max-memory-mb", 0,
+		"estimated memory of its sessions; 0 leaves only the service's limit")
 	add.Flags().IntVar(&building.RequestsPerMinute, "max-requests-per-minute", 0, "its pace; 0 is any")
 	revoke := &cobra.Command{
 		Use: "revoke NAME", Short: "Void a building's token, and end its sessions", Args: cobra.ExactArgs(1),

@@ -15,9 +15,10 @@ func TestEnergyPlusScripts(t *testing.T) {
 		testenv.Missing(t, variable+" does not name the folder of EnergyPlus")
 	}
 	weather := testenv.Data(t, "ashrae140/denver.epw")
-	testscript.Run(t, testscript.Params{Dir: "testdata/energyplus", Cmds: scriptCommands, RequireExplicitExec: true, Setup: func(env *testscript.Env) error {
-		env.Setenv(variable, os.Getenv(variable))
-		env.Setenv("EPW", weather)
-		return nil
-	}})
+	testscript.Run(t, testscript.Params{Dir: "testdata/energyplus", Cmds: scriptCommands, RequireExplicitExec: true,
+		Setup: func(env *testscript.Env) error {
+			env.Setenv(variable, os.Getenv(variable))
+			env.Setenv("EPW", weather)
+			return nil
+		}})
 }

@@ -38,15 +38,18 @@ type externalFlags struct {
 }
 
 func (f *externalFlags) add(command *cobra.Command) {
-	command.Flags().StringVar(&f.url, "external", external.DefaultURL, "`URL` at which to wait for an external controller or trigger; port 0 picks a free one")
-	command.Flags().StringVar(&f.urlFile, "external-url-file", "", "write that URL, with its real port, to `FILE` once it is open")
+	command.Flags().StringVar(&f.url, "external", external.DefaultURL,
+		"`URL` at which to wait for an external controller or trigger; port 0 picks a free one")
+	command.Flags().StringVar(&f.urlFile, "external-url-file", "",
+		"write that URL, with its real port, to `FILE` once it is open")
 }
 
 // open listens if the scenario has an external part. The caller ends it with close.
 func (f *externalFlags) open(command *cobra.Command, s *hvacbridge.Scenario) (err error) {
 	switch {
 	case s.Trigger.Kind == assemble.External && assemble.Local(s):
-		return fault.Inputf("the %s controller acts at every step, and would never ask the external trigger; choose another controller.kind", s.Controller.Kind)
+		return fault.Inputf("the %s controller acts at every step, and would never ask the external trigger; choose another controller.kind",
+			s.Controller.Kind)
 	case s.Controller.Kind == assemble.External || s.Trigger.Kind == assemble.External:
 	case command.Flags().Changed("external") || f.urlFile != "":
 		return fault.Inputf("nothing in the scenario is external; add --set controller.kind=external or --set trigger.kind=external")

@@ -26,7 +26,8 @@ var shorthands = map[string]struct{ key, usage string }{
 func addScenarioFlags(command *cobra.Command, shorthandNames ...string) {
 	if command.Args == nil {
 		command.Args = cobra.MaximumNArgs(1)
-		command.Long += "\n\nSCENARIO is a TOML file, an EnergyPlus model (IDF or epJSON), or one of: " + strings.Join(scenarios.Names(), ", ") + "."
+		command.Long += "\n\nSCENARIO is a TOML file, an EnergyPlus model (IDF or epJSON), or one of: " +
+			strings.Join(scenarios.Names(), ", ") + "."
 	}
 	command.Flags().StringArray("set", nil, "set a scenario key, as `table.key=value` (repeatable)")
 	for _, name := range shorthandNames {
@@ -73,7 +74,9 @@ type recordFlags struct {
 }
 
 // open starts what the flags put around a run. The caller calls close, also after an error.
-func (f *recordFlags) open(command *cobra.Command, scenario *scenarios.Scenario, run runner) (context.Context, runner, error) {
+func (f *recordFlags) open(
+	command *cobra.Command, scenario *scenarios.Scenario, run runner,
+) (context.Context, runner, error) {
 	ctx := command.Context()
 	if f.stopOnEOF {
 		ctx = untilEOF(ctx, command.InOrStdin())
@@ -82,7 +85,8 @@ func (f *recordFlags) open(command *cobra.Command, scenario *scenarios.Scenario,
 		return nil, nil, err
 	}
 	show, err := f.live.open(command, scenario)
-	return ctx, func(ctx context.Context, s *hvacbridge.Scenario, options hvacbridge.RunOptions) (*hvacbridge.Record, error) {
+	return ctx, func(ctx context.Context, s *hvacbridge.Scenario,
+		options hvacbridge.RunOptions) (*hvacbridge.Record, error) {
 		options.Observe = show
 		return f.external.around(run)(ctx, s, options)
 	}, err
@@ -95,9 +99,11 @@ func (f *recordFlags) close() {
 
 func (f *recordFlags) add(command *cobra.Command) {
 	command.Flags().StringVar(&f.out, "out", "", "`FOLDER` for the record (default: a new one under runs/)")
-	command.Flags().BoolVar(&f.reproducible, "reproducible", false, "derive keys and encryption noise from the seed: repeatable, and not secure")
+	command.Flags().BoolVar(&f.reproducible, "reproducible", false,
+		"derive keys and encryption noise from the seed: repeatable, and not secure")
 	command.Flags().BoolVar(&f.json, "json", false, "print the summary as JSON")
-	command.Flags().BoolVar(&f.stopOnEOF, "stop-on-eof", false, "stop when standard input closes, for a program that starts the bridge")
+	command.Flags().BoolVar(&f.stopOnEOF, "stop-on-eof", false,
+		"stop when standard input closes, for a program that starts the bridge")
 	f.external.add(command)
 	f.live.add(command)
 }

@@ -58,14 +58,16 @@ compiler is on PATH: cc, gcc or clang, and mingw-w64.`,
 			if len(platforms) == 0 {
 				slog.Warn("no C compiler is on PATH, so the FMU has no binary; install gcc (mingw-w64 on Windows) and export again, or let your tool compile the sources")
 			}
-			fmt.Fprintf(command.OutOrStdout(), "Wrote %s (%s).\nBefore simulating it, start \"bridge serve\" on the same scenario, at %s.\n",
+			fmt.Fprintf(command.OutOrStdout(),
+				"Wrote %s (%s).\nBefore simulating it, start \"bridge serve\" on the same scenario, at %s.\n",
 				out, strings.Join(append(platforms, "sources"), ", "), url)
 			return nil
 		},
 	}
 	addScenarioFlags(command)
 	command.Flags().StringVar(&out, "out", "hvacbridge.fmu", "the `FILE` to write")
-	command.Flags().StringVar(&url, "connect", protocol.DefaultURL, "the start value of the FMU's parameter url: the bridge's `URL`")
+	command.Flags().StringVar(&url, "connect", protocol.DefaultURL,
+		"the start value of the FMU's parameter url: the bridge's `URL`")
 	return command
 }
 

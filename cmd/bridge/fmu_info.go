@@ -86,14 +86,17 @@ func printDescription(output io.Writer, d *fmi.Description, all bool) error {
 	rank := func(v fmi.Variable) int { return -slices.Index([]string{"parameter", "output", "input"}, v.Causality) }
 	slices.SortStableFunc(variables, func(a, b fmi.Variable) int { return rank(a) - rank(b) })
 	if !all && len(variables) > listedVariables {
-		variables = slices.DeleteFunc(variables, func(v fmi.Variable) bool { return v.Causality != "input" && v.Causality != "output" })
+		variables = slices.DeleteFunc(variables, func(v fmi.Variable) bool {
+			return v.Causality != "input" && v.Causality != "output"
+		})
 	}
 	row("Variable", "Causality", "Type", "Unit", "Start", "Description")
 	for _, v := range variables {
 		if v.Size != 0 {
 			v.Type += fmt.Sprintf("[%d]", max(0, v.Size))
 		}
-		row(v.Name, v.Causality, v.Type, cmp.Or(v.Unit, "-"), fmt.Sprintf("%.24s", cmp.Or(v.Start, "-")), fmt.Sprintf("%.70s", cmp.Or(v.Description, "-")))
+		row(v.Name, v.Causality, v.Type, cmp.Or(v.Unit, "-"), fmt.Sprintf("%.24s", cmp.Or(v.Start, "-")),
+			fmt.Sprintf("%.70s", cmp.Or(v.Description, "-")))
 	}
 	if hidden := len(d.Variables) - len(variables); hidden > 0 {
 		row(fmt.Sprintf("and %d parameters and local variables, which --all lists", hidden))

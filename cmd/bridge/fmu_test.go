@@ -25,11 +25,12 @@ func TestFMUScripts(t *testing.T) {
 	for _, version := range []int{2, 3} {
 		files := fmitest.Building(t, version)
 		t.Run(fmt.Sprint("FMI", version), func(t *testing.T) {
-			testscript.Run(t, testscript.Params{Dir: "testdata/fmu", Cmds: scriptCommands, RequireExplicitExec: true, Setup: func(env *testscript.Env) error {
-				files.Write(t, env.WorkDir)
-				env.Setenv("VERSION", strconv.Itoa(version))
-				return nil
-			}})
+			testscript.Run(t, testscript.Params{Dir: "testdata/fmu", Cmds: scriptCommands, RequireExplicitExec: true,
+				Setup: func(env *testscript.Env) error {
+					files.Write(t, env.WorkDir)
+					env.Setenv("VERSION", strconv.Itoa(version))
+					return nil
+				}})
 		})
 	}
 }
@@ -84,7 +85,8 @@ func (h fmiHost) replay(t *testing.T, record string) {
 				inputs[i] += 273.15
 			}
 		}
-		if err := errors.Join(h.inputs.Set(inputs), h.DoStep(3600+100*float64(step), 100), h.outputs.Get(outputs)); err != nil {
+		if err := errors.Join(h.inputs.Set(inputs), h.DoStep(3600+100*float64(step), 100),
+			h.outputs.Get(outputs)); err != nil {
 			t.Fatal(err)
 		}
 		for i, column := range decisions {
@@ -108,7 +110,8 @@ func TestExportedFMU(t *testing.T) {
 
 	for name, stop := range map[string]float64{"with a stop time": stop, "without one": math.Inf(1)} {
 		// The FMU is freed at the end of the subtest, and the bridge must outlive that.
-		bridge, url := startListening(t, folder, append([]string{"serve", "--once", "--reproducible", "--out", name}, units...)...)
+		bridge, url := startListening(t, folder,
+			append([]string{"serve", "--once", "--reproducible", "--out", name}, units...)...)
 		t.Run(name, func(t *testing.T) { must(startFMIHost(t, model, unreliableLink(t, url), stop)).replay(t, reference) })
 		bridge.finish(0)
 		expectSameControl(t, filepath.Join(folder, name), reference)
@@ -148,7 +151,8 @@ func TestExportedFMU(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, compiler := range []string{"cc", "x86_64-w64-mingw32-gcc"} {
-			startProcess(t, sources, nil, testenv.Program(t, compiler), "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-c", "fmu.c").finish(0)
+			startProcess(t, sources, nil, testenv.Program(t, compiler), "-std=c99", "-pedantic", "-Wall",
+				"-Wextra", "-Werror", "-c", "fmu.c").finish(0)
 		}
 		if !slices.Contains(model.Platforms, "win64") {
 			t.Errorf("mingw-w64 is here, and the FMU has only %v", model.Platforms)

@@ -109,7 +109,8 @@ func (w workplace) checkLeftovers(earlier string, whole map[string][]byte) {
 			w.Errorf("%s is not what an unbroken command writes", name)
 		}
 	}
-	if earlier != "" && (len(files[earlier]) == 0 || string(files[earlier]) != earlierFile && string(files[earlier+".old"]) != earlierFile) {
+	if earlier != "" && (len(files[earlier]) == 0 ||
+		string(files[earlier]) != earlierFile && string(files[earlier+".old"]) != earlierFile) {
 		w.Errorf("%s is lost", earlier)
 	}
 }

@@ -45,7 +45,8 @@ Without --from, it writes an example model there too.`,
 			if weather == "" {
 				flag = " --weather FILE.epw"
 			}
-			fmt.Fprintf(command.OutOrStdout(), "Wrote %s. Edit it, or try it as it is:\n\n  bridge run \"%s\"%s\n", path, path, flag)
+			fmt.Fprintf(command.OutOrStdout(), "Wrote %s. Edit it, or try it as it is:\n\n  bridge run \"%s\"%s\n",
+				path, path, flag)
 			return nil
 		},
 	}

@@ -50,11 +50,16 @@ date. No file is lost: one that would change is renamed to end in .old.`,
 	}
 	flags := command.Flags()
 	flags.StringVar(&request.Deck, "from", "", "read the zones, the time step and the free unit numbers from your `DECK`")
-	flags.StringVar(&request.Building, "building", "", "with --from, the building `FILE` (.b18 or .b17) in place of the one that the deck names")
-	flags.StringSliceVar(&request.Zones, "zones", nil, "the `NAMES` of the zones to control, with commas between (default: the deck's, or the scenario's)")
-	flags.StringSliceVar(&request.Actuators, "actuators", nil, "a `LIST` of what each zone has: air, heat, cool, or power for one signed output (default: air; with --from, air,heat or the deck's own power)")
-	flags.StringVar(&request.FlowUnit, "flow-unit", "", "the `UNIT` in which the deck takes supply air, such as 1/h for air changes (default: the building file's, or kg/hr)")
-	flags.StringVar(&request.PowerUnit, "power-unit", "", "the `UNIT` in which the deck takes heating and cooling, such as W (default: the deck's, or kJ/hr)")
+	flags.StringVar(&request.Building, "building", "",
+		"with --from, the building `FILE` (.b18 or .b17) in place of the one that the deck names")
+	flags.StringSliceVar(&request.Zones, "zones", nil,
+		"the `NAMES` of the zones to control, with commas between (default: the deck's, or the scenario's)")
+	flags.StringSliceVar(&request.Actuators, "actuators", nil,
+		"a `LIST` of what each zone has: air, heat, cool, or power for one signed output (default: air; with --from, air,heat or the deck's own power)")
+	flags.StringVar(&request.FlowUnit, "flow-unit", "",
+		"the `UNIT` in which the deck takes supply air, such as 1/h for air changes (default: the building file's, or kg/hr)")
+	flags.StringVar(&request.PowerUnit, "power-unit", "",
+		"the `UNIT` in which the deck takes heating and cooling, such as W (default: the deck's, or kJ/hr)")
 	flags.BoolVar(&request.NoCO2, "no-co2", false, "control on temperature alone")
 	return command
 }
@@ -62,7 +67,8 @@ date. No file is lost: one that would change is renamed to end in .old.`,
 // lastingExecutable returns this program's path, or "" for the passing one of "go run".
 func lastingExecutable() string {
 	path, err := os.Executable()
-	if err != nil || slices.ContainsFunc(strings.Split(filepath.ToSlash(path), "/"), func(part string) bool { return strings.HasPrefix(part, "go-build") }) {
+	if err != nil || slices.ContainsFunc(strings.Split(filepath.ToSlash(path), "/"),
+		func(part string) bool { return strings.HasPrefix(part, "go-build") }) {
 		return ""
 	}
 	return path
@@ -81,7 +87,8 @@ func printTRNSYSSteps(output io.Writer, folder string, setup trnsys.Setup, outco
 		return err
 	}
 	if len(found) > 0 {
-		fmt.Fprintf(table, "Found in the deck:\n  %s\n\nLeft to connect:\n  %s\n\n", strings.Join(found, "\n  "), strings.Join(left, "\n  "))
+		fmt.Fprintf(table, "Found in the deck:\n  %s\n\nLeft to connect:\n  %s\n\n",
+			strings.Join(found, "\n  "), strings.Join(left, "\n  "))
 	}
 	fmt.Fprintf(table, "In %s:\n", folder)
 	for _, outcome := range outcomes {
@@ -95,7 +102,8 @@ func printTRNSYSSteps(output io.Writer, folder string, setup trnsys.Setup, outco
 	}
 	run := "Press Run in TRNSYS. The script starts the bridge and stops it again."
 	if setup.Program == "" {
-		run = fmt.Sprintf("Start \"bridge serve %s\" in that folder, or set program in\n     %s. Then press Run in TRNSYS.", trnsys.ScenarioFile, trnsys.SettingsFile)
+		run = fmt.Sprintf("Start \"bridge serve %s\" in that folder, or set program in\n     %s. Then press Run in TRNSYS.",
+			trnsys.ScenarioFile, trnsys.SettingsFile)
 	}
 	fmt.Fprintf(table, `
 Next:

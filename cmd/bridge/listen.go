@@ -26,13 +26,16 @@ type listenFlags struct {
 }
 
 func (f *listenFlags) add(command *cobra.Command, defaultURL string) {
-	command.Flags().StringVar(&f.url, "listen", defaultURL, "`URL` at which to wait for the simulator: tcp://HOST:PORT or ws://HOST:PORT; port 0 picks a free one")
+	command.Flags().StringVar(&f.url, "listen", defaultURL,
+		"`URL` at which to wait for the simulator: tcp://HOST:PORT or ws://HOST:PORT; port 0 picks a free one")
 	command.Flags().StringVar(&f.urlFile, "url-file", "", "write the URL, with its real port, to `FILE` once it is open")
 }
 
 // open listens for the scenario's simulator. ready tells the user, and a program that
 // waits for --url-file, where to connect. If it cannot, it sets failure and calls stop.
-func (f *listenFlags) open(command *cobra.Command, scenario *scenarios.Scenario, stop func()) (server *protocol.Server, ready func(), err error) {
+func (f *listenFlags) open(
+	command *cobra.Command, scenario *scenarios.Scenario, stop func(),
+) (server *protocol.Server, ready func(), err error) {
 	config, err := assemble.Socket(scenario)
 	config.FitStep = f.fitStep
 	if err == nil {

@@ -18,7 +18,8 @@ type liveFlag struct {
 }
 
 func (f *liveFlag) add(command *cobra.Command) {
-	command.Flags().Uint16Var(&f.port, "live", 0, "serve a page on this machine that follows the run; --live=`PORT` chooses its port")
+	command.Flags().Uint16Var(&f.port, "live", 0,
+		"serve a page on this machine that follows the run; --live=`PORT` chooses its port")
 	command.Flags().Lookup("live").NoOptDefVal = "0"
 }
 

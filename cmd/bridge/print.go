@@ -36,7 +36,8 @@ func printResult(command *cobra.Command, result *hvacbridge.Record, asJSON bool)
 	if manifest.Local {
 		when = "acting locally"
 	}
-	fmt.Fprintf(table, "%s: %s controller, %s, %d scored steps\n\n", scenario.Name, scenario.Controller.Kind, when, summary.Steps)
+	fmt.Fprintf(table, "%s: %s controller, %s, %d scored steps\n\n",
+		scenario.Name, scenario.Controller.Kind, when, summary.Steps)
 	if !summary.Complete {
 		row("INCOMPLETE", "%s", summary.StoppedBecause)
 	}
@@ -81,7 +82,9 @@ func printFolder(output io.Writer, before string, result *hvacbridge.Record) {
 	}
 }
 
-func printEncryption(row func(label, format string, args ...any), summary hvacbridge.Summary, manifest hvacbridge.Manifest) {
+func printEncryption(
+	row func(label, format string, args ...any), summary hvacbridge.Summary, manifest hvacbridge.Manifest,
+) {
 	switch {
 	case manifest.Local:
 		row("Encryption", "none: nothing left the building")

@@ -62,6 +62,8 @@ func scoreOnly(ctx context.Context, s *hvacbridge.Scenario, options hvacbridge.R
 	if err != nil && summary.Steps == 0 {
 		return nil, err
 	}
-	manifest := hvacbridge.Manifest{Circuit: assemble.Circuit(s), Reproducible: options.Reproducible, Local: assemble.Local(s)}
+	manifest := hvacbridge.Manifest{
+		Circuit: assemble.Circuit(s), Reproducible: options.Reproducible, Local: assemble.Local(s),
+	}
 	return &hvacbridge.Record{Scenario: s, Summary: summary, Manifest: manifest}, err
 }

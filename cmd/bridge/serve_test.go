@@ -57,7 +57,9 @@ func BenchmarkServeAYear(b *testing.B) {
 			return err
 		})
 		probe := &heapProbe{Plant: server}
-		_, err = runs.Execute(b.Context(), runs.Job{Scenario: scenario, Plant: probe, PlantKind: record.PlantSocket, Parent: b.TempDir()})
+		_, err = runs.Execute(b.Context(), runs.Job{
+			Scenario: scenario, Plant: probe, PlantKind: record.PlantSocket, Parent: b.TempDir(),
+		})
 		check(err)
 		check(server.Close())
 		check(simulator.Wait())

@@ -45,6 +45,7 @@ of "bridge serve". Together they leave the same record as "bridge run".`,
 		},
 	}
 	addScenarioFlags(command, "seed", "weather")
-	command.Flags().StringVar(&address, "connect", protocol.DefaultURL, "`URL` of the bridge: tcp://HOST:PORT or ws://HOST:PORT")
+	command.Flags().StringVar(&address, "connect", protocol.DefaultURL,
+		"`URL` of the bridge: tcp://HOST:PORT or ws://HOST:PORT")
 	return command
 }

@@ -50,7 +50,8 @@ func runStudy(command *cobra.Command, name string, flags studyFlags) error {
 		return err
 	}
 	options := study.Options{
-		Folder: cmp.Or(flags.out, filepath.Join("studies", record.FolderName(loaded.Name))), Jobs: int(flags.jobs), Progress: command.ErrOrStderr(),
+		Folder: cmp.Or(flags.out, filepath.Join("studies", record.FolderName(loaded.Name))), Jobs: int(flags.jobs),
+		Progress: command.ErrOrStderr(),
 	}
 	if command.Flags().Changed("shard") {
 		if options.Shard, err = study.ParseShard(flags.shard); err != nil {
@@ -84,6 +85,7 @@ func runStudy(command *cobra.Command, name string, flags studyFlags) error {
 	if err := study.PrintStandings(output, outcome.Standings); err != nil {
 		return err
 	}
-	fmt.Fprintf(output, "Results: %s\nPage:    %s\n", filepath.Join(outcome.Folder, study.ResultsFile), filepath.Join(outcome.Folder, study.PageFile))
+	fmt.Fprintf(output, "Results: %s\nPage:    %s\n",
+		filepath.Join(outcome.Folder, study.ResultsFile), filepath.Join(outcome.Folder, study.PageFile))
 	return nil
 }

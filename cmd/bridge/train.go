@@ -45,11 +45,14 @@ same command is given again.`,
 	}
 	addScenarioFlags(command, "seed", "weather", "model", "cloud")
 	command.Flags().StringVar(&flags.out, "out", "model.json", "the model `FILE` to write")
-	command.Flags().StringVar(&flags.from, "from", "", "train the actor from the logged trace in `FILE`, in place of exploring")
+	command.Flags().StringVar(&flags.from, "from", "",
+		"train the actor from the logged trace in `FILE`, in place of exploring")
 	flags.listen.add(command, "")
 	flags.live.add(command)
-	command.Flags().BoolVar(&flags.encrypted, "encrypted", false, "have the cloud train the actor on encrypted measurements")
-	command.Flags().BoolVar(&flags.reproducible, "reproducible", false, "with --encrypted, derive the key, the batches and all noise from the seed: repeatable, and not secure")
+	command.Flags().BoolVar(&flags.encrypted, "encrypted", false,
+		"have the cloud train the actor on encrypted measurements")
+	command.Flags().BoolVar(&flags.reproducible, "reproducible", false,
+		"with --encrypted, derive the key, the batches and all noise from the seed: repeatable, and not secure")
 	command.Flags().BoolVar(&flags.json, "json", false, "print the outcome as JSON")
 	return command
 }
@@ -67,7 +70,10 @@ func train(command *cobra.Command, args []string, flags trainFlags) (err error) 
 	if !flags.encrypted && command.Flags().Changed("cloud") {
 		return fault.Inputf("a cloud takes no plaintext; add --encrypted, or leave out --cloud to train here")
 	}
-	options := hvacbridge.TrainOptions{Out: flags.out, From: flags.from, Encrypted: flags.encrypted, Reproducible: flags.reproducible, Progress: command.ErrOrStderr()}
+	options := hvacbridge.TrainOptions{
+		Out: flags.out, From: flags.from, Encrypted: flags.encrypted, Reproducible: flags.reproducible,
+		Progress: command.ErrOrStderr(),
+	}
 	ctx, stop := context.WithCancel(command.Context())
 	defer stop()
 	if flags.listen.url != "" {

@@ -15,7 +15,8 @@ func newLumped(t testing.TB) deck {
 func TestALongerStepOfTheDeckIsTheControlStep(t *testing.T) {
 	t.Parallel()
 	d := newLumped(t)
-	bridge, url := startListening(t, d.folder, "serve", "scenario.toml", "--stop-on-eof", "--set", "controller.kind=thermostat")
+	bridge, url := startListening(t, d.folder, "serve", "scenario.toml", "--stop-on-eof", "--set",
+		"controller.kind=thermostat")
 	steps := []string{"450", "900", "60"}
 	for _, step := range steps {
 		d.host(url, "--building", "lumped", "--days", "2", "--control-step-s", step).finish(0)
@@ -69,7 +70,8 @@ func TestADeckWhoseCO2IsNotConnected(t *testing.T) {
 	t.Parallel()
 	d := newOffice(t)
 	d.host("", "--office-days", "3", "--co2-unconnected").finish(0)
-	if summary := readSummary(t, d.records()[0]); summary["co2_violation_pct"] != nil || summary["temp_max_deviation_k"].(float64) > 0.5 {
+	if summary := readSummary(t, d.records()[0]); summary["co2_violation_pct"] != nil ||
+		summary["temp_max_deviation_k"].(float64) > 0.5 {
 		t.Errorf("got %v", summary)
 	}
 	expectPhrases(t, d.log(), "open plan, west, meeting: CO2 was never measured")

@@ -88,7 +88,8 @@ const timelessModel = "controller.model=builtin:fresno-july"
 // referenceRun is the record of bridge run over one day.
 func referenceRun(t testing.TB, args ...string) (folder, trace string) {
 	folder = filepath.Join(t.TempDir(), "reference")
-	runBridge(t, "", append([]string{"run", "--reproducible", "--set", timelessModel, "--set", "run.days=1", "--set", "run.warmup_days=0", "--out", folder}, args...)...)
+	runBridge(t, "", append([]string{"run", "--reproducible", "--set", timelessModel, "--set", "run.days=1",
+		"--set", "run.warmup_days=0", "--out", folder}, args...)...)
 	return folder, filepath.Join(folder, "trace.csv")
 }
 
@@ -104,8 +105,12 @@ outputs = ["sent", "bedroom.flow", "dining.flow", "office.flow", "living.flow"]`
 		"mode 2, July in steps of 1/60 h":    {host: "--mode 2 --iterations 0 --start-h 4344.25 --substeps 5"},
 		"a total that leaves out step 0":     {host: "--substeps 5 --extra-steps 1 --total-omits-step-zero"},
 		"two simulations in one interpreter": {host: "--simulations 2 --last-call never"},
-		"K and fractions":                    {"--temp-unit K --flow-unit fraction", "temp_unit = 'K'\nflow_unit = 'fraction'"},
-		"F and m3/h in another order":        {"--temp-unit F --flow-unit m3/h --reversed", "temp_unit = '°F'\nflow_unit = 'm³/h'\n" + reversed},
+		"K and fractions": {
+			"--temp-unit K --flow-unit fraction", "temp_unit = 'K'\nflow_unit = 'fraction'",
+		},
+		"F and m3/h in another order": {
+			"--temp-unit F --flow-unit m3/h --reversed", "temp_unit = '°F'\nflow_unit = 'm³/h'\n" + reversed,
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -146,7 +151,8 @@ func TestServeOutlivesItsSimulators(t *testing.T) {
 	t.Parallel()
 	reference, trace := referenceRun(t)
 	d := newDeck(t)
-	bridge, url := startListening(t, d.folder, "serve", "scenario.toml", "--reproducible", "--stop-on-eof", "--set", timelessModel, "--set", "simulator.reconnect_s=1")
+	bridge, url := startListening(t, d.folder, "serve", "scenario.toml", "--reproducible", "--stop-on-eof",
+		"--set", timelessModel, "--set", "simulator.reconnect_s=1")
 	d.configure("url = " + url)
 	replay := func(url string, args ...string) *process { return d.host(url, append(args, "--replay", trace)...) }
 
@@ -192,24 +198,29 @@ func TestScriptStopsWithTheCauseInItsLog(t *testing.T) {
 		_, _ = io.Copy(io.Discard, conn)
 	})
 	for cause, c := range map[string]struct{ host, setting string }{
-		"step of 450 s (0.125 h) does not divide the control step of 300 s": {host: "--step-h 0.125", setting: "options = --set run.step_s=300"},
-		"needs Python 3.10 or later, and TRNSYS has loaded 3.9":             {host: "--python 3.9"},
-		"the simulator has 7 inputs and the scenario has 8":                 {host: "--inputs 7"},
-		"the simulator has 4 outputs and the scenario has 5":                {host: "--outputs 4"},
-		"two units use this script":                                         {host: "--units 2"},
-		"unknown key 'progam'; did you mean 'program'?":                     {setting: "progam = x"},
-		"reconnect_s is '2,5'":                                              {setting: "reconnect_s = 2,5"},
-		"Correct `program`":                                                 {setting: `program = "no such/bridge.exe"`},
-		"did you mean \"days\"":                                             {setting: "options = --set run.dys=1"},
-		"needs one such as tcp://":                                          {setting: "url = " + strings.Replace(silent, "tcp", "ws", 1)},
-		"gave no reply for 0.1 s":                                           {setting: "url = " + silent + "\nreply_timeout_s = 0.1"},
-		"is not a bridge":                                                   {setting: "url = " + other},
+		"step of 450 s (0.125 h) does not divide the control step of 300 s": {
+			host: "--step-h 0.125", setting: "options = --set run.step_s=300",
+		},
+		"needs Python 3.10 or later, and TRNSYS has loaded 3.9": {host: "--python 3.9"},
+		"the simulator has 7 inputs and the scenario has 8":     {host: "--inputs 7"},
+		"the simulator has 4 outputs and the scenario has 5":    {host: "--outputs 4"},
+		"two units use this script":                             {host: "--units 2"},
+		"unknown key 'progam'; did you mean 'program'?":         {setting: "progam = x"},
+		"reconnect_s is '2,5'":                                  {setting: "reconnect_s = 2,5"},
+		"Correct `program`":                                     {setting: `program = "no such/bridge.exe"`},
+		"did you mean \"days\"":                                 {setting: "options = --set run.dys=1"},
+		"needs one such as tcp://": {setting: "url = " +
+			strings.Replace(silent, "tcp", "ws", 1)},
+		"gave no reply for 0.1 s": {setting: "url = " + silent +
+			"\nreply_timeout_s = 0.1"},
+		"is not a bridge": {setting: "url = " + other},
 	} {
 		t.Run(cause, func(t *testing.T) {
 			t.Parallel()
 			d := newDeck(t)
 			d.configure(c.setting)
-			expectPhrases(t, d.host("", append(strings.Fields(c.host), "--office-days", "1")...).finish(3), "TRNSYS stops in StartTime", "hvac_bridge.log")
+			expectPhrases(t, d.host("", append(strings.Fields(c.host), "--office-days", "1")...).finish(3),
+				"TRNSYS stops in StartTime", "hvac_bridge.log")
 			expectPhrases(t, d.log(), cause)
 			if strings.Contains(d.log(), "Traceback") || len(d.records()) > 0 {
 				t.Errorf("there is a traceback or a record:\n%s", d.log())
@@ -248,7 +259,8 @@ func TestACrashOfTRNSYSStopsTheBridgeThatItStarted(t *testing.T) {
 	t.Parallel()
 	d := newOffice(t)
 	d.host("", "--office-days", "1", "--fail-sensor-at", "10", "--die-at", "30").finish(4)
-	for deadline := time.Now().Add(time.Minute); !strings.Contains(d.log(), "error: interrupted"); time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(time.Minute); !strings.Contains(d.log(),
+		"error: interrupted"); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatal(d.log())
 		}
@@ -266,11 +278,13 @@ func TestAnOfficeIsTrainedThroughTheScript(t *testing.T) {
 	t.Parallel()
 	seed := cmp.Or(os.Getenv("HVACBRIDGE_OFFICE_SEED"), "21")
 	d := newOffice(t)
-	bridge, url := startListening(t, d.folder, "train", "scenario.toml", "--out", "model.json", "--seed", seed, "--set", "training.actor.layout=per-zone",
+	bridge, url := startListening(t, d.folder, "train", "scenario.toml", "--out", "model.json", "--seed",
+		seed, "--set", "training.actor.layout=per-zone",
 		"--set", "training.trigger.days=200", "--set", "training.trigger.margin_k=0.6", "--set", "trigger.max_gap_steps=144")
 	d.host(url, "--office-days", "5", "--simulations", "2", "--seed", seed+"10").finish(0)
 	d.host(url, "--office-days", "205", "--seed", seed+"20").finish(0)
-	expectPhrases(t, bridge.finish(0), "needed: 14 for the actor, then 200", "Simulation 2 has ended. Simulated days still needed: 5 for the actor", "Model: model.json")
+	expectPhrases(t, bridge.finish(0), "needed: 14 for the actor, then 200",
+		"Simulation 2 has ended. Simulated days still needed: 5 for the actor", "Model: model.json")
 
 	d.editScenario(`# model = "model.json"`, `model = "model.json"`)
 	report := d.host("", "--office-days", "31", "--seed", seed+"30").finish(0)
@@ -294,7 +308,8 @@ func TestTheCardsCO2Balance(t *testing.T) {
 	d := newDeck(t, "--zones", "room")
 	d.editScenario(`flow_unit = "kg/hr"`, `flow_unit = "L/s"`)
 	expectPhrases(t, runBridge(t, d.folder, "init", "trnsys", "."), "the earlier one is now hvac_bridge.dck.old")
-	startProcess(t, "", nil, python(t), "../../bridge/trnsys/testdata/check_balance.py", filepath.Join(d.folder, "hvac_bridge.dck")).finish(0)
+	startProcess(t, "", nil, python(t), "../../bridge/trnsys/testdata/check_balance.py",
+		filepath.Join(d.folder, "hvac_bridge.dck")).finish(0)
 }
 
 // BenchmarkScript is a whole step as TRNSYS pays for it: the stand-in's office, the

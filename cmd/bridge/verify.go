@@ -35,9 +35,12 @@ summary. It names the first step that differs, and then exits with status 1.`,
 			return cmp.Or(printVerification(command.OutOrStdout(), result), result.Err())
 		},
 	}
-	command.Flags().StringVar(&options.Inputs, "inputs", "", "`FOLDER` that holds the run's weather, occupancy, FMU and EnergyPlus files, if they have moved")
-	command.Flags().BoolVar(&options.SkipPlant, "skip-plant", false, "take the recorded measurements as given, and check the rest")
-	command.Flags().BoolVar(&options.RunFMU, "run-fmu", false, "replay the run's FMU, or its EnergyPlus model with its own HVAC; this runs their code, so only for one that you trust")
+	command.Flags().StringVar(&options.Inputs, "inputs", "",
+		"`FOLDER` that holds the run's weather, occupancy, FMU and EnergyPlus files, if they have moved")
+	command.Flags().BoolVar(&options.SkipPlant, "skip-plant", false,
+		"take the recorded measurements as given, and check the rest")
+	command.Flags().BoolVar(&options.RunFMU, "run-fmu", false,
+		"replay the run's FMU, or its EnergyPlus model with its own HVAC; this runs their code, so only for one that you trust")
 	command.MarkFlagsMutuallyExclusive("skip-plant", "run-fmu")
 	command.Flags().BoolVar(&asJSON, "json", false, "print the result as JSON")
 	return command

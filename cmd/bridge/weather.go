@@ -74,10 +74,12 @@ type weatherDescription struct {
 func describeWeather(file *weather.File) weatherDescription {
 	round := func(value float64) float64 { return math.Round(value*1e6) / 1e6 }
 	description := weatherDescription{
-		Format: file.Format, Site: file.Site.Name, Latitude: file.Site.Latitude, Longitude: file.Site.Longitude, UTCOffset: file.Site.UTCOffset,
-		Period: file.Span(), Typical: file.Typical, Interval: file.Interval.Seconds(), Records: file.Records,
-		MeanDryBulb: round(file.MeanDryBulb), MinDryBulb: round(file.MinDryBulb), MaxDryBulb: round(file.MaxDryBulb), Sunlight: "clear sky",
-		Read: file.Sources,
+		Format: file.Format, Site: file.Site.Name, Latitude: file.Site.Latitude, Longitude: file.Site.Longitude,
+		UTCOffset: file.Site.UTCOffset,
+		Period:    file.Span(), Typical: file.Typical, Interval: file.Interval.Seconds(), Records: file.Records,
+		MeanDryBulb: round(file.MeanDryBulb), MinDryBulb: round(file.MinDryBulb), MaxDryBulb: round(file.MaxDryBulb),
+		Sunlight: "clear sky",
+		Read:     file.Sources,
 	}
 	if !math.IsNaN(file.Irradiation) {
 		description.Irradiation, description.NoonErrorMin = new(round(file.Irradiation)), new(file.NoonError.Minutes())
@@ -100,7 +102,8 @@ func printWeather(output io.Writer, file *weather.File) error {
 		period += " of a typical year"
 	}
 	row("Format", "%s", file.Format)
-	place := fmt.Sprintf("%q, latitude %g°, longitude %g°, UTC%+g", site.Name, site.Latitude, site.Longitude, site.UTCOffset)
+	place := fmt.Sprintf("%q, latitude %g°, longitude %g°, UTC%+g",
+		site.Name, site.Latitude, site.Longitude, site.UTCOffset)
 	row("Site", "%s", strings.TrimPrefix(place, `"", `))
 	row("Period", "%s", period)
 	row("Records", "%d, every %g min", file.Records, file.Interval.Minutes())

@@ -75,7 +75,8 @@ func (c *catalogue) replace(weights controller.ActorWeights) error {
 		return fmt.Errorf("actor: %w", err)
 	}
 	if layout := c.newest().weights.Layout; weights.Layout != layout {
-		return fmt.Errorf("the buildings encrypt the inputs of the %s layout, and this actor is %s; serve it from another cloud", layout, weights.Layout)
+		return fmt.Errorf("the buildings encrypt the inputs of the %s layout, and this actor is %s; serve it from another cloud",
+			layout, weights.Layout)
 	}
 	if before := dialect(c.newest().weights); before != dialect(weights) {
 		slog.Warn(fmt.Sprintf("this actor is %s and the last was %s. A building on the provider's model gets the newest of its own kind, "+

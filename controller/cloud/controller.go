@@ -69,7 +69,10 @@ func New(ctx context.Context, actor *controller.Actor, config Config) (*Controll
 	if actor, err = controller.NewActor(weights, zones); err != nil {
 		return nil, err
 	}
-	c := &Controller{actor: actor, config: config, circuit: circuit, key: circuit.NewKey(config.Randomness), standby: standby{fallback: config.Fallback}}
+	c := &Controller{
+		actor: actor, config: config, circuit: circuit, key: circuit.NewKey(config.Randomness),
+		standby: standby{fallback: config.Fallback},
+	}
 	c.tolerance = tolerance
 	if c.link, err = newLink(config.Remote, weights, config.Randomness, h, circuit.Info(), c.key.Setup()); err != nil {
 		return nil, err
@@ -110,7 +113,9 @@ func (c *Controller) Control(ctx context.Context, request controller.Request) (c
 	return c.settle(ctx, request, reply, err)
 }
 
-func (c *Controller) read(request controller.Request, inputs []float64, answer []byte) (reply controller.Reply, err error) {
+func (c *Controller) read(
+	request controller.Request, inputs []float64, answer []byte,
+) (reply controller.Reply, err error) {
 	var model string
 	if c.config.Provided {
 		if model, answer, err = cutActorHash(answer); err != nil {

@@ -110,7 +110,9 @@ func TestNewRefusesWhatCannotRun(t *testing.T) {
 		"crypto.circuit=layered": {controller.Dense, Config{Circuit: Expanded}},
 		"unknown circuit":        {controller.PerZone, Config{Circuit: "folded"}},
 		"too shallow":            {controller.Dense, Config{Circuit: Layered, Parameters: paper}},
-		"no secret":              {controller.PerZone, Config{Circuit: Expanded, Randomness: crypto.Reproducible(1), Remote: remote}},
+		"no secret": {
+			controller.PerZone, Config{Circuit: Expanded, Randomness: crypto.Reproducible(1), Remote: remote},
+		},
 	} {
 		_, err := New(t.Context(), newActor(t, c.layout, 4), c.config)
 		wantError(t, err, want)
@@ -134,7 +136,8 @@ func TestOnlyReproducibleRandomnessRepeats(t *testing.T) {
 
 func TestNaNIsNeverEncrypted(t *testing.T) {
 	subject := newController(t, newActor(t, controller.PerZone, 1), Config{Circuit: Expanded})
-	if reply, err := subject.Control(t.Context(), controller.Request{Air: []sim.Air{{Temp: math.NaN(), CO2: 500}}}); err == nil {
+	if reply, err := subject.Control(t.Context(),
+		controller.Request{Air: []sim.Air{{Temp: math.NaN(), CO2: 500}}}); err == nil {
 		t.Errorf("got %+v", reply)
 	}
 }

@@ -30,7 +30,8 @@ type conversation struct {
 
 func (s *Service) accept(ctx context.Context, w http.ResponseWriter, request *http.Request, holder *account) {
 	if !websocket.IsWebSocketUpgrade(request) {
-		http.Error(w, "This is an hvacbridge cloud. Connect with bridge run --cloud URL; a proxy must pass on the Upgrade header.", http.StatusUpgradeRequired)
+		http.Error(w, "This is an hvacbridge cloud. Connect with bridge run --cloud URL; a proxy must pass on the Upgrade header.",
+			http.StatusUpgradeRequired)
 		return
 	}
 	if !holder.take(1, 0) {
@@ -76,11 +77,14 @@ func (c *conversation) book(info crypto.Info) error {
 	}
 	switch {
 	case info.SetupBytes > c.limits.KeyBytes:
-		return fmt.Errorf("the evaluation keys take %d bytes and the limit is %d; raise the cloud's --max-key-mb", info.SetupBytes, c.limits.KeyBytes)
+		return fmt.Errorf("the evaluation keys take %d bytes and the limit is %d; raise the cloud's --max-key-mb",
+			info.SetupBytes, c.limits.KeyBytes)
 	case info.RequestBytes > c.limits.MessageBytes:
-		return fmt.Errorf("a request takes %d bytes and the limit is %d; raise the cloud's --max-message-mb", info.RequestBytes, c.limits.MessageBytes)
+		return fmt.Errorf("a request takes %d bytes and the limit is %d; raise the cloud's --max-message-mb",
+			info.RequestBytes, c.limits.MessageBytes)
 	case memory > c.limits.MemoryBytes:
-		return fmt.Errorf("the session takes %d bytes of memory and the limit is %d; raise the cloud's --max-memory-mb", memory, c.limits.MemoryBytes)
+		return fmt.Errorf("the session takes %d bytes of memory and the limit is %d; raise the cloud's --max-memory-mb",
+			memory, c.limits.MemoryBytes)
 	case !c.holder.couldHold(memory):
 		return fmt.Errorf("the session takes %d bytes of memory, which is more than this building's token allows", memory)
 	case !c.holder.take(0, memory):
@@ -102,7 +106,9 @@ func (c *conversation) run(ctx context.Context) (code int, reason string) {
 	})
 	defer stop()
 	if c.holder != nil {
-		defer context.AfterFunc(c.holder.valid, func() { hangUp(c.connection, websocket.ClosePolicyViolation, errRevoked.Error()) })()
+		defer context.AfterFunc(c.holder.valid, func() {
+			hangUp(c.connection, websocket.ClosePolicyViolation, errRevoked.Error())
+		})()
 	}
 	for {
 		kind, err := c.receive(ctx)

@@ -148,10 +148,13 @@ func TestFallbackStandsInUntilTheCloudReturns(t *testing.T) {
 	for _, c := range []struct {
 		fallback controller.Controller
 		want     []float64
-	}{{Hold{}, request.Flows}, {controller.NewConstant(0.25, controllertest.Zones(4)), []float64{0.25, 0.25, 0.25, 0.25}}} {
+	}{
+		{Hold{}, request.Flows}, {controller.NewConstant(0.25, controllertest.Zones(4)), []float64{0.25, 0.25, 0.25, 0.25}},
+	} {
 		subject, url := abandoned(t, c.fallback)
 		for range 3 {
-			if reply, err := subject.Control(t.Context(), request); err != nil || !reply.Fallback || !slices.Equal(reply.Flows, c.want) {
+			if reply, err := subject.Control(t.Context(), request); err != nil || !reply.Fallback ||
+				!slices.Equal(reply.Flows, c.want) {
 				t.Fatalf("got %+v, %v", reply, err)
 			}
 		}
@@ -165,7 +168,8 @@ func TestFallbackStandsInUntilTheCloudReturns(t *testing.T) {
 func TestABuildingWithAFallbackStartsWithoutItsCloud(t *testing.T) {
 	_, url := abandoned(t, nil)
 	subject := remoteController(t, Remote{URL: url, Deadline: shortDeadline}, Hold{})
-	if reply, err := subject.Control(t.Context(), randomRequest(rand.New(rand.NewPCG(1, 1)), 4)); err != nil || !reply.Fallback {
+	if reply, err := subject.Control(t.Context(), randomRequest(rand.New(rand.NewPCG(1, 1)), 4)); err != nil ||
+		!reply.Fallback {
 		t.Errorf("got %+v, %v", reply, err)
 	}
 }

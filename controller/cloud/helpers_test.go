@@ -103,7 +103,8 @@ func startService(t testing.TB, config ServiceConfig) runningService {
 
 func remoteController(t testing.TB, remote Remote, fallback controller.Controller) *Controller {
 	t.Helper()
-	return newController(t, newActor(t, controller.PerZone, 4), Config{Circuit: Expanded, Remote: &remote, Fallback: fallback})
+	return newController(t, newActor(t, controller.PerZone, 4),
+		Config{Circuit: Expanded, Remote: &remote, Fallback: fallback})
 }
 
 // step asks for flows and checks that they are the actor's, from the cloud.

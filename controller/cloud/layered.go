@@ -12,7 +12,8 @@ func (h hello) layered(network crypto.Network) (crypto.Circuit, error) {
 	circuit, err := crypto.NewLayered(network, crypto.Parameters{RingDegree: h.RingDegree, ModulusBits: h.ModulusBits})
 	atBuilding := h.Parameters == ""
 	if err == nil && atBuilding && circuit.Info().Warning() != "" {
-		slog.Warn(circuit.Info().Warning() + "; leave out crypto.ring_degree and crypto.modulus_bits to have secure ones derived")
+		slog.Warn(circuit.Info().Warning() +
+			"; leave out crypto.ring_degree and crypto.modulus_bits to have secure ones derived")
 	}
 	if atBuilding || h.RingDegree != 0 || err == nil && circuit.Info().Parameters == h.Parameters {
 		return circuit, err

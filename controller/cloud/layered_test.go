@@ -35,7 +35,9 @@ func TestABuildingOfTheFirstReleaseIsServedWithAWarning(t *testing.T) {
 }
 
 func TestOnlyParametersBeyondTheGuidelinesGetAWarning(t *testing.T) {
-	for want, parameters := range []crypto.Parameters{{}, {RingDegree: 8192, ModulusBits: []int{47, 23, 23, 25, 23, 23, 20, 32}}} {
+	for want, parameters := range []crypto.Parameters{
+		{}, {RingDegree: 8192, ModulusBits: []int{47, 23, 23, 25, 23, 23, 20, 32}},
+	} {
 		log := warningsOf(func() {
 			mustStep(t, newController(t, newActor(t, controller.PerZone, 4), Config{Circuit: Layered, Parameters: parameters}))
 		})

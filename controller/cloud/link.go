@@ -43,7 +43,9 @@ type link struct {
 }
 
 // newLink leads to remote, or else to an embedded cloud that serves weights.
-func newLink(remote *Remote, weights controller.ActorWeights, random crypto.Randomness, h hello, info crypto.Info, setup []byte) (*link, error) {
+func newLink(
+	remote *Remote, weights controller.ActorWeights, random crypto.Randomness, h hello, info crypto.Info, setup []byte,
+) (*link, error) {
 	h.Protocol, h.Parameters = protocolVersion, info.Parameters
 	if h.Provided != "" {
 		info.ReplyBytes += actorHashBytes

@@ -35,11 +35,17 @@ func newMetrics() *metrics {
 		registry: registry,
 		sessions: with.NewGauge(prometheus.GaugeOpts{Name: prefix + "sessions", Help: "Buildings connected now."}),
 		evaluations: with.NewHistogram(prometheus.HistogramOpts{
-			Name: prefix + "evaluation_seconds", Help: "Time to answer a request.", Buckets: prometheus.ExponentialBuckets(25e-6, 4, 10),
+			Name: prefix + "evaluation_seconds", Help: "Time to answer a request.",
+			Buckets: prometheus.ExponentialBuckets(25e-6, 4, 10),
 		}),
-		received: with.NewCounter(prometheus.CounterOpts{Name: prefix + "received_bytes_total", Help: "Bytes of frames from buildings."}),
-		sent:     with.NewCounter(prometheus.CounterOpts{Name: prefix + "sent_bytes_total", Help: "Bytes of frames to buildings."}),
-		refusals: with.NewCounterVec(prometheus.CounterOpts{Name: prefix + "refusals_total", Help: "Connections turned away."}, []string{"reason"}),
+		received: with.NewCounter(prometheus.CounterOpts{
+			Name: prefix + "received_bytes_total", Help: "Bytes of frames from buildings.",
+		}),
+		sent: with.NewCounter(prometheus.CounterOpts{
+			Name: prefix + "sent_bytes_total", Help: "Bytes of frames to buildings.",
+		}),
+		refusals: with.NewCounterVec(prometheus.CounterOpts{Name: prefix + "refusals_total",
+			Help: "Connections turned away."}, []string{"reason"}),
 	}
 	for _, reason := range []string{refusedToken, refusedFull, refusedFrame, refusedQuota} {
 		m.refusals.WithLabelValues(reason)

@@ -54,7 +54,8 @@ func NewMPC(ctx context.Context, planner Planner, config Config) (m *MPC, err er
 	// The circuit's error grows with its largest output.
 	m.tolerance, m.key = 2e-4+2e-6*size.RowNorm*size.InputBound, m.circuit.NewKey(m.randomness)
 	setup, _ := binary.Append(nil, binary.LittleEndian, slices.Concat(m.matrix...)) // Numbers cannot fail.
-	if m.link, err = newLink(config.Remote, controller.ActorWeights{}, config.Randomness, h, m.circuit.Info(), setup); err != nil {
+	if m.link, err = newLink(config.Remote, controller.ActorWeights{}, config.Randomness, h, m.circuit.Info(),
+		setup); err != nil {
 		return nil, err
 	}
 	if err := m.open(ctx); err != nil {
@@ -125,7 +126,8 @@ type awaitedMatrix struct {
 func (s matrixSize) await(vectors int) (keyless, error) {
 	const longestSide, mostNumbers = 512, 1 << 20
 	if min(s.Rows, s.Columns) < 1 || max(s.Rows, s.Columns) > longestSide || vectors*max(s.Rows, s.Columns) > mostNumbers {
-		return nil, fmt.Errorf("the cloud takes no matrix of %d by %d for %d zones; use a shorter horizon", s.Rows, s.Columns, vectors)
+		return nil, fmt.Errorf("the cloud takes no matrix of %d by %d for %d zones; use a shorter horizon",
+			s.Rows, s.Columns, vectors)
 	}
 	row := make([]float64, s.Columns)
 	row[0] = s.RowNorm

@@ -46,7 +46,8 @@ func TestAPlanSurvivesALostAnswerAndRefusesAWrongOne(t *testing.T) {
 		t.Helper()
 		reply, err := subject.Control(t.Context(), controller.Request{Flows: []float64{0.8, 0.4}, Elapsed: time.Minute})
 		check(t, err)
-		if math.Abs(reply.Flows[0]-want) > 1e-4 || reply.WrongAnswer != wrong || reply.Fallback != wrong || reply.BytesDown == 0 {
+		if math.Abs(reply.Flows[0]-want) > 1e-4 || reply.WrongAnswer != wrong || reply.Fallback != wrong ||
+			reply.BytesDown == 0 {
 			t.Errorf("got %+v", reply)
 		}
 	}

@@ -57,7 +57,8 @@ func TestAnAnswerThatIsOnePercentOffIsRefusedAtThatStep(t *testing.T) {
 		subject := newController(t, newActor(t, controller.PerZone, 1), Config{Circuit: circuit, Fallback: Hold{}})
 		key, keysSent := subject.key, subject.link.greeting[1]
 		cheat(t, subject, request)
-		if reply, err := subject.Control(t.Context(), request); err != nil || !reply.Fallback || !reply.WrongAnswer || reply.Flows[0] != 0.123 {
+		if reply, err := subject.Control(t.Context(), request); err != nil || !reply.Fallback || !reply.WrongAnswer ||
+			reply.Flows[0] != 0.123 {
 			t.Fatalf("%s: got %+v, %v", circuit, reply, err)
 		}
 		if subject.key == key || circuit == Layered && bytes.Equal(keysSent, subject.link.greeting[1]) {
@@ -67,7 +68,9 @@ func TestAnAnswerThatIsOnePercentOffIsRefusedAtThatStep(t *testing.T) {
 			t.Errorf("%s: the next answer was refused too", circuit)
 		}
 	}
-	subject := newController(t, newActor(t, controller.PerZone, 1), Config{Circuit: Expanded, Remote: &Remote{URL: startService(t, ServiceConfig{}).URL()}})
+	subject := newController(t, newActor(t, controller.PerZone, 1), Config{
+		Circuit: Expanded, Remote: &Remote{URL: startService(t, ServiceConfig{}).URL()},
+	})
 	cheat(t, subject, request)
 	if _, err := subject.Control(t.Context(), request); !errors.Is(err, ErrWrongAnswer) {
 		t.Errorf("with no fallback: %v", err)
@@ -81,13 +84,15 @@ func TestARevokedBuildingFallsBackAndAsksNoMore(t *testing.T) {
 	var accounts Accounts
 	accounts.Set([]Account{accountOf("first"), accountOf("second")})
 	url := startService(t, ServiceConfig{Accounts: &accounts, Token: operator}).URL()
-	first, second := remoteController(t, Remote{URL: url, Token: "first"}, Hold{}), remoteController(t, Remote{URL: url, Token: "second"}, nil)
+	first, second := remoteController(t, Remote{URL: url, Token: "first"}, Hold{}),
+		remoteController(t, Remote{URL: url, Token: "second"}, nil)
 	mustStep(t, first)
 	mustStep(t, second)
 	accounts.Set([]Account{accountOf("second")})
 	for range 3 {
 		first.nextProbe = time.Time{}
-		if reply, err := first.Control(t.Context(), randomRequest(rand.New(rand.NewPCG(1, 1)), 4)); err != nil || !reply.Fallback {
+		if reply, err := first.Control(t.Context(), randomRequest(rand.New(rand.NewPCG(1, 1)), 4)); err != nil ||
+			!reply.Fallback {
 			t.Fatalf("got %+v, %v", reply, err)
 		}
 	}
@@ -106,7 +111,9 @@ func TestEachTokenHasItsOwnLimits(t *testing.T) {
 	accounts.Set([]Account{few, small, slow, accountOf("free")})
 	url := startService(t, ServiceConfig{Accounts: &accounts}).URL()
 	open := func(token string) error {
-		_, err := New(t.Context(), newActor(t, controller.PerZone, 4), Config{Circuit: Expanded, Remote: &Remote{URL: url, Token: token}})
+		_, err := New(t.Context(), newActor(t, controller.PerZone, 4), Config{
+			Circuit: Expanded, Remote: &Remote{URL: url, Token: token},
+		})
 		return err
 	}
 	wantError(t, open(""), "refused the token")
@@ -137,7 +144,9 @@ func TestAShortTokenIsWarnedOfOnLoopback(t *testing.T) {
 
 func TestOpaqueParametersHoldTheSteepestActor(t *testing.T) {
 	steep := controller.ActorWeights{Hidden: [][]float64{{0.5, -0.5, 0.5, -0.5, 1, 0}}, Output: [][]float64{{6, 0}}}
-	other := controller.ActorWeights{Hidden: [][]float64{make([]float64, 6), make([]float64, 6)}, Output: [][]float64{{0, 0, 0}}}
+	other := controller.ActorWeights{
+		Hidden: [][]float64{make([]float64, 6), make([]float64, 6)}, Output: [][]float64{{0, 0, 0}},
+	}
 	atCloud, _, cloudErr := steep.Expanded(1, true)
 	atBuilding, _, err := other.Expanded(1, true)
 	check(t, errors.Join(cloudErr, err))
@@ -149,7 +158,9 @@ func TestOpaqueParametersHoldTheSteepestActor(t *testing.T) {
 func TestAnActorOfAnotherLayoutIsNotServed(t *testing.T) {
 	service := startService(t, ServiceConfig{})
 	wantError(t, service.Replace(controllertest.RandomWeights(controller.Dense, 2, 8, 1)), "serve it from another cloud")
-	_, err := New(t.Context(), newActor(t, controller.PerZone, 1), Config{Circuit: Layered, Remote: &Remote{URL: service.URL()}, Provided: true})
+	_, err := New(t.Context(), newActor(t, controller.PerZone, 1), Config{
+		Circuit: Layered, Remote: &Remote{URL: service.URL()}, Provided: true,
+	})
 	wantError(t, err, "expanded circuit alone")
 }
 
@@ -173,7 +184,10 @@ func TestAProviderAnswersEachFormatWithItsOwnActor(t *testing.T) {
 // swapAndRevoke has buildings ask without a pause while the actor is replaced and the
 // first one's token is revoked. Every tenth holds the old actor; the others hold neither.
 func swapAndRevoke(t testing.TB, buildings int) (answers int64) {
-	weights := [...]controller.ActorWeights{servedWeights(), controllertest.RandomWeights(controller.PerZone, 1, 5, 2), controllertest.RandomWeights(controller.PerZone, 1, 3, 3)}
+	weights := [...]controller.ActorWeights{
+		servedWeights(), controllertest.RandomWeights(controller.PerZone, 1, 5, 2),
+		controllertest.RandomWeights(controller.PerZone, 1, 3, 3),
+	}
 	hashes := []string{actorHash(weights[0]), actorHash(weights[1])}
 	var accounts Accounts
 	var list []Account
@@ -199,7 +213,8 @@ func swapAndRevoke(t testing.TB, buildings int) (answers int64) {
 			used := max(0, slices.Index(hashes, reply.ProviderModel))
 			want, _ := actors[used].Control(ctx, request)
 			if math.Abs(reply.Flows[3]-want.Flows[3]) > 1e-4 || turn > 0 && reply.SetupBytes > 0 ||
-				subject.config.Provided && (reply.ProviderModel != hashes[used] || turn == 0 && used != 0 || late && used != 1) || late && i == 0 {
+				subject.config.Provided && (reply.ProviderModel != hashes[used] || turn == 0 && used != 0 || late && used != 1) ||
+				late && i == 0 {
 				return fmt.Errorf("building %d, turn %d: %+v", i, turn, reply)
 			}
 			begun()
@@ -218,7 +233,9 @@ func swapAndRevoke(t testing.TB, buildings int) (answers int64) {
 			check(t, err)
 			actors = append(actors, actor)
 		}
-		own, config := actors[0], Config{Circuit: Expanded, Remote: &Remote{URL: service.URL(), Token: fmt.Sprint(i)}, Provided: i%10 != 1}
+		own, config := actors[0], Config{
+			Circuit: Expanded, Remote: &Remote{URL: service.URL(), Token: fmt.Sprint(i)}, Provided: i%10 != 1,
+		}
 		if config.Provided {
 			own = actors[2]
 		}

@@ -49,8 +49,10 @@ func parseProxy(address string) (*url.URL, error) {
 	if err == nil && proxy.Port() != "" {
 		_, err = strconv.ParseUint(proxy.Port(), 10, 16)
 	}
-	if err != nil || proxy.Hostname() == "" || strings.HasSuffix(proxy.Host, ":") || defaultProxyPorts[proxy.Scheme] == "" {
-		return nil, fmt.Errorf("%w to be reached: HTTPS_PROXY is not a URL such as http://HOST:PORT, with http, https, socks5 or socks5h", ErrRefused)
+	if err != nil || proxy.Hostname() == "" || strings.HasSuffix(proxy.Host, ":") ||
+		defaultProxyPorts[proxy.Scheme] == "" {
+		return nil, fmt.Errorf("%w to be reached: HTTPS_PROXY is not a URL such as http://HOST:PORT, with http, https, socks5 or socks5h",
+			ErrRefused)
 	}
 	if proxy.Scheme == "socks5h" {
 		proxy.Scheme = "socks5" // Either way the proxy looks up the cloud's name.
@@ -65,7 +67,9 @@ var defaultProxyPorts = map[string]string{"http": "80", "https": "443", "socks5"
 // library's own version knows no HTTPS proxy, and panics at a status without a reason.
 func tunnel(ctx context.Context, connection net.Conn, proxy *url.URL, target string) (net.Conn, error) {
 	if proxy.Scheme == "https" {
-		secured := tls.Client(connection, &tls.Config{ServerName: proxy.Hostname(), RootCAs: proxyRoots, MinVersion: tls.VersionTLS12})
+		secured := tls.Client(connection, &tls.Config{
+			ServerName: proxy.Hostname(), RootCAs: proxyRoots, MinVersion: tls.VersionTLS12,
+		})
 		err := secured.HandshakeContext(ctx)
 		_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 		if _, plain := errors.AsType[tls.RecordHeaderError](err); untrusted || plain {
@@ -76,10 +80,13 @@ func tunnel(ctx context.Context, connection net.Conn, proxy *url.URL, target str
 		}
 		connection = secured
 	}
-	request := &http.Request{Method: http.MethodConnect, URL: &url.URL{Opaque: target}, Host: target, Header: http.Header{}}
+	request := &http.Request{
+		Method: http.MethodConnect, URL: &url.URL{Opaque: target}, Host: target, Header: http.Header{},
+	}
 	if proxy.User != nil {
 		password, _ := proxy.User.Password()
-		request.Header.Set("Proxy-Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(proxy.User.Username()+":"+password)))
+		request.Header.Set("Proxy-Authorization",
+			"Basic "+base64.StdEncoding.EncodeToString([]byte(proxy.User.Username()+":"+password)))
 	}
 	if err := request.Write(connection); err != nil {
 		return nil, err
@@ -95,7 +102,8 @@ func tunnel(ctx context.Context, connection net.Conn, proxy *url.URL, target str
 	case mayPass(response.StatusCode):
 		return nil, fmt.Errorf("the proxy %s answered %s", proxy.Host, excerpt(response.Status))
 	}
-	return nil, fmt.Errorf("%w to be reached: the proxy %s answered %s; check HTTPS_PROXY", ErrRefused, proxy.Host, excerpt(response.Status))
+	return nil, fmt.Errorf("%w to be reached: the proxy %s answered %s; check HTTPS_PROXY",
+		ErrRefused, proxy.Host, excerpt(response.Status))
 }
 
 // mayPass tells an HTTP status of overload or outage from one of a wrong setting.

@@ -74,14 +74,18 @@ func TestACloudIsReachedThroughAProxy(t *testing.T) {
 	for _, scheme := range []string{"http", "https"} {
 		requests := startProxy(t, scheme, "HTTP/1.1 200", strings.TrimPrefix(service.URL(), "wss://"))
 		mustStep(t, remoteController(t, Remote{URL: beyondTheProxy, Token: token, RootCAs: roots}, nil))
-		if seen := <-requests; seen.Host != "example.com:3158" || seen.Header.Get("Proxy-Authorization") != "Basic bWU6aHVudGVyMg==" || seen.Header.Get("Authorization") != "" {
+		if seen := <-requests; seen.Host != "example.com:3158" ||
+			seen.Header.Get("Proxy-Authorization") != "Basic bWU6aHVudGVyMg==" || seen.Header.Get("Authorization") != "" {
 			t.Errorf("%s: the proxy saw %+v", scheme, seen)
 		}
 	}
 }
 
 func TestAProxyThatSaysNoGivesAnError(t *testing.T) {
-	for status, want := range map[string]error{"HTTP/1.1 503": ErrUnreachable, "nonsense": ErrUnreachable, "HTTP/1.1 407": ErrRefused, "HTTP/1.1 403 Forbidden": ErrRefused} {
+	for status, want := range map[string]error{
+		"HTTP/1.1 503": ErrUnreachable, "nonsense": ErrUnreachable, "HTTP/1.1 407": ErrRefused,
+		"HTTP/1.1 403 Forbidden": ErrRefused,
+	} {
 		startProxy(t, "http", status, "")
 		remote := Remote{URL: beyondTheProxy}
 		_, err := remote.dial(t.Context(), 0)
@@ -92,7 +96,9 @@ func TestAProxyThatSaysNoGivesAnError(t *testing.T) {
 	}
 	startProxy(t, "https", "HTTP/1.1 200", "")
 	proxyRoots = nil
-	_, err := New(t.Context(), newActor(t, controller.PerZone, 1), Config{Circuit: Expanded, Remote: &Remote{URL: beyondTheProxy}})
+	_, err := New(t.Context(), newActor(t, controller.PerZone, 1), Config{
+		Circuit: Expanded, Remote: &Remote{URL: beyondTheProxy},
+	})
 	wantError(t, err, "trusts the proxy's certificate")
 }
 
@@ -106,7 +112,10 @@ func TestATokenInClearNeverGoesThroughAProxy(t *testing.T) {
 }
 
 func TestAMalformedProxyIsRefusedAndNotBypassed(t *testing.T) {
-	for _, address := range []string{"http://[::1", "http://me:hunter2%@127.0.0.1:1", "ftp://127.0.0.1:1", "http://", "127.0.0.1:99999", "http:/127.0.0.1:1"} {
+	for _, address := range []string{
+		"http://[::1", "http://me:hunter2%@127.0.0.1:1",
+		"ftp://127.0.0.1:1", "http://", "127.0.0.1:99999", "http:/127.0.0.1:1",
+	} {
 		setProxy(t, address)
 		if proxy, err := proxyFor(beyondTheProxy); !errors.Is(err, ErrRefused) || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%s: got %v, %v", address, proxy, err)

@@ -96,7 +96,8 @@ func Listen(weights controller.ActorWeights, config ServiceConfig) (*Service, er
 		return nil, err
 	}
 	if config.Token != "" && len(config.Token) < minTokenLength {
-		slog.Warn(fmt.Sprintf("the token could be guessed by anyone who reaches this port, as through a proxy; use %d random characters or more", minTokenLength))
+		slog.Warn(fmt.Sprintf("the token could be guessed by anyone who reaches this port, as through a proxy; use %d random characters or more",
+			minTokenLength))
 	}
 	listener, err := net.Listen("tcp", net.JoinHostPort(host, port))
 	if err != nil {
@@ -107,15 +108,19 @@ func Listen(weights controller.ActorWeights, config ServiceConfig) (*Service, er
 		url = "ws" + url
 	} else {
 		url = "wss" + url
-		listener = tls.NewListener(listener, &tls.Config{Certificates: []tls.Certificate{*config.Certificate}, MinVersion: tls.VersionTLS12})
+		listener = tls.NewListener(listener, &tls.Config{
+			Certificates: []tls.Certificate{*config.Certificate}, MinVersion: tls.VersionTLS12,
+		})
 	}
 	given, usual := config.Limits, DefaultLimits()
 	limits := Limits{
-		cmp.Or(given.Sessions, usual.Sessions), cmp.Or(given.MessageBytes, usual.MessageBytes), cmp.Or(given.KeyBytes, usual.KeyBytes),
+		cmp.Or(given.Sessions, usual.Sessions), cmp.Or(given.MessageBytes, usual.MessageBytes),
+		cmp.Or(given.KeyBytes, usual.KeyBytes),
 		cmp.Or(given.MemoryBytes, usual.MemoryBytes), cmp.Or(given.Idle, usual.Idle),
 	}
 	return &Service{
-		actors: newCatalogue(served...), token: config.Token, accounts: config.Accounts, limits: limits, url: url, listener: listener, metrics: newMetrics(),
+		actors: newCatalogue(served...), token: config.Token, accounts: config.Accounts, limits: limits,
+		url: url, listener: listener, metrics: newMetrics(),
 		sessions: semaphore.NewWeighted(int64(limits.Sessions)), memory: semaphore.NewWeighted(limits.MemoryBytes),
 		greetings: semaphore.NewWeighted(int64(2 * runtime.GOMAXPROCS(0))),
 	}, nil
@@ -181,7 +186,8 @@ func (s *Service) Serve(ctx context.Context) error {
 		s.accept(ctx, w, request, holder)
 	})
 	server := &http.Server{
-		Handler: routes, ReadTimeout: greetingTime, WriteTimeout: greetingTime, IdleTimeout: time.Minute, MaxHeaderBytes: 16 << 10,
+		Handler: routes, ReadTimeout: greetingTime, WriteTimeout: greetingTime, IdleTimeout: time.Minute,
+		MaxHeaderBytes: 16 << 10,
 		// A port on the internet is scanned all day, which is not worth a line each time.
 		ErrorLog: slog.NewLogLogger(slog.Default().Handler(), slog.LevelDebug),
 	}

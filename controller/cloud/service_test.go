@@ -26,7 +26,8 @@ func TestManyBuildingsAtOnceEachUnderItsOwnKey(t *testing.T) {
 		if building == 3 {
 			circuit, steps = Layered, 1
 		}
-		subject := newController(t, newActor(t, controller.PerZone, 1+building), Config{Circuit: circuit, Remote: &Remote{URL: service.URL()}})
+		subject := newController(t, newActor(t, controller.PerZone, 1+building),
+			Config{Circuit: circuit, Remote: &Remote{URL: service.URL()}})
 		group.Go(func() error {
 			random := rand.New(rand.NewPCG(uint64(building), 0))
 			for range steps {
@@ -38,7 +39,8 @@ func TestManyBuildingsAtOnceEachUnderItsOwnKey(t *testing.T) {
 		})
 	}
 	check(t, group.Wait())
-	sessions, answers := metric(t, service.URL(), "hvacbridge_cloud_sessions"), metric(t, service.URL(), "hvacbridge_cloud_evaluation_seconds_count")
+	sessions, answers := metric(t, service.URL(), "hvacbridge_cloud_sessions"),
+		metric(t, service.URL(), "hvacbridge_cloud_evaluation_seconds_count")
 	if sessions != 20 || answers != 191 {
 		t.Errorf("the metrics show %g sessions and %g answers", sessions, answers)
 	}
@@ -48,7 +50,8 @@ func TestEmbeddedAndRemoteCloudsExchangeAsManyBytes(t *testing.T) {
 	service := startService(t, ServiceConfig{})
 	remote := mustStep(t, remoteController(t, Remote{URL: service.URL()}, nil))
 	local := mustStep(t, newController(t, newActor(t, controller.PerZone, 4), Config{Circuit: Expanded}))
-	counted := metric(t, service.URL(), "hvacbridge_cloud_received_bytes_total") + metric(t, service.URL(), "hvacbridge_cloud_sent_bytes_total")
+	counted := metric(t, service.URL(), "hvacbridge_cloud_received_bytes_total") +
+		metric(t, service.URL(), "hvacbridge_cloud_sent_bytes_total")
 	if remote.BytesUp != local.BytesUp || remote.BytesDown != local.BytesDown || remote.SetupBytes != local.SetupBytes ||
 		int(counted) != remote.BytesUp+remote.BytesDown+remote.SetupBytes {
 		t.Errorf("remote %+v, embedded %+v, and the service counted %g", remote, local, counted)
@@ -78,7 +81,8 @@ func TestTLSAndToken(t *testing.T) {
 		"write ws://":            {URL: strings.Replace(plain, "ws", "wss", 1)},
 	} {
 		// A fallback is for outages, and hides no wrong setting.
-		_, err := New(t.Context(), newActor(t, controller.PerZone, 1), Config{Circuit: Expanded, Remote: &remote, Fallback: Hold{}})
+		_, err := New(t.Context(), newActor(t, controller.PerZone, 1),
+			Config{Circuit: Expanded, Remote: &remote, Fallback: Hold{}})
 		wantError(t, err, want)
 		if !errors.Is(err, ErrRefused) {
 			t.Errorf("%v is not marked as a refusal", err)
@@ -115,7 +119,9 @@ func TestAddressRules(t *testing.T) {
 		_, _, err := c.config.address()
 		wantError(t, err, c.want)
 	}
-	for _, config := range []ServiceConfig{{}, {URL: "ws://[::1]:0/"}, {URL: "wss://0.0.0.0:1", Certificate: certificate, Token: token}} {
+	for _, config := range []ServiceConfig{
+		{}, {URL: "ws://[::1]:0/"}, {URL: "wss://0.0.0.0:1", Certificate: certificate, Token: token},
+	} {
 		_, _, err := config.address()
 		check(t, err)
 	}
@@ -130,7 +136,9 @@ func TestAddressRules(t *testing.T) {
 func TestAnotherActorIsRefused(t *testing.T) {
 	other, err := controller.NewActor(controllertest.RandomWeights(controller.PerZone, 1, 8, 2), controllertest.Zones(4))
 	check(t, err)
-	_, err = New(t.Context(), other, Config{Circuit: Expanded, Remote: &Remote{URL: startService(t, ServiceConfig{}).URL()}})
+	_, err = New(t.Context(), other, Config{
+		Circuit: Expanded, Remote: &Remote{URL: startService(t, ServiceConfig{}).URL()},
+	})
 	wantError(t, err, "give both the same --model")
 }
 
@@ -153,7 +161,9 @@ func TestAFullCloudTakesABuildingOnceAnotherLeaves(t *testing.T) {
 	for _, limits := range []Limits{{Sessions: 1}, {MemoryBytes: 200e3}} {
 		url := startService(t, ServiceConfig{Limits: limits}).URL()
 		first := remoteController(t, Remote{URL: url}, nil)
-		_, err := New(t.Context(), newActor(t, controller.PerZone, 4), Config{Circuit: Expanded, Remote: &Remote{URL: url, Deadline: 100 * time.Millisecond}})
+		_, err := New(t.Context(), newActor(t, controller.PerZone, 4), Config{
+			Circuit: Expanded, Remote: &Remote{URL: url, Deadline: 100 * time.Millisecond},
+		})
 		if !errors.Is(err, ErrUnreachable) {
 			t.Errorf("%+v: a second building got %v", limits, err)
 		}
@@ -166,7 +176,8 @@ func TestAnIdleBuildingIsDroppedAndComesBack(t *testing.T) {
 	url := startService(t, ServiceConfig{Limits: Limits{Idle: 200 * time.Millisecond}}).URL()
 	subject := remoteController(t, Remote{URL: url}, nil)
 	mustStep(t, subject)
-	if _, _, err := subject.link.current.(webSocket).connection.ReadMessage(); !websocket.IsCloseError(err, websocket.CloseNormalClosure) {
+	if _, _, err := subject.link.current.(webSocket).connection.ReadMessage(); !websocket.IsCloseError(err,
+		websocket.CloseNormalClosure) {
 		t.Errorf("got %v", err)
 	}
 	if reply := mustStep(t, subject); reply.SetupBytes == 0 {
@@ -178,14 +189,16 @@ func TestShutdownSaysGoodbye(t *testing.T) {
 	service := startService(t, ServiceConfig{})
 	subject := remoteController(t, Remote{URL: service.URL()}, nil)
 	service.stop()
-	if _, _, err := subject.link.current.(webSocket).connection.ReadMessage(); !websocket.IsCloseError(err, websocket.CloseGoingAway) {
+	if _, _, err := subject.link.current.(webSocket).connection.ReadMessage(); !websocket.IsCloseError(err,
+		websocket.CloseGoingAway) {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestShutdownFinishesTheAnswerUnderWay(t *testing.T) {
 	service := startService(t, ServiceConfig{})
-	subject := newController(t, newActor(t, controller.PerZone, 4), Config{Circuit: Layered, Remote: &Remote{URL: service.URL()}})
+	subject := newController(t, newActor(t, controller.PerZone, 4),
+		Config{Circuit: Layered, Remote: &Remote{URL: service.URL()}})
 	before, answered := metric(t, service.URL(), "hvacbridge_cloud_received_bytes_total"), make(chan error, 1)
 	go func() {
 		_, err := step(t.Context(), subject, rand.New(rand.NewPCG(1, 1)))

@@ -102,7 +102,8 @@ func (s *session) open(h hello) (keyless, error) {
 	}
 	actor := s.catalogue.find(h.Actor)
 	if actor == nil {
-		return nil, fmt.Errorf("the building has actor %.12s and the cloud serves %.12s; give both the same --model, or set cloud.model to provider", h.Actor, s.catalogue.newest().hash)
+		return nil, fmt.Errorf("the building has actor %.12s and the cloud serves %.12s; give both the same --model, or set cloud.model to provider",
+			h.Actor, s.catalogue.newest().hash)
 	}
 	circuit, _, err := h.circuit(actor.weights)
 	return circuit, err

@@ -14,7 +14,8 @@ import (
 
 // goodFrames returns a hello, the keys and a request.
 func goodFrames(t testing.TB) [][]byte {
-	subject := newController(t, newActor(t, controller.PerZone, 4), Config{Circuit: Expanded, Randomness: crypto.Reproducible(1)})
+	subject := newController(t, newActor(t, controller.PerZone, 4),
+		Config{Circuit: Expanded, Randomness: crypto.Reproducible(1)})
 	request, err := subject.key.Encrypt(make([]float64, 8))
 	check(t, err)
 	return append(subject.link.greeting, frame(requestFrame, request))
@@ -78,7 +79,8 @@ func FuzzSession(f *testing.F) {
 	for state, sent := range good {
 		f.Add(uint8(state), sent)
 	}
-	f.Add(uint8(0), bytes.Replace(good[0], []byte(`"expanded"`), []byte(`"layered","ring_degree":8192,"modulus_bits":[47,23,23,25,23,23,20,32]`), 1))
+	f.Add(uint8(0), bytes.Replace(good[0], []byte(`"expanded"`),
+		[]byte(`"layered","ring_degree":8192,"modulus_bits":[47,23,23,25,23,23,20,32]`), 1))
 	f.Fuzz(func(t *testing.T, state uint8, sent []byte) {
 		cloud := session{weights: servedWeights()}
 		for _, before := range good[:int(state)%len(good)] {
@@ -86,7 +88,8 @@ func FuzzSession(f *testing.F) {
 			check(t, err)
 		}
 		answer, refusal := cloud.answer(sent)
-		if _, err := parseAnswer(answer); errors.Is(err, ErrRefused) != (refusal != nil) || refusal != nil && len(answer) > maxTextBytes {
+		if _, err := parseAnswer(answer); errors.Is(err, ErrRefused) != (refusal != nil) ||
+			refusal != nil && len(answer) > maxTextBytes {
 			t.Errorf("refusal %v was sent as %q", refusal, answer)
 		}
 	})

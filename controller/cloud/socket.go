@@ -101,7 +101,9 @@ func explainDial(err error, response *http.Response) error {
 		return fmt.Errorf("%w TLS; if it has no certificate, write ws://", ErrRefused)
 	}
 	// The library's errors for a SOCKS proxy have no types.
-	for _, lasting := range []string{"requires authentication", "rejected username/password", "has unexpected version", "connection forbidden"} {
+	for _, lasting := range []string{
+		"requires authentication", "rejected username/password", "has unexpected version", "connection forbidden",
+	} {
 		if text := err.Error(); strings.Contains(text, "SOCKS5 proxy") && strings.Contains(text, lasting) {
 			return fmt.Errorf("%w to be reached: %w; check HTTPS_PROXY", ErrRefused, err)
 		}
@@ -118,7 +120,8 @@ func explainDial(err error, response *http.Response) error {
 	case mayPass(status):
 		return errors.New(excerpt(reason))
 	case status == http.StatusUnauthorized:
-		return fmt.Errorf("%w the token; set HVACBRIDGE_CLOUD_TOKEN or cloud.token_file to one that it knows and has not revoked", ErrRefused)
+		return fmt.Errorf("%w the token; set HVACBRIDGE_CLOUD_TOKEN or cloud.token_file to one that it knows and has not revoked",
+			ErrRefused)
 	}
 	return fmt.Errorf("%w the WebSocket: %s", ErrRefused, excerpt(reason))
 }
@@ -141,6 +144,7 @@ func (s webSocket) close() { hangUp(s.connection, websocket.CloseNormalClosure, 
 
 // hangUp says goodbye if the other side still listens.
 func hangUp(connection *websocket.Conn, code int, reason string) {
-	_ = connection.WriteControl(websocket.CloseMessage, websocket.FormatCloseMessage(code, reason), time.Now().Add(100*time.Millisecond))
+	_ = connection.WriteControl(websocket.CloseMessage, websocket.FormatCloseMessage(code, reason),
+		time.Now().Add(100*time.Millisecond))
 	connection.Close()
 }

@@ -33,7 +33,9 @@ func (s *standby) open(ctx context.Context) error {
 }
 
 // settle returns the reply that came of consulting the cloud, or after a failure the fallback's, with what it cost.
-func (s *standby) settle(ctx context.Context, request controller.Request, reply controller.Reply, failure error) (_ controller.Reply, err error) {
+func (s *standby) settle(
+	ctx context.Context, request controller.Request, reply controller.Reply, failure error,
+) (_ controller.Reply, err error) {
 	wrong, answered := errors.Is(failure, ErrWrongAnswer), failure == nil
 	if !answered {
 		if s.fallback == nil || ctx.Err() != nil {
@@ -48,7 +50,8 @@ func (s *standby) settle(ctx context.Context, request controller.Request, reply 
 	}
 	traffic := s.link.traffic
 	s.link.traffic, s.fallingBack = Traffic{}, !answered
-	reply.BytesUp, reply.BytesDown, reply.SetupBytes, reply.Fallback, reply.WrongAnswer = traffic.Up, traffic.Down, traffic.Setup, !answered, wrong
+	reply.BytesUp, reply.BytesDown, reply.SetupBytes, reply.Fallback, reply.WrongAnswer = traffic.Up, traffic.Down,
+		traffic.Setup, !answered, wrong
 	return reply, err
 }
 
@@ -70,7 +73,8 @@ func (s *standby) consult(ctx context.Context, work func(context.Context) error)
 	case s.fallback == nil || ctx.Err() != nil:
 	case errors.Is(err, ErrRefused):
 		s.refused = true
-		slog.Warn("the building falls back for the rest of the run, and does not ask the cloud again; the record marks those steps", "cause", err)
+		slog.Warn("the building falls back for the rest of the run, and does not ask the cloud again; the record marks those steps",
+			"cause", err)
 	case errors.Is(err, ErrWrongAnswer):
 		s.wrongAnswers++
 		if s.wrongAnswers == 1 {

@@ -17,7 +17,9 @@ import (
 // recordTraining returns all that the cloud receives during an exploration step and
 // two updates.
 func recordTraining(t testing.TB, random crypto.Randomness) (frames [][]byte, trainer *Trainer) {
-	trainer, err := NewTrainer(t.Context(), TrainerConfig{Zones: trainingZones, ActorUnits: 8, CriticUnits: 16, BatchSize: MinBatch, Randomness: random})
+	trainer, err := NewTrainer(t.Context(), TrainerConfig{
+		Zones: trainingZones, ActorUnits: 8, CriticUnits: 16, BatchSize: MinBatch, Randomness: random,
+	})
 	check(t, err)
 	tapLink(trainer.link, func(sent, answer []byte) ([]byte, error) {
 		frames = append(frames, sent)
@@ -79,7 +81,8 @@ func TestTheCloudReceivesOnlyParametersKeysCiphertextsAndReleasedGradients(t *te
 	exact, err := grhdp.Plaintext{}.Gradient(t.Context(), initial, grhdp.GoalCritic, batch)
 	check(t, err)
 
-	if h := decodeExactly[hello](t, frames[0][1:]); *h.Training != (trainingSize{Width: 1, ActorUnits: 8, CriticUnits: 16, BatchSize: MinBatch}) {
+	if h := decodeExactly[hello](t,
+		frames[0][1:]); *h.Training != (trainingSize{Width: 1, ActorUnits: 8, CriticUnits: 16, BatchSize: MinBatch}) {
 		t.Errorf("hello: %+v", h)
 	}
 	checkNoise(t, frames[1][1:], underAnotherKey[1][1:])
@@ -90,7 +93,8 @@ func TestTheCloudReceivesOnlyParametersKeysCiphertextsAndReleasedGradients(t *te
 		operations = append(operations, operation)
 		switch {
 		case operation == parametersOp:
-			if given := decodeExactly[parameters](t, payload); !reflect.DeepEqual(given, parameters{Net: initial.Nets[network]}) {
+			if given := decodeExactly[parameters](t, payload); !reflect.DeepEqual(given,
+				parameters{Net: initial.Nets[network]}) {
 				t.Errorf("frame %d holds parameters other than the random initial ones", i)
 			}
 		case operation == releaseOp:

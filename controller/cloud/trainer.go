@@ -65,10 +65,14 @@ type held struct {
 // NewTrainer draws a key and opens a session with the cloud.
 func NewTrainer(ctx context.Context, config TrainerConfig) (*Trainer, error) {
 	if config.BatchSize < MinBatch {
-		return nil, fmt.Errorf("a batch of %d transitions would reveal too much of each; use %d or more", config.BatchSize, MinBatch)
+		return nil, fmt.Errorf("a batch of %d transitions would reveal too much of each; use %d or more",
+			config.BatchSize, MinBatch)
 	}
 	shape := config.Layout.Shape()
-	size := trainingSize{Width: shape.Width(config.Zones), ActorUnits: config.ActorUnits, CriticUnits: config.CriticUnits, BatchSize: config.BatchSize}
+	size := trainingSize{
+		Width: shape.Width(config.Zones), ActorUnits: config.ActorUnits, CriticUnits: config.CriticUnits,
+		BatchSize: config.BatchSize,
+	}
 	if shape.Estimated {
 		size.Inputs = config.Part.Inputs()
 	}
@@ -81,7 +85,8 @@ func NewTrainer(ctx context.Context, config TrainerConfig) (*Trainer, error) {
 		t.secret = rng.Secret()
 	}
 	h := hello{Circuit: trainingCircuit, Zones: config.Zones, Training: &size}
-	if t.link, err = newLink(config.Remote, controller.ActorWeights{}, config.Randomness, h, plan.Info(), t.key.Setup()); err != nil {
+	if t.link, err = newLink(config.Remote, controller.ActorWeights{}, config.Randomness, h, plan.Info(),
+		t.key.Setup()); err != nil {
 		return nil, err
 	}
 	if err := t.link.persist(ctx, nil); err != nil {
@@ -106,7 +111,8 @@ func (t *Trainer) with(ctx context.Context, networks grhdp.Networks, work func(c
 			t.held = held{session: t.link.sessions}
 		}
 		for i, net := range networks.Nets {
-			if wanted := (parameters{net, networks.Optimisers[i]}); net != nil && !reflect.DeepEqual(wanted, t.held.parameters[i]) {
+			if wanted := (parameters{net, networks.Optimisers[i]}); net != nil &&
+				!reflect.DeepEqual(wanted, t.held.parameters[i]) {
 				if err := t.give(ctx, grhdp.Network(i), wanted); err != nil {
 					return err
 				}

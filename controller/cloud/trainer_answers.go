@@ -37,7 +37,9 @@ func (t *Trainer) judge(off float64, unreadable error) (right bool) {
 }
 
 // ask returns no error for a frame of an unknown kind, which is one more wrong answer.
-func (t *Trainer) ask(ctx context.Context, operation byte, pass int, network grhdp.Network, payload []byte) ([]byte, error) {
+func (t *Trainer) ask(
+	ctx context.Context, operation byte, pass int, network grhdp.Network, payload []byte,
+) ([]byte, error) {
 	reply, err := t.link.ask(ctx, []byte{operation, byte(pass), byte(network)}, payload)
 	if errors.Is(err, errUnknownFrame) {
 		return []byte{0}, nil
@@ -64,8 +66,11 @@ func (t *Trainer) give(ctx context.Context, network grhdp.Network, given paramet
 	return nil
 }
 
-// forward runs a network on rows, or with none on the rows that the pass last had. It returns the building's own outputs.
-func (t *Trainer) forward(ctx context.Context, pass int, network grhdp.Network, rows [][]float64) (own [][]float64, err error) {
+// forward runs a network on rows, or with none on the rows that the pass last had. It returns the building's own
+// outputs.
+func (t *Trainer) forward(
+	ctx context.Context, pass int, network grhdp.Network, rows [][]float64,
+) (own [][]float64, err error) {
 	var request []byte
 	if rows != nil {
 		if request, err = t.key.EncryptInputs(pass, rows); err != nil {
@@ -87,7 +92,8 @@ func (t *Trainer) forward(ctx context.Context, pass int, network grhdp.Network, 
 	return own, nil
 }
 
-// slopes returns the building's own slopes of the second critic's values, each by its action. Those follow so many inputs.
+// slopes returns the building's own slopes of the second critic's values, each by its action. Those follow so
+// many inputs.
 func (t *Trainer) slopes(ctx context.Context, inputs int) (own [][]float64, err error) {
 	reply, err := t.ask(ctx, slopesOp, criticPass, grhdp.ValueCritic, nil)
 	if err != nil {
@@ -135,7 +141,9 @@ func (t *Trainer) backward(ctx context.Context, of grhdp.Network, signals [][]fl
 }
 
 // Step releases a gradient to the cloud, whose optimiser takes the step. It returns the building's own result of that.
-func (t *Trainer) Step(ctx context.Context, networks grhdp.Networks, of grhdp.Network, gradient []float64, rate float64) (grhdp.Networks, error) {
+func (t *Trainer) Step(
+	ctx context.Context, networks grhdp.Networks, of grhdp.Network, gradient []float64, rate float64,
+) (grhdp.Networks, error) {
 	var reply []byte
 	err := t.with(ctx, networks, func(ctx context.Context) (err error) {
 		reply, err = t.askJSON(ctx, releaseOp, of, release{gradient, rate})
@@ -156,7 +164,8 @@ func checkStep(reply []byte, own parameters) error {
 	var got parameters
 	near := func(a, b []float64) bool { return floats.EqualApprox(a, b, 1e-9) }
 	if json.Unmarshal(reply, &got) != nil || !own.Net.SameShape(got.Net) || !near(got.Net.Params, own.Net.Params) ||
-		got.Optimiser.Steps != own.Optimiser.Steps || !near(got.Optimiser.Mean, own.Optimiser.Mean) || !near(got.Optimiser.Square, own.Optimiser.Square) {
+		got.Optimiser.Steps != own.Optimiser.Steps || !near(got.Optimiser.Mean, own.Optimiser.Mean) ||
+		!near(got.Optimiser.Square, own.Optimiser.Square) {
 		return ErrWrongAnswer
 	}
 	return nil

@@ -25,7 +25,8 @@ func scrambled(seed uint64) func([]byte) []byte {
 	}
 }
 
-// garble spoils each answer to an operation. It returns all frames that the cloud receives, and counts the spoiled answers.
+// garble spoils each answer to an operation. It returns all frames that the cloud receives, and counts the
+// spoiled answers.
 func garble(trainer *Trainer, operation byte, spoil func([]byte) []byte) (frames *[][]byte, spoiled *int) {
 	frames, spoiled = new([][]byte), new(int)
 	tapLink(trainer.link, func(sent, answer []byte) ([]byte, error) {
@@ -77,7 +78,9 @@ func TestNothingFollowsFromAGarbageAnswer(t *testing.T) {
 					"of no kind":      func([]byte) []byte { return nil },
 				} {
 					got := train(t, budget, operation, spoil)
-					sameRequests := slices.EqualFunc(got.frames, honest.frames, func(a, b []byte) bool { return slices.Equal(a[:4], b[:4]) })
+					sameRequests := slices.EqualFunc(got.frames, honest.frames, func(a, b []byte) bool {
+						return slices.Equal(a[:4], b[:4])
+					})
 					if !reflect.DeepEqual(got, want) || !sameRequests {
 						t.Errorf("%c, %s: the cloud can tell, or the actor has moved", operation, kind)
 					}

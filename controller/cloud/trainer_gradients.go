@@ -36,7 +36,9 @@ func (t *Trainer) Draw(replay []grhdp.Transition, size int, seeded *rand.Rand) (
 // Gradient implements [grhdp.Gradients]. It checks the cloud's gradient and returns the building's
 // own, since a decryption without noise would show the key. Nothing bounds what that says of the
 // batch: crypto.training.epsilon comes with hvacbridge.Train, which uses [Trainer.Sum].
-func (t *Trainer) Gradient(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition) ([]float64, error) {
+func (t *Trainer) Gradient(
+	ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition,
+) ([]float64, error) {
 	if err := t.checkBatch(batch); err != nil {
 		return nil, err
 	}
@@ -50,22 +52,28 @@ func (t *Trainer) Gradient(ctx context.Context, networks grhdp.Networks, of grhd
 // building's own in place of a wrong one. It is an exact decryption, so it needs noise before
 // [Trainer.Step] may release it. The cloud cannot tell how many transitions there are, from none
 // to the batch size.
-func (t *Trainer) Sum(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, weights []float64) ([]float64, error) {
+func (t *Trainer) Sum(
+	ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, weights []float64,
+) ([]float64, error) {
 	pass := t.plan.passes[actorPass]
 	missing := pass.Rows/2 - len(batch)
 	if missing < 0 || len(weights) != len(batch) {
-		return nil, fmt.Errorf("a sum takes up to %d transitions with a weight each, not %d with %d", pass.Rows/2, len(batch), len(weights))
+		return nil, fmt.Errorf("a sum takes up to %d transitions with a weight each, not %d with %d",
+			pass.Rows/2, len(batch), len(weights))
 	}
 	if of == grhdp.GoalCritic {
 		t.held.batch = nil // A pass that is left out would show that two updates drew the same.
 	}
 	inputs, outputs := make([]float64, pass.Inputs), make([]float64, pass.Outputs)
-	padding := slices.Repeat([]grhdp.Transition{{Inputs: inputs, NextInputs: inputs, Actions: outputs, Costs: outputs}}, missing)
+	padding := slices.Repeat([]grhdp.Transition{{Inputs: inputs, NextInputs: inputs, Actions: outputs,
+		Costs: outputs}}, missing)
 	return t.sum(ctx, networks, of, slices.Concat(batch, padding), slices.Concat(weights, make([]float64, missing)))
 }
 
 // sum takes nil weights as 1.
-func (t *Trainer) sum(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, weights []float64) (gradient []float64, err error) {
+func (t *Trainer) sum(
+	ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, weights []float64,
+) (gradient []float64, err error) {
 	err = t.with(ctx, networks, func(ctx context.Context) error {
 		signals, err := t.errorSignals(ctx, networks, of, batch)
 		if err != nil {
@@ -98,12 +106,15 @@ func (t *Trainer) checkBatch(batch []grhdp.Transition) error {
 }
 
 func sameTransition(a, b grhdp.Transition) bool {
-	return slices.Equal(a.Inputs, b.Inputs) && slices.Equal(a.NextInputs, b.NextInputs) && slices.Equal(a.Actions, b.Actions)
+	return slices.Equal(a.Inputs, b.Inputs) && slices.Equal(a.NextInputs, b.NextInputs) &&
+		slices.Equal(a.Actions, b.Actions)
 }
 
 // errorSignals runs the forward passes, and returns the gradient of the loss that
 // [grhdp.Gradients] defines by the outputs of the network, which has then run last in its pass.
-func (t *Trainer) errorSignals(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition) ([][]float64, error) {
+func (t *Trainer) errorSignals(
+	ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition,
+) ([][]float64, error) {
 	// The actor is updated last, so one pass of it serves all three gradients of an update.
 	if !reflect.DeepEqual(t.held.batch, batch) {
 		rows := make([][]float64, 2*len(batch))
@@ -133,7 +144,9 @@ func withActions(inputs, logits []float64) []float64 {
 	return row
 }
 
-func (t *Trainer) criticSignals(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition) ([][]float64, error) {
+func (t *Trainer) criticSignals(
+	ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition,
+) ([][]float64, error) {
 	var rows [][]float64
 	if !t.held.transitionsLoaded {
 		rows = make([][]float64, 2*len(batch))

@@ -45,7 +45,8 @@ func newLearner(t testing.TB, config grhdp.Config) *grhdp.Learner {
 
 func newTrainer(t testing.TB, layout controller.Layout) *Trainer {
 	trainer, err := NewTrainer(t.Context(), TrainerConfig{
-		Layout: layout, Zones: trainingZones, ActorUnits: 8, CriticUnits: 16, BatchSize: MinBatch, Randomness: crypto.Reproducible(1),
+		Layout: layout, Zones: trainingZones, ActorUnits: 8, CriticUnits: 16, BatchSize: MinBatch,
+		Randomness: crypto.Reproducible(1),
 	})
 	check(t, err)
 	t.Cleanup(func() { trainer.Close() })
@@ -58,7 +59,9 @@ type spy struct {
 	see func(networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, gradient []float64)
 }
 
-func (s spy) Gradient(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition) ([]float64, error) {
+func (s spy) Gradient(
+	ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition,
+) ([]float64, error) {
 	gradient, err := s.Plaintext.Gradient(ctx, networks, of, batch)
 	s.see(networks, of, batch, gradient)
 	return gradient, err
@@ -66,7 +69,9 @@ func (s spy) Gradient(ctx context.Context, networks grhdp.Networks, of grhdp.Net
 
 // Gradients are compared at random weights, and again near the optimum, where they are small.
 func TestEncryptedGradientsMatchPlaintext(t *testing.T) {
-	for layout, updates := range map[controller.Layout][]int{controller.PerZone: {0, 30, 200, 399}, controller.Dense: {0, 200}} {
+	for layout, updates := range map[controller.Layout][]int{
+		controller.PerZone: {0, 30, 200, 399}, controller.Dense: {0, 200},
+	} {
 		learner, trainer := newLearner(t, learnerConfig(layout, 400)), newTrainer(t, layout)
 		compare := spy{see: func(networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, want []float64) {
 			if !slices.Contains(updates, learner.Updates()) {
@@ -120,13 +125,15 @@ func TestEncryptedTrainingTracksItsPlaintextTwinAcrossLostConnections(t *testing
 		check(t, encrypted.Learn(t.Context(), trainer))
 		check(t, twin.Learn(t.Context(), grhdp.Plaintext{}))
 	}
-	if !slices.Equal(actorParameters(encrypted), actorParameters(twin)) || trainer.link.sessions != 4 || trainer.WrongAnswers() > 0 {
+	if !slices.Equal(actorParameters(encrypted), actorParameters(twin)) || trainer.link.sessions != 4 ||
+		trainer.WrongAnswers() > 0 {
 		t.Errorf("%d sessions and %d wrong answers", trainer.link.sessions, trainer.WrongAnswers())
 	}
 }
 
 func TestNoAnswerMovesAnExploringActor(t *testing.T) {
-	actor, request := newActor(t, controller.PerZone, trainingZones), randomRequest(rand.New(rand.NewPCG(1, 1)), trainingZones)
+	actor, request := newActor(t, controller.PerZone, trainingZones),
+		randomRequest(rand.New(rand.NewPCG(1, 1)), trainingZones)
 	trainer := newTrainer(t, controller.PerZone)
 	garble(trainer, forwardOp, scrambled(1))
 	explorer, err := trainer.Evaluate(t.Context(), actor)
@@ -156,7 +163,9 @@ func TestSmallBatchesAreNeverSent(t *testing.T) {
 	wantError(t, err, "use 256 or more")
 	trainer := newTrainer(t, controller.PerZone)
 	networks, batch := firstBatchOf(t, learnerConfig(controller.PerZone, 1))
-	for want, small := range map[string][]grhdp.Transition{"not 255": batch[1:], "only 4 different": slices.Repeat(batch[:4], MinBatch/4)} {
+	for want, small := range map[string][]grhdp.Transition{
+		"not 255": batch[1:], "only 4 different": slices.Repeat(batch[:4], MinBatch/4),
+	} {
 		_, err := trainer.Gradient(t.Context(), networks, grhdp.GoalCritic, small)
 		wantError(t, err, want)
 	}

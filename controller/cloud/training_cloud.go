@@ -72,7 +72,8 @@ func (c *trainingCloud) step(network grhdp.Network, payload []byte) ([]byte, err
 		return nil, fmt.Errorf("unreadable gradient: %w", err)
 	}
 	if len(released.Gradient) != len(c.networks.Nets[network].Params) {
-		return nil, fmt.Errorf("the gradient has %d numbers for %d parameters", len(released.Gradient), len(c.networks.Nets[network].Params))
+		return nil, fmt.Errorf("the gradient has %d numbers for %d parameters",
+			len(released.Gradient), len(c.networks.Nets[network].Params))
 	}
 	c.networks = c.networks.Stepped(network, released.Gradient, released.Rate)
 	return json.Marshal(parameters{c.networks.Nets[network], c.networks.Optimisers[network]})

@@ -32,7 +32,8 @@ const (
 	operationBytes = 3
 )
 
-// The passes. The first two hold a batch's states, followed by its next states. Released buildings explore by the third.
+// The passes. The first two hold a batch's states, followed by its next states. Released buildings explore by
+// the third.
 const (
 	actorPass = iota
 	criticPass
@@ -74,7 +75,8 @@ type trainingPlan struct {
 
 func (s trainingSize) plan(zones int) (*trainingPlan, error) {
 	const largestBatch, mostInputs = 1 << 16, 16
-	if s.Width != 1 && s.Width != zones || s.BatchSize > largestBatch || s.BatchSize < 1 || s.Inputs < 0 || s.Inputs > mostInputs {
+	if s.Width != 1 && s.Width != zones || s.BatchSize > largestBatch || s.BatchSize < 1 || s.Inputs < 0 ||
+		s.Inputs > mostInputs {
 		return nil, fmt.Errorf("no training of %d zones can have the sizes %+v", zones, s)
 	}
 	inputs := cmp.Or(s.Inputs, controller.InputsPerZone) * s.Width
@@ -90,7 +92,8 @@ func (s trainingSize) plan(zones int) (*trainingPlan, error) {
 	const bytesPerParameter = 3 * 26 // a weight and two moments, as decimal text
 	text := maxTextBytes + bytesPerParameter*(max(s.ActorUnits, s.CriticUnits)+1)*(inputs+2*s.Width+1)
 	plan.info = plan.Training.Info()
-	plan.info.RequestBytes, plan.info.ReplyBytes = operationBytes+max(plan.info.RequestBytes, text), max(plan.info.ReplyBytes, text)
+	plan.info.RequestBytes, plan.info.ReplyBytes = operationBytes+max(plan.info.RequestBytes, text),
+		max(plan.info.ReplyBytes, text)
 	return plan, nil
 }
 

@@ -81,7 +81,9 @@ func TestController(t *testing.T, subject controller.Controller, zones []sim.Zon
 func ask(t *testing.T, subject controller.Controller, served []sim.Zone, air sim.Air, elapsed time.Duration) []float64 {
 	t.Helper()
 	zones := len(served)
-	request := controller.Request{Air: slices.Repeat([]sim.Air{air}, zones), Flows: make([]float64, zones), Elapsed: elapsed}
+	request := controller.Request{
+		Air: slices.Repeat([]sim.Air{air}, zones), Flows: make([]float64, zones), Elapsed: elapsed,
+	}
 	request.Time, request.Estimates = time.Unix(0, 0).Add(elapsed), make([]sim.Estimate, zones)
 	for i, zone := range served {
 		estimate.New(zone, &request.Estimates[i], 1).Update(request.Time, air, [3]float64{}, zone.Outlook(request.Time))

@@ -176,7 +176,8 @@ func (a *AdaptiveLearner) UnmarshalJSON(data []byte) error {
 	if err := json.Unmarshal(data, &saved); err != nil {
 		return err
 	}
-	return errors.Join(a.parts[Thermal].UnmarshalJSON(saved[Thermal]), a.parts[Ventilation].UnmarshalJSON(saved[Ventilation]))
+	return errors.Join(a.parts[Thermal].UnmarshalJSON(saved[Thermal]),
+		a.parts[Ventilation].UnmarshalJSON(saved[Ventilation]))
 }
 
 // Jitter adds noise with this standard deviation to an actor's outputs, in place, and returns them.

@@ -86,7 +86,9 @@ func (Plaintext) Gradient(ctx context.Context, networks Networks, of Network, ba
 }
 
 // Step implements [Gradients].
-func (Plaintext) Step(_ context.Context, networks Networks, of Network, gradient []float64, rate float64) (Networks, error) {
+func (Plaintext) Step(
+	_ context.Context, networks Networks, of Network, gradient []float64, rate float64,
+) (Networks, error) {
 	return networks.Stepped(of, gradient, rate), nil
 }
 
@@ -101,7 +103,8 @@ func newWorkspace(networks Networks) *workspace {
 	zones, width := networks.Nets[Actor].Outputs, networks.Nets[GoalCritic].Inputs
 	work := &workspace{
 		Networks: networks, criticInputGrad: make([]float64, width),
-		actions: make([]float64, zones), slopes: make([]float64, zones), errors: make([]float64, zones), single: make([]float64, zones),
+		actions: make([]float64, zones), slopes: make([]float64, zones), errors: make([]float64, zones),
+		single: make([]float64, zones),
 	}
 	for i, net := range networks.Nets {
 		work.passes[i] = net.NewPass()
@@ -134,7 +137,8 @@ func (w *workspace) addGradient(gradient []float64, of Network, transition Trans
 func (w *workspace) addCriticGradient(gradient []float64, critic Network, transition Transition) {
 	signal, signalWeight, discount := transition.Costs, 1.0, w.GoalDiscount
 	if critic == ValueCritic {
-		signal, signalWeight, discount = w.judge(GoalCritic, transition.Inputs, transition.Actions), 1-w.ValueDiscount, w.ValueDiscount
+		signal, signalWeight, discount = w.judge(GoalCritic, transition.Inputs, transition.Actions), 1-w.ValueDiscount,
+			w.ValueDiscount
 	}
 	for i, next := range w.judge(critic, transition.NextInputs, w.act(transition.NextInputs)) {
 		w.errors[i] = -(signalWeight*signal[i] + discount*next)

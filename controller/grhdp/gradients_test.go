@@ -36,10 +36,12 @@ func loss(n Networks, of Network, varied *nn.Net, t Transition, zone int) float6
 	var miss float64
 	switch of {
 	case GoalCritic:
-		miss = t.Costs[zone] + n.GoalDiscount*evaluate(n.Nets[of], t.NextInputs, nextActions)[zone] - evaluate(varied, t.Inputs, t.Actions)[zone]
+		miss = t.Costs[zone] + n.GoalDiscount*evaluate(n.Nets[of], t.NextInputs, nextActions)[zone] -
+			evaluate(varied, t.Inputs, t.Actions)[zone]
 	case ValueCritic:
 		goal := evaluate(n.Nets[GoalCritic], t.Inputs, t.Actions)[zone]
-		miss = (1-n.ValueDiscount)*goal + n.ValueDiscount*evaluate(n.Nets[of], t.NextInputs, nextActions)[zone] - evaluate(varied, t.Inputs, t.Actions)[zone]
+		miss = (1-n.ValueDiscount)*goal + n.ValueDiscount*evaluate(n.Nets[of], t.NextInputs, nextActions)[zone] -
+			evaluate(varied, t.Inputs, t.Actions)[zone]
 	default:
 		actions := actionsOf(n.Nets[Actor], t.Inputs)
 		actions[zone] = actionsOf(varied, t.Inputs)[zone]

@@ -57,10 +57,11 @@ const (
 	costBase, costScale = 2.0, 0.4
 )
 
-// NewHolds gathers for the zones, and for an actor with no rule until [Holds.For] names one. The built-in actor has a rule.
-// A larger energyWeight than 1 asks for less energy and more sends.
+// NewHolds gathers for the zones, and for an actor with no rule until [Holds.For] names one. The built-in actor
+// has a rule. A larger energyWeight than 1 asks for less energy and more sends.
 func NewHolds(zones []sim.Zone, energyWeight float64) *Holds {
-	return (&Holds{zones: slices.Clone(zones), energyWeight: energyWeight}).For(controller.ActorWeights{}, controller.Terms{})
+	return (&Holds{zones: slices.Clone(zones), energyWeight: energyWeight}).For(controller.ActorWeights{},
+		controller.Terms{})
 }
 
 // For names the actor that is to learn, and the terms of its requests. It returns h.

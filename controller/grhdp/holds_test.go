@@ -19,7 +19,8 @@ func (w winterHold) costs(t *testing.T) (thermal, ventilation float64) {
 	t.Helper()
 	zone := sim.Zone{MaxFlow: 1, MaxHeat: 1, Comfort: sim.Comfort{MinTemp: 21, MaxTemp: 24, MaxCO2: 900}}
 	e := sim.Estimate{
-		Air: sim.Air{Temp: w.temp, CO2: w.co2}, FreeTemp: 15, Effect: w.temp - 15, Gains: [3]float64{0, 20, 0}, Response: time.Hour,
+		Air: sim.Air{Temp: w.temp, CO2: w.co2}, FreeTemp: 15, Effect: w.temp - 15, Gains: [3]float64{0, 20, 0},
+		Response:   time.Hour,
 		AirChanges: 10, Source: 500, Aim: sim.Band{Min: 21, Max: 24},
 	}
 	command := sim.Command{Flows: []float64{w.airChanges / 10}, Heat: []float64{e.Effect / 20}, Cool: []float64{0}}

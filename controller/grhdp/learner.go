@@ -156,7 +156,8 @@ func (l *Learner) UnmarshalJSON(data []byte) error {
 	}
 	actor := l.nets()[Actor]
 	for _, t := range saved.Replay {
-		fits = fits && len(t.Inputs) == actor.Inputs && len(t.NextInputs) == actor.Inputs && len(t.Actions) == actor.Outputs && len(t.Costs) == actor.Outputs &&
+		fits = fits && len(t.Inputs) == actor.Inputs && len(t.NextInputs) == actor.Inputs &&
+			len(t.Actions) == actor.Outputs && len(t.Costs) == actor.Outputs &&
 			t.FirstZone >= 0 && t.FirstZone <= max(0, len(l.zones)-actor.Outputs)
 	}
 	if !fits {

@@ -15,8 +15,10 @@ import (
 
 func testConfig() Config {
 	return Config{
-		Layout: controller.PerZone, ActorUnits: 4, CriticUnits: 12, ExploreSteps: 3000, RandomSteps: 500, Noise: 0.15, HoldSteps: 1,
-		CO2Weight: 1, GoalDiscount: 0.3, ValueDiscount: 0.3, Updates: 3000, BatchSize: 32, ActorRate: 0.005, CriticRate: 0.02, FrozenShare: 0.1, Seed: 1,
+		Layout: controller.PerZone, ActorUnits: 4, CriticUnits: 12, ExploreSteps: 3000, RandomSteps: 500,
+		Noise: 0.15, HoldSteps: 1,
+		CO2Weight: 1, GoalDiscount: 0.3, ValueDiscount: 0.3, Updates: 3000, BatchSize: 32, ActorRate: 0.005,
+		CriticRate: 0.02, FrozenShare: 0.1, Seed: 1,
 	}
 }
 
@@ -138,7 +140,8 @@ func TestTransitionSumsUpAHold(t *testing.T) {
 	}
 	// The band's edge costs 1; half way from 650 ppm to the limit costs 1/4.
 	got := learner.state.Replay
-	if len(got) != 1 || got[0].Inputs[0] != 0.5 || got[0].NextInputs[0] != 0 || got[0].Actions[0] != 1 || math.Abs(got[0].Costs[0]-baseCost-0.625) > 1e-12 {
+	if len(got) != 1 || got[0].Inputs[0] != 0.5 || got[0].NextInputs[0] != 0 || got[0].Actions[0] != 1 ||
+		math.Abs(got[0].Costs[0]-baseCost-0.625) > 1e-12 {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -32,7 +32,8 @@ func (l *Learner) UseLog(stretches [][]Sample) (holdSteps int, err error) {
 		}
 	}
 	if len(replay) < fewestTransitions {
-		return 0, fmt.Errorf("%w: it gives %d transitions, and %d are the least", ErrTooLittleVariation, len(replay), fewestTransitions)
+		return 0, fmt.Errorf("%w: it gives %d transitions, and %d are the least",
+			ErrTooLittleVariation, len(replay), fewestTransitions)
 	}
 	if err := checkVariation(replay); err != nil {
 		return 0, err

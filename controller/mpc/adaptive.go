@@ -57,7 +57,10 @@ func NewAdaptive(config AdaptiveConfig, zones []sim.Zone) (*Adaptive, error) {
 	if err != nil {
 		return nil, fmt.Errorf("mpc: %w", err)
 	}
-	return &Adaptive{solver: solver{programme: programme, iterations: config.Iterations, count: len(zones)}, zones: slices.Clone(zones), command: sim.NewCommand(len(zones))}, nil
+	return &Adaptive{
+		solver: solver{programme: programme, iterations: config.Iterations, count: len(zones)}, zones: slices.Clone(zones),
+		command: sim.NewCommand(len(zones)),
+	}, nil
 }
 
 // residuals foresees a zone block by block. The air settles within a block, and
@@ -68,7 +71,8 @@ func (c AdaptiveConfig) residuals(x []float64) (all []float64) {
 	for k, change := range [blocks]float64{0, x[soonAt], x[laterAt]} {
 		weight, aim, rise := [blocks]float64{1, 1, 0.7}[k], adaptive.Reach*x[k], x[sourceRiseAt]*min(float64(k), 1)
 		level = levelKept*level + (1-levelKept)*(x[oneAt]-dilution*(x[blocks+k]-rise))
-		all = append(all, weight*(aim+change), weight*math.Sqrt(c.EffectWeight)*(aim-x[loadAt]), weight*(level-c.CO2Aim*x[oneAt]))
+		all = append(all, weight*(aim+change), weight*math.Sqrt(c.EffectWeight)*(aim-x[loadAt]),
+			weight*(level-c.CO2Aim*x[oneAt]))
 		if k > 0 {
 			all = append(all, move*adaptive.Reach*(x[k]-x[k-1]), move*dilution*(x[blocks+k]-x[blocks+k-1]))
 		}
@@ -85,7 +89,8 @@ func (a *Adaptive) Control(_ context.Context, request controller.Request) (contr
 	for i := range a.zones {
 		v := adaptive.Of(&a.zones[i], &request.Estimates[i])
 		within := func(x, bound float64) float64 { return num.Clamp(x, -bound, bound) }
-		start = append(append(start, 0, 0, 0, 0.3, 0.3, 0.3), within(v.Load, 1.5), within(v.Soon/v.Half, 1), within(v.Later/v.Half, 1),
+		start = append(append(start, 0, 0, 0, 0.3, 0.3, 0.3), within(v.Load, 1.5), within(v.Soon/v.Half, 1),
+			within(v.Later/v.Half, 1),
 			within(v.Level, 2), within(max(0, v.SourceAhead-v.Source)/adaptive.Format2{}.AirRange(&v), 1), 1)
 	}
 	plans, reply, err := a.plan(start, 0, blocks)

@@ -32,8 +32,11 @@ func New(model Model, config Config, zones []sim.Zone) (*Controller, error) {
 		return nil, fmt.Errorf("mpc: %w", err)
 	}
 	return &Controller{
-		model: model, config: config, zones: slices.Clone(zones), solver: solver{programme: programme, iterations: config.Iterations, count: len(zones)},
-		states: make([]state, len(zones)), offsets: slices.Repeat([]state{model.constant()}, len(zones)), flows: make([]float64, len(zones)),
+		model: model, config: config, zones: slices.Clone(zones), solver: solver{
+			programme: programme, iterations: config.Iterations, count: len(zones),
+		},
+		states: make([]state, len(zones)), offsets: slices.Repeat([]state{model.constant()}, len(zones)),
+		flows: make([]float64, len(zones)),
 	}, nil
 }
 

@@ -11,7 +11,9 @@ import (
 const inputBound = 3 * stateLimit
 
 // Delegate hands the affine step of every later iteration to multiply, as cloud.Planner describes.
-func (s *solver) Delegate(multiply func([]float64) ([]float64, error)) (matrix [][]float64, vectors int, bound float64) {
+func (s *solver) Delegate(
+	multiply func([]float64) ([]float64, error),
+) (matrix [][]float64, vectors int, bound float64) {
 	s.multiply = multiply
 	return s.programme.step, s.count, inputBound
 }

@@ -18,8 +18,10 @@ import (
 
 var (
 	room   = Model{BlockSeconds: 600, Rows: [2][4]float64{{0.85, 0.05, -1.1, 0.3}, {0.02, 0.8, -0.5, 0.1}}}
-	tuning = Config{Horizon: 3, Iterations: 5, TempOffset: -0.1, CO2Weight: 2, CO2Margin: 150, FlowWeight: 0.3, ObserverGain: 0.5}
-	zone   = controllertest.Zones(1)[0]
+	tuning = Config{
+		Horizon: 3, Iterations: 5, TempOffset: -0.1, CO2Weight: 2, CO2Margin: 150, FlowWeight: 0.3, ObserverGain: 0.5,
+	}
+	zone = controllertest.Zones(1)[0]
 )
 
 func airOf(x state) sim.Air { return sim.Air{Temp: 23.5 + 1.5*x[0], CO2: 650 + 250*x[1]} }
@@ -65,7 +67,8 @@ func TestIdentifierRecoversALinearRoom(t *testing.T) {
 		identifier.Add(zone, airOf(x), share*zone.MaxFlow, airOf(room.next(x, share, room.constant())))
 	}
 	got, err := identifier.Fit(600)
-	if err != nil || !floats.EqualApprox(got.Rows[0][:], room.Rows[0][:], 1e-9) || !floats.EqualApprox(got.Rows[1][:], room.Rows[1][:], 1e-9) {
+	if err != nil || !floats.EqualApprox(got.Rows[0][:], room.Rows[0][:], 1e-9) ||
+		!floats.EqualApprox(got.Rows[1][:], room.Rows[1][:], 1e-9) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }
@@ -102,7 +105,8 @@ func TestAgainstAConvergedSolution(t *testing.T) {
 			t.Errorf("at %v, converged: share %.5f, want %.5f", x, got, want)
 		}
 		start := 0.1 / zone.MaxFlow
-		if got := ask(t, build(t, tuning, 1, false), x, 0.1, 0).Flows[0] / zone.MaxFlow; math.Abs(got-want) > 0.6*math.Abs(start-want) {
+		if got := ask(t, build(t, tuning, 1, false), x, 0.1, 0).Flows[0] / zone.MaxFlow; math.Abs(got-
+			want) > 0.6*math.Abs(start-want) {
 			t.Errorf("at %v, five iterations went from %.3f to %.3f, on the way to %.3f", x, start, got, want)
 		}
 	}
@@ -111,10 +115,12 @@ func TestAgainstAConvergedSolution(t *testing.T) {
 func TestEncryptedFollowsPlaintext(t *testing.T) {
 	plain, encrypted, random := build(t, tuning, 4, false), build(t, tuning, 4, true), rng.New(2, "test")
 	for turn := range 50 {
-		x, flow, elapsed := state{random.NormFloat64() / 2, random.NormFloat64() / 2}, 0.2*random.Float64(), time.Duration(turn%7)*5*time.Minute
+		x, flow, elapsed := state{random.NormFloat64() / 2, random.NormFloat64() / 2}, 0.2*random.Float64(),
+			time.Duration(turn%7)*5*time.Minute
 		want, got := ask(t, plain, x, flow, elapsed), ask(t, encrypted, x, flow, elapsed)
 		miss := floats.Distance(got.Flows, want.Flows, math.Inf(1)) / zone.MaxFlow
-		if miss > 1e-3 || math.Abs(miss-got.EncryptionError) > 1e-12 || got.BytesUp == 0 || got.BytesDown%tuning.Iterations != 0 {
+		if miss > 1e-3 || math.Abs(miss-got.EncryptionError) > 1e-12 || got.BytesUp == 0 ||
+			got.BytesDown%tuning.Iterations != 0 {
 			t.Fatalf("got %+v, want %v", got, want.Flows)
 		}
 	}

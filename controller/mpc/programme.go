@@ -44,8 +44,11 @@ func newProgramme(model Model, config Config) (*programme, error) {
 	if config.Horizon < 1 || config.Iterations < 1 || !(config.CO2Weight > 0 && config.FlowWeight > 0) {
 		return nil, errors.New("the horizon, the iterations and both weights must be above 0")
 	}
-	boxes := slices.Concat(slices.Repeat([]box{{0, 1}}, config.Horizon), slices.Repeat([]box{{-stateLimit, scaledCO2Below(config.CO2Margin)}}, config.Horizon))
-	return linearProgramme(boxes, len(boxes)+parameterCount, func(inputs []float64) []float64 { return residuals(model, config, inputs) })
+	boxes := slices.Concat(slices.Repeat([]box{{0, 1}}, config.Horizon),
+		slices.Repeat([]box{{-stateLimit, scaledCO2Below(config.CO2Margin)}}, config.Horizon))
+	return linearProgramme(boxes, len(boxes)+parameterCount, func(inputs []float64) []float64 {
+		return residuals(model, config, inputs)
+	})
 }
 
 // linearProgramme takes residuals that are linear in so many inputs, of which the plan comes first.
@@ -65,7 +68,8 @@ func residuals(model Model, config Config, inputs []float64) (all []float64) {
 	x, offset, one := state(parameters[:2]), state(parameters[2:4]), parameters[4]
 	for k, share := range shares {
 		x = model.next(x, share, offset)
-		all = append(all, x[0]-config.TempOffset*one, math.Sqrt(config.CO2Weight)*(x[1]-allowances[k]), math.Sqrt(config.FlowWeight)*share)
+		all = append(all, x[0]-config.TempOffset*one, math.Sqrt(config.CO2Weight)*(x[1]-allowances[k]),
+			math.Sqrt(config.FlowWeight)*share)
 	}
 	return all
 }

@@ -88,7 +88,8 @@ func (w TriggerWeights) Check() error {
 	if len(w.Temp) != edgeFeatures || len(w.CO2) != co2Features || !oneTestOfWaste {
 		return errors.New("an adaptive trigger has 9 weights for temp, 5 for co2, and either saving or 3 for waste")
 	}
-	if slices.ContainsFunc(slices.Concat(w.Temp, w.CO2, w.Waste), func(weight float64) bool { return !(math.Abs(weight) <= largestWeight) }) {
+	if slices.ContainsFunc(slices.Concat(w.Temp, w.CO2, w.Waste),
+		func(weight float64) bool { return !(math.Abs(weight) <= largestWeight) }) {
 		return errors.New("a weight lies beyond ±100")
 	}
 	if w.Saving == nil {

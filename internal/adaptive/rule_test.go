@@ -52,9 +52,11 @@ func anyEstimate(t *rapid.T) sim.Estimate {
 		Air: sim.Air{Temp: between("temp", 10, 35), CO2: between("co2", 401, 2000)}, FreeTemp: between("free", 10, 35),
 		Source: between("source", -100, 2000), SourceAhead: between("ahead", 0, 2000), AirChanges: 50,
 		Gains: Shares{-5, 1e7, -1e7}, Aim: sim.Band{Min: between("min", 15, 22), Max: between("max", 22.5, 30)},
-		Lag: time.Duration(between("lag", 0, 1e13)), EmitterEffect: between("effect", -9, 9), RecentEmitter: between("recent", -9, 9),
-		Soon: between("soon", -50, 50), Later: between("later", -50, 50), Rise: between("rise", -5, 5),
-		Surprise: between("surprise", 0, 5), JumpUp: between("up", 0, 9), JumpDown: between("down", 0, 9), Doubt: between("doubt", 0, 1),
+		Lag: time.Duration(between("lag", 0, 1e13)), EmitterEffect: between("effect", -9, 9),
+		RecentEmitter: between("recent", -9, 9),
+		Soon:          between("soon", -50, 50), Later: between("later", -50, 50), Rise: between("rise", -5, 5),
+		Surprise: between("surprise", 0, 5), JumpUp: between("up", 0, 9), JumpDown: between("down", 0, 9),
+		Doubt: between("doubt", 0, 1),
 	}
 }
 
@@ -95,7 +97,10 @@ func TestTheLeastCarefulRuleAndAnswerStillHoldCO2(t *testing.T) {
 		*n.Value = n.Least
 	}
 	const atLimit = 500 // ppm above outdoors
-	e := sim.Estimate{Air: sim.Air{Temp: 22.5}, FreeTemp: 22.5, Source: 2000, Gains: Shares{-1, 20, 0}, AirChanges: 10, Aim: sim.Band{Min: 21, Max: 24}}
+	e := sim.Estimate{
+		Air: sim.Air{Temp: 22.5}, FreeTemp: 22.5, Source: 2000, Gains: Shares{-1, 20, 0}, AirChanges: 10,
+		Aim: sim.Band{Min: 21, Max: 24},
+	}
 	e.Air.CO2 = sim.FreshCO2 + fullAirAt*atLimit
 	given := rule.Under(Terms{}).Decide(&zone, &e, -1, -1)
 	if steady := e.Source / (given[sim.Fan] * e.AirChanges); steady >= atLimit {
@@ -132,7 +137,10 @@ func TestAWarmSlabIsNotCooledWhileTheBandHolds(t *testing.T) {
 	rule, _ := First()
 	rule.Changeover = 1.2
 	// With everything off the air would settle at 23.7 °C, and the answer asks for 23.3.
-	e := sim.Estimate{Air: sim.Air{Temp: 23, CO2: 400}, FreeTemp: 23.7, Gains: Shares{0, 20, -20}, AirChanges: 1, Aim: sim.Band{Min: 21, Max: 24}}
+	e := sim.Estimate{
+		Air: sim.Air{Temp: 23, CO2: 400}, FreeTemp: 23.7, Gains: Shares{0, 20, -20}, AirChanges: 1,
+		Aim: sim.Band{Min: 21, Max: 24},
+	}
 	e.Lag = 3 * time.Hour
 	if given := rule.Under(Terms{}).Decide(&zone, &e, 0, 0); given[sim.Cooler] == 0 {
 		t.Errorf("a slab at rest gets %v", given)

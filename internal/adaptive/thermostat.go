@@ -31,7 +31,9 @@ const (
 )
 
 // Command writes into next what follows the held command after a step, which is 0 at the start.
-func (t Thermostat) Command(next sim.Command, zones []sim.Zone, estimates []sim.Estimate, held sim.Command, step time.Duration) {
+func (t Thermostat) Command(
+	next sim.Command, zones []sim.Zone, estimates []sim.Estimate, held sim.Command, step time.Duration,
+) {
 	for i := range zones {
 		zone := &zones[i]
 		t.decide(zone, &estimates[i], Held(held, i, zone), step).Put(next, i, zone)

@@ -213,7 +213,8 @@ func weigh(weights, features []float64) (sum float64) {
 
 // wattsPerKelvin puts the effects of large and small zones on one scale.
 func wattsPerKelvin(zone *sim.Zone, e *sim.Estimate) float64 {
-	watts := zone.MaxHeat + zone.MaxCool + zone.MaxFlow*sim.AirSpecificHeat*math.Abs(zone.Comfort.ReferenceTemp-zone.SupplyTemp)
+	watts := zone.MaxHeat + zone.MaxCool +
+		zone.MaxFlow*sim.AirSpecificHeat*math.Abs(zone.Comfort.ReferenceTemp-zone.SupplyTemp)
 	coolest, warmest := e.Reach()
 	return watts / max(warmest-coolest, 0.1)
 }

@@ -27,7 +27,9 @@ type Options struct {
 }
 
 // Load is [scenarios.LoadIn] that a context can end.
-func Load(ctx context.Context, folder, name string, inFile []string, assignments ...string) (*scenarios.Scenario, error) {
+func Load(
+	ctx context.Context, folder, name string, inFile []string, assignments ...string,
+) (*scenarios.Scenario, error) {
 	s, err := scenarios.Describe(folder, name, inFile, assignments...)
 	if err == nil {
 		err = s.Survey(ctx)
@@ -55,7 +57,9 @@ func WarnOfIdleKeys(ctx context.Context, s *scenarios.Scenario) {
 }
 
 // Loop builds the scenario's loop. The caller ends it with [CloseLoop].
-func Loop(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options Options) (_ bridge.Loop, err error) {
+func Loop(
+	ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options Options,
+) (_ bridge.Loop, err error) {
 	if model != nil && model.StepS != 0 && model.StepS != s.Run.StepS {
 		fault.Warn(ctx, fmt.Sprintf("the model was trained at another control step, %d s, and run.step_s is %d; "+
 			"bridge train makes one for this step", model.StepS, s.Run.StepS))

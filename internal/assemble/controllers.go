@@ -20,7 +20,8 @@ type controllerKind struct {
 	// plain builds the controller with no encryption and no link.
 	plain func(*scenarios.Scenario, *scenarios.Model) (controller.Controller, error)
 	// encrypt puts that controller behind its circuit. It is nil for one that runs on plaintext only.
-	encrypt func(context.Context, *scenarios.Scenario, *scenarios.Model, controller.Controller, Options) (controller.Controller, error)
+	encrypt func(context.Context, *scenarios.Scenario, *scenarios.Model, controller.Controller,
+		Options) (controller.Controller, error)
 	// circuit, if not empty, is the one that it runs on whatever crypto.circuit says.
 	circuit string
 	// learned tells that it comes from a model, and local that it lives in the building.
@@ -39,7 +40,9 @@ var controllerKinds = map[string]controllerKind{
 	External:     {plain: externalController},
 }
 
-func withoutModel[C controller.Controller](build func(*scenarios.Scenario) C) func(*scenarios.Scenario, *scenarios.Model) (controller.Controller, error) {
+func withoutModel[C controller.Controller](
+	build func(*scenarios.Scenario) C,
+) func(*scenarios.Scenario, *scenarios.Model) (controller.Controller, error) {
 	return func(s *scenarios.Scenario, _ *scenarios.Model) (controller.Controller, error) { return build(s), nil }
 }
 
@@ -68,7 +71,9 @@ func Circuit(s *scenarios.Scenario) string {
 }
 
 // Controller builds the scenario's controller as it runs: behind its circuit.
-func Controller(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options Options) (control controller.Controller, err error) {
+func Controller(
+	ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options Options,
+) (control controller.Controller, err error) {
 	control = options.Controller
 	if control != nil {
 		return &plaintextLink{remote: control, zones: s.ControlZones()}, nil
@@ -117,7 +122,8 @@ func warnOfUndriven(ctx context.Context, s *scenarios.Scenario, control controll
 	if len(undriven) > 0 && (limited.Drives(sim.Heater) || limited.Drives(sim.Cooler)) {
 		fault.Warn(ctx, "this model has no output for the "+strings.Join(undriven, " and the ")+", which stays off")
 	} else if len(undriven) > 0 {
-		fault.Warn(ctx, "this "+s.Controller.Kind+" model drives supply air alone, so every "+strings.Join(undriven, " and ")+" stays off")
+		fault.Warn(ctx, "this "+s.Controller.Kind+" model drives supply air alone, so every "+strings.Join(undriven, " and ")+
+			" stays off")
 	}
 }
 
@@ -142,7 +148,8 @@ func plainMPC(s *scenarios.Scenario, model *scenarios.Model) (controller.Control
 		return MPC(s, model)
 	}
 	keys := s.Controller.MPC
-	return mpc.NewAdaptive(mpc.AdaptiveConfig{Iterations: keys.Iterations, EffectWeight: keys.EffectWeight, MoveWeight: keys.MoveWeight, CO2Aim: keys.CO2AimFraction}, s.ControlZones())
+	return mpc.NewAdaptive(mpc.AdaptiveConfig{Iterations: keys.Iterations, EffectWeight: keys.EffectWeight,
+		MoveWeight: keys.MoveWeight, CO2Aim: keys.CO2AimFraction}, s.ControlZones())
 }
 
 // PI builds a PI controller with the scenario's gains.

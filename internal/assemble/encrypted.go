@@ -20,14 +20,18 @@ import (
 const cloudTokenVariable = "HVACBRIDGE_CLOUD_TOKEN"
 
 // encryptedActor puts the actor behind the scenario's circuit and cloud.
-func encryptedActor(ctx context.Context, s *scenarios.Scenario, _ *scenarios.Model, actor controller.Controller, options Options) (controller.Controller, error) {
+func encryptedActor(
+	ctx context.Context, s *scenarios.Scenario, _ *scenarios.Model, actor controller.Controller, options Options,
+) (controller.Controller, error) {
 	remote, err := remoteCloud(s.Cloud)
 	if err != nil {
 		return nil, err
 	}
 	config := cloud.Config{
-		Circuit: cloud.Circuit(s.Crypto.Circuit), Randomness: Randomness(s, options), Remote: remote, Fallback: Fallback(s, actor),
-		Parameters: crypto.Parameters{RingDegree: s.Crypto.RingDegree, ModulusBits: s.Crypto.ModulusBits}, Provided: s.Cloud.Provided(),
+		Circuit: cloud.Circuit(s.Crypto.Circuit), Randomness: Randomness(s, options), Remote: remote,
+		Fallback:   Fallback(s, actor),
+		Parameters: crypto.Parameters{RingDegree: s.Crypto.RingDegree, ModulusBits: s.Crypto.ModulusBits},
+		Provided:   s.Cloud.Provided(),
 	}
 	control, err := cloud.New(ctx, actor.(*controller.Actor), config)
 	if errors.Is(err, crypto.ErrParameters) {
@@ -40,7 +44,9 @@ func encryptedActor(ctx context.Context, s *scenarios.Scenario, _ *scenarios.Mod
 }
 
 // encryptedMPC has the scenario's cloud work out the planner's products.
-func encryptedMPC(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, planner controller.Controller, options Options) (controller.Controller, error) {
+func encryptedMPC(
+	ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, planner controller.Controller, options Options,
+) (controller.Controller, error) {
 	remote, err := remoteCloud(s.Cloud)
 	if err != nil {
 		return nil, err
@@ -49,7 +55,9 @@ func encryptedMPC(ctx context.Context, s *scenarios.Scenario, model *scenarios.M
 	if err != nil {
 		return nil, err
 	}
-	control, err := cloud.NewMPC(ctx, planner.(cloud.Planner), cloud.Config{Randomness: Randomness(s, options), Remote: remote, Fallback: Fallback(s, local)})
+	control, err := cloud.NewMPC(ctx, planner.(cloud.Planner), cloud.Config{
+		Randomness: Randomness(s, options), Remote: remote, Fallback: Fallback(s, local),
+	})
 	if err != nil {
 		return nil, cloudError(ctx, err)
 	}
@@ -92,7 +100,8 @@ func remoteCloud(keys scenarios.Cloud) (*cloud.Remote, error) {
 		}
 		remote.RootCAs = x509.NewCertPool()
 		if !remote.RootCAs.AppendCertsFromPEM([]byte(certificates)) {
-			return nil, fault.Inputf("cloud.ca_file: %s holds no certificate in PEM form, which starts with -----BEGIN CERTIFICATE-----", keys.CAFile)
+			return nil, fault.Inputf("cloud.ca_file: %s holds no certificate in PEM form, which starts with -----BEGIN CERTIFICATE-----",
+				keys.CAFile)
 		}
 	}
 	return remote, nil
@@ -109,7 +118,8 @@ func CloudToken(file string) (token string, err error) {
 	}
 	token = strings.TrimSpace(token)
 	const longest = 4096
-	if token == "" && file != "" || len(token) > longest || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
+	if token == "" && file != "" || len(token) > longest ||
+		strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
 		return "", fault.Inputf("%s must hold the cloud's token alone: one word of ASCII letters, digits and punctuation", source)
 	}
 	return token, nil

@@ -42,7 +42,8 @@ func openEnergyPlus(s *scenarios.Scenario, nextPeriod func() energyplus.Period) 
 	keys := &s.EnergyPlus
 	config := energyplus.Config{
 		Files: energyplus.Files{Model: keys.File, Weather: s.Weather.File, Home: keys.Home}, Zones: s.ControlZones(),
-		Period: energyplus.Period{Start: s.Run.StartDate(), Days: s.Run.WarmupDays + s.Run.Days}, NextPeriod: nextPeriod, Step: s.Run.Step(),
+		Period: energyplus.Period{Start: s.Run.StartDate(), Days: s.Run.WarmupDays + s.Run.Days}, NextPeriod: nextPeriod,
+		Step:       s.Run.Step(),
 		OutdoorCO2: s.Site.OutdoorCO2PPM, AirDensity: s.Simulator.AirDensityKgM3,
 		TempNoise: s.Sensors.TempNoiseK, CO2Noise: s.Sensors.CO2NoisePPM, Seed: s.Run.Seed,
 	}
@@ -58,7 +59,9 @@ func openEnergyPlus(s *scenarios.Scenario, nextPeriod func() energyplus.Period) 
 	if control := s.Controller; control.Kind == "constant" && nextPeriod == nil {
 		// So a run with everything off is the same as one of EnergyPlus alone.
 		each := func(amount float64) []float64 { return slices.Repeat([]float64{amount}, len(s.Zones)) }
-		config.WarmUp = &sim.Command{Flows: each(control.ConstantFlowKgS), Heat: each(control.ConstantHeatW), Cool: each(control.ConstantCoolW)}
+		config.WarmUp = &sim.Command{
+			Flows: each(control.ConstantFlowKgS), Heat: each(control.ConstantHeatW), Cool: each(control.ConstantCoolW),
+		}
 	}
 	plant, err := energyplus.Open(config)
 	if err != nil {

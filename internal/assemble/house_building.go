@@ -7,7 +7,8 @@ import (
 
 var (
 	boundaries = map[string]reference.Boundary{
-		"outdoors": reference.Outdoors, "sheltered": reference.Sheltered, "ground": reference.Ground, "adiabatic": reference.Adiabatic,
+		"outdoors": reference.Outdoors, "sheltered": reference.Sheltered, "ground": reference.Ground,
+		"adiabatic": reference.Adiabatic,
 	}
 	partitionTilts = map[string]float64{"beside": 90, "above": 0, "below": 180}
 )
@@ -21,10 +22,13 @@ type materials struct {
 func newMaterials(s *scenarios.Scenario) materials {
 	m := materials{map[string]*reference.Construction{}, map[string]*reference.Glazing{}}
 	for name, c := range s.Constructions {
-		construction := &reference.Construction{OuterAbsorptance: c.OuterAbsorptance, InnerAbsorptance: c.InnerAbsorptance, Emissivity: c.Emissivity}
+		construction := &reference.Construction{
+			OuterAbsorptance: c.OuterAbsorptance, InnerAbsorptance: c.InnerAbsorptance, Emissivity: c.Emissivity,
+		}
 		for _, layer := range c.Layers {
 			construction.Layers = append(construction.Layers, reference.Layer{
-				Thickness: layer.ThicknessM, Conductivity: layer.ConductivityWMK, Density: layer.DensityKgM3, SpecificHeat: layer.SpecificHeatJKgK,
+				Thickness: layer.ThicknessM, Conductivity: layer.ConductivityWMK, Density: layer.DensityKgM3,
+				SpecificHeat: layer.SpecificHeatJKgK,
 			})
 		}
 		m.constructions[name] = construction
@@ -74,7 +78,8 @@ func (m materials) zone(z *scenarios.Zone) reference.Zone {
 		MaxFlow: z.MaxFlowKgS, InitialTemp: z.Comfort().ReferenceTemp,
 		BaseGain: z.BaseGainW, PersonGain: z.PersonHeatW + z.EquipmentPerPersonW, PersonCO2: z.PersonCO2LS,
 		RadiantShare: z.RadiantFraction,
-		MaxHeat:      z.MaxHeatW, MaxCool: z.MaxCoolW, EmitterLag: z.EmitterLagS, EmitterRadiantShare: z.EmitterRadiantFraction,
+		MaxHeat:      z.MaxHeatW, MaxCool: z.MaxCoolW, EmitterLag: z.EmitterLagS,
+		EmitterRadiantShare: z.EmitterRadiantFraction,
 	}
 	if z.InitialTempC != nil {
 		zone.InitialTemp = *z.InitialTempC
@@ -82,7 +87,8 @@ func (m materials) zone(z *scenarios.Zone) reference.Zone {
 	add := func(area, tilt, azimuth float64, construction, boundary string) {
 		if area > 0 && construction != scenarios.NoConstruction {
 			zone.Surfaces = append(zone.Surfaces, reference.Surface{
-				Area: area, Tilt: tilt, Azimuth: azimuth, Boundary: boundaries[boundary], Construction: m.constructions[construction],
+				Area: area, Tilt: tilt, Azimuth: azimuth, Boundary: boundaries[boundary],
+				Construction: m.constructions[construction],
 			})
 		}
 	}
@@ -91,7 +97,9 @@ func (m materials) zone(z *scenarios.Zone) reference.Zone {
 	for _, f := range z.Facades {
 		add(f.WallAreaM2, f.TiltDeg, f.AzimuthDeg, f.Construction, f.Boundary)
 		if f.WindowAreaM2 > 0 {
-			zone.Windows = append(zone.Windows, reference.Window{Area: f.WindowAreaM2, Tilt: f.TiltDeg, Azimuth: f.AzimuthDeg, Glazing: m.glazings[f.Glazing]})
+			zone.Windows = append(zone.Windows, reference.Window{
+				Area: f.WindowAreaM2, Tilt: f.TiltDeg, Azimuth: f.AzimuthDeg, Glazing: m.glazings[f.Glazing],
+			})
 		}
 	}
 	return zone

@@ -17,7 +17,8 @@ import (
 func occupancyFile(s *scenarios.Scenario, location *time.Location) (*occupancy.Log, error) {
 	keys := s.Occupancy
 	options := occupancy.Options{
-		Location: location, DateOrder: textfile.DateOrder(keys.DateOrder), Year: s.Run.StartDate().Year(), Table: (*timetable.Keys)(keys.Table),
+		Location: location, DateOrder: textfile.DateOrder(keys.DateOrder), Year: s.Run.StartDate().Year(),
+		Table: (*timetable.Keys)(keys.Table),
 	}
 	for i := range s.Zones {
 		options.Zones = append(options.Zones, s.Zones[i].Name)

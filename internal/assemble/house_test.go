@@ -68,7 +68,8 @@ func TestASHRAE140(t *testing.T) {
 			hour = 0
 		})
 		for i, got := range []float64{slices.Max(hours), slices.Min(hours), mean} {
-			figure := fmt.Sprintf("%s %s: %.1f °C (reference programs %g to %g)", name, []string{"maximum", "minimum", "mean"}[i], got, ranges[i][0], ranges[i][1])
+			figure := fmt.Sprintf("%s %s: %.1f °C (reference programs %g to %g)",
+				name, []string{"maximum", "minimum", "mean"}[i], got, ranges[i][0], ranges[i][1])
 			t.Log(figure)
 			if len(hours) != 8760 || got < ranges[i][0] || got > ranges[i][1] {
 				t.Errorf("%s is outside, over %d hours", figure, len(hours))
@@ -96,10 +97,14 @@ func TestOneWarmupDayIsEnough(t *testing.T) {
 
 func TestEachZoneHasItsOwnKeys(t *testing.T) {
 	variants := []string{
-		"", "floor_area_m2 = 30", "height_m = 4", "max_flow_kg_s = 0.05", "schedule = 'office'", "base_gain_w = 500", "infiltration_ach = 2",
-		"capacity_factor = 1", "radiant_fraction = 0.9", "person_heat_w = 0", "roof = 'wall'", "roof_boundary = 'adiabatic'", "floor = 'none'",
-		"floor_boundary = 'sheltered'", "initial_temp_c = 30", "facades = []", "facades = [{azimuth_deg = 90}]", "facades = [{azimuth_deg = 0}]",
-		"facades = [{tilt_deg = 30}]", "facades = [{window_area_m2 = 0}]", "facades = [{construction = 'slab'}]", "facades = [{glazing = 'clear'}]", "facades = [{}]",
+		"", "floor_area_m2 = 30", "height_m = 4", "max_flow_kg_s = 0.05", "schedule = 'office'", "base_gain_w = 500",
+		"infiltration_ach = 2",
+		"capacity_factor = 1", "radiant_fraction = 0.9", "person_heat_w = 0", "roof = 'wall'", "roof_boundary = 'adiabatic'",
+		"floor = 'none'",
+		"floor_boundary = 'sheltered'", "initial_temp_c = 30", "facades = []", "facades = [{azimuth_deg = 90}]",
+		"facades = [{azimuth_deg = 0}]",
+		"facades = [{tilt_deg = 30}]", "facades = [{window_area_m2 = 0}]", "facades = [{construction = 'slab'}]",
+		"facades = [{glazing = 'clear'}]", "facades = [{}]",
 	}
 	text := "run.days = 1\nrun.start = 2016-07-04\noccupancy = {jitter_h = 0, skip_probability = 0}\nglazings.clear.panes = 1\n" +
 		"schedules.living.weekday = [{from_h = 8, to_h = 18}]\n"
@@ -127,7 +132,8 @@ func TestTrainingMonthsVaryAndLeaveOutTheRun(t *testing.T) {
 	}
 	check := func(t *testing.T, assignments ...string) {
 		assignments = append(assignments, "run.step_s=3600")
-		scored, training, months := outdoors(makeHouse(t, House, "", assignments...)), makeHouse(t, TrainingHouse, "", assignments...), map[float64]bool{}
+		scored, training, months := outdoors(makeHouse(t, House, "", assignments...)),
+			makeHouse(t, TrainingHouse, "", assignments...), map[float64]bool{}
 		for range 6 {
 			shared, peak := 0, 0.0
 			for at, temp := range outdoors(training) {
@@ -156,12 +162,13 @@ func TestOccupantsComeFromTheFile(t *testing.T) {
 		t.Fatal(err)
 	}
 	var personHours, peak float64
-	live(t, makeHouse(t, House, "", "occupancy.file="+path, "occupancy.repeat=true", "run.days=2"), 0.08, func(now sim.Observation) {
-		personHours += now.Occupants[1] / 12
-		if now.Time.Format(time.TimeOnly) == "10:00:00" {
-			peak = now.Actual[1].CO2
-		}
-	})
+	live(t, makeHouse(t, House, "", "occupancy.file="+path, "occupancy.repeat=true", "run.days=2"), 0.08,
+		func(now sim.Observation) {
+			personHours += now.Occupants[1] / 12
+			if now.Time.Format(time.TimeOnly) == "10:00:00" {
+				peak = now.Actual[1].CO2
+			}
+		})
 	if personHours != 36 || peak < 700 {
 		t.Errorf("the office had %v person-hours and %.0f ppm", personHours, peak)
 	}

@@ -9,7 +9,8 @@ import (
 // MPC builds the model predictive controller, on plaintext.
 func MPC(s *scenarios.Scenario, model *scenarios.Model) (*mpc.Controller, error) {
 	if model == nil || model.MPC == nil {
-		return nil, fault.Inputf("model %s has no linear model for mpc; use --model builtin:fresno-mpc, or train one with bridge train", s.Controller.Model)
+		return nil, fault.Inputf("model %s has no linear model for mpc; use --model builtin:fresno-mpc, or train one with bridge train",
+			s.Controller.Model)
 	}
 	keys := s.Controller.MPC
 	control, err := mpc.New(*model.MPC, mpc.Config{

@@ -86,9 +86,11 @@ func fmuIn(build houseBuilder) func(*scenarios.Scenario) (sim.Plant, error) {
 func openFMU(s *scenarios.Scenario, house fmu.Surroundings) (sim.Plant, error) {
 	keys := s.FMU
 	config := fmu.Config{
-		File: keys.File, Zones: s.ControlZones(), Weather: keys.Weather, Parameters: keys.Parameters, Units: keys.Units, FullScale: keys.FullScale,
-		AirDensity: s.Simulator.AirDensityKgM3, Volumes: s.Volumes(), Step: s.Run.Step(), Substeps: s.Run.StepS / cmp.Or(keys.StepS, s.Run.StepS),
-		Start: keys.StartS, Surroundings: house,
+		File: keys.File, Zones: s.ControlZones(), Weather: keys.Weather, Parameters: keys.Parameters, Units: keys.Units,
+		FullScale:  keys.FullScale,
+		AirDensity: s.Simulator.AirDensityKgM3, Volumes: s.Volumes(), Step: s.Run.Step(),
+		Substeps: s.Run.StepS / cmp.Or(keys.StepS, s.Run.StepS),
+		Start:    keys.StartS, Surroundings: house,
 	}
 	for _, zone := range config.Zones {
 		config.Variables = append(config.Variables, keys.Zones[zone.Name])

@@ -24,9 +24,11 @@ type classical interface {
 
 // triggerKinds has a row for each value in the oneof tag of scenarios.Trigger.Kind.
 var triggerKinds = map[string]triggerKind{
-	"learned":  {build: learnedTrigger, learned: true},
-	"always":   fromKeys(func(scenarios.Trigger) classical { return trigger.Always{} }),
-	"periodic": fromKeys(func(keys scenarios.Trigger) classical { return trigger.Periodic{PeriodSteps: keys.PeriodSteps} }),
+	"learned": {build: learnedTrigger, learned: true},
+	"always":  fromKeys(func(scenarios.Trigger) classical { return trigger.Always{} }),
+	"periodic": fromKeys(func(keys scenarios.Trigger) classical {
+		return trigger.Periodic{PeriodSteps: keys.PeriodSteps}
+	}),
 	"delta": fromKeys(func(keys scenarios.Trigger) classical {
 		return trigger.Delta{Temp: keys.DeltaK, CO2: keys.DeltaPPM, MaxGapSteps: keys.MaxGapSteps}
 	}),
@@ -74,7 +76,8 @@ func learnedTrigger(s *scenarios.Scenario, model *scenarios.Model) (trigger.Trig
 		return decider, fault.Input(err)
 	}
 	if model.Trigger == nil {
-		return nil, fault.Inputf("model %s has no learned trigger; train one with bridge train, or use --set trigger.kind=delta", s.Controller.Model)
+		return nil, fault.Inputf("model %s has no learned trigger; train one with bridge train, or use --set trigger.kind=delta",
+			s.Controller.Model)
 	}
 	policy, err := trigger.NewPolicy(*model.Trigger, s.ControlZones(), s.Trigger.MaxGapSteps)
 	return policy, fault.Input(err)

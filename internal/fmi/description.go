@@ -222,7 +222,8 @@ func arraySize(element node, starts map[string]string) (int, error) {
 		if dimension.XMLName.Local != "Dimension" {
 			continue
 		}
-		length, err := strconv.ParseUint(strings.TrimSpace(cmp.Or(dimension.attr("start"), starts[dimension.attr("valueReference")])), 10, 32)
+		length, err := strconv.ParseUint(strings.TrimSpace(cmp.Or(dimension.attr("start"),
+			starts[dimension.attr("valueReference")])), 10, 32)
 		if err != nil {
 			return 0, err
 		}
@@ -266,5 +267,6 @@ func (d *Description) Find(name string) (Variable, error) {
 	for i, variable := range d.Variables {
 		names[i] = variable.Name
 	}
-	return Variable{}, fmt.Errorf("the FMU has no variable %q%s", name, cmp.Or(fault.Suggest(name, names), "; bridge fmu info lists them"))
+	return Variable{}, fmt.Errorf("the FMU has no variable %q%s",
+		name, cmp.Or(fault.Suggest(name, names), "; bridge fmu info lists them"))
 }

@@ -86,7 +86,8 @@ func check(t testing.TB, errs ...error) {
 
 func TestArchiveLimits(t *testing.T) {
 	expectRefusal(t, withEntry(t, zip.FileHeader{Name: "huge", UncompressedSize64: 3 << 30}, ""), "limit of 2 GiB")
-	expectRefusal(t, withEntry(t, zip.FileHeader{Name: "liar", UncompressedSize64: 1, CompressedSize64: 9}, "123456789"), "cannot unpack liar")
+	expectRefusal(t, withEntry(t, zip.FileHeader{Name: "liar", UncompressedSize64: 1, CompressedSize64: 9}, "123456789"),
+		"cannot unpack liar")
 	link := zip.FileHeader{Name: "link"}
 	link.SetMode(fs.ModeSymlink)
 	expectRefusal(t, withEntry(t, link, ""), "is a link")
@@ -133,14 +134,17 @@ func TestArraysAliasesAndTypes(t *testing.T) {
 		check(t, err)
 		return made
 	}
-	check(t, group("extraGains[1]", "east.people", "shaded").Set([]float64{11, 2.6, 1}), group("west.people", "extraGains[2]").Set([]float64{0.5, 22}))
+	check(t, group("extraGains[1]", "east.people", "shaded").Set([]float64{11, 2.6, 1}),
+		group("west.people", "extraGains[2]").Set([]float64{0.5, 22}))
 	check(t, instance.EnterInitialization(60, 120))
 	got := make([]float64, 6)
 	check(t, group("extraGains[2]", "clock", "extraGains[1]", "east.people", "west.people", "shaded").Get(got))
 	if want := []float64{22, 60, 11, 3, 0.5, 1}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
-	for name, want := range map[string]string{"extraGains": "is an array", "extraGains[3]": "has 2 elements", "extraGains[0]": "counted from 1"} {
+	for name, want := range map[string]string{
+		"extraGains": "is an array", "extraGains[3]": "has 2 elements", "extraGains[0]": "counted from 1",
+	} {
 		if _, err := model.Find(name); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", name, err)
 		}

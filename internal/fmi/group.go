@@ -74,8 +74,10 @@ var cTypes = map[int]map[string]cType{
 	2: {"Real": cTypeOf[float64](asIs), "Integer": cTypeOf[int32](math.Round), "Boolean": cTypeOf[int32](asFlag)},
 	3: {
 		"Float64": cTypeOf[float64](asIs), "Float32": cTypeOf[float32](asIs), "Boolean": cTypeOf[uint8](asFlag),
-		"Int8": cTypeOf[int8](math.Round), "UInt8": cTypeOf[uint8](math.Round), "Int16": cTypeOf[int16](math.Round), "UInt16": cTypeOf[uint16](math.Round),
-		"Int32": cTypeOf[int32](math.Round), "UInt32": cTypeOf[uint32](math.Round), "Int64": cTypeOf[int64](math.Round), "UInt64": cTypeOf[uint64](math.Round),
+		"Int8": cTypeOf[int8](math.Round), "UInt8": cTypeOf[uint8](math.Round), "Int16": cTypeOf[int16](math.Round),
+		"UInt16": cTypeOf[uint16](math.Round),
+		"Int32":  cTypeOf[int32](math.Round), "UInt32": cTypeOf[uint32](math.Round), "Int64": cTypeOf[int64](math.Round),
+		"UInt64": cTypeOf[uint64](math.Round),
 	},
 }
 
@@ -128,10 +130,12 @@ func (i *Instance) Group(variables ...Variable) (*Group, error) {
 // elements come from this copy, which begins with the start values.
 func (i *Instance) elementsOf(variable Variable) []float64 {
 	if variable.Size > 1 && i.arrays[variable.reference] == nil {
-		elements, starts := make([]float64, variable.Size), strings.Fields(strings.NewReplacer("true", "1", "false", "0").Replace(variable.Start))
+		elements, starts := make([]float64, variable.Size),
+			strings.Fields(strings.NewReplacer("true", "1", "false", "0").Replace(variable.Start))
 		for n := range elements {
 			if len(starts) > 0 {
-				elements[n], _ = strconv.ParseFloat(starts[min(n, len(starts)-1)], 64) // One start value stands for all, and a bad one for 0.
+				// One start value stands for all, and a bad one for 0.
+				elements[n], _ = strconv.ParseFloat(starts[min(n, len(starts)-1)], 64)
 			}
 		}
 		i.arrays[variable.reference] = elements
@@ -159,7 +163,8 @@ func (b *batch) add(position int, variable Variable, elements []float64) {
 // transfer calls a getter or a setter. FMI 2's have no last argument, and ignore it.
 func (g *Group) transfer(b *batch, function uintptr, doing string) error {
 	status, _, _ := purego.SyscallN(function, g.instance.handle,
-		uintptr(unsafe.Pointer(&b.references[0])), uintptr(len(b.references)), uintptr(unsafe.Pointer(&b.buffer[0])), uintptr(b.count))
+		uintptr(unsafe.Pointer(&b.references[0])), uintptr(len(b.references)), uintptr(unsafe.Pointer(&b.buffer[0])),
+		uintptr(b.count))
 	if int32(status) == statusOK {
 		return nil
 	}

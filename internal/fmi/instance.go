@@ -105,7 +105,8 @@ func (i *Instance) logTroubleOnly() error {
 		categories = append(categories, i.text(name))
 	}
 	i.pinner.Pin(&categories[0])
-	status, _, _ := purego.SyscallN(address, i.handle, 1, uintptr(len(categories)), uintptr(unsafe.Pointer(&categories[0])))
+	status, _, _ := purego.SyscallN(address, i.handle, 1, uintptr(len(categories)),
+		uintptr(unsafe.Pointer(&categories[0])))
 	return i.check(int32(status), "SetDebugLogging")
 }
 
@@ -116,7 +117,8 @@ type callbacks2 struct {
 
 func (i *Instance) instantiate2(resources string) error {
 	const coSimulation, terminatedStatus = 1, 3
-	var instantiate func(name *byte, kind int32, guid, location *byte, callbacks *callbacks2, visible, logging int32) uintptr
+	var instantiate func(name *byte, kind int32, guid, location *byte, callbacks *callbacks2,
+		visible, logging int32) uintptr
 	var doStep func(handle uintptr, time, step float64, noRollback int32) int32
 	var getStatus func(handle uintptr, kind int32, value *int32) int32
 	allocate, allocateErr := child.CFunction("calloc")
@@ -135,13 +137,16 @@ func (i *Instance) instantiate2(resources string) error {
 	callbacks := &callbacks2{logger: logger2(), allocate: allocate, free: free, environment: i.key}
 	i.pinner.Pin(callbacks)
 	location := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(resources), "/")}
-	i.handle = instantiate(i.text(i.name()), coSimulation, i.text(i.model.token), i.text(location.String()), callbacks, 0, 1)
+	i.handle = instantiate(i.text(i.name()), coSimulation, i.text(i.model.token), i.text(location.String()),
+		callbacks, 0, 1)
 	return nil
 }
 
 func (i *Instance) instantiate3(resources string) error {
-	var instantiate func(name, token, resources *byte, visible, logging, eventMode, earlyReturn bool, required, requiredCount, environment, logger, update uintptr) uintptr
-	var doStep func(handle uintptr, time, step float64, noRollback bool, eventNeeded, terminate, returnedEarly *bool, reached *float64) int32
+	var instantiate func(name, token, resources *byte, visible, logging, eventMode, earlyReturn bool,
+		required, requiredCount, environment, logger, update uintptr) uintptr
+	var doStep func(handle uintptr, time, step float64, noRollback bool, eventNeeded, terminate, returnedEarly *bool,
+		reached *float64) int32
 	if err := cmp.Or(i.bind(&instantiate, "InstantiateCoSimulation"), i.bind(&doStep, "DoStep")); err != nil {
 		return err
 	}
@@ -151,7 +156,8 @@ func (i *Instance) instantiate3(resources string) error {
 	})
 	i.pinner.Pin(result)
 	i.doStep = func(time, step float64) (int32, bool) {
-		status := doStep(i.handle, time, step, true, &result.eventNeeded, &result.terminate, &result.returnedEarly, &result.reached)
+		status := doStep(i.handle, time, step, true, &result.eventNeeded, &result.terminate, &result.returnedEarly,
+			&result.reached)
 		return status, result.terminate && status <= statusDiscard
 	}
 	i.handle = instantiate(i.text(i.name()), i.text(i.model.token), i.text(resources+string(filepath.Separator)),
@@ -231,7 +237,8 @@ func (i *Instance) SetString(variable Variable, value string) error {
 		return err
 	}
 	text := i.text(value)
-	status, _, _ := purego.SyscallN(address, i.handle, uintptr(unsafe.Pointer(&variable.reference)), 1, uintptr(unsafe.Pointer(&text)), 1)
+	status, _, _ := purego.SyscallN(address, i.handle, uintptr(unsafe.Pointer(&variable.reference)), 1,
+		uintptr(unsafe.Pointer(&text)), 1)
 	return i.check(int32(status), "setting "+variable.Name)
 }
 

@@ -45,7 +45,8 @@ func FuzzDescription(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if variable, err := description.Find(name); err == nil && (variable.Size > longestArray || variable.element >= max(1, variable.Size)) {
+		if variable, err := description.Find(name); err == nil &&
+			(variable.Size > longestArray || variable.element >= max(1, variable.Size)) {
 			t.Errorf("%+v lies outside its array", variable)
 		}
 	})

@@ -65,7 +65,8 @@ func (d *Description) platform() (string, error) {
 	if d.HasSources {
 		advice += ", or compile the sources in it"
 	}
-	return "", fmt.Errorf("it has no binary for this platform, %s; it has binaries for: %s; %s", wanted[0], cmp.Or(strings.Join(d.Platforms, ", "), "none"), advice)
+	return "", fmt.Errorf("it has no binary for this platform, %s; it has binaries for: %s; %s",
+		wanted[0], cmp.Or(strings.Join(d.Platforms, ", "), "none"), advice)
 }
 
 // Load unpacks an FMU into a temporary folder and loads its library, which runs

@@ -41,7 +41,10 @@ func Start(ctx context.Context, setup Setup) (_ *Process, err error) {
 	if setup.File, err = filepath.Abs(setup.File); err != nil {
 		return nil, err
 	}
-	p := &Process{file: setup.File, request: make([]float64, requestHead+len(setup.Written)), reply: make([]float64, replyHead+len(setup.Read))}
+	p := &Process{
+		file: setup.File, request: make([]float64, requestHead+len(setup.Written)),
+		reply: make([]float64, replyHead+len(setup.Read)),
+	}
 	if p.child, err = child.Start(role); err != nil {
 		return nil, err
 	}
@@ -59,7 +62,8 @@ func (p *Process) Initialize(ctx context.Context, start, stop float64, written, 
 	return p.exchange(ctx, orderInitialize, start, stop, written, read)
 }
 
-// Step sets Written, simulates from a time for a span, and gives Read. In the last step, the FMU may end the simulation itself.
+// Step sets Written, simulates from a time for a span, and gives Read. In the last step, the FMU may end the
+// simulation itself.
 func (p *Process) Step(ctx context.Context, now, span float64, last bool, written, read []float64) error {
 	if last {
 		return p.exchange(ctx, orderLastStep, now, span, written, read)
@@ -110,7 +114,8 @@ func explain(err error) error {
 		return err
 	}
 	if match := missingFunction.FindStringSubmatch(crash.Console); match != nil {
-		return fault.Inputf("the FMU calls the function %s, which neither its binary nor a library that it names has; export it with its libraries included", match[1])
+		return fault.Inputf("the FMU calls the function %s, which neither its binary nor a library that it names has; export it with its libraries included",
+			match[1])
 	}
 	return fmt.Errorf("the FMU has crashed: %w", err)
 }

@@ -82,7 +82,8 @@ func (s ZoneSignals) Lines(zone sim.Zone) (lines []Line, err error) {
 		lines = append(lines, Line{row.Name, table + row.Name, fields[0], fields[1], fields[2], row.ID})
 	}
 	if row := signal.Unserved(zone, ids); row != nil {
-		return nil, settings.Errorf(table+row.Name, "name the actuator that takes it, or set the zone's %s to 0", row.LimitKey)
+		return nil, settings.Errorf(table+row.Name, "name the actuator that takes it, or set the zone's %s to 0",
+			row.LimitKey)
 	}
 	return lines, err
 }

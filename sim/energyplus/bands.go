@@ -58,7 +58,8 @@ func (Surveyor) Bands(ctx context.Context, files Files, period Period) ([]BandSc
 		return nil, err
 	}
 	if len(found.widened) > 0 {
-		fault.Warn(ctx, fmt.Sprintf("%s: a band of under %d K is widened to that about its middle, in %s", m.name, narrowestBand, words.Listed(found.widened, 5)))
+		fault.Warn(ctx, fmt.Sprintf("%s: a band of under %d K is widened to that about its middle, in %s",
+			m.name, narrowestBand, words.Listed(found.widened, 5)))
 	}
 	copies := slices.Clone(found.schedules)
 	for i := range copies {

@@ -32,7 +32,9 @@ func (c *cost) add(work func()) {
 // report, and EnergyPlus alone: on the same stripped model, with no HVAC and no output, and
 // on the whole model with its own HVAC.
 func BenchmarkSmallOfficeYear(b *testing.B) {
-	files := energyplus.Files{Model: shipped(b, "model/RefBldgSmallOffice*")[0], Weather: shipped(b, "weather/*Chicago*.epw")[0]}
+	files := energyplus.Files{
+		Model: shipped(b, "model/RefBldgSmallOffice*")[0], Weather: shipped(b, "weather/*Chicago*.epw")[0],
+	}
 	var loading, ours, stripped, whole cost
 	var s *hvacbridge.Scenario
 	loading.add(func() { s = load(b, files.Model, files.Weather, "2017-01-01", 365) })

@@ -35,7 +35,8 @@ func readClimate(ctx context.Context, path string) (*climate, error) {
 			return nil, fault.Inputf("%s: EnergyPlus reads only EPW weather, and this is %s", path, file.Format)
 		}
 		if _, days := file.WholeDays(); days > 366 {
-			return nil, fault.Inputf("%s: it has %d days, and EnergyPlus would take the first year for any other; give it a file of one year", path, days)
+			return nil, fault.Inputf("%s: it has %d days, and EnergyPlus would take the first year for any other; give it a file of one year",
+				path, days)
 		}
 		text, err := textfile.Read(path, largestFile)
 		return &climate{file, []byte(withLeapDay(text)), key}, err

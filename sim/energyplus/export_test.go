@@ -21,7 +21,9 @@ func Objects(ctx context.Context, path string) (epjson.Model, error) {
 
 // RunPlain runs the model, stripped or whole, with none of our equipment and no callback, as the
 // program energyplus would. It returns eplusout.eso with a variable at every step, if one is named.
-func RunPlain(ctx context.Context, files Files, period Period, step time.Duration, stripped bool, variable string) (eso []byte, err error) {
+func RunPlain(
+	ctx context.Context, files Files, period Period, step time.Duration, stripped bool, variable string,
+) (eso []byte, err error) {
 	m, weather, err := read(ctx, &Config{Files: files, Zones: make([]sim.Zone, 1), Period: period, Step: step})
 	if err != nil {
 		return nil, err
@@ -34,7 +36,9 @@ func RunPlain(ctx context.Context, files Files, period Period, step time.Duratio
 		silence(variant)
 	} else {
 		// Timestep would give the mean over the shorter steps that EnergyPlus takes when the air changes fast.
-		variant.Add("Output:Variable", "plain", epjson.Object{"key_value": "*", "variable_name": variable, "reporting_frequency": "Detailed"})
+		variant.Add("Output:Variable", "plain", epjson.Object{
+			"key_value": "*", "variable_name": variable, "reporting_frequency": "Detailed",
+		})
 	}
 	run, err := m.simulate(ctx, variant, weather, step, engine.Signals{}, period)
 	if err != nil {

@@ -22,11 +22,15 @@ func (m *model) fabric(outdoorCO2 float64) epjson.Model {
 	})
 	if algorithm := variant.First("ZoneAirHeatBalanceAlgorithm"); algorithm != nil {
 		// We control zones, so the spaces of one share their air.
-		variant.Amend("ZoneAirHeatBalanceAlgorithm", epjson.Object{"do_space_heat_balance_for_sizing": nil, "do_space_heat_balance_for_simulation": nil})
+		variant.Amend("ZoneAirHeatBalanceAlgorithm", epjson.Object{
+			"do_space_heat_balance_for_sizing": nil, "do_space_heat_balance_for_simulation": nil,
+		})
 	}
 	variant.Add("Schedule:Constant", alwaysOne, epjson.Object{"hourly_value": 1})
 	variant.Add("Schedule:Constant", "hvacbridge outdoor CO2", epjson.Object{"hourly_value": outdoorCO2})
-	variant.Amend("ZoneAirContaminantBalance", epjson.Object{"carbon_dioxide_concentration": "Yes", "outdoor_carbon_dioxide_schedule_name": "hvacbridge outdoor CO2"})
+	variant.Amend("ZoneAirContaminantBalance", epjson.Object{
+		"carbon_dioxide_concentration": "Yes", "outdoor_carbon_dioxide_schedule_name": "hvacbridge outdoor CO2",
+	})
 	return variant
 }
 

@@ -79,12 +79,13 @@ func load(t testing.TB, name, weather, start string, days int, assignments ...st
 
 func run(t testing.TB, scenario *hvacbridge.Scenario, observe func(*bridge.Step)) *hvacbridge.Record {
 	t.Helper()
-	return must(hvacbridge.Run(t.Context(), scenario, hvacbridge.RunOptions{Parent: t.TempDir(), Observe: func(step *bridge.Step) error {
-		if observe != nil {
-			observe(step)
-		}
-		return nil
-	}}))(t)
+	return must(hvacbridge.Run(t.Context(), scenario,
+		hvacbridge.RunOptions{Parent: t.TempDir(), Observe: func(step *bridge.Step) error {
+			if observe != nil {
+				observe(step)
+			}
+			return nil
+		}}))(t)
 }
 
 // kept returns what EnergyPlus itself reported during one simulation.
@@ -98,7 +99,9 @@ func kept(t *testing.T, simulate func()) report {
 	return parseESO(must(os.ReadFile(filepath.Join(folder, runs[0].Name(), "eplusout.eso")))(t))
 }
 
-func runKept(t *testing.T, scenario *hvacbridge.Scenario, observe func(*bridge.Step)) (record *hvacbridge.Record, theirs report) {
+func runKept(
+	t *testing.T, scenario *hvacbridge.Scenario, observe func(*bridge.Step),
+) (record *hvacbridge.Record, theirs report) {
 	t.Helper()
 	theirs = kept(t, func() { record = run(t, scenario, observe) })
 	return record, theirs
@@ -112,7 +115,8 @@ func parseESO(text []byte) report {
 	dictionary, data, _ := strings.Cut(string(text), "End of Data Dictionary")
 	values, byNumber := report{}, map[string]map[string]float64{}
 	for line := range strings.Lines(dictionary) {
-		if fields := strings.SplitN(line, ",", 3); len(fields) == 3 && (strings.Contains(line, "!TimeStep") || strings.Contains(line, "!Each Call")) {
+		if fields := strings.SplitN(line, ",", 3); len(fields) == 3 &&
+			(strings.Contains(line, "!TimeStep") || strings.Contains(line, "!Each Call")) {
 			name, _, _ := strings.Cut(fields[2], " [")
 			byNumber[fields[0]] = map[string]float64{}
 			values[strings.ToUpper(name)] = byNumber[fields[0]]
@@ -155,6 +159,8 @@ func (r report) kWh(name string) (total float64) {
 
 func ask(objects epjson.Model, variables ...string) {
 	for _, name := range variables {
-		objects.Add("Output:Variable", name, epjson.Object{"key_value": "*", "variable_name": name, "reporting_frequency": "Timestep"})
+		objects.Add("Output:Variable", name, epjson.Object{
+			"key_value": "*", "variable_name": name, "reporting_frequency": "Timestep",
+		})
 	}
 }

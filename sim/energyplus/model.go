@@ -65,7 +65,8 @@ func readModel(ctx context.Context, files Files) (*model, error) {
 		if !isJSON {
 			bare, versionPattern = idfComment.ReplaceAllString(text, ""), idfVersion
 			if macro := idfMacro.FindString(bare); macro != "" {
-				return nil, fault.Inputf("%s: it has macros, such as %s; run EPMacro on it, and name the result", m.name, strings.TrimSpace(macro))
+				return nil, fault.Inputf("%s: it has macros, such as %s; run EPMacro on it, and name the result",
+					m.name, strings.TrimSpace(macro))
 			} else if !idfZone.MatchString(bare) {
 				return nil, fault.Inputf("%s: it has no Zone object; is it a whole EnergyPlus model, in IDF or epJSON?", m.name)
 			}
@@ -102,13 +103,16 @@ func (m *model) convert(ctx context.Context, text string, isJSON, hasTemplates b
 	} else if _, err := os.Stat(filepath.Join(filepath.Dir(m.library), "Energy+.idd")); err == nil && hasTemplates {
 		arguments = append(arguments, "--expandobjects") // It needs that file, which one of the PyPI builds lacks.
 	}
-	run, err := engine.Start(ctx, engine.Job{Library: m.library, Files: map[string][]byte{input: []byte(text)}, Arguments: append(arguments, input)})
+	run, err := engine.Start(ctx, engine.Job{
+		Library: m.library, Files: map[string][]byte{input: []byte(text)}, Arguments: append(arguments, input),
+	})
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, run.Close()) }()
 	// Templates that were not expanded stop EnergyPlus only after it has converted them.
-	if err := run.Begin(ctx); err != nil && (strings.Count(err.Error(), "Severe: ") != 1 || !strings.Contains(err.Error(), "Severe: HVACTemplate:*")) {
+	if err := run.Begin(ctx); err != nil &&
+		(strings.Count(err.Error(), "Severe: ") != 1 || !strings.Contains(err.Error(), "Severe: HVACTemplate:*")) {
 		return m.blame(run, err)
 	}
 	if m.version != "" && m.version != run.Version {

@@ -45,7 +45,9 @@ const (
 func (h *ourHVAC) prepare(ctx context.Context, m *model) (epjson.Model, engine.Signals, error) {
 	variant := m.fabric(h.config.OutdoorCO2)
 	signals := engine.Signals{Exclusive: true, Variables: []engine.Point{
-		outdoorTemp, {Name: "Site Outdoor Air Barometric Pressure", Key: "Environment"}, {Name: "Site Outdoor Air Humidity Ratio", Key: "Environment"},
+		outdoorTemp, {Name: "Site Outdoor Air Barometric Pressure", Key: "Environment"}, {
+			Name: "Site Outdoor Air Humidity Ratio", Key: "Environment",
+		},
 	}}
 	unserved := maps.Clone(m.thermostats)
 	for i, zone := range h.config.Zones {
@@ -58,11 +60,14 @@ func (h *ourHVAC) prepare(ctx context.Context, m *model) (epjson.Model, engine.S
 		signals.Constants = append(signals.Constants, engine.Point{Name: "Zone Air Volume", Key: name})
 		signals.Variables = append(signals.Variables,
 			engine.Point{Name: "Zone Air Temperature", Key: name}, engine.Point{Name: "Zone Air CO2 Concentration", Key: name},
-			engine.Point{Name: "Zone People Occupant Count", Key: name, Optional: true}, engine.Point{Name: "Zone Outdoor Air Drybulb Temperature", Key: name})
+			engine.Point{Name: "Zone People Occupant Count", Key: name, Optional: true}, engine.Point{
+				Name: "Zone Outdoor Air Drybulb Temperature", Key: name,
+			})
 	}
 	m.told.Do(func() { slog.Info(m.name + ": " + m.objects.Dropped()) })
 	if len(unserved) > 0 {
-		fault.Warn(ctx, fmt.Sprintf("%s: the scenario leaves out zones that have a thermostat, so nothing heats or cools %s", m.name, words.Listed(slices.Sorted(maps.Keys(unserved)), 5)))
+		fault.Warn(ctx, fmt.Sprintf("%s: the scenario leaves out zones that have a thermostat, so nothing heats or cools %s",
+			m.name, words.Listed(slices.Sorted(maps.Keys(unserved)), 5)))
 	}
 	return variant, signals, nil
 }
@@ -80,13 +85,16 @@ func addEquipment(variant epjson.Model, zone string, emitter Emitter) []engine.P
 	const place = "zone_or_zonelist_or_space_or_spacelist_name"
 	air := "hvacbridge air " + zone
 	variant.Add("ZoneInfiltration:DesignFlowRate", air, epjson.Object{
-		place: placeIn(variant, zone), "schedule_name": alwaysOne, "design_flow_rate_calculation_method": "Flow/Zone", "design_flow_rate": 0,
+		place: placeIn(variant, zone), "schedule_name": alwaysOne, "design_flow_rate_calculation_method": "Flow/Zone",
+		"design_flow_rate": 0,
 	})
 	actuators := []engine.Point{{Component: "Zone Infiltration", Name: "Air Exchange Flow Rate", Key: air}}
 	for i, kind := range []string{"hvacbridge coil", "hvacbridge heater", "hvacbridge cooler"} {
 		variant.Add("OtherEquipment", kind+" "+zone, epjson.Object{
-			place: placeIn(variant, zone), "schedule_name": alwaysOne, "design_level_calculation_method": "EquipmentLevel", "design_level": 0,
-			"fraction_radiant": float64(min(i, 1)) * emitter.RadiantFraction, "fuel_type": "OtherFuel2", "end_use_subcategory": kind,
+			place: placeIn(variant, zone), "schedule_name": alwaysOne, "design_level_calculation_method": "EquipmentLevel",
+			"design_level":     0,
+			"fraction_radiant": float64(min(i, 1)) * emitter.RadiantFraction, "fuel_type": "OtherFuel2",
+			"end_use_subcategory": kind,
 		})
 		actuators = append(actuators, engine.Point{Component: "OtherEquipment", Name: "Power Level", Key: kind + " " + zone})
 	}
@@ -115,7 +123,8 @@ func (h *ourHVAC) apply(run *engine.Run, command sim.Command, settings []float64
 		amount := func(actuator sim.Actuator) float64 { return within(command.At(actuator, i), zone.Limit(actuator)) }
 		r, lag, settings := &h.rooms[i], h.emitter(i).Lag, settings[i*zoneActuators:]
 		settings[supplyAir], settings[supplyCoil] = supply(run, i, amount(sim.Fan), zone.SupplyTemp)
-		settings[heater], settings[cooler] = follow(&r.heat, amount(sim.Heater), lag, h.step), -follow(&r.cool, amount(sim.Cooler), lag, h.step)
+		settings[heater], settings[cooler] = follow(&r.heat, amount(sim.Heater), lag, h.step),
+			-follow(&r.cool, amount(sim.Cooler), lag, h.step)
 	}
 }
 

@@ -48,7 +48,11 @@ func (h *ownHVAC) prepare(_ context.Context, m *model) (epjson.Model, engine.Sig
 			return nil, signals, fault.Input(err)
 		}
 		for _, line := range lines {
-			l := link{Point: engine.Point{Component: line.Component, Name: line.Name, Key: line.Object}, port: wiring.Port{Name: line.Key, Signal: wiring.Signal(line.ID), Zone: i}}
+			l := link{
+				Point: engine.Point{Component: line.Component, Name: line.Name, Key: line.Object}, port: wiring.Port{
+					Name: line.Key, Signal: wiring.Signal(line.ID), Zone: i,
+				},
+			}
 			if line.Component == "" {
 				h.sensors = append(h.sensors, l)
 			} else {
@@ -59,11 +63,15 @@ func (h *ownHVAC) prepare(_ context.Context, m *model) (epjson.Model, engine.Sig
 	for _, sensor := range h.sensors {
 		signals.Variables = append(signals.Variables, sensor.Point)
 		// Asking for every key lets an error list the right ones.
-		variant.Add("Output:Variable", "hvacbridge "+sensor.Name, epjson.Object{"key_value": "*", "variable_name": sensor.Name, "reporting_frequency": "RunPeriod"})
+		variant.Add("Output:Variable", "hvacbridge "+sensor.Name, epjson.Object{
+			"key_value": "*", "variable_name": sensor.Name, "reporting_frequency": "RunPeriod",
+		})
 	}
 	for i, drive := range h.drives {
-		if first := slices.IndexFunc(h.drives, func(other link) bool { return strings.EqualFold(other.String(), drive.String()) }); first < i {
-			return nil, signals, fault.Input(settings.Errorf(drive.port.Name, "%q is also set by %s; keep one", drive.Point, h.drives[first].port.Name))
+		if first := slices.IndexFunc(h.drives,
+			func(other link) bool { return strings.EqualFold(other.String(), drive.String()) }); first < i {
+			return nil, signals, fault.Input(settings.Errorf(drive.port.Name, "%q is also set by %s; keep one",
+				drive.Point, h.drives[first].port.Name))
 		}
 		signals.Actuators = append(signals.Actuators, drive.Point)
 	}

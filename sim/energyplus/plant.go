@@ -139,7 +139,8 @@ func (p *Plant) Step(ctx context.Context, command sim.Command) (sim.Observation,
 	}
 	for _, actuator := range sim.Actuators {
 		if amounts := command.Of(actuator); len(amounts) != len(p.config.Zones) && amounts != nil {
-			return sim.Observation{}, fmt.Errorf("the command has %d values of %s for %d zones", len(amounts), actuator, len(p.config.Zones))
+			return sim.Observation{}, fmt.Errorf("the command has %d values of %s for %d zones",
+				len(amounts), actuator, len(p.config.Zones))
 		}
 	}
 	if p.state.Last {
@@ -180,7 +181,8 @@ func (p *Plant) checkClock() error {
 	}
 	_, offset := ours.Zone()
 	if theirs := p.run.Time(ours.Year(), p.zoneStep); !ended && theirs.Unix() != ours.Unix()+int64(offset) {
-		return fmt.Errorf("EnergyPlus is at %s, and the bridge at %s; check the weather file's dates", theirs.Format(time.DateTime), ours.Format(time.DateTime))
+		return fmt.Errorf("EnergyPlus is at %s, and the bridge at %s; check the weather file's dates",
+			theirs.Format(time.DateTime), ours.Format(time.DateTime))
 	}
 	return nil
 }
@@ -190,7 +192,9 @@ func (p *Plant) observe() sim.Observation {
 	p.hvac.sense(p.run, state)
 	state.Last = state.StepsLeft == 0
 	for i, air := range state.Actual {
-		state.Measured[i] = sim.Air{Temp: air.Temp + p.config.TempNoise*p.noise.NormFloat64(), CO2: air.CO2 + p.config.CO2Noise*p.noise.NormFloat64()}
+		state.Measured[i] = sim.Air{
+			Temp: air.Temp + p.config.TempNoise*p.noise.NormFloat64(), CO2: air.CO2 + p.config.CO2Noise*p.noise.NormFloat64(),
+		}
 	}
 	return *state
 }

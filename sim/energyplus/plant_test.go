@@ -20,7 +20,9 @@ import (
 )
 
 // given spares a test the model's schedules and its sizing.
-var given = []string{"zones.*.max_flow_kg_s=0.3", "zones.*.max_heat_w=4000", "zones.*.min_temp_c=21", "zones.*.max_temp_c=24"}
+var given = []string{
+	"zones.*.max_flow_kg_s=0.3", "zones.*.max_heat_w=4000", "zones.*.min_temp_c=21", "zones.*.max_temp_c=24",
+}
 
 func TestConformance(t *testing.T) {
 	// The step is two of EnergyPlus's, and the period crosses into a new year.
@@ -50,7 +52,8 @@ func TestSupplyAirDilutesCO2(t *testing.T) {
 			}
 		}
 	})
-	s := load(t, model, weather, "2017-07-18", 1, append(given, "controller.kind=constant", "controller.constant_flow_kg_s=0.2", "site.outdoor_co2_ppm=420")...)
+	s := load(t, model, weather, "2017-07-18", 1, append(given, "controller.kind=constant",
+		"controller.constant_flow_kg_s=0.2", "site.outdoor_co2_ppm=420")...)
 	run(t, s, func(step *bridge.Step) {
 		if step.Start.Time.Format("15:04") != "17:55" {
 			return
@@ -75,7 +78,8 @@ func TestEmittersAndCoolers(t *testing.T) {
 	off := sim.NewCommand(2)
 	plant := must(energyplus.Open(energyplus.Config{
 		Files: energyplus.Files{Model: model, Weather: weather}, Zones: zones, Step: s.Run.Step(), WarmUp: &off,
-		Period: energyplus.Period{Start: s.Run.StartDate(), Days: 1}, Emitters: []energyplus.Emitter{{}, {Lag: time.Hour, RadiantFraction: 0.4}},
+		Period:   energyplus.Period{Start: s.Run.StartDate(), Days: 1},
+		Emitters: []energyplus.Emitter{{}, {Lag: time.Hour, RadiantFraction: 0.4}},
 	}))(t)
 	theirs := kept(t, func() {
 		for now := must(plant.Reset(t.Context()))(t); !now.Last; {
@@ -149,7 +153,8 @@ func TestAnEarlyEndLeavesARecordAndNothingElse(t *testing.T) {
 			return nil
 		}})
 		cancel()
-		if err == nil || !strings.Contains(err.Error(), want) || record == nil || record.Summary.Complete || record.Summary.Steps < 10 {
+		if err == nil || !strings.Contains(err.Error(), want) || record == nil || record.Summary.Complete ||
+			record.Summary.Steps < 10 {
 			t.Errorf("got %v and %+v, want %q and ten steps", err, record, want)
 		}
 		if left := must(os.ReadDir(temporary))(t); len(left)+len(children(t)) > 0 {

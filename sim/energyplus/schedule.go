@@ -39,7 +39,8 @@ func (s *BandSchedule) Check(key string) error {
 		return settings.Errorf(key+".first_day", "%q is not a date; write it as 2016-01-01", s.FirstDay)
 	}
 	if len(s.Calendar) == 0 || slices.Min(s.Calendar) < 1 || slices.Max(s.Calendar) > len(s.Days) {
-		return settings.Errorf(key+".calendar", "want a number from 1 to %d for each date, which chooses one of days", len(s.Days))
+		return settings.Errorf(key+".calendar", "want a number from 1 to %d for each date, which chooses one of days",
+			len(s.Days))
 	}
 	for n, day := range s.Days {
 		key := fmt.Sprint(key, ".days.", n+1)
@@ -133,7 +134,9 @@ func (c *calendar) Outlook(now time.Time) sim.Outlook {
 func (s *BandSchedule) Clone() BandSchedule {
 	copied := BandSchedule{Zones: slices.Clone(s.Zones), FirstDay: s.FirstDay, Calendar: slices.Clone(s.Calendar)}
 	for _, day := range s.Days {
-		copied.Days = append(copied.Days, BandDay{slices.Clone(day.FromH), slices.Clone(day.MinTempC), slices.Clone(day.MaxTempC)})
+		copied.Days = append(copied.Days, BandDay{
+			slices.Clone(day.FromH), slices.Clone(day.MinTempC), slices.Clone(day.MaxTempC),
+		})
 	}
 	return copied
 }

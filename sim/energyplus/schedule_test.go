@@ -23,12 +23,16 @@ func week(days int) BandSchedule {
 }
 
 func TestAWeeklyCalendarIsASetback(t *testing.T) {
-	twin := sim.Setback{Comfort: sim.Band{Min: 21, Max: 24}, Relaxed: sim.Band{Min: 16, Max: 28}, Weekday: sim.Hours{From: 450 * time.Minute, To: 19 * time.Hour}}
+	twin := sim.Setback{
+		Comfort: sim.Band{Min: 21, Max: 24}, Relaxed: sim.Band{Min: 16, Max: 28},
+		Weekday: sim.Hours{From: 450 * time.Minute, To: 19 * time.Hour},
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		s := week(rapid.IntRange(7, 800).Draw(t, "days"))
 		zone := time.FixedZone("", 3600*rapid.IntRange(-12, 14).Draw(t, "offset"))
 		now := time.Date(2018, 1, 1, 0, 30*rapid.IntRange(-100000, 100000).Draw(t, "half hours"), 0, 0, zone)
-		if got, want := s.Schedule().Outlook(now), twin.Outlook(now); got != want || s.Check("bands") != nil || s.Occupied() != twin.Comfort {
+		if got, want := s.Schedule().Outlook(now), twin.Outlook(now); got != want || s.Check("bands") != nil ||
+			s.Occupied() != twin.Comfort {
 			t.Errorf("at %v got %v, want %v", now, got, want)
 		}
 	})

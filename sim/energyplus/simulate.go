@@ -13,16 +13,22 @@ import (
 
 // simulate starts a variant of the model, in which it sets the periods and the step.
 // It returns the run at its first step, for the caller to close.
-func (m *model) simulate(ctx context.Context, variant epjson.Model, weather *climate, step time.Duration, signals engine.Signals, periods ...Period) (*engine.Run, error) {
+func (m *model) simulate(
+	ctx context.Context, variant epjson.Model, weather *climate, step time.Duration, signals engine.Signals,
+	periods ...Period,
+) (*engine.Run, error) {
 	variant.Amend("Timestep", epjson.Object{"number_of_timesteps_per_hour": int(time.Hour / step)})
-	variant.Amend("SimulationControl", epjson.Object{"run_simulation_for_sizing_periods": "No", "run_simulation_for_weather_file_run_periods": "Yes"})
+	variant.Amend("SimulationControl", epjson.Object{
+		"run_simulation_for_sizing_periods": "No", "run_simulation_for_weather_file_run_periods": "Yes",
+	})
 	// The model's first period keeps its say on holidays, daylight saving, rain and snow.
 	first := variant.First("RunPeriod")
 	delete(variant, "RunPeriod")
 	for i, period := range periods {
 		start, last := period.Start, period.Last()
 		// EnergyPlus 25.2 counts a day too few for a period that leaves a leap year, unless it starts before 28 February.
-		if leap := time.Date(start.Year(), 12, 31, 0, 0, 0, 0, time.UTC).YearDay() == 366; leap && last.Year() > start.Year() && start.YearDay() >= 59 {
+		if leap := time.Date(start.Year(), 12, 31, 0, 0, 0, 0, time.UTC).YearDay() == 366; leap &&
+			last.Year() > start.Year() && start.YearDay() >= 59 {
 			last = last.AddDate(0, 0, 1)
 		}
 		variant.Add("RunPeriod", fmt.Sprint("hvacbridge ", i+1), first.With(epjson.Object{
@@ -36,8 +42,9 @@ func (m *model) simulate(ctx context.Context, variant epjson.Model, weather *cli
 		return nil, err
 	}
 	run, err := engine.Start(ctx, engine.Job{
-		Library: m.library,
-		Files:   map[string][]byte{"in.epJSON": text, "in.epw": weather.text}, Arguments: []string{"--weather", "in.epw", "in.epJSON"}, Signals: signals,
+		Library:   m.library,
+		Files:     map[string][]byte{"in.epJSON": text, "in.epw": weather.text},
+		Arguments: []string{"--weather", "in.epw", "in.epJSON"}, Signals: signals,
 	})
 	if err != nil {
 		return nil, err

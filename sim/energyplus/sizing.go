@@ -46,7 +46,9 @@ var sizings memo[[]Sizes]
 // Size returns supply air and a heater that suit each zone's band, CO2 limit and supply
 // temperature. It runs the model with ideal loads through the design weeks of the weather
 // file, so any period of one year gives the same sizes. It ignores the zones' own limits.
-func (Surveyor) Size(ctx context.Context, files Files, period Period, zones []sim.Zone, outdoorCO2 float64) ([]Sizes, error) {
+func (Surveyor) Size(
+	ctx context.Context, files Files, period Period, zones []sim.Zone, outdoorCO2 float64,
+) ([]Sizes, error) {
 	config := Config{Files: files, Zones: zones, Period: period, Step: sizingStep, OutdoorCO2: outdoorCO2}
 	m, weather, err := read(ctx, &config)
 	if err != nil {
@@ -56,15 +58,16 @@ func (Surveyor) Size(ctx context.Context, files Files, period Period, zones []si
 	if err != nil {
 		return nil, err
 	}
-	sizes, err := sizings.get(ctx, fmt.Sprint(m.key, weather.key, weeks, config.OutdoorCO2, goalsOf(config.Zones, weeks)), func() ([]Sizes, error) {
-		found, err := m.idealLoads(ctx, &config, weather, weeks)
-		sizes := make([]Sizes, len(found))
-		for i, peak := range found {
-			sizes[i].MaxFlow = max(roundUp(max(margin*peak.cooling, margin*peak.fresh, leastFlow*peak.volume)), 0.01)
-			sizes[i].MaxHeat = roundUp(max(margin*peak.heating, leastHeat*peak.volume, 100))
-		}
-		return sizes, err
-	})
+	sizes, err := sizings.get(ctx, fmt.Sprint(m.key, weather.key, weeks, config.OutdoorCO2, goalsOf(config.Zones, weeks)),
+		func() ([]Sizes, error) {
+			found, err := m.idealLoads(ctx, &config, weather, weeks)
+			sizes := make([]Sizes, len(found))
+			for i, peak := range found {
+				sizes[i].MaxFlow = max(roundUp(max(margin*peak.cooling, margin*peak.fresh, leastFlow*peak.volume)), 0.01)
+				sizes[i].MaxHeat = roundUp(max(margin*peak.heating, leastHeat*peak.volume, 100))
+			}
+			return sizes, err
+		})
 	return slices.Clone(sizes), err
 }
 
@@ -97,10 +100,13 @@ func roundUp(value float64) float64 {
 // The variables of each zone in a sizing run. Unlike the ideal system's own, they leave
 // out the zone's multiplier.
 var sizingVariables = []string{
-	"Zone Air Temperature", "Zone Air System Sensible Heating Rate", "Zone Air System Sensible Cooling Rate", "Zone Air CO2 Internal Gain Volume Flow Rate",
+	"Zone Air Temperature", "Zone Air System Sensible Heating Rate", "Zone Air System Sensible Cooling Rate",
+	"Zone Air CO2 Internal Gain Volume Flow Rate",
 }
 
-func (m *model) idealLoads(ctx context.Context, config *Config, weather *climate, weeks []Period) (_ []peaks, err error) {
+func (m *model) idealLoads(
+	ctx context.Context, config *Config, weather *climate, weeks []Period,
+) (_ []peaks, err error) {
 	variant, signals := m.fabric(config.OutdoorCO2), engine.Signals{Exclusive: true}
 	silence(variant)
 	// Peaks need no finely settled walls.
@@ -161,7 +167,8 @@ func addIdealLoads(variant epjson.Model, zone, prefix string) (setpoints []engin
 		variant.Add("Schedule:Constant", prefix+name, epjson.Object{"hourly_value": value})
 	}
 	variant.Add("ThermostatSetpoint:DualSetpoint", prefix+"band", epjson.Object{
-		"heating_setpoint_temperature_schedule_name": prefix + "heating", "cooling_setpoint_temperature_schedule_name": prefix + "cooling",
+		"heating_setpoint_temperature_schedule_name": prefix + "heating",
+		"cooling_setpoint_temperature_schedule_name": prefix + "cooling",
 	})
 	variant.Add("ZoneControl:Thermostat", prefix+"thermostat", epjson.Object{
 		"zone_or_zonelist_name": zone, "control_type_schedule_name": prefix + "type",
@@ -176,11 +183,14 @@ func addIdealLoads(variant epjson.Model, zone, prefix string) (setpoints []engin
 		"zone_equipment_cooling_sequence": 1, "zone_equipment_heating_or_no_load_sequence": 1,
 	}}})
 	variant.Add("ZoneHVAC:EquipmentConnections", prefix+"connections", epjson.Object{
-		"zone_name": zone, "zone_conditioning_equipment_list_name": prefix + "equipment", "zone_air_node_name": prefix + "air",
+		"zone_name": zone, "zone_conditioning_equipment_list_name": prefix + "equipment",
+		"zone_air_node_name":                   prefix + "air",
 		"zone_air_inlet_node_or_nodelist_name": prefix + "inlet", "zone_return_air_node_or_nodelist_name": prefix + "return",
 	})
 	for _, name := range []string{"heating", "cooling"} {
-		setpoints = append(setpoints, engine.Point{Component: "Schedule:Constant", Name: "Schedule Value", Key: prefix + name})
+		setpoints = append(setpoints, engine.Point{
+			Component: "Schedule:Constant", Name: "Schedule Value", Key: prefix + name,
+		})
 	}
 	return setpoints
 }

@@ -32,7 +32,8 @@ func findThermostats(objects epjson.Model) map[string]thermostat {
 	}
 	for _, object := range objects["ZoneControl:Thermostat:StagedDualSetpoint"] {
 		var t thermostat
-		t.heating[dualSetpoint], t.cooling[dualSetpoint] = object.Text("heating_temperature_setpoint_schedule_name"), object.Text("cooling_temperature_setpoint_base_schedule_name")
+		t.heating[dualSetpoint], t.cooling[dualSetpoint] = object.Text("heating_temperature_setpoint_schedule_name"),
+			object.Text("cooling_temperature_setpoint_base_schedule_name")
 		add(object, t)
 	}
 	for _, object := range objects["ZoneControl:Thermostat"] {
@@ -40,7 +41,8 @@ func findThermostats(objects epjson.Model) map[string]thermostat {
 		for i := 1; i <= 4; i++ {
 			kind := object.Text(fmt.Sprint("control_", i, "_object_type"))
 			setpoint, _ := objects.Find(kind, object.Text(fmt.Sprint("control_", i, "_name")))
-			switch single := setpoint.Text("setpoint_temperature_schedule_name"); strings.TrimPrefix(kind, "ThermostatSetpoint:") {
+			switch single := setpoint.Text("setpoint_temperature_schedule_name"); strings.TrimPrefix(kind,
+				"ThermostatSetpoint:") {
 			case "SingleHeating":
 				t.heating[1] = single
 			case "SingleCooling":
@@ -48,7 +50,8 @@ func findThermostats(objects epjson.Model) map[string]thermostat {
 			case "SingleHeatingOrCooling":
 				t.heating[3], t.cooling[3] = single, single
 			case "DualSetpoint":
-				t.heating[dualSetpoint], t.cooling[dualSetpoint] = setpoint.Text("heating_setpoint_temperature_schedule_name"), setpoint.Text("cooling_setpoint_temperature_schedule_name")
+				t.heating[dualSetpoint], t.cooling[dualSetpoint] = setpoint.Text("heating_setpoint_temperature_schedule_name"),
+					setpoint.Text("cooling_setpoint_temperature_schedule_name")
 			}
 		}
 		add(object, t)

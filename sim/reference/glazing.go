@@ -7,7 +7,9 @@ import "math"
 type optics struct{ transmitted, outerFace, innerFace float64 }
 
 func (o optics) plus(other optics, weight float64) optics {
-	return optics{o.transmitted + weight*other.transmitted, o.outerFace + weight*other.outerFace, o.innerFace + weight*other.innerFace}
+	return optics{
+		o.transmitted + weight*other.transmitted, o.outerFace + weight*other.outerFace, o.innerFace + weight*other.innerFace,
+	}
 }
 
 const incidenceSteps = 40

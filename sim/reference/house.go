@@ -153,8 +153,10 @@ func (h *House) Step(ctx context.Context, command sim.Command) (sim.Observation,
 		return sim.Observation{}, sim.ErrEnded
 	case len(command.Flows) != len(h.rooms):
 		return sim.Observation{}, fmt.Errorf("got %d flows for %d zones", len(command.Flows), len(h.rooms))
-	case command.Heat != nil && len(command.Heat) != len(h.rooms) || command.Cool != nil && len(command.Cool) != len(h.rooms):
-		return sim.Observation{}, fmt.Errorf("got %d heating and %d cooling powers for %d zones", len(command.Heat), len(command.Cool), len(h.rooms))
+	case command.Heat != nil && len(command.Heat) != len(h.rooms) ||
+		command.Cool != nil && len(command.Cool) != len(h.rooms):
+		return sim.Observation{}, fmt.Errorf("got %d heating and %d cooling powers for %d zones",
+			len(command.Heat), len(command.Cool), len(h.rooms))
 	}
 	for i, flow := range command.Flows {
 		r := &h.rooms[i]

@@ -17,19 +17,28 @@ var (
 	july       = time.Date(2020, time.July, 1, 0, 0, 0, 0, time.UTC)
 	insulation = Layer{Thickness: 0.08, Conductivity: 0.04, Density: 12, SpecificHeat: 840}
 	concrete   = Layer{Thickness: 0.1, Conductivity: 1.4, Density: 2000, SpecificHeat: 1000}
-	heavyWall  = &Construction{Layers: []Layer{insulation, concrete}, OuterAbsorptance: 0.6, InnerAbsorptance: 0.6, Emissivity: 0.9}
+	heavyWall  = &Construction{
+		Layers: []Layer{insulation, concrete}, OuterAbsorptance: 0.6, InnerAbsorptance: 0.6, Emissivity: 0.9,
+	}
 	rated      = &Glazing{UValue: 1.8, SHGC: 0.25, Emissivity: 0.84}
-	doublePane = &Glazing{Panes: 2, Thickness: 0.003, Conductivity: 1, Gap: 0.012, Transmittance: 0.834, Reflectance: 0.075, Emissivity: 0.84}
+	doublePane = &Glazing{
+		Panes: 2, Thickness: 0.003, Conductivity: 1, Gap: 0.012, Transmittance: 0.834, Reflectance: 0.075, Emissivity: 0.84,
+	}
 )
 
 // terrace returns a row of equal rooms with an office schedule.
 func terrace(zones int) Building {
-	building := Building{SupplyTemp: 13, OutdoorAirShare: 1, OutdoorCO2: 400, GroundTemp: 22, GroundAlbedo: 0.2, TempNoise: 0.05, CO2Noise: 10}
+	building := Building{
+		SupplyTemp: 13, OutdoorAirShare: 1, OutdoorCO2: 400, GroundTemp: 22, GroundAlbedo: 0.2, TempNoise: 0.05, CO2Noise: 10,
+	}
 	for i := range zones {
 		building.Zones = append(building.Zones, Zone{
 			Volume: 200, CapacityFactor: 5, Infiltration: 0.25, MaxFlow: 0.35, InitialTemp: 23.5,
 			BaseGain: 140, PersonGain: 100, PersonCO2: 0.0045, RadiantShare: 0.3,
-			Surfaces: []Surface{{70, 0, 0, Outdoors, heavyWall}, {70, 180, 0, Ground, heavyWall}, {19, 90, 180, Outdoors, heavyWall}, {19, 90, 0, Outdoors, heavyWall}},
+			Surfaces: []Surface{
+				{70, 0, 0, Outdoors, heavyWall}, {70, 180, 0, Ground, heavyWall}, {19, 90, 180, Outdoors, heavyWall},
+				{19, 90, 0, Outdoors, heavyWall},
+			},
 			Windows:  []Window{{3.5, 90, 180, rated}, {3.5, 90, 0, rated}},
 			Schedule: Schedule{Weekday: []Block{{9, 17, 2, 8}}, Weekend: []Block{{22, 6, 3, 3}}, Jitter: 0.5, SkipOdds: 0.1},
 		})
@@ -123,7 +132,9 @@ func TestRecirculationCarriesCO2ToAnEmptyRoom(t *testing.T) {
 func TestSteadyFloorHasItsUValue(t *testing.T) {
 	building := flask()
 	zone := &building.Zones[0]
-	zone.Surfaces = []Surface{{50, 180, 0, Ground, &Construction{Layers: []Layer{insulation, insulation}, Emissivity: 0.9}}}
+	zone.Surfaces = []Surface{{
+		50, 180, 0, Ground, &Construction{Layers: []Layer{insulation, insulation}, Emissivity: 0.9},
+	}}
 	house := build(t, building, testStep, 3, 1)
 	simulate(t, house, []float64{0.02}, func(sim.Observation) {})
 	air, floor := house.rooms[0].temp, house.envelopes[0].temp
@@ -151,7 +162,8 @@ func TestOccupantsAndNoiseDependOnTheSeedAlone(t *testing.T) {
 		return people, noise
 	}
 	people, noise := draws(1, 0)
-	if cooledPeople, cooledNoise := draws(1, 0.3); !slices.Equal(people, cooledPeople) || !slices.Equal(noise, cooledNoise) {
+	if cooledPeople, cooledNoise := draws(1, 0.3); !slices.Equal(people, cooledPeople) ||
+		!slices.Equal(noise, cooledNoise) {
 		t.Error("the flow changed the occupants or the noise")
 	}
 	if otherPeople, otherNoise := draws(2, 0); slices.Equal(people, otherPeople) || slices.Equal(noise, otherNoise) {

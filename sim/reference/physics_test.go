@@ -42,7 +42,8 @@ func TestGlass(t *testing.T) {
 	face := square((index - 1) / (index + 1))
 	lossless := &Glazing{Panes: 1, Transmittance: (1 - face) / (1 + face), Reflectance: 2 * face / (1 + face)}
 	across := square((index*index - 1) / (index*index + 1))
-	near(t, "the transmittance at Brewster's angle", lossless.panesAt(math.Cos(math.Atan(index))).transmitted, (1+(1-across)/(1+across))/2, 1e-9)
+	near(t, "the transmittance at Brewster's angle",
+		lossless.panesAt(math.Cos(math.Atan(index))).transmitted, (1+(1-across)/(1+across))/2, 1e-9)
 
 	for _, rating := range []*Glazing{rated, {UValue: 5.7, SHGC: 0.86}, {UValue: 0.6, SHGC: 0.5}} {
 		g := newGlass(rating)
@@ -68,9 +69,14 @@ func TestCubeRootTable(t *testing.T) {
 func randomBuilding(t *rapid.T) Building {
 	between := func(name string, low, high float64) float64 { return rapid.Float64Range(low, high).Draw(t, name) }
 	construction := func() *Construction {
-		c := &Construction{OuterAbsorptance: between("outer", 0, 1), InnerAbsorptance: between("inner", 0.1, 1), Emissivity: between("emissivity", 0.05, 1)}
+		c := &Construction{
+			OuterAbsorptance: between("outer", 0, 1), InnerAbsorptance: between("inner", 0.1, 1),
+			Emissivity: between("emissivity", 0.05, 1),
+		}
 		for range rapid.IntRange(1, 3).Draw(t, "layers") {
-			c.Layers = append(c.Layers, Layer{between("thickness", 0.002, 0.3), between("conductivity", 0.03, 50), between("density", 0, 3000), 1000})
+			c.Layers = append(c.Layers, Layer{
+				between("thickness", 0.002, 0.3), between("conductivity", 0.03, 50), between("density", 0, 3000), 1000,
+			})
 		}
 		return c
 	}
@@ -78,11 +84,15 @@ func randomBuilding(t *rapid.T) Building {
 	building.OutdoorAirShare = between("outdoor air", 0, 1)
 	for i := range building.Zones {
 		zone := &building.Zones[i]
-		zone.Volume, zone.CapacityFactor, zone.RadiantShare = between("volume", 20, 2000), between("factor", 1, 10), between("radiant", 0, 1)
+		zone.Volume, zone.CapacityFactor, zone.RadiantShare = between("volume", 20, 2000), between("factor", 1, 10),
+			between("radiant", 0, 1)
 		zone.Windows[0].Glazing = doublePane
 		zone.MaxHeat, zone.MaxCool, zone.EmitterRadiantShare = 3000, 3000, between("emitter's share", 0, 1)
 		zone.EmitterLag = rapid.SampledFrom([]float64{0, 100, 1200, 10800}).Draw(t, "lag")
-		zone.Surfaces[2] = Surface{between("area", 1, 50), between("tilt", 0, 180), between("azimuth", 0, 360), Boundary(rapid.IntRange(0, 3).Draw(t, "boundary")), construction()}
+		zone.Surfaces[2] = Surface{
+			between("area", 1, 50), between("tilt", 0, 180), between("azimuth", 0, 360),
+			Boundary(rapid.IntRange(0, 3).Draw(t, "boundary")), construction(),
+		}
 	}
 	for i := range building.Partitions {
 		p := &building.Partitions[i]
@@ -105,7 +115,8 @@ func (h *House) stock() (heat, co2 float64) {
 		add(p.sheet, p.sides[0].area)
 	}
 	for _, r := range h.rooms {
-		heat, co2 = heat+r.CapacityFactor*r.airMass*sim.AirSpecificHeat*r.temp+r.EmitterLag*r.emitter.output, co2+r.airMass*r.co2
+		heat, co2 = heat+r.CapacityFactor*r.airMass*sim.AirSpecificHeat*r.temp+r.EmitterLag*r.emitter.output,
+			co2+r.airMass*r.co2
 	}
 	return heat, co2
 }

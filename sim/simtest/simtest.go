@@ -51,7 +51,8 @@ func TestPlant(t *testing.T, subject Subject) {
 		start(t, plant)
 		ctx, cancel := context.WithCancel(t.Context())
 		cancel()
-		if _, err := plant.Step(ctx, sim.Command{Flows: make([]float64, len(subject.Zones))}); !errors.Is(err, context.Canceled) {
+		if _, err := plant.Step(ctx, sim.Command{Flows: make([]float64, len(subject.Zones))}); !errors.Is(err,
+			context.Canceled) {
 			t.Errorf("got %v, want context.Canceled", err)
 		}
 	})

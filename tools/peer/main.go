@@ -80,15 +80,23 @@ func compare(python, script string) error {
 		command.Env = append(os.Environ(), "GOMAXPROCS=1", "HVACBRIDGE_ARITHMETIC="+path)
 		return command
 	}
-	dense, _ := controllertest.RandomWeights(controller.Dense, zones, 16, 1).Layers(zones)    // Only a polynomial has none.
-	perZone, _ := controllertest.RandomWeights(controller.PerZone, zones, 8, 1).Layers(zones) // Only a polynomial has none.
-	contestants := []*contestant{{name: "the paper's, on TenSEAL\tdense 8-16-4", network: dense, repeats: 1, command: exec.Command(python, script)}}
+	// Only a polynomial has none.
+	dense, _ := controllertest.RandomWeights(controller.Dense, zones, 16, 1).Layers(zones)
+	// Only a polynomial has none.
+	perZone, _ := controllertest.RandomWeights(controller.PerZone, zones, 8, 1).Layers(zones)
+	contestants := []*contestant{{
+		name: "the paper's, on TenSEAL\tdense 8-16-4", network: dense, repeats: 1, command: exec.Command(python, script),
+	}}
 	fastest, _ := crypto.Arithmetic()
 	paths := []string{"avx512-ifma", "avx2", "portable"}
 	for _, path := range paths[slices.Index(paths, fastest):] {
-		contestants = append(contestants, &contestant{name: "layered\tdense 8-16-4", network: dense, repeats: 20, command: own("layered", path)})
+		contestants = append(contestants, &contestant{
+			name: "layered\tdense 8-16-4", network: dense, repeats: 20, command: own("layered", path),
+		})
 	}
-	contestants = append(contestants, &contestant{name: "expanded\tper-zone 2-8-1, 4 zones", network: perZone, repeats: 1000, command: own("expanded", fastest)})
+	contestants = append(contestants, &contestant{
+		name: "expanded\tper-zone 2-8-1, 4 zones", network: perZone, repeats: 1000, command: own("expanded", fastest),
+	})
 	for _, c := range contestants {
 		stop, err := c.start()
 		if err != nil {

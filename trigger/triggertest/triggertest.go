@@ -24,7 +24,9 @@ func TestTrigger(t *testing.T, subject trigger.Trigger, zones, maxGapSteps int) 
 	}
 	for range 200 {
 		air, lastSent := readings(), readings()
-		state := trigger.State{Air: slices.Clone(air), LastSent: slices.Clone(lastSent), StepsSinceSend: 1 + random.IntN(maxGapSteps)}
+		state := trigger.State{
+			Air: slices.Clone(air), LastSent: slices.Clone(lastSent), StepsSinceSend: 1 + random.IntN(maxGapSteps),
+		}
 		if first, second := subject.Send(state), subject.Send(state); first != second {
 			t.Fatalf("two decisions for %+v, so a run could not be verified", state)
 		}

@@ -80,7 +80,8 @@ func (m *Machine) divideRow(w *workspace, row int) {
 	}
 	for half, value := range d.value {
 		if value != nil {
-			p.ScaleDifference(d.quotient[half][row], m.valuesOf(&m.lifts[half], i, w.rows[0]), value[i-d.valueAt], p.Q-reciprocal)
+			p.ScaleDifference(d.quotient[half][row], m.valuesOf(&m.lifts[half], i, w.rows[0]), value[i-d.valueAt],
+				p.Q-reciprocal)
 		}
 	}
 }

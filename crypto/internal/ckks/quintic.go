@@ -21,7 +21,9 @@ func PlanQuintic(q []uint64, quartic, product float64) QuinticScales {
 }
 
 // Quartic returns t² − 1 and (t² − 1)² + beta, one and two levels below t.
-func (m *Machine) Quartic(squareRoom, quarticRoom, t Ciphertext, beta float64, scales QuinticScales) (square, quartic Ciphertext) {
+func (m *Machine) Quartic(
+	squareRoom, quarticRoom, t Ciphertext, beta float64, scales QuinticScales,
+) (square, quartic Ciphertext) {
 	square = m.Narrow(squareRoom.At(t.Level()-1), m.Mul(t, t, t.Level()))
 	m.AddConstant(square, -scales.Square)
 	quartic = m.Narrow(quarticRoom.At(t.Level()-2), m.Mul(square, square, square.Level()))

@@ -57,7 +57,8 @@ func NewScheme(config Config, path modular.Path) (*Scheme, error) {
 		ringType = ring.ConjugateInvariant
 	}
 	params, err := lattigo.NewParametersFromLiteral(lattigo.ParametersLiteral{
-		LogN: span.Log2(config.Degree), Q: slices.Concat(config.Primes[len(q):], q), RingType: ringType, Xs: rlwe.DefaultXs, Xe: rlwe.DefaultXe,
+		LogN: span.Log2(config.Degree), Q: slices.Concat(config.Primes[len(q):], q), RingType: ringType,
+		Xs: rlwe.DefaultXs, Xe: rlwe.DefaultXe,
 	})
 	if err != nil {
 		return nil, err

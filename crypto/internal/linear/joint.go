@@ -78,7 +78,9 @@ func jointBatch(parts []part, width int, vectors span.Span, weights []multiplier
 	requests, sum, at := make([]request, len(parts)), reply{weights: weights}, 0
 	for i, p := range parts {
 		for v := vectors.First; v < vectors.First+vectors.Count; v++ {
-			requests[i].inputs = append(requests[i].inputs, run{span.Span{First: v*width + p.cols.First, Count: p.cols.Count}, at})
+			requests[i].inputs = append(requests[i].inputs, run{
+				span.Span{First: v*width + p.cols.First, Count: p.cols.Count}, at,
+			})
 			sum.positions, sum.outputs = append(sum.positions, at), append(sum.outputs, v*len(parts)+p.row)
 			at += p.cols.Count
 		}

@@ -86,7 +86,8 @@ type reply struct {
 // newProduct sets the scales for so many vectors with entries within ±inputBound.
 func newProduct(rows [][]float64, vectors int, inputBound float64, path modular.Path) (*Product, error) {
 	if vectors < 1 || !(inputBound >= 1e-3 && inputBound <= 1<<maxOutputBits) {
-		return nil, fmt.Errorf("a linear circuit needs at least one vector and an input bound from 0.001 to %d", 1<<maxOutputBits)
+		return nil, fmt.Errorf("a linear circuit needs at least one vector and an input bound from 0.001 to %d",
+			1<<maxOutputBits)
 	}
 	outputBits, err := outputBits(rows, inputBound)
 	if err != nil {
@@ -97,8 +98,9 @@ func newProduct(rows [][]float64, vectors int, inputBound float64, path modular.
 	scaleBits := productBits - outputBits
 	inputBits := (scaleBits+outputBits/2+3)/2 - int(math.Round(math.Log2(inputBound)*0.75))
 	return &Product{
-		Outputs: vectors * len(rows), prime: primeFor(path), inputScale: math.Ldexp(1, inputBits), outputScale: math.Ldexp(1, scaleBits),
-		up: wire.Packing{Modulus: Prime}, down: wire.Packing{Modulus: Prime, Dropped: scaleBits - replyFractionBits},
+		Outputs: vectors * len(rows), prime: primeFor(path), inputScale: math.Ldexp(1, inputBits),
+		outputScale: math.Ldexp(1, scaleBits),
+		up:          wire.Packing{Modulus: Prime}, down: wire.Packing{Modulus: Prime, Dropped: scaleBits - replyFractionBits},
 	}, nil
 }
 
@@ -112,7 +114,8 @@ func outputBits(matrix [][]float64, inputBound float64) (int, error) {
 	}
 	bits := math.Ceil(math.Log2(largest * margin))
 	if bits > maxOutputBits {
-		return 0, fmt.Errorf("the weights can give an output of %.4g, and the circuit holds at most %d; scale them down", largest, 1<<maxOutputBits)
+		return 0, fmt.Errorf("the weights can give an output of %.4g, and the circuit holds at most %d; scale them down",
+			largest, 1<<maxOutputBits)
 	}
 	return int(bits), nil
 }
@@ -145,5 +148,6 @@ func (c *Product) sizeMessages() {
 
 // String names all that shapes the messages.
 func (c *Product) String() string {
-	return fmt.Sprintf("%s N=%d q=%d scales=2^%d,2^%d", c.name, Degree, uint64(Prime), math.Ilogb(c.inputScale), math.Ilogb(c.outputScale))
+	return fmt.Sprintf("%s N=%d q=%d scales=2^%d,2^%d",
+		c.name, Degree, uint64(Prime), math.Ilogb(c.inputScale), math.Ilogb(c.outputScale))
 }

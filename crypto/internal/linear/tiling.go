@@ -55,7 +55,9 @@ type tiling struct {
 func (t tiling) request(vectors, cols span.Span, width int) request {
 	r := request{sent: []span.Span{{Count: t.sent(vectors.Count)}}}
 	for v := range vectors.Count {
-		r.inputs = append(r.inputs, run{span.Span{First: (vectors.First+v)*width + cols.First, Count: cols.Count}, (v*t.rows + t.rows - 1) * t.cols})
+		r.inputs = append(r.inputs, run{
+			span.Span{First: (vectors.First+v)*width + cols.First, Count: cols.Count}, (v*t.rows + t.rows - 1) * t.cols,
+		})
 	}
 	return r
 }
@@ -64,7 +66,8 @@ func (t tiling) reply(vectors, rows span.Span, height int, weights []multiplier)
 	r := reply{weights: weights}
 	for v := range vectors.Count {
 		for i := range rows.Count {
-			r.positions, r.outputs = append(r.positions, (v*t.rows+i)*t.cols), append(r.outputs, (vectors.First+v)*height+rows.First+i)
+			r.positions, r.outputs = append(r.positions, (v*t.rows+i)*t.cols),
+				append(r.outputs, (vectors.First+v)*height+rows.First+i)
 		}
 	}
 	return r

@@ -32,7 +32,8 @@ func eachRing(t *testing.T, test func(t *testing.T, p *Prime, sub *ring.SubRing,
 	for _, kind := range []ring.Type{ring.Standard, ring.ConjugateInvariant} {
 		for degree := minDegree / 2; degree <= maxDegree; degree *= 2 {
 			rings = append(rings, newRing(t, degree, kind, 0, 1), newRing(t, degree, kind, 1<<30, -1),
-				newRing(t, degree, kind, narrowLimit, -1), newRing(t, degree, kind, narrowLimit, 1), newRing(t, degree, kind, wideLimit, -1))
+				newRing(t, degree, kind, narrowLimit, -1), newRing(t, degree, kind, narrowLimit, 1),
+				newRing(t, degree, kind, wideLimit, -1))
 		}
 		for size := 16; size <= 61; size++ {
 			rings = append(rings, newRing(t, minDegree<<(size%2), kind, 1<<size, -1))
@@ -58,7 +59,9 @@ const patterns = 5
 func row(random *rand.Rand, n int, largest uint64, pattern int) []uint64 {
 	words, edges := make([]uint64, n), []uint64{0, largest, 1, largest - 1, largest / 2, largest/2 + 1}
 	for i := range words {
-		words[i] = [patterns]uint64{random.Uint64N(largest), largest, edges[random.IntN(2)], edges[random.IntN(len(edges))], 0}[pattern]
+		words[i] = [patterns]uint64{
+			random.Uint64N(largest), largest, edges[random.IntN(2)], edges[random.IntN(len(edges))], 0,
+		}[pattern]
 	}
 	return words
 }
@@ -167,7 +170,9 @@ func TestLoopsEqualLattigosArithmetic(t *testing.T) {
 func TestDotEqualsLattigos(t *testing.T) {
 	eachRing(t, func(t *testing.T, p *Prime, sub *ring.SubRing, random *rand.Rand) {
 		for pattern := range patterns - 1 {
-			rows := [][]uint64{row(random, p.N, p.Q-1, pattern), row(random, p.N, p.Q-1, pattern), row(random, p.N, p.Q-1, pattern)}
+			rows := [][]uint64{
+				row(random, p.N, p.Q-1, pattern), row(random, p.N, p.Q-1, pattern), row(random, p.N, p.Q-1, pattern),
+			}
 			for _, pairs := range []int{1, maxPairs, 1 + random.IntN(2*maxPairs+1)} {
 				got, want := slices.Clone(rows[0]), slices.Clone(rows[0])
 				addend := got

@@ -41,7 +41,8 @@ func choose(setting string, fastest Path) (Path, error) {
 	}
 	limit := slices.Index(pathNames, name)
 	if limit < 0 {
-		return fastest, fmt.Errorf("%s is %.40q; leave it empty, or use one of %s", PathVariable, setting, strings.Join(pathNames, ", "))
+		return fastest, fmt.Errorf("%s is %.40q; leave it empty, or use one of %s",
+			PathVariable, setting, strings.Join(pathNames, ", "))
 	}
 	return min(Path(limit), fastest), nil
 }

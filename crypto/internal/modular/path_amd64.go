@@ -14,7 +14,9 @@ func fastestPath() Path {
 	return IFMA
 }
 
-var kernelsByMethod = [...]*kernels{ifma: &kernelsIFMA, wide512: &kernelsWide512, float: &kernelsFloat, wide256: &kernelsWide256}
+var kernelsByMethod = [...]*kernels{
+	ifma: &kernelsIFMA, wide512: &kernelsWide512, float: &kernelsFloat, wide256: &kernelsWide256,
+}
 
 // dot names its kernel, since a call through [kernels] would move the factors to the heap.
 func (v *vector) dot(dst, addend *uint64, factors [][]uint64, n int) {

@@ -79,7 +79,8 @@ func TestNoiseIsGaussianAndIndependent(t *testing.T) {
 		chances[min(max(i-19, -edge), edge)+edge] += chance
 	}
 	for _, path := range modular.Available() {
-		secret, noise := NewSecret([]*modular.Prime{newPrime(t, 2048, testPrime, path)}, Seed{1}.Expand()), make([]uint64, 2048)
+		secret, noise := NewSecret([]*modular.Prime{newPrime(t, 2048, testPrime, path)}, Seed{1}.Expand()),
+			make([]uint64, 2048)
 		var symbols []int
 		for range 1000 {
 			secret.Noise(noise)

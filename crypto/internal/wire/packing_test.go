@@ -9,7 +9,9 @@ import (
 func TestPackingRoundTrip(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		top := uint64(1) << rapid.IntRange(11, 60).Draw(t, "bits")
-		p := Packing{Modulus: rapid.Uint64Range(top/2, top).Draw(t, "modulus"), Dropped: rapid.IntRange(0, 8).Draw(t, "dropped")}
+		p := Packing{
+			Modulus: rapid.Uint64Range(top/2, top).Draw(t, "modulus"), Dropped: rapid.IntRange(0, 8).Draw(t, "dropped"),
+		}
 		residues := rapid.SliceOfN(rapid.Uint64Range(0, p.Modulus-1), 1, 40).Draw(t, "residues")
 		packed := p.Append(nil, residues)
 		if len(packed) != p.Size(len(residues)) {

@@ -12,7 +12,11 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-var office = sim.Zone{MaxFlow: 0.2, MaxHeat: 3000, SupplyTemp: 13, Comfort: sim.Comfort{ReferenceTemp: 22.5, MinTemp: 21, MaxTemp: 24, MaxCO2: 900}}
+var office = sim.Zone{
+	MaxFlow: 0.2, MaxHeat: 3000, SupplyTemp: 13, Comfort: sim.Comfort{
+		ReferenceTemp: 22.5, MinTemp: 21, MaxTemp: 24, MaxCO2: 900,
+	},
+}
 
 // room is the estimator's own picture, integrated in steps of ten seconds, with known numbers.
 type room struct {
@@ -83,16 +87,21 @@ func TestAFirstGuessTenTimesOffIsGoneInTwoDays(t *testing.T) {
 func TestAnyPlausibleReadingsGiveFiniteEstimates(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		zone := office
-		zone.MaxFlow, zone.MaxHeat = rapid.SampledFrom([]float64{0, 1e-3, 100}).Draw(t, "fan"), rapid.SampledFrom([]float64{0, 1, 1e7}).Draw(t, "heater")
-		zone.MaxCool, zone.SupplyTemp = rapid.SampledFrom([]float64{0, 500}).Draw(t, "cooler"), rapid.SampledFrom([]float64{13, 22.5, 40}).Draw(t, "supply")
+		zone.MaxFlow, zone.MaxHeat = rapid.SampledFrom([]float64{0, 1e-3, 100}).Draw(t, "fan"),
+			rapid.SampledFrom([]float64{0, 1, 1e7}).Draw(t, "heater")
+		zone.MaxCool, zone.SupplyTemp = rapid.SampledFrom([]float64{0, 500}).Draw(t, "cooler"),
+			rapid.SampledFrom([]float64{13, 22.5, 40}).Draw(t, "supply")
 		var e sim.Estimate
 		estimator, now := New(zone, &e, 1), time.Unix(rapid.Int64Range(-1e9, 1e9).Draw(t, "start"), 0)
-		step, random := time.Duration(rapid.SampledFrom([]int{1, 300, 3600}).Draw(t, "step"))*time.Second, rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		step, random := time.Duration(rapid.SampledFrom([]int{1, 300, 3600}).Draw(t, "step"))*time.Second,
+			rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		wild := rapid.Float64Range(0, 1).Draw(t, "wildness")
 		for range 300 {
 			reading := sim.Air{Temp: 15 + 75*wild*(2*random.Float64()-1), CO2: 100 + 49000*wild*random.Float64()}
-			estimator.Update(now, reading, shares{zone.MaxFlow * random.Float64(), zone.MaxHeat * random.Float64(), zone.MaxCool * random.Float64()}, zone.Outlook(now))
-			sum := e.Air.Temp + e.Air.CO2 + dot(e.Gains, shares{1, 1, 1}) + e.Settling() + e.Soon + e.Later + e.Rise + e.Surprise + e.UsualEffect + e.Source + e.SourceAhead
+			estimator.Update(now, reading, shares{zone.MaxFlow * random.Float64(), zone.MaxHeat * random.Float64(),
+				zone.MaxCool * random.Float64()}, zone.Outlook(now))
+			sum := e.Air.Temp + e.Air.CO2 + dot(e.Gains, shares{1, 1, 1}) + e.Settling() + e.Soon + e.Later + e.Rise +
+				e.Surprise + e.UsualEffect + e.Source + e.SourceAhead
 			if !num.Finite(sum) || !(e.AirChanges > 0) {
 				t.Fatalf("got %+v", e)
 			}

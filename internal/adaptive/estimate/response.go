@@ -64,7 +64,10 @@ func newResponse(zone sim.Zone, scale float64) response {
 	if math.Abs(lift) < 2 {
 		lift = 0
 	}
-	r := response{powers: shares{zone.MaxFlow * sim.AirSpecificHeat * lift, zone.MaxHeat, -zone.MaxCool}, chosen: usualShape, noise: 0.01}
+	r := response{
+		powers: shares{zone.MaxFlow * sim.AirSpecificHeat * lift, zone.MaxHeat, -zone.MaxCool}, chosen: usualShape,
+		noise: 0.01,
+	}
 	r.fits = make([]fit, len(timeConstants)*len(lags))
 	if zone.MaxHeat == 0 && zone.MaxCool == 0 {
 		r.fits = r.fits[:len(timeConstants)]
@@ -146,7 +149,8 @@ func (r *response) advance(dt float64, held shares) (effect float64) {
 		}
 		for i, air := range r.airDecay {
 			x := &r.fits[l*len(timeConstants)+i].x
-			x[0], x[1], x[2] = flush(input[0]+air.left*(x[0]-input[0])), flush(input[1]+air.left*(x[1]-input[1])), flush(input[2]+air.left*(x[2]-input[2]))
+			x[0], x[1], x[2] = flush(input[0]+air.left*(x[0]-input[0])), flush(input[1]+air.left*(x[1]-input[1])),
+				flush(input[2]+air.left*(x[2]-input[2]))
 		}
 	}
 	return effect
@@ -164,7 +168,8 @@ func (r *response) learn(dt, temp float64) {
 	for i := range r.fits {
 		f := &r.fits[i]
 		x := &f.x
-		f.xx, f.xy, f.xz, f.yy, f.yz, f.zz = f.xx+x[0]*x[0], f.xy+x[0]*x[1], f.xz+x[0]*x[2], f.yy+x[1]*x[1], f.yz+x[1]*x[2], f.zz+x[2]*x[2]
+		f.xx, f.xy, f.xz, f.yy, f.yz, f.zz = f.xx+x[0]*x[0], f.xy+x[0]*x[1], f.xz+x[0]*x[2], f.yy+x[1]*x[1],
+			f.yz+x[1]*x[2], f.zz+x[2]*x[2]
 		f.moments[0], f.moments[1], f.moments[2] = f.moments[0]+x[0]*y, f.moments[1]+x[1]*y, f.moments[2]+x[2]*y
 	}
 	for a, gain := range r.gains {

@@ -28,7 +28,10 @@ type ventilation struct {
 const usualChanges = 6
 
 func newVentilation(scale float64) ventilation {
-	return ventilation{changes: usualChanges * scale, fitted: usualChanges * scale, noise: sensorNoise{variance: firstCO2Noise * firstCO2Noise}, residual: 400}
+	return ventilation{
+		changes: usualChanges * scale, fitted: usualChanges * scale,
+		noise: sensorNoise{variance: firstCO2Noise * firstCO2Noise}, residual: 400,
+	}
 }
 
 func (v *ventilation) restart(co2 float64) {
@@ -62,7 +65,8 @@ func (v *ventilation) advance(dt, co2, share, likely float64) {
 	v.vented += share * level * hours
 	v.usual = flush(share + v.usualLeft*(v.usual-share))
 	v.extra += (share - v.usual) * level * hours
-	v.learn(dt, v.whiteExtra.next(v.extra, 1, v.pole), v.whiteVented.next(v.vented, 1, v.pole), -v.whiteLevel.next(reading, 1, v.pole))
+	v.learn(dt, v.whiteExtra.next(v.extra, 1, v.pole), v.whiteVented.next(v.vented, 1, v.pole),
+		-v.whiteLevel.next(reading, 1, v.pole))
 	was := v.changes
 	v.changes = v.fitted
 	if likely > 0 && v.information > 0 {
@@ -84,7 +88,8 @@ func (v *ventilation) learn(dt, evidence, vented, fall float64) {
 	if news <= 0 {
 		return
 	}
-	v.information = v.information*(1-min(news*max(before*before, usualChanges*usualChanges)/(ventMemory*v.residual), 0.1)) + news
+	v.information = v.information*(1-
+		min(news*max(before*before, usualChanges*usualChanges)/(ventMemory*v.residual), 0.1)) + news
 	v.fitted += evidence * miss / (v.information + v.prior())
 	v.fitted = num.Clamp(num.Clamp(v.fitted, before/1.3, before*2), 0.1, 300)
 }

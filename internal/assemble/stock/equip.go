@@ -39,7 +39,8 @@ type mix struct{ air, heater, cooler bool }
 
 // equip draws the actuators, and makes each from 1 to 10 times what its zone needs.
 func equip(d dice, s *scenarios.Scenario, f fabric, design Design) {
-	has := pick(d, mix{true, true, false}, mix{true, true, false}, mix{true, true, true}, mix{true, true, true}, mix{false, true, true},
+	has := pick(d, mix{true, true, false}, mix{true, true, false}, mix{true, true, true}, mix{true, true, true},
+		mix{false, true, true},
 		mix{true, false, false}, mix{true, false, true}, mix{false, false, true}, mix{false, true, false})
 	const warmNights, coldDays = 16, 0 // °C
 	if design.Low < warmNights {
@@ -65,7 +66,8 @@ func equip(d dice, s *scenarios.Scenario, f fabric, design Design) {
 			}
 			return 0
 		}
-		zone.MaxFlowKgS, zone.MaxHeatW, zone.MaxCoolW = size(has.air, need.flow), size(has.heater, need.heat), size(has.cooler, need.cool)
+		zone.MaxFlowKgS, zone.MaxHeatW, zone.MaxCoolW = size(has.air, need.flow), size(has.heater, need.heat),
+			size(has.cooler, need.cool)
 		zone.EmitterLagS, zone.EmitterRadiantFraction = lag, radiant
 	}
 }
@@ -94,10 +96,12 @@ func needOf(s *scenarios.Scenario, zone *scenarios.Zone, f fabric, design Design
 	var n need
 	perFlow := sim.AirSpecificHeat * (zone.MaxTempC - 1 - s.Supply.TempC)
 	if has.air {
-		n.flow = people * zone.PersonCO2LS * 1000 * airDensity / (0.8 * (zone.MaxCO2PPM - s.Site.OutdoorCO2PPM) * s.Supply.OutdoorAirFraction)
+		n.flow = people * zone.PersonCO2LS * 1000 * airDensity / (0.8 * (zone.MaxCO2PPM -
+			s.Site.OutdoorCO2PPM) * s.Supply.OutdoorAirFraction)
 	}
 	n.heat = conductance*max(5, zone.MaxTempC-design.Coldest) + toGround + n.flow*perFlow
-	n.cool = conductance*max(0, design.Hottest+5-zone.MaxTempC) + sun + zone.BaseGainW + people*(zone.PersonHeatW+zone.EquipmentPerPersonW)
+	n.cool = conductance*max(0, design.Hottest+5-zone.MaxTempC) + sun + zone.BaseGainW +
+		people*(zone.PersonHeatW+zone.EquipmentPerPersonW)
 	if !has.cooler {
 		n.flow = max(n.flow, n.cool/perFlow)
 	}
@@ -109,6 +113,7 @@ func DesignIn(climate weather.Climate, run *weather.Series) (design Design) {
 	const coldSpell, heatWave = 6, 8 // K
 	swing := climate.Season + climate.Daily*(1-climate.Cloud/2)/2
 	design.Low, _, design.High = survey(run)
-	design.Coldest, design.Mean, design.Hottest = min(climate.Mean-swing-coldSpell, design.Low), climate.Mean, max(climate.Mean+swing+heatWave, design.High)
+	design.Coldest, design.Mean, design.Hottest = min(climate.Mean-swing-coldSpell, design.Low), climate.Mean,
+		max(climate.Mean+swing+heatWave, design.High)
 	return design
 }

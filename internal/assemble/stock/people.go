@@ -13,7 +13,9 @@ func headcount(d dice, area, leastEach, mostEach float64) int {
 
 func office(d dice, area float64) scenarios.Schedule {
 	people, start := headcount(d, area, 8, 25), d.between(7, 9)
-	return scenarios.Schedule{Weekday: []scenarios.Block{visit(start, 12, people), visit(13, tidy(start+9), people), visit(tidy(start+1), tidy(start+8), (people+2)/3)}}
+	return scenarios.Schedule{Weekday: []scenarios.Block{
+		visit(start, 12, people), visit(13, tidy(start+9), people), visit(tidy(start+1), tidy(start+8), (people+2)/3),
+	}}
 }
 
 func shop(d dice, area float64) scenarios.Schedule {
@@ -25,7 +27,9 @@ func shop(d dice, area float64) scenarios.Schedule {
 func home(d dice, area float64) scenarios.Schedule {
 	people := min(headcount(d, area, 10, 30), 6)
 	if d.IntN(2) == 0 {
-		return scenarios.Schedule{Weekday: []scenarios.Block{visit(22.5, 6.5, people)}, Weekend: []scenarios.Block{visit(23, 8, people)}}
+		return scenarios.Schedule{
+			Weekday: []scenarios.Block{visit(22.5, 6.5, people)}, Weekend: []scenarios.Block{visit(23, 8, people)},
+		}
 	}
 	return scenarios.Schedule{
 		Weekday: []scenarios.Block{visit(6.5, 8, people), visit(17.5, 22.5, people)},

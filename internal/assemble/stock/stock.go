@@ -53,7 +53,8 @@ func Build(s *scenarios.Scenario, number uint64, design Design) {
 	d, light := dice{rng.New(number, "building").Rand}, Light(number)
 	s.Run.StepS = pick(d, 120, 300, 300, 300, 600, 900)
 	s.Sensors = scenarios.Sensors{
-		TempNoiseK: d.scale(0.02, 0.12), CO2NoisePPM: d.between(5, 20), TempResolutionK: pick(d, 0, 0.1, 0.1, 0.25), CO2ResolutionPPM: pick(d, 0.0, 1, 10),
+		TempNoiseK: d.scale(0.02, 0.12), CO2NoisePPM: d.between(5, 20), TempResolutionK: pick(d, 0, 0.1, 0.1, 0.25),
+		CO2ResolutionPPM: pick(d, 0.0, 1, 10),
 	}
 	s.Supply = scenarios.Supply{TempC: d.between(12, 16), OutdoorAirFraction: pick(d, 1, 1, 1, 0.8)}
 	s.Site.GroundTempC = tidy((design.Mean + 20) / 2)
@@ -71,7 +72,8 @@ func Build(s *scenarios.Scenario, number uint64, design Design) {
 		s.Schedules[zone.Name] = use(d, zone.FloorAreaM2)
 		if i > 0 {
 			partition := settings.Defaults[scenarios.Partition]()
-			partition.Zone, partition.AreaM2 = s.Zones[i-1].Name, tidy(zone.HeightM*math.Sqrt(min(zone.FloorAreaM2, s.Zones[i-1].FloorAreaM2)))
+			partition.Zone, partition.AreaM2 = s.Zones[i-1].Name,
+				tidy(zone.HeightM*math.Sqrt(min(zone.FloorAreaM2, s.Zones[i-1].FloorAreaM2)))
 			zone.Partitions = []scenarios.Partition{partition}
 		}
 		s.Zones[i] = zone
@@ -91,23 +93,28 @@ type fabric struct {
 
 func drawFabric(d dice, light bool) fabric {
 	f := fabric{
-		light: light, wallU: d.scale(0.15, 0.7), roofU: d.scale(0.12, 0.4), floorU: d.scale(0.2, 0.6), glazing: settings.Defaults[scenarios.Glazing](),
+		light: light, wallU: d.scale(0.15, 0.7), roofU: d.scale(0.12, 0.4), floorU: d.scale(0.2, 0.6),
+		glazing:    settings.Defaults[scenarios.Glazing](),
 		glassShare: d.between(0.1, 0.3), infiltration: d.scale(0.1, 0.7), hasRoof: d.IntN(3) > 0, hasGround: d.IntN(3) > 0,
 		capacity: d.between(3, 8), baseGain: d.between(1, 4), perPerson: d.between(20, 80),
 	}
 	f.glazing.UWM2K, f.glazing.SHGC = d.between(1, 3), d.between(0.2, 0.55)
 	if light {
-		f.glassShare, f.capacity, f.baseGain, f.perPerson = d.between(0.25, 0.55), d.between(1, 1.4), d.between(2, 8), d.between(80, 250)
+		f.glassShare, f.capacity, f.baseGain, f.perPerson = d.between(0.25, 0.55), d.between(1, 1.4), d.between(2, 8),
+			d.between(80, 250)
 	}
 	return f
 }
 
 func (f fabric) constructions() map[string]scenarios.Construction {
 	layer := func(thickness, conductivity, density float64) scenarios.Layer {
-		return scenarios.Layer{ThicknessM: tidy(thickness), ConductivityWMK: conductivity, DensityKgM3: density, SpecificHeatJKgK: 1000}
+		return scenarios.Layer{
+			ThicknessM: tidy(thickness), ConductivityWMK: conductivity, DensityKgM3: density, SpecificHeatJKgK: 1000,
+		}
 	}
 	insulation := func(u float64) scenarios.Layer { return layer(0.04*(1/u-0.3), 0.04, 12) }
-	board, lining, floor := layer(0.0125, 0.25, 900), layer(0.1, 0.7, 1500), []scenarios.Layer{insulation(f.floorU), layer(0.1, 1.4, 2000)}
+	board, lining, floor := layer(0.0125, 0.25, 900), layer(0.1, 0.7, 1500),
+		[]scenarios.Layer{insulation(f.floorU), layer(0.1, 1.4, 2000)}
 	if f.light {
 		carpet := layer(0.008, 0.06, 200)
 		lining, floor = board, append(floor, carpet)
@@ -119,14 +126,16 @@ func (f fabric) constructions() map[string]scenarios.Construction {
 	}
 	cladding := layer(0.015, 0.14, 530)
 	return map[string]scenarios.Construction{
-		"wall": construction(cladding, insulation(f.wallU), lining), "roof": construction(cladding, insulation(f.roofU), board),
+		"wall": construction(cladding, insulation(f.wallU), lining),
+		"roof": construction(cladding, insulation(f.roofU), board),
 		"slab": construction(floor...), "partition": construction(board, layer(0.09, 0.5, 0), lining),
 	}
 }
 
 func (f fabric) zone(d dice, facing float64) scenarios.Zone {
 	zone := settings.Defaults[scenarios.Zone]()
-	zone.FloorAreaM2, zone.HeightM, zone.CapacityFactor, zone.InfiltrationACH = d.scale(15, 200), d.between(2.5, 3.5), f.capacity, f.infiltration
+	zone.FloorAreaM2, zone.HeightM, zone.CapacityFactor, zone.InfiltrationACH = d.scale(15, 200), d.between(2.5, 3.5),
+		f.capacity, f.infiltration
 	zone.BaseGainW, zone.EquipmentPerPersonW = tidy(f.baseGain*zone.FloorAreaM2), f.perPerson
 	if !f.hasRoof {
 		zone.RoofBoundary = "adiabatic"
@@ -138,7 +147,8 @@ func (f fabric) zone(d dice, facing float64) scenarios.Zone {
 	zone.Facades = zone.Facades[:1+d.IntN(2)]
 	for i := range zone.Facades {
 		facade := &zone.Facades[i]
-		facade.AzimuthDeg, facade.WindowAreaM2, facade.WallAreaM2 = math.Mod(facing+90*float64(i), 360), tidy(f.glassShare*side), tidy((1-f.glassShare)*side)
+		facade.AzimuthDeg, facade.WindowAreaM2, facade.WallAreaM2 = math.Mod(facing+90*float64(i), 360),
+			tidy(f.glassShare*side), tidy((1-f.glassShare)*side)
 	}
 	return zone
 }

@@ -26,7 +26,8 @@ func TestBuildingsAreValidRepeatableAndVaried(t *testing.T) {
 		mixes[mix{zone.MaxFlowKgS > 0, zone.MaxHeatW > 0, zone.MaxCoolW > 0}], steps[s.Run.StepS] = true, true
 		if number < 8 {
 			text, err := s.TOML()
-			if read, readErr := scenarios.Parse("stock.toml", string(text)); err != nil || readErr != nil || !reflect.DeepEqual(read.ControlZones(), s.ControlZones()) {
+			if read, readErr := scenarios.Parse("stock.toml", string(text)); err != nil || readErr != nil ||
+				!reflect.DeepEqual(read.ControlZones(), s.ControlZones()) {
 				t.Fatalf("building %d does not read back: %v, %v", number, err, readErr)
 			}
 		}

@@ -55,9 +55,11 @@ func parse(path, text string) ([]Building, error) {
 		hash, err := hex.DecodeString(strings.TrimPrefix(b.Hash, revokedMark))
 		switch {
 		case !validName.MatchString(b.Name):
-			return nil, fault.Inputf("%s: building %d needs a name of up to 100 letters, digits, spaces, dots and dashes", path, i+1)
+			return nil, fault.Inputf("%s: building %d needs a name of up to 100 letters, digits, spaces, dots and dashes",
+				path, i+1)
 		case err != nil || len(hash) != sha256.Size:
-			return nil, fault.Inputf("%s: token_sha256 of %s is not 64 hexadecimal digits; bridge cloud token add writes it", path, b.Name)
+			return nil, fault.Inputf("%s: token_sha256 of %s is not 64 hexadecimal digits; bridge cloud token add writes it",
+				path, b.Name)
 		case names[b.Name] || hashes[string(hash)]:
 			return nil, fault.Inputf("%s: %s has the name or the token of an earlier building", path, b.Name)
 		}
@@ -83,7 +85,8 @@ func Load(path string) ([]cloud.Account, error) {
 	for _, b := range slices.DeleteFunc(buildings, Building.revoked) {
 		hash, _ := hex.DecodeString(b.Hash) // parse has checked it.
 		accounts = append(accounts, cloud.Account{
-			TokenSHA256: [sha256.Size]byte(hash), Sessions: b.Sessions, MemoryBytes: int64(b.MemoryMB) * words.Megabyte, RequestsPerMinute: b.RequestsPerMinute,
+			TokenSHA256: [sha256.Size]byte(hash), Sessions: b.Sessions, MemoryBytes: int64(b.MemoryMB) * words.Megabyte,
+			RequestsPerMinute: b.RequestsPerMinute,
 		})
 	}
 	return accounts, err
@@ -97,8 +100,9 @@ func Add(path string, building Building) (token string, err error) {
 	err = edit(path, building.Name, func(text string, listed *Building) (string, error) {
 		switch {
 		case listed == nil:
-			return strings.TrimLeft(text+fmt.Sprintf("\n[[buildings]]\nname = %q\ntoken_sha256 = %q\nmax_sessions = %d\nmax_memory_mb = %d\nmax_requests_per_minute = %d\n",
-				building.Name, hash, building.Sessions, building.MemoryMB, building.RequestsPerMinute), "\n"), nil
+			return strings.TrimLeft(text+
+				fmt.Sprintf("\n[[buildings]]\nname = %q\ntoken_sha256 = %q\nmax_sessions = %d\nmax_memory_mb = %d\nmax_requests_per_minute = %d\n",
+					building.Name, hash, building.Sessions, building.MemoryMB, building.RequestsPerMinute), "\n"), nil
 		case !listed.revoked():
 			return "", fault.Inputf("%s already has a token for %s; revoke it first", path, building.Name)
 		}

@@ -18,10 +18,14 @@ func TestATokenIsStoredHashedRevokedAndReplaced(t *testing.T) {
 	}
 	add := func(b Building) cloud.Account {
 		token, err := Add(path, b)
-		if text, _ := os.ReadFile(path); err != nil || len(token) < 32 || strings.Contains(string(text), token) || !strings.Contains(string(text), "# our campus") {
+		if text, _ := os.ReadFile(path); err != nil || len(token) < 32 || strings.Contains(string(text), token) ||
+			!strings.Contains(string(text), "# our campus") {
 			t.Fatalf("got %q, %v, in\n%s", token, err, text)
 		}
-		return cloud.Account{TokenSHA256: sha256.Sum256([]byte(token)), Sessions: b.Sessions, MemoryBytes: int64(b.MemoryMB) * 1e6, RequestsPerMinute: b.RequestsPerMinute}
+		return cloud.Account{
+			TokenSHA256: sha256.Sum256([]byte(token)), Sessions: b.Sessions, MemoryBytes: int64(b.MemoryMB) * 1e6,
+			RequestsPerMinute: b.RequestsPerMinute,
+		}
 	}
 	inForce := func(want ...cloud.Account) {
 		t.Helper()

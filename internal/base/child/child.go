@@ -46,7 +46,8 @@ func Serve(role string, work func(parent *Conn) error) {
 	var read, write uintptr
 	_, scanErr := fmt.Sscan(pipes, &read, &write)
 	folder, folderErr := os.Getwd()
-	if err := errors.Join(scanErr, folderErr, os.Unsetenv(roleVariable)); err != nil || !strings.Contains(folder, folderPrefix+role) {
+	if err := errors.Join(scanErr, folderErr, os.Unsetenv(roleVariable)); err != nil ||
+		!strings.Contains(folder, folderPrefix+role) {
 		fmt.Fprintln(os.Stderr, roleVariable, "is for hvacbridge's own use; unset it")
 		os.Exit(1)
 	}

@@ -67,7 +67,8 @@ func TestValuesCrossExactly(t *testing.T) {
 	if err := p.Exchange(t.Context(), sent, got); err != nil || got[0] != 42 || !math.IsNaN(got[1]) || got[2] != math.Pi {
 		t.Errorf("got %v, %v", got, err)
 	}
-	if err := p.Exchange(t.Context(), sent[:3], got); err == nil || !strings.Contains(err.Error(), "3 values in place of 16") {
+	if err := p.Exchange(t.Context(), sent[:3], got); err == nil ||
+		!strings.Contains(err.Error(), "3 values in place of 16") {
 		t.Errorf("a short message gave %v", err)
 	}
 }

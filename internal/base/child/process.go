@@ -93,7 +93,9 @@ func (p *Process) start(program, role string) error {
 		return err
 	}
 	// Our own variables include tokens.
-	command.Env = slices.DeleteFunc(command.Environ(), func(entry string) bool { return strings.HasPrefix(strings.ToUpper(entry), "HVACBRIDGE_") })
+	command.Env = slices.DeleteFunc(command.Environ(), func(entry string) bool {
+		return strings.HasPrefix(strings.ToUpper(entry), "HVACBRIDGE_")
+	})
 	variable := fmt.Sprint(roleVariable, "=", role, " ", read, " ", write)
 	if hasMain {
 		// A program may choose its main function by its name, as a test binary does.

@@ -32,7 +32,9 @@ func Start(output io.Writer, label, unit string, done, total int) *Meter {
 	if output == nil {
 		return nil
 	}
-	meter := &Meter{output: output, label: label, unit: unit, first: done, total: total, began: time.Now(), lastLine: time.Now()}
+	meter := &Meter{
+		output: output, label: label, unit: unit, first: done, total: total, began: time.Now(), lastLine: time.Now(),
+	}
 	if file, ok := output.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		limit := total
 		if total == 0 {

@@ -44,7 +44,8 @@ const CloudZones = 10000
 // CheckCloudZones refuses an encrypted scenario with more zones than a cloud serves.
 func CheckCloudZones(zones int) error {
 	if zones > CloudZones {
-		return fault.Inputf(`the scenario has %d zones, and the cloud serves at most %d; split the building, or set crypto.circuit = "none"`, zones, CloudZones)
+		return fault.Inputf(`the scenario has %d zones, and the cloud serves at most %d; split the building, or set crypto.circuit = "none"`,
+			zones, CloudZones)
 	}
 	return nil
 }

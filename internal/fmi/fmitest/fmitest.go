@@ -60,7 +60,9 @@ func BinaryName(version int, name string) string {
 func Compile(t testing.TB, source []byte, flags ...string) []byte {
 	t.Helper()
 	library := filepath.Join(t.TempDir(), "library"+fmi.LibraryExtension(runtime.GOOS))
-	args := []string{"-std=c99", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC", "-o", library, "-x", "c", "-", "-x", "none"}
+	args := []string{
+		"-std=c99", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC", "-o", library, "-x", "c", "-", "-x", "none",
+	}
 	compiler := exec.Command(testenv.Program(t, "cc", "gcc"), append(args, flags...)...)
 	compiler.Stdin = bytes.NewReader(source)
 	if output, err := compiler.CombinedOutput(); err != nil {
@@ -79,14 +81,16 @@ func (f Files) Describing(old, replacement string) Files {
 	return f
 }
 
-// WithHeaters declares three more inputs: a heater and a cooler in W for the east room, and one signed power in kW for the west.
+// WithHeaters declares three more inputs: a heater and a cooler in W for the east room, and one signed power in
+// kW for the west.
 func (f Files) WithHeaters() Files {
 	form := `<Float64 name="%s" valueReference="%d" causality="input" description="%s" unit="%s" start="0"/>`
 	if bytes.Contains(f["modelDescription.xml"], []byte("<ScalarVariable")) {
 		form = `<ScalarVariable name="%s" valueReference="%d" causality="input" description="%s"><Real unit="%s" start="0"/></ScalarVariable>`
 	}
 	return f.Describing("</ModelVariables>", fmt.Sprintf(form+form+form+"</ModelVariables>",
-		"east.QHeat", 17, "Heating power", "W", "east.QCool", 18, "Cooling power", "W", "west.Q", 19, "Heating and cooling power", "kW"))
+		"east.QHeat", 17, "Heating power", "W", "east.QCool", 18, "Cooling power", "W", "west.Q", 19,
+		"Heating and cooling power", "kW"))
 }
 
 // Write packs the files into a folder, and returns the FMU's path.

@@ -19,7 +19,9 @@ var (
 )
 
 // oneForEachAirnode lists the NTYPES that are known to give that many outputs.
-var oneForEachAirnode = []int{1, 2, 3, 4, 5, 6, 7, 9, 10, 12, 13, 23, 24, 25, 29, 30, 31, 62, 63, 98, 99, 152, 153, 155, 156}
+var oneForEachAirnode = []int{
+	1, 2, 3, 4, 5, 6, 7, 9, 10, 12, 13, 23, 24, 25, 29, 30, 31, 62, 63, 98, 99, 152, 153, 155, 156,
+}
 
 // building reads the file that TRNBuild saves.
 type building struct {
@@ -113,7 +115,8 @@ func (b *building) readZoneField(zone *Zone, key, value string) {
 
 // readOutput counts outputs as Type 56 does: each NTYPE for all the airnodes of its block, and then the next.
 func (b *building) readOutput(line string) {
-	if key, names, _ := strings.Cut(line, "="); slices.Contains([]string{"AIRNODES", "ZONES"}, strings.ToUpper(strings.TrimSpace(key))) {
+	if key, names, _ := strings.Cut(line, "="); slices.Contains([]string{"AIRNODES", "ZONES"},
+		strings.ToUpper(strings.TrimSpace(key))) {
 		b.airnodes = strings.Fields(names)
 		return
 	}

@@ -162,7 +162,9 @@ func (r *reader) readKeyword(words []string) error {
 		r.ended = true
 	case len(r.Units) > 0:
 		unit := r.Units[len(r.Units)-1]
-		for keyword, list := range map[string]*[]string{"PARAMETERS": &unit.Parameters, "INPUTS": &unit.Inputs, "LABELS": &unit.Labels} {
+		for keyword, list := range map[string]*[]string{
+			"PARAMETERS": &unit.Parameters, "INPUTS": &unit.Inputs, "LABELS": &unit.Labels,
+		} {
 			if is(keyword, 1) {
 				r.list, r.left, r.isInputs = list, r.count(words[1]), keyword == "INPUTS"
 			}

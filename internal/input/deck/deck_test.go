@@ -18,11 +18,14 @@ func write(t testing.TB, folder, name, text string) string {
 }
 
 func TestValues(t *testing.T) {
-	deck, err := Read(write(t, t.TempDir(), "a.dck", "SIM 0 1 dt\nEQU 4\ntype = 3\ndt=1/60*TYPE\nloop = loop*loop\nT = [56,1]"))
+	deck, err := Read(write(t, t.TempDir(), "a.dck",
+		"SIM 0 1 dt\nEQU 4\ntype = 3\ndt=1/60*TYPE\nloop = loop*loop\nT = [56,1]"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	for expression, want := range map[string]float64{"DT": 0.05, "-(1+type)/8.": -0.5, "08": 8, "2e-1": 0.2, "loop": 0, "T": 0, "2^3": 0, "1/0": 0, "": 0} {
+	for expression, want := range map[string]float64{
+		"DT": 0.05, "-(1+type)/8.": -0.5, "08": 8, "2e-1": 0.2, "loop": 0, "T": 0, "2^3": 0, "1/0": 0, "": 0,
+	} {
 		if got, known := deck.Value(expression); known != (want != 0) || known && got != want {
 			t.Errorf("%s is %v, %v; want %v", expression, got, known, want)
 		}
@@ -30,20 +33,23 @@ func TestValues(t *testing.T) {
 }
 
 func TestADeckThatIncludesItself(t *testing.T) {
-	if _, err := Read(write(t, t.TempDir(), "a.dck", `INCLUDE "A.DCK"`)); !fault.IsInput(err) || !strings.Contains(err.Error(), "include itself") {
+	if _, err := Read(write(t, t.TempDir(), "a.dck", `INCLUDE "A.DCK"`)); !fault.IsInput(err) ||
+		!strings.Contains(err.Error(), "include itself") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestAnUnknownOutputLeavesLaterOnesUnnumbered(t *testing.T) {
-	zones, err := readBuilding(write(t, t.TempDir(), "a.b18", "ZONE A\n VOLUME= 9\nOUTPUTS\n AIRNODES = A\n NTYPES = 33 : SUM\n = 1 : TAIR"), 56)
+	zones, err := readBuilding(write(t, t.TempDir(), "a.b18",
+		"ZONE A\n VOLUME= 9\nOUTPUTS\n AIRNODES = A\n NTYPES = 33 : SUM\n = 1 : TAIR"), 56)
 	if err != nil || len(zones) != 1 || zones[0].Temp != "" {
 		t.Errorf("got %+v, %v", zones, err)
 	}
 }
 
 func TestDefaultOutputsAreTemperaturesAndThenDemands(t *testing.T) {
-	zones, err := readBuilding(write(t, t.TempDir(), "a.b17", "ZONE A\n VOLUME= 9\nZONE B\nAIRNODE B\n VOLUME= 9\nOUTPUTS\n DEFAULT\n AIRNODES = B\n NTYPES = 1"), 7)
+	zones, err := readBuilding(write(t, t.TempDir(), "a.b17",
+		"ZONE A\n VOLUME= 9\nZONE B\nAIRNODE B\n VOLUME= 9\nOUTPUTS\n DEFAULT\n AIRNODES = B\n NTYPES = 1"), 7)
 	if err != nil || len(zones) != 2 || zones[0].Temp != "[7,1]" || zones[1].Temp != "[7,2]" {
 		t.Errorf("got %+v, %v", zones, err)
 	}

@@ -109,8 +109,12 @@ const (
 
 func (d *Deck) lumpedZone(unit *Unit, earlier []Zone) Zone {
 	input := func(position int) string { return fmt.Sprintf("input %d of unit %d", position, unit.Number) }
-	zone := Zone{Name: unit.Name, Temp: fmt.Sprintf("[%d,1]", unit.Number), FlowInput: input(lumpedFlow), FlowUnit: "kg/hr", GainInput: input(lumpedEquipment)}
-	if zone.Name == "" || slices.ContainsFunc(earlier, func(other Zone) bool { return strings.EqualFold(other.Name, zone.Name) }) {
+	zone := Zone{
+		Name: unit.Name, Temp: fmt.Sprintf("[%d,1]", unit.Number), FlowInput: input(lumpedFlow), FlowUnit: "kg/hr",
+		GainInput: input(lumpedEquipment),
+	}
+	if zone.Name == "" || slices.ContainsFunc(earlier,
+		func(other Zone) bool { return strings.EqualFold(other.Name, zone.Name) }) {
 		zone.Name = fmt.Sprint("unit", unit.Number)
 	}
 	if volume, known := d.Value(at(unit.Parameters, lumpedVolume)); known && volume > 0 {
@@ -148,7 +152,8 @@ func (d *Deck) findPower(controller *Unit, zones []Zone) {
 	const outputCount = 3
 	var read []*Zone
 	for i := range zones {
-		if slices.ContainsFunc(controller.Inputs, func(source string) bool { return zones[i].Temp != "" && d.outputOf(source) == zones[i].Temp }) {
+		if slices.ContainsFunc(controller.Inputs,
+			func(source string) bool { return zones[i].Temp != "" && d.outputOf(source) == zones[i].Temp }) {
 			read = append(read, &zones[i])
 		}
 	}
@@ -159,7 +164,8 @@ func (d *Deck) findPower(controller *Unit, zones []Zone) {
 	for _, unit := range d.Units {
 		for gain := lumpedFirstGain; gain <= lumpedLastGain && unit.Type == TypeLumped; gain++ {
 			if d.outputOf(at(unit.Inputs, gain)) == given && zone.Temp == fmt.Sprintf("[%d,1]", unit.Number) {
-				zone.Power, zone.GainInput = &Power{From: controller.Number, Unit: "kJ/hr"}, fmt.Sprintf("input %d of unit %d", gain, unit.Number)
+				zone.Power, zone.GainInput = &Power{From: controller.Number, Unit: "kJ/hr"},
+					fmt.Sprintf("input %d of unit %d", gain, unit.Number)
 				return
 			}
 		}

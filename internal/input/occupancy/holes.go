@@ -34,7 +34,8 @@ func (l *Log) findHoles(zone string, counts []change, line timetable.Timeline, k
 		h := hole{zone, previous.unix, next.unix, previous.people, false}
 		previous = next
 		switch {
-		case gap <= longest && (keys.LongestGapH > 0 || !polled || !occupied || gap <= max(shortHole, 3*spacing) || i == len(counts)):
+		case gap <= longest && (keys.LongestGapH > 0 || !polled || !occupied || gap <= max(shortHole, 3*spacing) ||
+			i == len(counts)):
 		case polled && gap <= 3*spacing:
 		case gap <= longest:
 			l.holes = append(l.holes, h)
@@ -57,7 +58,8 @@ func (l *Log) warnOfHoles() {
 		return
 	}
 	longest := slices.MaxFunc(l.holes, func(a, b hole) int { return int((a.to - a.from) - (b.to - b.from)) })
-	l.warnf("long times without a row keep the count before them: %d; the longest has %s, and keeps %g", len(l.holes), l.describe(longest), longest.people)
+	l.warnf("long times without a row keep the count before them: %d; the longest has %s, and keeps %g",
+		len(l.holes), l.describe(longest), longest.people)
 }
 
 // Check refuses scored days that lie in a hole or, unless the file repeats, beyond its ends.
@@ -69,7 +71,8 @@ func (l *Log) Check(start, end time.Time, repeat bool) error {
 		for unix := start.Unix(); h.refused && unix < end.Unix(); unix += 3600 {
 			if at := l.within(unix); at > h.from && at < h.to {
 				return fault.Inputf("%s: it has %s, and the run needs that time; add rows or run other days. If a count of %g really held so long, say so in the scenario:%s",
-					l.name, l.describe(h), h.people, timetable.Paste(tableKeys, fmt.Sprintf("longest_gap_h = %d", (h.to-h.from+3599)/3600)))
+					l.name, l.describe(h), h.people,
+					timetable.Paste(tableKeys, fmt.Sprintf("longest_gap_h = %d", (h.to-h.from+3599)/3600)))
 			}
 		}
 	}

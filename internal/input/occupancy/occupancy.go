@@ -71,13 +71,17 @@ func Read(path string, options Options) (*Log, error) {
 }
 
 func (o Options) request(name string) timetable.Request {
-	request := timetable.Request{Name: name, Prefix: tableKeys, Order: o.DateOrder, OrderKey: "occupancy.date_order", Near: o.Location, Year: o.Year}
+	request := timetable.Request{
+		Name: name, Prefix: tableKeys, Order: o.DateOrder, OrderKey: "occupancy.date_order", Near: o.Location, Year: o.Year,
+	}
 	if o.Table != nil {
 		request.Keys = *o.Table
 	}
 	for _, zone := range o.Zones {
 		want := timetable.Want{
-			Key: zone, Own: []string{zone + "_occupants", zone + "_people", zone}, Names: []string{zone + "_occupancy", zone + ":Zone People Occupant Count"},
+			Key: zone, Own: []string{zone + "_occupants", zone + "_people", zone}, Names: []string{
+				zone + "_occupancy", zone + ":Zone People Occupant Count",
+			},
 			Quantities: []units.Quantity{units.Number, units.Share}, Unit: "1",
 		}
 		if _, scaled := request.Keys.Capacity[zone]; scaled {
@@ -92,7 +96,8 @@ func parse(name, text string, options Options) (*Log, error) {
 	request := options.request(name)
 	for _, zone := range slices.Sorted(maps.Keys(request.Keys.Capacity)) {
 		if !slices.Contains(options.Zones, zone) {
-			return nil, fault.Inputf("%s.capacity: %q is not one of the zones %s", tableKeys, zone, words.Listed(options.Zones, 6))
+			return nil, fault.Inputf("%s.capacity: %q is not one of the zones %s",
+				tableKeys, zone, words.Listed(options.Zones, 6))
 		}
 	}
 	file, err := timetable.Open(text, request)
@@ -105,7 +110,8 @@ func parse(name, text string, options Options) (*Log, error) {
 	}
 	l := &Log{name: name, changes: make([][]change, len(options.Zones)), Sources: data.Read, Warnings: data.Warnings}
 	if data.ZoneOpen {
-		l.warnf(`it states no time zone, so its times are taken for standard time, without daylight saving; confirm that with %s.time_zone = "standard", or give the zone`, tableKeys)
+		l.warnf(`it states no time zone, so its times are taken for standard time, without daylight saving; confirm that with %s.time_zone = "standard", or give the zone`,
+			tableKeys)
 	}
 	times := make([]time.Time, len(data.Stamps))
 	for row, stamp := range data.Stamps {
@@ -136,7 +142,8 @@ func (l *Log) count(data *timetable.Data, times []time.Time, zones []string, cap
 			full, given := capacity[zones[zone]]
 			if !given {
 				return fault.Inputf("%s: %q is a share (%s), not a head count; give the people at 100%% in the scenario:%s",
-					l.name, column.Name, column.Unit.Name, timetable.Paste(tableKeys, timetable.Line("capacity", zones[zone], 10)+"   # or however many"))
+					l.name, column.Name, column.Unit.Name,
+					timetable.Paste(tableKeys, timetable.Line("capacity", zones[zone], 10)+"   # or however many"))
 			}
 			// A room may be overfull, but not tenfold: that is per cent read as a fraction.
 			scale, most = full/100, 1000
@@ -148,9 +155,11 @@ func (l *Log) count(data *timetable.Data, times []time.Time, zones []string, cap
 				blanks, firstBlank = blanks+1, min(firstBlank, line)
 			case value > most && column.Quantity == units.Share:
 				return fault.Inputf("%s:%d: %s: %g is read as %g%% full; give its unit in the scenario:%s",
-					l.name, line, column.Name, column.Unit.Theirs(value), value, timetable.Paste(tableKeys, timetable.Line("units", zones[zone], "%")))
+					l.name, line, column.Name, column.Unit.Theirs(value), value,
+					timetable.Paste(tableKeys, timetable.Line("units", zones[zone], "%")))
 			case value < 0 || value > most:
-				return fault.Inputf("%s:%d: %s: %g is no head count; leave the cell empty if it is unknown", l.name, line, column.Name, value)
+				return fault.Inputf("%s:%d: %s: %g is no head count; leave the cell empty if it is unknown",
+					l.name, line, column.Name, value)
 			default:
 				l.changes[zone] = append(l.changes[zone], change{times[row].Unix(), value * scale, row})
 			}
@@ -223,7 +232,9 @@ func (l *Log) Headcount(zone int) func(time.Time) float64 {
 	}
 	return func(t time.Time) float64 {
 		unix := l.within(t.Unix())
-		next, _ := slices.BinarySearchFunc(changes, unix+1, func(c change, unix int64) int { return cmp.Compare(c.unix, unix) })
+		next, _ := slices.BinarySearchFunc(changes, unix+1, func(c change, unix int64) int {
+			return cmp.Compare(c.unix, unix)
+		})
 		if next == 0 {
 			return 0
 		}

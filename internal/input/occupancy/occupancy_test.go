@@ -34,10 +34,12 @@ func TestCountsHoldAndRepeatByWeeks(t *testing.T) {
 			t.Errorf("%s: %v people, want %v", c.name, c.got, c.want)
 		}
 	}
-	if warnings := strings.Join(log.Warnings, "\n"); log.Headcount(2) != nil || !strings.Contains(warnings, "schedules: hall") || !strings.Contains(warnings, "line 2") {
+	if warnings := strings.Join(log.Warnings, "\n"); log.Headcount(2) != nil ||
+		!strings.Contains(warnings, "schedules: hall") || !strings.Contains(warnings, "line 2") {
 		t.Errorf("the hall and the empty cell are not reported: %s", warnings)
 	}
-	if log.Covers(at(4, 0), at(13, 0)) != nil || log.Covers(at(4, 0), at(14, 0)) == nil || log.Covers(at(3, 0), at(5, 0)) == nil {
+	if log.Covers(at(4, 0), at(13, 0)) != nil || log.Covers(at(4, 0), at(14, 0)) == nil ||
+		log.Covers(at(3, 0), at(5, 0)) == nil {
 		t.Errorf("it covers %v to %v", log.Start, log.End)
 	}
 }
@@ -67,7 +69,8 @@ func TestRefusals(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add("time,hall\n2016-07-01 08:00,2\n2016-07-01 24:00,0\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		if log, err := parse("f", text, options); err == nil && log.Headcount(2) != nil && !(log.Headcount(2)(at(1, 1)) >= 0) {
+		if log, err := parse("f", text, options); err == nil && log.Headcount(2) != nil &&
+			!(log.Headcount(2)(at(1, 1)) >= 0) {
 			t.Error("the count is negative or NaN")
 		}
 	})

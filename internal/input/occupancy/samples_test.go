@@ -59,7 +59,8 @@ func TestTheLongFormIsNamed(t *testing.T) {
 	wantRefusal(t, err, "make a column for each sensor")
 	described := office
 	described.Table = &timetable.Keys{Time: []string{"last_changed"}, Columns: map[string]string{"office": "state"}}
-	if log, err := Read("testdata/home_assistant.csv", described); err != nil || log.Headcount(0)(july(14, 8)) != 3 || log.Headcount(0)(july(14, 17)) != 0 {
+	if log, err := Read("testdata/home_assistant.csv", described); err != nil || log.Headcount(0)(july(14, 8)) != 3 ||
+		log.Headcount(0)(july(14, 17)) != 0 {
 		t.Errorf("one sensor, with keys: %+v, %v", log, err)
 	}
 	_, err = parse("f", "entity_id,state,last_changed\na,1,2021-07-13T08:00Z\nb,2,2021-07-13T09:00Z\n", described)
@@ -71,7 +72,8 @@ func TestAHoleIsRefusedOnlyInTheScoredDays(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	wantRefusal(t, log.Check(july(20, 0), july(27, 0), false), "no rows for office from 14 July 2021 11:00 to 12 August 2021")
+	wantRefusal(t, log.Check(july(20, 0), july(27, 0), false),
+		"no rows for office from 14 July 2021 11:00 to 12 August 2021")
 	wantRefusal(t, log.Check(july(20+28, 0), july(21+28, 0), true), "no rows for office")
 	if err := log.Check(july(13, 0), july(14, 0), false); err != nil {
 		t.Error(err)
@@ -96,7 +98,8 @@ func TestSimulatorsTakeTheYearOfTheRun(t *testing.T) {
 		"Date/Time,OFFICE:Zone People Occupant Count [](Hourly)\n 07/13  08:00:00,2\n 07/13  17:00:00,0\n",
 		" TIME\toffice\n 4.6400E+03\t2\n 4.6490E+03\t0\n",
 	} {
-		if log, err := parse("f", text, office); err != nil || log.Headcount(0)(july(13, 8)) != 2 || !log.Start.Equal(july(13, 0)) {
+		if log, err := parse("f", text, office); err != nil || log.Headcount(0)(july(13, 8)) != 2 ||
+			!log.Start.Equal(july(13, 0)) {
 			t.Errorf("%s: got %+v, %v", text, log, err)
 		}
 	}

@@ -129,7 +129,8 @@ func (b binder) bindArray(field Field, raw any) error {
 	}
 	for i := range given.Len() {
 		setDefaults(field.Value.Index(i))
-		if err := b.bind(Field{join(field.Key, i+1), field.Tag, field.Value.Index(i)}, given.Index(i).Interface()); err != nil {
+		if err := b.bind(Field{join(field.Key, i+1), field.Tag, field.Value.Index(i)},
+			given.Index(i).Interface()); err != nil {
 			return err
 		}
 	}

@@ -35,7 +35,8 @@ func Read(path string) (*Document, error) {
 	document, err := Parse(path, filepath.Dir(path), text)
 	// In East Asian encodings half of a letter can be a backslash or a bracket.
 	if broken, ok := errors.AsType[*syntaxError](err); ok && assumption != "" && !isASCII(broken.text) {
-		return nil, fmt.Errorf("%s:%d: the file is not UTF-8, and cannot be read as Windows-1252 either (%s); save it as UTF-8", path, broken.line, broken.message)
+		return nil, fmt.Errorf("%s:%d: the file is not UTF-8, and cannot be read as Windows-1252 either (%s); save it as UTF-8",
+			path, broken.line, broken.message)
 	}
 	textfile.Warn(assumption)
 	return document, err

@@ -21,7 +21,8 @@ func Set(target any, folder, assignment string) error {
 		return fmt.Errorf("--set %q: want table.key=value, such as run.days=7", assignment)
 	}
 	root := reflect.ValueOf(target).Elem()
-	if err := (binder{folder, root}).set(Field{Value: root}, strings.Split(key, "."), strings.TrimSpace(text)); err != nil {
+	if err := (binder{folder, root}).set(Field{Value: root}, strings.Split(key, "."),
+		strings.TrimSpace(text)); err != nil {
 		return fmt.Errorf("--set %w", err)
 	}
 	return nil

@@ -53,7 +53,11 @@ func TestValuesReachTheirFields(t *testing.T) {
 		t.Fatal(err)
 	}
 	want := site{
-		Rooms: []room{{Name: "12", Flow: 0.35, Hours: [2]int{8, 17}, Gains: []float64{3}}, {Name: "b", Flow: 1, Hours: [2]int{1, 2}, Gains: []float64{3}}},
+		Rooms: []room{
+			{Name: "12", Flow: 0.35, Hours: [2]int{8, 17}, Gains: []float64{3}}, {
+				Name: "b", Flow: 1, Hours: [2]int{1, 2}, Gains: []float64{3},
+			},
+		},
 		Named: map[string]room{"x": {Name: "two words", Flow: 0.35, Hours: [2]int{8, 17}, Limit: new(2.0)}},
 	}
 	want.Run.Days, want.Run.Kind, want.Run.Date = 7, "always", "2016-07-01"

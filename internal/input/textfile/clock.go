@@ -60,7 +60,9 @@ func (t *Table) Clock(order DateOrder, orderKey string) (*Clock, error) {
 // ClockWith returns the clock of a table that has not been stepped through. It looks
 // ahead to tell days from months, and dates from running counts.
 func (t *Table) ClockWith(options ClockOptions) (c *Clock, err error) {
-	c = &Clock{table: t, Columns: options.Columns, date: -1, time: -1, dayFirst: options.Order == DayFirst, origin: options.Origin}
+	c = &Clock{
+		table: t, Columns: options.Columns, date: -1, time: -1, dayFirst: options.Order == DayFirst, origin: options.Origin,
+	}
 	if c.Columns == nil {
 		if c.Columns, err = t.timeColumns(); err != nil {
 			return nil, err
@@ -199,7 +201,8 @@ func (r *Rows) StampFromParts(year, month, day, hour, minute int) (Stamp, error)
 	}
 	t, ok := Date(parts[0], parts[1], parts[2], parts[3], parts[4])
 	if !ok {
-		return Stamp{}, r.Errorf("month %d, day %d, hour %d, minute %d is not in that year's calendar", parts[1], parts[2], parts[3], parts[4])
+		return Stamp{}, r.Errorf("month %d, day %d, hour %d, minute %d is not in that year's calendar",
+			parts[1], parts[2], parts[3], parts[4])
 	}
 	return Stamp{Time: t}, nil
 }

@@ -117,7 +117,8 @@ func (t *Table) oneOf(columns []int) (int, error) {
 		}
 	}
 	if rival >= 0 {
-		return -1, t.Errorf("%q and %q could both be the time, and they differ; remove one, or name the right one with the key time", t.Names[best], t.Names[rival])
+		return -1, t.Errorf("%q and %q could both be the time, and they differ; remove one, or name the right one with the key time",
+			t.Names[best], t.Names[rival])
 	}
 	return best, nil
 }

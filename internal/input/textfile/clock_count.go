@@ -31,7 +31,9 @@ func countUnit(text string) string {
 // IsTimeFormat reports whether text says how times are written, and not in which zone.
 func IsTimeFormat(text string) bool {
 	key := Key(text)
-	return countUnit(text) != "" || strings.Trim(key, "ymdhstjfap0124") == "" || slices.Contains([]string{"iso8601", "iso", "unix", "unixtime", "epoch", "date", "time", "datetime", "timestamp"}, key)
+	return countUnit(text) != "" || strings.Trim(key, "ymdhstjfap0124") == "" || slices.Contains([]string{
+		"iso8601", "iso", "unix", "unixtime", "epoch", "date", "time", "datetime", "timestamp",
+	}, key)
 }
 
 // CheckTimeFormat refuses a [ClockOptions] Format that has no meaning.

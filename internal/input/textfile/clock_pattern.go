@@ -17,8 +17,10 @@ type pattern struct {
 }
 
 var patternCodes = map[byte]string{
-	'Y': `\d{4}`, 'y': `\d\d`, 'm': `\d\d?`, 'b': `\pL+`, 'B': `\pL+`, 'd': `\d\d?`, 'j': `\d{1,3}`, 'a': `\pL+`, 'A': `\pL+`,
-	'H': `\d\d?`, 'I': `\d\d?`, 'p': `[ap]m`, 'M': `\d\d?`, 'S': `\d\d?`, 'f': `\d+`, 'z': `z|[-+]\d\d:?\d\d`, 'Z': `[a-z]+`,
+	'Y': `\d{4}`, 'y': `\d\d`, 'm': `\d\d?`, 'b': `\pL+`, 'B': `\pL+`, 'd': `\d\d?`, 'j': `\d{1,3}`, 'a': `\pL+`,
+	'A': `\pL+`,
+	'H': `\d\d?`, 'I': `\d\d?`, 'p': `[ap]m`, 'M': `\d\d?`, 'S': `\d\d?`, 'f': `\d+`, 'z': `z|[-+]\d\d:?\d\d`,
+	'Z': `[a-z]+`,
 }
 
 func compilePattern(format string) (*pattern, error) {

@@ -47,9 +47,10 @@ const clockPattern = `(?:[T\s,_]+(\d{1,2})(?:[:.h](\d\d)(?:[:.](\d\d)(?:[.,]\d+)
 const standInYear = 2000
 
 var (
-	separatedDate = regexp.MustCompile(`(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(\d{1,4}|\pL{3,9})([-/. ]) ?(\d{1,2}|\pL{3,9})[-/., ] ?(\d{1,4})` + clockPattern)
-	yearlessDate  = regexp.MustCompile(`(?i)^(\d{1,2})/(\d{1,2}) +(\d{1,2}):(\d\d)(?::(\d\d))?$`)
-	compactDate   = regexp.MustCompile(`^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T :_]?(\d\d):?(\d\d)?:?(\d\d)?)?(Z)?$`)
+	separatedDate = regexp.MustCompile(`(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(\d{1,4}|\pL{3,9})([-/. ]) ?(\d{1,2}|\pL{3,9})[-/., ] ?(\d{1,4})` +
+		clockPattern)
+	yearlessDate = regexp.MustCompile(`(?i)^(\d{1,2})/(\d{1,2}) +(\d{1,2}):(\d\d)(?::(\d\d))?$`)
+	compactDate  = regexp.MustCompile(`^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T :_]?(\d\d):?(\d\d)?:?(\d\d)?)?(Z)?$`)
 
 	plainSpaces = strings.NewReplacer("\u00a0", " ", "\u202f", " ")
 
@@ -84,11 +85,13 @@ func spell(text string) (spelled, bool) {
 	text = plainSpaces.Replace(text)
 	if m := compactDate.FindStringSubmatch(text); m != nil {
 		seconds := 3600*whole(m[4]) + 60*whole(m[5]) + whole(m[6])
-		return spelled{year: whole(m[1]), month: whole(m[2]), day: whole(m[3]), seconds: seconds, zoned: m[7] != ""}, whole(m[5]) < 60 && whole(m[6]) < 60
+		return spelled{year: whole(m[1]), month: whole(m[2]), day: whole(m[3]), seconds: seconds, zoned: m[7] != ""},
+			whole(m[5]) < 60 && whole(m[6]) < 60
 	}
 	if m := yearlessDate.FindStringSubmatch(text); m != nil {
 		seconds := 3600*whole(m[3]) + 60*whole(m[4]) + whole(m[5])
-		return spelled{year: standInYear, month: whole(m[1]), day: whole(m[2]), open: true, seconds: seconds, yearless: true}, whole(m[4]) < 60 && whole(m[5]) < 60
+		return spelled{year: standInYear, month: whole(m[1]), day: whole(m[2]), open: true, seconds: seconds, yearless: true},
+			whole(m[4]) < 60 && whole(m[5]) < 60
 	}
 	if m := separatedDate.FindStringSubmatch(text); m != nil {
 		date := spellDate(m[1], m[3], m[4])
@@ -175,7 +178,9 @@ func spellTime(t time.Time, zoned bool) spelled {
 	year, month, day := t.Date()
 	hour, minute, second := t.Clock()
 	_, offset := t.Zone()
-	return spelled{year: year, month: int(month), day: day, seconds: 3600*hour + 60*minute + second, zoned: zoned, offset: offset}
+	return spelled{
+		year: year, month: int(month), day: day, seconds: 3600*hour + 60*minute + second, zoned: zoned, offset: offset,
+	}
 }
 
 // stamp accepts 24:00 as the end of a day, and no date that the calendar lacks.
@@ -189,6 +194,7 @@ func (s spelled) stamp(dayFirst bool) (Stamp, bool) {
 	}
 	midnight := time.Date(s.year, time.Month(s.month), s.day, 0, 0, 0, 0, location)
 	_, month, day := midnight.Date()
-	valid := int(month) == s.month && day == s.day && s.year >= 1000 && s.year <= 9999 && s.seconds >= 0 && s.seconds <= 86400
+	valid := int(month) == s.month && day == s.day && s.year >= 1000 && s.year <= 9999 && s.seconds >= 0 &&
+		s.seconds <= 86400
 	return Stamp{midnight.Add(time.Duration(s.seconds) * time.Second), s.zoned}, valid
 }

@@ -12,7 +12,9 @@ import (
 )
 
 var (
-	missingWords = []string{"", "-", "--", "---", "?", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing", "unavailable", "unknown"}
+	missingWords = []string{
+		"", "-", "--", "---", "?", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing", "unavailable", "unknown",
+	}
 
 	plainNumber    = regexp.MustCompile(`^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$`)
 	numberWithUnit = regexp.MustCompile(`^[-+]?[\d.,]*\d ?(%|°?[CFK]|ppm|cfm|k?W|\pL+\d?/\pL+\d?)$`)
@@ -42,7 +44,8 @@ func (r *Rows) Number(column int) (float64, error) {
 func (r *Rows) number(cell string) (float64, error) {
 	// Only where the comma is free to mark decimals can a point mean anything else.
 	mayGroup := r.delimiter != ',' && len(cell) > 4 && cell[len(cell)-4] == '.'
-	if value, err := strconv.ParseFloat(cell, 64); err == nil && !mayGroup && math.Abs(value) <= math.MaxFloat64 && !strings.ContainsAny(cell, "xX_") {
+	if value, err := strconv.ParseFloat(cell, 64); err == nil && !mayGroup && math.Abs(value) <= math.MaxFloat64 &&
+		!strings.ContainsAny(cell, "xX_") {
 		return value, nil
 	}
 	if slices.Contains(missingWords, strings.ToLower(cell)) || isSpreadsheetError(cell) {
@@ -62,7 +65,8 @@ func (r *Rows) number(cell string) (float64, error) {
 		return value, nil
 	}
 	if numberWithUnit.MatchString(text) {
-		return 0, fmt.Errorf("%q is not a number, but one with a unit; move the unit to the header, or format the column as plain numbers", Shorten(cell))
+		return 0, fmt.Errorf("%q is not a number, but one with a unit; move the unit to the header, or format the column as plain numbers",
+			Shorten(cell))
 	}
 	return 0, fmt.Errorf("%q is not a number; correct it, or leave the cell empty if it is unknown", Shorten(cell))
 }

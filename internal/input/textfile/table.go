@@ -46,7 +46,8 @@ func newTable(rows *Rows) *Table {
 		}
 		t.Rows.Next()
 	}
-	t.rowLabels = len(first.Cells) == len(t.Names)+1 && first.quotedStart && strings.Trim(first.Cells[0], "0123456789") == ""
+	t.rowLabels = len(first.Cells) == len(t.Names)+1 && first.quotedStart &&
+		strings.Trim(first.Cells[0], "0123456789") == ""
 	return t
 }
 
@@ -114,7 +115,8 @@ func (t *Table) Fork() *Table {
 // Only is [Header.Column], but refuses a name that stands over several columns.
 func (t *Table) Only(names ...string) (int, error) {
 	if columns := t.Columns(names...); len(columns) > 1 {
-		return -1, t.Errorf("columns %d and %d are both named %q; rename or remove one", columns[0]+1, columns[1]+1, t.Names[columns[0]])
+		return -1, t.Errorf("columns %d and %d are both named %q; rename or remove one",
+			columns[0]+1, columns[1]+1, t.Names[columns[0]])
 	}
 	return t.Column(names...), nil
 }

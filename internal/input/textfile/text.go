@@ -61,7 +61,8 @@ func ReadAssuming(path string, limit int64) (text, assumption string, err error)
 	}
 	text, foreignLine, err := decode(path, data)
 	if err == nil && foreignLine > 0 {
-		assumption = fmt.Sprintf("%s:%d: this line is not UTF-8, so Windows-1252 is assumed; if names look wrong, save the file as UTF-8", path, foreignLine)
+		assumption = fmt.Sprintf("%s:%d: this line is not UTF-8, so Windows-1252 is assumed; if names look wrong, save the file as UTF-8",
+			path, foreignLine)
 	}
 	return text, assumption, err
 }
@@ -127,7 +128,8 @@ func decode(name string, data []byte) (text string, foreignLine int, err error) 
 	}
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 	if strings.Count(text, "\n") > maxLines {
-		return "", 0, fault.Inputf("%s: the file has more than the limit of %d lines; cut it to the days that you need", name, maxLines)
+		return "", 0, fault.Inputf("%s: the file has more than the limit of %d lines; cut it to the days that you need",
+			name, maxLines)
 	}
 	if !utf8.ValidString(text) {
 		text, foreignLine = fromWindows1252(text)

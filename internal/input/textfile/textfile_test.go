@@ -50,12 +50,16 @@ func TestReadRefuses(t *testing.T) {
 	_, err := Decode("f", []byte(strings.Repeat("\n", maxLines+1)))
 	wantRefusal(t, err, "lines")
 	folder := t.TempDir()
-	for name, content := range map[string]string{"big": strings.Repeat("x", 1<<20+1), "book": "PK\x03\x04…", "image": "\x89PNG\x00\x00\x01"} {
+	for name, content := range map[string]string{
+		"big": strings.Repeat("x", 1<<20+1), "book": "PK\x03\x04…", "image": "\x89PNG\x00\x00\x01",
+	} {
 		if err := os.WriteFile(filepath.Join(folder, name), []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
-	for name, message := range map[string]string{"big": "limit of 1 MiB", "book": "as CSV", "image": "not a text file", "absent": "does not exist", ".": "folder"} {
+	for name, message := range map[string]string{
+		"big": "limit of 1 MiB", "book": "as CSV", "image": "not a text file", "absent": "does not exist", ".": "folder",
+	} {
 		_, err := Read(filepath.Join(folder, name), 1<<20)
 		wantRefusal(t, err, message)
 	}
@@ -153,7 +157,8 @@ func TestMissingValuesAreNaN(t *testing.T) {
 
 func TestNumbersAndDatesSurviveAnyLocale(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		layout := rapid.SampledFrom([]string{time.DateTime, "02.01.2006 15:04", "2/1/2006 15:04", "1/2/2006 3:04 PM", "02-Jan-06 15:04"}).Draw(t, "layout")
+		layout := rapid.SampledFrom([]string{time.DateTime, "02.01.2006 15:04", "2/1/2006 15:04", "1/2/2006 3:04 PM",
+			"02-Jan-06 15:04"}).Draw(t, "layout")
 		mark := rapid.SampledFrom([]string{".", ","}).Draw(t, "mark")
 		start := time.Date(2016, 1, rapid.IntRange(1, 366).Draw(t, "day"), 0, 0, 0, 0, time.UTC)
 		text, want := "time;dry_bulb_c;other\n", []string(nil)

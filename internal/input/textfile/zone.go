@@ -14,12 +14,17 @@ type meaning struct{ offset, standard float64 }
 
 // abbreviations lists each name's meanings, the commonest first.
 var abbreviations = map[string][]meaning{
-	"HST": {{-10, -10}}, "AKST": {{-9, -9}}, "AKDT": {{-8, -9}}, "PST": {{-8, -8}}, "PDT": {{-7, -8}}, "MST": {{-7, -7}}, "MDT": {{-6, -7}},
-	"CST": {{-6, -6}, {8, 8}}, "CDT": {{-5, -6}}, "EST": {{-5, -5}}, "EDT": {{-4, -5}}, "AST": {{-4, -4}, {3, 3}}, "ADT": {{-3, -4}},
+	"HST": {{-10, -10}}, "AKST": {{-9, -9}}, "AKDT": {{-8, -9}}, "PST": {{-8, -8}}, "PDT": {{-7, -8}}, "MST": {{-7, -7}},
+	"MDT": {{-6, -7}},
+	"CST": {{-6, -6}, {8, 8}}, "CDT": {{-5, -6}}, "EST": {{-5, -5}}, "EDT": {{-4, -5}}, "AST": {{-4, -4}, {3, 3}},
+	"ADT": {{-3, -4}},
 	"NST": {{-3.5, -3.5}}, "NDT": {{-2.5, -3.5}}, "BRT": {{-3, -3}}, "BST": {{1, 0}}, "WET": {{0, 0}}, "WEST": {{1, 0}},
-	"CET": {{1, 1}}, "CEST": {{2, 1}}, "MEZ": {{1, 1}}, "MESZ": {{2, 1}}, "EET": {{2, 2}}, "EEST": {{3, 2}}, "SAST": {{2, 2}}, "MSK": {{3, 3}},
-	"IST": {{5.5, 5.5}, {1, 0}, {2, 2}}, "SGT": {{8, 8}}, "HKT": {{8, 8}}, "AWST": {{8, 8}}, "JST": {{9, 9}}, "KST": {{9, 9}},
-	"ACST": {{9.5, 9.5}}, "ACDT": {{10.5, 9.5}}, "AEST": {{10, 10}}, "AEDT": {{11, 10}}, "NZST": {{12, 12}}, "NZDT": {{13, 12}},
+	"CET": {{1, 1}}, "CEST": {{2, 1}}, "MEZ": {{1, 1}}, "MESZ": {{2, 1}}, "EET": {{2, 2}}, "EEST": {{3, 2}},
+	"SAST": {{2, 2}}, "MSK": {{3, 3}},
+	"IST": {{5.5, 5.5}, {1, 0}, {2, 2}}, "SGT": {{8, 8}}, "HKT": {{8, 8}}, "AWST": {{8, 8}}, "JST": {{9, 9}},
+	"KST":  {{9, 9}},
+	"ACST": {{9.5, 9.5}}, "ACDT": {{10.5, 9.5}}, "AEST": {{10, 10}}, "AEDT": {{11, 10}}, "NZST": {{12, 12}},
+	"NZDT": {{13, 12}},
 }
 
 // Zone is a time zone that a file or a key names.
@@ -52,7 +57,9 @@ func ParseZone(name string, near *time.Location) (Zone, error) {
 			hours = -hours
 		}
 		if math.Abs(hours) <= 14 {
-			return Zone{Name: strings.TrimSuffix(fmt.Sprintf("UTC%+g", hours+0), "+0"), clocks: fixed(hours), standard: fixed(hours)}, nil
+			return Zone{
+				Name: strings.TrimSuffix(fmt.Sprintf("UTC%+g", hours+0), "+0"), clocks: fixed(hours), standard: fixed(hours),
+			}, nil
 		}
 	}
 	if meanings := abbreviations[strings.ToUpper(name)]; meanings != nil {
@@ -62,7 +69,10 @@ func ParseZone(name string, near *time.Location) (Zone, error) {
 				chosen, doubtful = m, false
 			}
 		}
-		return Zone{fmt.Sprintf("%s (UTC%+g)", strings.ToUpper(name), chosen.offset), doubtful, fixed(chosen.offset), fixed(chosen.standard)}, nil
+		return Zone{
+			fmt.Sprintf("%s (UTC%+g)", strings.ToUpper(name), chosen.offset), doubtful, fixed(chosen.offset),
+			fixed(chosen.standard),
+		}, nil
 	}
 	if strings.Contains(name, "/") {
 		if location, err := time.LoadLocation(name); err == nil {
@@ -78,7 +88,8 @@ func CutZone(text string, anyCase bool) (zone, rest string) {
 	for _, span := range zoneInText.FindAllStringIndex(text, -1) {
 		word := text[span[0]:span[1]]
 		upper := strings.ToUpper(word)
-		if upper == "UTC" || upper == "GMT" || strings.ContainsAny(word, "/+-−") || abbreviations[upper] != nil && (anyCase || word == upper) {
+		if upper == "UTC" || upper == "GMT" || strings.ContainsAny(word, "/+-−") ||
+			abbreviations[upper] != nil && (anyCase || word == upper) {
 			return word, text[:span[0]] + text[span[1]:]
 		}
 	}

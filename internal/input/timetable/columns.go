@@ -95,7 +95,8 @@ func (f *File) hasWanted(h *textfile.Header, index map[string][]int) bool {
 		if anyNeeded && !want.Needed {
 			continue
 		}
-		if name, given := f.Keys.Columns[want.Key]; given && h.Column(name) >= 0 || !given && (len(candidates[i]) > 0 || h.Column(want.Own...) >= 0) {
+		if name, given := f.Keys.Columns[want.Key]; given && h.Column(name) >= 0 ||
+			!given && (len(candidates[i]) > 0 || h.Column(want.Own...) >= 0) {
 			return true
 		}
 	}
@@ -124,7 +125,8 @@ func (f *File) named(key, name string) (int, error) {
 	}
 	column, err := f.Table.Only(name)
 	if err == nil && column < 0 {
-		err = f.Table.Errorf("%s.%s names the column %q, and the columns are %s%s", f.Prefix, key, name, listed(f.Table.Names), fault.Suggest(name, f.Table.Names))
+		err = f.Table.Errorf("%s.%s names the column %q, and the columns are %s%s",
+			f.Prefix, key, name, listed(f.Table.Names), fault.Suggest(name, f.Table.Names))
 	}
 	return column, err
 }
@@ -163,7 +165,8 @@ func (f *File) exactOwners() map[int]int {
 	owners := map[int]int{}
 	for i, want := range f.Wants {
 		for _, name := range want.Own {
-			if column := f.Table.Column(name); column >= 0 && strings.EqualFold(strings.TrimPrefix(f.Table.Names[column], "'"), name) {
+			if column := f.Table.Column(name); column >= 0 &&
+				strings.EqualFold(strings.TrimPrefix(f.Table.Names[column], "'"), name) {
 				owners[column] = i
 			}
 		}
@@ -203,12 +206,14 @@ func (f *File) choose(want *Want, candidates []int) (int, error) {
 		}
 		doubts := func(name string) bool { return want.Doubt != nil && want.Doubt.MatchString(textfile.Key(name)) }
 		if other := slices.IndexFunc(names, doubts); other >= 0 {
-			f.warnf("%q is taken for %s, although the table also has %q; confirm or correct it with %s.columns.%s", names[candidates[0]], want.Key, names[other], f.Prefix, want.Key)
+			f.warnf("%q is taken for %s, although the table also has %q; confirm or correct it with %s.columns.%s",
+				names[candidates[0]], want.Key, names[other], f.Prefix, want.Key)
 		}
 	}
 	if len(candidates) > 1 {
 		first, second := names[candidates[0]], names[candidates[1]]
-		return -1, f.Table.Errorf("%q and %q could both be %s; name the right one in the scenario:%s", first, second, want.Key,
+		return -1, f.Table.Errorf("%q and %q could both be %s; name the right one in the scenario:%s",
+			first, second, want.Key,
 			Paste(f.Prefix, Line("columns", want.Key, second)+"   # or "+listed([]string{first})))
 	}
 	return candidates[0], nil
@@ -225,7 +230,8 @@ func (f *File) checkPlaces() error {
 		case place < 0 && (want.Needed || hasUnit):
 			return f.refuseTable("no column is known to hold " + want.Key)
 		case place >= 0 && shared && !byKey:
-			return f.Table.Errorf("%q could be %s or %s; name the column of each in the scenario:%s", f.Table.Names[place], other, want.Key,
+			return f.Table.Errorf("%q could be %s or %s; name the column of each in the scenario:%s",
+				f.Table.Names[place], other, want.Key,
 				Paste(f.Prefix, Line("columns", other, f.Table.Names[place]), Line("columns", want.Key, "")))
 		}
 		readers[place] = want.Key

@@ -75,7 +75,8 @@ func (f *File) checkKeys() error {
 	}
 	switch {
 	case keys.IntervalS > 0 && (len(keys.Time) > 0 || keys.TimeFormat != ""):
-		return fault.Inputf("%s.interval_s is for a table without a time; leave out either it, or time and time_format", f.Prefix)
+		return fault.Inputf("%s.interval_s is for a table without a time; leave out either it, or time and time_format",
+			f.Prefix)
 	case keys.IntervalS > 0 && keys.Start == "" && f.Interval == 0:
 		return fault.Inputf("%s.interval_s needs start, the time of the first row", f.Prefix)
 	case len(keys.Time) > 5 && keys.TimeFormat == "":
@@ -88,7 +89,8 @@ func (f *File) checkKeys() error {
 	for i, table := range []map[string]string{keys.Columns, keys.Units} {
 		for _, key := range slices.Sorted(maps.Keys(table)) {
 			if !slices.Contains(known, key) {
-				return fault.Inputf("%s.%s: %q is not one of %s%s", f.Prefix, []string{"columns", "units"}[i], key, listed(known), fault.Suggest(key, known))
+				return fault.Inputf("%s.%s: %q is not one of %s%s",
+					f.Prefix, []string{"columns", "units"}[i], key, listed(known), fault.Suggest(key, known))
 			}
 		}
 	}

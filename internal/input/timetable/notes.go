@@ -47,7 +47,8 @@ func (f *File) noteIn(i int, isName func(string) bool) string {
 	above := f.Table.Above
 	row := above[i]
 	column := slices.IndexFunc(row, isName)
-	overValues := i+1 < len(above) && !slices.ContainsFunc(row, hasNumber.MatchString) && slices.ContainsFunc(above[i+1], hasNumber.MatchString)
+	overValues := i+1 < len(above) && !slices.ContainsFunc(row, hasNumber.MatchString) &&
+		slices.ContainsFunc(above[i+1], hasNumber.MatchString)
 	switch {
 	// Two rows of two cells could be read either way. A first cell that is no number is a name.
 	case column >= 0 && overValues && column < len(above[i+1]) && (len(row) > 2 || hasNumber.MatchString(above[i+1][0])):

@@ -20,7 +20,8 @@ func (f *File) refuseFile(text string) error {
 		f.Table = textfile.FindTable(f.Name, text, (*textfile.Header).HasClock)
 	}
 	if f.Table == nil {
-		return fault.Inputf("%s: its first lines hold no row of column names above rows of numbers; add one, such as time,%s", f.Name, f.Wants[0].Key)
+		return fault.Inputf("%s: its first lines hold no row of column names above rows of numbers; add one, such as time,%s",
+			f.Name, f.Wants[0].Key)
 	}
 	if sensor := f.sensorColumn(); sensor >= 0 {
 		return f.refuseLongForm(sensor)
@@ -78,11 +79,13 @@ func (f *File) refuseTable(cause string) error {
 		// The unit is left to the reader: a pasted default would pass for a fact.
 		lines = append(lines, Line("columns", want.Key, name))
 		if want.Quantities[0] != units.Number {
-			lines = append(lines, fmt.Sprintf("# %s   # unless the file states it; one of %s", Line("units", want.Key, want.Unit), want.unitNames()))
+			lines = append(lines, fmt.Sprintf("# %s   # unless the file states it; one of %s",
+				Line("units", want.Key, want.Unit), want.unitNames()))
 		}
 	}
 	lines = append(lines, `# time_zone = "UTC"   # unless the file states it; or "standard", "Europe/Berlin", …`)
-	return table.Errorf("%s. The columns are %s. Describe them in the scenario, or with --set:%s", cause, listed(table.Names), Paste(f.Prefix, lines...))
+	return table.Errorf("%s. The columns are %s. Describe them in the scenario, or with --set:%s",
+		cause, listed(table.Names), Paste(f.Prefix, lines...))
 }
 
 // sensorColumn returns the column that names each row's sensor in a table of the long
@@ -91,7 +94,8 @@ func (f *File) sensorColumn() int {
 	if f.Table.Column("value", "state", "val", "reading", "wert") < 0 {
 		return -1
 	}
-	return f.Table.Column("entity_id", "entity", "sensor", "sensor_id", "point", "point_name", "tag", "variable", "name", "field", "metric", "zone", "room")
+	return f.Table.Column("entity_id", "entity", "sensor", "sensor_id", "point", "point_name", "tag", "variable",
+		"name", "field", "metric", "zone", "room")
 }
 
 func (f *File) refuseLongForm(sensor int) error {

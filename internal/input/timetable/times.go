@@ -28,7 +28,8 @@ func (f *File) findClock() (err error) {
 		return err
 	}
 	if f.Keys.Start != "" && f.clock.Counts == "" {
-		return f.Table.Errorf("the table has dates, so %s.start has no meaning; leave it out, or add interval_s to overrule them", f.Prefix)
+		return f.Table.Errorf("the table has dates, so %s.start has no meaning; leave it out, or add interval_s to overrule them",
+			f.Prefix)
 	}
 	return nil
 }
@@ -51,7 +52,8 @@ func (f *File) stamp(row int) (textfile.Stamp, error) {
 	stamp, err := f.clock.Stamp()
 	if err != nil && row == 0 {
 		return stamp, fault.Inputf("%w, or describe it in the scenario:%s", err, Paste(f.Prefix,
-			fmt.Sprintf("time = [%s]   # the columns are %s", f.timeColumns(), listed(f.Table.Names)), `time_format = "%d.%m.%Y %H:%M"   # as in Python; or "hours" or "seconds" since start`))
+			fmt.Sprintf("time = [%s]   # the columns are %s", f.timeColumns(), listed(f.Table.Names)),
+			`time_format = "%d.%m.%Y %H:%M"   # as in Python; or "hours" or "seconds" since start`))
 	}
 	return stamp, err
 }
@@ -87,7 +89,8 @@ func (f *File) describeForm() string {
 	d := &f.data
 	if f.clock == nil {
 		if f.Keys.IntervalS == 0 {
-			f.warnf("it has no time column, so its rows are taken to be %g s apart; confirm it with %s.interval_s", f.interval().Seconds(), f.Prefix)
+			f.warnf("it has no time column, so its rows are taken to be %g s apart; confirm it with %s.interval_s",
+				f.interval().Seconds(), f.Prefix)
 		}
 		if skipped := d.Lines[len(d.Lines)-1] - d.Lines[0] + 1 - len(d.Lines); skipped > 0 {
 			f.warnf("%d lines without values do not count as rows; where one stands for a missing value, write NA", skipped)
@@ -107,7 +110,8 @@ func (f *File) describeForm() string {
 		form += " as " + counts + " since " + f.Keys.Start
 	}
 	if f.clock.Guessed && (f.Tool != TRNSYS || counts != "hours") && (f.Tool != BOPTEST || counts != "seconds") {
-		f.warnf("its time is a number without a unit, and is taken for %s; confirm or correct it with %s.time_format", counts, f.Prefix)
+		f.warnf("its time is a number without a unit, and is taken for %s; confirm or correct it with %s.time_format",
+			counts, f.Prefix)
 		return form + " (assumed)"
 	}
 	return form
@@ -174,10 +178,13 @@ func ExplainRepeat(stamps []textfile.Stamp, row int, prefix string) string {
 	month := at.Month()
 	switch {
 	case !slices.ContainsFunc(stamps, hasClock):
-		return "the dates have no time of day; name its column too in the scenario:" + Paste(prefix, `time = ["DATE COLUMN", "TIME COLUMN"]`)
+		return "the dates have no time of day; name its column too in the scenario:" +
+			Paste(prefix, `time = ["DATE COLUMN", "TIME COLUMN"]`)
 	// Clocks go back in the small hours, in the autumn of either hemisphere.
-	case !stamps[row].Zoned && (at.Hour() <= 3 || at.Hour() == 23) && (month >= time.September && month <= time.November || month == time.March || month == time.April):
-		return "remove one or, if the clock keeps daylight saving, give its zone in the scenario:" + Paste(prefix, `time_zone = "Europe/Berlin"   # or whichever it is`)
+	case !stamps[row].Zoned && (at.Hour() <= 3 || at.Hour() == 23) &&
+		(month >= time.September && month <= time.November || month == time.March || month == time.April):
+		return "remove one or, if the clock keeps daylight saving, give its zone in the scenario:" +
+			Paste(prefix, `time_zone = "Europe/Berlin"   # or whichever it is`)
 	case len(stamps) >= 24 && !slices.ContainsFunc(stamps, afternoon):
 		return "no time is after 12:59, so AM and PM seem to be lost; save the times in 24 hours"
 	default:

@@ -16,7 +16,8 @@ import (
 
 func read(text string, keys Keys) (*Data, error) {
 	file, err := Open(text, Request{Name: "f", Prefix: "table", Keys: keys, Wants: []Want{{
-		Key: "air", Own: []string{"air_c"}, Names: []string{"air", "outdoor"}, Vague: []string{"temp"}, Like: regexp.MustCompile(`temp`),
+		Key: "air", Own: []string{"air_c"}, Names: []string{"air", "outdoor"}, Vague: []string{"temp"},
+		Like:       regexp.MustCompile(`temp`),
 		Quantities: []units.Quantity{units.Temperature}, Unit: "C", Needed: true,
 	}}})
 	if err != nil {
@@ -34,17 +35,22 @@ func first(data *Data) string {
 func TestAUnitCountsWhereverItStands(t *testing.T) {
 	const row = "2021-07-13 08:00Z,68\n"
 	for _, text := range []string{
-		"time,air (°F)\n" + row, "time,air [degF](Hourly)\n" + row, "time,air_f\n" + row, "time,Air °F\n" + row, "time,AirF\n" + row,
-		"time,air in Fahrenheit\n" + row, "time,Air_degF_Avg\n" + row, "time,\"Temp, °F (LGR S/N: 12)\"\n" + row, "time,air℉\n" + row,
+		"time,air (°F)\n" + row, "time,air [degF](Hourly)\n" + row, "time,air_f\n" + row, "time,Air °F\n" + row,
+		"time,AirF\n" + row,
+		"time,air in Fahrenheit\n" + row, "time,Air_degF_Avg\n" + row, "time,\"Temp, °F (LGR S/N: 12)\"\n" + row,
+		"time,air℉\n" + row,
 		"time,air\n,°F\n" + row, "time,air_c\n,[F]\n" + row, "time,air\nTS,Deg F\n,Avg\n" + row, ",°F\ntime,air\n" + row,
-		"Temperatures in °F\ntime,air\n" + row, "# unit: degrees Fahrenheit\ntime,air\n" + row, "Air Units,Version,Source\nF,3,x\ntime,air\n" + row,
-		"air  at 2 m (F)\nsoil  at 1 m (°C)\ntime,air,soil\n" + row, "time,air\n" + row + "\nair: outdoors (degree Fahrenheit)\n",
+		"Temperatures in °F\ntime,air\n" + row, "# unit: degrees Fahrenheit\ntime,air\n" + row,
+		"Air Units,Version,Source\nF,3,x\ntime,air\n" + row,
+		"air  at 2 m (F)\nsoil  at 1 m (°C)\ntime,air,soil\n" + row,
+		"time,air\n" + row + "\nair: outdoors (degree Fahrenheit)\n",
 	} {
 		if data, err := read(text, Keys{}); err != nil || first(data) != "2021-07-13 08:00 true 20" {
 			t.Errorf("%q: got %+v, %v", text, data, err)
 		}
 	}
-	if data, err := read("Alarm at 90 °F\ntime,air\n"+row, Keys{}); err != nil || data.Columns[0].Values[0] != 68 || !strings.Contains(data.Warnings[0], `assumed: "air" in C`) {
+	if data, err := read("Alarm at 90 °F\ntime,air\n"+row, Keys{}); err != nil || data.Columns[0].Values[0] != 68 ||
+		!strings.Contains(data.Warnings[0], `assumed: "air" in C`) {
 		t.Errorf("a figure in a title: got %+v, %v", data, err)
 	}
 }
@@ -52,11 +58,15 @@ func TestAUnitCountsWhereverItStands(t *testing.T) {
 func TestAZoneCountsWhereverItStands(t *testing.T) {
 	const row = "2021-07-13 01:00,20\n"
 	for _, text := range []string{
-		"time (PDT),air_c\n" + row, "time_pdt,air_c\n" + row, "\"Date Time, GMT-07:00\",air_c\n" + row, "time [UTC-7],air_c\n" + row,
+		"time (PDT),air_c\n" + row, "time_pdt,air_c\n" + row, "\"Date Time, GMT-07:00\",air_c\n" + row,
+		"time [UTC-7],air_c\n" + row,
 		"time (America/Los_Angeles),air_c\n" + row, "time (-07:00),air_c\n" + row, "time,air_c\nMST,C\n" + row,
-		"Time zone: US/Pacific\ntime,air_c\n" + row, "Timezone,-7\ntime,air_c\n" + row, "# All times are PDT\ntime,air_c\n" + row,
-		"Exported on date 2021-08-01 10:00 UTC\nTimes in UTC−7\ntime,air_c\n" + row, "time,air_c,timezone\n2021-07-13 01:00,20,America/Phoenix\n",
-		"time,air_c\n2021-07-13 10:00\u202fAM\u00a0CEST,20\n", "time,air_c\n2021-07-13 01:00:00 -0700 PDT,20\n", "date,UTC,air_c\n2021-07-13,08:00,20\n",
+		"Time zone: US/Pacific\ntime,air_c\n" + row, "Timezone,-7\ntime,air_c\n" + row,
+		"# All times are PDT\ntime,air_c\n" + row,
+		"Exported on date 2021-08-01 10:00 UTC\nTimes in UTC−7\ntime,air_c\n" + row,
+		"time,air_c,timezone\n2021-07-13 01:00,20,America/Phoenix\n",
+		"time,air_c\n2021-07-13 10:00\u202fAM\u00a0CEST,20\n", "time,air_c\n2021-07-13 01:00:00 -0700 PDT,20\n",
+		"date,UTC,air_c\n2021-07-13,08:00,20\n",
 		"time,time_utc,air_c\n2021-07-13 01:00,2021-07-13 08:00,20\n", "year,month,day,hour (UTC),air_c\n2021,7,13,8,20\n",
 	} {
 		if data, err := read(text, Keys{}); err != nil || first(data) != "2021-07-13 08:00 true 20" || data.ZoneOpen {
@@ -118,13 +128,16 @@ func TestRefusals(t *testing.T) {
 
 func TestLocalClocksGiveBackTheirInstants(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		name := rapid.SampledFrom([]string{"Europe/Berlin", "America/Los_Angeles", "Australia/Sydney", "Europe/Dublin", "Asia/Kolkata"}).Draw(t, "zone")
+		name := rapid.SampledFrom([]string{"Europe/Berlin", "America/Los_Angeles", "Australia/Sydney", "Europe/Dublin",
+			"Asia/Kolkata"}).Draw(t, "zone")
 		location, err := time.LoadLocation(name)
 		if err != nil {
 			t.Fatal(err)
 		}
 		// Each of these days is followed by a change of the clocks in one of the zones.
-		start, _ := time.Parse(time.DateOnly, rapid.SampledFrom([]string{"2021-03-13", "2021-03-27", "2021-04-02", "2021-10-01", "2021-10-30", "2021-11-06"}).Draw(t, "day"))
+		start, _ := time.Parse(time.DateOnly,
+			rapid.SampledFrom([]string{"2021-03-13", "2021-03-27", "2021-04-02", "2021-10-01", "2021-10-30",
+				"2021-11-06"}).Draw(t, "day"))
 		step := time.Duration(rapid.SampledFrom([]int{15, 20, 60}).Draw(t, "minutes")) * time.Minute
 		var instants []time.Time
 		for at := start; at.Sub(start) < 48*time.Hour; at = at.Add(step) {

@@ -55,7 +55,8 @@ func (f *File) statements(want *Want, column int) (list []statement) {
 		}
 	}
 	if above := f.Table.Above; len(above) > 0 {
-		if row := above[len(above)-1]; len(row) > max(column, 1) && len(row) <= len(f.Table.Names) && row[column] != "1" && isUnit(strings.Trim(row[column], "[]() ")) {
+		if row := above[len(above)-1]; len(row) > max(column, 1) && len(row) <= len(f.Table.Names) && row[column] != "1" &&
+			isUnit(strings.Trim(row[column], "[]() ")) {
 			add(strings.Trim(row[column], "[]() "), "the row above the header", true)
 		}
 	}
@@ -76,7 +77,8 @@ func (f *File) statements(want *Want, column int) (list []statement) {
 // legend returns the unit at the end of a note such as "T2m: air temperature (C)".
 func (f *File) legend(name string, isUnit func(string) bool) string {
 	for _, line := range f.noteLines() {
-		if rest, found := strings.CutPrefix(line, name); found && (strings.HasPrefix(rest, " ") || strings.HasPrefix(rest, ":")) {
+		if rest, found := strings.CutPrefix(line, name); found &&
+			(strings.HasPrefix(rest, " ") || strings.HasPrefix(rest, ":")) {
 			if _, inside := textfile.CutBrackets(rest); len(inside) > 0 && isUnit(inside[len(inside)-1]) {
 				return inside[len(inside)-1]
 			}
@@ -110,7 +112,8 @@ func (f *File) settleUnit(want *Want, place int, column *Column) (from string, e
 		return f.Prefix + ".units", nil
 	}
 	fix := func(unit string) string {
-		return "give the right one in the scenario:" + Paste(f.Prefix, Line("units", want.Key, unit)+"   # one of "+want.unitNames())
+		return "give the right one in the scenario:" +
+			Paste(f.Prefix, Line("units", want.Key, unit)+"   # one of "+want.unitNames())
 	}
 	var chosen, unknown statement
 	for _, s := range f.statements(want, place) {
@@ -124,7 +127,8 @@ func (f *File) settleUnit(want *Want, place int, column *Column) (from string, e
 			chosen, column.Unit, column.Quantity = s, unit, quantity
 		case unit.Name == column.Unit.Name:
 		case s.firm:
-			return "", f.Table.Errorf("%q is in %s by %s, and in %s by %s; %s", column.Name, chosen.text, chosen.from, s.text, s.from, fix(column.Unit.Name))
+			return "", f.Table.Errorf("%q is in %s by %s, and in %s by %s; %s",
+				column.Name, chosen.text, chosen.from, s.text, s.from, fix(column.Unit.Name))
 		default:
 			f.warnf("%q is read in %s, by %s, although its name says %s", column.Name, chosen.text, chosen.from, unit.Name)
 		}
@@ -132,7 +136,8 @@ func (f *File) settleUnit(want *Want, place int, column *Column) (from string, e
 	// Brackets may hold a remark. That is believed only where the unit is known without them.
 	isCount := want.Quantities[0] == units.Number
 	if unknown.text != "" && (unknown.firm && !isCount || chosen.text == "" && (!isCount || isAnyUnit(unknown.text))) {
-		return "", f.Table.Errorf("the unit of %q, %q, is not known for a %s; %s", column.Name, unknown.text, want.Quantities[0], fix("UNIT"))
+		return "", f.Table.Errorf("the unit of %q, %q, is not known for a %s; %s",
+			column.Name, unknown.text, want.Quantities[0], fix("UNIT"))
 	} else if unknown.text != "" {
 		f.warnf("%q, given with %q, is taken for a remark and not for a unit", unknown.text, column.Name)
 	}
@@ -182,7 +187,8 @@ func (f *File) convert() error {
 		assumed = append(assumed[:shown], "and more")
 	}
 	if len(assumed) > 0 {
-		f.warnf("it does not state these units, which are assumed: %s; confirm or correct each, as with %s.units.%s", strings.Join(assumed, ", "), f.Prefix, firstAssumed)
+		f.warnf("it does not state these units, which are assumed: %s; confirm or correct each, as with %s.units.%s",
+			strings.Join(assumed, ", "), f.Prefix, firstAssumed)
 	}
 	return nil
 }

@@ -10,7 +10,8 @@ import (
 )
 
 func (f *File) zoneFix() string {
-	return "give the zone in the scenario:" + Paste(f.Prefix, `time_zone = "ZONE"   # such as "UTC", "UTC-8", "America/Los_Angeles", or "standard" for the building's`)
+	return "give the zone in the scenario:" + Paste(f.Prefix,
+		`time_zone = "ZONE"   # such as "UTC", "UTC-8", "America/Los_Angeles", or "standard" for the building's`)
 }
 
 // zonesInHeader returns what the names and units of the time's columns say about a zone.
@@ -125,7 +126,8 @@ func (f *File) applyZones(abbreviations []string) (string, error) {
 
 func (f *File) doubt(zone textfile.Zone) {
 	if zone.Doubtful {
-		f.warnf("the name of its time zone has several meanings, and is taken for %s; confirm or correct it with %s.time_zone", zone.Name, f.Prefix)
+		f.warnf("the name of its time zone has several meanings, and is taken for %s; confirm or correct it with %s.time_zone",
+			zone.Name, f.Prefix)
 	}
 }
 
@@ -150,7 +152,8 @@ func (f *File) applyAbbreviations(abbreviations []string) (string, error) {
 			case f.Keys.TimeZone != "" && (err != nil || zone.Doubtful):
 				zone = textfile.Zone{}
 			case err != nil:
-				return "", fault.Inputf("%s:%d: %q after the time is not a known time zone; %s", f.Name, d.Lines[i], name, f.zoneFix())
+				return "", fault.Inputf("%s:%d: %q after the time is not a known time zone; %s",
+					f.Name, d.Lines[i], name, f.zoneFix())
 			default:
 				f.doubt(zone)
 				names = append(names, zone.Name)

@@ -25,7 +25,9 @@ const (
 )
 
 func (q Quantity) String() string {
-	return [...]string{"plain number", "temperature", "CO2 level", "flow", "irradiance", "speed", "power", "irradiation", "share"}[q]
+	return [...]string{
+		"plain number", "temperature", "CO2 level", "flow", "irradiance", "speed", "power", "irradiation", "share",
+	}[q]
 }
 
 // Unit converts between a simulator's or a file's values and ours.

@@ -140,8 +140,10 @@ func (m *month) add(step *bridge.Step) {
 	if step.Sent {
 		sent = 1
 	}
-	m.home, m.peakCO2, m.meanCO2 = append(m.home, slices.Max(step.Start.Occupants) > 0), append(m.peakCO2, peak), append(m.meanCO2, mean)
-	m.sent, m.up, m.down = append(m.sent, sent), append(m.up, float64(step.Reply.BytesUp)), append(m.down, float64(step.Reply.BytesDown))
+	m.home, m.peakCO2, m.meanCO2 = append(m.home, slices.Max(step.Start.Occupants) > 0), append(m.peakCO2, peak),
+		append(m.meanCO2, mean)
+	m.sent, m.up, m.down = append(m.sent, sent), append(m.up, float64(step.Reply.BytesUp)),
+		append(m.down, float64(step.Reply.BytesDown))
 }
 
 // marks holds an eavesdropper's tally for each scored month.
@@ -196,7 +198,10 @@ func assess(known, scored []*month) (*Result, error) {
 		group.Go(func() { all[i] = eavesdrop(known, scored, views...) })
 	}
 	group.Wait()
-	result := &Result{Months: len(scored), HomePct: 100 * homeShare(scored), Clock: all[0].score(all[0]), CO2: all[1].score(all[0]), Traffic: all[2].score(all[0])}
+	result := &Result{
+		Months: len(scored), HomePct: 100 * homeShare(scored), Clock: all[0].score(all[0]), CO2: all[1].score(all[0]),
+		Traffic: all[2].score(all[0]),
+	}
 	result.Clock.Gain = nil
 	for _, m := range scored {
 		result.CommunicationRatePct += 100 * windowMean(m.sent)(0, len(m.sent)) / float64(len(scored))

@@ -47,7 +47,8 @@ func TestIntervalsHoldTheTruthAsOftenAsTheyClaim(t *testing.T) {
 		for i := range months {
 			months[i] = tally{right: [2]int{50 + random.IntN(41), 100 + random.IntN(81)}, all: [2]int{100, 200}}
 		}
-		if e := estimate(len(months), func(chosen []int) float64 { return balancedAccuracy(months, chosen) }); e.Low <= 70 && 70 <= e.High {
+		if e := estimate(len(months), func(chosen []int) float64 { return balancedAccuracy(months, chosen) }); e.Low <= 70 &&
+			70 <= e.High {
 			covered++
 		}
 	}
@@ -98,12 +99,16 @@ func thresholdScore(m *month, limit float64) float64 {
 // 1,500 ppm, so CO2 tells much less there, and the trees only draw level with a threshold.
 func TestEavesdropperIsCompetentOnMeasuredData(t *testing.T) {
 	known := readOffice(t, "datatraining")
-	limit := slices.MaxFunc(known[0].peakCO2, func(a, b float64) int { return cmp.Compare(thresholdScore(known[0], a), thresholdScore(known[0], b)) })
+	limit := slices.MaxFunc(known[0].peakCO2, func(a, b float64) int {
+		return cmp.Compare(thresholdScore(known[0], a), thresholdScore(known[0], b))
+	})
 	for name, lead := range map[string]float64{"datatest": 5, "datatest2": -2} {
 		scored := readOffice(t, name)
 		score := func(views ...view) float64 { return balancedAccuracy(eavesdrop(known, scored, views...).all, []int{0}) }
-		threshold, clock, co2, both := thresholdScore(scored[0], limit), score(clockView), score(co2View), score(clockView, co2View)
-		t.Logf("%s: a threshold of %.0f ppm %.1f%%, CO2 %.1f%%, clock %.1f%%, both %.1f%%", name, limit, threshold, co2, clock, both)
+		threshold, clock, co2, both := thresholdScore(scored[0], limit), score(clockView), score(co2View),
+			score(clockView, co2View)
+		t.Logf("%s: a threshold of %.0f ppm %.1f%%, CO2 %.1f%%, clock %.1f%%, both %.1f%%",
+			name, limit, threshold, co2, clock, both)
 		if co2 < threshold+lead || clock < 90 {
 			t.Error("the eavesdropper is too weak")
 		}

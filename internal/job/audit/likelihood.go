@@ -69,10 +69,14 @@ type judged struct {
 
 func newJudged(critic *nn.Net) judged {
 	units := critic.Hidden
-	return judged{z: slices.Repeat([]float64{1}, critic.Inputs+1), values: make([]float64, units), slopes: make([]float64, units), bends: make([]float64, units)}
+	return judged{
+		z: slices.Repeat([]float64{1}, critic.Inputs+1), values: make([]float64, units), slopes: make([]float64, units),
+		bends: make([]float64, units),
+	}
 }
 
-// loss is the negative logarithm of how likely the unknowns are, with its slope. They count in deviations from the averages.
+// loss is the negative logarithm of how likely the unknowns are, with its slope. They count in deviations from
+// the averages.
 func (r *rebuilder) loss(unknowns []float64) (loss float64, slope []float64) {
 	inputs, width := r.inputs(), r.width()
 	loss, slope = floats.Dot(unknowns, unknowns)/2, slices.Clone(unknowns)

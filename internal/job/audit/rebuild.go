@@ -29,7 +29,8 @@ type clue struct {
 //
 // A transition with the critic's inputs z adds δ·∇G(z) to a sum, where δ is its error. As the networks
 // learn, δ follows a mix of a few courses, which made-up transitions show. The unknowns are each
-// transition's z and its mix. They start at the averages, and are held near them, so that noise alone moves them little.
+// transition's z and its mix. They start at the averages, and are held near them, so that noise alone moves them
+// little.
 type rebuilder struct {
 	// clip is the longest gradient of one transition.
 	clip float64
@@ -96,7 +97,9 @@ func (r *rebuilder) prepare(clues []clue) error {
 	}
 	for i, action := 0, r.inputs()-1; i < samples; i++ {
 		now, next := draw(), draw()
-		made[i] = grhdp.Transition{Inputs: now[:action], Actions: now[action : action+1], Costs: now[action+1:], NextInputs: next[:action]}
+		made[i] = grhdp.Transition{
+			Inputs: now[:action], Actions: now[action : action+1], Costs: now[action+1:], NextInputs: next[:action],
+		}
 	}
 	r.fits = make([]fit, len(clues))
 	deviations := mat.NewDense(len(clues), samples, nil)
@@ -151,7 +154,9 @@ func (r *rebuilder) search(ctx context.Context, start []float64, round round) ([
 		Grad:   func(into, unknowns []float64) { evaluate(unknowns); copy(into, slope) },
 		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
 	}
-	settings := &optimize.Settings{MajorIterations: round.iterations, Converger: &optimize.FunctionConverge{Absolute: 0.1, Iterations: 5}}
+	settings := &optimize.Settings{
+		MajorIterations: round.iterations, Converger: &optimize.FunctionConverge{Absolute: 0.1, Iterations: 5},
+	}
 	// A search that can go no further still returns its best point.
 	found, err := optimize.Minimize(problem, start, settings, &optimize.LBFGS{Store: 30})
 	if found == nil || ctx.Err() != nil {

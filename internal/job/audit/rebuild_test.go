@@ -14,13 +14,21 @@ import (
 // leak returns 30 transitions, and the gradients of 100 known batches of them with this noise.
 func leak(noise float64) (attacker *rebuilder, clues []clue, replay []grhdp.Transition) {
 	random := rand.New(rand.NewPCG(1, 1))
-	networks := grhdp.Networks{Nets: [...]*nn.Net{nn.New(3, 8, 1, nn.PolySigmoid), nn.New(3, 8, 1, nn.PolySigmoid), nn.New(2, 4, 1, nn.PolyTanh)}, GoalDiscount: 0.3}
+	networks := grhdp.Networks{
+		Nets: [...]*nn.Net{
+			nn.New(3, 8, 1, nn.PolySigmoid), nn.New(3, 8, 1, nn.PolySigmoid), nn.New(2, 4, 1, nn.PolyTanh),
+		},
+		GoalDiscount: 0.3,
+	}
 	for _, net := range networks.Nets {
 		net.Randomize(random, 2, 1)
 	}
 	even := func() float64 { return 2*random.Float64() - 1 }
 	for range 30 {
-		replay = append(replay, grhdp.Transition{Inputs: []float64{even(), even()}, NextInputs: []float64{even(), even()}, Actions: []float64{even()}, Costs: []float64{2 + even()}})
+		replay = append(replay, grhdp.Transition{
+			Inputs: []float64{even(), even()}, NextInputs: []float64{even(), even()}, Actions: []float64{even()},
+			Costs: []float64{2 + even()},
+		})
 	}
 	for range 100 {
 		var batch []grhdp.Transition
@@ -34,7 +42,8 @@ func leak(noise float64) (attacker *rebuilder, clues []clue, replay []grhdp.Tran
 		}
 		clues, networks = append(clues, clue{networks, sum, noise, picks}), networks.Stepped(grhdp.GoalCritic, sum, 0.002)
 	}
-	return &rebuilder{clip: math.Inf(1), mean: []float64{0, 0, 0, 2}, spread: []float64{0.58, 0.58, 0.58, 0.58}, transitions: len(replay)}, clues, replay
+	return &rebuilder{clip: math.Inf(1), mean: []float64{0, 0, 0, 2}, spread: []float64{0.58, 0.58, 0.58, 0.58},
+		transitions: len(replay)}, clues, replay
 }
 
 func TestKnownBatchesAreRebuiltUnlessNoiseHidesThem(t *testing.T) {
@@ -46,7 +55,8 @@ func TestKnownBatchesAreRebuiltUnlessNoiseHidesThem(t *testing.T) {
 		}
 		var miss, blind float64
 		for i, transition := range replay {
-			miss, blind = math.Hypot(miss, floats.Distance(rebuilt[i][:2], transition.Inputs, 2)), math.Hypot(blind, floats.Norm(transition.Inputs, 2))
+			miss, blind = math.Hypot(miss, floats.Distance(rebuilt[i][:2], transition.Inputs, 2)),
+				math.Hypot(blind, floats.Norm(transition.Inputs, 2))
 		}
 		t.Logf("noise %g: %.2f of the averages' error", noise, miss/blind)
 		if miss/blind < want[0] || miss/blind > want[1] {

@@ -106,7 +106,10 @@ type recording struct {
 
 func (r *recording) make(ctx context.Context, s scenarios.Scenario, reproducible, encrypted bool) (err error) {
 	r.scenario = s
-	job := training.Job{Scenario: &r.scenario, KeepDays: true, Reproducible: reproducible, Spent: func(spent privacy.Report) { r.spent = &spent }}
+	job := training.Job{
+		Scenario: &r.scenario, KeepDays: true, Reproducible: reproducible,
+		Spent: func(spent privacy.Report) { r.spent = &spent },
+	}
 	job.Drawn = func(part grhdp.Part, replay []grhdp.Transition, picks []int) {
 		p := &r.parts[part]
 		p.replay, p.picks = replay, append(p.picks, picks)

@@ -40,7 +40,8 @@ type Row struct {
 // Open compares the records in these folders. The first is the one that the others are held against.
 func Open(folders []string) (*Comparison, error) {
 	if len(folders) == 0 || len(folders) > len(colours) {
-		return nil, fault.Inputf("a comparison takes 1 to %d records and got %d; bridge study tabulates more", len(colours), len(folders))
+		return nil, fault.Inputf("a comparison takes 1 to %d records and got %d; bridge study tabulates more",
+			len(colours), len(folders))
 	}
 	c := &Comparison{Warnings: []string{}}
 	for i, label := range labels(folders) {

@@ -16,7 +16,8 @@ import (
 
 func recorded(t *testing.T, name string, assignments ...string) string {
 	t.Helper()
-	scenario, err := scenarios.Parse("test.toml", pagetest.Scenario("run.days = 3\ncontroller.kind = 'pi'\ntrigger.kind = 'periodic'"), assignments...)
+	scenario, err := scenarios.Parse("test.toml",
+		pagetest.Scenario("run.days = 3\ncontroller.kind = 'pi'\ntrigger.kind = 'periodic'"), assignments...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -73,10 +74,12 @@ func TestTheLinesAddUpToTheSummary(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, flows := o.byWindow[0].zones[0][signal.Flow].means(whole); len(flows) != 288 || math.Abs(slices.Max(flows)-0.05)+math.Abs(slices.Min(flows)-0.05) > 1e-12 {
+	if _, flows := o.byWindow[0].zones[0][signal.Flow].means(whole); len(flows) != 288 ||
+		math.Abs(slices.Max(flows)-0.05)+math.Abs(slices.Min(flows)-0.05) > 1e-12 {
 		t.Errorf("the flows are %v", flows)
 	}
-	if energy, sends := slices.Max(o.totals[0]), slices.Max(o.totals[3]); energy != run.Summary.EnergyKWH() || math.Round(sends) != 3*288/6 {
+	if energy, sends := slices.Max(o.totals[0]), slices.Max(o.totals[3]); energy != run.Summary.EnergyKWH() ||
+		math.Round(sends) != 3*288/6 {
 		t.Errorf("the totals end at %v kWh and %v sends", energy, sends)
 	}
 }
@@ -90,7 +93,8 @@ func TestThePageInABrowser(t *testing.T) {
 	}
 	tab := pagetest.Open(t, page)
 	heads, names := tab.Texts("#scores thead th"), tab.Texts("section:last-of-type summary")
-	if !slices.Equal(heads, []string{"", "&lt;b&gt;", pagetest.Names[0]}) || !slices.Equal(names, pagetest.Names) || !slices.Contains(tab.Texts("#differences td"), pagetest.Title) {
+	if !slices.Equal(heads, []string{"", "&lt;b&gt;", pagetest.Names[0]}) || !slices.Equal(names, pagetest.Names) ||
+		!slices.Contains(tab.Texts("#differences td"), pagetest.Title) {
 		t.Errorf("got the runs %q and the zones %q", heads, names)
 	}
 	// Four totals, and three views of the outdoors, three signals in four zones and one cooler.

@@ -19,7 +19,8 @@ import (
 
 // irrelevant tells the keys that change nothing in a run.
 func irrelevant(key string) bool {
-	return key == "name" || key == "description" || key == "format_version" || strings.HasPrefix(key, "training.") || strings.HasPrefix(key, "crypto.training.")
+	return key == "name" || key == "description" || key == "format_version" || strings.HasPrefix(key, "training.") ||
+		strings.HasPrefix(key, "crypto.training.")
 }
 
 func (c *Comparison) differences() []Row {
@@ -115,7 +116,8 @@ func (m *conditions) walk(first, second *record.Record) (err error) {
 	})
 }
 
-// checkConditions goes by what the traces recorded, since two scenarios can differ and give the same days, or the reverse.
+// checkConditions goes by what the traces recorded, since two scenarios can differ and give the same days, or
+// the reverse.
 func (c *Comparison) checkConditions(first, second Run) error {
 	var m conditions
 	zones, others := first.record.Scenario.ControlZones(), second.record.Scenario.ControlZones()
@@ -136,13 +138,15 @@ func (c *Comparison) checkConditions(first, second Run) error {
 		return nil
 	}
 	firstStep, secondStep := first.record.Scenario.Run.Step(), second.record.Scenario.Run.Step()
-	if firstStep*time.Duration(first.Summary.Steps) != secondStep*time.Duration(second.Summary.Steps) || firstStep == secondStep && m.shared != first.Summary.Steps {
+	if firstStep*time.Duration(first.Summary.Steps) != secondStep*time.Duration(second.Summary.Steps) ||
+		firstStep == secondStep && m.shared != first.Summary.Steps {
 		c.warn("%s were scored over other periods", both)
 	}
 	const weatherKey = "weather.file"
 	switch {
 	case m.weather.different > 0:
-		c.warn("%s met other weather: the outdoor temperature differs at %d of %d shared steps", both, m.weather.different, m.shared)
+		c.warn("%s met other weather: the outdoor temperature differs at %d of %d shared steps",
+			both, m.weather.different, m.shared)
 	case first.record.Manifest.Inputs[weatherKey].SHA256 != second.record.Manifest.Inputs[weatherKey].SHA256:
 		c.warn("%s may have met other weather: their weather files differ", both)
 	case m.weather.known == 0:

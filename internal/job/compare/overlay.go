@@ -154,4 +154,6 @@ func drawnSignals(zone sim.Zone) []*signal.Row {
 }
 
 // The runs should meet the same people, and a warning tells if they do not.
-var charted = slices.DeleteFunc(slices.Clone(signal.Charted), func(r *signal.Row) bool { return r.ID == signal.Occupants })
+var charted = slices.DeleteFunc(slices.Clone(signal.Charted), func(r *signal.Row) bool {
+	return r.ID == signal.Occupants
+})

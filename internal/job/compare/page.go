@@ -21,7 +21,10 @@ var pageSource string
 var pageTemplate = template.Must(template.New("compare").Parse(pageSource))
 
 // colours has one for each run that a comparison may have.
-var colours = []string{"#1c64b4", "#d9730d", "#1a7f37", "#bf3989", "#1b1f24", "#17becf", "#7a4bb8", "#8c564b", "#a8a800", "#8c959f", "#c92a2a", "#7fb2f0"}
+var colours = []string{
+	"#1c64b4", "#d9730d", "#1a7f37", "#bf3989", "#1b1f24", "#17becf", "#7a4bb8", "#8c564b", "#a8a800", "#8c959f",
+	"#c92a2a", "#7fb2f0",
+}
 
 const (
 	fullWidth, halfWidth = 1080, 530
@@ -100,7 +103,8 @@ func (p *page) draw() error {
 		}
 	}
 	if len(zoneNames) > maxChartedZones {
-		p.Notes = append(p.Notes, fmt.Sprintf("The first %d of %d zones have charts. The scores cover all.", maxChartedZones, len(zoneNames)))
+		p.Notes = append(p.Notes, fmt.Sprintf("The first %d of %d zones have charts. The scores cover all.",
+			maxChartedZones, len(zoneNames)))
 		zoneNames = zoneNames[:maxChartedZones]
 	}
 	var windows []window
@@ -127,7 +131,9 @@ func (p *page) draw() error {
 		}
 	}
 	for i, total := range totals {
-		drawn := plot(windows[len(windows)-1], total.title, halfWidth, overlays, nil, func(o *overlay) (_, _ []float64) { return o.totalTimes, o.totals[i] })
+		drawn := plot(windows[len(windows)-1], total.title, halfWidth, overlays, nil, func(o *overlay) (_, _ []float64) {
+			return o.totalTimes, o.totals[i]
+		})
 		p.Totals = append(p.Totals, drawn...)
 	}
 	for i, w := range windows {
@@ -137,7 +143,10 @@ func (p *page) draw() error {
 }
 
 func (s *section) draw(w window, index int, overlays []*overlay, zoneNames []string) {
-	for _, drawn := range plot(w, signal.OutdoorTemp.Row().Title(), fullWidth, overlays, nil, func(o *overlay) (_, _ []float64) { return o.byWindow[index].outdoor.means(w) }) {
+	for _, drawn := range plot(w, signal.OutdoorTemp.Row().Title(), fullWidth, overlays, nil,
+		func(o *overlay) (_, _ []float64) {
+			return o.byWindow[index].outdoor.means(w)
+		}) {
 		s.Outdoor = drawn
 	}
 	width := halfWidth
@@ -161,10 +170,15 @@ func (s *section) draw(w window, index int, overlays []*overlay, zoneNames []str
 
 // plot returns a chart with a line for each run, or none if no run has a value. Every
 // second line is dashed, so that one that lies on another leaves it visible.
-func plot(w window, title string, width int, overlays []*overlay, series []chart.Series, pick func(*overlay) (times, values []float64)) []template.HTML {
+func plot(
+	w window, title string, width int, overlays []*overlay, series []chart.Series,
+	pick func(*overlay) (times, values []float64),
+) []template.HTML {
 	for i, o := range overlays {
 		times, values := pick(o)
-		series = append(series, chart.Series{Style: []chart.Style{chart.Line, chart.Dashed}[i%2], Colour: colours[i], X: times, Y: values})
+		series = append(series, chart.Series{
+			Style: []chart.Style{chart.Line, chart.Dashed}[i%2], Colour: colours[i], X: times, Y: values,
+		})
 	}
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, s := range series {
@@ -179,7 +193,8 @@ func plot(w window, title string, width int, overlays []*overlay, series []chart
 	}
 	drawn := chart.Chart{
 		Width: width, Height: 150, Series: series,
-		X: chart.Time("", time.Unix(w.from, 0).UTC(), time.Unix(w.to, 0).UTC(), width/65), Y: chart.Linear(title, low, high, 5),
+		X: chart.Time("", time.Unix(w.from, 0).UTC(), time.Unix(w.to, 0).UTC(), width/65),
+		Y: chart.Linear(title, low, high, 5),
 	}
 	return []template.HTML{template.HTML(drawn.SVG())} // The chart escapes all its text.
 }

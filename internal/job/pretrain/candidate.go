@@ -28,7 +28,8 @@ func (a Answers) uses(part grhdp.Part, input int) bool {
 	case part == grhdp.Thermal && input == adaptive.CareInput:
 		return true
 	case a == FixedRule:
-		return part == grhdp.Thermal && input == adaptive.TempInput || part == grhdp.Ventilation && input == adaptive.LevelInput
+		return part == grhdp.Thermal && input == adaptive.TempInput ||
+			part == grhdp.Ventilation && input == adaptive.LevelInput
 	}
 	return a != Constant
 }
@@ -56,7 +57,9 @@ func firstCandidate(answers Answers, units int, random *rand.Rand) candidate {
 }
 
 func (c candidate) actor() controller.ActorWeights {
-	weights := controller.ActorWeights{Layout: controller.Adaptive, Ventilation: &controller.NetworkWeights{}, Rule: c.rule}
+	weights := controller.ActorWeights{
+		Layout: controller.Adaptive, Ventilation: &controller.NetworkWeights{}, Rule: c.rule,
+	}
 	weights.Hidden, weights.Output = c.nets[grhdp.Thermal].Rows()
 	weights.Ventilation.Hidden, weights.Ventilation.Output = c.nets[grhdp.Ventilation].Rows()
 	return weights

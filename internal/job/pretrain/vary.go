@@ -26,7 +26,9 @@ func vary(s *scenarios.Scenario, random *rng.Rand) {
 	case kind < slabShare:
 		everyZone(between(7200, 12600), func(zone *scenarios.Zone, lag float64) { zone.EmitterLagS = lag })
 	case kind < slabShare+masslessShare:
-		everyZone(between(5, 40), func(zone *scenarios.Zone, factor float64) { zone.CapacityFactor, zone.EmitterLagS = factor, 0 })
+		everyZone(between(5, 40), func(zone *scenarios.Zone, factor float64) {
+			zone.CapacityFactor, zone.EmitterLagS = factor, 0
+		})
 		dropMass(s)
 	case kind < slabShare+masslessShare+crowdedShare:
 		everyZone(between(2, 8), func(zone *scenarios.Zone, times float64) { crowd(s, zone, times) })

@@ -19,21 +19,26 @@ const plaintext, thermostat = "crypto.circuit=none", "controller.kind=thermostat
 
 func TestTheReferenceYear(t *testing.T) {
 	yardstick, got := score(t, "fresno-year", thermostat), score(t, "fresno-year")
-	if yardstick.TempViolationPct > 0.05 || *yardstick.CO2ViolationPct > 0.05 || yardstick.CommunicationRatePct != 0 || yardstick.HeatingKWH == 0 {
+	if yardstick.TempViolationPct > 0.05 || *yardstick.CO2ViolationPct > 0.05 || yardstick.CommunicationRatePct != 0 ||
+		yardstick.HeatingKWH == 0 {
 		t.Errorf("the thermostat gave %+v", yardstick)
 	}
-	if got.TempViolationPct > 0.1 || *got.CO2ViolationPct > 0.5 || got.CommunicationRatePct > 4.5 || got.EnergyKWH() > 1.1*yardstick.EnergyKWH() {
+	if got.TempViolationPct > 0.1 || *got.CO2ViolationPct > 0.5 || got.CommunicationRatePct > 4.5 ||
+		got.EnergyKWH() > 1.1*yardstick.EnergyKWH() {
 		t.Errorf("the adaptive controller gave %+v", got)
 	}
 }
 
 func TestEveryControllerHeatsAndASetbackSaves(t *testing.T) {
 	january := []string{"run.start=2016-01-03", "run.days=14", "zones.*.max_heat_w=6000"}
-	for _, kind := range []string{thermostat, "controller.kind=grhdp", "controller.kind=mpc", "controller.kind=pi trigger.kind=always"} {
+	for _, kind := range []string{
+		thermostat, "controller.kind=grhdp", "controller.kind=mpc", "controller.kind=pi trigger.kind=always",
+	} {
 		keys := append(strings.Fields(kind), january...)
 		fixed, setBack := score(t, "fresno-year", keys...), score(t, "fresno-year", append(keys, "zones.*.setback_k=4")...)
 		if fixed.TempViolationPct > 0.3 || setBack.TempViolationPct > 1 || setBack.HeatingKWH > 0.95*fixed.HeatingKWH {
-			t.Errorf("%s: %.2f %% and %.0f kWh, and with a setback %.2f %% and %.0f kWh", kind, fixed.TempViolationPct, fixed.HeatingKWH, setBack.TempViolationPct, setBack.HeatingKWH)
+			t.Errorf("%s: %.2f %% and %.0f kWh, and with a setback %.2f %% and %.0f kWh",
+				kind, fixed.TempViolationPct, fixed.HeatingKWH, setBack.TempViolationPct, setBack.HeatingKWH)
 		}
 	}
 }
@@ -49,9 +54,13 @@ func TestAColdHouseIsToldWhatItLacks(t *testing.T) {
 
 // An empty house in winter has a smooth load, so whatever else the heater does is hunting.
 func TestTheThermostatNeitherHuntsNorFightsItself(t *testing.T) {
-	for _, plant := range []string{"zones.*.max_heat_w=3000", "zones.*.max_heat_w=30000 zones.*.capacity_factor=1", "zones.*.max_heat_w=30000 zones.*.emitter_lag_s=3600", "run.step_s=900"} {
+	for _, plant := range []string{
+		"zones.*.max_heat_w=3000", "zones.*.max_heat_w=30000 zones.*.capacity_factor=1",
+		"zones.*.max_heat_w=30000 zones.*.emitter_lag_s=3600", "run.step_s=900",
+	} {
 		var largestSwing float64
-		keys := append(strings.Fields(plant), thermostat, "run.start=2016-01-03", "run.warmup_days=3", "run.days=5", "zones.*.schedule=empty", "zones.*.max_cool_w=3000")
+		keys := append(strings.Fields(plant), thermostat, "run.start=2016-01-03", "run.warmup_days=3", "run.days=5",
+			"zones.*.schedule=empty", "zones.*.max_cool_w=3000")
 		got := scoreObserved(t, "fresno-year", keys, func(step *bridge.Step) {
 			if temp := step.Start.Actual[3].Temp; step.Scored {
 				largestSwing = max(largestSwing, math.Abs(temp-22.5))
@@ -68,7 +77,9 @@ func TestTheThermostatNeitherHuntsNorFightsItself(t *testing.T) {
 
 // The ranges are those of the standard's six reference programs, in MWh.
 func TestASHRAE140Loads(t *testing.T) {
-	for name, ranges := range map[string][2][2]float64{"ashrae140-600": {{3.993, 4.504}, {5.432, 6.162}}, "ashrae140-900": {{1.379, 1.814}, {2.267, 2.714}}} {
+	for name, ranges := range map[string][2][2]float64{
+		"ashrae140-600": {{3.993, 4.504}, {5.432, 6.162}}, "ashrae140-900": {{1.379, 1.814}, {2.267, 2.714}},
+	} {
 		got := score(t, name, "weather.file="+testenv.Data(t, "ashrae140/denver.epw"))
 		heating, cooling := got.HeatingKWH/1000, got.CoolingKWH/1000
 		t.Logf("%s: %.3f MWh of heating and %.3f of cooling, against %v", name, heating, cooling, ranges)
@@ -117,7 +128,8 @@ func TestUpsetsLeaveNoLastingHarm(t *testing.T) {
 	for _, start := range []string{"2016-01-04", "2016-07-04"} {
 		// The upset is on the fifth day, and scoring starts a day after its end.
 		run := func(warmupDays string, firstGuess float64, upset upsetPlant) metrics.Summary {
-			s, err := scenarios.Load("fresno-year", "run.start="+start, "run.warmup_days="+warmupDays, "run.days=14", plaintext, "weather.source=synthetic", "zones.1.max_cool_w=3000")
+			s, err := scenarios.Load("fresno-year", "run.start="+start, "run.warmup_days="+warmupDays, "run.days=14",
+				plaintext, "weather.source=synthetic", "zones.1.max_cool_w=3000")
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -136,8 +148,10 @@ func TestUpsetsLeaveNoLastingHarm(t *testing.T) {
 		}
 		check := func(name string, got, calm metrics.Summary) {
 			t.Logf("%s, %s: %.2f %% at a rate of %.2f %% and %.0f kWh, against %.2f, %.2f and %.0f", start, name,
-				got.TempViolationPct, got.CommunicationRatePct, got.EnergyKWH(), calm.TempViolationPct, calm.CommunicationRatePct, calm.EnergyKWH())
-			if got.TempViolationPct > calm.TempViolationPct+0.1 || got.CommunicationRatePct > 1.35*calm.CommunicationRatePct || got.EnergyKWH() > 1.2*calm.EnergyKWH() {
+				got.TempViolationPct, got.CommunicationRatePct, got.EnergyKWH(), calm.TempViolationPct, calm.CommunicationRatePct,
+				calm.EnergyKWH())
+			if got.TempViolationPct > calm.TempViolationPct+0.1 || got.CommunicationRatePct > 1.35*calm.CommunicationRatePct ||
+				got.EnergyKWH() > 1.2*calm.EnergyKWH() {
 				t.Errorf("%s, %s: it has not recovered", start, name)
 			}
 		}
@@ -174,6 +188,7 @@ func BenchmarkEncryptedYear(b *testing.B) {
 		}
 		summary := result.Summary
 		b.ReportMetric(summary.ControlMSMedian, "ms/send")
-		b.ReportMetric(float64(summary.BytesUp+summary.BytesDown)/(summary.CommunicationRatePct/100*float64(summary.Steps)), "B/send")
+		b.ReportMetric(float64(summary.BytesUp+summary.BytesDown)/(summary.CommunicationRatePct/100*float64(summary.Steps)),
+			"B/send")
 	}
 }

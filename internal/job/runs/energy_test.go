@@ -58,21 +58,24 @@ func TestSlabsAreNotHeatedAndCooledInTurn(t *testing.T) {
 func TestAnExtraMarginKeepsTheAirFurtherInside(t *testing.T) {
 	coldest := func(keys ...string) float64 {
 		least := 100.0
-		scoreObserved(t, "fresno-year", inSpring(append(keys, "run.start=2016-01-10", "run.days=5")...), func(step *bridge.Step) {
-			if step.Scored {
-				least = min(least, step.Readings[0].Temp)
-			}
-		})
+		scoreObserved(t, "fresno-year", inSpring(append(keys, "run.start=2016-01-10", "run.days=5")...),
+			func(step *bridge.Step) {
+				if step.Scored {
+					least = min(least, step.Readings[0].Temp)
+				}
+			})
 		return least
 	}
-	if usual, wider := coldest("trigger.kind=always"), coldest("trigger.kind=always", "controller.extra_margin_k=0.5"); wider < usual+0.3 {
+	if usual, wider := coldest("trigger.kind=always"),
+		coldest("trigger.kind=always", "controller.extra_margin_k=0.5"); wider < usual+0.3 {
 		t.Errorf("the air fell to %.2f °C, and with the margin to %.2f", usual, wider)
 	}
 }
 
 // The figure is that of 5376e94. Such noise makes today's estimates start afresh.
 func TestAReleasedModelKeepsTheEstimatesOfItsTime(t *testing.T) {
-	got := score(t, "fresno-year", "controller.model="+scenarios.Format2Model, "run.start=2016-01-10", "run.days=10", "sensors.temp_noise_k=0.8", plaintext)
+	got := score(t, "fresno-year", "controller.model="+scenarios.Format2Model, "run.start=2016-01-10", "run.days=10",
+		"sensors.temp_noise_k=0.8", plaintext)
 	if math.Abs(got.CommunicationRatePct-52.92) > 0.01 {
 		t.Errorf("got %+v", got)
 	}
@@ -95,7 +98,8 @@ func TestNoAnswersLoseTheRooms(t *testing.T) {
 			}
 			return actor.Decide(request, outputs)
 		})
-		t.Logf("%s: %.2f %% by at most %.2f K, CO2 %.2f %%, rate %.1f %%", name, got.TempViolationPct, got.TempMaxDeviationK, *got.CO2ViolationPct, got.CommunicationRatePct)
+		t.Logf("%s: %.2f %% by at most %.2f K, CO2 %.2f %%, rate %.1f %%",
+			name, got.TempViolationPct, got.TempMaxDeviationK, *got.CO2ViolationPct, got.CommunicationRatePct)
 		if got.TempViolationPct > 3 || *got.CO2ViolationPct > 1 {
 			t.Errorf("the %s answers gave %+v", name, got)
 		}
@@ -103,7 +107,9 @@ func TestNoAnswersLoseTheRooms(t *testing.T) {
 }
 
 // scoreAnswered runs the heated house with answer in place of the built-in actor.
-func scoreAnswered(t *testing.T, keys []string, answer func(*controller.Actor, controller.Request) controller.Reply) metrics.Summary {
+func scoreAnswered(
+	t *testing.T, keys []string, answer func(*controller.Actor, controller.Request) controller.Reply,
+) metrics.Summary {
 	t.Helper()
 	s, err := scenarios.Load("fresno-year", keys...)
 	if err != nil {

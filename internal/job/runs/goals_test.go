@@ -38,8 +38,10 @@ func scoreObserved(t *testing.T, name string, assignments []string, observe func
 
 func checkGoals(t *testing.T, got metrics.Summary, tempPct, ratePct float64) {
 	t.Helper()
-	if got.Steps != 8640 || got.TempViolationPct > tempPct || *got.CO2ViolationPct > 0.5 || got.CommunicationRatePct > ratePct {
-		t.Errorf("%d steps, violations %.3f%% and %.3f%%, rate %.2f%%", got.Steps, got.TempViolationPct, *got.CO2ViolationPct, got.CommunicationRatePct)
+	if got.Steps != 8640 || got.TempViolationPct > tempPct || *got.CO2ViolationPct > 0.5 ||
+		got.CommunicationRatePct > ratePct {
+		t.Errorf("%d steps, violations %.3f%% and %.3f%%, rate %.2f%%",
+			got.Steps, got.TempViolationPct, *got.CO2ViolationPct, got.CommunicationRatePct)
 	}
 }
 
@@ -92,7 +94,8 @@ func TestOnlyPrivateSendsAlikeWhoeverIsHome(t *testing.T) {
 		for _, other := range []string{"run.seed=2", "zones.*.schedule=empty"} {
 			otherSends, otherPeople := traffic(t, name, other)
 			if otherPeople == people || len(sends) == 0 || slices.Equal(sends, otherSends) != wantAlike {
-				t.Errorf("%s with %s: %d and %d sends, for %g and %g person-steps", name, other, len(sends), len(otherSends), people, otherPeople)
+				t.Errorf("%s with %s: %d and %d sends, for %g and %g person-steps",
+					name, other, len(sends), len(otherSends), people, otherPeople)
 			}
 		}
 	}

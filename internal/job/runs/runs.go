@@ -122,7 +122,9 @@ func (job Job) reset(ctx context.Context) (sim.Observation, error) {
 	return job.Plant.Reset(ctx)
 }
 
-func (job Job) startRecord(ctx context.Context, model *scenarios.Model, warnings *fault.Warnings) (writer *record.Writer, result Result, err error) {
+func (job Job) startRecord(
+	ctx context.Context, model *scenarios.Model, warnings *fault.Warnings,
+) (writer *record.Writer, result Result, err error) {
 	read, err := assemble.HowRead(ctx, job.Scenario, job.PlantKind)
 	if err != nil {
 		return nil, result, err
@@ -133,7 +135,10 @@ func (job Job) startRecord(ctx context.Context, model *scenarios.Model, warnings
 			return nil, result, err
 		}
 	}
-	manifest := record.Manifest{Plant: job.PlantKind, Circuit: assemble.Circuit(job.Scenario), Reproducible: job.Options.Reproducible, Local: assemble.Local(job.Scenario)}
+	manifest := record.Manifest{
+		Plant: job.PlantKind, Circuit: assemble.Circuit(job.Scenario), Reproducible: job.Options.Reproducible,
+		Local: assemble.Local(job.Scenario),
+	}
 	manifest.Read, manifest.Warnings = read, warnings.All()
 	writer, err = record.Create(result.Folder, job.Scenario, model, manifest)
 	if err != nil && job.Folder == "" {
@@ -152,7 +157,8 @@ func (job Job) control(ctx context.Context, loop bridge.Loop, first sim.Observat
 			if faulty && !warned[i] {
 				warned[i] = true
 				slog.Warn("a reading is not plausible; the zone holds its command at such steps, and the trace marks them",
-					"zone", loop.Zones[i].Name, "step", step.Index, "temp_c", step.Start.Measured[i].Temp, "co2_ppm", step.Start.Measured[i].CO2)
+					"zone", loop.Zones[i].Name, "step", step.Index, "temp_c", step.Start.Measured[i].Temp,
+					"co2_ppm", step.Start.Measured[i].CO2)
 			}
 		}
 		if err := writer.Add(step); err != nil || job.Observe == nil {

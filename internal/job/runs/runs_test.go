@@ -72,7 +72,8 @@ func TestTheTraceGivesTheSummary(t *testing.T) {
 	if !reflect.DeepEqual(again, opened.Summary) || again.TempViolationPct == 0 || opened.Manifest.Secure {
 		t.Errorf("from the trace %+v\nrecorded %+v", again, opened.Summary)
 	}
-	if trace, _ := os.ReadFile(filepath.Join(result.Folder, record.TraceFile)); !strings.Contains(string(trace), ",'=SUM(A1)_temp_c,") {
+	if trace, _ := os.ReadFile(filepath.Join(result.Folder, record.TraceFile)); !strings.Contains(string(trace),
+		",'=SUM(A1)_temp_c,") {
 		t.Error("a spreadsheet would take the zone's name for a formula")
 	}
 }
@@ -112,7 +113,8 @@ func TestSensorFaultsAreHeldAndRecorded(t *testing.T) {
 	}
 	var lastFlow float64
 	readBack(t, result.Folder, func(step *bridge.Step) {
-		if _, faulty := faults[step.Index]; faulty != step.Faulty[1] || step.Faulty[0] || faulty && step.Flows[1] != lastFlow {
+		if _, faulty := faults[step.Index]; faulty != step.Faulty[1] || step.Faulty[0] ||
+			faulty && step.Flows[1] != lastFlow {
 			t.Errorf("step %d: faults %v, flow %g after %g", step.Index, step.Faulty, step.Flows[1], lastFlow)
 		}
 		lastFlow = step.Flows[1]

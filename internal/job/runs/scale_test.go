@@ -64,7 +64,8 @@ func BenchmarkScale(b *testing.B) {
 			text, peak := rowOfRooms(size.zones, size.days), watchHeap()
 			var result Result
 			for parent := b.TempDir(); b.Loop(); {
-				scenario, err := scenarios.Parse("scale.toml", text, "trigger.kind=periodic", "trigger.period_steps=12", "controller.model=builtin:fresno-july")
+				scenario, err := scenarios.Parse("scale.toml", text, "trigger.kind=periodic", "trigger.period_steps=12",
+					"controller.model=builtin:fresno-july")
 				if err != nil {
 					b.Fatal(err)
 				}
@@ -72,7 +73,8 @@ func BenchmarkScale(b *testing.B) {
 				if err != nil {
 					b.Fatal(err)
 				}
-				if result, err = Execute(b.Context(), Job{Scenario: scenario, Plant: house, PlantKind: record.PlantHouse, Parent: parent}); err != nil {
+				if result, err = Execute(b.Context(),
+					Job{Scenario: scenario, Plant: house, PlantKind: record.PlantHouse, Parent: parent}); err != nil {
 					b.Fatal(err)
 				}
 			}

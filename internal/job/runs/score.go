@@ -12,7 +12,10 @@ import (
 
 // Score runs a scenario on its own plant with this model and leaves no record.
 // observe, if not nil, sees every step.
-func Score(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options assemble.Options, observe func(*bridge.Step)) (metrics.Summary, error) {
+func Score(
+	ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options assemble.Options,
+	observe func(*bridge.Step),
+) (metrics.Summary, error) {
 	return scoreSteps(ctx, s, model, options, func(step *bridge.Step) error {
 		if observe != nil {
 			observe(step)
@@ -22,7 +25,9 @@ func Score(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, o
 }
 
 // Unrecorded is [Score] with the scenario's own model. An error from observe ends the run.
-func Unrecorded(ctx context.Context, s *scenarios.Scenario, options assemble.Options, observe func(*bridge.Step) error) (metrics.Summary, error) {
+func Unrecorded(
+	ctx context.Context, s *scenarios.Scenario, options assemble.Options, observe func(*bridge.Step) error,
+) (metrics.Summary, error) {
 	if err := assemble.CheckLimits(s); err != nil {
 		return metrics.Summary{}, err
 	}
@@ -41,7 +46,10 @@ func Unrecorded(ctx context.Context, s *scenarios.Scenario, options assemble.Opt
 	return summary, err
 }
 
-func scoreSteps(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options assemble.Options, observe func(*bridge.Step) error) (summary metrics.Summary, err error) {
+func scoreSteps(
+	ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options assemble.Options,
+	observe func(*bridge.Step) error,
+) (summary metrics.Summary, err error) {
 	plant, _, err := assemble.Plant(s)
 	if err != nil {
 		return summary, err

@@ -32,7 +32,9 @@ const (
 var relatives = []relative{
 	{"zones", "Zones", func(r result) float64 { return float64(len(r.scenario.Zones)) }},
 	{"step_s", "Control step (s)", func(r result) float64 { return float64(r.scenario.Run.StepS) }},
-	{sendsPerDay, "Sends a day", func(r result) float64 { return r.CommunicationRatePct / 100 * float64(r.scenario.Run.StepsPerDay()) }},
+	{sendsPerDay, "Sends a day", func(r result) float64 {
+		return r.CommunicationRatePct / 100 * float64(r.scenario.Run.StepsPerDay())
+	}},
 	{extraTemp, "Temperature violation above the baseline's (points)", func(r result) float64 {
 		return r.against(metrics.TempViolation, minus)
 	}},
@@ -83,9 +85,11 @@ func (p *Plan) pairBaselines() error {
 				names = append(names, series.Name)
 			}
 			if candidates == nil {
-				return settings.Errorf("baseline", "there is no series %q%s", r.baselineSeries, fault.Suggest(r.baselineSeries, names))
+				return settings.Errorf("baseline", "there is no series %q%s", r.baselineSeries,
+					fault.Suggest(r.baselineSeries, names))
 			}
-			return settings.Errorf("baseline", "series %q has no run with the seed and the grid values of %s", r.baselineSeries, r)
+			return settings.Errorf("baseline", "series %q has no run with the seed and the grid values of %s",
+				r.baselineSeries, r)
 		}
 		r.baseline = candidates[i]
 	}

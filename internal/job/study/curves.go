@@ -78,7 +78,9 @@ func (f Figure) drawCurves(points []point) chart.Chart {
 	x, y := newScale(f.LogX), newScale(f.LogY)
 	var series []chart.Series
 	for i, curve := range curvesOf(points, f.X) {
-		slices.SortStableFunc(curve.points, func(a, b point) int { return cmp.Compare(a.mean(curve.along), b.mean(curve.along)) })
+		slices.SortStableFunc(curve.points, func(a, b point) int {
+			return cmp.Compare(a.mean(curve.along), b.mean(curve.along))
+		})
 		line := chart.Series{Name: curve.name, Colour: colour(i)}
 		whiskers := chart.Series{Colour: colour(i) + "66"}
 		for _, p := range curve.points {
@@ -93,7 +95,9 @@ func (f Figure) drawCurves(points []point) chart.Chart {
 			series = append(series, whiskers, line, chart.Series{Style: chart.Dots, Colour: colour(i), X: line.X, Y: line.Y})
 		}
 	}
-	return chart.Chart{Width: figureWidth, Height: 320, X: x.axis(axisTitle(f.X)), Y: y.axis(axisTitle(f.Y)), Series: series}
+	return chart.Chart{
+		Width: figureWidth, Height: 320, X: x.axis(axisTitle(f.X)), Y: y.axis(axisTitle(f.Y)), Series: series,
+	}
 }
 
 // drawComparison sets the points side by side, each with its value under its name.

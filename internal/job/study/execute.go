@@ -187,6 +187,8 @@ func (s store) simulate(ctx context.Context, r *run, scenario *scenarios.Scenari
 	if err != nil {
 		return metrics.Summary{}, err
 	}
-	result, err := runs.Execute(ctx, runs.Job{Scenario: scenario, Options: options, Plant: plant, PlantKind: kind, Folder: s.recordPath(r)})
+	result, err := runs.Execute(ctx, runs.Job{
+		Scenario: scenario, Options: options, Plant: plant, PlantKind: kind, Folder: s.recordPath(r),
+	})
 	return result.Summary, errors.Join(err, assemble.Close(plant))
 }

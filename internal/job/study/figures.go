@@ -68,7 +68,8 @@ func (p *Plan) checkFigure(prefix string, figure *Figure) error {
 	}
 	for _, axis := range [][2]string{{"x", figure.X}, {"y", figure.Y}} {
 		if !slices.Contains(known, axis[1]) {
-			return settings.Errorf(prefix+axis[0], "%q is not one of %s%s", axis[1], strings.Join(known, ", "), fault.Suggest(axis[1], known))
+			return settings.Errorf(prefix+axis[0], "%q is not one of %s%s", axis[1], strings.Join(known, ", "),
+				fault.Suggest(axis[1], known))
 		}
 	}
 	return nil
@@ -77,7 +78,9 @@ func (p *Plan) checkFigure(prefix string, figure *Figure) error {
 func (f Figure) draw(folder store, points []point) (chart.Chart, error) {
 	points = slices.DeleteFunc(slices.Clone(points), func(p point) bool { return !f.shows(p[0].series) })
 	// Colours go by the order in which the figure names its series.
-	slices.SortStableFunc(points, func(a, b point) int { return slices.Index(f.Series, a[0].series) - slices.Index(f.Series, b[0].series) })
+	slices.SortStableFunc(points, func(a, b point) int {
+		return slices.Index(f.Series, a[0].series) - slices.Index(f.Series, b[0].series)
+	})
 	switch f.Kind {
 	case "compare":
 		return f.drawComparison(points), nil

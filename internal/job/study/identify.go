@@ -71,10 +71,12 @@ func needsTraining(s, base *scenarios.Scenario) bool {
 		return true
 	case s.Controller.Model == scenarios.DefaultModel:
 		return false // It suits any building, step and controller.
-	case s.Controller.Model != base.Controller.Model && (changed.Kind == original.Kind || s.Files()[scenarios.ModelKey] != ""):
+	case s.Controller.Model != base.Controller.Model &&
+		(changed.Kind == original.Kind || s.Files()[scenarios.ModelKey] != ""):
 		// The study names the model itself.
 		return false
-	case s.Trigger.Kind == "learned" && (changed != original || base.Trigger.Kind != "learned" || s.Trigger.MaxGapSteps != base.Trigger.MaxGapSteps):
+	case s.Trigger.Kind == "learned" &&
+		(changed != original || base.Trigger.Kind != "learned" || s.Trigger.MaxGapSteps != base.Trigger.MaxGapSteps):
 		return true
 	default:
 		return s.Run.StepS != base.Run.StepS || s.Controller.Kind != base.Controller.Kind

@@ -55,7 +55,9 @@ func (p *Plan) writePage(folder store, points []point) error {
 		if err != nil {
 			return fmt.Errorf("figure %s: %w", figure.Name, err)
 		}
-		figures = append(figures, pageFigure{figure.Caption, path.Join(figuresFolder, figure.Name+".svg"), template.HTML(drawn.SVG())})
+		figures = append(figures, pageFigure{
+			figure.Caption, path.Join(figuresFolder, figure.Name+".svg"), template.HTML(drawn.SVG()),
+		})
 	}
 	var headings []string
 	for _, m := range tabled {
@@ -67,7 +69,8 @@ func (p *Plan) writePage(folder store, points []point) error {
 	}
 	var page bytes.Buffer
 	if err := pageTemplate.Execute(&page, map[string]any{
-		"Study": p.study, "Runs": len(p.runs), "Version": version.Version, "Style": report.Style(), "Figures": figures, "Headings": headings, "Rows": rows,
+		"Study": p.study, "Runs": len(p.runs), "Version": version.Version, "Style": report.Style(), "Figures": figures,
+		"Headings": headings, "Rows": rows,
 		"Standings": standings(points), "StandingHeadings": standingHeadings,
 	}); err != nil {
 		return err
@@ -76,7 +79,10 @@ func (p *Plan) writePage(folder store, points []point) error {
 }
 
 func (p point) row() pageRow {
-	row := pageRow{Series: p[0].series, Place: strings.TrimSpace(p[0].place("\n")), Circuit: assemble.Circuit(p[0].scenario), Seeds: len(p)}
+	row := pageRow{
+		Series: p[0].series, Place: strings.TrimSpace(p[0].place("\n")), Circuit: assemble.Circuit(p[0].scenario),
+		Seeds: len(p),
+	}
 	if row.Circuit == "none" {
 		row.Circuit = "plaintext"
 	}

@@ -55,7 +55,10 @@ type Overrides struct {
 
 // Plan spells out the study.
 func (s *Study) Plan(ctx context.Context, overrides Overrides) (*Plan, error) {
-	planner := planner{Plan: &Plan{study: s}, overrides: overrides, idle: map[string]string{}, fileHashes: map[string]string{}, weatherFolders: map[string][]string{}}
+	planner := planner{
+		Plan: &Plan{study: s}, overrides: overrides, idle: map[string]string{}, fileHashes: map[string]string{},
+		weatherFolders: map[string][]string{},
+	}
 	all := s.Series
 	if len(all) == 0 {
 		all = []Series{{Name: s.Name}}
@@ -173,8 +176,13 @@ func valueText(value any) string {
 	return strings.TrimSuffix(strings.TrimPrefix(string(line), "v = ["), ", 0]\n")
 }
 
-func (p *planner) addRun(ctx context.Context, series Series, base *scenarios.Scenario, choices []choice, point int, seed string) error {
-	planned := &run{series: series.Name, point: point, values: map[string]string{}, recorded: *series.Record, baselineSeries: series.Baseline}
+func (p *planner) addRun(
+	ctx context.Context, series Series, base *scenarios.Scenario, choices []choice, point int, seed string,
+) error {
+	planned := &run{
+		series: series.Name, point: point, values: map[string]string{}, recorded: *series.Record,
+		baselineSeries: series.Baseline,
+	}
 	var assignments []string
 	rest := point
 	for _, choice := range slices.Backward(choices) {

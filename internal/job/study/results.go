@@ -120,9 +120,12 @@ func (p *Plan) table(results []result, columns []string) []byte {
 	for _, key := range p.keys {
 		header = append(header, record.SpreadsheetText(key))
 	}
-	rows := [][]string{slices.Concat(header, []string{"controller", "trigger", "circuit"}, columns, []string{"run_id", "model_id"})}
+	rows := [][]string{slices.Concat(header, []string{"controller", "trigger", "circuit"}, columns,
+		[]string{"run_id", "model_id"})}
 	for _, r := range results {
-		row := []string{record.SpreadsheetText(r.series), record.SpreadsheetText(r.scenario.Name), fmt.Sprint(r.scenario.Run.Seed)}
+		row := []string{
+			record.SpreadsheetText(r.series), record.SpreadsheetText(r.scenario.Name), fmt.Sprint(r.scenario.Run.Seed),
+		}
 		for _, key := range p.keys {
 			row = append(row, r.values[key])
 			if math.IsNaN(r.value(key)) {

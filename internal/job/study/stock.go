@@ -57,13 +57,16 @@ func setUnlessPath(s *scenarios.Scenario, assignment string) error {
 // weatherFilesIn lists the files beneath the scenario's weather folder that cover its period, with sunlight.
 func weatherFilesIn(s *scenarios.Scenario) (files []string, err error) {
 	err = filepath.WalkDir(s.Weather.File, func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() && slices.Contains([]string{".epw", ".tm2", ".csv", ".mos"}, strings.ToLower(filepath.Ext(path))) && assemble.Covers(s, path) {
+		if err == nil && !entry.IsDir() &&
+			slices.Contains([]string{".epw", ".tm2", ".csv", ".mos"}, strings.ToLower(filepath.Ext(path))) &&
+			assemble.Covers(s, path) {
 			files = append(files, path)
 		}
 		return err
 	})
 	if err == nil && len(files) == 0 {
-		err = fault.Inputf("%s holds no weather file with sunlight for the study's period; bridge weather FILE says how one is read", s.Weather.File)
+		err = fault.Inputf("%s holds no weather file with sunlight for the study's period; bridge weather FILE says how one is read",
+			s.Weather.File)
 	}
 	return files, err
 }

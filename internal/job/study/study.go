@@ -100,7 +100,8 @@ func Load(nameOrPath string) (*Study, error) {
 		return parse(nameOrPath, string(text))
 	}
 	if _, err := os.Stat(nameOrPath); errors.Is(err, fs.ErrNotExist) {
-		return nil, fault.Inputf("%q is neither a file nor a built-in study (%s)%s", nameOrPath, strings.Join(Names(), ", "), fault.Suggest(nameOrPath, Names()))
+		return nil, fault.Inputf("%q is neither a file nor a built-in study (%s)%s",
+			nameOrPath, strings.Join(Names(), ", "), fault.Suggest(nameOrPath, Names()))
 	}
 	document, err := settings.Read(nameOrPath)
 	if err != nil {
@@ -138,12 +139,14 @@ func (s *Study) checkNames() error {
 	}
 	for i, figure := range s.Figures {
 		if !fileName.MatchString(figure.Name) || slices.Contains(figureNames, strings.ToLower(figure.Name)) {
-			return settings.Errorf(fmt.Sprintf("figures.%d.name", i+1), "each figure needs a name of its own for its file, of letters, digits, - and _")
+			return settings.Errorf(fmt.Sprintf("figures.%d.name", i+1),
+				"each figure needs a name of its own for its file, of letters, digits, - and _")
 		}
 		figureNames = append(figureNames, strings.ToLower(figure.Name))
 		for _, name := range figure.Series {
 			if !slices.Contains(seriesNames, name) {
-				return settings.Errorf(fmt.Sprintf("figures.%d.series", i+1), "there is no series %q%s", name, fault.Suggest(name, seriesNames))
+				return settings.Errorf(fmt.Sprintf("figures.%d.series", i+1), "there is no series %q%s",
+					name, fault.Suggest(name, seriesNames))
 			}
 		}
 	}

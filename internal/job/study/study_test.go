@@ -98,13 +98,17 @@ func TestResultsDoNotDependOnTheSchedule(t *testing.T) {
 	for _, index := range []int{2, 0, 1} {
 		total += execute(t, Options{Folder: sharded, Shard: Shard{index, 3}, Jobs: 3}).Runs
 	}
-	if merged := execute(t, Options{Folder: sharded}); total != 12 || merged.Reused != 12 || read(t, sharded, ResultsFile) != want {
+	if merged := execute(t, Options{Folder: sharded}); total != 12 || merged.Reused != 12 ||
+		read(t, sharded, ResultsFile) != want {
 		t.Errorf("%d runs in shards, then %+v, gave\n%s\nwant\n%s", total, merged, read(t, sharded, ResultsFile), want)
 	}
 
 	// A kill leaves some runs undone; a full disk might leave one cut short.
 	summaries, _ := filepath.Glob(filepath.Join(sharded, summariesFolder, "*"))
-	for _, err := range []error{os.Remove(summaries[0]), os.Remove(summaries[5]), os.Truncate(summaries[9], 10), os.RemoveAll(filepath.Join(sharded, modelsFolder))} {
+	for _, err := range []error{
+		os.Remove(summaries[0]), os.Remove(summaries[5]), os.Truncate(summaries[9], 10),
+		os.RemoveAll(filepath.Join(sharded, modelsFolder)),
+	} {
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -116,11 +120,13 @@ func TestResultsDoNotDependOnTheSchedule(t *testing.T) {
 	t.Run("figures and page", func(t *testing.T) {
 		for _, name := range []string{"curve", "compare", "day", "bytes"} {
 			svg := read(t, plain, figuresFolder, name+".svg")
-			if err := xml.Unmarshal([]byte(svg), new(struct{})); err != nil || strings.Contains(svg, "NaN") || !strings.Contains(svg, colours[1]) {
+			if err := xml.Unmarshal([]byte(svg), new(struct{})); err != nil || strings.Contains(svg, "NaN") ||
+				!strings.Contains(svg, colours[1]) {
 				t.Errorf("%s: %v\n%s", name, err, svg)
 			}
 		}
-		if page := read(t, plain, PageFile); strings.Contains(page, "<b>learned") || !strings.Contains(page, "&lt;b&gt;learned") {
+		if page := read(t, plain, PageFile); strings.Contains(page, "<b>learned") ||
+			!strings.Contains(page, "&lt;b&gt;learned") {
 			t.Error("the series' name is not shown as text")
 		}
 		if !strings.Contains(want, "\n'=periodic,fresno-july,2,,expanded,8,grhdp,periodic,expanded,288,12.5,") {
@@ -138,7 +144,8 @@ func TestARowIsWhatRunGives(t *testing.T) {
 	scenario, _ := scenarios.Load("fresno-july", "run.seed=3", "run.days=2")
 	model, _ := assemble.Model(scenario)
 	want, err := runs.Score(t.Context(), scenario, model, assemble.Options{Reproducible: true}, nil)
-	if got, _ := folder.summary(planned.runs[0]); err != nil || got.CoolingKWH != want.CoolingKWH || got.BytesDown != want.BytesDown {
+	if got, _ := folder.summary(planned.runs[0]); err != nil || got.CoolingKWH != want.CoolingKWH ||
+		got.BytesDown != want.BytesDown {
 		t.Errorf("got %+v, want %+v, %v", got, want, err)
 	}
 }
@@ -188,7 +195,8 @@ func TestBadStudiesAreRefusedBeforeAnyRun(t *testing.T) {
 		"[[figures]]\nname = 'x'\ny = 'cooling'":                   `did you mean "cooling_kwh"?`,
 		"[[figures]]\nname = 'x'\nkind = 'day'":                    "record = true",
 		"record = true\n[[figures]]\nname='x'\nkind='day'\ny='no'": "s.toml:5: figures.1.y",
-		"grid.run.days = [" + strings.Repeat("1,", 400) + "]\ngrid.run.warmup_days = [" + strings.Repeat("1,", 400) + "]": "more than 100000 runs",
+		"grid.run.days = [" + strings.Repeat("1,", 400) + "]\ngrid.run.warmup_days = [" + strings.Repeat("1,", 400) +
+			"]": "more than 100000 runs",
 	} {
 		if _, err := plan(text); !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.60q:\n got %v\nwant %s", text, err, want)
@@ -200,7 +208,8 @@ func TestOtherFoldersAreLeftAlone(t *testing.T) {
 	folder := t.TempDir()
 	ctx, interrupt := context.WithCancel(t.Context())
 	interrupt()
-	if _, err := mustPlan(t, small).Execute(ctx, Options{Folder: filepath.Join(folder, "small")}); err == nil || fault.IsInput(err) {
+	if _, err := mustPlan(t, small).Execute(ctx, Options{Folder: filepath.Join(folder, "small")}); err == nil ||
+		fault.IsInput(err) {
 		t.Fatalf("interrupted: got %v", err)
 	}
 	for _, occupied := range []string{folder, filepath.Join(folder, "small")} {
@@ -251,11 +260,13 @@ func TestAStockIsComparedWithItsBaseline(t *testing.T) {
 		t.Fatal(outcome, err)
 	}
 	for _, r := range plan.runs[6:] {
-		if !reflect.DeepEqual(r.scenario.Building, r.baseline.scenario.Building) || r.baseline.series != "thermostat" || r.scenario.Zones[0].Name != "room1" {
+		if !reflect.DeepEqual(r.scenario.Building, r.baseline.scenario.Building) || r.baseline.series != "thermostat" ||
+			r.scenario.Zones[0].Name != "room1" {
 			t.Errorf("%s is compared with %s", r, r.baseline)
 		}
 	}
-	if got := outcome.Standings[0]; got.Runs != 3 || got.Close == 3 || got.Worst < 10 || got.EnergyRatio != 0 || plan.runs[5].scenario.Zones[0].SetbackK != 3 {
+	if got := outcome.Standings[0]; got.Runs != 3 || got.Close == 3 || got.Worst < 10 || got.EnergyRatio != 0 ||
+		plan.runs[5].scenario.Zones[0].SetbackK != 3 {
 		t.Errorf("with every actuator off: %+v", got)
 	}
 }

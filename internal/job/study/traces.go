@@ -52,11 +52,13 @@ func (p *Plan) checkTraceFigure(prefix string, figure Figure) error {
 			continue
 		}
 		if !r.recorded {
-			return settings.Errorf(prefix+"kind", "a %s figure is drawn from traces, so the series %q needs record = true", figure.Kind, r.series)
+			return settings.Errorf(prefix+"kind", "a %s figure is drawn from traces, so the series %q needs record = true",
+				figure.Kind, r.series)
 		}
 		known := slices.Sorted(maps.Keys(traceColumns(r.scenario.ControlZones())))
 		if figure.Kind == "day" && !slices.Contains(known, figure.Y) {
-			return settings.Errorf(prefix+"y", "%q is not one of the trace's columns, such as %s%s", figure.Y, strings.Join(known[:4], ", "), fault.Suggest(figure.Y, known))
+			return settings.Errorf(prefix+"y", "%q is not one of the trace's columns, such as %s%s",
+				figure.Y, strings.Join(known[:4], ", "), fault.Suggest(figure.Y, known))
 		}
 	}
 	return nil
@@ -101,7 +103,8 @@ func (f Figure) drawDay(folder store, points []point) (chart.Chart, error) {
 	var column traceColumn
 	for i, p := range points {
 		column = traceColumns(p[0].scenario.ControlZones())[f.Y]
-		line, sends := chart.Series{Style: column.style, Colour: colour(i)}, chart.Series{Style: chart.Dots, Colour: "#24292f"}
+		line, sends := chart.Series{Style: column.style, Colour: colour(i)},
+			chart.Series{Style: chart.Dots, Colour: "#24292f"}
 		if len(points) > 1 {
 			line.Name, sends.Colour = p.label(), colour(i)
 		}
@@ -122,7 +125,10 @@ func (f Figure) drawDay(folder store, points []point) (chart.Chart, error) {
 	}
 	yAxis := y.axis(column.label)
 	yAxis.Limits = column.limits
-	return chart.Chart{Width: figureWidth, Height: 240, X: chart.Time(from.Format("Monday 2 January 2006"), from, to, 9), Y: yAxis, Series: series}, nil
+	return chart.Chart{
+		Width: figureWidth, Height: 240, X: chart.Time(from.Format("Monday 2 January 2006"), from, to, 9),
+		Y: yAxis, Series: series,
+	}, nil
 }
 
 // drawBytes draws the traffic in both directions as it adds up, without the keys.
@@ -144,5 +150,7 @@ func (f Figure) drawBytes(folder store, points []point) (chart.Chart, error) {
 		}
 		series = append(series, line)
 	}
-	return chart.Chart{Width: figureWidth, Height: 320, X: x.axis("Scored time (days)"), Y: y.axis("Traffic (MB)"), Series: series}, nil
+	return chart.Chart{
+		Width: figureWidth, Height: 320, X: x.axis("Scored time (days)"), Y: y.axis("Traffic (MB)"), Series: series,
+	}, nil
 }

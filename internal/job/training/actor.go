@@ -29,9 +29,11 @@ func actorConfig(s *scenarios.Scenario) grhdp.Config {
 		Layout: controller.Layout(keys.Layout), ActorUnits: keys.Units, CriticUnits: keys.CriticUnits,
 		ExploreSteps: keys.Days * perDay, RandomSteps: perDay, Noise: keys.NoiseFraction, HoldSteps: s.HoldSteps(),
 		Handicap: keys.Handicap, HandicapSteps: perDay / 2,
-		CO2Weight: keys.CO2Weight, FlowWeight: keys.FlowWeight, GoalDiscount: keys.GoalDiscount, ValueDiscount: keys.ValueDiscount,
-		Updates: keys.Updates, BatchSize: keys.BatchSize, ActorRate: keys.Rate, CriticRate: keys.CriticRate, FrozenShare: keys.FrozenFraction,
-		Seed: s.Run.Seed,
+		CO2Weight: keys.CO2Weight, FlowWeight: keys.FlowWeight, GoalDiscount: keys.GoalDiscount,
+		ValueDiscount: keys.ValueDiscount,
+		Updates:       keys.Updates, BatchSize: keys.BatchSize, ActorRate: keys.Rate, CriticRate: keys.CriticRate,
+		FrozenShare: keys.FrozenFraction,
+		Seed:        s.Run.Seed,
 	}
 }
 
@@ -59,7 +61,9 @@ func newActorStage(job Job) (stage, error) {
 	if err == nil {
 		job.warnOfTooFewDays(days)
 	}
-	return &actorStage{trigger.Periodic{PeriodSteps: config.HoldSteps}, learner, job.source(0, days), zones, config.Updates}, err
+	return &actorStage{
+		trigger.Periodic{PeriodSteps: config.HoldSteps}, learner, job.source(0, days), zones, config.Updates,
+	}, err
 }
 
 // Control explores at the building, and asks no cloud.

@@ -111,7 +111,8 @@ func (a *adaptiveStage) Control(ctx context.Context, request controller.Request)
 	}
 	// The building explores on its own: a cloud would learn from the trigger's send times.
 	random := cmp.Or(a.secret, a.saved.Random.Rand)
-	return a.actor.Decide(request, grhdp.Jitter(a.actor.Outputs(inputs), a.job.Scenario.Training.Actor.NoiseFraction, random)), nil
+	return a.actor.Decide(request,
+		grhdp.Jitter(a.actor.Outputs(inputs), a.job.Scenario.Training.Actor.NoiseFraction, random)), nil
 }
 
 func (a *adaptiveStage) observe(_ context.Context, step *bridge.Step) error {
@@ -141,7 +142,8 @@ func (a *adaptiveStage) catchUp(ctx context.Context, report func()) (err error) 
 	}
 	learner := a.saved.Learner
 	sources := [...]grhdp.Gradients{a.job.source(grhdp.Thermal, a.days), a.job.source(grhdp.Ventilation, a.days)}
-	for part := grhdp.Part(0); learner.Updates() < a.job.Scenario.Training.Actor.Updates; part = (part + 1) % grhdp.PartCount {
+	for part := grhdp.Part(0); learner.Updates() < a.job.Scenario.Training.Actor.Updates; part = (part +
+		1) % grhdp.PartCount {
 		least := a.job.minReplay(part)
 		if part == grhdp.Thermal && learner.Transitions(part) < least {
 			return ErrTooLittle
@@ -175,7 +177,8 @@ func (a *adaptiveStage) stepsLeft() int {
 
 // progress counts the exploration and the learning as half of the work each.
 func (a *adaptiveStage) progress() (done, total int, unit string) {
-	return 50*min(a.saved.Steps, a.exploreSteps())/a.exploreSteps() + 50*a.saved.Learner.Updates()/a.job.Scenario.Training.Actor.Updates, 100, "%"
+	return 50*min(a.saved.Steps, a.exploreSteps())/a.exploreSteps() +
+		50*a.saved.Learner.Updates()/a.job.Scenario.Training.Actor.Updates, 100, "%"
 }
 
 func (a *adaptiveStage) begin(*scenarios.Model) error {

@@ -37,7 +37,9 @@ func (a *adaptiveStage) learnFromLog() (days int, err error) {
 					decided = decided || math.Abs(step.At(actuator, i)-chosen[actuator]) > meterNoise*zone.Limit(actuator)
 					held[actuator] = step.At(actuator, i)
 				}
-				holds.Observe(step.Time, known[:], sim.Command{Flows: held[sim.Fan:], Heat: held[sim.Heater:], Cool: held[sim.Cooler:]}, decided)
+				holds.Observe(step.Time, known[:], sim.Command{
+					Flows: held[sim.Fan:], Heat: held[sim.Heater:], Cool: held[sim.Cooler:],
+				}, decided)
 				steps++
 				if decided {
 					decisions, chosen = decisions+1, held
@@ -56,6 +58,7 @@ func (a *adaptiveStage) learnFromLog() (days int, err error) {
 			"Log a week in which each command gets a random offset, drawn anew every hour and held, or use --listen",
 			path, grhdp.ErrTooLittleVariation, transitions, meanHold.Minutes(), fewest, shortest.Minutes())
 	}
-	slog.Info(fmt.Sprintf("Learning from the commands that %s holds for %.0f minutes on average.", path, meanHold.Minutes()))
+	slog.Info(fmt.Sprintf("Learning from the commands that %s holds for %.0f minutes on average.",
+		path, meanHold.Minutes()))
 	return series.roughDays(s), nil
 }

@@ -64,11 +64,15 @@ func (s *session) saveCheckpoint() error {
 	stage := s.stages[s.current]
 	state, stateErr := json.Marshal(stage.state())
 	scenario, scenarioErr := s.Scenario.TOML()
-	data, err := json.Marshal(checkpoint{cmp.Or(s.resumedFormat, checkpointFormatVersion), string(scenario), s.sources(), s.simulations, s.model, stage.name(), state, s.budget})
+	data, err := json.Marshal(checkpoint{
+		cmp.Or(s.resumedFormat, checkpointFormatVersion), string(scenario), s.sources(), s.simulations, s.model,
+		stage.name(), state, s.budget,
+	})
 	if err := errors.Join(stateErr, scenarioErr, err); err != nil {
 		return err
 	}
-	return atomicfile.WriteAll(atomicfile.File{Path: s.checkpointPath(), Data: data, Private: true}) // It holds measurements.
+	// It holds measurements.
+	return atomicfile.WriteAll(atomicfile.File{Path: s.checkpointPath(), Data: data, Private: true})
 }
 
 func (s *session) removeCheckpoint() error {
@@ -188,7 +192,8 @@ func (s *session) restore(data []byte) error {
 		return err
 	}
 	if !saved.Model.Adaptive() || saved.Model.Actor.Rule == nil {
-		scenario.Controller.ExtraMarginK = s.Scenario.Controller.ExtraMarginK // It is newer than such a model, which ignores it.
+		// It is newer than such a model, which ignores it.
+		scenario.Controller.ExtraMarginK = s.Scenario.Controller.ExtraMarginK
 	}
 	if saved.Sources != s.sources() || Fingerprint(scenario) != Fingerprint(s.Scenario) {
 		return errOtherSettings

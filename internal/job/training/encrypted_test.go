@@ -19,7 +19,9 @@ type fadingCloud struct {
 	stepsLeft int
 }
 
-func (f *fadingCloud) Step(ctx context.Context, networks grhdp.Networks, of grhdp.Network, gradient []float64, rate float64) (grhdp.Networks, error) {
+func (f *fadingCloud) Step(
+	ctx context.Context, networks grhdp.Networks, of grhdp.Network, gradient []float64, rate float64,
+) (grhdp.Networks, error) {
 	if f.stepsLeft == 0 {
 		return grhdp.Networks{}, cloud.ErrUnreachable
 	}

@@ -33,7 +33,9 @@ type identifyStage struct {
 }
 
 func newIdentifyStage(s *scenarios.Scenario) stage {
-	identify := &identifyStage{Periodic: trigger.Periodic{PeriodSteps: s.MPCBlockSteps()}, scenario: s, zones: s.ControlZones(), pi: assemble.PI(s)}
+	identify := &identifyStage{
+		Periodic: trigger.Periodic{PeriodSteps: s.MPCBlockSteps()}, scenario: s, zones: s.ControlZones(), pi: assemble.PI(s),
+	}
 	identify.saved.Random = rng.New(s.Run.Seed, "identify")
 	return identify
 }

@@ -21,7 +21,8 @@ func learnFromLog(learner *grhdp.Learner, path string, s *scenarios.Scenario) (d
 	case errors.Is(err, grhdp.ErrTooLittleVariation) && series.loss != "":
 		return 0, fault.Inputf("%s: too little of it can be used: %s", path, series.loss)
 	case errors.Is(err, grhdp.ErrTooLittleVariation):
-		return 0, fault.Inputf("%s: %w. Log a week in which each flow gets a random offset of about 15%% of the largest flow, drawn anew every hour, or use --listen", path, err)
+		return 0, fault.Inputf("%s: %w. Log a week in which each flow gets a random offset of about 15%% of the largest flow, drawn anew every hour, or use --listen",
+			path, err)
 	case err != nil:
 		return 0, err
 	}

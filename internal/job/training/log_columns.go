@@ -74,11 +74,14 @@ func (c *logColumn) checkUnit(path string, zone sim.Zone, lines []int) error {
 		limit := zone.Limit(c.signal.Actuators[0])
 		if row := slices.IndexFunc(c.Values, func(value float64) bool { return value > 1.5*limit }); row >= 0 {
 			return fault.Inputf("%s:%d: %s is %.6g %s, and the zone's %s gives at most %.6g; raise the zone's limit, or give the column's unit in the scenario:%s",
-				path, lines[row], c.Name, c.Unit.Theirs(c.Values[row]), c.Unit.Name, c.signal.Actuators[0], c.Unit.Theirs(limit), fix("UNIT"))
+				path, lines[row], c.Name, c.Unit.Theirs(c.Values[row]), c.Unit.Name, c.signal.Actuators[0],
+				c.Unit.Theirs(limit), fix("UNIT"))
 		}
 		return nil
 	}
-	known := slices.DeleteFunc(slices.Clone(c.Values), func(value float64) bool { return math.IsNaN(value) || c.Unit.Theirs(value) <= -99 })
+	known := slices.DeleteFunc(slices.Clone(c.Values), func(value float64) bool {
+		return math.IsNaN(value) || c.Unit.Theirs(value) <= -99
+	})
 	if len(known) == 0 || c.UnitByKey {
 		return nil
 	}
@@ -94,5 +97,6 @@ func (c *logColumn) checkUnit(path string, zone sim.Zone, lines []int) error {
 			break
 		}
 	}
-	return fault.Inputf("%s: %s is about %.6g, which no room is in %s; %s", path, c.Name, c.Unit.Theirs(median), c.Unit.Name, advice)
+	return fault.Inputf("%s: %s is about %.6g, which no room is in %s; %s",
+		path, c.Name, c.Unit.Theirs(median), c.Unit.Name, advice)
 }

@@ -48,7 +48,8 @@ func wantSteps(t *testing.T, got, want []logStep, co2 float64) {
 	}
 	for i, step := range want {
 		for zone, air := range step.Air {
-			if other := got[i].Air[zone]; math.Abs(other.Temp-air.Temp) > 0.0031 || math.Abs(other.CO2-air.CO2) > co2 || math.Abs(got[i].Flows[zone]-step.Flows[zone]) > 3e-5 {
+			if other := got[i].Air[zone]; math.Abs(other.Temp-air.Temp) > 0.0031 || math.Abs(other.CO2-air.CO2) > co2 ||
+				math.Abs(got[i].Flows[zone]-step.Flows[zone]) > 3e-5 {
 				t.Fatalf("step %d is %+v, want %+v", i, got[i], step)
 			}
 		}
@@ -59,7 +60,8 @@ func TestSampleLogsGiveTheStepsOfTheirTwin(t *testing.T) {
 	const folder, twoRooms = "testdata/logs/", "[[zones]]\nname = \"a\"\n[[zones]]\nname = \"b\"\n"
 	reference := stepsOf(t, folder+"reference.csv", oneRoom)
 	wantSteps(t, stepsOf(t, folder+"trnsys_printer.out", oneRoom), reference, 0)
-	wantSteps(t, stepsOf(t, folder+"two_zones_b_in_F.csv", twoRooms), stepsOf(t, folder+"two_zones_b_in_C.csv", twoRooms), 0)
+	wantSteps(t, stepsOf(t, folder+"two_zones_b_in_F.csv", twoRooms),
+		stepsOf(t, folder+"two_zones_b_in_C.csv", twoRooms), 0)
 	// Its CO2 is logged at every third step, so the last two have none and the others lie on a line.
 	wantSteps(t, stepsOf(t, folder+"change_of_value.csv", oneRoom), reference[:len(reference)-2], 10)
 	for _, file := range []string{"fahrenheit_units_row.csv", "fahrenheit_cfm_header.csv", "drifting_poll.csv"} {
@@ -96,25 +98,31 @@ func TestALogKeepsDaylightSavingWithTheDocumentedKeys(t *testing.T) {
 	}
 	text, start := "Zeitpunkt;RT-101;CO2-101;VAV-101\n", time.Date(2021, time.October, 30, 23, 0, 0, 0, time.UTC)
 	for i := range 48 {
-		text += fmt.Sprintf("%s;22,5;%d;300\n", start.Add(time.Duration(i)*5*time.Minute).In(berlin).Format("02.01.2006 15.04"), 500+i)
+		text += fmt.Sprintf("%s;22,5;%d;300\n",
+			start.Add(time.Duration(i)*5*time.Minute).In(berlin).Format("02.01.2006 15.04"), 500+i)
 	}
 	steps := stepsOfText(t, text, tabletest.Documented(t, "A log with its own names")+"[[zones]]\nname = \"office\"\n")
-	if len(steps) != 48 || !steps[0].Time.Equal(start) || steps[47].Air[0].CO2 != 547 || math.Abs(steps[0].Flows[0]-0.1) > 1e-12 {
+	if len(steps) != 48 || !steps[0].Time.Equal(start) || steps[47].Air[0].CO2 != 547 ||
+		math.Abs(steps[0].Flows[0]-0.1) > 1e-12 {
 		t.Errorf("got %+v", steps)
 	}
 }
 
 func TestEnergyPlusCommandsEndAtTheirRow(t *testing.T) {
-	steps := stepsOfText(t, "Date/Time,ROOM:Zone Air Temperature [C](TimeStep),ROOM:Zone Air CO2 Concentration [ppm](TimeStep),"+
-		"ROOM:Zone Mechanical Ventilation Mass Flow Rate [kg/s](TimeStep),ROOM:Zone Air System Sensible Heating Rate [W](TimeStep)\n"+
-		" 01/13  00:05:00,20,500,0.1,100\n 01/13  00:10:00,21,500,0.2,200\n 01/13  00:15:00,22,500,0.3,300\n", oneRoom+"max_heat_w = 1000\n")
-	if len(steps) != 2 || steps[0].Air[0].Temp != 20 || !slices.Equal(steps[0].Flows, []float64{0.2}) || !slices.Equal(steps[1].Heat, []float64{300}) {
+	steps := stepsOfText(t,
+		"Date/Time,ROOM:Zone Air Temperature [C](TimeStep),ROOM:Zone Air CO2 Concentration [ppm](TimeStep),"+
+			"ROOM:Zone Mechanical Ventilation Mass Flow Rate [kg/s](TimeStep),ROOM:Zone Air System Sensible Heating Rate [W](TimeStep)\n"+
+			" 01/13  00:05:00,20,500,0.1,100\n 01/13  00:10:00,21,500,0.2,200\n 01/13  00:15:00,22,500,0.3,300\n",
+		oneRoom+"max_heat_w = 1000\n")
+	if len(steps) != 2 || steps[0].Air[0].Temp != 20 || !slices.Equal(steps[0].Flows, []float64{0.2}) ||
+		!slices.Equal(steps[1].Heat, []float64{300}) {
 		t.Errorf("got %+v", steps)
 	}
 }
 
 func TestHeatersAndCoolersAreRead(t *testing.T) {
-	steps := stepsOfText(t, "time,room_temp_c,room_co2_ppm,room_flow_kg_s,room heat (kW),room_cool_w\n2021-01-01 00:00,20,500,0,1.5,0\n2021-01-01 00:05,21,500,0,0,700\n",
+	steps := stepsOfText(t,
+		"time,room_temp_c,room_co2_ppm,room_flow_kg_s,room heat (kW),room_cool_w\n2021-01-01 00:00,20,500,0,1.5,0\n2021-01-01 00:05,21,500,0,0,700\n",
 		oneRoom+"max_heat_w = 2000\nmax_cool_w = 1000\n")
 	if steps[0].Heat[0] != 1500 || steps[1].Cool[0] != 700 {
 		t.Errorf("got %+v", steps)

@@ -132,7 +132,8 @@ func (s *logSampler) refuseSpacing(spacing time.Duration) error {
 	if (spacing - nearest).Abs() > nearest/20 {
 		advice = "no control step is that long, so resample the log to one that divides a day, of at most 3600 s"
 	}
-	return fault.Inputf("%s: its rows are %g s apart and run.step_s is %g; %s", s.path, spacing.Seconds(), s.step.Seconds(), advice)
+	return fault.Inputf("%s: its rows are %g s apart and run.step_s is %g; %s",
+		s.path, spacing.Seconds(), s.step.Seconds(), advice)
 }
 
 // stepsOver returns the steps from the first row to the last, without those in holes.
@@ -150,7 +151,8 @@ func (s *logSampler) stepsOver(rows []time.Time, onSteps bool) (times []time.Tim
 		for ; !next.After(limit); next = next.Add(s.step) {
 			times = append(times, next)
 			if len(times) > mostSteps {
-				return nil, fault.Inputf("%s: it spans more than the limit of %d steps of %v; cut it, or raise run.step_s", s.path, mostSteps, s.step)
+				return nil, fault.Inputf("%s: it spans more than the limit of %d steps of %v; cut it, or raise run.step_s",
+					s.path, mostSteps, s.step)
 			}
 		}
 		if onSteps {
@@ -158,7 +160,8 @@ func (s *logSampler) stepsOver(rows []time.Time, onSteps bool) (times []time.Tim
 		}
 	}
 	if holes > 0 {
-		s.warnf("%d times of over %g h without a row are left out; if nothing changed in them, raise %s.longest_gap_h", holes, s.longest.Hours(), logKeys)
+		s.warnf("%d times of over %g h without a row are left out; if nothing changed in them, raise %s.longest_gap_h",
+			holes, s.longest.Hours(), logKeys)
 	}
 	return times, nil
 }

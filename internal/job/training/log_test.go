@@ -43,7 +43,8 @@ func weekUnderPI(t *testing.T, noise float64, holdSteps int) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	loop := assemble.LoopOf(job.Scenario, dithered{assemble.PI(job.Scenario), noise, rng.New(1, "dither")}, trigger.Periodic{PeriodSteps: holdSteps})
+	loop := assemble.LoopOf(job.Scenario, dithered{assemble.PI(job.Scenario), noise, rng.New(1, "dither")},
+		trigger.Periodic{PeriodSteps: holdSteps})
 	if summary, err := writer.Close(loop.Run(t.Context(), plant, writer.Add)); err != nil || !summary.Complete {
 		t.Fatal(summary, err)
 	}
@@ -76,7 +77,9 @@ const (
 )
 
 func samplesOf(text string) ([][]grhdp.Sample, error) {
-	series, err := parseLog("log.csv", text, logOptions{zones: controllertest.Zones(1), step: 5 * time.Minute, airDensity: 1.2})
+	series, err := parseLog("log.csv", text, logOptions{
+		zones: controllertest.Zones(1), step: 5 * time.Minute, airDensity: 1.2,
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -88,7 +91,8 @@ func TestGapsAndFaultsSplitALog(t *testing.T) {
 	if err != nil || fmt.Sprint(want) != "[[{[{23.5 500}] [0.1]} {[{24 510}] [0.2]}] [{[{24.5 520}] [0]} {[{25 530}] [0.3]}] [{[{22 400}] [0.1]}]]" {
 		t.Fatal(want, err)
 	}
-	german := "Export\n\n" + strings.NewReplacer(",", ";", ".", ",", "2016-07-13", "13.07.2016", "zone1", "ZONE1").Replace(smallLog)
+	german := "Export\n\n" +
+		strings.NewReplacer(",", ";", ".", ",", "2016-07-13", "13.07.2016", "zone1", "ZONE1").Replace(smallLog)
 	if got, err := samplesOf(german); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("as a German spreadsheet saves it: %v, %v", got, err)
 	}

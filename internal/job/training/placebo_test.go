@@ -22,7 +22,9 @@ type placebo struct {
 	random *rng.Rand
 }
 
-func (p placebo) Step(ctx context.Context, networks grhdp.Networks, of grhdp.Network, gradient []float64, rate float64) (grhdp.Networks, error) {
+func (p placebo) Step(
+	ctx context.Context, networks grhdp.Networks, of grhdp.Network, gradient []float64, rate float64,
+) (grhdp.Networks, error) {
 	for i := range gradient {
 		gradient[i] = p.random.NormFloat64()
 	}
@@ -43,7 +45,9 @@ func tryTraining(t testing.TB, withData bool, name string, keys ...string) (resu
 		t.Error(err)
 		return result
 	}
-	job := Job{Scenario: s, Reproducible: true, Compared: func(c Comparison) { result.Summary, result.kept = c.New, c.KeptNew }}
+	job := Job{
+		Scenario: s, Reproducible: true, Compared: func(c Comparison) { result.Summary, result.kept = c.New, c.KeptNew },
+	}
 	job.StandIn()
 	for part := 0; !withData && part < len(job.Providers); part++ {
 		job.Providers[part] = placebo{job.Providers[part], rng.New(s.Run.Seed, fmt.Sprint("placebo ", part))}
@@ -64,12 +68,15 @@ func tryTraining(t testing.TB, withData bool, name string, keys ...string) (resu
 	if err != nil {
 		t.Error(err)
 	}
-	result.regret, result.days = metrics.Against(result.Summary, yardstick, s.Run.Step()).Regret(adaptive.Terms{}, 1), s.Training.Actor.Days
+	result.regret, result.days = metrics.Against(result.Summary, yardstick, s.Run.Step()).Regret(adaptive.Terms{}, 1),
+		s.Training.Actor.Days
 	return result
 }
 
 // againstPlacebo trains with and without the data, on each seed.
-func againstPlacebo(t testing.TB, firstSeed, seeds int, name string, keys ...string) (treated, placebos []trial, wins int) {
+func againstPlacebo(
+	t testing.TB, firstSeed, seeds int, name string, keys ...string,
+) (treated, placebos []trial, wins int) {
 	treated, placebos = make([]trial, seeds), make([]trial, seeds)
 	for i := range seeds {
 		seeded := append(slices.Clone(keys), fmt.Sprint("run.seed=", firstSeed+i))
@@ -104,10 +111,12 @@ func describe(trials []trial) string {
 		if t.kept {
 			kept++
 		}
-		sends, energy, regrets = append(sends, t.CommunicationRatePct), append(energy, t.EnergyKWH()), append(regrets, t.regret)
+		sends, energy, regrets = append(sends, t.CommunicationRatePct), append(energy, t.EnergyKWH()),
+			append(regrets, t.regret)
 	}
 	median := func(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
-	return fmt.Sprintf("%d keep the band, %d kept, %.2f%% sends, %.0f kWh, J %.3f", inBand, kept, median(sends), median(energy), regrets)
+	return fmt.Sprintf("%d keep the band, %d kept, %.2f%% sends, %.0f kWh, J %.3f",
+		inBand, kept, median(sends), median(energy), regrets)
 }
 
 // BenchmarkAgainstPlacebo prints the table of docs/encrypted-training.md.
@@ -130,7 +139,8 @@ func TestTheDefaultEpsilonBeatsAPlacebo(t *testing.T) {
 		if s, _ := scenarios.Load(keys[0], keys[1:]...); s.Crypto.Training.Epsilon > 3 {
 			t.Errorf("%s: the default ε is %g", name, s.Crypto.Training.Epsilon)
 		}
-		if treated, placebos, wins := againstPlacebo(t, 1, 1, keys[0], keys[1:]...); wins != 1 || treated[0].TempViolationPct >= 1 {
+		if treated, placebos, wins := againstPlacebo(t, 1, 1, keys[0], keys[1:]...); wins != 1 ||
+			treated[0].TempViolationPct >= 1 {
 			t.Errorf("%s: %s\nagainst %s", name, describe(treated), describe(placebos))
 		}
 	}

@@ -61,7 +61,8 @@ func newSession(job Job) (*session, error) {
 		}
 	}
 	if len(s.stages) == 0 {
-		return nil, fault.Inputf("there is nothing to train: the %s controller stays as it is, and the %s trigger does not learn", scenario.Controller.Kind, scenario.Trigger.Kind)
+		return nil, fault.Inputf("there is nothing to train: the %s controller stays as it is, and the %s trigger does not learn",
+			scenario.Controller.Kind, scenario.Trigger.Kind)
 	}
 	return s, nil
 }

@@ -19,7 +19,9 @@ import (
 
 // trainAsIfEncrypted has the building's own sums stand in for the cloud's. Above 0,
 // stopAfter counts the gradients until that is lost.
-func trainAsIfEncrypted(t testing.TB, job Job, stopAfter int, name string, assignments ...string) (*scenarios.Model, error) {
+func trainAsIfEncrypted(
+	t testing.TB, job Job, stopAfter int, name string, assignments ...string,
+) (*scenarios.Model, error) {
 	s, err := scenarios.Load(name, assignments...)
 	if err != nil {
 		t.Fatal(err)
@@ -35,7 +37,10 @@ func trainAsIfEncrypted(t testing.TB, job Job, stopAfter int, name string, assig
 	return Train(t.Context(), job)
 }
 
-var briefly = []string{"training.actor.days=8", "crypto.training.updates=50", "run.days=1", "trigger.kind=periodic", "trigger.period_steps=16"}
+var briefly = []string{
+	"training.actor.days=8", "crypto.training.updates=50",
+	"run.days=1", "trigger.kind=periodic", "trigger.period_steps=16",
+}
 
 func TestOnlyAReproducibleTrainingRepeatsItsChoices(t *testing.T) {
 	for _, name := range []string{"per-zone", scenarios.DefaultName} {
@@ -50,7 +55,8 @@ func TestOnlyAReproducibleTrainingRepeatsItsChoices(t *testing.T) {
 						seen = choices{picks, replay[len(replay)-1]}
 					}
 				}}
-				if _, err := trainAsIfEncrypted(t, job, 0, name, append(briefly, "crypto.training.epsilon="+epsilon)...); err != nil {
+				if _, err := trainAsIfEncrypted(t, job, 0, name,
+					append(briefly, "crypto.training.epsilon="+epsilon)...); err != nil {
 					t.Fatal(err)
 				}
 				return seen
@@ -70,7 +76,9 @@ type failingProvider struct {
 	stepsLeft int
 }
 
-func (f *failingProvider) Step(ctx context.Context, networks grhdp.Networks, of grhdp.Network, gradient []float64, rate float64) (grhdp.Networks, error) {
+func (f *failingProvider) Step(
+	ctx context.Context, networks grhdp.Networks, of grhdp.Network, gradient []float64, rate float64,
+) (grhdp.Networks, error) {
 	f.stepsLeft--
 	if f.stepsLeft < 0 {
 		return networks, cloud.ErrUnreachable
@@ -79,31 +87,36 @@ func (f *failingProvider) Step(ctx context.Context, networks grhdp.Networks, of 
 }
 
 func TestAResumedTrainingKeepsItsAccountAndDrawsAnew(t *testing.T) {
-	out, settings := filepath.Join(t.TempDir(), "model.json"), append(briefly, "crypto.training.frozen_fraction=0", "crypto.training.epsilon=5")
-	if _, err := trainAsIfEncrypted(t, Job{Out: out}, 3*10+1, "per-zone", settings...); !errors.Is(err, cloud.ErrUnreachable) {
+	out, settings := filepath.Join(t.TempDir(), "model.json"), append(briefly, "crypto.training.frozen_fraction=0",
+		"crypto.training.epsilon=5")
+	if _, err := trainAsIfEncrypted(t, Job{Out: out}, 3*10+1, "per-zone", settings...); !errors.Is(err,
+		cloud.ErrUnreachable) {
 		t.Fatal(err)
 	}
 	data, err := os.ReadFile(out + checkpointEnding)
 	var saved checkpoint
-	if err := errors.Join(err, json.Unmarshal(data, &saved)); err != nil || saved.Privacy.Reserved != 11 || saved.Privacy.Spent <= 0 || saved.Privacy.Spent > 3 {
+	if err := errors.Join(err, json.Unmarshal(data, &saved)); err != nil || saved.Privacy.Reserved != 11 ||
+		saved.Privacy.Spent <= 0 || saved.Privacy.Spent > 3 {
 		t.Fatalf("saved %+v, %v", saved.Privacy, err)
 	}
 	if info, _ := os.Stat(out + checkpointEnding); runtime.GOOS != "windows" && info.Mode().Perm()&0o077 != 0 {
 		t.Errorf("other users may read the checkpoint: %v", info.Mode())
 	}
 	resume := func(data []byte, more ...string) (first []int, spent privacy.Report, err error) {
-		job := Job{Out: out, Spent: func(report privacy.Report) { spent = report }, Drawn: func(_ grhdp.Part, _ []grhdp.Transition, picks []int) {
-			if first == nil {
-				first = picks
-			}
-		}}
+		job := Job{Out: out, Spent: func(report privacy.Report) { spent = report },
+			Drawn: func(_ grhdp.Part, _ []grhdp.Transition, picks []int) {
+				if first == nil {
+					first = picks
+				}
+			}}
 		if err = os.WriteFile(out+checkpointEnding, data, 0o600); err == nil {
 			_, err = trainAsIfEncrypted(t, job, 0, "per-zone", append(settings, more...)...)
 		}
 		return first, spent, err
 	}
 	first, spent, err := resume(data)
-	if again, _, _ := resume(data); err != nil || spent.Updates != 51 || spent.Epsilon > 5 || spent.Void != "" || reflect.DeepEqual(first, again) {
+	if again, _, _ := resume(data); err != nil || spent.Updates != 51 || spent.Epsilon > 5 || spent.Void != "" ||
+		reflect.DeepEqual(first, again) {
 		t.Errorf("got %+v, %v, and the batches %v and %v", spent, err, first, again)
 	}
 	for _, other := range []string{"crypto.training.epsilon=0", "crypto.training.epsilon=6"} {

@@ -19,7 +19,8 @@ func (job Job) warnOfTooFewDays(days int) {
 	epsilon, needed := job.Scenario.Crypto.Training.Epsilon, daysNeeded(job.Scenario)
 	if 2*days < needed {
 		slog.Warn(fmt.Sprintf("at epsilon %g this building needs about %d days, and with %d the noise may drown what they teach; "+
-			"give it more days, or set crypto.training.epsilon to about %.0f, which protects less", epsilon, needed, days, epsilon*float64(needed)/float64(days)))
+			"give it more days, or set crypto.training.epsilon to about %.0f, which protects less", epsilon,
+			needed, days, epsilon*float64(needed)/float64(days)))
 	}
 	if job.Scenario.Occupancy.File != "" && job.LogFile == "" {
 		slog.Warn("the training repeats occupancy.file as often as its days need, and epsilon counts anew for each repeat of a real visit")
@@ -50,7 +51,8 @@ func (s *session) littleToLearn(ctx context.Context) string {
 	got, err := runs.Score(ctx, scored, s.model, assemble.Options{}, nil)
 	yardstick, yardstickErr := scoreThermostat(ctx, scored)
 	outcome := metrics.Against(got, yardstick, scored.Run.Step())
-	if err != nil || yardstickErr != nil || outcome.EnergyRatio > nearEnergy || max(outcome.ExtraTemp, outcome.ExtraCO2) > nearViolation {
+	if err != nil || yardstickErr != nil || outcome.EnergyRatio > nearEnergy ||
+		max(outcome.ExtraTemp, outcome.ExtraCO2) > nearViolation {
 		return ""
 	}
 	return fmt.Sprintf("here it uses %.2f times a thermostat's energy, and is as comfortable", outcome.EnergyRatio)

@@ -30,13 +30,15 @@ func (job *Job) useEncryptedSchedule() {
 	actor.Rate, actor.CriticRate = keys.Rate, keys.CriticRate
 	if needed := min(daysNeeded(s), mostDays); !daysChosen && job.LogFile == "" && needed > actor.Days {
 		actor.Days = needed
-		slog.Info(fmt.Sprintf("Exploring for %d days, which epsilon %g needs here. %s sets another number.", needed, keys.Epsilon, daysKey))
+		slog.Info(fmt.Sprintf("Exploring for %d days, which epsilon %g needs here. %s sets another number.",
+			needed, keys.Epsilon, daysKey))
 	}
 }
 
 func scheduleOf(actor scenarios.ActorTraining) scenarios.EncryptedTraining {
 	return scenarios.EncryptedTraining{
-		Updates: actor.Updates, BatchSize: actor.BatchSize, Rate: actor.Rate, CriticRate: actor.CriticRate, FrozenFraction: actor.FrozenFraction,
+		Updates: actor.Updates, BatchSize: actor.BatchSize, Rate: actor.Rate, CriticRate: actor.CriticRate,
+		FrozenFraction: actor.FrozenFraction,
 	}
 }
 
@@ -70,7 +72,8 @@ func transitionsPerDay(s *scenarios.Scenario) int {
 	return max(1, s.Run.StepsPerDay()/s.HoldSteps()) * zones / Shape(s).Width(zones)
 }
 
-// daysNeeded returns the days from which a training rises above its noise. The noise falls with ε times the transitions.
+// daysNeeded returns the days from which a training rises above its noise. The noise falls with ε times the
+// transitions.
 func daysNeeded(s *scenarios.Scenario) int {
 	epsilon := s.Crypto.Training.Epsilon
 	if epsilon == 0 {

@@ -15,7 +15,9 @@ func trainOnStock(ctx context.Context, job Job) (*scenarios.Model, error) {
 	if job.Attached || job.LogFile != "" || job.encrypted() || !Shape(s).Estimated {
 		return nil, fault.Inputf("training.stock.rounds trains the adaptive layout on generated buildings, so it takes no other layout, and no --listen, --from or --encrypted")
 	}
-	session := &session{Job: job, model: &scenarios.Model{FormatVersion: scenarios.ModelFormatVersion, Scenario: s.Name, Seed: s.Run.Seed}}
+	session := &session{
+		Job: job, model: &scenarios.Model{FormatVersion: scenarios.ModelFormatVersion, Scenario: s.Name, Seed: s.Run.Seed},
+	}
 	if err := session.checkOut(); err != nil {
 		return nil, err
 	}
@@ -27,6 +29,7 @@ func trainOnStock(ctx context.Context, job Job) (*scenarios.Model, error) {
 	if err != nil {
 		return nil, session.suspend(ctx, err)
 	}
-	session.model.Actor, session.model.Critics, session.model.AdaptiveTrigger = &trained.Actor, trained.Critics, &trained.Trigger
+	session.model.Actor, session.model.Critics, session.model.AdaptiveTrigger = &trained.Actor, trained.Critics,
+		&trained.Trigger
 	return session.model, session.saveModel()
 }

@@ -51,7 +51,8 @@ func TestTrainingFromScratchMeetsTheGoals(t *testing.T) {
 	t.Parallel()
 	got := trainAndScore(t, houseJob(t, "per-zone", "run.seed=2"))
 	if got.TempViolationPct > 0 || *got.CO2ViolationPct > 0.5 || got.CommunicationRatePct > 6 {
-		t.Errorf("violations %.3f%% and %.3f%%, rate %.2f%%", got.TempViolationPct, *got.CO2ViolationPct, got.CommunicationRatePct)
+		t.Errorf("violations %.3f%% and %.3f%%, rate %.2f%%",
+			got.TempViolationPct, *got.CO2ViolationPct, got.CommunicationRatePct)
 	}
 }
 
@@ -112,7 +113,8 @@ func TestAStoppedTrainingResumesWhereItWas(t *testing.T) {
 
 func TestATrainingThatNeverBeganLeavesNothing(t *testing.T) {
 	job, folder := houseJob(t, "per-zone", brief...), t.TempDir()
-	job.Plant, job.Out = &breaking{Plant: job.Plant, failAt: func(int) bool { return true }}, filepath.Join(folder, "model.json")
+	job.Plant, job.Out = &breaking{Plant: job.Plant, failAt: func(int) bool { return true }},
+		filepath.Join(folder, "model.json")
 	_, err := Train(t.Context(), job)
 	if left, _ := os.ReadDir(folder); !errors.Is(err, errBroken) || len(left) > 0 {
 		t.Errorf("left %v after %v", left, err)
@@ -131,7 +133,8 @@ func TestAnAttachedSimulatorMayFailAndIsControlledToItsEnd(t *testing.T) {
 func TestTheSeedSetsEverything(t *testing.T) {
 	var models []*scenarios.Model
 	for _, seed := range []int{4, 4, 5} {
-		model, err := Train(t.Context(), houseJob(t, "per-zone", append([]string{fmt.Sprint("run.seed=", seed)}, brief...)...))
+		model, err := Train(t.Context(),
+			houseJob(t, "per-zone", append([]string{fmt.Sprint("run.seed=", seed)}, brief...)...))
 		if err != nil {
 			t.Fatal(err)
 		}

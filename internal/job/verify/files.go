@@ -60,12 +60,15 @@ func findInput(run *record.Record, key, folder string) (string, error) {
 	// The record may come from another operating system.
 	name := path.Base(strings.ReplaceAll(input.Path, `\`, "/"))
 	problem := "is missing"
-	for _, candidate := range []string{input.Path, filepath.Join(run.Folder, name), filepath.Join(run.Folder, "..", name), filepath.Join(folder, name)} {
+	for _, candidate := range []string{
+		input.Path, filepath.Join(run.Folder, name), filepath.Join(run.Folder, "..", name), filepath.Join(folder, name),
+	} {
 		if hash := hashOf(candidate); hash != "" && hash == input.SHA256 {
 			return candidate, nil
 		} else if hash != "" {
 			problem = "has changed since the run"
 		}
 	}
-	return "", fault.Inputf("%s, the run's %s, %s; name the folder that holds the original with --inputs, or check the rest with --skip-plant", input.Path, key, problem)
+	return "", fault.Inputf("%s, the run's %s, %s; name the folder that holds the original with --inputs, or check the rest with --skip-plant",
+		input.Path, key, problem)
 }

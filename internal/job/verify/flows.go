@@ -30,7 +30,10 @@ func newFlowChecker(s *scenarios.Scenario, model *scenarios.Model, claimedError 
 		return &flowChecker{}, nil
 	}
 	plain, err := assemble.PlainController(s, model)
-	return &flowChecker{plain: plain, fallback: assemble.Fallback(s, plain), bound: errorBound(s, claimedError), provided: s.Cloud.Provided(), plans: assemble.Plans(s)}, err
+	return &flowChecker{
+		plain: plain, fallback: assemble.Fallback(s, plain), bound: errorBound(s, claimedError), provided: s.Cloud.Provided(),
+		plans: assemble.Plans(s),
+	}, err
 }
 
 func (c *flowChecker) within() string {
@@ -41,7 +44,9 @@ func (c *flowChecker) within() string {
 }
 
 // expect returns the least and the most that each actuator may have been asked for.
-func (c *flowChecker) expect(ctx context.Context, request controller.Request, zones []sim.Zone, fellBack bool) (least, most sim.Command, err error) {
+func (c *flowChecker) expect(
+	ctx context.Context, request controller.Request, zones []sim.Zone, fellBack bool,
+) (least, most sim.Command, err error) {
 	source, bound := c.plain, c.bound
 	if fellBack {
 		source, bound = c.fallback, 0
@@ -137,9 +142,11 @@ func (p *replay) checkAnswer(ctx context.Context, request controller.Request) er
 	for i, zone := range p.loop.Zones {
 		for _, actuator := range sim.Actuators {
 			low, high := least.At(actuator, i), most.At(actuator, i)
-			lowest, highest := zone.Deliver(actuator, low, p.loop.FlowResolution), zone.Deliver(actuator, high, p.loop.FlowResolution)
+			lowest, highest := zone.Deliver(actuator, low, p.loop.FlowResolution),
+				zone.Deliver(actuator, high, p.loop.FlowResolution)
 			if got := p.row.Command().At(actuator, i); !p.row.Faulty[i] && !(got >= lowest && got <= highest) {
-				return p.differs(checkFlows, "%s%s is %v, and the controller gives %.6g", zone.Name, signal.Commands[actuator].Column, got, (low+high)/2)
+				return p.differs(checkFlows, "%s%s is %v, and the controller gives %.6g",
+					zone.Name, signal.Commands[actuator].Column, got, (low+high)/2)
 			}
 		}
 	}

@@ -138,7 +138,8 @@ func (p *replay) advance(simulated sim.Observation) (sim.Observation, error) {
 	case err != nil:
 		return simulated, p.differs(checkPlant, "%v", err)
 	case row == nil && p.plant != nil && !simulated.Last && p.run.Summary.Complete:
-		return simulated, p.differs(checkPlant, "the trace ends %d steps early, in a run marked complete", simulated.StepsLeft)
+		return simulated, p.differs(checkPlant, "the trace ends %d steps early, in a run marked complete",
+			simulated.StepsLeft)
 	case row == nil:
 		return sim.Observation{Last: true}, nil
 	case simulated.Last:
@@ -190,7 +191,8 @@ func (p *replay) checkRow() error {
 func (p *replay) checkPlant(simulated sim.Observation) error {
 	recorded := p.row.Start
 	if !recorded.Time.Equal(simulated.Time) {
-		return p.differs(checkPlant, "time is %s, and the plant is at %s", recorded.Time.Format(time.RFC3339), simulated.Time.Format(time.RFC3339))
+		return p.differs(checkPlant, "time is %s, and the plant is at %s",
+			recorded.Time.Format(time.RFC3339), simulated.Time.Format(time.RFC3339))
 	}
 	record.Round(p.simulated, &bridge.Step{Start: simulated}, p.loop.Zones)
 	ours, theirs := record.Frame(p.simulated), record.Frame(p.row)
@@ -219,7 +221,8 @@ func (p *replay) checkCommand(command sim.Command) error {
 	for i, zone := range p.loop.Zones {
 		for _, actuator := range sim.Actuators {
 			if recorded, held := row.Command().At(actuator, i), command.At(actuator, i); recorded != held {
-				return p.differs(checkFlows, "%s%s is %v, and the actuator stands at %v", zone.Name, signal.Commands[actuator].Column, recorded, held)
+				return p.differs(checkFlows, "%s%s is %v, and the actuator stands at %v",
+					zone.Name, signal.Commands[actuator].Column, recorded, held)
 			}
 		}
 	}

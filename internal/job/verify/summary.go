@@ -35,7 +35,8 @@ func (r *Result) checkSummary(run *record.Record, p *replay) {
 		}
 	}
 	if claimed.MaxEncryptionError > p.flows.bound {
-		r.set(checkSummary, Failed, "max_encryption_error is %g, above the circuit's bound of %g", claimed.MaxEncryptionError, p.flows.bound)
+		r.set(checkSummary, Failed, "max_encryption_error is %g, above the circuit's bound of %g",
+			claimed.MaxEncryptionError, p.flows.bound)
 		return
 	}
 	r.set(checkSummary, Passed, "the trace gives the same figures for %d scored steps", claimed.Steps)

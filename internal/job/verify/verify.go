@@ -97,7 +97,8 @@ func Folder(ctx context.Context, folder string, options Options) (*Result, error
 		result.set(check, Skipped, "not reached")
 	}
 	result.checkFiles(run)
-	if err := result.replay(ctx, run, options); err != nil && (result.Checks[checkFiles].Status == Passed || ctx.Err() != nil) {
+	if err := result.replay(ctx, run, options); err != nil &&
+		(result.Checks[checkFiles].Status == Passed || ctx.Err() != nil) {
 		return nil, err
 	} else if err != nil {
 		// A changed file explains why the replay cannot even start.
@@ -150,7 +151,8 @@ func (r *Result) replay(ctx context.Context, run *record.Record, options Options
 	if s.Controller.Kind == assemble.External {
 		r.set(checkFlows, Skipped, "the controller was external; its commands are taken as given")
 	} else if s.Cloud.Provided() {
-		r.set(checkFlows, Skipped, "the actor was the provider's, which the record names and does not hold; its commands are taken as given")
+		r.set(checkFlows, Skipped,
+			"the actor was the provider's, which the record names and does not hold; its commands are taken as given")
 	}
 	r.checkSummary(run, player)
 	return nil
@@ -176,7 +178,10 @@ func plantToReplay(run *record.Record, options Options) (plant sim.Plant, whyNot
 	case !options.RunFMU:
 		return nil, "the FMU is run only with --run-fmu", nil
 	}
-	for key, path := range map[string]*string{"weather.file": &s.Weather.File, "occupancy.file": &s.Occupancy.File, "fmu.file": &s.FMU.File, "energyplus.file": &s.EnergyPlus.File} {
+	for key, path := range map[string]*string{
+		"weather.file": &s.Weather.File, "occupancy.file": &s.Occupancy.File, "fmu.file": &s.FMU.File,
+		"energyplus.file": &s.EnergyPlus.File,
+	} {
 		if *path == "" {
 			continue
 		}

@@ -63,7 +63,8 @@ func recordRun(t *testing.T, kind string, assignments ...string) folder {
 		plant = &flakyPlant{Plant: plant}
 	}
 	result, err := runs.Execute(t.Context(), runs.Job{
-		Scenario: scenario, Options: assemble.Options{Reproducible: scenario.Cloud.URL == ""}, Plant: plant, PlantKind: kind, Parent: t.TempDir(),
+		Scenario: scenario, Options: assemble.Options{Reproducible: scenario.Cloud.URL == ""}, Plant: plant,
+		PlantKind: kind, Parent: t.TempDir(),
 	})
 	if err != nil && kind == record.PlantHouse {
 		t.Fatal(err)
@@ -142,18 +143,23 @@ func (f folder) wantVerified(steps int) {
 
 func TestHonestRecordsVerify(t *testing.T) {
 	for _, keys := range []string{
-		"", "crypto.circuit=none trigger.kind=delta", "controller.kind=pi trigger.kind=periodic", "controller.kind=constant trigger.kind=always",
-		"simulator.co2=false", "crypto.circuit=layered trigger.kind=periodic trigger.period_steps=200", "controller.flow_resolution_kg_s=0.000001",
+		"", "crypto.circuit=none trigger.kind=delta", "controller.kind=pi trigger.kind=periodic",
+		"controller.kind=constant trigger.kind=always",
+		"simulator.co2=false", "crypto.circuit=layered trigger.kind=periodic trigger.period_steps=200",
+		"controller.flow_resolution_kg_s=0.000001",
 	} {
 		t.Run(keys, func(t *testing.T) { recordRun(t, record.PlantHouse, strings.Fields(keys)...).wantVerified(864) })
 	}
 }
 
 func TestFallbackFlowsVerify(t *testing.T) {
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusBadGateway) }))
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.WriteHeader(http.StatusBadGateway)
+	}))
 	defer server.Close()
 	for _, fallback := range []string{"pi", "hold"} {
-		f := recordRun(t, record.PlantHouse, "cloud.url=ws://"+server.Listener.Addr().String(), "cloud.deadline_s=0.05", "cloud.on_failure="+fallback)
+		f := recordRun(t, record.PlantHouse, "cloud.url=ws://"+server.Listener.Addr().String(), "cloud.deadline_s=0.05",
+			"cloud.on_failure="+fallback)
 		f.wantVerified(864)
 		f.replace(record.ScenarioFile, `on_failure = "\w+"`, `on_failure = "actor"`)
 		f.rehash()
@@ -179,11 +185,23 @@ func TestEditsAreCaughtAtTheirStep(t *testing.T) {
 		"a temperature":   {checkPlant, true, func(f folder) int { return f.shiftCell("0", "living_temp_c", 0.001) }},
 		"a reading":       {checkPlant, true, func(f folder) int { return f.shiftCell("0", "dining_co2_measured_ppm", 1) }},
 		"an occupant":     {checkPlant, true, func(f folder) int { return f.shiftCell("0", "bedroom_occupants", 1) }},
-		"a row removed":   {checkPlant, false, func(f folder) int { f.replace(record.TraceFile, `\n123,.*`, ""); return 123 }},
-		"a row garbled":   {checkPlant, false, func(f folder) int { f.replace(record.TraceFile, `\n123,`, "\nx,"); return 123 }},
-		"the end cut":     {checkPlant, true, func(f folder) int { f.replace(record.TraceFile, `(?s)\n800,.*`, "\n"); return 800 }},
-		"the building":    {checkPlant, true, func(f folder) int { f.replace(record.ScenarioFile, `base_gain_w = 140`, "base_gain_w = 190"); return 1 }},
-		"the bytes":       {checkSummary, false, func(f folder) int { f.shiftCell("1", "bytes_up", -1); return noStep }},
+		"a row removed": {checkPlant, false, func(f folder) int {
+			f.replace(record.TraceFile, `\n123,.*`, "")
+			return 123
+		}},
+		"a row garbled": {checkPlant, false, func(f folder) int {
+			f.replace(record.TraceFile, `\n123,`, "\nx,")
+			return 123
+		}},
+		"the end cut": {checkPlant, true, func(f folder) int {
+			f.replace(record.TraceFile, `(?s)\n800,.*`, "\n")
+			return 800
+		}},
+		"the building": {checkPlant, true, func(f folder) int {
+			f.replace(record.ScenarioFile, `base_gain_w = 140`, "base_gain_w = 190")
+			return 1
+		}},
+		"the bytes": {checkSummary, false, func(f folder) int { f.shiftCell("1", "bytes_up", -1); return noStep }},
 		"the summary": {checkSummary, false, func(f folder) int {
 			f.replace(record.SummaryFile, `"communication_rate_pct": [\d.]+`, `"communication_rate_pct": 0.5`)
 			return noStep
@@ -219,7 +237,8 @@ func TestEditsAreCaughtAtTheirStep(t *testing.T) {
 				}
 				f.rehash()
 				result := f.verify(Options{})
-				if named := cmp.Or(result.FirstDifference, new(noStep)); result.Verified || result.Checks[c.check].Status != Failed || *named != step {
+				if named := cmp.Or(result.FirstDifference, new(noStep)); result.Verified ||
+					result.Checks[c.check].Status != Failed || *named != step {
 					t.Errorf("want %s to fail at step %d, got step %d in %+v", checkNames[c.check], step, *named, result)
 				}
 			})
@@ -253,7 +272,8 @@ func TestInputsAreFoundByTheirHash(t *testing.T) {
 	f := recordRun(t, record.PlantHouse, "occupancy.file="+before, "occupancy.repeat=true")
 	f.must(os.Rename(before, filepath.Join(after, "people.csv")))
 	f.must(os.WriteFile(before, []byte("time,office\n2016-07-01 09:00,1\n"), 0o600))
-	if _, err := Folder(t.Context(), f.path, Options{}); !fault.IsInput(err) || !strings.Contains(err.Error(), "has changed") {
+	if _, err := Folder(t.Context(), f.path, Options{}); !fault.IsInput(err) ||
+		!strings.Contains(err.Error(), "has changed") {
 		t.Errorf("a changed input gave %v", err)
 	}
 	for options, want := range map[Options]Status{{Inputs: after}: Passed, {SkipPlant: true}: Skipped} {

@@ -60,7 +60,8 @@ func checkRows(layer string, rows [][]float64, width int) error {
 // Rows returns a copy of the parameters, as [FromRows] takes them.
 func (n *Net) Rows() (hidden, output [][]float64) {
 	params, split := slices.Clone(n.Params), n.Hidden*(n.Inputs+1)
-	return slices.Collect(slices.Chunk(params[:split], n.Inputs+1)), slices.Collect(slices.Chunk(params[split:], n.Hidden+1))
+	return slices.Collect(slices.Chunk(params[:split], n.Inputs+1)),
+		slices.Collect(slices.Chunk(params[split:], n.Hidden+1))
 }
 
 // Clone returns an independent copy.

@@ -54,7 +54,8 @@ func Time(label string, from, to time.Time, ticks int) Axis {
 		month, day = time.January, 1
 	}
 	for i := 0; ; i++ {
-		at := time.Date(year, month+time.Month(i*spacing.months), day+i*spacing.days, 0, i*spacing.minutes, 0, 0, from.Location())
+		at := time.Date(year, month+time.Month(i*spacing.months), day+i*spacing.days, 0, i*spacing.minutes,
+			0, 0, from.Location())
 		if at.After(to) {
 			return axis
 		}
@@ -74,8 +75,10 @@ var timeSpacings = []struct {
 	minutes, days, months int
 	layout                string
 }{
-	{minutes: 1, layout: "15:04"}, {minutes: 5, layout: "15:04"}, {minutes: 15, layout: "15:04"}, {minutes: 60, layout: "15:04"},
+	{minutes: 1, layout: "15:04"}, {minutes: 5, layout: "15:04"}, {minutes: 15, layout: "15:04"},
+	{minutes: 60, layout: "15:04"},
 	{minutes: 180, layout: "15:04"}, {minutes: 360, layout: "15:04"}, {minutes: 720, layout: "15:04"},
 	{days: 1, layout: "2 Jan"}, {days: 2, layout: "2 Jan"}, {days: 7, layout: "2 Jan"}, {days: 14, layout: "2 Jan"},
-	{months: 1, layout: "Jan"}, {months: 3, layout: "Jan 2006"}, {months: 12, layout: "2006"}, {months: 120, layout: "2006"},
+	{months: 1, layout: "Jan"}, {months: 3, layout: "Jan 2006"}, {months: 12, layout: "2006"},
+	{months: 120, layout: "2006"},
 }

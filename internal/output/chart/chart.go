@@ -89,7 +89,8 @@ func (c Chart) SVG() string {
 		c.Width, c.Height, html.EscapeString(c.Y.Label))
 	p.drawBands()
 	p.drawAxes()
-	p.printf(`<g transform="scale(%g)" fill="none" stroke-width="%d" stroke-linejoin="round" stroke-linecap="round">`, 1.0/subpixels, 13*subpixels/10)
+	p.printf(`<g transform="scale(%g)" fill="none" stroke-width="%d" stroke-linejoin="round" stroke-linecap="round">`,
+		1.0/subpixels, 13*subpixels/10)
 	for _, series := range c.Series {
 		p.drawSeries(series)
 	}
@@ -126,7 +127,8 @@ func (p *plot) text(x, y float64, attributes, text string) {
 
 func (p *plot) drawBands() {
 	box := func(left, right, top, bottom float64, colour string) {
-		p.printf(`<path d="M%.1f %.1fH%.1fV%.1fH%.1fz" fill="%s"/>`, left, top, right, bottom, left, html.EscapeString(colour))
+		p.printf(`<path d="M%.1f %.1fH%.1fV%.1fH%.1fz" fill="%s"/>`,
+			left, top, right, bottom, left, html.EscapeString(colour))
 	}
 	for _, band := range p.Y.Bands {
 		box(marginLeft, p.right, p.y(band.To), p.y(band.From), band.Colour)
@@ -175,7 +177,8 @@ func (p *plot) drawLegend() {
 	var entries strings.Builder
 	for _, series := range p.Series {
 		if series.Name != "" {
-			fmt.Fprintf(&entries, `<tspan dx="12" fill="%s">%s</tspan> %s`, html.EscapeString(series.Colour), marks[series.Style], html.EscapeString(series.Name))
+			fmt.Fprintf(&entries, `<tspan dx="12" fill="%s">%s</tspan> %s`,
+				html.EscapeString(series.Colour), marks[series.Style], html.EscapeString(series.Name))
 		}
 	}
 	if entries.Len() > 0 {

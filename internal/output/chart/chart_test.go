@@ -51,7 +51,9 @@ func TestPointsLandOnTheirPixelsAndTextStaysText(t *testing.T) {
 	// The frame is 100 pixels square, with its corner at (46, 124).
 	document := Chart{
 		Width: 164, Height: 144, X: Linear("", 0, 10, 2), Y: Linear(hostile, 0, 1, 2),
-		Series: []Series{{Name: hostile, Colour: "red", X: []float64{0, 5, 6, 7, 10}, Y: []float64{0, 1, math.NaN(), 0.5, 0.5}}},
+		Series: []Series{{
+			Name: hostile, Colour: "red", X: []float64{0, 5, 6, 7, 10}, Y: []float64{0, 1, math.NaN(), 0.5, 0.5},
+		}},
 	}.Document()
 	if !strings.Contains(document, `d="m460 1240h0l500 -1000m200 500h0h300"`) {
 		t.Errorf("the line is not where it should be:\n%s", document)
@@ -59,7 +61,8 @@ func TestPointsLandOnTheirPixelsAndTextStaysText(t *testing.T) {
 	var parsed struct {
 		Texts []string `xml:"text"`
 	}
-	if err := xml.Unmarshal([]byte(document), &parsed); err != nil || !slices.Equal(parsed.Texts, []string{hostile, " " + hostile}) {
+	if err := xml.Unmarshal([]byte(document), &parsed); err != nil ||
+		!slices.Equal(parsed.Texts, []string{hostile, " " + hostile}) {
 		t.Errorf("got %q, %v", parsed.Texts, err)
 	}
 }

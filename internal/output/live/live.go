@@ -73,7 +73,9 @@ func Serve(port uint16, scenario *scenarios.Scenario, local bool) (*Page, error)
 	routes.HandleFunc("GET /{$}", p.servePage)
 	routes.Handle("GET /live.js", http.FileServerFS(files))
 	routes.HandleFunc("GET /events", p.serveEvents)
-	p.server = &http.Server{Handler: p.guard(routes), ReadTimeout: patience, WriteTimeout: patience, MaxHeaderBytes: 64 << 10}
+	p.server = &http.Server{
+		Handler: p.guard(routes), ReadTimeout: patience, WriteTimeout: patience, MaxHeaderBytes: 64 << 10,
+	}
 	go func() { _ = p.server.Serve(listener) }() // It returns when Close is called.
 	return p, nil
 }
@@ -112,14 +114,16 @@ func (p *Page) guard(next http.Handler) http.Handler {
 			http.Error(w, "This page is only at "+p.URL(), http.StatusForbidden)
 			return
 		}
-		w.Header().Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; script-src 'self'; connect-src 'self'; frame-ancestors 'none'")
+		w.Header().Set("Content-Security-Policy",
+			"default-src 'none'; style-src 'unsafe-inline'; script-src 'self'; connect-src 'self'; frame-ancestors 'none'")
 		w.Header().Set("Cache-Control", "no-store")
 		next.ServeHTTP(w, r)
 	})
 }
 
 func (p *Page) servePage(w http.ResponseWriter, _ *http.Request) {
-	_ = pageTemplate.Execute(w, map[string]any{"Name": p.name, "Style": report.Style()}) // It fails only if the browser has gone.
+	// It fails only if the browser has gone.
+	_ = pageTemplate.Execute(w, map[string]any{"Name": p.name, "Style": report.Style()})
 }
 
 // serveEvents streams the state whenever it has changed, as server-sent events.
@@ -170,7 +174,8 @@ func (p *Page) state(last bool) ([]byte, int64) {
 		encoder := json.NewEncoder(&text)
 		encoder.SetEscapeHTML(false)
 		_ = encoder.Encode(html.String()) // A string always encodes.
-		p.drawn, p.drawnStep, p.nextDraw = bytes.TrimSpace(text.Bytes()), step, began.Add(max(refresh*9/10, 20*time.Since(began)))
+		p.drawn, p.drawnStep, p.nextDraw = bytes.TrimSpace(text.Bytes()), step,
+			began.Add(max(refresh*9/10, 20*time.Since(began)))
 	}
 	return p.drawn, p.drawnStep
 }

@@ -34,9 +34,11 @@ func (p *Page) play(from, to int) {
 	step := bridge.NewStep(len(zones))
 	step.Start.Measured = make([]sim.Air, len(zones))
 	for step.Index = from; step.Index < to; step.Index++ {
-		step.Start.Time, step.Scored, step.Sent = p.scenario.Run.StartDate().Add(time.Duration(step.Index)*5*time.Minute), true, step.Index%4 == 0
+		step.Start.Time, step.Scored, step.Sent = p.scenario.Run.StartDate().Add(time.Duration(step.Index)*5*time.Minute),
+			true, step.Index%4 == 0
 		for i, zone := range zones {
-			step.Start.Measured[i], step.Bands[i] = sim.Air{Temp: 23 + float64(step.Index%2), CO2: 600}, zone.Outlook(step.Start.Time)
+			step.Start.Measured[i], step.Bands[i] = sim.Air{Temp: 23 + float64(step.Index%2), CO2: 600},
+				zone.Outlook(step.Start.Time)
 		}
 		_ = p.Observe(step)
 	}
@@ -50,13 +52,16 @@ func TestThePageFollowsARunInABrowser(t *testing.T) {
 	}
 	page.play(0, 100)
 	awaitStep(100)
-	if heading, names, charts := tab.Texts("h1"), tab.Texts("summary"), tab.Charts(); heading[0] != pagetest.Title || !slices.Equal(names, pagetest.Names) || charts != 1+4*3 {
+	if heading, names, charts := tab.Texts("h1"), tab.Texts("summary"), tab.Charts(); heading[0] != pagetest.Title ||
+		!slices.Equal(names, pagetest.Names) || charts != 1+4*3 {
 		t.Errorf("got %q, %q and %d charts", heading, names, charts)
 	}
 	pagetest.Evaluate[bool](tab, `all("details")[1].open = false`)
 	page.play(100, 1000)
 	awaitStep(1000)
-	if title, rate, closed := tab.Texts("h2")[0], tab.Texts(".cards b")[0], tab.Texts("details:not([open]) summary"); title != "The latest 24 h" || rate != "25.00" || !slices.Equal(closed, pagetest.Names[1:2]) {
+	if title, rate, closed := tab.Texts("h2")[0], tab.Texts(".cards b")[0],
+		tab.Texts("details:not([open]) summary"); title != "The latest 24 h" || rate != "25.00" ||
+		!slices.Equal(closed, pagetest.Names[1:2]) {
 		t.Errorf("got %q, a rate of %s, and %q closed", title, rate, closed)
 	}
 	page.play(0, 10)

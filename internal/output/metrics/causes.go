@@ -47,7 +47,8 @@ type Violation struct {
 // Why words the cause for a reader, with the key to change.
 func (v Violation) Why() string {
 	remedy := map[string][2]string{
-		troubleNames[tooCold]: {"heater", "max_heat_w"}, troubleNames[tooWarm]: {"cooling", "max_flow_kg_s or max_cool_w"}, troubleNames[stuffy]: {"supply air", "max_flow_kg_s"},
+		troubleNames[tooCold]: {"heater", "max_heat_w"}, troubleNames[tooWarm]: {"cooling", "max_flow_kg_s or max_cool_w"},
+		troubleNames[stuffy]: {"supply air", "max_flow_kg_s"},
 	}[v.Kind]
 	switch v.Cause {
 	case AtLimit:
@@ -98,7 +99,8 @@ func causeOf(trouble int, zone *sim.Zone, air sim.Air, band sim.Band, command si
 		hinders[sim.Heater], hinders[sim.Fan] = true, zone.SupplyTemp > air.Temp && spareAir
 	case stuffy:
 		const nearlyCold = 0.75 // K
-		if zone.MaxFlow > 0 && zone.SupplyTemp < band.Min && air.Temp < band.Min+nearlyCold && command.At(sim.Heater, index) >= 0.98*zone.MaxHeat {
+		if zone.MaxFlow > 0 && zone.SupplyTemp < band.Min && air.Temp < band.Min+nearlyCold &&
+			command.At(sim.Heater, index) >= 0.98*zone.MaxHeat {
 			return unheated
 		}
 		helps[sim.Fan] = true

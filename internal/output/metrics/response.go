@@ -66,7 +66,8 @@ func (r *response) evidence(actuator sim.Actuator) float64 {
 	}
 	var factors mat.Cholesky
 	var inverse mat.SymDense
-	if r.rows <= float64(termCount) || !factors.Factorize(mat.NewSymDense(termCount, products[:])) || factors.InverseTo(&inverse) != nil {
+	if r.rows <= float64(termCount) || !factors.Factorize(mat.NewSymDense(termCount, products[:])) ||
+		factors.InverseTo(&inverse) != nil {
 		return 0
 	}
 	var weights mat.VecDense

@@ -33,7 +33,10 @@ type Scorer struct {
 
 // NewScorer scores steps of this length.
 func NewScorer(zones []sim.Zone, step time.Duration) *Scorer {
-	return &Scorer{zones: zones, step: step, byZone: make([]troubles, len(zones)), controlTimes: durations{}, checks: make([]zoneCheck, len(zones))}
+	return &Scorer{
+		zones: zones, step: step, byZone: make([]troubles, len(zones)), controlTimes: durations{},
+		checks: make([]zoneCheck, len(zones)),
+	}
 }
 
 // ZoneState returns the air by which a zone is scored and recorded: the true state
@@ -98,7 +101,8 @@ func (s *Scorer) addCloud(step *bridge.Step) {
 			totals.WrongAnswerSteps = append(totals.WrongAnswerSteps, step.Index)
 		}
 	}
-	if hash, used := step.Reply.ProviderModel, totals.ProviderModels; hash != "" && (used == nil || used[len(used)-1].SHA256 != hash) {
+	if hash, used := step.Reply.ProviderModel, totals.ProviderModels; hash != "" &&
+		(used == nil || used[len(used)-1].SHA256 != hash) {
 		totals.ProviderModels = append(used, ProviderModel{hash, step.Index})
 	}
 }
@@ -149,7 +153,8 @@ func (s *Scorer) Summary() Summary {
 	summary.CommunicationRatePct = percent(s.sends)
 	summary.TempViolationPct = percent(s.tempViolations)
 	summary.ThermalDiscomfortKH = s.tempExcess * s.step.Hours() / float64(len(s.zones))
-	summary.HeatingKWH, summary.CoolingKWH = s.heating*s.step.Seconds()/joulesPerKWH, s.cooling*s.step.Seconds()/joulesPerKWH
+	summary.HeatingKWH, summary.CoolingKWH = s.heating*s.step.Seconds()/joulesPerKWH,
+		s.cooling*s.step.Seconds()/joulesPerKWH
 	summary.TooColdPct, summary.TooWarmPct = percent(s.anyZone[tooCold]), percent(s.anyZone[tooWarm])
 	for i, zone := range s.zones {
 		for trouble := range troubleCount {

@@ -26,10 +26,14 @@ func TestFiguresOfAWorkedExample(t *testing.T) {
 		{[2]sim.Air{{Temp: 23, CO2: 500}, {Temp: 25.5, CO2: 500}}, 90},
 		{[2]sim.Air{{Temp: 23, CO2: 500}, {Temp: 23, CO2: 500}}, 0},
 	} {
-		step := &bridge.Step{Scored: i > 0, Start: sim.Observation{Actual: row.air[:]}, Flows: []float64{0.1, 0}, Heat: []float64{0, 100 * float64(i)}, Cool: []float64{0, 40}, Bands: bands}
+		step := &bridge.Step{
+			Scored: i > 0, Start: sim.Observation{Actual: row.air[:]}, Flows: []float64{0.1, 0},
+			Heat: []float64{0, 100 * float64(i)}, Cool: []float64{0, 40}, Bands: bands,
+		}
 		step.Sent = row.controlMS > 0
 		if step.Sent {
-			step.Reply, step.ControlTime = controller.Reply{BytesUp: 10, BytesDown: 100, SetupBytes: 7}, time.Duration(row.controlMS)*time.Millisecond
+			step.Reply, step.ControlTime = controller.Reply{BytesUp: 10, BytesDown: 100, SetupBytes: 7},
+				time.Duration(row.controlMS)*time.Millisecond
 		}
 		scorer.Add(step)
 	}
@@ -38,10 +42,12 @@ func TestFiguresOfAWorkedExample(t *testing.T) {
 		"steps": {float64(got.Steps), 4}, "rate": {got.CommunicationRatePct, 75},
 		"temp violation": {got.TempViolationPct, 50}, "temp deviation": {got.TempMaxDeviationK, 1},
 		"CO2 violation": {*got.CO2ViolationPct, 25}, "CO2 deviation": {*got.CO2MaxDeviationPPM, 100},
-		"thermal discomfort": {got.ThermalDiscomfortKH, (1 + 0.5 + 0.5) * 0.5 / 2}, "CO2 discomfort": {*got.CO2DiscomfortPPMH, 100 * 0.5 / 2},
-		"cooling": {got.CoolingKWH, 0.1*1.006*(12+13+10+10)*0.5 + 0.04*2},
-		"heating": {got.HeatingKWH, 0.5}, "peak heating": {got.PeakHeatingW, 400}, "peak cooling": {got.PeakCoolingW, 100.6*13 + 40},
-		"too cold": {got.TooColdPct, 25}, "too warm": {got.TooWarmPct, 50}, "mean zone": {got.ZoneViolationPct, 37.5},
+		"thermal discomfort": {got.ThermalDiscomfortKH, (1 + 0.5 + 0.5) * 0.5 / 2},
+		"CO2 discomfort":     {*got.CO2DiscomfortPPMH, 100 * 0.5 / 2},
+		"cooling":            {got.CoolingKWH, 0.1*1.006*(12+13+10+10)*0.5 + 0.04*2},
+		"heating":            {got.HeatingKWH, 0.5}, "peak heating": {got.PeakHeatingW, 400},
+		"peak cooling": {got.PeakCoolingW, 100.6*13 + 40},
+		"too cold":     {got.TooColdPct, 25}, "too warm": {got.TooWarmPct, 50}, "mean zone": {got.ZoneViolationPct, 37.5},
 		"up": {float64(got.BytesUp), 30}, "down": {float64(got.BytesDown), 300}, "setup": {float64(got.SetupBytes), 28},
 		"median": {math.Round(got.ControlMSMedian*50) / 50, 2},
 	} {
@@ -55,7 +61,10 @@ func TestReadingsStandInForAnUnknownState(t *testing.T) {
 	zones := controllertest.Zones(1)
 	scorer := NewScorer(zones, time.Hour)
 	for _, air := range []sim.Air{{Temp: 26, CO2: math.NaN()}, {Temp: -9999, CO2: 850}} {
-		scorer.Add(&bridge.Step{Scored: true, Start: sim.Observation{Measured: []sim.Air{air}}, Flows: []float64{0}, Faulty: []bool{true}, Bands: bands})
+		scorer.Add(&bridge.Step{
+			Scored: true, Start: sim.Observation{Measured: []sim.Air{air}}, Flows: []float64{0}, Faulty: []bool{true},
+			Bands: bands,
+		})
 	}
 	if got := scorer.Summary(); got.TempMaxDeviationK != 1 || *got.CO2MaxDeviationPPM != 50 || got.SensorFaultSteps != 2 {
 		t.Errorf("got %+v", got)
@@ -89,7 +98,10 @@ func TestEachViolationHasItsCause(t *testing.T) {
 		zones := controllertest.Zones(1)
 		zones[0].MaxFlow, zones[0].MaxHeat, zones[0].MaxCool = c.limits[0], c.limits[1], c.limits[2]
 		scorer := NewScorer(zones, time.Hour)
-		scorer.Add(&bridge.Step{Scored: true, Start: sim.Observation{Actual: []sim.Air{c.air}}, Flows: c.given[:1], Heat: c.given[1:2], Cool: c.given[2:], Bands: bands})
+		scorer.Add(&bridge.Step{
+			Scored: true, Start: sim.Observation{Actual: []sim.Air{c.air}}, Flows: c.given[:1], Heat: c.given[1:2],
+			Cool: c.given[2:], Bands: bands,
+		})
 		if got := scorer.Summary().Violations; len(got) != 1 || got[0].Cause != c.want || got[0].StepsPct != 100 {
 			t.Errorf("case %d: got %+v, want %s", i, got, c.want)
 		}

@@ -34,12 +34,13 @@ const (
 func (w Warning) text() string {
 	const outputs = "check that its output is connected, and its sign and unit"
 	return map[WarningKind]string{
-		NoTemp:    "the temperature was never measured, so there was no control and there is no score; check the input and its unit",
-		NoCO2:     "CO2 was never measured, so control was on temperature alone and CO2 has no score; connect the input and check its unit, or set simulator.co2 = false",
-		LostCO2:   "CO2 was not measured at over a tenth of the steps, which are left out of its score",
-		Frozen:    "the temperature never changed; its input is not connected, or the model's own ideal heating or cooling holds it",
-		Held:      "the temperature stood exactly still for hours, so the model's own ideal heating or cooling seems to hold it; switch that off, or the scores are not this controller's",
-		NoEffect:  "the " + w.Actuator + " showed no effect, though it was at its limit for hours; " + outputs + ", unless it is just far too small",
+		NoTemp:  "the temperature was never measured, so there was no control and there is no score; check the input and its unit",
+		NoCO2:   "CO2 was never measured, so control was on temperature alone and CO2 has no score; connect the input and check its unit, or set simulator.co2 = false",
+		LostCO2: "CO2 was not measured at over a tenth of the steps, which are left out of its score",
+		Frozen:  "the temperature never changed; its input is not connected, or the model's own ideal heating or cooling holds it",
+		Held:    "the temperature stood exactly still for hours, so the model's own ideal heating or cooling seems to hold it; switch that off, or the scores are not this controller's",
+		NoEffect: "the " + w.Actuator + " showed no effect, though it was at its limit for hours; " + outputs +
+			", unless it is just far too small",
 		WrongSign: "the " + w.Actuator + " moved the temperature the wrong way; " + outputs,
 	}[w.Kind]
 }

@@ -106,5 +106,7 @@ func Results(s Summary, local bool) (results []Result) {
 			r.Details += ", " + phrase
 		}
 	}
-	return slices.DeleteFunc(results, func(r Result) bool { return r.Has(OfSends) && local || r.Has(Optional) && r.Figure == 0 })
+	return slices.DeleteFunc(results, func(r Result) bool {
+		return r.Has(OfSends) && local || r.Has(Optional) && r.Figure == 0
+	})
 }

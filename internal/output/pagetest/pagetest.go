@@ -58,7 +58,9 @@ func Open(t *testing.T, address string) Tab {
 // Evaluate returns the value of a JavaScript expression, in which all(selector, within) lists elements.
 func Evaluate[T any](tab Tab, expression string) T {
 	tab.t.Helper()
-	value, err := chromedp.Run(tab.ctx, chromedp.Evaluate[T](`(all => `+expression+`)((selector, within = document) => [...within.querySelectorAll(selector)])`))
+	value, err := chromedp.Run(tab.ctx,
+		chromedp.Evaluate[T](`(all => `+expression+
+			`)((selector, within = document) => [...within.querySelectorAll(selector)])`))
 	if err != nil {
 		tab.t.Fatalf("%s: %v", expression, err)
 	}

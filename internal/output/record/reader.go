@@ -40,7 +40,8 @@ func Open(folder string) (*Record, error) {
 		return nil, err
 	}
 	if found := record.Manifest.FormatVersion; found < 1 || found > FormatVersion {
-		return nil, fault.Inputf("%s has record format %d and this program reads 1 to %d; install a newer hvacbridge", folder, found, FormatVersion)
+		return nil, fault.Inputf("%s has record format %d and this program reads 1 to %d; install a newer hvacbridge",
+			folder, found, FormatVersion)
 	}
 	if err := readJSON(filepath.Join(folder, SummaryFile), &record.Summary); err != nil {
 		return nil, err

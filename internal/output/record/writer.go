@@ -111,7 +111,8 @@ func (w *Writer) describe(scenario scenarios.Scenario, model *scenarios.Model) e
 	if err != nil {
 		return err
 	}
-	return w.writeWithManifest(append(files, w.hashed(atomicfile.File{Path: filepath.Join(w.folder, ScenarioFile), Data: text}), summary)...)
+	return w.writeWithManifest(append(files,
+		w.hashed(atomicfile.File{Path: filepath.Join(w.folder, ScenarioFile), Data: text}), summary)...)
 }
 
 func (m *Manifest) stamp(seed uint64) {

@@ -162,7 +162,10 @@ func (d *digest) zoneCharts(v view, zones []int, axes [signal.Count]chart.Axis) 
 		if slices.ContainsFunc(zones, func(zone int) bool { return d.zones[zone].limits(row.ID).high != most }) {
 			most = math.NaN()
 		}
-		plot := chart.Chart{Width: v.width, Height: lookOf(row).height, X: v.time, Y: axes[row.ID], Series: []chart.Series{c.line(lookOf(row).colour, row.Role == signal.Command)}}
+		plot := chart.Chart{
+			Width: v.width, Height: lookOf(row).height, X: v.time, Y: axes[row.ID],
+			Series: []chart.Series{c.line(lookOf(row).colour, row.Role == signal.Command)},
+		}
 		switch row.ID {
 		case signal.Temp:
 			v.shadeBand(&plot, zones)
@@ -189,7 +192,8 @@ func (v view) outdoorChart() template.HTML {
 		return ""
 	}
 	return inline(chart.Chart{
-		Width: v.width, Height: 150, X: v.time, Y: chart.Linear(signal.OutdoorTemp.Row().Title(), c.extent.low, c.extent.high, 5),
+		Width: v.width, Height: 150, X: v.time,
+		Y:      chart.Linear(signal.OutdoorTemp.Row().Title(), c.extent.low, c.extent.high, 5),
 		Series: []chart.Series{c.line(outdoorColour, false), v.sendMarks()},
 	})
 }
@@ -204,7 +208,8 @@ func (d *digest) bytesChart() template.HTML {
 		if i+1 < len(v.buckets) {
 			end = v.buckets[i+1].start
 		}
-		times, up, down = append(times, end), append(up, v.buckets[i].bytesUp/scale), append(down, v.buckets[i].bytesDown/scale)
+		times, up, down = append(times, end), append(up, v.buckets[i].bytesUp/scale),
+			append(down, v.buckets[i].bytesDown/scale)
 	}
 	return inline(chart.Chart{
 		Width: halfWidth, Height: 220, X: v.time,

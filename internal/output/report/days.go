@@ -49,9 +49,15 @@ type chosenDay struct {
 func (d *digest) chosenDays() []chosenDay {
 	choose := func(id, title, note string, day *day) chosenDay {
 		if !d.local {
-			note += fmt.Sprintf(" The building sent at %d of %d steps. A stroke on the axis marks each send; between sends the commands hold.", day.sends, day.steps)
+			note += fmt.Sprintf(" The building sent at %d of %d steps. A stroke on the axis marks each send; between sends the commands hold.",
+				day.sends, day.steps)
 		}
-		return chosenDay{section{ID: id, Title: title + ": " + day.Midnight.Format("Monday 2 January 2006"), Note: note + " Green is the comfort range.", Paired: true}, day}
+		return chosenDay{
+			section{
+				ID: id, Title: title + ": " + day.Midnight.Format("Monday 2 January 2006"),
+				Note: note + " Green is the comfort range.", Paired: true,
+			}, day,
+		}
 	}
 	hot, cold := &d.hottest, &d.coldest
 	days := []chosenDay{
@@ -61,7 +67,9 @@ func (d *digest) chosenDays() []chosenDay {
 	blind := math.IsNaN(hot.Highest)
 	if blind {
 		const note = "The plant gives no outdoor temperature, so the commands chose this day."
-		days = []chosenDay{choose("day", "The day of most cooling", note, hot), choose("coldest", "The day of most heating", note, cold)}
+		days = []chosenDay{
+			choose("day", "The day of most cooling", note, hot), choose("coldest", "The day of most heating", note, cold),
+		}
 	}
 	if cold.Midnight.Equal(hot.Midnight) || blind && cold.Effort[sim.Heater] == 0 {
 		return days[:1]

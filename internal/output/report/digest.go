@@ -96,7 +96,9 @@ func (z *zoneFigures) add(v *values) {
 	if v[signal.Occupants] > 0 {
 		z.occupied++
 	}
-	for _, margin := range [...]float64{v[signal.Temp] - v[signal.MinTemp], v[signal.MaxTemp] - v[signal.Temp], (z.Comfort.MaxCO2 - v[signal.CO2]) / 100} {
+	for _, margin := range [...]float64{
+		v[signal.Temp] - v[signal.MinTemp], v[signal.MaxTemp] - v[signal.Temp], (z.Comfort.MaxCO2 - v[signal.CO2]) / 100,
+	} {
 		if margin < z.margin {
 			z.margin = margin
 		}

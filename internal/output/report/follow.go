@@ -61,7 +61,10 @@ func (f *Follower) snapshot() (d digest, summary metrics.Summary, done, left int
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
 	d = *f.digest
-	latest := tracks{buckets: slices.Concat(f.older.buckets[min(len(f.newer.buckets), len(f.older.buckets)):], f.newer.buckets), end: f.newer.end}
+	latest := tracks{
+		buckets: slices.Concat(f.older.buckets[min(len(f.newer.buckets), len(f.older.buckets)):], f.newer.buckets),
+		end:     f.newer.end,
+	}
 	d.zones, d.whole = slices.Clone(d.zones), latest.clone()
 	return d, f.scorer.Summary(), f.row.Index + 1, f.stepsLeft
 }
@@ -88,7 +91,9 @@ func (f *Follower) Draw(out io.Writer) error {
 		state.Progress += " The warm-up is not scored."
 	}
 	from := time.Unix(int64(d.whole.buckets[0].start), 0).In(d.first.Location())
-	words := section{ID: "latest", Title: "The latest " + duration(d.end().Sub(from)), Note: "Green is the comfort range.", Paired: true}
+	words := section{
+		ID: "latest", Title: "The latest " + duration(d.end().Sub(from)), Note: "Green is the comfort range.", Paired: true,
+	}
 	state.Section = d.section(words, d.orderedZones()[:min(len(d.zones), maxChartedZones)], func(width int) view {
 		return view{&d.whole, width, chart.Time("", from, d.end(), width/65), !d.local}
 	})

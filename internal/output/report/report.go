@@ -112,9 +112,12 @@ func newPage(run *record.Record, d *digest) page {
 	charted := d.orderedZones()[:min(len(d.zones), maxChartedZones)]
 	p.ZonesLeftOut = len(d.zones) - len(charted)
 	for _, chosen := range d.chosenDays() {
-		p.Sections = append(p.Sections, d.section(chosen.section, charted, func(width int) view { return d.dayView(chosen.day, width) }))
+		p.Sections = append(p.Sections, d.section(chosen.section, charted, func(width int) view {
+			return d.dayView(chosen.day, width)
+		}))
 	}
-	p.Sections = append(p.Sections, d.section(section{ID: "run", Title: "The whole run", Note: runNote(d)}, charted, d.wholeView))
+	p.Sections = append(p.Sections,
+		d.section(section{ID: "run", Title: "The whole run", Note: runNote(d)}, charted, d.wholeView))
 	if p.Cards != nil && !d.local {
 		p.TrafficNote, p.Traffic = trafficNote(run, d), []template.HTML{d.bytesChart(), d.hoursChart()}
 	}
@@ -129,11 +132,15 @@ func (d *digest) section(s section, charted []int, viewAt func(width int) view) 
 		v = viewAt(halfWidth)
 	}
 	if all := d.allZones(); len(all) > fewZones {
-		s.Panels = append(s.Panels, panel{"All zones, from the lowest to the highest", true, d.zoneCharts(v, all, d.scales(v, all))})
+		s.Panels = append(s.Panels, panel{
+			"All zones, from the lowest to the highest", true, d.zoneCharts(v, all, d.scales(v, all)),
+		})
 	}
 	axes := d.scales(v, charted)
 	for i, zone := range charted {
-		s.Panels = append(s.Panels, panel{d.zones[zone].Name, len(d.zones) <= fewZones || i == 0, d.zoneCharts(v, []int{zone}, axes)})
+		s.Panels = append(s.Panels, panel{
+			d.zones[zone].Name, len(d.zones) <= fewZones || i == 0, d.zoneCharts(v, []int{zone}, axes),
+		})
 	}
 	return s
 }

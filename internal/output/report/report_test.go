@@ -38,22 +38,31 @@ func (r madeUpRun) write(t *testing.T) (folder, page string) {
 		t.Fatal(err)
 	}
 	folder = t.TempDir()
-	writer, err := record.Create(folder, scenario, nil, record.Manifest{Plant: record.PlantHouse, Circuit: "none", Local: r.local})
+	writer, err := record.Create(folder, scenario, nil, record.Manifest{
+		Plant: record.PlantHouse, Circuit: "none", Local: r.local,
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
 	random, zones := rand.New(rand.NewPCG(1, 2)), scenario.ControlZones()
 	for i := range r.steps {
-		step := bridge.Step{Index: i, Scored: i >= scenario.Run.WarmupSteps(), Sent: i%12 == 0, Faulty: make([]bool, len(scenario.Zones))}
+		step := bridge.Step{
+			Index: i, Scored: i >= scenario.Run.WarmupSteps(), Sent: i%12 == 0, Faulty: make([]bool, len(scenario.Zones)),
+		}
 		step.Heat, step.Cool = make([]float64, len(zones)), make([]float64, len(zones))
-		step.Start = sim.Observation{Time: scenario.Run.StartDate().Add(time.Duration(i) * scenario.Run.Step()), OutdoorTemp: 30 * random.Float64()}
+		step.Start = sim.Observation{
+			Time: scenario.Run.StartDate().Add(time.Duration(i) * scenario.Run.Step()), OutdoorTemp: 30 * random.Float64(),
+		}
 		if step.Sent {
 			step.Reply = controller.Reply{BytesUp: 500, BytesDown: 6000}
 		}
 		for _, zone := range zones {
 			step.Bands = append(step.Bands, zone.Outlook(step.Start.Time))
-			step.Start.Measured = append(step.Start.Measured, sim.Air{Temp: 21 + 5*random.Float64(), CO2: 400 + 500*random.Float64()})
-			step.Start.Occupants, step.Flows = append(step.Start.Occupants, float64(random.IntN(9))), append(step.Flows, float64(random.IntN(350))/1000)
+			step.Start.Measured = append(step.Start.Measured, sim.Air{
+				Temp: 21 + 5*random.Float64(), CO2: 400 + 500*random.Float64(),
+			})
+			step.Start.Occupants, step.Flows = append(step.Start.Occupants, float64(random.IntN(9))),
+				append(step.Flows, float64(random.IntN(350))/1000)
 		}
 		if r.change != nil {
 			r.change(&step)
@@ -91,7 +100,8 @@ func TestThinningKeepsOneStepPeaks(t *testing.T) {
 			step.Start.OutdoorTemp = 45 // The warm-up cannot be the hottest day.
 		}
 	}}.write(t)
-	expect(t, page, "The hottest day: Wednesday 10 August 2016", "sent at 24 of 288 steps", "<td>11.25", "<td>2345", "silent for at most 60 min")
+	expect(t, page, "The hottest day: Wednesday 10 August 2016",
+		"sent at 24 of 288 steps", "<td>11.25", "<td>2345", "silent for at most 60 min")
 	run, err := record.Open(folder)
 	if err != nil {
 		t.Fatal(err)
@@ -101,7 +111,8 @@ func TestThinningKeepsOneStepPeaks(t *testing.T) {
 		t.Fatal(err)
 	}
 	temps, levels := d.whole.across([]int{0}, signal.Temp), d.whole.across([]int{0}, signal.CO2)
-	if at := peakStep >> d.whole.thinned; len(temps.low) > maxBuckets || temps.low[at] != 11.25 || levels.high[at] != 2345 || !slices.IsSorted(temps.times) {
+	if at := peakStep >> d.whole.thinned; len(temps.low) > maxBuckets || temps.low[at] != 11.25 ||
+		levels.high[at] != 2345 || !slices.IsSorted(temps.times) {
 		t.Errorf("bucket %d of %d has %v °C and %v ppm", at, len(temps.low), temps.low[at], levels.high[at])
 	}
 	if got := d.whole.buckets[len(temps.low)-1].bytesDown; got != float64(run.Summary.BytesDown) {
@@ -116,7 +127,8 @@ func TestAPlantThatGivesTemperatureAlone(t *testing.T) {
 			step.Flows[0], step.Start.Measured[1].Temp, step.Faulty[1] = 0.35, math.NaN(), true
 		}
 	}}.write(t)
-	expect(t, page, "The day of most cooling: Sunday 3 July", "not measured", "At 288 steps a zone had no plausible reading",
+	expect(t, page, "The day of most cooling: Sunday 3 July",
+		"not measured", "At 288 steps a zone had no plausible reading",
 		`aria-label="Supply air`, `!aria-label="CO₂`, `!aria-label="Occupants`, `!aria-label="Outdoor`)
 }
 
@@ -125,13 +137,16 @@ func TestALongHeatedRunWithASetback(t *testing.T) {
 		"zones = [{name = 'a', max_heat_w = 1000, max_flow_kg_s = 0, setback_k = 4, comfort_hours = {weekday = [7, 19], weekend = []}}]"
 	_, page := madeUpRun{scenario: scenario, steps: 91 * 24, local: true, change: func(step *bridge.Step) {
 		// 0.5 K above the night's lower limit is too cold by day alone.
-		step.Start.Measured[0], step.Sent, step.Flows[0], step.Heat[0] = sim.Air{Temp: step.Bands[0].Now.Min + 0.5, CO2: 500}, false, 0, 1000
+		step.Start.Measured[0], step.Sent, step.Flows[0], step.Heat[0] = sim.Air{Temp: step.Bands[0].Now.Min + 0.5, CO2: 500},
+			false, 0, 1000
 		if step.Index == 33*24+12 {
 			step.Start.Measured[0].Temp, step.Start.OutdoorTemp = step.Bands[0].Now.Min-1, -7
 		}
 	}}.write(t)
-	expect(t, page, "The coldest day: Wednesday 3 February 2016", "The hottest day", `aria-label="Heating (W)"`, `!aria-label="Supply air`, `!aria-label="Cooling`,
-		"<tr><th>February 2016<", "<td>696<", "<td>744<", "too cold: its heater was at its limit", "too cold: an actuator at its limit",
+	expect(t, page, "The coldest day: Wednesday 3 February 2016", "The hottest day", `aria-label="Heating (W)"`,
+		`!aria-label="Supply air`, `!aria-label="Cooling`,
+		"<tr><th>February 2016<", "<td>696<", "<td>744<", "too cold: its heater was at its limit",
+		"too cold: an actuator at its limit",
 		"!Communication rate", "!Traffic", "!> sent<", "!not encrypted")
 	// The cold hour shows in its day and in the whole run, and no night counts as one.
 	if dots := strings.Count(page, "> out of range<"); dots != 2 {
@@ -154,7 +169,9 @@ func TestAKilledRunIsScoredFromItsTrace(t *testing.T) {
 
 func TestIncompleteRuns(t *testing.T) {
 	for steps, text := range map[int]string{0: "!<svg", 1: "before any step was scored", 289: "0 of 1 steps sent"} {
-		_, page := madeUpRun{steps: steps, stoppedBy: errors.New("interrupted"), change: func(step *bridge.Step) { step.Sent = false }}.write(t)
+		_, page := madeUpRun{
+			steps: steps, stoppedBy: errors.New("interrupted"), change: func(step *bridge.Step) { step.Sent = false },
+		}.write(t)
 		expect(t, page, "This run is incomplete: interrupted.", text)
 	}
 }
@@ -165,7 +182,9 @@ func TestFourHundredZonesStayUnderThreeMegabytes(t *testing.T) {
 		text += fmt.Sprintf("[[zones]]\nname = 'zone %d'\n", i)
 	}
 	// Just under the count at which buckets pair up, in the day's charts too, is the worst case.
-	_, page := madeUpRun{scenario: text, steps: 2*maxBuckets - 2, change: func(step *bridge.Step) { step.Start.Measured[377].Temp += 9 }}.write(t)
+	_, page := madeUpRun{
+		scenario: text, steps: 2*maxBuckets - 2, change: func(step *bridge.Step) { step.Start.Measured[377].Temp += 9 },
+	}.write(t)
 	expect(t, page, "<details open><summary>zone 377<", "<tr><th>zone 399<", "The other 388 ")
 	t.Logf("%d bytes", len(page))
 	if len(page) >= 3e6 {
@@ -177,7 +196,8 @@ func TestInABrowser(t *testing.T) {
 	folder, _ := madeUpRun{scenario: pagetest.Scenario(""), steps: 5 * 288}.write(t)
 	tab := pagetest.Open(t, filepath.Join(folder, record.ReportFile))
 	// Three views of four signals in four zones and of the outdoors, and two charts of traffic.
-	if heading, names, charts := tab.Texts("h1"), tab.Texts("#run summary"), tab.Charts(); heading[0] != pagetest.Title || !slices.Equal(names, pagetest.Names) || charts != 3*(4*4+1)+2 {
+	if heading, names, charts := tab.Texts("h1"), tab.Texts("#run summary"), tab.Charts(); heading[0] != pagetest.Title ||
+		!slices.Equal(names, pagetest.Names) || charts != 3*(4*4+1)+2 {
 		t.Errorf("got %q, %q and %d charts", heading, names, charts)
 	}
 }

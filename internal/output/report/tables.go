@@ -78,34 +78,43 @@ func (d *digest) zoneTable(violations []metrics.Violation) *table {
 			t.add(title, heads, func(row int) []cell { return cells(&d.zones[order[row]]) })
 		}
 	}
-	add(signal.Temp, signal.Temp.Row().Title(), []string{"band", "lowest", "mean", "highest", "cold (%)", "warm (%)"}, func(z *zoneFigures) []cell {
-		band, temps := z.limits(signal.Temp), z.extents[signal.Temp]
-		text := fmt.Sprintf("%.4g to %.4g", band.low, band.high)
-		if z.Schedule != nil {
-			text, t.Note = text+"*", "* The band follows a schedule, and this is that of the comfort hours."
-		}
-		return []cell{
-			{Text: text}, number(2, temps.low), number(2, z.mean(signal.Temp)), number(2, temps.high),
-			violation(z.share(signal.Temp, z.counts[tooCold])), violation(z.share(signal.Temp, z.counts[tooWarm])),
-		}
-	})
-	add(signal.CO2, signal.CO2.Row().Title(), []string{"limit", "mean", "highest", "above (%)"}, func(z *zoneFigures) []cell {
-		return []cell{
-			number(0, z.limits(signal.CO2).high), number(0, z.mean(signal.CO2)), number(0, z.extents[signal.CO2].high), violation(z.share(signal.CO2, z.counts[stuffy])),
-		}
-	})
+	add(signal.Temp, signal.Temp.Row().Title(), []string{"band", "lowest", "mean", "highest", "cold (%)", "warm (%)"},
+		func(z *zoneFigures) []cell {
+			band, temps := z.limits(signal.Temp), z.extents[signal.Temp]
+			text := fmt.Sprintf("%.4g to %.4g", band.low, band.high)
+			if z.Schedule != nil {
+				text, t.Note = text+"*", "* The band follows a schedule, and this is that of the comfort hours."
+			}
+			return []cell{
+				{Text: text}, number(2, temps.low), number(2, z.mean(signal.Temp)), number(2, temps.high),
+				violation(z.share(signal.Temp, z.counts[tooCold])), violation(z.share(signal.Temp, z.counts[tooWarm])),
+			}
+		})
+	add(signal.CO2, signal.CO2.Row().Title(), []string{"limit", "mean", "highest", "above (%)"},
+		func(z *zoneFigures) []cell {
+			return []cell{
+				number(0, z.limits(signal.CO2).high), number(0, z.mean(signal.CO2)), number(0, z.extents[signal.CO2].high),
+				violation(z.share(signal.CO2, z.counts[stuffy])),
+			}
+		})
 	for _, row := range signal.Charted {
-		if id, decimals := row.ID, map[signal.ID]int{signal.Flow: 3}[row.ID]; row.Role != signal.State && id != signal.Occupants {
+		if id, decimals := row.ID, map[signal.ID]int{signal.Flow: 3}[row.ID]; row.Role != signal.State &&
+			id != signal.Occupants {
 			add(id, row.Title(), []string{"mean", "highest"}, func(z *zoneFigures) []cell {
 				return []cell{number(decimals, z.mean(id)), number(decimals, z.extents[id].high)}
 			})
 		}
 	}
-	add(signal.Occupants, "Occupied (%)", nil, func(z *zoneFigures) []cell { return []cell{number(0, z.share(signal.Occupants, z.occupied))} })
+	add(signal.Occupants, "Occupied (%)", nil, func(z *zoneFigures) []cell {
+		return []cell{number(0, z.share(signal.Occupants, z.occupied))}
+	})
 	return t
 }
 
-var causeWords = map[metrics.Cause]string{metrics.AtLimit: "an actuator at its limit", metrics.Missing: "a missing actuator", metrics.Control: "the controller", metrics.Unheated: "too little heating"}
+var causeWords = map[metrics.Cause]string{
+	metrics.AtLimit: "an actuator at its limit", metrics.Missing: "a missing actuator", metrics.Control: "the controller",
+	metrics.Unheated: "too little heating",
+}
 
 // A run that is longer than this is also shown month by month.
 const longRun = 45 * 24 * time.Hour
@@ -139,7 +148,8 @@ func (d *digest) monthTable() *table {
 	if !d.local {
 		add("Sent (%)", nil, metrics.Rate)
 	}
-	add("Steps with a zone out of range (%)", []string{"too cold", "too warm", "stuffy"}, "too_cold_pct", "too_warm_pct", metrics.CO2Violation)
+	add("Steps with a zone out of range (%)",
+		[]string{"too cold", "too warm", "stuffy"}, "too_cold_pct", "too_warm_pct", metrics.CO2Violation)
 	add("Heating", []string{"kWh", "peak kW"}, metrics.Heating, "peak_heating_w")
 	add("Cooling", []string{"kWh", "peak kW"}, metrics.Cooling, "peak_cooling_w")
 	return t

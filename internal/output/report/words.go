@@ -67,13 +67,15 @@ func lead(run *record.Record, d *digest) string {
 		when = ", which acts in the building and sends nothing"
 	}
 	return fmt.Sprintf("%s under the %s controller%s, scored from %s to %s in steps of %s.", zones,
-		run.Scenario.Controller.Kind, when, d.firstScored.Format(date), d.end().Add(-time.Second).Format(date), duration(d.step))
+		run.Scenario.Controller.Kind, when, d.firstScored.Format(date), d.end().Add(-time.Second).Format(date),
+		duration(d.step))
 }
 
 func alerts(run *record.Record) (texts []string) {
 	s := run.Summary
 	if !s.Complete {
-		texts = append(texts, strings.TrimSuffix("This run is incomplete: "+s.StoppedBecause, ": ")+". The figures cover only the steps that it made.")
+		texts = append(texts, strings.TrimSuffix("This run is incomplete: "+s.StoppedBecause, ": ")+
+			". The figures cover only the steps that it made.")
 	}
 	if note := run.Manifest.SecurityNote; note != "" && !run.Manifest.Local {
 		texts = append(texts, "This run was "+note+".")
@@ -88,7 +90,8 @@ func alerts(run *record.Record) (texts []string) {
 		texts = append(texts, "The actor was the provider's, so the building could not check its answers.")
 	}
 	if s.SensorFaultSteps > 0 {
-		texts = append(texts, fmt.Sprintf("At %d steps a zone had no plausible reading and held its command.", s.SensorFaultSteps))
+		texts = append(texts, fmt.Sprintf("At %d steps a zone had no plausible reading and held its command.",
+			s.SensorFaultSteps))
 	}
 	for _, warning := range run.Manifest.Warnings {
 		for _, input := range run.Manifest.Inputs {
@@ -105,7 +108,8 @@ func alerts(run *record.Record) (texts []string) {
 func runNote(d *digest) string {
 	note := "Times are the building's standard time."
 	if d.whole.thinned > 0 {
-		note += fmt.Sprintf(" Each point spans the lowest and highest value of %s, so every peak is kept.", duration(d.step<<d.whole.thinned))
+		note += fmt.Sprintf(" Each point spans the lowest and highest value of %s, so every peak is kept.",
+			duration(d.step<<d.whole.thinned))
 	}
 	if !d.firstScored.Equal(d.first) {
 		note += " Grey is the warm-up, which is not scored."
@@ -127,10 +131,17 @@ func settings(run *record.Record) [][2]string {
 	m, s := run.Manifest, run.Scenario
 	encryption := "none"
 	if m.Circuit != "none" {
-		encryption = fmt.Sprintf("CKKS, %s circuit; error at most %.1e of the range", m.Circuit, run.Summary.MaxEncryptionError)
+		encryption = fmt.Sprintf("CKKS, %s circuit; error at most %.1e of the range",
+			m.Circuit, run.Summary.MaxEncryptionError)
 	}
-	plants := map[string]string{record.PlantHouse: "the built-in house", record.PlantSocket: "an attached simulator", record.PlantFMU: "an FMU", record.PlantEnergyPlus: "an EnergyPlus model", record.PlantOwn: "the caller's own"}
-	rows := [][2]string{{"Plant", plants[m.Plant]}, {"Controller", s.Controller.Kind}, {"Trigger", s.Trigger.Kind}, {"Encryption", encryption}}
+	plants := map[string]string{
+		record.PlantHouse: "the built-in house", record.PlantSocket: "an attached simulator", record.PlantFMU: "an FMU",
+		record.PlantEnergyPlus: "an EnergyPlus model", record.PlantOwn: "the caller's own",
+	}
+	rows := [][2]string{
+		{"Plant", plants[m.Plant]}, {"Controller", s.Controller.Kind}, {"Trigger", s.Trigger.Kind},
+		{"Encryption", encryption},
+	}
 	if m.Local {
 		rows[2][1], rows[3][1] = "none: the controller acts at every step", "none: nothing left the building"
 	}

@@ -23,7 +23,11 @@ import (
 const start = `{"call":"Start","version":1,"token":"secret"}`
 
 var (
-	run = Run{Step: time.Minute, Zones: []sim.Zone{{Name: `"room"`, MaxFlow: 1, Comfort: sim.Comfort{MinTemp: 20, MaxTemp: 24, MaxCO2: 800}}}}
+	run = Run{
+		Step: time.Minute, Zones: []sim.Zone{{
+			Name: `"room"`, MaxFlow: 1, Comfort: sim.Comfort{MinTemp: 20, MaxTemp: 24, MaxCO2: 800},
+		}},
+	}
 	air = []sim.Air{{Temp: 23, CO2: 500}}
 
 	bands   = []sim.Outlook{run.Zones[0].Outlook(time.Time{})}
@@ -96,13 +100,15 @@ func TestARefusedAnswerChangesNothing(t *testing.T) {
 	p.say("\ufeff"+start, `"name":"\"room\""`, `"ask":"command","step":0`, `"outdoor_c":null`, `"band_position":[0.5]`)
 	connect(t, server).say(start, socket.Busy)
 	for line, code := range map[string]string{
-		`{"call":"Answer"}`: socket.Mismatch, `{"call":"Answer","flow_kg_s":[1,2]}`: socket.Mismatch, `{"call":"Answer","heat_w":[]}`: socket.Mismatch,
+		`{"call":"Answer"}`: socket.Mismatch, `{"call":"Answer","flow_kg_s":[1,2]}`: socket.Mismatch,
+		`{"call":"Answer","heat_w":[]}`:        socket.Mismatch,
 		`{"call":"Answer","flow_kg_s":[null]}`: socket.BadMessage, `{"call":"Answer","flow_kg_s":NaN}`: socket.BadMessage,
 		`{"call":"Answer","flow_kg_s":"1"}`: socket.BadMessage, `[1]`: socket.BadMessage, start: socket.BadMessage,
 	} {
 		p.say(line, code)
 	}
-	p.say(`{"call":"Answer","flow_kg_s":2.5E-1,"unknown":1}`, `"ask":"send","step":1`, `"elapsed_s":120`, `"sent_temp_c":[23]`)
+	p.say(`{"call":"Answer","flow_kg_s":2.5E-1,"unknown":1}`,
+		`"ask":"send","step":1`, `"elapsed_s":120`, `"sent_temp_c":[23]`)
 	p.say(`{"call":"Answer","flow_kg_s":1}`, socket.Mismatch)
 	p.say(`{"call":"Answer","send":2}`, socket.BadMessage)
 	p.say(`{"call":"Answer","send":1}`, `{"result":{"record":"there"}}`)
@@ -113,7 +119,8 @@ func TestStrangersCannotKeepTheProgramOut(t *testing.T) {
 	done := control(t.Context(), server)
 	for line, code := range map[string]string{
 		"POST / HTTP/1.1": socket.BadMessage, `{"call":"Start","version":1}`: socket.Unauthorized,
-		`{"call":"Start","version":2,"token":"secret"}`: socket.Version, `{"call":"Answer","version":1,"token":"secret"}`: socket.BadMessage,
+		`{"call":"Start","version":2,"token":"secret"}`:  socket.Version,
+		`{"call":"Answer","version":1,"token":"secret"}`: socket.BadMessage,
 	} {
 		p := connect(t, server)
 		p.say(line, code)

@@ -80,11 +80,13 @@ func (c *call) checkAnswer(ask string, zones int) *socket.Refusal {
 	case ask == askSend:
 		return nil
 	case c.Flow == nil && c.Heat == nil && c.Cool == nil:
-		return socket.Refuse(socket.Mismatch, "the bridge asked for a command, and the answer has none of flow_kg_s, heat_w and cool_w")
+		return socket.Refuse(socket.Mismatch,
+			"the bridge asked for a command, and the answer has none of flow_kg_s, heat_w and cool_w")
 	}
 	for _, actuator := range sim.Actuators {
 		if given := c.command().Of(actuator); given != nil && len(given) != zones {
-			return socket.Refuse(socket.Mismatch, "%s has %d numbers for %d zones", signal.Commands[actuator].Fact, len(given), zones)
+			return socket.Refuse(socket.Mismatch, "%s has %d numbers for %d zones",
+				signal.Commands[actuator].Fact, len(given), zones)
 		}
 	}
 	return nil
@@ -115,7 +117,9 @@ func describe(run Run) description {
 	d := description{Version: Version, StepS: run.Step.Seconds(), Steps: run.Steps}
 	for _, z := range run.Zones {
 		c := z.Comfort
-		d.Zones = append(d.Zones, zoneDescription{z.Name, z.MaxFlow, z.MaxHeat, z.MaxCool, z.SupplyTemp, c.ReferenceTemp, c.MinTemp, c.MaxTemp, c.MaxCO2, !z.NoCO2})
+		d.Zones = append(d.Zones, zoneDescription{
+			z.Name, z.MaxFlow, z.MaxHeat, z.MaxCool, z.SupplyTemp, c.ReferenceTemp, c.MinTemp, c.MaxTemp, c.MaxCO2, !z.NoCO2,
+		})
 	}
 	return d
 }

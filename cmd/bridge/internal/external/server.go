@@ -47,7 +47,8 @@ func Listen(url, token string) (*Server, error) {
 		return nil, fault.Inputf("%q is not an address for an external controller; write it as %s", url, DefaultURL)
 	}
 	if token == "" && !socket.IsLoopback(host) {
-		return nil, fault.Inputf("%s is open to other machines; set %s on both sides, or listen on 127.0.0.1", url, TokenVariable)
+		return nil, fault.Inputf("%s is open to other machines; set %s on both sides, or listen on 127.0.0.1",
+			url, TokenVariable)
 	}
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
@@ -121,7 +122,8 @@ func (s *Server) checkStart(l *socket.Lines) *socket.Refusal {
 	case start.Call != callStart:
 		return socket.Refuse(socket.BadMessage, "the first call is %.40q, and must be %s", start.Call, callStart)
 	case start.Version != Version:
-		return socket.Refuse(socket.Version, "the program speaks version %g, and this bridge version %d", start.Version, Version)
+		return socket.Refuse(socket.Version, "the program speaks version %g, and this bridge version %d",
+			start.Version, Version)
 	}
 	return nil
 }

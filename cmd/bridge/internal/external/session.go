@@ -54,9 +54,13 @@ func (s *Session) Control(_ context.Context, r controller.Request) (controller.R
 	return controller.ReplyOf(answer.command()), nil
 }
 
-// Send implements [trigger.Trigger]. Where it gets no answer, the command holds for that step, and Observe ends the run.
+// Send implements [trigger.Trigger]. Where it gets no answer, the command holds for that step, and Observe ends
+// the run.
 func (s *Session) Send(t trigger.State) bool {
-	answer := s.ask(&question{askSend, t.Time, t.OutdoorTemp, time.Duration(t.StepsSinceSend) * s.run.Step, t.Air, t.LastSent, t.Held, t.Bands, t.Estimates})
+	answer := s.ask(&question{
+		askSend, t.Time, t.OutdoorTemp, time.Duration(t.StepsSinceSend) * s.run.Step, t.Air, t.LastSent,
+		t.Held, t.Bands, t.Estimates,
+	})
 	return answer != nil && bool(*answer.Send)
 }
 

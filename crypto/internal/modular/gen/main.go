@@ -45,7 +45,8 @@ func main() {
 	if err := checkAVX2(assembly); err != nil {
 		log.Fatal(err)
 	}
-	write(filepath.Join(filepath.Dir(assembly), "tables_amd64.go"), "//go:build !purego\n\npackage modular\n"+tables.String())
+	write(filepath.Join(filepath.Dir(assembly), "tables_amd64.go"),
+		"//go:build !purego\n\npackage modular\n"+tables.String())
 	write(filepath.Join(filepath.Dir(assembly), "constants.go"), "package modular\n"+constantsSource())
 }
 

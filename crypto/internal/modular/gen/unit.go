@@ -18,7 +18,8 @@ var constants = strings.Fields(`Q TwoQ FourQ EightQ MinusQ MinusQHigh Mask Float
 	One OneQuotient Limb LimbQuotient LimbSquared LimbSquaredQuotient ZipLow ZipHigh Evens Odds Reversed`)
 
 func constantsSource() string {
-	return "\n// The rows of [constants].\nconst (\nrow" + constants[0] + " = iota\nrow" + strings.Join(constants[1:], "\nrow") + "\nrowCount\n)\n"
+	return "\n// The rows of [constants].\nconst (\nrow" + constants[0] + " = iota\nrow" +
+		strings.Join(constants[1:], "\nrow") + "\nrowCount\n)\n"
 }
 
 // unit emits AVX-512 for 8 lanes, and AVX2 for 4. Its methods leave their operands unchanged.

@@ -49,9 +49,11 @@ func (b *Budget) Resume(saved *Budget) error {
 		b.Void = "the training was begun without noise"
 		return nil
 	case saved.Limit != b.Limit || saved.Allowed != b.Allowed:
-		return fmt.Errorf("it holds an unfinished training with crypto.training.epsilon = %g, delta = %g and clip = %g", saved.Epsilon, saved.Delta, saved.Clip)
+		return fmt.Errorf("it holds an unfinished training with crypto.training.epsilon = %g, delta = %g and clip = %g",
+			saved.Epsilon, saved.Delta, saved.Clip)
 	case saved.Reserved < 0 || saved.Reserved > b.Allowed ||
-		saved.Reserved > 0 && !(saved.Share > 0 && saved.Share <= 1 && saved.Noise >= leastNoise && epsilon(saved.Share, saved.Noise, b.Allowed, b.Delta) <= b.Epsilon*(1+1e-6)):
+		saved.Reserved > 0 && !(saved.Share > 0 && saved.Share <= 1 && saved.Noise >= leastNoise &&
+			epsilon(saved.Share, saved.Noise, b.Allowed, b.Delta) <= b.Epsilon*(1+1e-6)):
 		return errors.New("its privacy budget does not add up")
 	}
 	b.Begun, b.Reserved, b.Share, b.Noise, b.Spent = saved.Reserved, saved.Reserved, saved.Share, saved.Noise, saved.Spent
@@ -75,7 +77,8 @@ func (b *Budget) begin(share float64) (bool, error) {
 		b.Share = share
 		b.Noise, possible = noiseFor(share, b.Allowed, b.Epsilon, b.Delta)
 		if !possible {
-			return false, fmt.Errorf("no noise is enough for crypto.training.epsilon = %g at delta = %g; raise one of them", b.Epsilon, b.Delta)
+			return false, fmt.Errorf("no noise is enough for crypto.training.epsilon = %g at delta = %g; raise one of them",
+				b.Epsilon, b.Delta)
 		}
 	}
 	if b.Begun == b.Allowed {

@@ -13,7 +13,8 @@ import (
 // Summer computes on ciphertext.
 type Summer interface {
 	// Sum returns the sum of the transitions' gradients, each times its weight. It must not be released as it is.
-	Sum(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, weights []float64) ([]float64, error)
+	Sum(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition,
+		weights []float64) ([]float64, error)
 }
 
 // Gradients is a [grhdp.Gradients] and a [grhdp.Drawer] whose releases stay within a budget.
@@ -61,7 +62,9 @@ func (g *Gradients) Draw(replay []grhdp.Transition, size int, _ *rand.Rand) (pic
 }
 
 // Gradient implements [grhdp.Gradients], once for each network on the batch of the last Draw.
-func (g *Gradients) Gradient(ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition) ([]float64, error) {
+func (g *Gradients) Gradient(
+	ctx context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition,
+) ([]float64, error) {
 	clip := g.Budget.Clip * clipShares[of]
 	// The transitions that do not fit are added here, since a second pass would show the batch's size.
 	fit := min(len(batch), g.room)

@@ -57,13 +57,17 @@ func TestTheDivergenceOfOrderTwoIsItsClosedForm(t *testing.T) {
 
 func example(count int) (networks grhdp.Networks, replay []grhdp.Transition) {
 	random := rand.New(rand.NewPCG(1, 1))
-	networks.Nets = [...]*nn.Net{nn.New(3, 8, 1, nn.PolySigmoid), nn.New(3, 8, 1, nn.PolySigmoid), nn.New(2, 4, 1, nn.PolyTanh)}
+	networks.Nets = [...]*nn.Net{
+		nn.New(3, 8, 1, nn.PolySigmoid), nn.New(3, 8, 1, nn.PolySigmoid), nn.New(2, 4, 1, nn.PolyTanh),
+	}
 	for _, net := range networks.Nets {
 		net.Randomize(random, 1, 3)
 	}
 	for range count {
 		x := []float64{random.Float64(), -random.Float64()}
-		replay = append(replay, grhdp.Transition{Inputs: x, NextInputs: x, Actions: []float64{random.Float64()}, Costs: []float64{4 * random.Float64()}})
+		replay = append(replay, grhdp.Transition{
+			Inputs: x, NextInputs: x, Actions: []float64{random.Float64()}, Costs: []float64{4 * random.Float64()},
+		})
 	}
 	return networks, replay
 }
@@ -79,7 +83,8 @@ func TestReleasesHaveTheAccountedDrawsClipAndNoise(t *testing.T) {
 	subject := newGradients(grhdp.Plaintext{}, updates)
 	for of, share := range clipShares {
 		for i := range replay[:50] {
-			if sum, _ := grhdp.ClippedSum(networks, grhdp.Network(of), replay[i:i+1], 0.01*share); floats.Norm(sum, 2) > 0.01*share*(1+1e-12) {
+			if sum, _ := grhdp.ClippedSum(networks, grhdp.Network(of), replay[i:i+1],
+				0.01*share); floats.Norm(sum, 2) > 0.01*share*(1+1e-12) {
 				t.Fatalf("a gradient has the length %g", floats.Norm(sum, 2))
 			}
 		}
@@ -99,10 +104,12 @@ func TestReleasesHaveTheAccountedDrawsClipAndNoise(t *testing.T) {
 		sizes, noise = append(sizes, float64(len(batch))), append(noise, floats.AddScaledTo(sum, sum, -208, released)...)
 	}
 	report := subject.Budget.Report()
-	if mean, variance := stat.MeanVariance(sizes, nil); math.Abs(mean-208) > 3 || math.Abs(variance/(208*0.792)-1) > 0.3 || report.Share != 0.208 {
+	if mean, variance := stat.MeanVariance(sizes, nil); math.Abs(mean-208) > 3 || math.Abs(variance/(208*0.792)-1) > 0.3 ||
+		report.Share != 0.208 {
 		t.Errorf("batches of mean %g and variance %g, for %+v", mean, variance, report)
 	}
-	if got, want := stat.StdDev(noise, nil), report.Noise*math.Sqrt(3)*1.05*0.01; math.Abs(got/want-1) > 0.03 || report.Epsilon > 3 || report.Epsilon < 2.9 {
+	if got, want := stat.StdDev(noise, nil), report.Noise*math.Sqrt(3)*1.05*0.01; math.Abs(got/want-1) > 0.03 ||
+		report.Epsilon > 3 || report.Epsilon < 2.9 {
 		t.Errorf("noise of %g, want %g, for %+v", got, want, report)
 	}
 }
@@ -113,7 +120,9 @@ type liar struct {
 	by float64
 }
 
-func (l liar) Sum(_ context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, _ []float64) ([]float64, error) {
+func (l liar) Sum(
+	_ context.Context, networks grhdp.Networks, of grhdp.Network, batch []grhdp.Transition, _ []float64,
+) ([]float64, error) {
 	sum, _ := grhdp.ClippedSum(networks, of, batch, 0.01)
 	sum[0] += l.by
 	return sum, nil
@@ -149,12 +158,14 @@ func TestNeitherTheNoiseNorTheSpacingTellsHowManyTransitionsThereAre(t *testing.
 		}
 		slices.Sort(numbers)
 		numbers = slices.Compact(numbers)
-		return subject.Budget.Noise, floats.Min(floats.SubTo(make([]float64, len(numbers)-1), numbers[1:], numbers[:len(numbers)-1]))
+		return subject.Budget.Noise,
+			floats.Min(floats.SubTo(make([]float64, len(numbers)-1), numbers[1:], numbers[:len(numbers)-1]))
 	}
 	noise, spacing := seen(500)
 	for _, count := range []int{501, 1500} {
 		if otherNoise, otherSpacing := seen(count); otherNoise != noise || math.Abs(otherSpacing/spacing-1) > 1e-9 {
-			t.Errorf("%d transitions: noise %g and spacing %g, against %g and %g", count, otherNoise, otherSpacing, noise, spacing)
+			t.Errorf("%d transitions: noise %g and spacing %g, against %g and %g",
+				count, otherNoise, otherSpacing, noise, spacing)
 		}
 	}
 }
@@ -190,7 +201,8 @@ func TestKillsNeverOverspend(t *testing.T) {
 		}
 	}
 	// Each run of 7 updates has reserved 8, of the 104.
-	if report := open().Report(); slices.Index(dues, false) != 13*7 || slices.Contains(dues[13*7:], true) || report.Epsilon > 1 || report.Updates != 104 {
+	if report := open().Report(); slices.Index(dues, false) != 13*7 || slices.Contains(dues[13*7:], true) ||
+		report.Epsilon > 1 || report.Updates != 104 {
 		t.Errorf("the first refusal is at %d, with %+v", slices.Index(dues, false), report)
 	}
 }

@@ -40,7 +40,8 @@ func parseCatalog(list string) Catalog {
 	for line := range strings.Lines(list) {
 		switch fields := strings.Split(strings.TrimSpace(line), ","); {
 		case fields[0] == "Actuator" && len(fields) >= 4:
-			catalog[Point{Component: fields[1], Name: fields[2], Key: fields[3]}] = strings.Trim(strings.Join(fields[4:], ""), "[]; ")
+			catalog[Point{Component: fields[1], Name: fields[2], Key: fields[3]}] = strings.Trim(strings.Join(fields[4:],
+				""), "[]; ")
 		case fields[0] == "OutputVariable" && len(fields) >= 3:
 			catalog[Point{Name: fields[1], Key: fields[2]}] = strings.Trim(strings.Join(fields[3:], ""), "[]; ")
 		}

@@ -134,7 +134,8 @@ func (r *Run) Values() []float64 { return r.frame[frameFields:] }
 
 // Time returns the start of the coming step, in standard time, given what EnergyPlus does not tell.
 func (r *Run) Time(year int, step time.Duration) time.Time {
-	hour := time.Date(year, time.Month(r.frame[fieldMonth]), int(r.frame[fieldDay]), int(r.frame[fieldHour]), 0, 0, 0, time.UTC)
+	hour := time.Date(year, time.Month(r.frame[fieldMonth]), int(r.frame[fieldDay]), int(r.frame[fieldHour]),
+		0, 0, 0, time.UTC)
 	return hour.Add(time.Duration(r.frame[fieldStepOfHour]-1) * step)
 }
 

@@ -30,7 +30,8 @@ func Find(home, version string) (string, error) {
 			if library := choose(librariesUnder(folder), version); library != "" {
 				return filepath.Abs(library)
 			}
-			return "", fault.Inputf("%s: there is no %s in %s; name the folder that EnergyPlus is installed in, or the Python environment that has it", given[0], libraryName(), folder)
+			return "", fault.Inputf("%s: there is no %s in %s; name the folder that EnergyPlus is installed in, or the Python environment that has it",
+				given[0], libraryName(), folder)
 		}
 	}
 	var libraries []string
@@ -44,7 +45,8 @@ func Find(home, version string) (string, error) {
 }
 
 func libraryName() string {
-	return cmp.Or(map[string]string{"windows": "energyplusapi.dll", "darwin": "libenergyplusapi.dylib"}[runtime.GOOS], "libenergyplusapi.so")
+	return cmp.Or(map[string]string{"windows": "energyplusapi.dll", "darwin": "libenergyplusapi.dylib"}[runtime.GOOS],
+		"libenergyplusapi.so")
 }
 
 // librariesUnder looks in an installer's folder, a Python environment, or its site-packages.

@@ -135,7 +135,8 @@ func (w *worker) exchange() error {
 	// A call into EnergyPlus costs a hundredth of a small model's step, so ask only what can have changed.
 	w.frame[fieldStepOfHour] = float64(w.integer(w.stepOfHour))
 	if w.frame[fieldStepOfHour] == 1 {
-		w.frame[fieldMonth], w.frame[fieldDay], w.frame[fieldHour] = float64(w.integer(w.month)), float64(w.integer(w.dayOfMonth)), float64(w.integer(w.hour))
+		w.frame[fieldMonth], w.frame[fieldDay], w.frame[fieldHour] = float64(w.integer(w.month)),
+			float64(w.integer(w.dayOfMonth)), float64(w.integer(w.hour))
 		w.frame[fieldPhase] = float64(Running)
 		if w.integer(w.warmup) != 0 {
 			w.frame[fieldPhase] = float64(WarmingUp)

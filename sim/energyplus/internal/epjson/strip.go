@@ -35,7 +35,8 @@ func IsFabric(kind string) bool {
 // IsCalendar reports whether a type is needed to work out the model's schedules.
 func IsCalendar(kind string) bool {
 	return kind == "Site:Location" || kind != "Schedule:File:Shading" &&
-		slices.Contains([]string{"Version", "Building", "GlobalGeometryRules", "RunPeriod", "RunPeriodControl", "ScheduleTypeLimits", "Schedule"}, family(kind))
+		slices.Contains([]string{"Version", "Building", "GlobalGeometryRules", "RunPeriod", "RunPeriodControl",
+			"ScheduleTypeLimits", "Schedule"}, family(kind))
 }
 
 // IsReport reports whether a type only asks for output.
