@@ -76,6 +76,7 @@ linters:
     rules:
       - {linters: [staticcheck], text: "It serves only this module"}
       # A key's tags cannot be split, and a message is easier to find in one piece.
+      - {linters: [lll], path: _test\.go}
       - {linters: [lll], source: '`|"[^"]{70,}"'}
 formatters:
   enable: [gofmt]

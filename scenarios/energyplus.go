@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus"
@@ -75,12 +74,9 @@ func (s *Scenario) checkEnergyPlus() error {
 
 // checkEnergyPlusZones needs zones that have passed their own checks.
 func (s *Scenario) checkEnergyPlusZones() error {
-	keys, indexes := &s.EnergyPlus, s.ZoneIndexes()
-	for _, name := range slices.Sorted(maps.Keys(keys.Zones)) {
-		if _, found := indexes[name]; !found {
-			return settings.Errorf("energyplus.zones."+name, "no [[zones]] table has the name %q%s",
-				name, fault.Suggest(name, slices.Sorted(maps.Keys(indexes))))
-		}
+	keys := &s.EnergyPlus
+	if err := s.checkMapped("energyplus.zones.", maps.Keys(keys.Zones)); err != nil {
+		return err
 	}
 	for i, zone := range s.ControlZones() {
 		if bands := keys.bandsOf(zone.Name); bands != nil {

@@ -2,10 +2,8 @@ package scenarios
 
 import (
 	"maps"
-	"slices"
 
 	"github.com/hvacbridge/hvacbridge/fmu"
-	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 )
 
@@ -34,12 +32,8 @@ func (s *Scenario) checkFMU() error {
 		return settings.Errorf("fmu.step_s", "%d s does not divide the control step of %d s; change it or run.step_s",
 			keys.StepS, s.Run.StepS)
 	}
-	indexes := s.ZoneIndexes()
-	for _, name := range slices.Sorted(maps.Keys(keys.Zones)) {
-		if _, found := indexes[name]; !found {
-			return settings.Errorf("fmu.zones."+name, "no [[zones]] table has the name %q%s",
-				name, fault.Suggest(name, slices.Sorted(maps.Keys(indexes))))
-		}
+	if err := s.checkMapped("fmu.zones.", maps.Keys(keys.Zones)); err != nil {
+		return err
 	}
 	for _, zone := range s.ControlZones() {
 		name := zone.Name

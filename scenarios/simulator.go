@@ -2,11 +2,14 @@ package scenarios
 
 import (
 	"cmp"
+	"iter"
+	"maps"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 )
 
@@ -88,4 +91,16 @@ func (s *Scenario) checkExternal() error {
 	}
 	_, err := s.Wiring()
 	return cmp.Or(s.checkFMU(), err)
+}
+
+// checkMapped refuses a mapping for a zone that is not there.
+func (s *Scenario) checkMapped(table string, names iter.Seq[string]) error {
+	indexes := s.ZoneIndexes()
+	for _, name := range slices.Sorted(names) {
+		if _, found := indexes[name]; !found {
+			return settings.Errorf(table+name, "no [[zones]] table has the name %q%s",
+				name, fault.Suggest(name, slices.Sorted(maps.Keys(indexes))))
+		}
+	}
+	return nil
 }

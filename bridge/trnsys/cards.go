@@ -71,6 +71,7 @@ func newCards(s *scenarios.Scenario, found *findings) (*cards, error) {
 	for i, port := range wired.Inputs {
 		input := newVariable(port, "IN", i)
 		switch port.Signal {
+		default: // The user connects it.
 		case wiring.ZoneTemp:
 			input.Source = converted(found.tempSource(s.Zones[port.Zone].Name, port.Zone), port.Unit)
 		case wiring.ZoneCO2:

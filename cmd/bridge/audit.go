@@ -3,15 +3,12 @@ package main
 import (
 	"fmt"
 	"io"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/job/audit"
 )
-
-func init() { rootCommand.AddCommand(newAuditCommand()) }
 
 func newAuditCommand() *cobra.Command {
 	const fewestMonths, mostMonths = 5, 500
@@ -71,7 +68,7 @@ func printAudit(output io.Writer, result *audit.Result) error {
 		}
 		return fmt.Sprintf(format+" ("+format+" to "+format+")", e.Value, e.Low, e.High)
 	}
-	table := tabwriter.NewWriter(output, 0, 0, 3, ' ', 0)
+	table := newTable(output)
 	fmt.Fprintf(table, "%s: is anyone home? Trained on %d months and scored on %[2]d others, in which\n",
 		result.Scenario, result.Months)
 	fmt.Fprintf(table, "someone was home at %.0f %% of the steps and the building sent at %.1f %%.\n\n",
@@ -106,7 +103,7 @@ func auditTraining(command *cobra.Command, job audit.Job, days int, asJSON bool)
 	} else if asJSON {
 		return printJSON(command.OutOrStdout(), result)
 	}
-	table := tabwriter.NewWriter(command.OutOrStdout(), 0, 0, 3, ' ', 0)
+	table := newTable(command.OutOrStdout())
 	fmt.Fprintf(table, "%s: can the cloud rebuild %d days of readings from %d updates?\n\n",
 		result.Scenario, result.Days, result.Updates)
 	fmt.Fprintln(table, "  Training\tTemperature error, K\tCO2 error, ppm\tRebuilt")

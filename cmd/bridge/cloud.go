@@ -7,12 +7,10 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 )
-
-func init() { rootCommand.AddCommand(newCloudCommand()) }
 
 func newCloudCommand() *cobra.Command {
 	var (
@@ -30,11 +28,7 @@ model's file and to that of --tokens, without a restart.`,
 		Example: `  bridge cloud
   bridge run --cloud ws://127.0.0.1:3158
   bridge cloud --model model.json --listen wss://0.0.0.0:3158 --tls-cert cert.pem --tls-key key.pem --token-file token.txt`,
-		RunE: func(command *cobra.Command, args []string) error {
-			scenario, err := loadScenario(command, args)
-			if err != nil {
-				return err
-			}
+		RunE: onScenario(func(command *cobra.Command, scenario *scenarios.Scenario) error {
 			if command.Flags().Changed("tokens") && options.TokensFile == "" {
 				return fault.Inputf("--tokens is empty")
 			}
@@ -51,13 +45,11 @@ model's file and to that of --tokens, without a restart.`,
 				return err
 			}
 			fmt.Fprintf(command.ErrOrStderr(), "Serving actor %.12s at %s\n", service.Actor(), service.URL())
-			if urlFile != "" {
-				if err := atomicfile.Write(urlFile, []byte(service.URL()+"\n")); err != nil {
-					return fault.Input(err)
-				}
+			if err := writeURL("url-file", urlFile, service.URL()); err != nil {
+				return err
 			}
 			return service.Serve(command.Context())
-		},
+		}),
 	}
 	addScenarioFlags(command, "model")
 	flags, usual := command.Flags(), cloud.DefaultLimits()

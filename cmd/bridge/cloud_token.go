@@ -33,11 +33,8 @@ func newTokenCommand() *cobra.Command {
 		Use: "revoke NAME", Short: "Void a building's token, and end its sessions", Args: cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error { return tokens.Revoke(path, args[0]) },
 	}
-	command := &cobra.Command{
-		Use: "token", Short: "Give each building a token of its own", Args: cobra.NoArgs,
-		Long: "Keep the file of bridge cloud --tokens. A running cloud takes up a change within two seconds.",
-		RunE: func(command *cobra.Command, _ []string) error { return command.Help() },
-	}
+	command := commandGroup("token", "Give each building a token of its own")
+	command.Long = "Keep the file of bridge cloud --tokens. A running cloud takes up a change within two seconds."
 	command.PersistentFlags().StringVar(&path, "tokens", "tokens.toml", "the `FILE` of tokens")
 	command.AddCommand(add, revoke)
 	return command

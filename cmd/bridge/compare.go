@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -14,8 +13,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/job/compare"
 )
-
-func init() { rootCommand.AddCommand(newCompareCommand()) }
 
 func newCompareCommand() *cobra.Command {
 	var out string
@@ -55,7 +52,7 @@ func newCompareCommand() *cobra.Command {
 
 func printSideBySide(output io.Writer, comparison *compare.Comparison, page string) error {
 	const mostDifferences = 20
-	table := tabwriter.NewWriter(output, 0, 0, 3, ' ', 0)
+	table := newTable(output)
 	printRow := func(name string, cells ...string) {
 		fmt.Fprint(table, words.Printable(name))
 		for _, cell := range cells {

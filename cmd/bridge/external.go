@@ -13,7 +13,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/cmd/bridge/internal/external"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
 
@@ -60,12 +59,7 @@ func (f *externalFlags) open(command *cobra.Command, s *hvacbridge.Scenario) (er
 		return err
 	}
 	fmt.Fprintln(command.ErrOrStderr(), "Waiting for the external program at", f.server.URL())
-	if f.urlFile != "" {
-		if err := atomicfile.Write(f.urlFile, []byte(f.server.URL()+"\n")); err != nil {
-			return fault.Inputf("--external-url-file: %w", err)
-		}
-	}
-	return nil
+	return writeURL("external-url-file", f.urlFile, f.server.URL())
 }
 
 func (f *externalFlags) close() {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
@@ -61,6 +62,28 @@ func loadScenario(command *cobra.Command, args []string) (*scenarios.Scenario, e
 		name = args[0]
 	}
 	return assemble.Load(command.Context(), ".", name, nil, assignments...)
+}
+
+// onScenario makes a command's work of a function that takes its scenario.
+func onScenario(work func(*cobra.Command, *scenarios.Scenario) error) func(*cobra.Command, []string) error {
+	return func(command *cobra.Command, args []string) error {
+		scenario, err := loadScenario(command, args)
+		if err != nil {
+			return err
+		}
+		return work(command, scenario)
+	}
+}
+
+// writeURL tells a waiting program where to connect, if it has named a file.
+func writeURL(flag, file, url string) error {
+	if file == "" {
+		return nil
+	}
+	if err := atomicfile.Write(file, []byte(url+"\n")); err != nil {
+		return fault.Inputf("--%s: %w", flag, err)
+	}
+	return nil
 }
 
 // recordFlags are the flags of the commands that leave a run's record.

@@ -7,7 +7,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -55,7 +54,7 @@ func newFMUInfoCommand() *cobra.Command {
 }
 
 func printDescription(output io.Writer, d *fmi.Description, all bool) error {
-	table := tabwriter.NewWriter(output, 0, 0, 3, ' ', 0)
+	table := newTable(output)
 	row := func(cells ...string) {
 		for i, cell := range cells {
 			cells[i] = strings.Map(func(char rune) rune { return max(char, ' ') }, cell)

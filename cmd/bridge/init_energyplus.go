@@ -19,8 +19,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 )
 
-func init() { initCommand.AddCommand(newInitEnergyPlusCommand()) }
-
 func newInitEnergyPlusCommand() *cobra.Command {
 	var model, weather string
 	command := &cobra.Command{

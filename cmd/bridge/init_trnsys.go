@@ -7,15 +7,12 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge/bridge/trnsys"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
-
-func init() { initCommand.AddCommand(newInitTRNSYSCommand()) }
 
 func newInitTRNSYSCommand() *cobra.Command {
 	var request trnsys.Request
@@ -81,7 +78,7 @@ func printTRNSYSSteps(output io.Writer, folder string, setup trnsys.Setup, outco
 		trnsys.SettingsFile: "how the script finds the bridge",
 		trnsys.CardsFile:    "the cards to add to your deck",
 	}
-	table := tabwriter.NewWriter(output, 0, 0, 3, ' ', 0)
+	table := newTable(output)
 	found, left, err := setup.Advice()
 	if err != nil {
 		return err

@@ -12,8 +12,6 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
-	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
@@ -43,11 +41,8 @@ func (f *listenFlags) open(
 	}
 	return server, func() {
 		fmt.Fprintln(command.ErrOrStderr(), "Waiting for a simulator at", server.URL())
-		if f.urlFile == "" {
-			return
-		}
-		if err := atomicfile.Write(f.urlFile, []byte(server.URL()+"\n")); err != nil {
-			f.failure = fault.Inputf("--url-file: %w", err)
+		if err := writeURL("url-file", f.urlFile, server.URL()); err != nil {
+			f.failure = err
 			stop()
 		}
 		f.urlFile = "" // Its reader may remove it.

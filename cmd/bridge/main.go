@@ -24,7 +24,6 @@ const (
 	exitBadInput = 2
 )
 
-// Each command's file adds it to one of these parents.
 var (
 	rootCommand = &cobra.Command{
 		Use:   "bridge",
@@ -38,7 +37,12 @@ without seeing the measurements. Start with "bridge run".`,
 	initCommand = commandGroup("init", "Write the files to start from")
 )
 
-func init() { rootCommand.AddCommand(initCommand) }
+func init() {
+	initCommand.AddCommand(newInitEnergyPlusCommand(), newInitTRNSYSCommand())
+	rootCommand.AddCommand(initCommand, newAuditCommand(), newCloudCommand(), newCompareCommand(), newRunCommand(),
+		newServeCommand(), newSimulateCommand(), newStudyCommand(), newTrainCommand(), newVerifyCommand(),
+		newWeatherCommand())
+}
 
 // commandGroup returns a command that only holds others.
 func commandGroup(name, summary string) *cobra.Command {

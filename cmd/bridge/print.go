@@ -13,6 +13,10 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 )
 
+func newTable(output io.Writer) *tabwriter.Writer {
+	return tabwriter.NewWriter(output, 0, 0, 3, ' ', 0)
+}
+
 func printJSON(output io.Writer, value any) error {
 	encoder := json.NewEncoder(output)
 	encoder.SetIndent("", "  ")
@@ -29,7 +33,7 @@ func printResult(command *cobra.Command, result *hvacbridge.Record, asJSON bool)
 		return printJSON(command.OutOrStdout(), result.Summary)
 	}
 	summary, scenario, manifest := result.Summary, result.Scenario, result.Manifest
-	table := tabwriter.NewWriter(command.OutOrStdout(), 0, 0, 3, ' ', 0)
+	table := newTable(command.OutOrStdout())
 	row := func(label, format string, args ...any) { fmt.Fprintf(table, "  "+label+"\t"+format+"\n", args...) }
 
 	when := scenario.Trigger.Kind + " trigger"

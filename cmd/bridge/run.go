@@ -9,9 +9,8 @@ import (
 	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/job/runs"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 )
-
-func init() { rootCommand.AddCommand(newRunCommand()) }
 
 type runFlags struct {
 	recordFlags
@@ -28,11 +27,7 @@ func newRunCommand() *cobra.Command {
   bridge run office.idf --weather chicago.epw
   bridge run recirculating --seed 7 --out runs/seed7
   bridge run --set controller.kind=pi --set trigger.kind=delta --json`,
-		RunE: func(command *cobra.Command, args []string) error {
-			scenario, err := loadScenario(command, args)
-			if err != nil {
-				return err
-			}
+		RunE: onScenario(func(command *cobra.Command, scenario *scenarios.Scenario) error {
 			run := runner(hvacbridge.Run)
 			if flags.noRecord {
 				run = scoreOnly
@@ -46,7 +41,7 @@ func newRunCommand() *cobra.Command {
 				Out: flags.out, Reproducible: flags.reproducible, Progress: command.ErrOrStderr(),
 			})
 			return errors.Join(err, printResult(command, result, flags.json))
-		},
+		}),
 	}
 	addScenarioFlags(command, "seed", "model", "weather", "cloud")
 	flags.add(command)

@@ -16,8 +16,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
-func init() { rootCommand.AddCommand(newServeCommand()) }
-
 type serveFlags struct {
 	recordFlags
 	listen listenFlags
@@ -37,13 +35,7 @@ beneath --out, until Ctrl-C.
 To listen beyond loopback, set ` + protocol.TokenVariable + ` on both sides.`,
 		Example: `  bridge serve deck/scenario.toml
   bridge serve --listen ws://127.0.0.1:3157 --once --out runs/first`,
-		RunE: func(command *cobra.Command, args []string) error {
-			scenario, err := loadScenario(command, args)
-			if err != nil {
-				return err
-			}
-			return flags.serve(command, scenario)
-		},
+		RunE: onScenario(flags.serve),
 	}
 	addScenarioFlags(command, "seed", "model", "cloud")
 	flags.add(command)

@@ -9,9 +9,8 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/job/runs"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 )
-
-func init() { rootCommand.AddCommand(newSimulateCommand()) }
 
 func newSimulateCommand() *cobra.Command {
 	var address string
@@ -22,11 +21,7 @@ func newSimulateCommand() *cobra.Command {
 of "bridge serve". Together they leave the same record as "bridge run".`,
 		Example: `  bridge serve --once        (in one terminal)
   bridge simulate            (in another)`,
-		RunE: func(command *cobra.Command, args []string) error {
-			scenario, err := loadScenario(command, args)
-			if err != nil {
-				return err
-			}
+		RunE: onScenario(func(command *cobra.Command, scenario *scenarios.Scenario) error {
 			config, err := assemble.Socket(scenario)
 			if err != nil {
 				return err
@@ -42,7 +37,7 @@ of "bridge serve". Together they leave the same record as "bridge run".`,
 				err = runs.ErrInterrupted
 			}
 			return errors.Join(err, assemble.Close(plant))
-		},
+		}),
 	}
 	addScenarioFlags(command, "seed", "weather")
 	command.Flags().StringVar(&address, "connect", protocol.DefaultURL,

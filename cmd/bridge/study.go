@@ -12,8 +12,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 )
 
-func init() { rootCommand.AddCommand(newStudyCommand()) }
-
 type studyFlags struct {
 	out, shard string
 	jobs       uint16

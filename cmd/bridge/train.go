@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -18,8 +17,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/job/training"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 )
-
-func init() { rootCommand.AddCommand(newTrainCommand()) }
 
 type trainFlags struct {
 	out, from                     string
@@ -133,7 +130,7 @@ func printComparison(out io.Writer, comparison *hvacbridge.Comparison) error {
 	if comparison == nil {
 		return nil
 	}
-	table := tabwriter.NewWriter(out, 0, 0, 3, ' ', 0)
+	table := newTable(out)
 	rows := []string{"", "old", "new"}
 	for _, key := range []string{metrics.Rate, metrics.TempViolation, metrics.CO2Violation, metrics.Energy} {
 		m := metrics.Find(key)

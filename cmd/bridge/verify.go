@@ -4,14 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge/internal/job/verify"
 )
-
-func init() { rootCommand.AddCommand(newVerifyCommand()) }
 
 func newVerifyCommand() *cobra.Command {
 	var options verify.Options
@@ -47,7 +44,7 @@ summary. It names the first step that differs, and then exits with status 1.`,
 }
 
 func printVerification(output io.Writer, result *verify.Result) error {
-	table := tabwriter.NewWriter(output, 0, 0, 3, ' ', 0)
+	table := newTable(output)
 	for _, check := range result.Checks {
 		fmt.Fprintf(table, "  %s\t%s\t%s\n", check.Name, check.Status, check.Detail)
 	}

@@ -5,15 +5,12 @@ import (
 	"io"
 	"math"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/weather"
 )
-
-func init() { rootCommand.AddCommand(newWeatherCommand()) }
 
 func newWeatherCommand() *cobra.Command {
 	var asJSON bool
@@ -95,7 +92,7 @@ var timingWords = map[weather.Timing]string{
 }
 
 func printWeather(output io.Writer, file *weather.File) error {
-	table := tabwriter.NewWriter(output, 0, 0, 3, ' ', 0)
+	table := newTable(output)
 	row := func(label, format string, args ...any) { fmt.Fprintf(table, label+"\t"+format+"\n", args...) }
 	site, period := file.Site, file.Span()
 	if file.Typical {

@@ -93,7 +93,8 @@ func tunnel(ctx context.Context, connection net.Conn, proxy *url.URL, target str
 	}
 	// The cloud says nothing until it is spoken to, so the buffer takes none of its bytes.
 	const longestAnswer = 64 << 10
-	response, err := http.ReadResponse(bufio.NewReader(io.LimitReader(connection, longestAnswer)), request) //nolint:bodyclose // Its body is the tunnel.
+	answer := bufio.NewReader(io.LimitReader(connection, longestAnswer))
+	response, err := http.ReadResponse(answer, request) //nolint:bodyclose // Its body is the tunnel.
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("the proxy %s gave no HTTP answer: %s", proxy.Host, excerpt(err.Error()))

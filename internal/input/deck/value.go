@@ -72,8 +72,9 @@ func arithmetic(operator token.Token, a, b float64) float64 {
 		return a * b
 	case token.QUO:
 		return a / b
+	default:
+		return math.NaN()
 	}
-	return math.NaN()
 }
 
 var bareOutput = regexp.MustCompile(`^\[\s*(\d+)\s*,\s*(\d+)\s*\]$`)

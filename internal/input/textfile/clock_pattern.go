@@ -37,7 +37,8 @@ func compilePattern(format string) (*pattern, error) {
 		expression, p.letters, rest = expression+"("+patternCodes[after[0]]+")", p.letters+after[:1], after[1:]
 	}
 	if !strings.Contains(p.letters, "j") && (!strings.Contains(p.letters, "d") || !strings.ContainsAny(p.letters, "mbB")) {
-		return nil, fmt.Errorf("the time format %q gives no month and day; write it as \"%%Y-%%m-%%d %%H:%%M\", or as seconds, minutes, hours or days", format)
+		return nil, fmt.Errorf("the time format %q gives no month and day; write it as %q, or as seconds, minutes, hours or days",
+			format, "%Y-%m-%d %H:%M")
 	}
 	var err error
 	p.expression, err = regexp.Compile(expression + "$")

@@ -142,8 +142,8 @@ func (a *adaptiveStage) catchUp(ctx context.Context, report func()) (err error) 
 	}
 	learner := a.saved.Learner
 	sources := [...]grhdp.Gradients{a.job.source(grhdp.Thermal, a.days), a.job.source(grhdp.Ventilation, a.days)}
-	for part := grhdp.Part(0); learner.Updates() < a.job.Scenario.Training.Actor.Updates; part = (part +
-		1) % grhdp.PartCount {
+	updates := a.job.Scenario.Training.Actor.Updates
+	for part := grhdp.Part(0); learner.Updates() < updates; part = (part + 1) % grhdp.PartCount {
 		least := a.job.minReplay(part)
 		if part == grhdp.Thermal && learner.Transitions(part) < least {
 			return ErrTooLittle

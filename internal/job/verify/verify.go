@@ -200,10 +200,10 @@ func plantToReplay(run *record.Record, options Options) (plant sim.Plant, whyNot
 // share of the largest flow.
 func errorBound(s *scenarios.Scenario, claimed float64) float64 {
 	const promised, loosest = 1e-4, 1e-2
-	switch circuit := assemble.Circuit(s); {
-	case circuit == "none":
+	switch assemble.Circuit(s) {
+	case "none":
 		return 0
-	case circuit == "expanded":
+	case "expanded":
 		return promised
 	default:
 		// These circuits' error depends on the model and the parameters. The summary's

@@ -57,8 +57,9 @@ func (v Violation) Why() string {
 		return "more air would have made it too cold; raise max_heat_w"
 	case Missing:
 		return fmt.Sprintf("it has no %s; set %s", remedy[0], remedy[1])
+	default:
+		return "the controller could have done more"
 	}
-	return "the controller could have done more"
 }
 
 // Explain words each violation in a line, and puts zones with the same trouble and cause together.

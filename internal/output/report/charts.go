@@ -137,6 +137,7 @@ func (d *digest) scales(v view, zones []int) (axes [signal.Count]chart.Axis) {
 			}
 		case signal.Occupants:
 			shown = shown.with(0).with(2)
+		default:
 		}
 		for _, zone := range zones {
 			if most := d.zones[zone].limits(row.ID).high; row.Role == signal.Command {
