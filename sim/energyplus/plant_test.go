@@ -118,7 +118,8 @@ func TestOwnHVACTakesOurCommands(t *testing.T) {
 			}
 		}
 	}
-	if summary := record.Summary; summary.HeatingKWH < 1 || summary.CoolingKWH < 1 || summary.TempMaxDeviationK > 1.5 {
+	// At 11:00 ten people leave, and air with no furniture falls 1.1 K within that step. The thermostat waits 0.5 K inside.
+	if summary := record.Summary; summary.HeatingKWH < 1 || summary.CoolingKWH < 1 || summary.TempMaxDeviationK > 0.75 {
 		t.Errorf("the rooms were not held by both air and heat: %+v", summary)
 	}
 }
