@@ -1,4 +1,4 @@
-# The figures of docs/adaptive.md. Each takes from minutes to an hour.
+# The figures of docs/evidence.md. Each takes from minutes to an hour.
 .PHONY: study-stock study-doe study-seeds
 
 study-stock: build ## generated buildings for a year, in the weather files beneath HVACBRIDGE_TESTDATA

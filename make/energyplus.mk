@@ -2,7 +2,7 @@
 # Python environment that has it.
 .PHONY: energyplus-models energyplus-agreement energyplus-bench
 
-energyplus-models: build ## a winter and a summer week of each model, as the table in docs/energyplus.md
+energyplus-models: build ## a winter and a summer week of each model, as a table
 	make/energyplus.sh bin/bridge bin/energyplus-models
 
 MODEL_NAMES ?= *

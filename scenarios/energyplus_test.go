@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -74,5 +75,20 @@ func TestAModelFillsWhatIsLeftOpen(t *testing.T) {
 		if describe(s) != c.want || describe(again) != c.want {
 			t.Errorf("%s %s:\ngot  %s\nthen %s\nwant %s", c.text, c.set, describe(s), describe(again), c.want)
 		}
+	}
+}
+
+func TestDescribingAModelStartsNothing(t *testing.T) {
+	s, err := Describe(".", "../examples/energyplus/two-rooms.idf", nil, "energyplus.home="+t.TempDir())
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if err := s.Survey(ctx); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+	if err := s.surveyBy(t.Context(), twoZoneModel{}); err != nil || s.Zones[1].Name != "West" {
+		t.Errorf("a second try gave %v", err)
 	}
 }

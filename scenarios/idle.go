@@ -13,7 +13,7 @@ import (
 // IdleKeys returns each key that the user has set and that has no effect in this scenario, with the reason.
 func (s *Scenario) IdleKeys() map[string]string {
 	origins, facts := s.origins, s.facts()
-	if document := origins.Document; document != nil && (s.builtin || spellsAllOut(document)) {
+	if document := origins.Document; document != nil && (origins.Builtin || spellsAllOut(document)) {
 		origins.Document = nil
 	}
 	idle := origins.Idle(reflect.TypeFor[Scenario](), func(condition string) bool {
@@ -24,8 +24,10 @@ func (s *Scenario) IdleKeys() map[string]string {
 	})
 	for key, condition := range idle {
 		fact, wanted, _ := strings.Cut(condition, "=")
-		idle[key] = fmt.Sprintf("it needs %s to be %s", cmp.Or(factWords[fact], fact),
-			strings.ReplaceAll(wanted, ",", " or "))
+		if last := strings.LastIndex(wanted, ","); last >= 0 {
+			wanted = strings.ReplaceAll(wanted[:last], ",", ", ") + " or " + wanted[last+1:]
+		}
+		idle[key] = fmt.Sprintf("it needs %s to be %s", cmp.Or(factWords[fact], fact), wanted)
 	}
 	for _, table := range s.UnusedTables() {
 		idle["["+table+"]"] = "no zone uses it; check its name"

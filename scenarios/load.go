@@ -76,7 +76,7 @@ func Describe(folder, nameOrPath string, inFile []string, assignments ...string)
 	if err != nil {
 		return nil, fault.Input(err)
 	}
-	scenario.builtin = slices.Contains(Names(), nameOrPath)
+	scenario.origins.Builtin = slices.Contains(Names(), nameOrPath)
 	return scenario, nil
 }
 

@@ -22,7 +22,7 @@ const FormatVersion = 2
 // Scenario holds every key of a scenario file. Fields are named after their keys,
 // and their tags give each key's default, range and meaning.
 type Scenario struct {
-	FormatVersion int    `toml:"format_version" default:"2" range:"1.." doc:"The version of this file's format. A file that states 1 keeps the defaults from before the adaptive actor."`
+	FormatVersion int    `toml:"format_version" default:"2" range:"1.." doc:"The version of this file's format. A file that states 1 keeps the defaults from before the adaptive controller."`
 	Base          string `toml:"base,omitempty" doc:"A built-in scenario to start from, in place of the defaults."`
 	Name          string `toml:"name" doc:"Names the run's folder and report. The default is the file's name."`
 	Description   string `toml:"description,omitempty" doc:"One line for the reader."`
@@ -36,7 +36,6 @@ type Scenario struct {
 	Training Training `toml:"training" doc:"How bridge train learns."`
 
 	origins settings.Origins
-	builtin bool
 	// unsurveyed tells that the zones have yet to come from an EnergyPlus model.
 	unsurveyed     bool
 	surveyWarnings []string

@@ -37,3 +37,10 @@ func TestOfficeHours(t *testing.T) {
 		t.Errorf("on Friday evening: %+v", got)
 	}
 }
+
+func TestAnUnknownActuatorIsNotTheFan(t *testing.T) {
+	const unknown = Actuator(len(Actuators))
+	if (Zone{MaxFlow: 1}).Limit(unknown) != 0 || NewCommand(1).Of(unknown) != nil {
+		t.Error("it has the fan's limit or its amounts")
+	}
+}

@@ -92,3 +92,12 @@ func TestAirChangesAreTheSameAirAsKgPerHour(t *testing.T) {
 	}
 	expectSameControl(t, records[0], records[1])
 }
+
+func TestATrainingTakesTheDecksStep(t *testing.T) {
+	t.Parallel()
+	d := newLumped(t)
+	bridge, url := startListening(t, d.folder, "train", "scenario.toml", "--set", "training.actor.days=6",
+		"--set", "training.actor.compare_days=1", "--set", "training.actor.updates=10")
+	d.host(url, "--building", "lumped", "--days", "9", "--control-step-s", "900").finish(0)
+	expectPhrases(t, bridge.finish(0), "the control step is now 900 s", "Model: model.json")
+}

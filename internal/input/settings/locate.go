@@ -11,6 +11,8 @@ import (
 // Origins is where a struct's values came from.
 type Origins struct {
 	Document *Document
+	// Builtin tells that the document is none of the user's.
+	Builtin bool
 	// Assignments were applied after the document, by [Set].
 	Assignments []string
 }

@@ -83,7 +83,7 @@ func TestASHRAE140Loads(t *testing.T) {
 		got := score(t, name, "weather.file="+testenv.Data(t, "ashrae140/denver.epw"))
 		heating, cooling := got.HeatingKWH/1000, got.CoolingKWH/1000
 		t.Logf("%s: %.3f MWh of heating and %.3f of cooling, against %v", name, heating, cooling, ranges)
-		// Case 600's cooling lies 1% above its range, as docs/validation.md says.
+		// Case 600's cooling lies 1% above its range, as docs/evidence.md says.
 		miss := map[string]float64{"ashrae140-600": 0.08}[name]
 		if heating < ranges[0][0] || heating > ranges[0][1] || cooling < ranges[1][0] || cooling > ranges[1][1]+miss {
 			t.Errorf("%s is outside", name)

@@ -119,7 +119,7 @@ func describe(trials []trial) string {
 		inBand, kept, median(sends), median(energy), regrets)
 }
 
-// BenchmarkAgainstPlacebo prints the table of docs/encrypted-training.md.
+// BenchmarkAgainstPlacebo prints the table of docs/evidence.md.
 func BenchmarkAgainstPlacebo(b *testing.B) {
 	for _, name := range []string{"per-zone", "dense", "wasteful", "built-in"} {
 		for _, epsilon := range []string{"0.3", "1", "3"} {

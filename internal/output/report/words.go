@@ -45,6 +45,8 @@ func cards(s metrics.Summary, local bool) (cards []card) {
 			c.Value, c.Detail, c.Tone = "0", "of steps: no zone left its range", "good"
 		case result.Has(metrics.Fault):
 			c.Detail, c.Tone = strings.TrimSuffix(c.Detail+"; "+result.Parts, "; "), "bad"
+		case result.Key == metrics.Rate:
+			c.Detail = fmt.Sprintf("%.0f of %d steps sent", result.Figure*float64(s.Steps)/100, s.Steps)
 		case c.Unit == "kWh" && result.Figure >= 1e5:
 			c.Value, c.Unit = result.Number(result.Figure/1000), "MWh"
 		}

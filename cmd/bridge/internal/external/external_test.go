@@ -144,7 +144,7 @@ func TestEachWayToEndEarly(t *testing.T) {
 	for want, end := range map[string]func(p program, interrupt func()){
 		"stopped the run: bored": func(p program, _ func()) { p.say(`{"call":"Stop","reason":"bored"}`, "bored") },
 		"hung up":                func(p program, _ func()) { p.Close() },
-		"larger than":            func(p program, _ func()) { p.say(strings.Repeat("1", socket.MaxMessageBytes)) },
+		"larger than":            func(p program, _ func()) { p.say(strings.Repeat("1", socket.MaxMessageBytes+1)) },
 		"canceled":               func(_ program, interrupt func()) { interrupt() },
 	} {
 		ctx, interrupt := context.WithCancel(t.Context())
@@ -189,5 +189,16 @@ func TestATakenPortNamesTheFlag(t *testing.T) {
 	defer first.Close()
 	if _, err := Listen(first.URL(), ""); err == nil || !strings.Contains(err.Error(), "--external") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestHalfALineIsNoAnswer(t *testing.T) {
+	server := listen(t)
+	done, p := control(t.Context(), server), connect(t, server)
+	p.say(start)
+	fmt.Fprint(p, `{"call":"Answer","flow_kg_s":1}`)
+	p.Close()
+	if err := <-done; err == nil {
+		t.Error("it was applied")
 	}
 }
