@@ -256,7 +256,7 @@ func (s *simulation) send(ctx context.Context) error {
 	request := controller.Request{
 		Air: step.Readings, Flows: step.Flows, Heat: step.Heat, Cool: step.Cool,
 		Time: step.Start.Time, OutdoorTemp: step.Start.OutdoorTemp, Bands: step.Bands, Estimates: step.Estimates,
-		Terms: s.Terms,
+		FlowResolution: s.FlowResolution, Terms: s.Terms,
 	}
 	request.SendCost = adaptive.PriceFor(s.Terms.SendCost, step.Estimates)
 	if s.started {

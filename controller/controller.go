@@ -40,6 +40,8 @@ type Request struct {
 	Bands []sim.Outlook
 	// Estimates holds what the building has worked out about each zone, or is nil.
 	Estimates []sim.Estimate
+	// FlowResolution is the least flow that an actuator gives, in kg/s, or 0 where that is unknown.
+	FlowResolution float64
 	Terms
 }
 
@@ -51,6 +53,8 @@ type Terms struct {
 	Hold time.Duration
 	// ExtraMargin moves the aim so many K further inside the band.
 	ExtraMargin float64
+	// CO2Margin ventilates for a limit that is lower by this share of its height above outdoor air.
+	CO2Margin float64
 }
 
 // Reply is a controller's answer and what it cost.

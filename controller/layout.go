@@ -108,7 +108,12 @@ func decideByRule(a *Actor, request Request, outputs []float64) {
 	answer := func(index int) float64 { return 2*num.Clamp(outputs[index], 0, 1) - 1 }
 	law := a.weights.Rule.Under(adaptive.Terms(request.Terms))
 	for i := range a.zones {
-		law.Decide(&a.zones[i], &request.Estimates[i], answer(2*i), answer(2*i+1)).Put(a.command, i, &a.zones[i])
+		zone, estimate := &a.zones[i], &request.Estimates[i]
+		shares := law.Decide(zone, estimate, answer(2*i), answer(2*i+1))
+		if a.weights.Rule != nil {
+			shares = shares.Nudge(zone, estimate, request.FlowResolution)
+		}
+		shares.Put(a.command, i, zone)
 	}
 }
 

@@ -46,7 +46,7 @@ const (
 // AppendInputs implements [Law].
 func (l law) AppendInputs(inputs []float64, zone *sim.Zone, e *sim.Estimate) []float64 {
 	led := l.lead(e)
-	v := Of(zone, &led)
+	v := l.view(zone, &led)
 	side, _ := v.cheapEnd()
 	jump := v.JumpUp
 	if side < 0 {

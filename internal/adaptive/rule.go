@@ -27,6 +27,8 @@ type Terms struct {
 	Hold time.Duration
 	// ExtraMargin, in K, is added to the margin that an answer asks for.
 	ExtraMargin float64
+	// CO2Margin lowers the limit that the air is given for, by this share of its height above outdoors.
+	CO2Margin float64
 }
 
 // Rule holds the trained numbers of the building's rule.
@@ -80,7 +82,7 @@ const (
 type law struct {
 	*Rule
 	// care is κ, from -1 to 1, hold is H in hours, and extraMargin is in K.
-	care, hold, extraMargin float64
+	care, hold, extraMargin, co2Margin float64
 }
 
 // Under returns the law for these terms. A model of format 2 has no rule, and heeds no terms.
@@ -92,7 +94,7 @@ func (r *Rule) Under(terms Terms) Law {
 	if hold > 0 {
 		care = r.HoldCare + r.HoldSlope*math.Log(hold)
 	}
-	return law{r, num.Clamp(care, -1, 1), max(hold, 0), max(terms.ExtraMargin, 0)}
+	return law{r, num.Clamp(care, -1, 1), max(hold, 0), max(terms.ExtraMargin, 0), num.Clamp(terms.CO2Margin, 0, 0.5)}
 }
 
 func (t Terms) price() float64 { return cmp.Or(max(t.SendCost, 0), 1) }
@@ -113,6 +115,33 @@ func PriceFor(sendCost float64, estimates []sim.Estimate) float64 {
 	return math.Pow(sendCost, 1-slowest*slowest)
 }
 
+// CO2MarginFor returns the margin of a building. The rule was trained on up to six zones. Among many, some
+// zone's people are always just arriving, and each zone's excess counts against the whole building.
+func CO2MarginFor(zones int) float64 {
+	const trainedZones, perDoubling, most = 6, 0.04, 0.08
+	return num.Clamp(perDoubling*math.Log2(float64(zones)/trainedZones), 0, most)
+}
+
+func (l law) view(zone *sim.Zone, e *sim.Estimate) View {
+	lowered := *zone
+	lowered.Comfort.MaxCO2 -= l.co2Margin * (zone.Comfort.MaxCO2 - sim.FreshCO2)
+	return Of(&lowered, e)
+}
+
+// Nudge gives a zone at the end of its band the least that an actuator can deliver, where it was asked for less.
+// A tiny actuator whose gain is overrated would otherwise be rounded to 0 for ever, and its gain never learned.
+func (s Shares) Nudge(zone *sim.Zone, e *sim.Estimate, flowResolution float64) Shares {
+	guard := LeastMargin * Of(zone, e).Half
+	for actuator, least := range (Shares{sim.Fan: flowResolution, sim.Heater: 1, sim.Cooler: 1}) {
+		gain := e.Gains[actuator]
+		mends := gain < 0 && e.Air.Temp > e.Aim.Max-guard || gain > 0 && e.Air.Temp < e.Aim.Min+guard
+		if limit := zone.Limit(sim.Actuator(actuator)); mends && s[actuator] > 0 && s[actuator]*limit < least/2 {
+			s[actuator] = min(least/limit, 1)
+		}
+	}
+	return s
+}
+
 // lead returns the estimate with the load that a slow emitter will meet.
 func (l law) lead(e *sim.Estimate) sim.Estimate {
 	led := *e
@@ -123,7 +152,7 @@ func (l law) lead(e *sim.Estimate) sim.Estimate {
 // Decide implements [Law].
 func (l law) Decide(zone *sim.Zone, e *sim.Estimate, thermal, ventilation float64) Shares {
 	led := l.lead(e)
-	v := Of(zone, &led)
+	v := l.view(zone, &led)
 	return l.demand(&v, thermal, ventilation).Allocate(&led)
 }
 
@@ -180,7 +209,7 @@ func (l law) airRange(v *View) float64 {
 // Answers implements [Law].
 func (l law) Answers(zone *sim.Zone, e *sim.Estimate, held Shares) (thermal, ventilation float64) {
 	led := l.lead(e)
-	v := Of(zone, &led)
+	v := l.view(zone, &led)
 	margin := v.depth(held.settling(&led, l.horizon(&v))) - l.extraMargin/v.Half
 	extraAir := held[sim.Fan]*v.AirChanges - l.leastAir(&v)
 	return gather((margin - LeastMargin) / (mostMargin - LeastMargin)), gather(extraAir / l.airRange(&v))

@@ -2,6 +2,7 @@ package assemble
 
 import (
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/trigger"
@@ -64,6 +65,7 @@ func Trigger(s *scenarios.Scenario, model *scenarios.Model) (trigger.Trigger, er
 // Terms returns how careful the scenario's answers must be.
 func Terms(s *scenarios.Scenario) controller.Terms {
 	terms := controller.Terms{SendCost: s.Trigger.SendCost, ExtraMargin: s.Controller.ExtraMarginK}
+	terms.CO2Margin = adaptive.CO2MarginFor(len(s.Zones))
 	if fromKeys := triggerKinds[s.Trigger.Kind].fromKeys; fromKeys != nil {
 		terms.Hold = fromKeys(s.Trigger).Hold(s.Run.Step())
 	}

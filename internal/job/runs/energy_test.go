@@ -3,13 +3,16 @@ package runs
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
+	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
 )
 
 func inSpring(keys ...string) []string {
@@ -126,4 +129,36 @@ func scoreAnswered(
 		t.Fatal(err)
 	}
 	return summary
+}
+
+// firstFlow returns what the first of so many rooms is given, when all have one estimate.
+func firstFlow(t *testing.T, rooms int, maxFlow float64, e sim.Estimate) float64 {
+	s := scenarios.Default()
+	s.Zones[0].MaxFlowKgS, e.Aim, e.Response = maxFlow, sim.Band{Min: 22, Max: 25}, 20*time.Minute
+	s.Zones = slices.Repeat(s.Zones[:1], rooms)
+	model, _ := assemble.Model(s)
+	actor, _ := assemble.Actor(s, model)
+	reply, err := actor.Control(t.Context(), controller.Request{
+		Air: slices.Repeat([]sim.Air{e.Air}, rooms), Estimates: slices.Repeat([]sim.Estimate{e}, rooms),
+		Terms: assemble.Terms(s), FlowResolution: 0.001,
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return actor.Zones()[0].Actuate(reply.Flows[0], 0.001)
+}
+
+func TestATinyFanIsNotRoundedToNothingWhileItsRoomIsTooWarm(t *testing.T) {
+	e := sim.Estimate{Air: sim.Air{Temp: 25.3, CO2: 400}, FreeTemp: 25.3, Gains: [3]float64{-40}, AirChanges: 10}
+	if flow := firstFlow(t, 1, 0.01, e); flow != 0.001 {
+		t.Errorf("it gives %g kg/s", flow)
+	}
+}
+
+func TestOnlyABuildingOfManyZonesKeepsMoreRoomForCO2(t *testing.T) {
+	e := sim.Estimate{Air: sim.Air{Temp: 24, CO2: 770}, FreeTemp: 24, Gains: [3]float64{-1}, AirChanges: 10, Source: 800}
+	one, six, many := firstFlow(t, 1, 1, e), firstFlow(t, 6, 1, e), firstFlow(t, 24, 1, e)
+	if six != one || many < 1.08*one {
+		t.Errorf("1, 6 and 24 rooms get %g, %g and %g kg/s each", one, six, many)
+	}
 }
