@@ -3,11 +3,15 @@ package hvacbridge_test
 import (
 	"math"
 	"testing"
+	"time"
 
+	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/fmu"
 	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 )
 
 // These types now live behind aliases, where apidiff cannot follow them. This uses
@@ -41,4 +45,32 @@ func TestMovedTypesKeepTheirReleasedShape(t *testing.T) {
 	if networks.Nets[grhdp.Actor] != nil || networks.Optimisers[grhdp.Actor].Steps != 0 {
 		t.Error("the zero value holds networks")
 	}
+}
+
+func TestTypesThatMovedAfterTheSecondReleaseKeepTheirShape(t *testing.T) {
+	zone := sim.Zone{Name: "a", MaxHeat: 1, MaxCool: 1}
+	variables := fmu.ZoneVariables{Temp: "t", Heat: "", Cool: "", Power: "p"}
+	keys := scenarios.EnergyPlus{Zones: map[string]energyplus.ZoneSignals{"a": {
+		Temp: "", CO2: "", Occupants: "", Flow: "", Heat: "", Cool: "", Power: "x, y, z", FlowUnit: "", PowerUnit: "",
+	}}}
+	config := energyplus.Config{
+		Files:  energyplus.Files{Model: "m", Weather: "w", Home: "h"},
+		Period: energyplus.Period{Start: time.Time{}, Days: 1}, Signals: []energyplus.ZoneSignals{keys.Zones["a"]},
+		NextPeriod: func() energyplus.Period { return energyplus.Period{} },
+	}
+	lines, err := config.Signals[0].Lines(zone)
+	if err != nil || variables.Check(zone) != nil || variables.Outputs(0)[0].Name != "p" ||
+		!config.Period.Last().IsZero() {
+		t.Fatal(err)
+	}
+	if l := lines[1]; l.Signal+l.Key+l.Component+l.Name+l.Object != "powerenergyplus.zones.a.powerxyz" {
+		t.Errorf("got %+v", l)
+	}
+	for _, b := range keys.Bands {
+		day := b.Days[b.Calendar[0]]
+		t.Log(b.Zones, b.FirstDay, b.Check(""), b.Occupied(), b.Schedule(), b.Clone(), day.FromH, day.MinTempC,
+			day.MaxTempC, day.Band(0))
+	}
+	spent := hvacbridge.Training{Privacy: &hvacbridge.Privacy{}}.Privacy
+	t.Log(spent.Epsilon, spent.Delta, spent.Unit, spent.Void, spent.Updates, spent.Share, spent.Noise)
 }
