@@ -69,7 +69,7 @@ func run(ctx context.Context, scenario *Scenario, options RunOptions) (_ *Record
 			Reproducible: options.Reproducible, Controller: options.Controller, Trigger: options.Trigger,
 		},
 		Plant: options.Plant, PlantKind: assemble.KindOf(options.Plant), Folder: options.Out, Parent: options.Parent,
-		Ready: options.Ready, Observe: options.Observe, Progress: options.Progress,
+		Alone: true, Ready: options.Ready, Observe: options.Observe, Progress: options.Progress,
 	}
 	if err := runs.Check(job); err != nil {
 		return nil, err

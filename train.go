@@ -8,6 +8,7 @@ import (
 	"log/slog"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/bridge/protocol"
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/job/training"
@@ -63,7 +64,17 @@ type Comparison = training.Comparison
 // learns the controller from nothing, and then its trigger.
 // A simulator may set the scenario's control step, as under [Run].
 func Train(ctx context.Context, scenario *Scenario, options TrainOptions) (result *Training, err error) {
-	assemble.WarnOfIdleKeys(ctx, scenario)
+	assemble.WarnOfIdleKeys(ctx, scenario, true)
+	if server, attached := options.Plant.(*protocol.Server); attached {
+		observe := options.Observe
+		options.Observe = func(step *bridge.Step) error {
+			server.KeepStep() // What has been learned holds for this step alone.
+			if observe == nil {
+				return nil
+			}
+			return observe(step)
+		}
+	}
 	err = assemble.AtThePlantsStep(scenario, options.Plant, &options.Ready, func() (err error) {
 		result, err = train(ctx, scenario, options)
 		return err

@@ -11,8 +11,9 @@ import (
 )
 
 // IdleKeys returns each key that the user has set and that has no effect in this scenario, with the reason.
-func (s *Scenario) IdleKeys() map[string]string {
-	origins, facts := s.origins, s.facts()
+// trained tells that the scenario's model is trained first.
+func (s *Scenario) IdleKeys(trained bool) map[string]string {
+	origins, facts := s.origins, s.facts(trained)
 	if document := origins.Document; document != nil && (origins.Builtin || spellsAllOut(document)) {
 		origins.Document = nil
 	}
@@ -46,7 +47,7 @@ var factWords = map[string]string{
 }
 
 // facts returns what the needs tags ask about. A part that stands in for another counts too.
-func (s *Scenario) facts() map[string][]string {
+func (s *Scenario) facts(trained bool) map[string][]string {
 	control := s.Controller
 	facts := map[string][]string{
 		"controller.kind": {control.Kind}, "trigger.kind": {s.Trigger.Kind},
@@ -65,13 +66,14 @@ func (s *Scenario) facts() map[string][]string {
 	set("weather", s.Weather.File != "", "file")
 	set("cloud", s.Cloud.URL != "", "remote")
 	if control.isActor() || control.isMPC() || s.Trigger.Kind == "learned" && !control.isLocal() {
-		facts["model"] = []string{"used"}
-		if model, err := LoadModel(control.Model); err == nil && model.Adaptive() && model.MPC == nil {
-			set("model", true, "used", "adaptive")
-			set("model", model.Actor.Rule != nil, "used", "adaptive", "format-3")
-		} else {
-			set("model", true, "used", "linear")
-		}
+		model, _ := LoadModel(control.Model) // Running it reports a fault.
+		identified := trained && control.isMPC() && !s.Training.KeepController
+		adaptive := model.Adaptive() && model.MPC == nil && !identified
+		set("model", true, "used", "linear")
+		set("model", adaptive, "used", "adaptive")
+		set("model", adaptive && model.Actor.Rule != nil, "used", "adaptive", "format-3")
 	}
+	// A caller's own controller is told the price and the margin.
+	set("model", control.Kind == "external", append(facts["model"], "used", "format-3")...)
 	return facts
 }

@@ -16,6 +16,7 @@ func TestIdleKeys(t *testing.T) {
 		{"", "trigger.send_cost=2 controller.model=builtin:adaptive-format2", "trigger.send_cost"},
 		{"[Controller.PI]\nbias_fraction = 0.5", "", "controller.pi.bias_fraction"},
 		{"controller.pi.bias_fraction = 0.5", "cloud.url=ws://127.0.0.1:1 cloud.on_failure=pi", ""},
+		{"", `controller.kind=pi cloud.url=""`, ""},
 		{"training.trigger.beta = 1", "", "training.trigger.beta"},
 		{"training.trigger.beta = 1", "training.actor.layout=dense", ""},
 		{"", "controller.kind=thermostat trigger.kind=always crypto.circuit=none", "crypto.circuit trigger.kind"},
@@ -29,7 +30,7 @@ func TestIdleKeys(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := strings.Join(slices.Sorted(maps.Keys(s.IdleKeys())), " "); got != c.want {
+		if got := strings.Join(slices.Sorted(maps.Keys(s.IdleKeys(false))), " "); got != c.want {
 			t.Errorf("%s %s: got %q, want %q", c.text, c.set, got, c.want)
 		}
 	}

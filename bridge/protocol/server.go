@@ -111,6 +111,9 @@ func (s *Server) URL() string { return s.listener.url }
 // ControlStep returns the control step, which only [Config.FitStep] changes.
 func (s *Server) ControlStep() time.Duration { return s.config.Step }
 
+// KeepStep ends [Config.FitStep]: later simulators must suit the present step.
+func (s *Server) KeepStep() { s.config.FitStep = false }
+
 // Reset waits for the next simulation. One that is still running is stopped.
 func (s *Server) Reset(ctx context.Context) (sim.Observation, error) {
 	s.release("the bridge has no more use for this simulation")

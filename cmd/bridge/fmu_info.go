@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge/fmu"
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/fmi"
 )
 
@@ -57,7 +58,7 @@ func printDescription(output io.Writer, d *fmi.Description, all bool) error {
 	table := newTable(output)
 	row := func(cells ...string) {
 		for i, cell := range cells {
-			cells[i] = strings.Map(func(char rune) rune { return max(char, ' ') }, cell)
+			cells[i] = words.Printable(cell)
 		}
 		fmt.Fprintln(table, strings.TrimRight(strings.Join(cells, "\t"), "\t"))
 	}

@@ -77,7 +77,7 @@ func train(command *cobra.Command, args []string, flags trainFlags) (err error) 
 		if step := training.BegunStep(flags.out); step != 0 && !scenario.StatesStep() {
 			scenario.Run.StepS = step
 		} else {
-			flags.listen.fitStep = !scenario.StatesStep()
+			flags.listen.fitStep = !scenario.StatesStep() && flags.from == "" // A log has a step of its own.
 		}
 		server, ready, openErr := flags.listen.open(command, scenario, stop)
 		if openErr != nil {

@@ -49,8 +49,8 @@ func Model(s *scenarios.Scenario) (*scenarios.Model, error) {
 }
 
 // WarnOfIdleKeys tells of each key that was set and has no effect.
-func WarnOfIdleKeys(ctx context.Context, s *scenarios.Scenario) {
-	idle := s.IdleKeys()
+func WarnOfIdleKeys(ctx context.Context, s *scenarios.Scenario, trained bool) {
+	idle := s.IdleKeys(trained)
 	for _, key := range slices.Sorted(maps.Keys(idle)) {
 		fault.Warn(ctx, key+" has no effect: "+idle[key])
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/fmu"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/occupancy"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
@@ -37,7 +38,9 @@ func HowRead(ctx context.Context, s *scenarios.Scenario, plantKind string) (map[
 	if plantKind != record.PlantHouse && plantKind != record.PlantFMU {
 		return nil, nil
 	}
-	fault.Note(ctx, madeUpWeather(s)...)
+	if plantKind == record.PlantHouse || s.FMU.Weather != (fmu.WeatherVariables{}) {
+		fault.Note(ctx, madeUpWeather(s)...)
+	}
 	read, site := map[string][]string{}, weather.FresnoSite()
 	note := func(key string, sources, warnings []string) {
 		read[key] = sources

@@ -41,6 +41,8 @@ type Row struct {
 	// Label and Unit are for people.
 	Label, Unit string
 	Quantity    units.Quantity
+	// Since, if not 0, is the first record format whose traces must have it.
+	Since int
 	// LastPlace is what the trace rounds it to, or 0.
 	LastPlace float64
 	// LogNames lists what else may follow the zone's name in a log. EnergyPlus's start with a colon.

@@ -24,8 +24,9 @@ func (o Origins) Idle(table reflect.Type, holds func(condition string) bool) map
 		eachValue(nil, o.Document.table, look)
 	}
 	for _, assignment := range o.Assignments {
-		key, _, _ := strings.Cut(assignment, "=")
-		look(strings.Split(strings.TrimSpace(key), "."), nil)
+		if key, value, _ := strings.Cut(assignment, "="); strings.Trim(value, `"' `) != "" {
+			look(strings.Split(strings.TrimSpace(key), "."), nil)
+		}
 	}
 	return idle
 }

@@ -8,14 +8,13 @@ package textfile
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"log/slog"
 	"os"
 	"strings"
-	"sync"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -34,9 +33,6 @@ const (
 // maxLines is five years of minutes. It bounds the memory of a file of tiny rows.
 const maxLines = 3_000_000
 
-// warned keeps a study, which reads one file many times, from repeating itself.
-var warned sync.Map
-
 // Read returns a file's text as [Decode] does, and logs a warning where it had to
 // assume the encoding. It refuses a file of more than limit bytes, without reading it
 // where its size is known.
@@ -48,8 +44,8 @@ func Read(path string, limit int64) (string, error) {
 
 // Warn logs a warning of [ReadAssuming], once.
 func Warn(assumption string) {
-	if _, repeated := warned.LoadOrStore(assumption, true); !repeated && assumption != "" {
-		slog.Warn(assumption)
+	if assumption != "" {
+		fault.Warn(context.Background(), assumption)
 	}
 }
 

@@ -29,6 +29,8 @@ type Job struct {
 	Scenario *scenarios.Scenario
 	Options  assemble.Options
 	Plant    sim.Plant
+	// Alone is false in a study, where a key that is idle here may serve another run.
+	Alone bool
 	// PlantKind is one of the record.Plant constants.
 	PlantKind string
 	// Folder is the record's folder. If it is empty, a new one is made beneath
@@ -73,7 +75,9 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 	if err := job.Scenario.Survey(ctx); err != nil {
 		return Result{}, err
 	}
-	assemble.WarnOfIdleKeys(ctx, job.Scenario)
+	if job.Alone {
+		assemble.WarnOfIdleKeys(ctx, job.Scenario, false)
+	}
 	prepared := progress.While(job.Progress, "Preparing the controller")
 	defer prepared()
 	model, err := assemble.Model(job.Scenario)

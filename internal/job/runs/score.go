@@ -31,7 +31,7 @@ func Unrecorded(
 	if err := assemble.CheckLimits(s); err != nil {
 		return metrics.Summary{}, err
 	}
-	assemble.WarnOfIdleKeys(ctx, s)
+	assemble.WarnOfIdleKeys(ctx, s, false)
 	model, err := assemble.Model(s)
 	if err != nil {
 		return metrics.Summary{}, err

@@ -194,6 +194,15 @@ var standingHeadings = []string{
 	"Rate (%)", "Sends a day", "Energy", "At worst",
 }
 
+// Format gives a dash for what was not measured.
+func (f figure) Format(out fmt.State, verb rune) {
+	if num.Finite(float64(f)) {
+		fmt.Fprintf(out, fmt.FormatString(out, verb), float64(f))
+	} else {
+		fmt.Fprint(out, metrics.Absent)
+	}
+}
+
 // Cells words the standing as a row of a table.
 func (s Standing) Cells() []string {
 	return strings.Split(fmt.Sprintf("%s\n%d\n%d\n%d\n%+.2f\n%+.2f\n%.2f\n%.2f\n%.2f\n%.1f\n%.3f\n%.2f",

@@ -205,15 +205,15 @@ func (p *planner) addRun(
 		return blame(err, choices)
 	}
 	planned.scenario = scenario
-	idle := scenario.IdleKeys()
+	if err := p.identify(planned, base, series.Train); err != nil {
+		return fmt.Errorf("series %q: %w", series.Name, err)
+	}
+	idle := scenario.IdleKeys(planned.modelID != "")
 	for _, choice := range choices {
 		key, _ := settings.Follow(reflect.TypeFor[scenarios.Scenario](), strings.Split(choice.key, "."))
 		if reason, seen := p.idle[choice.origin]; !seen || reason != "" {
 			p.idle[choice.origin] = idle[key]
 		}
-	}
-	if err := p.identify(planned, base, series.Train); err != nil {
-		return fmt.Errorf("series %q: %w", series.Name, err)
 	}
 	p.runs = append(p.runs, planned)
 	return nil

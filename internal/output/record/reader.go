@@ -89,6 +89,7 @@ type Trace struct {
 	layout  layout
 	names   []string
 	zones   []sim.Zone
+	format  int
 	columns []Column
 }
 
@@ -98,12 +99,14 @@ func (r *Record) OpenTrace() (*Trace, error) {
 	if err != nil {
 		return nil, fault.Input(err)
 	}
-	trace := &Trace{file: file, rows: csv.NewReader(file), zones: r.Scenario.ControlZones()}
+	trace := &Trace{
+		file: file, rows: csv.NewReader(file), format: r.Manifest.FormatVersion, zones: r.Scenario.ControlZones(),
+	}
 	trace.rows.ReuseRecord = true
 	return trace, nil
 }
 
-// readHeader lets a trace lack the reports that came after its time.
+// readHeader lets a trace lack the signals that came after its time.
 func (t *Trace) readHeader() error {
 	header, err := t.rows.Read()
 	has := map[string]bool{}
@@ -111,10 +114,10 @@ func (t *Trace) readHeader() error {
 		has[name] = true
 	}
 	t.columns = slices.DeleteFunc(Columns(t.zones), func(column Column) bool {
-		return column.Role == signal.Report && !has[SpreadsheetText(column.Header)]
+		return column.Since > t.format && !has[SpreadsheetText(column.Header)]
 	})
 	t.layout = newLayout(t.zones, t.columns)
-	t.layout.row.Readings, t.layout.row.Start.OutdoorTemp, t.names = nil, math.NaN(), t.layout.names()
+	t.layout.row.Readings, t.names = nil, t.layout.names()
 	if err != nil || !slices.Equal(header, t.names) {
 		return fault.Inputf("%s:1: these are not the columns of the scenario's %d zones", t.file.Name(), len(t.zones))
 	}
