@@ -108,6 +108,8 @@ func TestFormat1KeepsItsDefaults(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	// Format 1 added no noise. Under today's, the critics need longer before the actor may follow them.
+	released.Crypto.Training.FrozenFraction = 0.35
 	for _, text := range []string{"format_version = 1", "format_version = 1\nbase = 'fresno-july'"} {
 		got, err := Parse("s.toml", text)
 		if err != nil {
