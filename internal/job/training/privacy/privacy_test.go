@@ -153,7 +153,7 @@ func TestNeitherTheNoiseNorTheSpacingTellsHowManyTransitionsThereAre(t *testing.
 		var numbers []float64
 		for range 20 {
 			_, _, _ = subject.Draw(replay, 256, nil)
-			released, _ := subject.Gradient(t.Context(), networks, grhdp.GoalCritic, replay[:50])
+			released, _ := subject.Gradient(t.Context(), networks, grhdp.GoalCritic, replay[:count/10])
 			numbers = append(numbers, released...)
 		}
 		slices.Sort(numbers)
