@@ -143,8 +143,11 @@ func TestAShortTokenIsWarnedOfOnLoopback(t *testing.T) {
 }
 
 func TestOpaqueParametersHoldTheSteepestActor(t *testing.T) {
-	steep := controller.ActorWeights{Hidden: [][]float64{{0.5, -0.5, 0.5, -0.5, 1, 0}}, Output: [][]float64{{6, 0}}}
+	steep := controller.ActorWeights{
+		Layout: controller.PerZone, Hidden: [][]float64{{0.5, -0.5, 0.5, -0.5, 1, 0}}, Output: [][]float64{{6, 0}},
+	}
 	other := controller.ActorWeights{
+		Layout: controller.PerZone,
 		Hidden: [][]float64{make([]float64, 6), make([]float64, 6)}, Output: [][]float64{{0, 0, 0}},
 	}
 	atCloud, _, cloudErr := steep.Expanded(1, true)

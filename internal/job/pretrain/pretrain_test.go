@@ -13,7 +13,7 @@ import (
 // newTraining starts from an actor that aims at the band's middle and gives much air.
 func newTraining() *training {
 	t := &training{random: rng.New(1, "stock"), size: generationSize{groups: 6, pairsEach: 2, episodesEach: 1, days: 2}}
-	t.Config = Config{Rounds: 3, Buildings: 12, Generations: 12, EnergyWeight: 1, Actor: grhdp.Config{
+	t.Config = Config{Rounds: 3, Buildings: 12, Generations: 20, EnergyWeight: 1, Actor: grhdp.Config{
 		ActorUnits: 4, CriticUnits: 16, Updates: 2400, BatchSize: 64, ActorRate: 0.003, CriticRate: 0.04, FrozenShare: 0.3,
 		GoalDiscount: 0.5, ValueDiscount: 0.5, Noise: 0.1, Seed: 1,
 	}}
