@@ -19,6 +19,7 @@ func TestIdleKeys(t *testing.T) {
 		{"", `controller.kind=pi cloud.url=""`, ""},
 		{"training.trigger.beta = 1", "", "training.trigger.beta"},
 		{"training.trigger.beta = 1", "training.actor.layout=dense", ""},
+		{"training.trigger.beta = 1", "controller.kind=thermostat", "training.trigger.beta"},
 		{"", "controller.kind=thermostat trigger.kind=always crypto.circuit=none", "crypto.circuit trigger.kind"},
 		{"", "controller.kind=mpc controller.mpc.move_weight=1 controller.mpc.flow_weight=1", "controller.mpc.flow_weight"},
 		{

@@ -12,7 +12,7 @@ type Training struct {
 	Actor          ActorTraining   `toml:"actor" needs:"controller.kind=grhdp" doc:"GrHDP, which trains the actor."`
 	Stock          StockTraining   `toml:"stock" needs:"controller.kind=grhdp" doc:"The training that makes the adaptive controller."`
 	MPC            MPCTraining     `toml:"mpc" needs:"controller.kind=mpc" doc:"The identification of the linear model of mpc."`
-	Trigger        TriggerTraining `toml:"trigger" needs:"trigger.kind=learned training.actor.layout=per-zone,dense" doc:"REINFORCE, which trains a learned trigger once the controller is frozen. The adaptive controller keeps its own trigger."`
+	Trigger        TriggerTraining `toml:"trigger" needs:"controller.kind=grhdp,mpc,pi,constant,external trigger.kind=learned training.actor.layout=per-zone,dense" doc:"REINFORCE, which trains a learned trigger once the controller is frozen. The adaptive controller keeps its own trigger."`
 	Table          *Table          `toml:"table" doc:"Describes the log of --from, where that does not explain itself."`
 }
 
