@@ -75,7 +75,7 @@ func (f Figure) spread(p point, column string) (low, middle, high float64) {
 
 // drawCurves draws the mean over the seeds, with whiskers to the lowest and highest.
 func (f Figure) drawCurves(points []point) chart.Chart {
-	x, y := newScale(f.LogX), newScale(f.LogY)
+	x, y := scaleFor(f.X, f.LogX), scaleFor(f.Y, f.LogY)
 	var series []chart.Series
 	for i, curve := range curvesOf(points, f.X) {
 		slices.SortStableFunc(curve.points, func(a, b point) int {

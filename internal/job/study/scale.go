@@ -22,6 +22,14 @@ func newScale(logarithmic bool) *scale {
 	return &scale{}
 }
 
+// scaleFor returns the scale of a curve's column. A ratio is read against 1, and 0 would flatten it.
+func scaleFor(column string, logarithmic bool) *scale {
+	if column == energyRatio && !logarithmic {
+		return &scale{low: 1, high: 1}
+	}
+	return newScale(logarithmic)
+}
+
 // place returns NaN for a value that the axis cannot show.
 func (s *scale) place(value float64) float64 {
 	if s.logarithmic {
