@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -99,4 +100,22 @@ func (s *Scenario) checkEnergyPlusZones() error {
 		}
 	}
 	return nil
+}
+
+// findPublicFiles turns each name such as "public:chicago" into its path.
+func (s *Scenario) findPublicFiles() (err error) {
+	settings.Walk(s, func(field settings.Field) {
+		if field.Tag.Get("path") == "" || !strings.HasPrefix(field.Value.String(), settings.PublicPrefix) || err != nil {
+			return
+		}
+		name := field.Value.String()
+		path, problem := energyplus.Public(name, s.EnergyPlus.Home)
+		if wanted := map[bool]string{true: "energyplus.file", false: "weather.file"}[energyplus.IsModel(path)]; problem != nil {
+			err = settings.Errorf(field.Key, "%v", problem)
+		} else if field.Key != wanted {
+			err = settings.Errorf(field.Key, "%s is a file for %s", name, wanted)
+		}
+		field.Value.SetString(path)
+	})
+	return err
 }

@@ -28,6 +28,11 @@ func setsZones(assignment string) bool {
 	return strings.EqualFold(strings.TrimSpace(table), "zones")
 }
 
+func listsZones(assignment string) bool {
+	key, _, _ := strings.Cut(assignment, "=")
+	return strings.EqualFold(strings.TrimSpace(key), "zones")
+}
+
 // leftToModel reports whether the zones come from an EnergyPlus model.
 func (s *Scenario) leftToModel() bool { return s.EnergyPlus.File != "" && !s.EnergyPlus.KeepsHVAC() }
 
@@ -92,7 +97,7 @@ func (s *Scenario) survey(ctx context.Context, model surveyor) error {
 	if err := s.checkEnergyPlus(); err != nil {
 		return s.Locate(err)
 	}
-	if !s.leaveOpen(s.origins.Document) {
+	if !s.leaveOpen(s.origins.Document) && !slices.ContainsFunc(s.origins.Assignments, listsZones) {
 		if err := s.takeModelZones(ctx, model); err != nil {
 			return err
 		}

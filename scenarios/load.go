@@ -95,6 +95,10 @@ func open(folder, nameOrPath string) (document *settings.Document, name string, 
 		document, err = openBuiltin(nameOrPath)
 		return document, nameOrPath, err
 	}
+	if name, isPublic := strings.CutPrefix(nameOrPath, settings.PublicPrefix); isPublic {
+		document, err = settings.Parse(nameOrPath, folder, "")
+		return document, name, err
+	}
 	path := nameOrPath
 	if !filepath.IsAbs(path) {
 		path = filepath.Join(folder, path)
@@ -167,6 +171,9 @@ func resolveWith(
 	scenario.chooseMPCModel()
 	scenario.chooseGap()
 	scenario.origins = settings.Origins{Document: document, Assignments: assignments}
+	if err := scenario.findPublicFiles(); err != nil {
+		return nil, scenario.Locate(err)
+	}
 	if scenario.leftToModel() {
 		scenario.unsurveyed = true
 		return scenario, nil

@@ -16,6 +16,7 @@ import (
 	example "github.com/hvacbridge/hvacbridge/examples/energyplus"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 )
 
@@ -29,7 +30,7 @@ the model's zones and their sized actuators, to edit. The model is not changed.
 
 Without --from, it writes an example model there too.`,
 		Example: `  bridge init energyplus office --from office.idf --weather chicago.epw
-  bridge init energyplus example --weather chicago.epw`,
+  bridge init energyplus example --weather public:chicago`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			if command.Flags().Changed("from") && !energyplus.IsModel(model) {
@@ -87,6 +88,11 @@ func initEnergyPlus(ctx context.Context, path, model, weather string) (err error
 			*file = inside
 		}
 		*file = filepath.ToSlash(*file)
+	}
+	for file, given := range map[*string]string{&scenario.EnergyPlus.File: model, &scenario.Weather.File: weather} {
+		if strings.HasPrefix(given, settings.PublicPrefix) {
+			*file = given
+		}
 	}
 	var text strings.Builder
 	return cmp.Or(energyPlusScenario.Execute(&text, scenario), createFile(path, text.String()))

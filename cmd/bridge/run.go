@@ -25,6 +25,7 @@ func newRunCommand() *cobra.Command {
 		Long:  "Run a scenario, print its results and write its record. The default is a July\nin Fresno under encrypted, event-triggered control.",
 		Example: `  bridge run
   bridge run office.idf --weather chicago.epw
+  bridge run public:doe-small-office --weather public:chicago
   bridge run recirculating --seed 7 --out runs/seed7
   bridge run --set controller.kind=pi --set trigger.kind=delta --json`,
 		RunE: onScenario(func(command *cobra.Command, scenario *scenarios.Scenario) error {

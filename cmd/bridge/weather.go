@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 	"github.com/hvacbridge/hvacbridge/weather"
 )
 
@@ -28,7 +29,9 @@ from a scenario that is named after the file.`,
 			if err != nil {
 				return err
 			}
-			scenario.Weather.File = args[0]
+			if scenario.Weather.File, err = energyplus.Public(args[0], scenario.EnergyPlus.Home); err != nil {
+				return err
+			}
 			file, err := assemble.WeatherFile(scenario.Weather)
 			if err != nil {
 				return err

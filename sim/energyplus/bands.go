@@ -11,8 +11,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/engine"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/epjson"
@@ -23,14 +21,16 @@ const (
 	narrowestBand = 2
 	// A thermostat that does not heat, or does not cool, has these set points, in °C.
 	noHeating, noCooling = -40, 60
+	// No room for people is heated or cooled beyond these, in °C.
+	hottestHeating, coldestCooling = 32, 12
 	// scheduleStep fits schedules that change at tens of minutes, and at quarters of an hour.
 	scheduleStep = 5 * time.Minute
 )
 
-// bands is what a model's thermostats give, with the zones whose band was too narrow.
+// bands is what a model's thermostats give, with the zones that each doubt is about.
 type bands struct {
 	schedules []BandSchedule
-	widened   []string
+	doubts    map[string][]string
 }
 
 var bandSchedules memo[*bands]
@@ -40,11 +40,11 @@ var bandSchedules memo[*bands]
 //
 // EnergyPlus itself works the schedules out, with their holidays, daylight saving and files.
 func (Surveyor) Bands(ctx context.Context, files Files, period Period) ([]BandSchedule, error) {
-	m, err := readModel(ctx, files)
+	m, err := readModel(ctx, files, building)
 	if err != nil {
 		return nil, err
 	}
-	weather, err := readClimate(ctx, files.Weather)
+	weather, err := readClimate(ctx, files)
 	if err != nil {
 		return nil, err
 	}
@@ -54,12 +54,12 @@ func (Surveyor) Bands(ctx context.Context, files Files, period Period) ([]BandSc
 	found, err := bandSchedules.get(ctx, fmt.Sprint(m.key, weather.key, period), func() (*bands, error) {
 		return m.readBands(ctx, weather, period)
 	})
-	if found == nil {
+	if err != nil {
 		return nil, err
 	}
-	if len(found.widened) > 0 {
-		fault.Warn(ctx, fmt.Sprintf("%s: a band of under %d K is widened to that about its middle, in %s",
-			m.name, narrowestBand, words.Listed(found.widened, 5)))
+	m.warn(ctx, m.otherThermostats()...)
+	for _, doubt := range slices.Sorted(maps.Keys(found.doubts)) {
+		m.warn(ctx, inZones(doubt, found.doubts[doubt]))
 	}
 	copies := slices.Clone(found.schedules)
 	for i := range copies {
@@ -74,6 +74,9 @@ func (m *model) readBands(ctx context.Context, weather *climate, period Period) 
 	thermostats, byThermostat := m.thermostats, map[thermostat]*bandReader{}
 	for _, zone := range slices.Sorted(maps.Keys(thermostats)) {
 		t := thermostats[zone]
+		if t == (thermostat{}) {
+			continue // It holds a comfort index, and no temperature.
+		}
 		if byThermostat[t] == nil {
 			byThermostat[t] = newBandReader(t, &signals)
 			readers = append(readers, byThermostat[t])
@@ -81,7 +84,7 @@ func (m *model) readBands(ctx context.Context, weather *climate, period Period) 
 		byThermostat[t].Zones = append(byThermostat[t].Zones, zone)
 	}
 	if len(signals.Variables) == 0 {
-		return nil, nil
+		return &bands{}, nil
 	}
 	variant := m.objects.Filter(epjson.IsCalendar)
 	for _, kind := range []string{"Schedule:Compact", "Schedule:Constant", "Schedule:File", "Schedule:Year"} {
@@ -90,7 +93,6 @@ func (m *model) readBands(ctx context.Context, weather *climate, period Period) 
 			return !slices.ContainsFunc(signals.Variables, func(p engine.Point) bool { return strings.EqualFold(p.Key, name) })
 		})
 	}
-	variant = variant.Filter(epjson.IsCalendar) // EnergyPlus refuses a type with no objects.
 	silence(variant)
 	run, err := m.simulate(ctx, variant, weather, scheduleStep, signals, period)
 	if err != nil {
@@ -114,11 +116,11 @@ func (m *model) readBands(ctx context.Context, weather *climate, period Period) 
 // collect joins the readers that found the same schedule.
 func collect(readers []*bandReader, period Period) *bands {
 	var schedules []BandSchedule
-	var widened []string
+	doubts := map[string][]string{}
 	for _, reader := range readers {
 		reader.FirstDay = period.Start.Format(time.DateOnly)
-		if reader.widened {
-			widened = append(widened, reader.Zones...)
+		for _, doubt := range reader.doubts() {
+			doubts[doubt] = append(doubts[doubt], reader.Zones...)
 		}
 		if i := slices.IndexFunc(schedules, func(s BandSchedule) bool {
 			return slices.Equal(s.Calendar, reader.Calendar) && reflect.DeepEqual(s.Days, reader.Days)
@@ -128,7 +130,7 @@ func collect(readers []*bandReader, period Period) *bands {
 			schedules = append(schedules, reader.BandSchedule)
 		}
 	}
-	return &bands{schedules, widened}
+	return &bands{schedules, doubts}
 }
 
 // bandReader turns one thermostat's schedule values, step by step, into a BandSchedule.
@@ -138,8 +140,24 @@ type bandReader struct {
 	kind             int
 	heating, cooling [5]int
 
-	today   BandDay
-	widened bool
+	today BandDay
+	// These tell what was ever so.
+	widened, crossed, absurd, active bool
+}
+
+func (r *bandReader) doubts() (texts []string) {
+	for text, applies := range map[string]bool{
+		fmt.Sprintf("a band of under %d K is widened to that about its middle", narrowestBand):  r.widened,
+		"the model's heating set point is at times above its cooling one, which makes no sense": r.crossed,
+		fmt.Sprintf("the model's set points heat to over %d °C or cool to under %d °C, which makes no sense for people; "+
+			"give min_temp_c and max_temp_c if they are placeholders", hottestHeating, coldestCooling): r.absurd,
+		"the model's thermostat never asks for heating or cooling, so any temperature counts as comfortable": !r.active,
+	} {
+		if applies {
+			texts = append(texts, text)
+		}
+	}
+	return texts
 }
 
 func newBandReader(t thermostat, signals *engine.Signals) *bandReader {
@@ -166,6 +184,9 @@ func (r *bandReader) add(clock time.Duration, values []float64) {
 	}
 	kind := min(max(int(value(r.kind, dualSetpoint)), 0), dualSetpoint)
 	band := sim.Band{Min: value(r.heating[kind], noHeating), Max: value(r.cooling[kind], noCooling)}
+	r.crossed = r.crossed || band.Min > band.Max
+	r.absurd = r.absurd || band.Min > hottestHeating || band.Max < coldestCooling
+	r.active = r.active || band.Min > 0 || band.Max < 45
 	if middle := (band.Min + band.Max) / 2; band.Max-band.Min < narrowestBand-1e-9 {
 		band, r.widened = sim.Band{Min: middle - narrowestBand/2, Max: middle + narrowestBand/2}, true
 	}

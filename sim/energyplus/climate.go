@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
@@ -15,13 +16,19 @@ import (
 // climate is a weather file, as we read it and as EnergyPlus is given it.
 type climate struct {
 	*weather.File
-	text []byte
-	key  string
+	// text is the file as it is. leapText has 29 February, and the flag for it, which rules out some reports.
+	text     []byte
+	leapText func() []byte
+	key      string
 }
 
 var climates memo[*climate]
 
-func readClimate(ctx context.Context, path string) (*climate, error) {
+func readClimate(ctx context.Context, files Files) (*climate, error) {
+	path, err := Public(files.Weather, files.Home)
+	if err != nil {
+		return nil, err
+	}
 	if path == "" {
 		return nil, fault.Inputf("an EnergyPlus model needs a weather file; name an EPW file with --weather FILE")
 	}
@@ -39,14 +46,26 @@ func readClimate(ctx context.Context, path string) (*climate, error) {
 				path, days)
 		}
 		text, err := textfile.Read(path, largestFile)
-		return &climate{file, []byte(withLeapDay(text)), key}, err
+		return &climate{file, []byte(text), sync.OnceValue(func() []byte { return []byte(withLeapDay(text)) }), key}, err
 	})
 }
 
 var (
 	leapYearField = regexp.MustCompile(`(?im)^(HOLIDAYS/DAYLIGHT SAVINGS?\s*,)[^,\n]*`)
+	leapYearsOn   = regexp.MustCompile(`(?is)\A(?:[^\n]*\n){0,7}HOLIDAYS/DAYLIGHT SAVINGS?\s*,\s*Y`)
 	lateFebruary  = regexp.MustCompile(`(?m)^( *\d+ *, *0?2 *, *)(2[89])( *,.*\n)`)
 )
+
+// hasLeapDay reports whether the period has a 29 February.
+func (p Period) hasLeapDay() bool {
+	for year := p.Start.Year(); year <= p.Last().Year(); year++ {
+		day := time.Date(year, 2, 29, 0, 0, 0, 0, p.Start.Location())
+		if day.Day() == 29 && !day.Before(p.Start) && !day.After(p.Last()) {
+			return true
+		}
+	}
+	return false
+}
 
 // withLeapDay repeats 28 February in an EPW file that has no 29th. EnergyPlus would
 // otherwise skip the date, and its days of the week would leave the calendar's.

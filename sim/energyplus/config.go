@@ -13,22 +13,26 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/mapping"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// IsModel reports whether a path ends as an EnergyPlus model's does.
+// IsModel reports whether a path ends as an EnergyPlus model's does, or is a name for [Public].
 func IsModel(path string) bool {
 	extension := strings.ToLower(filepath.Ext(path))
-	return extension == ".idf" || extension == ".epjson"
+	// The last two are refused, with what to do about them.
+	return strings.HasPrefix(path, settings.PublicPrefix) ||
+		slices.Contains([]string{".idf", ".epjson", ".expidf", ".imf", ".osm"}, extension)
 }
 
 // Files names what EnergyPlus needs. None of them is ever changed.
 type Files struct {
-	// Model is an IDF or epJSON file, and Weather an EPW file.
+	// Model is an IDF or epJSON file, and Weather an EPW file. Either may be a name for [Public].
 	Model, Weather string
 	// Home is EnergyPlus's folder. If it is empty, HVACBRIDGE_ENERGYPLUS names it, or else
 	// it is looked for in the usual places.
@@ -81,15 +85,15 @@ type Emitter struct {
 	RadiantFraction float64
 }
 
-// zoneStep returns the longest time step of EnergyPlus that divides the control step.
-// It must divide an hour too, and EnergyPlus advises against more than 15 minutes.
-func zoneStep(control time.Duration) time.Duration {
-	for step := 15 * time.Minute; step > time.Minute; step -= time.Minute {
-		if control%step == 0 && time.Hour%step == 0 {
-			return step
-		}
+// extent returns how much of the model runs.
+func (c *Config) extent() extent { return c.Signals != nil }
+
+func (c *Config) zoneNames() []string {
+	names := make([]string, len(c.Zones))
+	for i, zone := range c.Zones {
+		names[i] = zone.Name
 	}
-	return time.Minute
+	return names
 }
 
 func (c *Config) check() error {

@@ -12,11 +12,11 @@ import (
 
 // Objects returns a copy of a model as epJSON.
 func Objects(ctx context.Context, path string) (epjson.Model, error) {
-	m, err := readModel(ctx, Files{Model: path})
+	m, err := readModel(ctx, Files{Model: path}, whole)
 	if err != nil {
 		return nil, err
 	}
-	return m.objects.Filter(func(string) bool { return true }), nil
+	return m.objects.Clone(), nil
 }
 
 // RunPlain runs the model, stripped or whole, with none of our equipment and no callback, as the
@@ -24,7 +24,11 @@ func Objects(ctx context.Context, path string) (epjson.Model, error) {
 func RunPlain(
 	ctx context.Context, files Files, period Period, step time.Duration, stripped bool, variable string,
 ) (eso []byte, err error) {
-	m, weather, err := read(ctx, &Config{Files: files, Zones: make([]sim.Zone, 1), Period: period, Step: step})
+	config := &Config{Files: files, Zones: make([]sim.Zone, 1), Period: period, Step: step}
+	if !stripped {
+		config.Signals = make([]ZoneSignals, 1)
+	}
+	m, weather, err := read(ctx, config)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package energyplus
 
 import (
+	"maps"
 	"os"
 	"strings"
 
@@ -16,6 +17,8 @@ func (m *model) fabric(outdoorCO2 float64) epjson.Model {
 	variant := m.objects.Filter(func(kind string) bool {
 		return epjson.IsFabric(kind) || keepsFiles() && (kind == "Output:Variable" || kind == "Output:Meter")
 	})
+	keepHeatInZones(variant)
+	dropIdleSchedules(variant)
 	variant.Amend("SimulationControl", epjson.Object{
 		"do_zone_sizing_calculation": "No", "do_system_sizing_calculation": "No", "do_plant_sizing_calculation": "No",
 		"do_hvac_sizing_simulation_for_sizing_periods": nil,
@@ -55,4 +58,15 @@ func placeIn(variant epjson.Model, zone string) string {
 		}
 	}
 	return zone
+}
+
+// dropIdleSchedules drops those that only the HVAC used. EnergyPlus would work them out at each step, and need their files.
+func dropIdleSchedules(variant epjson.Model) {
+	if keepsFiles() {
+		return
+	}
+	index := variant.Index()
+	for _, kind := range []string{"Schedule:Compact", "Schedule:Constant", "Schedule:File", "Schedule:Year"} {
+		maps.DeleteFunc(variant[kind], func(name string, _ epjson.Object) bool { return !index.Used(name) })
+	}
 }

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -16,20 +16,23 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/engine"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/epjson"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/idf"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/upgrade"
 )
 
 const largestFile = 256 << 20
 
 // model is a user's model, with the EnergyPlus that runs it.
 type model struct {
+	// objects holds the whole model, or else its building and its thermostats.
 	objects epjson.Model
+	// services holds the HVAC and what goes with it.
+	services []service
 	// thermostats holds the thermostat of each zone that has one.
 	thermostats map[string]thermostat
 	// name is the file's, for messages, and key stands for the model in a memo.
 	name, key string
 	library   string
-	// version is the model's, such as "25.2", or "" if it does not say.
-	version string
 	// warnings bear on every run of it.
 	warnings []string
 	// told keeps a study from saying many times what was dropped.
@@ -38,73 +41,108 @@ type model struct {
 
 var models memo[*model]
 
-var (
-	idfComment  = regexp.MustCompile(`!.*`)
-	idfVersion  = regexp.MustCompile(`(?i)(?:^|;)\s*version\s*,\s*(\d+\.\d+)`)
-	idfZone     = regexp.MustCompile(`(?i)(?:^|;)\s*zone\s*,`)
-	idfTemplate = regexp.MustCompile(`(?i)(?:^|;)\s*(HVACTemplate|GroundHeatTransfer):`)
-	idfMacro    = regexp.MustCompile(`(?m)^\s*##\w+`)
-	jsonVersion = regexp.MustCompile(`"version_identifier"\s*:\s*"?(\d+\.\d+)`)
-)
+// extent is how much of a model is read.
+type extent bool
+
+const building, whole extent = false, true
 
 // readModel has EnergyPlus check the model and turn it into epJSON, once a process.
-func readModel(ctx context.Context, files Files) (*model, error) {
-	path, err := filepath.Abs(files.Model)
+func readModel(ctx context.Context, files Files, part extent) (*model, error) {
+	given, err := Public(files.Model, files.Home)
 	if err != nil {
 		return nil, err
 	}
-	key := stamp(path) + files.Home + "\n" + os.Getenv(engine.HomeVariable)
+	path, err := filepath.Abs(given)
+	if err != nil {
+		return nil, err
+	}
+	key := fmt.Sprintln(stamp(path), files.Home, os.Getenv(engine.HomeVariable), part, keepsFiles())
 	m, err := models.get(ctx, key, func() (*model, error) {
-		text, err := textfile.Read(files.Model, largestFile)
+		text, err := textfile.Read(given, largestFile)
 		if err != nil {
 			return nil, err
 		}
 		m := &model{name: filepath.Base(path), key: key}
-		isJSON := strings.EqualFold(filepath.Ext(path), ".epjson") || strings.HasPrefix(strings.TrimSpace(text), "{")
-		bare, versionPattern := text, jsonVersion
-		if !isJSON {
-			bare, versionPattern = idfComment.ReplaceAllString(text, ""), idfVersion
-			if macro := idfMacro.FindString(bare); macro != "" {
-				return nil, fault.Inputf("%s: it has macros, such as %s; run EPMacro on it, and name the result",
-					m.name, strings.TrimSpace(macro))
-			} else if !idfZone.MatchString(bare) {
-				return nil, fault.Inputf("%s: it has no Zone object; is it a whole EnergyPlus model, in IDF or epJSON?", m.name)
-			}
-		}
-		if match := versionPattern.FindStringSubmatch(bare); match != nil {
-			m.version = match[1]
-		}
-		if m.library, err = engine.Find(files.Home, m.version); err != nil {
-			return nil, err
-		}
-		if err := m.convert(ctx, text, isJSON, idfTemplate.MatchString(bare)); err != nil {
-			return nil, err
+		if err := m.read(ctx, text, files.Home, part); err != nil {
+			return nil, fmt.Errorf("%s: %w", m.name, err)
 		}
 		m.objects.Anchor(filepath.Dir(path))
 		m.thermostats = findThermostats(m.objects)
 		return m, nil
 	})
 	if err == nil {
-		fault.Warn(ctx, m.warnings...)
+		m.warn(ctx, m.warnings...)
 	}
 	return m, err
 }
 
-func (m *model) convert(ctx context.Context, text string, isJSON, hasTemplates bool) (err error) {
-	input, arguments := "in.idf", []string{"--convert-only"}
-	if isJSON {
-		if m.objects, err = epjson.Parse([]byte(text)); err != nil {
-			return fault.Inputf("%s: it is not epJSON: %w", m.name, err)
-		}
-		if len(m.objects["Zone"]) == 0 {
-			return fault.Inputf("%s: it has no Zone object; is it a whole EnergyPlus model?", m.name)
-		}
-		input = "in.epJSON"
-	} else if _, err := os.Stat(filepath.Join(filepath.Dir(m.library), "Energy+.idd")); err == nil && hasTemplates {
-		arguments = append(arguments, "--expandobjects") // It needs that file, which one of the PyPI builds lacks.
+func (m *model) warn(ctx context.Context, texts ...string) {
+	for _, text := range texts {
+		fault.Warn(ctx, m.name+": "+text)
+	}
+}
+
+func (m *model) read(ctx context.Context, text, home string, part extent) error {
+	given, err := parseSource(m.name, text)
+	if err != nil {
+		return err
+	}
+	m.services = given.services()
+	stripped, err := given.stripped()
+	if err != nil {
+		return err
+	}
+	stripped = stripped.withoutIdleCurves()
+	versions := versions{Span: upgrade.Span{From: given.version}, part: part}
+	if m.library, err = engine.Find(home, versions.preferred()); err != nil {
+		return err
+	}
+	if versions.To, err = libraryVersion(ctx, m.library); err != nil {
+		return err
+	}
+	versions.folder = filepath.Dir(m.library)
+	if err := versions.check(); err != nil {
+		return err
+	}
+	if part == building {
+		given = stripped
+	}
+	changes, err := m.convertUpgraded(ctx, given, versions.To, part)
+	if err != nil {
+		return versions.blame(err, func() bool {
+			_, err := m.convertUpgraded(ctx, stripped, versions.To, building)
+			return err == nil
+		})
+	}
+	m.warnings = versions.warnings(changes, given.objects == nil)
+	return nil
+}
+
+// convertUpgraded falls back on the file as it is, whose Version object may be all that is old about it.
+func (m *model) convertUpgraded(ctx context.Context, s source, to upgrade.Version, part extent) ([]string, error) {
+	upgraded, changes := s.upgraded(to)
+	err := m.convert(ctx, upgraded, part)
+	if fault.IsInput(err) && len(changes) > 0 && m.convert(ctx, s, part) == nil {
+		return nil, nil
+	}
+	return changes, err
+}
+
+func (m *model) convert(ctx context.Context, s source, part extent) (err error) {
+	input, content, err := s.file()
+	if err != nil {
+		return err
+	}
+	arguments := []string{"--convert-only"}
+	hasTemplates := slices.ContainsFunc(s.text, func(o *idf.Object) bool {
+		return epjson.Family(o.Kind) == "hvactemplate" || epjson.Family(o.Kind) == "groundheattransfer"
+	})
+	// Expanding needs that file, which one of the PyPI builds lacks.
+	if _, err := os.Stat(filepath.Join(filepath.Dir(m.library), "Energy+.idd")); err == nil && hasTemplates && part == whole {
+		arguments = append(arguments, "--expandobjects")
 	}
 	run, err := engine.Start(ctx, engine.Job{
-		Library: m.library, Files: map[string][]byte{input: []byte(text)}, Arguments: append(arguments, input),
+		Library: m.library, Files: map[string][]byte{input: content}, Arguments: append(arguments, input),
 	})
 	if err != nil {
 		return err
@@ -113,32 +151,20 @@ func (m *model) convert(ctx context.Context, text string, isJSON, hasTemplates b
 	// Templates that were not expanded stop EnergyPlus only after it has converted them.
 	if err := run.Begin(ctx); err != nil &&
 		(strings.Count(err.Error(), "Severe: ") != 1 || !strings.Contains(err.Error(), "Severe: HVACTemplate:*")) {
-		return m.blame(run, err)
+		return err
 	}
-	if m.version != "" && m.version != run.Version {
-		m.warnings = append(m.warnings, m.name+": "+m.mismatch(run))
-	}
-	if isJSON {
+	if s.objects != nil {
+		m.objects = s.objects
 		return nil
 	}
 	converted, err := run.File("in.epJSON")
 	if err == nil {
 		m.objects, err = epjson.Parse(converted)
 	}
-	return err
-}
-
-// blame names the model in a run's error, and the two versions if they differ.
-func (m *model) blame(run *engine.Run, err error) error {
-	if m.version != "" && m.version != run.Version && fault.IsInput(err) {
-		return fmt.Errorf("%s: %s. %w", m.name, m.mismatch(run), err)
+	if err == nil {
+		keepMeaning(m.objects, s.text)
 	}
-	return fmt.Errorf("%s: %w", m.name, err)
-}
-
-func (m *model) mismatch(run *engine.Run) string {
-	return fmt.Sprintf("the model is for EnergyPlus %s, and the one in %s is %s; name another in energyplus.home, or bring the model up to date with IDFVersionUpdater",
-		m.version, filepath.Dir(m.library), run.Version)
+	return err
 }
 
 // zone returns the model's spelling of a zone's name.

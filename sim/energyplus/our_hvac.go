@@ -21,7 +21,8 @@ import (
 // and a third such object that brings that air to the supply temperature.
 type ourHVAC struct {
 	config *Config
-	step   time.Duration
+	// step is EnergyPlus's.
+	step time.Duration
 
 	rooms     []room
 	occupants []float64
@@ -64,7 +65,11 @@ func (h *ourHVAC) prepare(ctx context.Context, m *model) (epjson.Model, engine.S
 				Name: "Zone Outdoor Air Drybulb Temperature", Key: name,
 			})
 	}
-	m.told.Do(func() { slog.Info(m.name + ": " + m.objects.Dropped()) })
+	m.told.Do(func() {
+		slog.Info(fmt.Sprintf("%s: its HVAC gives way to ours, which drops %d objects", m.name, len(m.services)))
+	})
+	m.warn(ctx, m.losses()...)
+	m.warn(ctx, m.multiplied(h.config.zoneNames())...)
 	if len(unserved) > 0 {
 		fault.Warn(ctx, fmt.Sprintf("%s: the scenario leaves out zones that have a thermostat, so nothing heats or cools %s",
 			m.name, words.Listed(slices.Sorted(maps.Keys(unserved)), 5)))
@@ -101,7 +106,10 @@ func addEquipment(variant epjson.Model, zone string, emitter Emitter) []engine.P
 	return actuators
 }
 
-func (h *ourHVAC) begin(_ *engine.Run, err error) error {
+func (h *ourHVAC) begin(run *engine.Run, err error) error {
+	if err == nil {
+		h.step = run.ZoneStep
+	}
 	h.rooms, h.occupants = make([]room, len(h.config.Zones)), make([]float64, len(h.config.Zones))
 	return err
 }

@@ -37,7 +37,7 @@ type link struct {
 	port wiring.Port
 }
 
-func (h *ownHVAC) prepare(_ context.Context, m *model) (epjson.Model, engine.Signals, error) {
+func (h *ownHVAC) prepare(ctx context.Context, m *model) (epjson.Model, engine.Signals, error) {
 	variant := m.objects.Filter(func(kind string) bool { return !epjson.IsReport(kind) || keepsFiles() })
 	variant.Amend("Output:VariableDictionary", epjson.Object{"key_field": "regular"})
 	signals := engine.Signals{Variables: []engine.Point{outdoorTemp}, WantCatalog: true}
@@ -75,6 +75,8 @@ func (h *ownHVAC) prepare(_ context.Context, m *model) (epjson.Model, engine.Sig
 		}
 		signals.Actuators = append(signals.Actuators, drive.Point)
 	}
+	m.warn(ctx, m.contested(signals.Actuators)...)
+	m.warn(ctx, m.multiplied(h.config.zoneNames())...)
 	return variant, signals, nil
 }
 
@@ -150,4 +152,17 @@ func (h *ownHVAC) sense(run *engine.Run, into *sim.Observation) {
 	for _, report := range signal.Reports {
 		*report.List(into) = *report.List(&h.seen)
 	}
+}
+
+// contested warns of our actuators that the model's own programs set too. Theirs may come later in a step, and win.
+func (m *model) contested(ours []engine.Point) (warnings []string) {
+	for _, s := range m.services {
+		for _, point := range ours {
+			if slices.EqualFunc(s.actuated, []string{point.Key, point.Component, point.Name}, strings.EqualFold) {
+				warnings = append(warnings, fmt.Sprintf("the model's EMS actuator %s also sets %q, so our command may not stand, "+
+					"and the scores may count what was never delivered", s.name, point))
+			}
+		}
+	}
+	return warnings
 }

@@ -30,9 +30,9 @@ var outdoorTemp = engine.Point{Name: "Site Outdoor Air Drybulb Temperature", Key
 
 // Plant is an EnergyPlus model as a [sim.Plant]. Use and close it from one goroutine.
 type Plant struct {
-	config   Config
-	hvac     hvac
-	zoneStep time.Duration
+	config Config
+	hvac   hvac
+	model  *model
 
 	run      *engine.Run
 	settings []float64
@@ -51,11 +51,11 @@ func Open(config Config) (*Plant, error) {
 	if err := config.check(); err != nil {
 		return nil, err
 	}
-	p := &Plant{config: config, zoneStep: zoneStep(config.Step)}
+	p := &Plant{config: config}
 	if config.Signals != nil {
 		p.hvac = &ownHVAC{config: &p.config}
 	} else {
-		p.hvac = &ourHVAC{config: &p.config, step: p.zoneStep}
+		p.hvac = &ourHVAC{config: &p.config}
 	}
 	return p, nil
 }
@@ -66,11 +66,11 @@ func read(ctx context.Context, config *Config) (*model, *climate, error) {
 	if err := config.check(); err != nil {
 		return nil, nil, err
 	}
-	weather, err := readClimate(ctx, config.Weather)
+	weather, err := readClimate(ctx, config.Files)
 	if err != nil {
 		return nil, nil, err
 	}
-	m, err := readModel(ctx, config.Files)
+	m, err := readModel(ctx, config.Files, config.extent())
 	return m, weather, err
 }
 
@@ -109,7 +109,8 @@ func (p *Plant) start(ctx context.Context, period Period) error {
 	if !keepsFiles() {
 		silence(variant)
 	}
-	p.run, err = m.simulate(ctx, variant, weather, p.zoneStep, signals, period)
+	p.model = m
+	p.run, err = m.simulate(ctx, variant, weather, p.config.Step, signals, period)
 	if err := p.hvac.begin(p.run, err); err != nil {
 		return err
 	}
@@ -123,12 +124,13 @@ func (p *Plant) start(ctx context.Context, period Period) error {
 		if p.config.WarmUp != nil {
 			p.hvac.apply(p.run, *p.config.WarmUp, p.settings)
 		} else {
-			p.hvac.warmUp(p.run, p.run.Time(period.Start.Year(), p.zoneStep), p.settings)
+			p.hvac.warmUp(p.run, p.run.Time(period.Start.Year()), p.settings)
 		}
 		if err := p.advance(ctx); err != nil {
 			return err
 		}
 	}
+	m.warn(ctx, p.run.Warnings()...)
 	return p.checkClock()
 }
 
@@ -150,7 +152,7 @@ func (p *Plant) Step(ctx context.Context, command sim.Command) (sim.Observation,
 		return sim.Observation{}, errors.New("EnergyPlus is not running; it needs a Reset")
 	}
 	var err error
-	for left := p.config.Step; left > 0 && err == nil; left -= p.zoneStep {
+	for left := p.config.Step; left > 0 && err == nil; left -= p.run.ZoneStep {
 		p.hvac.apply(p.run, command, p.settings)
 		err = p.advance(ctx)
 	}
@@ -162,6 +164,7 @@ func (p *Plant) Step(ctx context.Context, command sim.Command) (sim.Observation,
 		return sim.Observation{}, errors.Join(err, p.Close())
 	}
 	if observation := p.observe(); observation.Last {
+		p.model.warn(ctx, p.run.Warnings()...)
 		return observation, p.Close()
 	}
 	return p.state, nil
@@ -180,7 +183,7 @@ func (p *Plant) checkClock() error {
 		return fmt.Errorf("EnergyPlus ended early, at %s", ours.Format(time.DateTime))
 	}
 	_, offset := ours.Zone()
-	if theirs := p.run.Time(ours.Year(), p.zoneStep); !ended && theirs.Unix() != ours.Unix()+int64(offset) {
+	if theirs := p.run.Time(ours.Year()); !ended && theirs.Unix() != ours.Unix()+int64(offset) {
 		return fmt.Errorf("EnergyPlus is at %s, and the bridge at %s; check the weather file's dates",
 			theirs.Format(time.DateTime), ours.Format(time.DateTime))
 	}

@@ -5,18 +5,55 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/engine"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/epjson"
 )
 
-// simulate starts a variant of the model, in which it sets the periods and the step.
+// zoneStep returns the longest time step of EnergyPlus that divides the control step. It must divide
+// an hour too. EnergyPlus advises against more than 15 minutes, and takes no more than 3 for walls that
+// it solves by finite differences.
+func zoneStep(variant epjson.Model, control time.Duration) time.Duration {
+	longest := 15 * time.Minute
+	for kind, objects := range variant {
+		if kind == "HeatBalanceAlgorithm" || strings.HasPrefix(kind, "SurfaceProperty:HeatTransferAlgorithm") {
+			for _, object := range objects {
+				if strings.Contains(object.Text("algorithm"), "Finite") {
+					longest = 3 * time.Minute
+				}
+			}
+		}
+	}
+	for step := longest; step > time.Minute; step -= time.Minute {
+		if control%step == 0 && time.Hour%step == 0 {
+			return step
+		}
+	}
+	return time.Minute
+}
+
+// simulate starts a variant of the model, in which it sets the periods, and a step that divides the one given.
 // It returns the run at its first step, for the caller to close.
 func (m *model) simulate(
 	ctx context.Context, variant epjson.Model, weather *climate, step time.Duration, signals engine.Signals,
 	periods ...Period,
 ) (*engine.Run, error) {
+	step = zoneStep(variant, step)
+	if len(variant.Change("PerformancePrecisionTradeoffs", has("override_mode", "Mode", "Advanced"),
+		epjson.Object{"override_mode": nil})) > 0 {
+		m.warn(ctx, "the override mode of PerformancePrecisionTradeoffs is turned off, since it would make the step an hour")
+	}
+	epw := weather.text
+	if slices.ContainsFunc(periods, Period.hasLeapDay) {
+		epw = weather.leapText()
+	}
+	if leapYearsOn.Match(epw) {
+		withoutAdaptiveComfort(variant)
+	}
 	variant.Amend("Timestep", epjson.Object{"number_of_timesteps_per_hour": int(time.Hour / step)})
 	variant.Amend("SimulationControl", epjson.Object{
 		"run_simulation_for_sizing_periods": "No", "run_simulation_for_weather_file_run_periods": "Yes",
@@ -37,20 +74,24 @@ func (m *model) simulate(
 			"day_of_week_for_start_day": start.Weekday().String(), "treat_weather_as_actual": nil,
 		}))
 	}
-	text, err := json.Marshal(variant)
+	text, err := json.Marshal(variant.Clone()) // EnergyPlus refuses a type with no objects.
 	if err != nil {
 		return nil, err
 	}
 	run, err := engine.Start(ctx, engine.Job{
 		Library:   m.library,
-		Files:     map[string][]byte{"in.epJSON": text, "in.epw": weather.text},
+		Files:     map[string][]byte{"in.epJSON": text, "in.epw": epw},
 		Arguments: []string{"--weather", "in.epw", "in.epJSON"}, Signals: signals,
 	})
 	if err != nil {
 		return nil, err
 	}
 	if err := run.Begin(ctx); err != nil {
-		return nil, errors.Join(m.blame(run, err), run.Close())
+		return nil, errors.Join(fmt.Errorf("%s: %w", m.name, err), run.Close())
+	}
+	if len(signals.Variables) > 0 && run.ZoneStep != step {
+		return nil, errors.Join(fault.Inputf("%s: EnergyPlus takes steps of %v in place of the %v that it was given; "+
+			"set run.step_s to %.0f", m.name, run.ZoneStep, step, run.ZoneStep.Seconds()), run.Close())
 	}
 	return run, nil
 }

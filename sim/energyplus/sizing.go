@@ -129,7 +129,7 @@ func (m *model) idealLoads(
 	defer func() { err = errors.Join(err, run.Close()) }()
 	found, setpoints := make([]peaks, len(config.Zones)), make([]float64, len(signals.Actuators))
 	for run.Phase() != engine.Ended {
-		now, counts := run.Time(weeks[0].Start.Year(), sizingStep), run.Phase() == engine.Running
+		now, counts := run.Time(weeks[0].Start.Year()), run.Phase() == engine.Running
 		for i, zone := range config.Zones {
 			band := zone.Outlook(now).Now
 			within := min(inset, (band.Max-band.Min)/4)

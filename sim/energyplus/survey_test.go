@@ -106,10 +106,11 @@ func TestBadModels(t *testing.T) {
 		{"empty.idf", "", "has no Zone object"},
 		{"macro.idf", "##include walls.idf\n" + text, "run EPMacro"},
 		{"cut.epJSON", `{"Zone": {`, "it is not epJSON"},
-		{
-			"old.idf", strings.NewReplacer("25.2;", "9.4;", "Slab, Office, ,", "Slab, Office,").Replace(text),
-			"the model is for EnergyPlus 9.4, and the one in",
-		},
+		{"cut.idf", text[:strings.Index(text, "Office north")], "has no semicolon at its end"},
+		{"joined.idf", text + "Fan:OnOff, Fan, Always\nLights, Lamp, Office, Always;", "no semicolon before the Lights"},
+		{"typo.idf", text + "Lihgts, Lamp, Office, Always;", `"Lihgts" is not a valid Object Type`},
+		{"sweep.idf", text + "Lights, Lamp, Office, Always, LightingLevel, =$watts;", "run ParametricPreprocessor"},
+		{"model.osm", "OS:Version, {1}, 3.7.0;", "export an IDF from OpenStudio"},
 		{
 			"slab.idf", strings.Replace(text, "Construction, Slab", "Construction, Slob", 1),
 			`Severe: BuildingSurface:Detailed="OFFICE FLOOR", invalid`,

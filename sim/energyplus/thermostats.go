@@ -1,6 +1,7 @@
 package energyplus
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -20,7 +21,11 @@ type thermostat struct {
 	heating, cooling [5]string
 }
 
-const dualSetpoint = 4
+const (
+	dualSetpoint        = 4
+	comfortThermostat   = "ZoneControl:Thermostat:ThermalComfort"
+	operativeThermostat = "ZoneControl:Thermostat:OperativeTemperature"
+)
 
 // findThermostats adds to the model a schedule for each constant set point of a template.
 func findThermostats(objects epjson.Model) map[string]thermostat {
@@ -29,6 +34,9 @@ func findThermostats(objects epjson.Model) map[string]thermostat {
 		for _, zone := range objects.Zones(object.Text("zone_or_zonelist_name") + object.Text("zone_name")) {
 			found[zone] = t
 		}
+	}
+	for _, object := range objects[comfortThermostat] {
+		add(object, thermostat{})
 	}
 	for _, object := range objects["ZoneControl:Thermostat:StagedDualSetpoint"] {
 		var t thermostat
@@ -80,9 +88,38 @@ func templateThermostat(objects epjson.Model, name string) (t thermostat) {
 	return t
 }
 
+// otherThermostats warns of what is done in place of a thermostat that does more than hold the air in a band.
+func (m *model) otherThermostats() (warnings []string) {
+	index := m.objects.Index()
+	for _, other := range []struct {
+		kind    string
+		applies func(epjson.Object) bool
+		instead string
+	}{
+		{operativeThermostat, nil,
+			"the thermostats hold the operative temperature, and we control and score that of the air instead"},
+		{operativeThermostat, has("adaptive_comfort_model_type", "Adaptive"),
+			"the cooling set point follows an adaptive comfort model, and we take its schedule instead"},
+		{comfortThermostat, nil, "the thermostats hold a comfort index, and we hold the air instead: " +
+			"in the band of a plain thermostat if there is one, or else in that of min_temp_c and max_temp_c"},
+		{"ZoneControl:Thermostat:TemperatureAndHumidity", nil, "the thermostats overcool to dry the air, and we do not"},
+	} {
+		var zones []string
+		for _, name := range m.objects.Clone().Change(other.kind, other.applies, nil) {
+			object := m.objects[other.kind][name]
+			// It may name one zone's copy of a thermostat that serves a list.
+			zones = append(zones, m.actuatedZones([]string{cmp.Or(object.Text("thermostat_name"), name), ""}, index)...)
+		}
+		if len(zones) > 0 {
+			warnings = append(warnings, inZones(other.instead, zones))
+		}
+	}
+	return warnings
+}
+
 // Thermostats returns the names of the model's zones that have a thermostat, in order.
 func (Surveyor) Thermostats(ctx context.Context, files Files) ([]string, error) {
-	m, err := readModel(ctx, files)
+	m, err := readModel(ctx, files, building)
 	if err != nil {
 		return nil, err
 	}

@@ -22,6 +22,9 @@ import (
 // built into the program.
 const BuiltinPrefix = "builtin:"
 
+// PublicPrefix starts the name of a public model or weather file, which the scenario turns into a path.
+const PublicPrefix = "public:"
+
 var (
 	decimalComma  = regexp.MustCompile(`\d,\d`)
 	overlongWhole = regexp.MustCompile(`^[-+]?\d{19,}$`)
@@ -59,7 +62,8 @@ func (b binder) bindString(field Field, raw any) error {
 		}
 		text = choices[i]
 	}
-	if field.Tag.Get("path") != "" && text != "" && !strings.HasPrefix(text, BuiltinPrefix) {
+	if field.Tag.Get("path") != "" && text != "" && !strings.HasPrefix(text, BuiltinPrefix) &&
+		!strings.HasPrefix(text, PublicPrefix) {
 		if strings.ContainsFunc(text, unicode.IsControl) {
 			return Errorf(field.Key, "%q holds a control character; %s", text, backslashHint)
 		}

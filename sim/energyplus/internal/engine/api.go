@@ -32,7 +32,7 @@ type api struct {
 	catalog         func(state uintptr) string
 
 	// These take the state and return an int. They are called at every step, so without reflection.
-	ready, kindOfSim, warmup, dayOfMonth, month, hour, stepOfHour uintptr
+	ready, kindOfSim, warmup, dayOfMonth, month, hour, stepOfHour, stepsPerHour uintptr
 }
 
 func loadAPI(path string) (*api, error) {
@@ -52,6 +52,7 @@ func loadAPI(path string) (*api, error) {
 		"getActuatorHandle": &a.actuatorHandle, "setActuatorValue": &a.setActuator, "resetActuator": &a.resetActuator,
 		"listAllAPIDataCSV": &a.catalog, "apiDataFullyReady": &a.ready, "kindOfSim": &a.kindOfSim, "warmupFlag": &a.warmup,
 		"dayOfMonth": &a.dayOfMonth, "month": &a.month, "hour": &a.hour, "zoneTimeStepNum": &a.stepOfHour,
+		"numTimeStepsInHour": &a.stepsPerHour,
 	} {
 		address, err := library.Symbol(name)
 		if err != nil {

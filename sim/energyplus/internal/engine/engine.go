@@ -65,7 +65,9 @@ var errMissing = errors.New("the model lacks a signal")
 // Run is EnergyPlus at work, halted at the start of a zone time step.
 type Run struct {
 	// Version is EnergyPlus's, such as "25.2".
-	Version   string
+	Version string
+	// ZoneStep is the time step that EnergyPlus takes, whatever it was given.
+	ZoneStep  time.Duration
 	Constants []float64
 	Catalog   Catalog
 
@@ -109,6 +111,7 @@ func (r *Run) Begin(ctx context.Context) error {
 		return r.explain(ctx, err)
 	}
 	r.Constants, r.Catalog = hello.Constants, parseCatalog(hello.Catalog)
+	r.ZoneStep = time.Hour / time.Duration(max(hello.StepsPerHour, 1))
 	if len(hello.Missing) == 0 {
 		return r.Step(ctx, nil)
 	}
@@ -133,10 +136,10 @@ func (r *Run) Phase() Phase { return Phase(r.frame[fieldPhase]) }
 func (r *Run) Values() []float64 { return r.frame[frameFields:] }
 
 // Time returns the start of the coming step, in standard time, given what EnergyPlus does not tell.
-func (r *Run) Time(year int, step time.Duration) time.Time {
+func (r *Run) Time(year int) time.Time {
 	hour := time.Date(year, time.Month(r.frame[fieldMonth]), int(r.frame[fieldDay]), int(r.frame[fieldHour]),
 		0, 0, 0, time.UTC)
-	return hour.Add(time.Duration(r.frame[fieldStepOfHour]-1) * step)
+	return hour.Add(time.Duration(r.frame[fieldStepOfHour]-1) * r.ZoneStep)
 }
 
 // File returns one of the files in the run's folder.

@@ -65,3 +65,27 @@ func severeLines(log string) string {
 	}
 	return quoted.String()
 }
+
+// bearsOnControl matches the warnings that an actuator is set twice, that the step was changed, that
+// the warm-up did not settle, or that the air or a set point went out of bounds.
+var bearsOnControl = regexp.MustCompile(`(?i)Data Exchange API:.*Actuator|Number of TimeSteps.*(less than|Defaulted)|` +
+	`did not converge after \d+ warmup|Temperature \((low|high)\) out of bounds|set-?point higher than`)
+
+// Warnings returns the first warnings so far in EnergyPlus's log that bear on our control.
+func (r *Run) Warnings() (warnings []string) {
+	const most, mostContinuations = 5, 2
+	log, _ := r.File("eplusout.err") // A run that goes on without its log has nothing to tell.
+	room := 0
+	for line := range strings.Lines(string(log)) {
+		switch match := logLine.FindStringSubmatch(line); {
+		case match != nil && match[1] == "~~~" && room > 0:
+			warnings[len(warnings)-1] += " " + strings.TrimSpace(match[2])
+			room--
+		case match != nil && match[1] != "~~~" && len(warnings) < most && bearsOnControl.MatchString(match[2]):
+			warnings, room = append(warnings, "EnergyPlus warns: "+strings.TrimSpace(match[2])), mostContinuations
+		default:
+			room = 0
+		}
+	}
+	return warnings
+}

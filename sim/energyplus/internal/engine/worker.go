@@ -24,9 +24,10 @@ type order struct {
 
 type greeting struct {
 	// Missing holds the signals that the model does not have. The child then stops.
-	Missing   []Point
-	Constants []float64
-	Catalog   string
+	Missing      []Point
+	Constants    []float64
+	Catalog      string
+	StepsPerHour int
 }
 
 // A frame is these fields, and then the variables.
@@ -102,7 +103,7 @@ func (w *worker) step(uintptr) uintptr {
 }
 
 func (w *worker) greet() error {
-	var hello greeting
+	hello := greeting{StepsPerHour: w.integer(w.stepsPerHour)}
 	note := func(point Point, handle int32) int32 {
 		if handle < 0 && !point.Optional {
 			hello.Missing = append(hello.Missing, point)

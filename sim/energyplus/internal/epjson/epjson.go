@@ -19,6 +19,29 @@ func (o Object) Text(field string) string {
 	return text
 }
 
+// List returns the entries of a field that holds several, or nil.
+func (o Object) List(field string) (entries []Object) {
+	list, _ := o[field].([]any)
+	for _, entry := range list {
+		fields, _ := entry.(map[string]any)
+		entries = append(entries, fields)
+	}
+	return entries
+}
+
+// Texts returns every name and choice in the object, those of its lists too.
+func (o Object) Texts() (texts []string) {
+	for field := range o {
+		if text := o.Text(field); text != "" {
+			texts = append(texts, text)
+		}
+		for _, entry := range o.List(field) {
+			texts = append(texts, entry.Texts()...)
+		}
+	}
+	return texts
+}
+
 // With returns a copy of the object with more fields. A nil value removes one.
 func (o Object) With(fields Object) Object {
 	changed := Object{}
@@ -46,6 +69,19 @@ func (m Model) Filter(keep func(kind string) bool) Model {
 		}
 	}
 	return kept
+}
+
+// Clone returns a model that may be changed freely.
+func (m Model) Clone() Model { return m.Filter(func(string) bool { return true }) }
+
+// Change sets fields in each object of a type that has a cause for it, and returns their names.
+func (m Model) Change(kind string, cause func(Object) bool, fields Object) (changed []string) {
+	for _, name := range m.Names(kind) {
+		if object := m[kind][name]; cause == nil || cause(object) {
+			m[kind][name], changed = object.With(fields), append(changed, name)
+		}
+	}
+	return changed
 }
 
 // Add adds an object, or replaces the one of that name.
@@ -91,10 +127,8 @@ func (m Model) Zones(name string) (zones []string) {
 		return []string{zone}
 	}
 	list, _ := m.Find("ZoneList", name)
-	entries, _ := list["zones"].([]any)
-	for _, entry := range entries {
-		fields, _ := entry.(map[string]any)
-		if _, zone := m.Find("Zone", Object(fields).Text("zone_name")); zone != "" {
+	for _, entry := range list.List("zones") {
+		if _, zone := m.Find("Zone", entry.Text("zone_name")); zone != "" {
 			zones = append(zones, zone)
 		}
 	}
