@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/testenv"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 )
 
 // Each indented line of the tutorial is a command, or a line to paste under each zone.
@@ -18,7 +19,9 @@ func TestTheTutorialWorksAsWritten(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	write("chicago.epw", readText(t, testenv.Data(t, "ashrae140/denver.epw")))
+	if _, err := energyplus.Public("public:chicago", ""); err != nil {
+		testenv.Missing(t, err.Error())
+	}
 	var outputs []string
 	for line := range strings.Lines(readText(t, "../../docs/tutorial.md")) {
 		if command, found := strings.CutPrefix(line, "    bridge "); found {

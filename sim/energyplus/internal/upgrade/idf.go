@@ -44,6 +44,7 @@ var moves = []move{
 	{906, `Wall:Detailed RoofCeiling:Detailed Floor:Detailed Wall:Exterior Wall:Adiabatic Wall:Underground Wall:Interzone
 		Roof Ceiling:Adiabatic Ceiling:Interzone Floor:GroundContact Floor:Adiabatic Floor:Interzone InternalMass`,
 		insert(3, ""), "a blank Space Name in surfaces"},
+	{906, "Foundation:Kiva:Settings", stateGroundDepth, "Kiva foundations"},
 	{2202, "Space", insert(2, "", ""), "spaces' height and volume"},
 	{2401, "ComfortViewFactorAngles", remove(1, 1), "comfort view factors"},
 }
@@ -132,8 +133,22 @@ func choosePerimeterMethod(object *idf.Object, model idf.Model) idf.Model {
 	return insert(1, method)(object, model)
 }
 
+// stateGroundDepth writes the depth in m that a blank one used to stand for.
+func stateGroundDepth(settings *idf.Object, _ idf.Model) idf.Model {
+	_, err := strconv.ParseFloat(settings.Field(8), 64)
+	if boundary := settings.Field(7); err != nil && boundary != "" && !strings.EqualFold(boundary, "Autoselect") {
+		settings.Fields = slices.Concat(settings.Fields[:8], []string{"40"}, settings.From(9))
+	}
+	return nil
+}
+
 func splitHeatSource(object *idf.Object, _ idf.Model) idf.Model {
 	source := &idf.Object{Kind: "ConstructionProperty:InternalHeatSource", Fields: object.Pick(0, 0, 1, 2, 3, 4, 5)}
+	// It now has a lower limit, also in one dimension, where it does not count.
+	const leastSpacing = 0.01
+	if spacing, err := strconv.ParseFloat(source.Fields[5], 64); err == nil && spacing < leastSpacing && source.Fields[4] == "1" {
+		source.Fields[5] = fmt.Sprint(leastSpacing)
+	}
 	object.Kind, object.Fields = "Construction", append(object.Pick(0), object.From(6)...)
 	return idf.Model{source}
 }

@@ -16,6 +16,7 @@ func TestIDFRules(t *testing.T) {
 		{Span{702, 2502}, "ShadowCalculation,7,150,,Detailed;", "ShadowCalculation,,,7,150,,,Detailed;"},
 		{Span{902, 2502}, "shadowcalculation,TimestepFrequency,1,,,,ImportedShading;", "shadowcalculation,Imported,Timestep,1;"},
 		{Span{808, 2502}, "RunPeriod,,1,2,3,4,Monday,No,Yes;", "RunPeriod,Period 1,1,2,,3,4,,,No,Yes;"},
+		{Span{905, 906}, "Foundation:Kiva:Settings,,,,,,,,ZeroFlux,autocalculate,1;", "Foundation:Kiva:Settings,,,,,,,,ZeroFlux,40,1;"},
 		{Span{905, 905}, "Roof,R,C,Z,180;", "Roof,R,C,Z,180;"},
 		{Span{905, 906}, "Roof,R,C,Z,180;", "Roof,R,C,Z,,180;"},
 		{Span{906, 2502}, "Roof,R,C,Z,S,180;Space,S,Z,40;", "Roof,R,C,Z,S,180;Space,S,Z,,,40;"},
