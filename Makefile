@@ -29,12 +29,13 @@ fuzz:
 	while read -r folder target; do $(GO) test ./$$folder -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit 1; done
 
 # The adaptive models of format 2 stay as they were released.
-MODELS ?= $(filter-out adaptive-format2 adaptive-thrifty,$(basename $(notdir $(wildcard scenarios/models/*.json))))
+MODELS ?= $(filter-out adaptive-format2 adaptive-thrifty setpoints,$(basename $(notdir $(wildcard scenarios/models/*.json))))
 models: build
 	for name in $(MODELS); do \
 		scenario=$$(case $$name in fresno-july) echo per-zone;; private) echo per-zone-private;; *) echo $$name;; esac); \
 		bin/bridge train $$scenario --set name=$$name --out bin/$$name.json && mv bin/$$name.json scenarios/models/ || exit 1; \
 	done
+	$(GO) run ./tools/setpoints scenarios/models/setpoints.json
 
 reproduce: build
 	bin/bridge study paper

@@ -45,6 +45,15 @@ type Loop struct {
 	Terms controller.Terms
 	// Format2Estimates repeats the estimates that models and records up to format 2 were made with.
 	Format2Estimates bool
+
+	// Ahead, if not nil, tells controllers and triggers what is known in advance.
+	Ahead sim.Foresight
+	// Price, if not nil, gives that of a kWh during the step that starts with an observation. Its error ends the run.
+	Price func(ctx context.Context, start *sim.Observation, scored bool) (float64, error)
+	// Equipment, if not nil, estimates the electricity of a plant that has no meter for it.
+	Equipment *Equipment
+	// Acts lists the plant's further actuators, by the user's names.
+	Acts []string
 }
 
 // Step is one finished control step. It is valid until its observer returns.
@@ -71,6 +80,25 @@ type Step struct {
 	Bands []sim.Outlook
 	// Estimates holds what the building knew of each zone then, or is nil.
 	Estimates []sim.Estimate
+
+	// HeatSetpoint and CoolSetpoint hold those applied during the step, in °C, or are nil. Act is as in a [sim.Command].
+	HeatSetpoint, CoolSetpoint []float64
+	Act                        []sim.Named
+	// Used holds the plant's meters over the step. Estimated tells that its electricity is from [Loop.Equipment].
+	Used      sim.Meters
+	Estimated bool
+	// Price is that of a kWh during the step, or nil.
+	Price *float64
+	// Amended tells what the building made otherwise of the controller's answer.
+	Amended Amendments
+}
+
+// Amendments counts the zones whose part of an answer was not applied as it came.
+type Amendments struct {
+	// Refused counts set points that were crossed or absurd.
+	Refused int
+	// Cut counts, by [sim.Actuator], amounts well outside the range, and Absent those for an actuator that is not there.
+	Cut, Absent [len(sim.Actuators)]int
 }
 
 // NewStep returns a step with room for so many zones.
@@ -84,7 +112,27 @@ func NewStep(zones int) *Step {
 
 // Command returns what was applied during the step, and shares the step's slices.
 func (s *Step) Command() sim.Command {
-	return sim.Command{Flows: s.Flows, Heat: s.Heat, Cool: s.Cool, Sent: s.Sent}
+	return sim.Command{
+		Flows: s.Flows, Heat: s.Heat, Cool: s.Cool, Sent: s.Sent,
+		HeatSetpoint: s.HeatSetpoint, CoolSetpoint: s.CoolSetpoint, Act: s.Act,
+	}
+}
+
+// Delivered returns what an actuator gave a zone: by the plant's meter where it has one that reads, or else by the command.
+func (s *Step) Delivered(actuator sim.Actuator, zone int) float64 {
+	metered, commanded := s.Used.Flows, s.Flows
+	if actuator == sim.Heater {
+		metered, commanded = s.Used.Heat, s.Heat
+	} else if actuator == sim.Cooler {
+		metered, commanded = s.Used.Cool, s.Cool
+	}
+	if zone < len(metered) && !math.IsNaN(metered[zone]) {
+		return metered[zone]
+	}
+	if zone < len(commanded) {
+		return commanded[zone]
+	}
+	return 0
 }
 
 // Run resets the plant and controls it to its end, calling observe after every
@@ -105,10 +153,16 @@ func (l Loop) RunFrom(
 		return errors.New("a loop needs zones, a controller, a trigger and a flow resolution above 0")
 	}
 	run := newSimulation(l)
+	if err := run.meter(&observation); err != nil {
+		return err
+	}
 	for step := &run.step; !observation.Last; step.Index++ {
 		err := run.decide(ctx, observation)
 		if err == nil {
 			observation, err = plant.Step(ctx, step.Command())
+		}
+		if err == nil {
+			err = run.meter(&observation)
 		}
 		if errors.Is(err, sim.ErrEnded) {
 			return nil
@@ -137,6 +191,10 @@ type simulation struct {
 	estimators []*estimate.Zone
 	// spare lends its slices to the next observation.
 	spare sim.Observation
+	// setpoints is nil for zones that are driven by actuators.
+	setpoints *setpoints
+	// These are the places of the step's Used and Price.
+	electric, fuel, price float64
 }
 
 func newSimulation(loop Loop) *simulation {
@@ -147,6 +205,12 @@ func newSimulation(loop Loop) *simulation {
 	}
 	for i, zone := range loop.Zones {
 		run.lastSent[i] = zone.Neutral()
+	}
+	if loop.Zones[0].Setpoints {
+		run.setpoints = newSetpoints(&run.step)
+	}
+	for _, name := range loop.Acts {
+		run.step.Act = append(run.step.Act, sim.Named{Name: name, Value: math.NaN()})
 	}
 	if !loop.SkipEstimates {
 		run.step.Estimates = make([]sim.Estimate, zones)
@@ -171,6 +235,14 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 	}
 	step := &s.step
 	step.Scored, step.Reply, step.ControlTime = step.Index >= s.WarmupSteps, controller.Reply{}, 0
+	step.Amended = Amendments{}
+	if s.Price != nil {
+		var err error
+		if s.price, err = s.Price(ctx, &step.Start, step.Scored); err != nil {
+			return err
+		}
+		step.Price = &s.price
+	}
 	s.stepsSinceSend++
 
 	var anyPlausible, anyUnserved bool
@@ -185,6 +257,9 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 		anyUnserved = anyUnserved || plausible && !s.served[i]
 	}
 	s.estimate()
+	if s.setpoints != nil {
+		s.setpoints.watch(s.Ahead)
+	}
 	must, may := anyUnserved, anyPlausible
 	if clocked, ok := s.Trigger.(trigger.Clocked); ok && !s.Local && clocked.ByClock() {
 		must, may = !s.started, true
@@ -192,13 +267,30 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 	ask := must || may && (s.Local || s.Trigger.Send(trigger.State{
 		Air: step.Readings, LastSent: s.lastSent, StepsSinceSend: s.stepsSinceSend, Time: observation.Time, Bands: step.Bands,
 		Estimates: step.Estimates, Held: step.Command(), OutdoorTemp: observation.OutdoorTemp,
-		SendCost: adaptive.PriceFor(s.Terms.SendCost, step.Estimates),
+		SendCost: adaptive.PriceFor(s.Terms.SendCost, step.Estimates), Circumstances: s.circumstances(),
 	}))
 	step.Sent = ask && !s.Local
-	if !ask {
-		return nil
+	if ask {
+		if err := s.send(ctx); err != nil {
+			return err
+		}
 	}
-	return s.send(ctx)
+	if s.setpoints != nil {
+		s.setpoints.move()
+	}
+	return nil
+}
+
+// circumstances has the meters of the step before.
+func (s *simulation) circumstances() sim.Circumstances {
+	start := &s.step.Start
+	known := sim.Circumstances{
+		Ahead: s.Ahead, Occupants: start.Occupants, Humidity: start.Humidity, Meters: s.step.Used, Observed: start.Observed,
+	}
+	if s.setpoints != nil {
+		known.DearPositions, known.FuelShare = s.setpoints.dearPositions, s.setpoints.fuelShare()
+	}
+	return known
 }
 
 // cutOut stops a heater or a cooler that may itself have taken the reading beyond belief.
@@ -214,15 +306,16 @@ func (s *simulation) cutOut(zone int, temp float64) {
 	}
 }
 
-// estimate shows each estimator the new reading, and the command that led to it.
+// estimate shows each estimator the new reading, and what was delivered before it.
 func (s *simulation) estimate() {
 	step := &s.step
 	for i, estimator := range s.estimators {
 		if step.Faulty[i] {
 			estimator.Miss()
 		} else {
-			estimator.Update(step.Start.Time, step.Readings[i], [...]float64{step.Flows[i], step.Heat[i], step.Cool[i]},
-				step.Bands[i])
+			estimator.Update(step.Start.Time, step.Readings[i], [...]float64{
+				step.Delivered(sim.Fan, i), step.Delivered(sim.Heater, i), step.Delivered(sim.Cooler, i),
+			}, step.Bands[i])
 		}
 	}
 }
@@ -232,6 +325,7 @@ func (s *simulation) keep(observation sim.Observation) error {
 	zones, kept := len(s.Zones), &s.step.Start
 	s.spare, *kept = *kept, observation
 	kept.Measured, kept.Actual = copyInto(s.spare.Measured, kept.Measured), copyInto(s.spare.Actual, kept.Actual)
+	kept.Observed, kept.Meters = copyInto(s.spare.Observed, kept.Observed), sim.Meters{} // Those are in Used.
 	fits := len(kept.Measured) == zones && (kept.Actual == nil || len(kept.Actual) == zones)
 	for _, report := range signal.Reports {
 		list := report.List(kept)
@@ -257,6 +351,7 @@ func (s *simulation) send(ctx context.Context) error {
 		Air: step.Readings, Flows: step.Flows, Heat: step.Heat, Cool: step.Cool,
 		Time: step.Start.Time, OutdoorTemp: step.Start.OutdoorTemp, Bands: step.Bands, Estimates: step.Estimates,
 		FlowResolution: s.FlowResolution, Terms: s.Terms,
+		HeatSetpoint: step.HeatSetpoint, CoolSetpoint: step.CoolSetpoint, Circumstances: s.circumstances(),
 	}
 	request.SendCost = adaptive.PriceFor(s.Terms.SendCost, step.Estimates)
 	if s.started {
@@ -271,31 +366,10 @@ func (s *simulation) send(ctx context.Context) error {
 		return err
 	}
 	step.Reply, step.ControlTime = reply, preciseClock()-began
-	if err := s.apply(reply.Command()); err != nil {
+	if err := s.apply(&reply); err != nil {
 		return err
 	}
 	copy(s.lastSent, step.Readings)
 	s.lastSentAt, s.stepsSinceSend, s.started = step.Start.Time, 0, true
-	return nil
-}
-
-// apply moves the actuators of every zone that has a reading.
-func (s *simulation) apply(asked sim.Command) error {
-	applied, empty := s.step.Command(), asked.Heat == nil && asked.Cool == nil
-	for _, actuator := range sim.Actuators {
-		noun := signal.Commands[actuator].Noun
-		if amounts := asked.Of(actuator); len(amounts) != len(s.Zones) && (amounts != nil || empty && actuator == sim.Fan) {
-			return fmt.Errorf("the controller gave %d %ss for %d zones", len(amounts), noun, len(s.Zones))
-		}
-		for i := range s.Zones {
-			zone, amount := &s.Zones[i], asked.At(actuator, i)
-			if math.IsNaN(amount) {
-				return fmt.Errorf("the controller gave NaN as the %s of %s", noun, zone.Name)
-			}
-			if !s.step.Faulty[i] {
-				applied.Of(actuator)[i], s.served[i] = zone.Deliver(actuator, amount, s.FlowResolution), true
-			}
-		}
-	}
 	return nil
 }

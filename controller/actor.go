@@ -10,6 +10,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -59,6 +60,8 @@ type Actor struct {
 	passes          []*nn.Pass
 	inputs, outputs []float64
 	command         sim.Command
+	// facts holds the inputs of a polynomial.
+	facts []*signal.Fact
 }
 
 // NewActor checks the weights and binds them to a building's zones.
@@ -71,9 +74,16 @@ func NewActor(weights ActorWeights, zones []sim.Zone) (*Actor, error) {
 		return nil, fmt.Errorf("the dense actor was trained for %d zones and the scenario has %d; train it again",
 			nets[0].Outputs, len(zones))
 	}
+	if len(zones) > 0 && zones[0].Setpoints != weights.AnswersSetpoints() {
+		return nil, fmt.Errorf("it answers with %s; set controller.drives to that, or name another model",
+			map[bool]string{true: "setpoints", false: "actuators"}[weights.AnswersSetpoints()])
+	}
 	a := &Actor{
 		design: layouts[weights.Layout], weights: weights.clone(), zones: slices.Clone(zones), nets: nets,
 		command: sim.NewCommand(len(zones)),
+	}
+	if p := weights.Polynomial; p != nil {
+		a.facts = p.facts()
 	}
 	for _, net := range nets {
 		a.passes = append(a.passes, net.NewPass())
@@ -205,5 +215,9 @@ func (a *Actor) LastOutputs() []float64 { return a.outputs }
 // actuator stays within its range.
 func (a *Actor) Decide(request Request, outputs []float64) Reply {
 	a.design.decide(a, request, outputs)
-	return ReplyOf(a.command)
+	reply := ReplyOf(a.command)
+	if a.weights.AnswersSetpoints() {
+		reply.Flows, reply.Heat, reply.Cool, reply.InsideBand = nil, nil, nil, a.weights.Polynomial.Setpoints.InsideBand
+	}
+	return reply
 }

@@ -43,6 +43,10 @@ type Request struct {
 	// FlowResolution is the least flow that an actuator gives, in kg/s, or 0 where that is unknown.
 	FlowResolution float64
 	Terms
+
+	// HeatSetpoint and CoolSetpoint hold those in force, in °C, or are nil.
+	HeatSetpoint, CoolSetpoint []float64
+	sim.Circumstances
 }
 
 // Terms says how careful an answer must be. The adaptive actor heeds them, from model format 3 on.
@@ -77,19 +81,34 @@ type Reply struct {
 	WrongAnswer bool
 	// ProviderModel is the SHA-256 by which a cloud named an actor of its own that answered.
 	ProviderModel string
+
+	// HeatSetpoint and CoolSetpoint answer for zones that take set points, in °C. Nil follows that end of the band.
+	HeatSetpoint, CoolSetpoint []float64
+	// InsideBand tells that they are K inside the band's ends instead. The building then follows the band
+	// between sends, moves there by a ramp, and keeps the two apart.
+	InsideBand bool
+	// Act sets actuators that the user has named. One that is left out, or NaN, is left to the plant.
+	Act []sim.Named
 }
 
 // ReplyOf returns the reply that asks for a command, and shares its slices.
 func ReplyOf(command sim.Command) Reply {
-	return Reply{Flows: command.Flows, Heat: command.Heat, Cool: command.Cool}
+	return Reply{
+		Flows: command.Flows, Heat: command.Heat, Cool: command.Cool,
+		HeatSetpoint: command.HeatSetpoint, CoolSetpoint: command.CoolSetpoint, Act: command.Act,
+	}
 }
 
 // Command returns what the reply asks for.
-func (r Reply) Command() sim.Command { return sim.Command{Flows: r.Flows, Heat: r.Heat, Cool: r.Cool} }
+func (r Reply) Command() sim.Command {
+	return sim.Command{
+		Flows: r.Flows, Heat: r.Heat, Cool: r.Cool, HeatSetpoint: r.HeatSetpoint, CoolSetpoint: r.CoolSetpoint, Act: r.Act,
+	}
+}
 
 // Applied returns the command that has been held since the previous request.
 func (r Request) Applied() sim.Command {
-	return sim.Command{Flows: r.Flows, Heat: r.Heat, Cool: r.Cool}
+	return sim.Command{Flows: r.Flows, Heat: r.Heat, Cool: r.Cool, HeatSetpoint: r.HeatSetpoint, CoolSetpoint: r.CoolSetpoint}
 }
 
 // Outlook returns the bands of the zone that has this index.

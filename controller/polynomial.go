@@ -28,6 +28,23 @@ type PolynomialWeights struct {
 	Flow []float64 `json:"flow,omitempty"`
 	Heat []float64 `json:"heat,omitempty"`
 	Cool []float64 `json:"cool,omitempty"`
+	// Setpoints, if not nil, takes the place of those three.
+	Setpoints *SetpointWeights `json:"setpoints,omitempty"`
+}
+
+// SetpointWeights holds the coefficients of the two set points. One with none follows the band.
+type SetpointWeights struct {
+	// Low and High are what the shares 0 and 1 stand for: °C, or K as in [Reply.InsideBand].
+	Low        float64   `json:"low"`
+	High       float64   `json:"high"`
+	InsideBand bool      `json:"inside_band,omitempty"`
+	Heat       []float64 `json:"heat,omitempty"`
+	Cool       []float64 `json:"cool,omitempty"`
+}
+
+// AnswersSetpoints reports whether the actor is for zones that take set points.
+func (w ActorWeights) AnswersSetpoints() bool {
+	return w.Polynomial != nil && w.Polynomial.Setpoints != nil
 }
 
 // PolynomialInput names one of the numbers in docs/external.md. Beyond its range it counts as that end.
@@ -47,18 +64,34 @@ func (p *PolynomialWeights) of(actuator sim.Actuator) []float64 {
 	return sim.Command{Flows: p.Flow, Heat: p.Heat, Cool: p.Cool}.Of(actuator)
 }
 
-// Matrix returns the coefficients, with a row for each actuator that has some.
+// Matrix returns the coefficients, with a row for each actuator or set point that has some.
 func (p *PolynomialWeights) Matrix() [][]float64 {
-	return slices.DeleteFunc([][]float64{p.Flow, p.Heat, p.Cool}, func(row []float64) bool { return len(row) == 0 })
+	rows := [][]float64{p.Flow, p.Heat, p.Cool}
+	if p.Setpoints != nil {
+		rows = [][]float64{p.Setpoints.Heat, p.Setpoints.Cool}
+	}
+	return slices.DeleteFunc(rows, func(row []float64) bool { return len(row) == 0 })
 }
 
 func (p *PolynomialWeights) clone() *PolynomialWeights {
 	if p == nil {
 		return nil
 	}
-	return &PolynomialWeights{
-		slices.Clone(p.Inputs), cloneRows(p.Degrees), slices.Clone(p.Flow), slices.Clone(p.Heat), slices.Clone(p.Cool),
+	copied := &PolynomialWeights{
+		slices.Clone(p.Inputs), cloneRows(p.Degrees), slices.Clone(p.Flow), slices.Clone(p.Heat), slices.Clone(p.Cool), nil,
 	}
+	if s := p.Setpoints; s != nil {
+		copied.Setpoints = &SetpointWeights{s.Low, s.High, s.InsideBand, slices.Clone(s.Heat), slices.Clone(s.Cool)}
+	}
+	return copied
+}
+
+// facts needs inputs that have been checked.
+func (p *PolynomialWeights) facts() (facts []*signal.Fact) {
+	for _, input := range p.Inputs {
+		facts = append(facts, signal.FindFact(input.Name))
+	}
+	return facts
 }
 
 func (w ActorWeights) checkPolynomial() error {
@@ -68,6 +101,8 @@ func (w ActorWeights) checkPolynomial() error {
 		return fmt.Errorf("only the %s layout has a polynomial, and it has nothing else", Polynomial)
 	case len(p.Inputs) == 0 || len(p.Matrix()) == 0:
 		return errors.New("the polynomial needs inputs, and coefficients for flow, heat or cool")
+	case p.Setpoints != nil && (len(p.Flow)+len(p.Heat)+len(p.Cool) > 0 || !(p.Setpoints.Low < p.Setpoints.High)):
+		return errors.New("set points need a range from low to high, and rule out coefficients for flow, heat and cool")
 	case len(p.Degrees) > maxTerms:
 		return fmt.Errorf("the polynomial has %d terms, and may have %d", len(p.Degrees), maxTerms)
 	}
@@ -103,14 +138,12 @@ func polynomialInputs(a *Actor, terms []float64, request Request) ([]float64, er
 		return nil, err
 	}
 	chebyshev := make([][maxDegree + 1]float64, len(p.Inputs))
-	frame := signal.Frame{
-		Observation: &sim.Observation{Time: request.Time, Measured: request.Air, OutdoorTemp: request.OutdoorTemp},
-		Command:     request.Applied(),
-	}
+	frame := signal.FrameOf(request.Time, request.Air, request.OutdoorTemp, request.Applied(), nil, &request.Circumstances)
 	for i := range zones {
 		frame.Bands = append(frame.Bands, request.Outlook(i, zones[i]))
 		for n, input := range p.Inputs {
-			x, err := input.read(&signal.Told{Frame: &frame, Zone: &zones[i], Index: i}, request)
+			told := signal.Told{Frame: frame, Zone: &zones[i], Index: i, Known: &request.Circumstances}
+			x, err := input.read(a.facts[n], &told, request)
 			if err != nil {
 				return nil, err
 			}
@@ -132,8 +165,7 @@ func polynomialInputs(a *Actor, terms []float64, request Request) ([]float64, er
 }
 
 // read returns the input for a zone, within ±1.
-func (input PolynomialInput) read(zone *signal.Told, r Request) (float64, error) {
-	fact := signal.FindFact(input.Name)
+func (input PolynomialInput) read(fact *signal.Fact, zone *signal.Told, r Request) (float64, error) {
 	if fact.Group == signal.Estimated {
 		if err := r.CheckEstimates(len(r.Air)); err != nil {
 			return 0, err
@@ -142,7 +174,7 @@ func (input PolynomialInput) read(zone *signal.Told, r Request) (float64, error)
 	}
 	value := fact.Of(zone)
 	if math.IsNaN(value) {
-		return 0, fmt.Errorf("the policy takes %s, which the plant does not give", input.Name)
+		return 0, fmt.Errorf("the policy takes %s, which neither the plant nor the scenario gives", input.Name)
 	}
 	return num.Clamp(2*(value-input.Low)/(input.High-input.Low)-1, -1, 1), nil
 }
@@ -160,6 +192,10 @@ func (p *PolynomialWeights) appendOutputs(outputs, terms []float64) []float64 {
 
 func decidePolynomial(a *Actor, _ Request, outputs []float64) {
 	p, zones, command := a.weights.Polynomial, a.zones, a.command
+	if s := p.Setpoints; s != nil {
+		a.command.HeatSetpoint, a.command.CoolSetpoint = s.decide(outputs, command.HeatSetpoint[:0], command.CoolSetpoint[:0])
+		return
+	}
 	for i := range zones {
 		for _, actuator := range sim.Actuators {
 			if len(p.of(actuator)) > 0 {
@@ -167,4 +203,22 @@ func decidePolynomial(a *Actor, _ Request, outputs []float64) {
 			}
 		}
 	}
+}
+
+// decide appends each zone's set points, to those lists that have coefficients.
+func (s *SetpointWeights) decide(outputs, heat, cool []float64) (_, _ []float64) {
+	next := func() float64 {
+		share := num.Clamp(outputs[0], 0, 1)
+		outputs = outputs[1:]
+		return s.Low + share*(s.High-s.Low)
+	}
+	for len(outputs) > 0 {
+		if len(s.Heat) > 0 {
+			heat = append(heat, next())
+		}
+		if len(s.Cool) > 0 {
+			cool = append(cool, next())
+		}
+	}
+	return heat, cool
 }

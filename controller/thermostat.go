@@ -11,7 +11,7 @@ import (
 // Thermostat is a self-tuning thermostat in each zone, to be asked at every step. It
 // heats to 0.5 K above the band's lower end, cools to 0.5 K below its upper end, does
 // neither in between, and ventilates just enough to hold CO2 a little under its limit.
-// So it is the yardstick for energy.
+// So it is the yardstick for energy. To zones that take set points it passes the band.
 type Thermostat struct {
 	zones   []sim.Zone
 	command sim.Command
@@ -24,6 +24,9 @@ func NewThermostat(zones []sim.Zone) *Thermostat {
 
 // Control needs the request's estimates.
 func (t *Thermostat) Control(_ context.Context, request Request) (Reply, error) {
+	if len(t.zones) > 0 && t.zones[0].Setpoints {
+		return Reply{}, request.Check(len(t.zones))
+	}
 	if err := request.CheckEstimates(len(t.zones)); err != nil {
 		return Reply{}, err
 	}

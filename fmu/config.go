@@ -22,6 +22,7 @@ type Config struct {
 	// Variables holds each zone's variables, in the order of Zones.
 	Variables []ZoneVariables
 	Weather   WeatherVariables
+	Meters    MeterVariables
 	// Parameters holds numbers, booleans and strings by variable name, in the FMU's own units.
 	Parameters map[string]any
 	// Units gives a variable's unit where the FMU declares none, or a wrong one.
@@ -44,6 +45,12 @@ type Config struct {
 
 // ZoneVariables names one zone's variables in the FMU, with the keys of [fmu.zones.NAME].
 type ZoneVariables = mapping.ZoneVariables
+
+// MeterVariables names the FMU's variables that hold the power which its HVAC takes.
+type MeterVariables struct {
+	Electric string `toml:"electric,omitempty" doc:"The variable for electricity. Without one, it is estimated by [equipment]."`
+	Fuel     string `toml:"fuel,omitempty" doc:"The variable for fuel."`
+}
 
 // WeatherVariables names the FMU's inputs that are fed the weather.
 type WeatherVariables struct {

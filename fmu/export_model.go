@@ -77,7 +77,7 @@ func (m *exportModel) declare(socket protocol.Config, port wiring.Port) exportVa
 	if dot := strings.LastIndex(v.Name, "."); dot >= 0 {
 		v.Name = v.Name[:dot] + "_" + v.Name[dot+1:]
 	}
-	switch port.Signal {
+	switch row := signal.ID(port.Signal).Row(); port.Signal {
 	case wiring.ZoneTemp:
 		v.Description, v.Unit, v.Start = "Air temperature of "+zone.Name, "K", zone.Comfort.ReferenceTemp+zeroCelsius
 	case wiring.OutdoorTemp:
@@ -95,15 +95,26 @@ func (m *exportModel) declare(socket protocol.Config, port wiring.Port) exportVa
 			wiring.ZonePower: "Heating less cooling power of ",
 		}[port.Signal] + zone.Name
 		v.Unit, v.StepsPerUnit, v.IsOutput = "W", 1e6, true
+	case wiring.ZoneHeatSetpoint, wiring.ZoneCoolSetpoint:
+		v.Description, v.Unit, v.StepsPerUnit, v.IsOutput = row.Label+" of "+zone.Name, "K", 1e6, true
+		v.Start = zone.Comfort.MinTemp + zeroCelsius
+		if port.Signal == wiring.ZoneCoolSetpoint {
+			v.Start = zone.Comfort.MaxTemp + zeroCelsius
+		}
+	case wiring.ZoneDeliveredFlow, wiring.ZoneDeliveredHeat, wiring.ZoneDeliveredCool:
+		v.Description, v.Unit = row.Label+" of "+zone.Name, row.Unit
+	case wiring.Electric, wiring.Fuel:
+		v.Description, v.Unit = row.Label+" that the HVAC takes", row.Unit
 	case wiring.Sent:
 		v.Description, v.Reference, v.IsOutput, v.IsSent = "The latest measurement went to the controller", 0, true, true
 	case wiring.Unused:
 		return v
 	default:
-		v.Description = signal.ID(port.Signal).Row().Title() + " of " + zone.Name + ", for the record only"
+		v.Description = row.Title() + " of " + zone.Name + ", for the record only"
 	}
 	if v.Unit == "K" {
 		v.Offset = port.Unit.Theirs(-zeroCelsius)
+		v.NegativeFactor = v.Factor
 	}
 	m.Variables = append(m.Variables, v)
 	return v

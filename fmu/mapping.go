@@ -12,6 +12,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/fmi"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/input/units"
 	"github.com/hvacbridge/hvacbridge/internal/mapping"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/weather"
@@ -76,6 +77,10 @@ func newMapping(config *Config, description *fmi.Description) (*resolved, error)
 			m.fail(key, "give the value that %q has when its actuator is at its limit, not %v", name, value)
 		}
 	}
+	meters, _ := mapping.Ports(config.Meters, 0)
+	for _, port := range meters {
+		m.measure("fmu.meters."+port.Signal.Name(), port.Name, port.Signal, 0)
+	}
 	m.mapWeather()
 	m.mapParameters("", config.Parameters)
 	return &m.resolved, m.err
@@ -105,8 +110,11 @@ func (m *mapper) measure(key, name string, signal wiring.Signal, zone int) {
 	variable := m.findNumber(key, name)
 	m.setup.Read = append(m.setup.Read, name)
 	m.wiring.Inputs = append(m.wiring.Inputs, wiring.Port{
-		Name: name, Signal: signal, Zone: zone, Unit: m.unit(key, variable, signal.Quantity(), wiring.Supply{}),
+		Name: name, Signal: signal, Zone: zone, Unit: m.unit(key, variable, signal.Quantity(), wiring.Supply{AirDensity: m.config.AirDensity}),
 	})
+	if unit := m.wiring.Inputs[len(m.wiring.Inputs)-1].Unit; !num.Finite(unit.Theirs(1)) {
+		m.fail(key, "%q is a share, and a meter needs a unit such as W or kg/s", name)
+	}
 }
 
 func (m *mapper) command(key string, port wiring.Port) {
@@ -250,7 +258,7 @@ func (m *mapper) unit(key string, variable fmi.Variable, quantity wiring.Quantit
 var usualUnits = map[wiring.Quantity]string{
 	wiring.Number: "1", wiring.Temperature: "K", wiring.CO2: "ppm", wiring.Flow: "kg/s", wiring.Irradiance: "W/m2",
 	wiring.Speed: "m/s",
-	wiring.Power: "W",
+	wiring.Power: "W", units.Share: "fraction",
 }
 
 // siUnits names the SI units by their exponents.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/fmi"
+	"github.com/hvacbridge/hvacbridge/internal/mapping"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/weather"
@@ -33,6 +34,7 @@ type Plant struct {
 	state           sim.Observation
 	measured        []sim.Air
 	inputs, outputs []float64
+	means           mapping.Means
 	doubted         bool
 }
 
@@ -83,7 +85,7 @@ func (p *Plant) Reset(ctx context.Context) (observation sim.Observation, err err
 			return observation, err
 		}
 	}
-	p.start, p.steps, p.begun = secondsIntoYear(p.around.Time), 0, true
+	p.start, p.steps, p.begun, p.means = secondsIntoYear(p.around.Time), 0, true, mapping.Means{}
 	if p.config.Start != nil {
 		p.start = *p.config.Start
 	}
@@ -137,6 +139,7 @@ func (p *Plant) Step(ctx context.Context, command sim.Command) (sim.Observation,
 		if err := p.process.Step(ctx, now, p.timeAt(p.steps)-now, isLast, p.outputs, p.inputs); err != nil {
 			return sim.Observation{}, errors.Join(err, p.end())
 		}
+		p.means.Add(p.inputs)
 	}
 	p.around = p.config.Surroundings.Skip()
 	if p.around.Last {
@@ -151,13 +154,14 @@ func (p *Plant) observe(ctx context.Context) sim.Observation {
 		fault.Warn(ctx, p.mapping.wiring.Doubts(p.inputs)...)
 	}
 	p.state.OutdoorTemp = math.NaN()
+	p.means.Settle(p.mapping.wiring.Inputs, p.inputs)
 	p.mapping.wiring.Observe(p.inputs, &p.state)
 	for i, air := range p.state.Measured {
 		noisy, exact := p.around.Measured[i], p.around.Actual[i]
 		p.measured[i] = sim.Air{Temp: air.Temp + (noisy.Temp - exact.Temp), CO2: air.CO2 + (noisy.CO2 - exact.CO2)}
 	}
 	observation := p.around
-	observation.Measured, observation.Actual = p.measured, p.state.Measured
+	observation.Measured, observation.Actual, observation.Meters = p.measured, p.state.Measured, p.state.Meters
 	// The record must not show weather or people that the FMU never had.
 	if !p.mapping.feedsOutdoorTemp {
 		observation.OutdoorTemp = p.state.OutdoorTemp

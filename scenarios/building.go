@@ -120,6 +120,7 @@ func (s *Scenario) ControlZones() []sim.Zone {
 		zones[i] = sim.Zone{
 			Name: zone.Name, MaxFlow: zone.MaxFlowKgS, Comfort: zone.Comfort(), NoCO2: !s.measuresCO2(zone.Name),
 			MaxHeat: zone.MaxHeatW, MaxCool: zone.MaxCoolW, SupplyTemp: s.Supply.TempC, Schedule: s.bandSchedule(zone),
+			Setpoints: s.Controller.DrivesSetpoints(),
 		}
 	}
 	return zones

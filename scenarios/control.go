@@ -2,15 +2,18 @@ package scenarios
 
 // Controller is the table [controller].
 type Controller struct {
-	Kind              string  `toml:"kind" default:"grhdp" oneof:"grhdp,mpc,pi,constant,thermostat,external" doc:"grhdp is the learned actor and mpc the paper's model-based rival. pi and constant are baselines, and run on plaintext. thermostat acts in the building at every step, with no trigger, and is the yardstick for energy. external is your own."`
-	Model             string  `toml:"model" default:"builtin:adaptive" path:"true" needs:"model=used" doc:"The file that bridge train wrote, or builtin:NAME. It holds the controller and the learned trigger. --model sets it."`
-	FlowResolutionKgS float64 `toml:"flow_resolution_kg_s" default:"0.001" range:"0.000000001..1" doc:"The actuators' resolution. Every flow is rounded to it."`
-	ExtraMarginK      float64 `toml:"extra_margin_k" default:"0" range:"0..3" needs:"controller.kind=grhdp,external model=format-3" doc:"The adaptive controller aims this much further inside the band. It costs energy, and buys comfort where a send cannot, as under a periodic trigger."`
-	ConstantFlowKgS   float64 `toml:"constant_flow_kg_s" default:"0.1" range:"0..1000" needs:"controller.kind=constant" doc:"Each zone's flow under the constant controller."`
-	ConstantHeatW     float64 `toml:"constant_heat_w" default:"0" range:"0..100000000" needs:"controller.kind=constant" doc:"Each heater's power under the constant controller."`
-	ConstantCoolW     float64 `toml:"constant_cool_w" default:"0" range:"0..100000000" needs:"controller.kind=constant" doc:"Each cooler's power under the constant controller."`
-	PI                PI      `toml:"pi" needs:"controller.kind=pi" doc:"The gains of the pi controller. Its demand is a fraction of the largest flow and cooling power, or below 0 of the largest heating power."`
-	MPC               MPC     `toml:"mpc" needs:"controller.kind=mpc" doc:"The tuning of the mpc controller."`
+	Kind                  string   `toml:"kind" default:"grhdp" oneof:"grhdp,mpc,pi,constant,thermostat,external" doc:"grhdp is the learned actor and mpc the paper's model-based rival. pi and constant are baselines, and run on plaintext. thermostat acts in the building at every step, with no trigger, and is the yardstick for energy. external is your own."`
+	Drives                string   `toml:"drives" default:"actuators" oneof:"actuators,setpoints" doc:"What a command is: amounts for each zone's supply air, heater and cooler, or a heating and a cooling set point for its own loops. With setpoints, the default model is builtin:setpoints and the default trigger is prices."`
+	Model                 string   `toml:"model" default:"builtin:adaptive" path:"true" needs:"model=used" doc:"The file that bridge train wrote, or builtin:NAME. It holds the controller and the learned trigger. --model sets it."`
+	FlowResolutionKgS     float64  `toml:"flow_resolution_kg_s" default:"0.001" range:"0.000000001..1" doc:"The actuators' resolution. Every flow is rounded to it."`
+	ExtraMarginK          float64  `toml:"extra_margin_k" default:"0" range:"0..3" needs:"controller.kind=grhdp,external model=format-3" doc:"The adaptive controller aims this much further inside the band. It costs energy, and buys comfort where a send cannot, as under a periodic trigger."`
+	ConstantFlowKgS       float64  `toml:"constant_flow_kg_s" default:"0.1" range:"0..1000" needs:"controller.kind=constant controller.drives=actuators" doc:"Each zone's flow under the constant controller."`
+	ConstantHeatW         float64  `toml:"constant_heat_w" default:"0" range:"0..100000000" needs:"controller.kind=constant controller.drives=actuators" doc:"Each heater's power under the constant controller."`
+	ConstantCoolW         float64  `toml:"constant_cool_w" default:"0" range:"0..100000000" needs:"controller.kind=constant controller.drives=actuators" doc:"Each cooler's power under the constant controller."`
+	ConstantHeatSetpointC *float64 `toml:"constant_heat_setpoint_c" range:"-40..35" needs:"controller.kind=constant controller.drives=setpoints" doc:"Each heating set point under the constant controller. The default is the band's lower end."`
+	ConstantCoolSetpointC *float64 `toml:"constant_cool_setpoint_c" range:"10..60" needs:"controller.kind=constant controller.drives=setpoints" doc:"Each cooling set point under it. The default is the band's upper end."`
+	PI                    PI       `toml:"pi" needs:"controller.kind=pi" doc:"The gains of the pi controller. Its demand is a fraction of the largest flow and cooling power, or below 0 of the largest heating power."`
+	MPC                   MPC      `toml:"mpc" needs:"controller.kind=mpc" doc:"The tuning of the mpc controller."`
 }
 
 // The two kinds that come from a model and that a cloud can serve, and the one that needs no trigger.
@@ -44,9 +47,9 @@ type PI struct {
 
 // Trigger is the table [trigger].
 type Trigger struct {
-	Kind        string  `toml:"kind" default:"learned" oneof:"learned,always,periodic,delta,threshold,external" doc:"learned uses the model's policy. delta sends when a reading has moved far enough from the last one sent. threshold is a fixed rule on the estimates. external is your own."`
+	Kind        string  `toml:"kind" default:"learned" oneof:"learned,always,periodic,delta,threshold,prices,external" doc:"learned uses the model's policy. delta sends when a reading has moved far enough from the last one sent. threshold is a fixed rule on the estimates. prices sends before and at a rise of the price. external is your own."`
 	SendCost    float64 `toml:"send_cost" default:"1" range:"0.1..10" needs:"trigger.kind=learned,threshold,external model=used model=format-3" doc:"The price of a send in energy, for the adaptive controller and its learned trigger. 0.1 comes near a thermostat's energy, and 10 sends about a quarter less often than 1. Slow emitters bring a price above 1 back towards 1. It needs no training."`
-	MaxGapSteps int     `toml:"max_gap_steps" default:"288" range:"1..1000000" needs:"trigger.kind=learned,threshold,delta" doc:"learned, threshold and delta send at least once in this many steps (T_s in the paper). The default is a day at any step."`
+	MaxGapSteps int     `toml:"max_gap_steps" default:"288" range:"1..1000000" needs:"trigger.kind=learned,threshold,delta,prices" doc:"learned, threshold, delta and prices send at least once in this many steps (T_s in the paper). The default is a day at any step."`
 	PeriodSteps int     `toml:"period_steps" default:"6" range:"1..1000000" needs:"trigger.kind=periodic" doc:"periodic sends once in this many steps."`
 	DeltaK      float64 `toml:"delta_k" default:"0.77" range:">0..100" needs:"trigger.kind=delta" doc:"The change of temperature at which delta sends."`
 	DeltaPPM    float64 `toml:"delta_ppm" default:"290" range:">0..100000" needs:"trigger.kind=delta" doc:"The change of CO2 at which delta sends."`

@@ -116,6 +116,9 @@ func (s *Scenario) survey(ctx context.Context, model surveyor) error {
 	if err := errors.Join(s.Run.check(), s.checkZoneNames()); err != nil {
 		return s.Locate(err)
 	}
+	if err := s.takeModelStep(ctx); err != nil {
+		return err
+	}
 	if err := s.takeModelBands(ctx, model); err != nil {
 		return s.Locate(err)
 	}
@@ -154,6 +157,23 @@ func (s *Scenario) takeModelZones(ctx context.Context, model surveyor) error {
 		for _, value := range zone.modelKeys() {
 			*value = math.NaN()
 		}
+	}
+	return nil
+}
+
+// takeModelStep lets a model that runs whole keep its own time step, on which its results depend.
+func (s *Scenario) takeModelStep(ctx context.Context) error {
+	if !s.RunsWholeModel() || s.StatesStep() {
+		return nil
+	}
+	step, err := energyplus.Surveyor{}.Step(ctx, s.modelFiles())
+	if err != nil {
+		return err
+	}
+	daily := !s.States("trigger.max_gap_steps")
+	s.Run.StepS = int(step.Seconds())
+	if daily {
+		s.Trigger.MaxGapSteps = s.Run.StepsPerDay()
 	}
 	return nil
 }
@@ -220,6 +240,9 @@ func (s *Scenario) sizeActuators(ctx context.Context, model surveyor) error {
 			open = append(open, nil)
 			if math.IsNaN(*limit) {
 				open[len(open)-1], *limit = limit, 1
+			}
+			if open[len(open)-1] != nil && s.RunsWholeModel() {
+				open[len(open)-1], *limit = nil, 0 // The model sizes its own.
 			}
 		}
 	}

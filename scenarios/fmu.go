@@ -15,6 +15,7 @@ type FMU struct {
 
 	Zones      map[string]fmu.ZoneVariables `toml:"zones" doc:"Each zone's variables, as [fmu.zones.NAME]."`
 	Weather    fmu.WeatherVariables         `toml:"weather" doc:"The FMU's inputs that are fed the scenario's weather."`
+	Meters     fmu.MeterVariables           `toml:"meters,omitempty" doc:"The FMU's variables that hold the power which its HVAC takes."`
 	Parameters map[string]any               `toml:"parameters" doc:"Values for parameters, start values and constant inputs, by variable name and in the FMU's own units."`
 	Units      map[string]string            `toml:"units" doc:"The unit of a mapped variable, by its name, where the FMU declares none or a wrong one."`
 	FullScale  map[string]float64           `toml:"full_scale" doc:"In place of a unit, the value that an actuator's input has at the actuator's limit: for example a radiator's water flow at max_heat_w."`

@@ -43,14 +43,14 @@ func spellsAllOut(document *settings.Document) bool {
 }
 
 var factWords = map[string]string{
-	"model": "the model", "plant": "the building", "cloud": "the cloud", "weather": "the weather",
+	"model": "the model", "plant": "the building", "cloud": "the cloud", "weather": "the weather", "tariff": "tariff.file",
 }
 
 // facts returns what the needs tags ask about. A part that stands in for another counts too.
 func (s *Scenario) facts(trained bool) map[string][]string {
 	control := s.Controller
 	facts := map[string][]string{
-		"controller.kind": {control.Kind}, "trigger.kind": {s.Trigger.Kind},
+		"controller.kind": {control.Kind}, "trigger.kind": {s.Trigger.Kind}, "controller.drives": {control.Drives},
 		"training.actor.layout": {s.Training.Actor.Layout},
 		"plant":                 {"house"}, "weather": {"built-in"},
 	}
@@ -64,6 +64,7 @@ func (s *Scenario) facts(trained bool) map[string][]string {
 	set("plant", s.FMU.File != "", "FMU")
 	set("plant", s.EnergyPlus.File != "", "EnergyPlus")
 	set("weather", s.Weather.File != "", "file")
+	set("tariff", s.Tariff.File != "", "given")
 	set("cloud", s.Cloud.URL != "", "remote")
 	if control.isActor() || control.isMPC() || s.Trigger.Kind == "learned" && !control.isLocal() {
 		model, _ := LoadModel(control.Model) // Running it reports a fault.

@@ -168,9 +168,10 @@ func resolveWith(
 	if which == present && scenario.Training.Actor.Layout != adaptiveLayout && scenario.FormatVersion > 1 {
 		return resolveWith(olderTraining, document, name, inFolder, inFile, onCommandLine)
 	}
-	scenario.chooseMPCModel()
-	scenario.chooseGap()
 	scenario.origins = settings.Origins{Document: document, Assignments: assignments}
+	scenario.chooseMPCModel()
+	scenario.chooseForSetpoints(scenario.origins)
+	scenario.chooseGap()
 	if err := scenario.findPublicFiles(); err != nil {
 		return nil, scenario.Locate(err)
 	}

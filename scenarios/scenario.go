@@ -33,6 +33,7 @@ type Scenario struct {
 	Encryption
 	Building
 	External
+	Energy
 	Training Training `toml:"training" doc:"How bridge train learns."`
 
 	origins settings.Origins
@@ -94,7 +95,7 @@ func (s *Scenario) Check() error { return s.check() }
 // check refuses values that are each in range and do not fit together.
 func (s *Scenario) check() error {
 	for _, check := range []func() error{
-		s.Run.check, s.checkBuilding, s.checkEnergyPlus, s.checkEnergyPlusZones, s.checkExternal, s.checkEncryption,
+		s.Run.check, s.checkDrives, s.checkBuilding, s.checkEnergyPlus, s.checkEnergyPlusZones, s.checkExternal, s.checkEncryption,
 		s.checkTraining,
 	} {
 		if err := check(); err != nil {

@@ -23,8 +23,8 @@ type External struct {
 
 // Simulator is the table [simulator].
 type Simulator struct {
-	Inputs  []string `toml:"inputs" doc:"What the simulator sends, in its order: ZONE.temp, ZONE.co2, ZONE.occupants, outdoor_temp or unused. The default is every temperature, then every CO2 level. A zone whose CO2 is left out is controlled on temperature alone."`
-	Outputs []string `toml:"outputs" doc:"What the simulator gets back, in its order: ZONE.flow, ZONE.heat, ZONE.cool, ZONE.power (heating less cooling), sent or unused. The default is the flows, the heaters and the coolers of the zones that have them, then sent."`
+	Inputs  []string `toml:"inputs" doc:"What the simulator sends, in its order: ZONE.temp, ZONE.co2, ZONE.occupants, ZONE.humidity, outdoor_temp or unused, and the meters electric, fuel, ZONE.delivered_flow, ZONE.delivered_heat and ZONE.delivered_cool. The default is every temperature, then every CO2 level. A zone whose CO2 is left out is controlled on temperature alone."`
+	Outputs []string `toml:"outputs" doc:"What the simulator gets back, in its order: ZONE.flow, ZONE.heat, ZONE.cool, ZONE.power (heating less cooling), ZONE.heat_setpoint, ZONE.cool_setpoint, sent or unused. The default is the flows, the heaters and the coolers of the zones that have them, or else the heating and the cooling set points, then sent."`
 	CO2     bool     `toml:"co2" default:"true" doc:"false controls every zone on temperature alone, for a simulator with no CO2 state."`
 
 	TempUnit       string  `toml:"temp_unit" default:"C" doc:"C, K or F."`
@@ -71,9 +71,9 @@ func (s *Scenario) Volumes() []float64 {
 }
 
 // measuresCO2 reports whether the named zone's CO2 level reaches the controller.
-func (e *External) measuresCO2(zone string) bool {
-	keys := e.Simulator
-	if e.FMU.File != "" && e.FMU.Zones[zone].CO2 == "" || e.EnergyPlus.KeepsHVAC() && e.EnergyPlus.Zones[zone].CO2 == "" {
+func (s *Scenario) measuresCO2(zone string) bool {
+	keys := s.Simulator
+	if s.FMU.File != "" && s.FMU.Zones[zone].CO2 == "" || s.RunsWholeModel() && s.EnergyPlus.Zones[zone].CO2 == "" {
 		return false
 	}
 	return keys.CO2 && (len(keys.Inputs) == 0 || slices.Contains(keys.Inputs, zone+".co2"))

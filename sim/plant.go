@@ -55,6 +55,27 @@ type Observation struct {
 	StepsLeft int
 	// Last marks the end of the simulation: no step follows.
 	Last bool
+
+	// Humidity holds each zone's relative humidity in %, or is nil.
+	Humidity []float64
+	// Meters tells of the step that has ended. A plant that has any gives them from its first observation on.
+	Meters Meters
+	// Observed holds the values that the user has named, in the order of their names.
+	Observed []Named
+}
+
+// Meters holds means over one control step. Each is nil where the plant does not measure it.
+type Meters struct {
+	// Flows, Heat and Cool hold what each zone was given, in kg/s and W.
+	Flows, Heat, Cool []float64
+	// Electric and Fuel are what the whole HVAC took, in W.
+	Electric, Fuel *float64
+}
+
+// Named is a value that has a name of the user's.
+type Named struct {
+	Name  string
+	Value float64
 }
 
 // Command is what the building applies during one control step.
@@ -67,4 +88,9 @@ type Command struct {
 	// Heat and Cool hold what each zone's heater and cooler are given, in W and
 	// both positive. Nil means off.
 	Heat, Cool []float64
+
+	// HeatSetpoint and CoolSetpoint hold those of zones that take set points, in °C. Nil means the band's end.
+	HeatSetpoint, CoolSetpoint []float64
+	// Act holds the actuators that the user has named. NaN leaves one to the plant's own control.
+	Act []Named
 }

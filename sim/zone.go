@@ -17,6 +17,9 @@ type Zone struct {
 	SupplyTemp float64
 	// Schedule, if not nil, replaces the band of Comfort, which is then the band of the occupied hours.
 	Schedule Schedule
+	// Setpoints marks a zone whose own loops track a heating and a cooling set point. Its commands are those,
+	// and its limits, where they are known, are those of what the loops drive.
+	Setpoints bool
 }
 
 // Comfort is the range in which a zone's air counts as comfortable.

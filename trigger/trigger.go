@@ -38,6 +38,7 @@ type State struct {
 	OutdoorTemp float64
 	// SendCost is the price of a send. 0 counts as 1.
 	SendCost float64
+	sim.Circumstances
 }
 
 // Func makes a [Trigger] of a function.

@@ -139,6 +139,7 @@ func (s *Server) advance(e exchange) (*sim.Observation, error) {
 	}
 	running := s.running
 	running.step++
+	running.means.Add(e.Inputs)
 	if running.step%running.substeps == 0 {
 		running.observe(&s.config, e.request)
 		if running.delivered == 0 {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/socket"
+	"github.com/hvacbridge/hvacbridge/internal/mapping"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -22,6 +23,7 @@ type simulation struct {
 	outputs []float64
 	peer    *peer
 
+	means       mapping.Means
 	observation sim.Observation
 	delivered   int // control steps that were handed out as observations
 	// stopped is the reply to all further requests, once the simulation has failed.
@@ -50,6 +52,10 @@ func (s *simulation) observe(config *Config, r *request) {
 	o.Time = s.start.Add(time.Duration(controlSteps) * config.Step)
 	o.StepsLeft = max(0, s.steps/s.substeps-controlSteps)
 	o.OutdoorTemp = math.NaN()
+	if s.delivered == 0 {
+		s.means.Settle(config.Wiring.Inputs, r.Inputs) // Nothing was controlled before the first observation.
+	}
+	s.means.Settle(config.Wiring.Inputs, r.Inputs)
 	config.Wiring.Observe(r.Inputs, o)
 	if r.OutdoorC != nil {
 		o.OutdoorTemp = *r.OutdoorC

@@ -94,7 +94,9 @@ func (f *findings) left(c *cards) (lines []string) {
 				replaced[zone.Power.From] = true
 			}
 		}
-		if len(zone.Ideal) > 0 {
+		if c.Controller.DrivesSetpoints() {
+			say("HB_QHEAT%d and HB_QCOOL%[1]d: point them at the heating and cooling of %s (NTYPE 30 and 31).", i+1, zone.Name)
+		} else if len(zone.Ideal) > 0 {
 			say("%s: switch off its ideal heating and cooling in TRNBuild (%s).", zone.Name, strings.Join(zone.Ideal, ", "))
 		}
 	}
@@ -116,6 +118,10 @@ func (v variable) destination(zone deck.Zone) string {
 		gain += ", which takes kJ/hr"
 	}
 	switch power := zone.Power; {
+	case v.port.Signal == wiring.ZoneHeatSetpoint:
+		return "give it to a new input of Type 56, for the set temperature of the heating type of " + zone.Name
+	case v.port.Signal == wiring.ZoneCoolSetpoint:
+		return "give it to a new input of Type 56, for the set temperature of the cooling type of " + zone.Name
 	case v.port.Signal == wiring.ZoneFlow && zone.FlowInput != "" && zone.FlowUnit != v.port.Unit.Name:
 		return fmt.Sprintf("convert it to %s, and give it to %s", zone.FlowUnit, zone.FlowInput)
 	case v.port.Signal == wiring.ZoneFlow:

@@ -72,6 +72,9 @@ func newCards(s *scenarios.Scenario, found *findings) (*cards, error) {
 		input := newVariable(port, "IN", i)
 		switch port.Signal {
 		default: // The user connects it.
+			input.Note += map[wiring.Signal]string{
+				wiring.ZoneDeliveredHeat: ": QHEAT, NTYPE 30 of Type 56", wiring.ZoneDeliveredCool: ": QCOOL, NTYPE 31 of Type 56",
+			}[port.Signal]
 		case wiring.ZoneTemp:
 			input.Source = converted(found.tempSource(s.Zones[port.Zone].Name, port.Zone), port.Unit)
 		case wiring.ZoneCO2:
@@ -94,6 +97,9 @@ func newVariable(port wiring.Port, side string, position int) variable {
 		wiring.ZoneTemp: "TEMP" + zone, wiring.ZoneCO2: "CO2_" + zone, wiring.ZoneOccupants: "OCC" + zone,
 		wiring.ZoneFlow: "FLOW" + zone,
 		wiring.ZoneHeat: "HEAT" + zone, wiring.ZoneCool: "COOL" + zone, wiring.ZonePower: "POWER" + zone,
+		wiring.ZoneHeatSetpoint: "TSETH" + zone, wiring.ZoneCoolSetpoint: "TSETC" + zone,
+		wiring.ZoneDeliveredHeat: "QHEAT" + zone, wiring.ZoneDeliveredCool: "QCOOL" + zone, wiring.ZoneDeliveredFlow: "MDOT" + zone,
+		wiring.Electric: "ELECTRIC", wiring.Fuel: "FUEL",
 		wiring.OutdoorTemp: "TOUT", wiring.Sent: "SENT", wiring.Unused: fmt.Sprint(side, position+1),
 	}[port.Signal]
 	name = cmp.Or(name, strings.ToUpper(port.Signal.Name())+zone)

@@ -2,11 +2,13 @@ package trnsys
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/hvacbridge/hvacbridge/bridge/wiring"
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
@@ -28,6 +30,7 @@ type Request struct {
 	Zones []string
 	NoCO2 bool
 	// Actuators holds what each zone has: air, heat and cool, or power for the last two as one signed output.
+	// setpoints stands alone, and leaves the zone its own heating and cooling.
 	Actuators           []string
 	FlowUnit, PowerUnit string
 	// Deck is the user's input file, which is only read. Building replaces the building file that it names.
@@ -81,15 +84,23 @@ func (r Request) Plan() (Setup, error) {
 
 // The words of [Request.Actuators].
 const (
-	withAir   = "air"
-	withHeat  = "heat"
-	withCool  = "cool"
-	withPower = "power"
+	withAir       = "air"
+	withHeat      = "heat"
+	withCool      = "cool"
+	withPower     = "power"
+	withSetpoints = "setpoints"
 )
 
 // assignments turns the request, and what the deck says, into changes to a scenario.
 func (r Request) assignments(base *scenarios.Scenario, found *findings) (list []string, err error) {
 	set := func(key, format string, args ...any) { list = append(list, key+"="+fmt.Sprintf(format, args...)) }
+	if len(r.Actuators) == 0 && base.Controller.DrivesSetpoints() &&
+		(found != nil || len(r.Zones) > 0 || slices.Contains(scenarios.Names(), r.Source)) {
+		r.Actuators = []string{withSetpoints}
+	}
+	if r.has(withSetpoints) && len(r.Actuators) > 1 {
+		return nil, errors.New("setpoints takes the place of the other actuators; give it alone")
+	}
 	if found != nil {
 		if r, err = found.complete(r); err != nil {
 			return nil, err
@@ -99,7 +110,7 @@ func (r Request) assignments(base *scenarios.Scenario, found *findings) (list []
 		}
 	}
 	for _, word := range r.Actuators {
-		if known := []string{withAir, withHeat, withCool, withPower}; !slices.Contains(known, word) {
+		if known := []string{withAir, withHeat, withCool, withPower, withSetpoints}; !slices.Contains(known, word) {
 			return nil, fmt.Errorf("%q is not one of the actuators %s%s",
 				word, strings.Join(known, ", "), fault.Suggest(word, known))
 		}
@@ -117,6 +128,9 @@ func (r Request) assignments(base *scenarios.Scenario, found *findings) (list []
 	}
 	if len(r.Actuators) > 0 {
 		list = append(list, r.sizes(zones)...)
+	}
+	if r.has(withSetpoints) {
+		list = append(list, "controller.drives=setpoints", "simulator.inputs="+meteredInputs(zones))
 	}
 	if r.NoCO2 || len(r.Actuators) > 0 && !r.has(withAir) {
 		set("simulator.co2", "false")
@@ -163,6 +177,17 @@ func (r Request) sizes(zones []scenarios.Zone) (list []string) {
 		list = append(list, "simulator.outputs=["+strings.Join(append(flows, powers...), ",")+"]")
 	}
 	return list
+}
+
+// meteredInputs lists each temperature, and then what each zone's own heating and cooling deliver.
+func meteredInputs(zones []scenarios.Zone) string {
+	var names []string
+	for _, signal := range []wiring.Signal{wiring.ZoneTemp, wiring.ZoneDeliveredHeat, wiring.ZoneDeliveredCool} {
+		for _, zone := range zones {
+			names = append(names, tomlString(zone.Name+"."+signal.Name()))
+		}
+	}
+	return "[" + strings.Join(names, ",") + "]"
 }
 
 func absolute(path string) string {

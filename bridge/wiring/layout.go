@@ -14,11 +14,11 @@ import (
 
 // Layout describes a wiring by names, as a scenario's [simulator] table does.
 type Layout struct {
-	// Inputs holds ZONE.temp, ZONE.co2, ZONE.occupants, outdoor_temp or unused.
+	// Inputs holds ZONE.temp, ZONE.co2, ZONE.occupants, outdoor_temp, a meter or unused.
 	// Empty means every zone's temperature, then the CO2 of those that measure it.
 	Inputs []string
-	// Outputs holds ZONE.flow, ZONE.heat, ZONE.cool, ZONE.power, sent or unused. Empty
-	// means the flows, the heaters and the coolers of the zones that have them, then sent.
+	// Outputs holds ZONE.flow, ZONE.heat, ZONE.cool, ZONE.power, a set point, sent or unused. Empty
+	// means the flows, the heaters and the coolers of the zones that have them, or their set points, then sent.
 	Outputs []string
 
 	TempUnit, CO2Unit, FlowUnit string
@@ -77,7 +77,7 @@ func usualInput(r *signal.Row, zone sim.Zone) bool { return r.Role == signal.Rea
 
 // usualOutput gives a zone with no actuator at all its flow.
 func usualOutput(r *signal.Row, zone sim.Zone) bool {
-	return isOutput(r) && r.ID != signal.Power && (r.Serves(zone) || r.ID == signal.Flow && zone.MaxHeat+zone.MaxCool == 0)
+	return isOutput(r) && r.ID != signal.Power && (r.Serves(zone) || r.ID == signal.Flow && !zone.Setpoints && zone.MaxHeat+zone.MaxCool == 0)
 }
 
 // ports returns every port that a layout may name.
@@ -88,7 +88,12 @@ func (l Layout) ports(zones []sim.Zone) (ports []Port, err error) {
 	}
 	for _, row := range slices.Concat(namedRows(false), namedRows(true)) {
 		find := func(quantity Quantity, supply Supply) (Unit, error) {
-			return ParseUnit(quantity, cmp.Or(chosen[quantity].name, row.Unit), supply)
+			name := cmp.Or(chosen[quantity].name, row.Unit)
+			// A meter has no limit to be a share of.
+			if unit, _ := ParseUnit(quantity, name, supply); row.Role == signal.Meter && (unit.Name == "fraction" || unit.Name == "%") {
+				name = row.Unit
+			}
+			return ParseUnit(quantity, name, supply)
 		}
 		owners := []sim.Zone{{}}
 		if !row.Building {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -51,8 +52,15 @@ func (p Port) WithUnit(zone sim.Zone, air Supply, find func(Quantity, Supply) (U
 }
 
 // output returns the simulator's value for the port's part of a command.
-func (p Port) output(command sim.Command) float64 {
+func (p Port) output(command sim.Command, zones []sim.Zone) float64 {
 	switch actuators := p.Signal.row().Actuators; {
+	case p.Signal.row().IsSetpoint():
+		comfort := zones[p.Zone].Comfort
+		asked := command.Setpoints(p.Zone, sim.Band{Min: comfort.MinTemp, Max: comfort.MaxTemp})
+		if p.Signal == ZoneHeatSetpoint {
+			return p.Unit.Theirs(asked.Min)
+		}
+		return p.Unit.Theirs(asked.Max)
 	case p.Signal == ZonePower:
 		net := command.At(sim.Heater, p.Zone) - command.At(sim.Cooler, p.Zone)
 		return p.unitFor(net).Theirs(net)
@@ -74,6 +82,8 @@ func (p Port) command(value float64, into *sim.Command) {
 		into.Of(actuator)[p.Zone] = math.Round(amount*perUnit) / perUnit
 	}
 	switch actuators := p.Signal.row().Actuators; {
+	case p.Signal.row().IsSetpoint():
+		*p.Signal.row().In(&signal.Frame{Command: *into}, p.Zone) = math.Round(p.Unit.Ours(value)*1e6) / 1e6
 	case p.Signal == ZonePower:
 		net := p.unitFor(value).Ours(value)
 		set(sim.Heater, max(net, 0))

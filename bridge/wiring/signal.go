@@ -22,6 +22,17 @@ const (
 	ZonePower
 )
 
+// The set points, and the meters: what a zone was given, and what the whole HVAC took.
+const (
+	ZoneHeatSetpoint  = Signal(signal.HeatSetpoint)
+	ZoneCoolSetpoint  = Signal(signal.CoolSetpoint)
+	ZoneDeliveredFlow = Signal(signal.DeliveredFlow)
+	ZoneDeliveredHeat = Signal(signal.DeliveredHeat)
+	ZoneDeliveredCool = Signal(signal.DeliveredCool)
+	Electric          = Signal(signal.Electric)
+	Fuel              = Signal(signal.Fuel)
+)
+
 func (s Signal) row() *signal.Row { return signal.ID(s).Row() }
 
 // Name returns what a wiring calls the signal: after "ZONE.", if it belongs to one.

@@ -1,12 +1,13 @@
 // Package wiring says what each number exchanged with a simulator means, and
 // converts its unit. The simulator socket and the FMU importer both use it.
 //
-// Directions are the controller's: inputs are measurements, outputs are flows and powers.
+// Directions are the controller's: inputs are measurements, outputs are flows, powers and set points.
 package wiring
 
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/input/units"
@@ -31,13 +32,14 @@ func (w *Wiring) NewObservation() sim.Observation {
 		if list := port.Signal.row().List; list != nil {
 			*list(&observation) = make([]float64, len(w.Zones))
 		}
+		port.Signal.row().Provide(&signal.Frame{Observation: &observation, Used: &observation.Meters}, len(w.Zones))
 	}
 	return observation
 }
 
 // Observe converts the simulator's inputs into an observation.
 func (w *Wiring) Observe(inputs []float64, into *sim.Observation) {
-	frame := signal.Frame{Observation: into}
+	frame := signal.Frame{Observation: into, Used: &into.Meters}
 	for i, port := range w.Inputs {
 		if field := port.Signal.row().In(&frame, port.Zone); field != nil {
 			*field = port.Unit.Ours(inputs[i])
@@ -47,7 +49,7 @@ func (w *Wiring) Observe(inputs []float64, into *sim.Observation) {
 
 // AppendInputs is the reverse of [Wiring.Observe], for the simulator's side.
 func (w *Wiring) AppendInputs(inputs []float64, observation sim.Observation) []float64 {
-	frame := signal.Frame{Observation: &observation}
+	frame := signal.Frame{Observation: &observation, Used: &observation.Meters}
 	for _, port := range w.Inputs {
 		inputs = append(inputs, port.Unit.Theirs(port.Signal.row().Value(&frame, port.Zone)))
 	}
@@ -55,12 +57,17 @@ func (w *Wiring) AppendInputs(inputs []float64, observation sim.Observation) []f
 }
 
 // Check refuses a command that does not have one finite flow for each zone, and
-// likewise its heating and cooling powers unless they are nil.
+// likewise its heating and cooling powers and its set points unless they are nil.
 func (w *Wiring) Check(command sim.Command) error {
+	for _, list := range [][]float64{command.HeatSetpoint, command.CoolSetpoint} {
+		if list != nil && (len(list) != len(w.Zones) || slices.ContainsFunc(list, func(c float64) bool { return !num.Finite(c) })) {
+			return fmt.Errorf("got the set points %v for %d zones", list, len(w.Zones))
+		}
+	}
 	for _, actuator := range sim.Actuators {
 		noun := signal.Commands[actuator].Noun
 		amounts := command.Of(actuator)
-		if len(amounts) != len(w.Zones) && (amounts != nil || actuator == sim.Fan) {
+		if len(amounts) != len(w.Zones) && (amounts != nil || actuator == sim.Fan && !w.Zones[0].Setpoints) {
 			return fmt.Errorf("got %d %ss for %d zones", len(amounts), noun, len(w.Zones))
 		}
 		for i, amount := range amounts {
@@ -75,7 +82,7 @@ func (w *Wiring) Check(command sim.Command) error {
 // AppendOutputs converts a command into the simulator's outputs.
 func (w *Wiring) AppendOutputs(outputs []float64, command sim.Command) []float64 {
 	for _, port := range w.Outputs {
-		outputs = append(outputs, port.output(command))
+		outputs = append(outputs, port.output(command, w.Zones))
 	}
 	return outputs
 }
@@ -87,6 +94,12 @@ func (w *Wiring) Command(outputs []float64, into *sim.Command) {
 	for i, port := range w.Outputs {
 		if port.Signal.Quantity() == Power && (into.Heat == nil || into.Cool == nil) {
 			into.Heat, into.Cool = make([]float64, len(w.Zones)), make([]float64, len(w.Zones))
+		}
+		if port.Signal.row().IsSetpoint() && into.HeatSetpoint == nil {
+			for _, zone := range w.Zones {
+				into.HeatSetpoint = append(into.HeatSetpoint, zone.Comfort.MinTemp)
+				into.CoolSetpoint = append(into.CoolSetpoint, zone.Comfort.MaxTemp)
+			}
 		}
 		port.command(outputs[i], into)
 	}
@@ -100,6 +113,9 @@ func (w *Wiring) CheckActuators() error {
 	wired := make([][]signal.ID, len(w.Zones))
 	for _, port := range w.Outputs {
 		row := port.Signal.row()
+		if drives := w.Zones[port.Zone].Setpoints; row.Role == signal.Command && row.IsSetpoint() != drives {
+			return fmt.Errorf("%q needs controller.drives = %q", port.Name, map[bool]string{true: "actuators", false: "setpoints"}[drives])
+		}
 		if row.Quantity == Power && !row.Serves(w.Zones[port.Zone]) {
 			return fmt.Errorf("%q would always be 0; give the zone %s", port.Name, row.LimitKeys())
 		}
@@ -108,6 +124,9 @@ func (w *Wiring) CheckActuators() error {
 		}
 	}
 	for i, zone := range w.Zones {
+		if zone.Setpoints && wired[i] == nil {
+			return fmt.Errorf("%s has no set point; add its heat_setpoint, its cool_setpoint or both", zone.Name)
+		}
 		if row := signal.Unserved(zone, wired[i]); row != nil {
 			signed := ""
 			if row.Quantity == Power {

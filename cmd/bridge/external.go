@@ -74,7 +74,8 @@ func (f *externalFlags) around(run runner) runner {
 		return run
 	}
 	return func(ctx context.Context, s *hvacbridge.Scenario, options hvacbridge.RunOptions) (*hvacbridge.Record, error) {
-		told := external.Run{Zones: s.ControlZones(), Step: s.Run.Step()}
+		told := external.Run{Zones: s.ControlZones(), Step: s.Run.Step(), WarmupSteps: s.Run.WarmupSteps()}
+		told.Observed, told.Acted = s.EnergyPlus.Names()
 		if options.Plant == nil {
 			told.Steps = s.Run.Steps()
 		}

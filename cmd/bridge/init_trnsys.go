@@ -29,7 +29,8 @@ Given DIR alone, it keeps the scenario.toml that is there and brings the cards u
 date. No file is lost: one that would change is renamed to end in .old.`,
 		Example: `  bridge init trnsys C:\decks\office --from C:\decks\office\office.dck
   bridge init trnsys . --zones east,west --actuators air,heat --flow-unit 1/h
-  bridge init trnsys . --zones room --actuators power --power-unit W`,
+  bridge init trnsys . --zones room --actuators power --power-unit W
+  bridge init trnsys . --zones east,west --actuators setpoints`,
 		Args: cobra.RangeArgs(1, 2),
 		RunE: func(command *cobra.Command, args []string) error {
 			request.Folder, request.Source = args[0], strings.Join(args[1:], "")
@@ -52,7 +53,7 @@ date. No file is lost: one that would change is renamed to end in .old.`,
 	flags.StringSliceVar(&request.Zones, "zones", nil,
 		"the `NAMES` of the zones to control, with commas between (default: the deck's, or the scenario's)")
 	flags.StringSliceVar(&request.Actuators, "actuators", nil,
-		"a `LIST` of what each zone has: air, heat, cool, or power for one signed output (default: air; with --from, air,heat or the deck's own power)")
+		"a `LIST` of what each zone has: air, heat, cool, power for one signed output, or setpoints to keep its own heating and cooling (default: air; with --from, air,heat or the deck's own power)")
 	flags.StringVar(&request.FlowUnit, "flow-unit", "",
 		"the `UNIT` in which the deck takes supply air, such as 1/h for air changes (default: the building file's, or kg/hr)")
 	flags.StringVar(&request.PowerUnit, "power-unit", "",
@@ -97,6 +98,10 @@ func printTRNSYSSteps(output io.Writer, folder string, setup trnsys.Setup, outco
 		}
 		fmt.Fprintf(table, "  %s\t%s%s\n", outcome.Name, purposes[outcome.Name], note)
 	}
+	ideal := "Switch off the building's ideal heating and cooling."
+	if setup.Scenario.Controller.DrivesSetpoints() {
+		ideal = "Keep the building's own heating and cooling."
+	}
 	run := "Press Run in TRNSYS. The script starts the bridge and stops it again."
 	if setup.Program == "" {
 		run = fmt.Sprintf("Start \"bridge serve %s\" in that folder, or set program in\n     %s. Then press Run in TRNSYS.",
@@ -107,11 +112,11 @@ Next:
   1. In %s, check the units, and each zone's sizes, volume and comfort band.
      If you change the zones or the wiring, give this command the folder again.
   2. Add the cards of %s to your deck, and connect what their
-     comments name. Switch off the building's ideal heating and cooling.
+     comments name. %s
   3. %s
 
 Each simulation leaves a record under runs. If TRNSYS stops with an error,
 hvac_bridge.log, beside the deck, says why. The walk-through is docs/trnsys.md.
-`, trnsys.ScenarioFile, trnsys.CardsFile, run)
+`, trnsys.ScenarioFile, trnsys.CardsFile, ideal, run)
 	return table.Flush()
 }

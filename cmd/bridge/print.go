@@ -69,8 +69,8 @@ func printResult(command *cobra.Command, result *hvacbridge.Record, asJSON bool)
 	if summary.SensorFaultSteps > 0 {
 		row("Sensor faults", "%d steps", summary.SensorFaultSteps)
 	}
-	if len(summary.Warnings) > 0 {
-		fmt.Fprintf(table, "\nWARNING:\n  %s\n", strings.Join(metrics.ExplainWarnings(summary.Warnings), "\n  "))
+	if warnings := append(metrics.ExplainWarnings(summary.Warnings), summary.CommandWarnings...); len(warnings) > 0 {
+		fmt.Fprintf(table, "\nWARNING:\n  %s\n", strings.Join(warnings, "\n  "))
 	}
 	if len(summary.Violations) > 0 {
 		fmt.Fprintf(table, "\nWhy:\n  %s\n", strings.Join(metrics.Explain(summary.Violations), "\n  "))

@@ -47,6 +47,7 @@ func (s *standby) settle(
 		var local controller.Reply
 		local, err = s.fallback.Control(ctx, request)
 		reply = controller.ReplyOf(local.Command())
+		reply.InsideBand = local.InsideBand
 	}
 	traffic := s.link.traffic
 	s.link.traffic, s.fallingBack = Traffic{}, !answered

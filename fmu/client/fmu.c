@@ -102,7 +102,8 @@ static void begin_request(Bridge *bridge, const char *call) {
 
 /* Converts an output from the socket's unit, and undoes the rounding error of going there and back. */
 static double from_socket(const Port *port, double value) {
-    const double ours = value / (value < 0 ? port->negative_factor : port->factor), steps = ours * port->steps_per_unit;
+    const double ours = (value - port->offset) / (value < 0 ? port->negative_factor : port->factor);
+    const double steps = ours * port->steps_per_unit;
     return steps > -1e18 && steps < 1e18 ? (double)(long long)(steps + (steps < 0 ? -0.5 : 0.5)) / port->steps_per_unit : ours;
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
@@ -24,6 +25,8 @@ type Options struct {
 	// Controller and Trigger, if not nil, are the caller's own, for a scenario that calls them [External].
 	Controller controller.Controller
 	Trigger    trigger.Trigger
+	// AnyDates lets a series of prices repeat beyond its own days.
+	AnyDates bool
 }
 
 // Load is [scenarios.LoadIn] that a context can end.
@@ -64,6 +67,14 @@ func Loop(
 		fault.Warn(ctx, fmt.Sprintf("the model was trained at another control step, %d s, and run.step_s is %d; "+
 			"bridge train makes one for this step", model.StepS, s.Run.StepS))
 	}
+	prices, err := record.PricesOf(s)
+	if err != nil {
+		return bridge.Loop{}, err
+	}
+	if s.Controller.Model == scenarios.SetpointsModel && HasActor(s) && prices.Tariff == nil {
+		fault.Warn(ctx, scenarios.SetpointsModel+" moves set points by the price, and there is none, so it passes the band "+
+			"through; name a tariff with --set tariff.file=builtin:fresno, or a file of yours")
+	}
 	decider := options.Trigger
 	if decider != nil {
 		decider = trigger.Func(decider.Send) // It is the caller's, so its Close is hidden.
@@ -75,6 +86,7 @@ func Loop(
 		return bridge.Loop{}, errors.Join(err, Close(decider))
 	}
 	loop := LoopOf(s, control, decider)
+	Foresee(ctx, &loop, s, prices, options.AnyDates)
 	loop.Format2Estimates = KeepsFormat2Estimates(s, model)
 	return loop, nil
 }
@@ -91,11 +103,18 @@ func CloseLoop(loop bridge.Loop) error {
 
 // LoopOf joins a controller and a trigger on the scenario's zones.
 func LoopOf(s *scenarios.Scenario, control controller.Controller, decider trigger.Trigger) bridge.Loop {
-	return bridge.Loop{
+	loop := bridge.Loop{
 		Zones: s.ControlZones(), Controller: control, Trigger: decider,
 		WarmupSteps: s.Run.WarmupSteps(), FlowResolution: s.Controller.FlowResolutionKgS, Local: Local(s),
 		Terms: Terms(s),
 	}
+	_, loop.Acts = s.EnergyPlus.Names()
+	if figures, applies := s.EquipmentFigures(); applies {
+		loop.Equipment = &bridge.Equipment{
+			CoolingCOP: *figures.CoolingCOP, HeatingCOP: *figures.HeatingCOP, FanPower: *figures.FanWPerKgS,
+		}
+	}
+	return loop
 }
 
 // Close releases a plant or a controller that holds resources.

@@ -2,6 +2,7 @@ package assemble
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/controller"
@@ -102,12 +103,15 @@ func PlainController(s *scenarios.Scenario, model *scenarios.Model) (controller.
 
 // Fallback returns what answers at the building while the cloud fails, or nil where that ends the run.
 func Fallback(s *scenarios.Scenario, actor controller.Controller) controller.Controller {
+	if failure := s.Cloud.OnFailure; s.Controller.DrivesSetpoints() && (failure == "hold" || failure == "pi") {
+		return thermostat(s) // A held set point would miss the band's next change.
+	}
 	return map[string]controller.Controller{"hold": cloud.Hold{}, "pi": PI(s), "actor": actor}[s.Cloud.OnFailure]
 }
 
 func warnOfUndriven(ctx context.Context, s *scenarios.Scenario, control controller.Controller) {
 	limited, isLimited := control.(controller.Limited)
-	if !isLimited {
+	if !isLimited || s.Controller.DrivesSetpoints() {
 		return
 	}
 	var undriven []string
@@ -165,7 +169,17 @@ func thermostat(s *scenarios.Scenario) *controller.Thermostat {
 	return controller.NewThermostat(s.ControlZones())
 }
 
-func constant(s *scenarios.Scenario) *controller.Constant {
+func constant(s *scenarios.Scenario) controller.Controller {
 	keys := s.Controller
+	if keys.DrivesSetpoints() {
+		each := func(setpoint *float64) []float64 {
+			if setpoint == nil {
+				return nil
+			}
+			return slices.Repeat([]float64{*setpoint}, len(s.Zones))
+		}
+		reply := controller.Reply{HeatSetpoint: each(keys.ConstantHeatSetpointC), CoolSetpoint: each(keys.ConstantCoolSetpointC)}
+		return controller.Func(func(controller.Request) controller.Reply { return reply })
+	}
 	return controller.NewConstant(keys.ConstantFlowKgS, s.ControlZones()).WithPower(keys.ConstantHeatW, keys.ConstantCoolW)
 }

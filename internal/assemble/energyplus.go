@@ -46,17 +46,22 @@ func openEnergyPlus(s *scenarios.Scenario, nextPeriod func() energyplus.Period) 
 		Step:       s.Run.Step(),
 		OutdoorCO2: s.Site.OutdoorCO2PPM, AirDensity: s.Simulator.AirDensityKgM3,
 		TempNoise: s.Sensors.TempNoiseK, CO2Noise: s.Sensors.CO2NoisePPM, Seed: s.Run.Seed,
+		Observe: keys.Observe, Act: keys.Act,
 	}
 	for i := range s.Zones {
 		if zone := &s.Zones[i]; keys.KeepsHVAC() {
 			config.Signals = append(config.Signals, keys.Zones[zone.Name])
+		} else if s.RunsWholeModel() {
+			config.OwnBands = append(config.OwnBands, slices.ContainsFunc(keys.Bands, func(bands energyplus.BandSchedule) bool {
+				return slices.Contains(bands.Zones, zone.Name)
+			}))
 		} else {
 			config.Emitters = append(config.Emitters, energyplus.Emitter{
 				Lag: time.Duration(zone.EmitterLagS * float64(time.Second)), RadiantFraction: zone.EmitterRadiantFraction,
 			})
 		}
 	}
-	if control := s.Controller; control.Kind == "constant" && nextPeriod == nil {
+	if control := s.Controller; control.Kind == "constant" && !control.DrivesSetpoints() && nextPeriod == nil {
 		// So a run with everything off is the same as one of EnergyPlus alone.
 		each := func(amount float64) []float64 { return slices.Repeat([]float64{amount}, len(s.Zones)) }
 		config.WarmUp = &sim.Command{

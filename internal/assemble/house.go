@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/input/occupancy"
+	"github.com/hvacbridge/hvacbridge/internal/localloop"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/reference"
@@ -38,7 +39,15 @@ func HouseIn(s *scenarios.Scenario, series *weather.Series, seed uint64) (sim.Pl
 	if err != nil {
 		return nil, err
 	}
-	return house, nil
+	return withLoops(s, house), nil
+}
+
+// withLoops makes a house take set points where the scenario drives those. An FMU has loops of its own.
+func withLoops(s *scenarios.Scenario, house sim.Plant) sim.Plant {
+	if !s.Controller.DrivesSetpoints() || s.FMU.File != "" {
+		return house
+	}
+	return localloop.Around(house, s.ControlZones(), s.Run.Step())
 }
 
 // TrainingHouse returns the scenario's building, on which each Reset starts another
@@ -57,7 +66,7 @@ func TrainingHouse(s *scenarios.Scenario, seed uint64) (sim.Plant, error) {
 		return nil, err
 	}
 	const stream = 0x747261696e
-	return &trainingHouse{house, months, rand.New(rand.NewPCG(seed, stream))}, nil
+	return withLoops(s, &trainingHouse{house, months, rand.New(rand.NewPCG(seed, stream))}), nil
 }
 
 type trainingHouse struct {

@@ -35,13 +35,16 @@ func occupancyFile(s *scenarios.Scenario, location *time.Location) (*occupancy.L
 // HowRead says, by scenario key, how a kind of plant takes the scenario's weather and
 // occupancy files, with the warnings about them.
 func HowRead(ctx context.Context, s *scenarios.Scenario, plantKind string) (map[string][]string, error) {
+	read, site := map[string][]string{}, weather.FresnoSite()
+	if prices, err := record.PricesOf(s); err == nil && prices.Tariff != nil {
+		read[scenarios.TariffKey] = prices.Tariff.Read
+	}
 	if plantKind != record.PlantHouse && plantKind != record.PlantFMU {
-		return nil, nil
+		return read, nil
 	}
 	if plantKind == record.PlantHouse || s.FMU.Weather != (fmu.WeatherVariables{}) {
 		fault.Note(ctx, madeUpWeather(s)...)
 	}
-	read, site := map[string][]string{}, weather.FresnoSite()
 	note := func(key string, sources, warnings []string) {
 		read[key] = sources
 		fault.Note(ctx, warnings...)

@@ -22,7 +22,9 @@ func (l *plaintextLink) Control(ctx context.Context, request controller.Request)
 	reply.BytesUp, reply.BytesDown = binary.Size(request.Air), 0
 	for i := range l.zones {
 		for _, actuator := range sim.Actuators {
-			if actuator == sim.Fan || l.zones[i].Limit(actuator) > 0 {
+			// Two set points count as the heater and the cooler.
+			if zone := &l.zones[i]; zone.Setpoints && actuator != sim.Fan ||
+				!zone.Setpoints && (actuator == sim.Fan || zone.Limit(actuator) > 0) {
 				reply.BytesDown += binary.Size(0.0)
 			}
 		}

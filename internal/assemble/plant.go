@@ -87,7 +87,7 @@ func openFMU(s *scenarios.Scenario, house fmu.Surroundings) (sim.Plant, error) {
 	keys := s.FMU
 	config := fmu.Config{
 		File: keys.File, Zones: s.ControlZones(), Weather: keys.Weather, Parameters: keys.Parameters, Units: keys.Units,
-		FullScale:  keys.FullScale,
+		FullScale: keys.FullScale, Meters: keys.Meters,
 		AirDensity: s.Simulator.AirDensityKgM3, Volumes: s.Volumes(), Step: s.Run.Step(),
 		Substeps: s.Run.StepS / cmp.Or(keys.StepS, s.Run.StepS),
 		Start:    keys.StartS, Surroundings: house,

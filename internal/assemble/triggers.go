@@ -36,6 +36,9 @@ var triggerKinds = map[string]triggerKind{
 	"threshold": {build: func(s *scenarios.Scenario, _ *scenarios.Model) (trigger.Trigger, error) {
 		return trigger.NewThreshold(s.ControlZones(), s.Trigger.MaxGapSteps), nil
 	}},
+	"prices": {build: func(s *scenarios.Scenario, _ *scenarios.Model) (trigger.Trigger, error) {
+		return trigger.Prices{Step: s.Run.Step(), MaxGapSteps: s.Trigger.MaxGapSteps}, nil
+	}},
 	External: {build: externalTrigger},
 }
 

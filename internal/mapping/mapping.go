@@ -11,17 +11,27 @@ type ZoneVariables struct {
 	Heat      string `toml:"heat,omitempty" doc:"The input that takes its heater's power, or a share of max_heat_w such as a valve's opening."`
 	Cool      string `toml:"cool,omitempty" doc:"The input that takes its cooler's power, as a positive number."`
 	Power     string `toml:"power,omitempty" doc:"One input for both, in place of heat and cool: heating is positive, and cooling negative."`
+
+	HeatSetpoint  string `toml:"heat_setpoint,omitempty" doc:"The input that takes its heating set point, where controller.drives is setpoints."`
+	CoolSetpoint  string `toml:"cool_setpoint,omitempty" doc:"The input that takes its cooling set point."`
+	DeliveredFlow string `toml:"delivered_flow,omitempty" doc:"The variable that holds the supply air which it really gets. Scores then use that."`
+	DeliveredHeat string `toml:"delivered_heat,omitempty" doc:"The same for its heating power."`
+	DeliveredCool string `toml:"delivered_cool,omitempty" doc:"The same for its cooling power, as a positive number."`
+	Humidity      string `toml:"humidity,omitempty" doc:"The variable that holds its relative humidity."`
 }
 
 // ZoneSignals names one zone's signals in a model that keeps its HVAC.
 type ZoneSignals struct {
-	Temp      string `toml:"temp,omitempty" doc:"The output variable of the zone's temperature, as \"NAME, KEY\". The default is Zone Air Temperature in the model's zone of this name."`
-	CO2       string `toml:"co2,omitempty" doc:"The output variable of its CO2 level. Without one, the zone is controlled on temperature alone."`
-	Occupants string `toml:"occupants,omitempty" doc:"The output variable of its head count, for the record."`
-	Flow      string `toml:"flow,omitempty" doc:"The actuator that takes its supply air flow, as \"COMPONENT TYPE, CONTROL TYPE, NAME\"."`
-	Heat      string `toml:"heat,omitempty" doc:"The actuator that takes its heater's power."`
-	Cool      string `toml:"cool,omitempty" doc:"The actuator that takes its cooler's power, as a positive number."`
-	Power     string `toml:"power,omitempty" doc:"The actuator that takes heating minus cooling."`
-	FlowUnit  string `toml:"flow_unit,omitempty" doc:"The unit of flow, such as kg/s, m3/s or fraction. The default is the actuator's own; a schedule has none."`
-	PowerUnit string `toml:"power_unit,omitempty" doc:"The unit of heat, cool and power, such as W or fraction. The default is the actuator's own."`
+	Temp          string `toml:"temp,omitempty" doc:"The output variable of the zone's temperature, as \"NAME, KEY\". The default is Zone Air Temperature in the model's zone of this name."`
+	CO2           string `toml:"co2,omitempty" doc:"The output variable of its CO2 level. Without one, the zone is controlled on temperature alone."`
+	Occupants     string `toml:"occupants,omitempty" doc:"The output variable of its head count, for the record."`
+	Flow          string `toml:"flow,omitempty" doc:"The actuator that takes its supply air flow, as \"COMPONENT TYPE, CONTROL TYPE, NAME\"."`
+	Heat          string `toml:"heat,omitempty" doc:"The actuator that takes its heater's power."`
+	Cool          string `toml:"cool,omitempty" doc:"The actuator that takes its cooler's power, as a positive number."`
+	Power         string `toml:"power,omitempty" doc:"The actuator that takes heating minus cooling."`
+	DeliveredHeat string `toml:"delivered_heat,omitempty" doc:"The output variable of the heating power that it really gets. Scores then use that."`
+	DeliveredCool string `toml:"delivered_cool,omitempty" doc:"The same for its cooling power."`
+	DeliveredFlow string `toml:"delivered_flow,omitempty" doc:"The same for its supply air."`
+	FlowUnit      string `toml:"flow_unit,omitempty" doc:"The unit of flow, such as kg/s, m3/s or fraction. The default is the actuator's own; a schedule has none."`
+	PowerUnit     string `toml:"power_unit,omitempty" doc:"The unit of heat, cool and power, such as W or fraction. The default is the actuator's own."`
 }

@@ -1,8 +1,12 @@
 package signal
 
 import (
+	"cmp"
 	"math"
+	"regexp"
 	"slices"
+	"strconv"
+	"time"
 
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -15,6 +19,17 @@ type Told struct {
 	Index int
 	// Estimate may be nil, unless a fact of the group [Estimated] is read.
 	Estimate *sim.Estimate
+	Known    *sim.Circumstances
+}
+
+// FrameOf returns what a controller or a trigger is told, as a frame.
+func FrameOf(
+	now time.Time, air []sim.Air, outdoorTemp float64, held sim.Command, bands []sim.Outlook, known *sim.Circumstances,
+) *Frame {
+	return &Frame{Command: held, Bands: bands, Used: &known.Meters, Observation: &sim.Observation{
+		Time: now, Measured: air, OutdoorTemp: outdoorTemp, Occupants: known.Occupants, Humidity: known.Humidity,
+		Observed: known.Observed,
+	}}
 }
 
 func (z *Told) bands() *sim.Outlook { return &z.Bands[z.Index] }
@@ -47,6 +62,13 @@ var Facts = append(signalFacts(), []Fact{
 		return float64(hour*3600+minute*60+second) / 3600
 	}},
 
+	{"weekday", Shared, func(z *Told) float64 { return float64((z.Time.Weekday() + 6) % 7) }},
+	ahead("price_per_kwh", 0), ahead("sun_w_m2", 0),
+	{"price_rise", Shared, func(z *Told) float64 { return PriceRise(z.Known.Ahead, z.Time) }},
+	{"fuel_share", Shared, func(z *Told) float64 { return z.Known.FuelShare }},
+	{"dear_position", Own, func(z *Told) float64 {
+		return *cmp.Or(entry(z.Known.DearPositions, z.Index), new(math.NaN()))
+	}},
 	{"next_min_temp_c", Own, func(z *Told) float64 { return z.bands().Next.Min }},
 	{"next_max_temp_c", Own, func(z *Told) float64 { return z.bands().Next.Max }},
 	{"next_band_in_s", Own, func(z *Told) float64 { return z.bands().Until.Seconds() }},
@@ -75,15 +97,50 @@ var Facts = append(signalFacts(), []Fact{
 
 func signalFacts() (facts []Fact) {
 	for _, row := range Where(func(r *Row) bool { return r.Fact != "" }) {
-		facts = append(facts, Fact{row.Fact, Own, func(z *Told) float64 { return row.Value(z.Frame, z.Index) }})
+		group := map[bool]Group{true: Shared, false: Own}[row.Building]
+		facts = append(facts, Fact{row.Fact, group, func(z *Told) float64 { return row.Value(z.Frame, z.Index) }})
 	}
 	return facts
 }
 
-// FindFact returns the fact of a name, or nil.
+// Foreseen holds what can be told of a later instant, by its name in the present.
+var Foreseen = map[string]struct {
+	Group
+	At func(z *Told, then time.Time) float64
+}{
+	"price_per_kwh": {Shared, foreseen(sim.Foresight.Price)},
+	"outdoor_c":     {Shared, foreseen(sim.Foresight.OutdoorTemp)},
+	"sun_w_m2":      {Shared, foreseen(sim.Foresight.Sunlight)},
+	"min_temp_c":    {Own, func(z *Told, then time.Time) float64 { return z.Outlook(then).Now.Min }},
+	"max_temp_c":    {Own, func(z *Told, then time.Time) float64 { return z.Outlook(then).Now.Max }},
+}
+
+func foreseen(of func(ahead sim.Foresight, now, at time.Time) float64) func(*Told, time.Time) float64 {
+	return func(z *Told, then time.Time) float64 {
+		if z.Known.Ahead == nil {
+			return math.NaN()
+		}
+		return math.Round(of(z.Known.Ahead, z.Time, then)*1e6) / 1e6
+	}
+}
+
+func ahead(name string, hours int) Fact {
+	what := Foreseen[name]
+	return Fact{name, what.Group, func(z *Told) float64 { return what.At(z, z.Time.Add(time.Duration(hours)*time.Hour)) }}
+}
+
+var forecastName = regexp.MustCompile(`^(\w+)_in_(\d{1,3})h$`)
+
+// FindFact returns the fact of a name, or nil. A name such as outdoor_c_in_3h is a forecast.
 func FindFact(name string) *Fact {
 	if i := slices.IndexFunc(Facts, func(fact Fact) bool { return fact.Name == name }); i >= 0 {
 		return &Facts[i]
+	}
+	if match := forecastName.FindStringSubmatch(name); match != nil && Foreseen[match[1]].At != nil {
+		hours, _ := strconv.Atoi(match[2]) // It has three digits at most.
+		fact := ahead(match[1], hours)
+		fact.Name = name
+		return &fact
 	}
 	return nil
 }

@@ -22,11 +22,14 @@ const (
 	// State is the true air, and Reading what a sensor makes of it.
 	State Role = iota + 1
 	Reading
-	// Command is for one or more actuators.
+	// Command is for one or more actuators, or is a set point.
 	Command
 	// Report is what a plant may tell for the record.
 	Report
-	Band
+	// Meter is a mean over the step, which the plant tells when that has ended.
+	Meter
+	// Given follows from the scenario.
+	Given
 )
 
 // Row describes a signal.
@@ -35,6 +38,8 @@ type Row struct {
 	Role Role
 	// Building marks a signal that belongs to no zone.
 	Building bool
+	// Optional marks one that has a column only where a run has it.
+	Optional bool
 	// Name is that in a wiring, after "ZONE.", and in a mapping. Column ends the name of the trace's
 	// column, and Fact is what an external controller calls it. Each is empty where it is not used.
 	Name, Column, Fact string
@@ -53,6 +58,9 @@ type Row struct {
 	Noun, LimitKey string
 	// List is where an observation holds a zone's Report.
 	List func(*sim.Observation) *[]float64
+	// meter and meters are where a Meter of the building or of the zones is held.
+	meter  func(*sim.Meters) **float64
+	meters func(*sim.Meters) *[]float64
 	// in is where a frame holds anything else.
 	in func(f *Frame, zone int) *float64
 }
@@ -62,6 +70,9 @@ type Frame struct {
 	*sim.Observation
 	sim.Command
 	Bands []sim.Outlook
+	// Used holds the meters that are meant, and Price the step's. Either may be nil.
+	Used  *sim.Meters
+	Price *float64
 }
 
 var byID = func() []*Row {
@@ -90,8 +101,11 @@ var (
 	Commands = Where(func(r *Row) bool { return len(r.Actuators) == 1 })
 	// Reports lists those of a zone.
 	Reports = Where(func(r *Row) bool { return r.List != nil })
+	// Meters lists the building's, and then those of a zone by [sim.Actuator].
+	Meters = Where(func(r *Row) bool { return r.Role == Meter })
 	// Charted lists those that pages draw for a zone.
-	Charted = slices.Concat(Where(func(r *Row) bool { return r.Role == State }), Commands, Reports)
+	Charted = slices.Concat(Where(func(r *Row) bool { return r.Role == State }), Commands,
+		Where(func(r *Row) bool { return r.meters != nil }), Reports)
 )
 
 // Title returns the label with its unit: "Supply air (kg/s)".
@@ -107,19 +121,64 @@ func (r *Row) In(f *Frame, zone int) *float64 {
 		list = *r.List(f.Observation)
 	case len(r.Actuators) == 1:
 		list = f.Of(r.Actuators[0])
+	case r.meter != nil && f.Used != nil:
+		return *r.meter(f.Used)
+	case r.meters != nil && f.Used != nil:
+		list = *r.meters(f.Used)
 	}
+	return entry(list, zone)
+}
+
+// Provide makes a place for a Meter or a Report that a frame lacks, and marks its values as unknown.
+func (r *Row) Provide(f *Frame, zones int) {
+	unknown := func() []float64 { return slices.Repeat([]float64{math.NaN()}, zones) }
+	switch {
+	case r.In(f, 0) != nil:
+	case r.List != nil:
+		*r.List(f.Observation) = unknown()
+	case r.meter != nil:
+		*r.meter(f.Used) = new(math.NaN())
+	case r.meters != nil:
+		*r.meters(f.Used) = unknown()
+	}
+}
+
+// IsSetpoint reports whether the signal is one of the two.
+func (r *Row) IsSetpoint() bool { return r.ID == HeatSetpoint || r.ID == CoolSetpoint }
+
+// OfUser returns the signals that a user has named, which belong to the building.
+func OfUser(observed, acted []string) (rows []*Row) {
+	add := func(names []string, role Role, list func(*Frame) []sim.Named) {
+		for i, name := range names {
+			rows = append(rows, &Row{
+				ID: Unused, Role: role, Building: true, Column: name, Label: name,
+				in: func(f *Frame, _ int) *float64 {
+					if named := list(f); i < len(named) {
+						return &named[i].Value
+					}
+					return nil
+				},
+			})
+		}
+	}
+	add(observed, Report, func(f *Frame) []sim.Named { return f.Observed })
+	add(acted, Command, func(f *Frame) []sim.Named { return f.Act })
+	return rows
+}
+
+func entry(list []float64, zone int) *float64 {
 	if zone < len(list) {
 		return &list[zone]
 	}
 	return nil
 }
 
-// Value is 0 for a command that the frame lacks, and NaN for anything else that it lacks.
+// Value is 0 for an actuator that the frame lacks, and NaN for anything else that it lacks.
 func (r *Row) Value(f *Frame, zone int) float64 {
 	switch place := r.In(f, zone); {
 	case place != nil:
 		return *place
-	case r.Role == Command:
+	case len(r.Actuators) > 0:
 		return 0
 	}
 	return math.NaN()
@@ -140,6 +199,9 @@ func (r *Row) Limits(zone sim.Zone) (low, high float64) {
 
 // Serves is false for a command whose actuators the zone lacks, and for a sensor that it lacks.
 func (r *Row) Serves(zone sim.Zone) bool {
+	if r.Role == Command && (zone.Setpoints || r.IsSetpoint()) {
+		return zone.Setpoints && r.IsSetpoint()
+	}
 	if r.Role == Command {
 		return slices.ContainsFunc(r.Actuators, func(actuator sim.Actuator) bool { return zone.Limit(actuator) > 0 })
 	}
@@ -155,10 +217,12 @@ func (r *Row) LimitKeys() string {
 	return strings.Join(keys, " or ")
 }
 
-// Traced returns the signals that have a column for a zone.
+// Traced returns the signals that may have a column for a zone.
 func Traced(zone sim.Zone) []*Row {
 	return Where(func(r *Row) bool {
-		absent := r.Quantity == units.Power && !r.Serves(zone) || r.Role == Band && zone.Schedule == nil
+		// A zone that is driven by actuators has a column for its flow, even with no supply air.
+		absent := r.Role == Command && !r.Serves(zone) && (r.ID != Flow || zone.Setpoints) ||
+			r.Role == Given && zone.Schedule == nil
 		return r.Column != "" && !r.Building && !absent
 	})
 }

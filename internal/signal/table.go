@@ -21,6 +21,15 @@ const (
 	CO2
 	MinTemp
 	MaxTemp
+	HeatSetpoint
+	CoolSetpoint
+	DeliveredFlow
+	DeliveredHeat
+	DeliveredCool
+	Humidity
+	Electric
+	Fuel
+	Price
 	Count
 )
 
@@ -33,6 +42,20 @@ var Table = []*Row{
 		ID: OutdoorTemp, Role: Report, Building: true, Name: "outdoor_temp", Column: "outdoor_c",
 		Label: "Outdoor temperature", Unit: "°C", Quantity: units.Temperature, LastPlace: 0.01,
 		in: func(f *Frame, _ int) *float64 { return &f.OutdoorTemp },
+	},
+	{
+		ID: Electric, Role: Meter, Building: true, Optional: true, Name: "electric", Column: "electric_w", Fact: "electric_w",
+		Label: "Electricity", Unit: "W", Quantity: units.Power, LastPlace: 0.1,
+		meter: func(m *sim.Meters) **float64 { return &m.Electric },
+	},
+	{
+		ID: Fuel, Role: Meter, Building: true, Optional: true, Name: "fuel", Column: "fuel_w", Fact: "fuel_w",
+		Label: "Fuel", Unit: "W", Quantity: units.Power, LastPlace: 0.1,
+		meter: func(m *sim.Meters) **float64 { return &m.Fuel },
+	},
+	{
+		ID: Price, Role: Given, Building: true, Optional: true, Column: "price_per_kwh", Label: "Price", Unit: "for a kWh",
+		in: func(f *Frame, _ int) *float64 { return f.Price },
 	},
 	{
 		ID: Temp, Role: State, Column: "_temp_c",
@@ -50,7 +73,8 @@ var Table = []*Row{
 		LogNames: []string{" air flow", ":Zone Mechanical Ventilation Mass Flow Rate"},
 	},
 	{
-		ID: Occupants, Role: Report, Name: "occupants", Column: "_occupants", Label: "Occupants", Unit: "people",
+		ID: Occupants, Role: Report, Name: "occupants", Column: "_occupants", Fact: "occupants",
+		Label: "Occupants", Unit: "people",
 		List: func(o *sim.Observation) *[]float64 { return &o.Occupants },
 	},
 	{
@@ -79,12 +103,42 @@ var Table = []*Row{
 	},
 	{ID: Power, Role: Command, Name: "power", Quantity: units.Power, Actuators: []sim.Actuator{sim.Heater, sim.Cooler}},
 	{
-		ID: MinTemp, Role: Band, Column: "_min_temp_c", Fact: "min_temp_c", Label: "Lower limit", Unit: "°C",
+		ID: MinTemp, Role: Given, Column: "_min_temp_c", Fact: "min_temp_c", Label: "Lower limit", Unit: "°C",
 		in: func(f *Frame, i int) *float64 { return &f.Bands[i].Now.Min },
 	},
 	{
-		ID: MaxTemp, Role: Band, Column: "_max_temp_c", Fact: "max_temp_c", Label: "Upper limit", Unit: "°C",
+		ID: MaxTemp, Role: Given, Column: "_max_temp_c", Fact: "max_temp_c", Label: "Upper limit", Unit: "°C",
 		in: func(f *Frame, i int) *float64 { return &f.Bands[i].Now.Max },
+	},
+	{
+		ID: HeatSetpoint, Role: Command, Name: "heat_setpoint", Column: "_heat_setpoint_c", Fact: "heat_setpoint_c",
+		Label: "Heating set point", Unit: "°C", Quantity: units.Temperature,
+		in: func(f *Frame, i int) *float64 { return entry(f.HeatSetpoint, i) },
+	},
+	{
+		ID: CoolSetpoint, Role: Command, Name: "cool_setpoint", Column: "_cool_setpoint_c", Fact: "cool_setpoint_c",
+		Label: "Cooling set point", Unit: "°C", Quantity: units.Temperature,
+		in: func(f *Frame, i int) *float64 { return entry(f.CoolSetpoint, i) },
+	},
+	{
+		ID: DeliveredFlow, Role: Meter, Optional: true, Name: "delivered_flow", Column: "_delivered_flow_kg_s",
+		Fact: "delivered_flow_kg_s", Label: "Delivered air", Unit: "kg/s", Quantity: units.Flow, LastPlace: 1e-5,
+		meters: func(m *sim.Meters) *[]float64 { return &m.Flows },
+	},
+	{
+		ID: DeliveredHeat, Role: Meter, Optional: true, Name: "delivered_heat", Column: "_delivered_heat_w",
+		Fact: "delivered_heat_w", Label: "Delivered heating", Unit: "W", Quantity: units.Power, LastPlace: 0.1,
+		meters: func(m *sim.Meters) *[]float64 { return &m.Heat },
+	},
+	{
+		ID: DeliveredCool, Role: Meter, Optional: true, Name: "delivered_cool", Column: "_delivered_cool_w",
+		Fact: "delivered_cool_w", Label: "Delivered cooling", Unit: "W", Quantity: units.Power, LastPlace: 0.1,
+		meters: func(m *sim.Meters) *[]float64 { return &m.Cool },
+	},
+	{
+		ID: Humidity, Role: Report, Optional: true, Name: "humidity", Column: "_humidity_pct", Fact: "humidity_pct",
+		Label: "Humidity", Unit: "%", Quantity: units.Share,
+		List: func(o *sim.Observation) *[]float64 { return &o.Humidity },
 	},
 	{ID: Sent, Building: true, Name: "sent"},
 	{ID: Unused, Building: true, Name: "unused"},

@@ -87,7 +87,7 @@ func (m *model) readBands(ctx context.Context, weather *climate, period Period) 
 		return &bands{}, nil
 	}
 	variant := m.objects.Filter(epjson.IsCalendar)
-	for _, kind := range []string{"Schedule:Compact", "Schedule:Constant", "Schedule:File", "Schedule:Year"} {
+	for _, kind := range scheduleKinds {
 		// EnergyPlus would work out every other schedule too, at each step of the year.
 		maps.DeleteFunc(variant[kind], func(name string, _ epjson.Object) bool {
 			return !slices.ContainsFunc(signals.Variables, func(p engine.Point) bool { return strings.EqualFold(p.Key, name) })

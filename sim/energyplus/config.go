@@ -1,8 +1,8 @@
 // Package energyplus makes an EnergyPlus model a [sim.Plant].
 //
 // By default the model keeps its fabric, people and gains, and its HVAC gives way to
-// supply air, a heater and a cooler in each zone. With [Config.Signals] it keeps its own
-// HVAC instead. [Open] returns the plant. A [Surveyor] finds a model's zones, reads their
+// supply air, a heater and a cooler in each zone. With [Config.Signals], or zones that
+// take set points, it keeps its own HVAC instead. [Open] returns the plant. A [Surveyor] finds a model's zones, reads their
 // bands from its thermostats, and sizes their actuators.
 //
 // EnergyPlus must be installed. Each simulation runs it in a child process, which is this
@@ -60,6 +60,11 @@ type Config struct {
 	Emitters []Emitter
 	// Signals, if not nil, keeps the model's own HVAC. It is in the order of Zones.
 	Signals []ZoneSignals
+	// OwnBands marks the zones that take set points and whose band is their own thermostat's. While their
+	// set points are that band, the model's thermostat is left alone.
+	OwnBands []bool
+	// Observe and Act hold further signals by the user's names, as in [energyplus] of a scenario.
+	Observe, Act map[string]string
 	// WarmUp, if not nil, is the command during EnergyPlus's own warm-up, which comes before the
 	// first step. Otherwise the zones are held in their bands, or left to the model's own HVAC.
 	WarmUp *sim.Command
@@ -86,7 +91,7 @@ type Emitter struct {
 }
 
 // extent returns how much of the model runs.
-func (c *Config) extent() extent { return c.Signals != nil }
+func (c *Config) extent() extent { return extent(c.Signals != nil || c.Zones[0].Setpoints) }
 
 func (c *Config) zoneNames() []string {
 	names := make([]string, len(c.Zones))

@@ -3,11 +3,16 @@ package energyplus
 import (
 	"context"
 	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/engine"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/epjson"
+	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/idf"
 )
 
 // Objects returns a copy of a model as epJSON.
@@ -55,3 +60,34 @@ func RunPlain(
 }
 
 var WithLeapDay = withLeapDay
+
+// RunAsItIs runs an IDF itself, with nothing changed but its period and its output. It returns eplusout.eso with some meters.
+func RunAsItIs(ctx context.Context, files Files, period Period, meters ...string) ([]byte, error) {
+	text, textErr := os.ReadFile(files.Model)
+	weather, weatherErr := os.ReadFile(files.Weather)
+	library, findErr := engine.Find("", "")
+	objects, err := idf.Parse(string(text))
+	if err := errors.Join(textErr, weatherErr, findErr, err); err != nil {
+		return nil, err
+	}
+	own, last := objects.Of("RunPeriod")[0], period.Last()
+	objects = slices.DeleteFunc(objects, func(o *idf.Object) bool { return epjson.IsReport(o.Kind) || o.Is("RunPeriod") })
+	copy(objects.Of("SimulationControl")[0].Fields[3:], []string{"No", "Yes"})
+	added := fmt.Sprintf("RunPeriod,Plain,%s,%s,,%s;", period.Start.Format("1,2,2006"), last.Format("1,2,2006"),
+		strings.Join(own.From(8), ","))
+	for _, meter := range meters {
+		added += "Output:Meter," + meter + ",Timestep;"
+	}
+	run, err := engine.Start(ctx, engine.Job{
+		Library: library, Files: map[string][]byte{"in.idf": append(objects.Text(), added...), "in.epw": weather},
+		Arguments: []string{"--weather", "in.epw", "in.idf"},
+	})
+	if err != nil {
+		return nil, err
+	}
+	defer run.Close()
+	if err := run.Begin(ctx); err != nil {
+		return nil, err
+	}
+	return run.File("eplusout.eso")
+}

@@ -9,16 +9,19 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/epjson"
 )
 
+// scheduleKinds are the types that other objects can name as a schedule.
+var scheduleKinds = []string{"Schedule:Compact", "Schedule:Constant", "Schedule:File", "Schedule:Year"}
+
 // alwaysOne is a schedule for the objects that we add.
 const alwaysOne = "hvacbridge always"
 
-// fabric returns the model without its HVAC, and with a CO2 balance.
-func (m *model) fabric(outdoorCO2 float64) epjson.Model {
+// fabric returns the model without its HVAC, and with a CO2 balance. It keeps the schedules that the user has named.
+func (m *model) fabric(outdoorCO2 float64, named ...string) epjson.Model {
 	variant := m.objects.Filter(func(kind string) bool {
 		return epjson.IsFabric(kind) || keepsFiles() && (kind == "Output:Variable" || kind == "Output:Meter")
 	})
 	keepHeatInZones(variant)
-	dropIdleSchedules(variant)
+	dropIdleSchedules(variant, strings.ToLower(strings.Join(named, "\n")))
 	variant.Amend("SimulationControl", epjson.Object{
 		"do_zone_sizing_calculation": "No", "do_system_sizing_calculation": "No", "do_plant_sizing_calculation": "No",
 		"do_hvac_sizing_simulation_for_sizing_periods": nil,
@@ -61,12 +64,14 @@ func placeIn(variant epjson.Model, zone string) string {
 }
 
 // dropIdleSchedules drops those that only the HVAC used. EnergyPlus would work them out at each step, and need their files.
-func dropIdleSchedules(variant epjson.Model) {
+func dropIdleSchedules(variant epjson.Model, named string) {
 	if keepsFiles() {
 		return
 	}
 	index := variant.Index()
-	for _, kind := range []string{"Schedule:Compact", "Schedule:Constant", "Schedule:File", "Schedule:Year"} {
-		maps.DeleteFunc(variant[kind], func(name string, _ epjson.Object) bool { return !index.Used(name) })
+	for _, kind := range scheduleKinds {
+		maps.DeleteFunc(variant[kind], func(name string, _ epjson.Object) bool {
+			return !index.Used(name) && !strings.Contains(named, strings.ToLower(name))
+		})
 	}
 }

@@ -187,6 +187,6 @@ func (m *model) multiplied(controlled []string) (warnings []string) {
 	if len(zones) == 0 {
 		return nil
 	}
-	return []string{inZones("our heating and cooling count each zone once, so they are less than the whole building's, "+
-		"which has multipliers", zones)}
+	return []string{inZones("our heating and cooling count each zone once, so they are less than those of the whole building "+
+		"and its meters, which have multipliers", zones)}
 }

@@ -44,7 +44,7 @@ const (
 )
 
 func (h *ourHVAC) prepare(ctx context.Context, m *model) (epjson.Model, engine.Signals, error) {
-	variant := m.fabric(h.config.OutdoorCO2)
+	variant := m.fabric(h.config.OutdoorCO2, slices.AppendSeq(slices.Collect(maps.Values(h.config.Observe)), maps.Values(h.config.Act))...)
 	signals := engine.Signals{Exclusive: true, Variables: []engine.Point{
 		outdoorTemp, {Name: "Site Outdoor Air Barometric Pressure", Key: "Environment"}, {
 			Name: "Site Outdoor Air Humidity Ratio", Key: "Environment",
@@ -126,7 +126,7 @@ func (h *ourHVAC) sense(run *engine.Run, into *sim.Observation) {
 	into.Occupants = h.occupants
 }
 
-func (h *ourHVAC) apply(run *engine.Run, command sim.Command, settings []float64) {
+func (h *ourHVAC) apply(run *engine.Run, _ time.Time, command sim.Command, settings []float64) {
 	for i, zone := range h.config.Zones {
 		amount := func(actuator sim.Actuator) float64 { return within(command.At(actuator, i), zone.Limit(actuator)) }
 		r, lag, settings := &h.rooms[i], h.emitter(i).Lag, settings[i*zoneActuators:]

@@ -38,7 +38,7 @@ type link struct {
 }
 
 func (h *ownHVAC) prepare(ctx context.Context, m *model) (epjson.Model, engine.Signals, error) {
-	variant := m.objects.Filter(func(kind string) bool { return !epjson.IsReport(kind) || keepsFiles() })
+	variant := m.whole()
 	variant.Amend("Output:VariableDictionary", epjson.Object{"key_field": "regular"})
 	signals := engine.Signals{Variables: []engine.Point{outdoorTemp}, WantCatalog: true}
 	h.sensors, h.drives = nil, nil
@@ -53,6 +53,7 @@ func (h *ownHVAC) prepare(ctx context.Context, m *model) (epjson.Model, engine.S
 					Name: line.Key, Signal: wiring.Signal(line.ID), Zone: i,
 				},
 			}
+			l.Averaged = line.ID.Row().Role == signal.Meter
 			if line.Component == "" {
 				h.sensors = append(h.sensors, l)
 			} else {
@@ -62,10 +63,7 @@ func (h *ownHVAC) prepare(ctx context.Context, m *model) (epjson.Model, engine.S
 	}
 	for _, sensor := range h.sensors {
 		signals.Variables = append(signals.Variables, sensor.Point)
-		// Asking for every key lets an error list the right ones.
-		variant.Add("Output:Variable", "hvacbridge "+sensor.Name, epjson.Object{
-			"key_value": "*", "variable_name": sensor.Name, "reporting_frequency": "RunPeriod",
-		})
+		askForEveryKey(variant, sensor.Name)
 	}
 	for i, drive := range h.drives {
 		if first := slices.IndexFunc(h.drives,
@@ -116,6 +114,8 @@ func (h *ownHVAC) withUnit(l link, declared string) (wiring.Port, error) {
 	return l.port.WithUnit(zone, air, func(quantity units.Quantity, supply units.Supply) (units.Unit, error) {
 		name, key := cmp.Or(keys.PowerUnit, declared), "power_unit"
 		switch {
+		case l.Averaged:
+			name = declared
 		case quantity == units.Flow:
 			name, key = cmp.Or(keys.FlowUnit, declared), "flow_unit"
 		case quantity == units.Number:
@@ -137,7 +137,7 @@ func (h *ownHVAC) warmUp(_ *engine.Run, _ time.Time, settings []float64) {
 	}
 }
 
-func (h *ownHVAC) apply(_ *engine.Run, command sim.Command, settings []float64) {
+func (h *ownHVAC) apply(_ *engine.Run, _ time.Time, command sim.Command, settings []float64) {
 	for i, zone := range h.config.Zones {
 		for _, actuator := range sim.Actuators {
 			h.bounded.Of(actuator)[i] = within(command.At(actuator, i), zone.Limit(actuator))
@@ -149,6 +149,7 @@ func (h *ownHVAC) apply(_ *engine.Run, command sim.Command, settings []float64) 
 func (h *ownHVAC) sense(run *engine.Run, into *sim.Observation) {
 	h.wiring.Observe(run.Values()[1:], &h.seen)
 	copy(into.Actual, h.seen.Measured)
+	into.Meters = h.seen.Meters
 	for _, report := range signal.Reports {
 		*report.List(into) = *report.List(&h.seen)
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -21,7 +22,7 @@ type hvac interface {
 	begin(run *engine.Run, err error) error
 	// warmUp and apply fill in the actuators for the run's coming step.
 	warmUp(run *engine.Run, now time.Time, settings []float64)
-	apply(run *engine.Run, command sim.Command, settings []float64)
+	apply(run *engine.Run, now time.Time, command sim.Command, settings []float64)
 	// sense fills in the actual air, and what else the model reports.
 	sense(run *engine.Run, into *sim.Observation)
 }
@@ -32,12 +33,16 @@ var outdoorTemp = engine.Point{Name: "Site Outdoor Air Drybulb Temperature", Key
 type Plant struct {
 	config Config
 	hvac   hvac
+	extras extras
 	model  *model
 
 	run      *engine.Run
 	settings []float64
-	noise    *rand.Rand
-	state    sim.Observation
+	// means lists the places of the variables that are means, and sums adds them up over a control step.
+	means []int
+	sums  []float64
+	noise *rand.Rand
+	state sim.Observation
 }
 
 // Installed reports whether EnergyPlus is found without being told its folder.
@@ -52,7 +57,9 @@ func Open(config Config) (*Plant, error) {
 		return nil, err
 	}
 	p := &Plant{config: config}
-	if config.Signals != nil {
+	if config.Zones[0].Setpoints {
+		p.hvac = &bySetpoints{config: &p.config}
+	} else if config.Signals != nil {
 		p.hvac = &ownHVAC{config: &p.config}
 	} else {
 		p.hvac = &ourHVAC{config: &p.config}
@@ -106,26 +113,36 @@ func (p *Plant) start(ctx context.Context, period Period) error {
 	if err != nil {
 		return err
 	}
+	if err := p.extras.add(ctx, &p.config, m, variant, &signals); err != nil {
+		return err
+	}
 	if !keepsFiles() {
 		silence(variant)
 	}
 	p.model = m
 	p.run, err = m.simulate(ctx, variant, weather, p.config.Step, signals, period)
-	if err := p.hvac.begin(p.run, err); err != nil {
+	if err := p.hvac.begin(p.run, p.extras.begin(p.run, err)); err != nil {
 		return err
 	}
 	zones := len(p.config.Zones)
 	p.settings = make([]float64, len(signals.Actuators))
+	p.means, p.sums = nil, make([]float64, len(signals.Variables))
+	for place, variable := range signals.Variables {
+		if variable.IsMean() && !slices.Contains(p.run.Absent, place) {
+			p.means = append(p.means, place)
+		}
+	}
 	p.state = sim.Observation{
 		Time: series.Start(), StepsLeft: period.Days * int(24*time.Hour/p.config.Step),
 		Measured: make([]sim.Air, zones), Actual: make([]sim.Air, zones),
 	}
 	for p.run.Phase() == engine.WarmingUp {
-		if p.config.WarmUp != nil {
-			p.hvac.apply(p.run, *p.config.WarmUp, p.settings)
+		if now := p.run.Time(period.Start.Year()); p.config.WarmUp != nil {
+			p.hvac.apply(p.run, now, *p.config.WarmUp, p.settings)
 		} else {
-			p.hvac.warmUp(p.run, p.run.Time(period.Start.Year()), p.settings)
+			p.hvac.warmUp(p.run, now, p.settings)
 		}
+		p.extras.apply(nil, p.settings)
 		if err := p.advance(ctx); err != nil {
 			return err
 		}
@@ -145,6 +162,11 @@ func (p *Plant) Step(ctx context.Context, command sim.Command) (sim.Observation,
 				len(amounts), actuator, len(p.config.Zones))
 		}
 	}
+	for _, list := range [][]float64{command.HeatSetpoint, command.CoolSetpoint} {
+		if list != nil && len(list) != len(p.config.Zones) {
+			return sim.Observation{}, fmt.Errorf("the command has %d set points for %d zones", len(list), len(p.config.Zones))
+		}
+	}
 	if p.state.Last {
 		return sim.Observation{}, sim.ErrEnded
 	}
@@ -152,9 +174,13 @@ func (p *Plant) Step(ctx context.Context, command sim.Command) (sim.Observation,
 		return sim.Observation{}, errors.New("EnergyPlus is not running; it needs a Reset")
 	}
 	var err error
+	p.extras.apply(command.Act, p.settings)
 	for left := p.config.Step; left > 0 && err == nil; left -= p.run.ZoneStep {
-		p.hvac.apply(p.run, command, p.settings)
+		p.hvac.apply(p.run, p.state.Time, command, p.settings)
 		err = p.advance(ctx)
+		for _, place := range p.means {
+			p.sums[place] += p.run.Values()[place] * p.run.ZoneStep.Seconds() / p.config.Step.Seconds()
+		}
 	}
 	p.state.Time, p.state.StepsLeft = p.state.Time.Add(p.config.Step), p.state.StepsLeft-1
 	if err == nil {
@@ -192,7 +218,11 @@ func (p *Plant) checkClock() error {
 
 func (p *Plant) observe() sim.Observation {
 	state := &p.state
+	for _, place := range p.means {
+		p.run.Values()[place], p.sums[place] = p.sums[place], 0
+	}
 	p.hvac.sense(p.run, state)
+	p.extras.sense(p.run.Values(), state)
 	state.Last = state.StepsLeft == 0
 	for i, air := range state.Actual {
 		state.Measured[i] = sim.Air{

@@ -16,14 +16,19 @@ import (
 
 // zoneStep returns the longest time step of EnergyPlus that divides the control step. It must divide
 // an hour too. EnergyPlus advises against more than 15 minutes, and takes no more than 3 for walls that
-// it solves by finite differences.
-func zoneStep(variant epjson.Model, control time.Duration) time.Duration {
+// it solves by finite differences. With ownStep, the model's own comes first.
+func zoneStep(variant epjson.Model, control time.Duration, ownStep bool) time.Duration {
 	longest := 15 * time.Minute
+	if perHour, _ := variant.First("Timestep")["number_of_timesteps_per_hour"].(float64); ownStep && perHour >= 1 {
+		if own := time.Hour / time.Duration(perHour); control%own == 0 && own%time.Minute == 0 {
+			longest = own
+		}
+	}
 	for kind, objects := range variant {
 		if kind == "HeatBalanceAlgorithm" || strings.HasPrefix(kind, "SurfaceProperty:HeatTransferAlgorithm") {
 			for _, object := range objects {
 				if strings.Contains(object.Text("algorithm"), "Finite") {
-					longest = 3 * time.Minute
+					longest = min(longest, 3*time.Minute)
 				}
 			}
 		}
@@ -42,7 +47,7 @@ func (m *model) simulate(
 	ctx context.Context, variant epjson.Model, weather *climate, step time.Duration, signals engine.Signals,
 	periods ...Period,
 ) (*engine.Run, error) {
-	step = zoneStep(variant, step)
+	step = zoneStep(variant, step, signals.OwnStep)
 	if len(variant.Change("PerformancePrecisionTradeoffs", has("override_mode", "Mode", "Advanced"),
 		epjson.Object{"override_mode": nil})) > 0 {
 		m.warn(ctx, "the override mode of PerformancePrecisionTradeoffs is turned off, since it would make the step an hour")

@@ -19,6 +19,8 @@ type Surveyor struct{}
 type thermostat struct {
 	kind             string
 	heating, cooling [5]string
+	// cutOut is how far past a set point the equipment runs on, in K.
+	cutOut float64
 }
 
 const (
@@ -46,6 +48,7 @@ func findThermostats(objects epjson.Model) map[string]thermostat {
 	}
 	for _, object := range objects["ZoneControl:Thermostat"] {
 		t := thermostat{kind: object.Text("control_type_schedule_name")}
+		t.cutOut, _ = object["temperature_difference_between_cutout_and_setpoint"].(float64)
 		for i := 1; i <= 4; i++ {
 			kind := object.Text(fmt.Sprint("control_", i, "_object_type"))
 			setpoint, _ := objects.Find(kind, object.Text(fmt.Sprint("control_", i, "_name")))
@@ -97,7 +100,7 @@ func (m *model) otherThermostats() (warnings []string) {
 		instead string
 	}{
 		{operativeThermostat, nil,
-			"the thermostats hold the operative temperature, and we control and score that of the air instead"},
+			"the thermostats hold the operative temperature, and we measure and score that of the air instead"},
 		{operativeThermostat, has("adaptive_comfort_model_type", "Adaptive"),
 			"the cooling set point follows an adaptive comfort model, and we take its schedule instead"},
 		{comfortThermostat, nil, "the thermostats hold a comfort index, and we hold the air instead: " +

@@ -177,4 +177,27 @@ class Slabs(Heated):
         return means
 
 
-HEATED = {"lumped": Lumped, "slabs": Slabs}
+class Tracking(Slabs):
+    """The same flat with the ideal heating and cooling of Type 56. It takes set points, and reports its powers in kJ/hr."""
+
+    def __init__(self, options, seed):
+        super().__init__(options, seed)
+        self.kwh = 0.0
+
+    def advance(self, step, step_s, outputs):
+        heat_setpoints, cool_setpoints = outputs[:3], outputs[3:6]
+        assert all(5 < heat <= cool < 40 for heat, cool in zip(heat_setpoints, cool_setpoints)), f"step {step}: the set points {outputs}"
+        self.heat((step - 0.5) * step_s / 3600, step_s, [0] * 3)
+        held = [min(max(air, heat), cool) for air, heat, cool in zip(self.air, heat_setpoints, cool_setpoints)]
+        powers = [3.6 * (after - before) * area * 40e3 / step_s for after, before, (area, _, _) in zip(held, self.air, self.ROOMS)]
+        self.air = held
+        # The first control step only yields a reading, and a day of warm-up follows it.
+        if step * step_s > 86400 + self.options.control_step_s:
+            self.kwh += sum(map(abs, powers)) * step_s / 3600 ** 2
+        return held + [max(power, 0) for power in powers] + [max(-power, 0) for power in powers]
+
+    def report(self):
+        return f"delivered {self.kwh:.3f} kWh"
+
+
+HEATED = {"lumped": Lumped, "slabs": Slabs, "tracking": Tracking}

@@ -148,7 +148,7 @@ func (f *File) settleUnit(want *Want, place int, column *Column) (from string, e
 }
 
 func isAnyUnit(text string) bool {
-	for quantity := units.Number; quantity <= units.Share; quantity++ {
+	for quantity := units.Number; quantity <= units.Price; quantity++ {
 		if _, known := units.Find(quantity, text, units.Supply{}); known {
 			return true
 		}

@@ -192,6 +192,7 @@ func (f *File) applyZone(zone textfile.Zone) error {
 	var previous time.Time
 	for i, stamp := range rows {
 		if stamp.Zoned {
+			previous = stamp.Time
 			continue
 		}
 		instant, later, exists := zone.Instants(stamp.Time)

@@ -22,11 +22,13 @@ const (
 	Power                       // W
 	Irradiation                 // Wh/m², the sunlight of one interval
 	Share                       // %
+	Price                       // for a kWh, in the currency's main unit
 )
 
 func (q Quantity) String() string {
 	return [...]string{
 		"plain number", "temperature", "CO2 level", "flow", "irradiance", "speed", "power", "irradiation", "share",
+		"price",
 	}[q]
 }
 
@@ -75,6 +77,15 @@ type spelledUnit struct {
 	aliases string
 }
 
+const (
+	mainUnits  = "$ € £ ¥ US$ EUR euro euros USD GBP CHF AUD CAD NZD DKK NOK SEK PLN CZK HUF RON BGN JPY CNY INR dollars"
+	smallUnits = "¢ c ct cent cents p pence eurocent €ct €c c€ Rp øre öre ore"
+)
+
+func per(energy, currencies string) string {
+	return strings.Join(strings.Fields(currencies), "/"+energy+" ") + "/" + energy
+}
+
 // fixedUnits holds the quantities whose units do not depend on a zone.
 var fixedUnits = map[Quantity][]spelledUnit{
 	Number: {{Unit{"1", 1, 0}, "-"}},
@@ -107,6 +118,11 @@ var fixedUnits = map[Quantity][]spelledUnit{
 		{Unit{"kJ/m2", 3.6, 0}, ""},
 		{Unit{"MJ/m2", 3.6e-3, 0}, ""},
 		{Unit{"J/cm2", 0.36, 0}, ""},
+	},
+	Price: {
+		{Unit{"/kWh", 1, 0}, per("kWh", mainUnits) + " kwh"},
+		{Unit{"/MWh", 1000, 0}, per("MWh", mainUnits) + " mwh"},
+		{Unit{"ct/kWh", 100, 0}, per("kWh", smallUnits)},
 	},
 	Share: {
 		{Unit{"%", 1, 0}, "percent pct"},
@@ -197,6 +213,9 @@ func Find(quantity Quantity, name string, supply Supply) (Unit, bool) {
 
 func lettersAndDigits(text string) string {
 	return strings.Map(func(char rune) rune {
+		if char == '¢' {
+			return 'c' // Without it, cents would pass for the main unit.
+		}
 		if unicode.IsLetter(char) || unicode.IsDigit(char) {
 			return unicode.ToLower(char)
 		}

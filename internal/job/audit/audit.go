@@ -74,7 +74,7 @@ func Run(ctx context.Context, job Job) (*Result, error) {
 	if s.FMU.File != "" {
 		slog.Warn("the audit runs on the built-in house with this scenario's zones, not on its FMU")
 	}
-	job.Scenario = &s
+	job.Scenario, job.Options.AnyDates = &s, true
 	months, err := job.simulate(ctx)
 	if err != nil {
 		return nil, err

@@ -149,7 +149,7 @@ func readOverlay(run Run, shift int64, windows []window, zoneNames []string) (*o
 // drawnSignals returns the zone's charted signals, and its band.
 func drawnSignals(zone sim.Zone) []*signal.Row {
 	return signal.Where(func(r *signal.Row) bool {
-		return r.Role == signal.Band || slices.Contains(charted, r) && r.Serves(zone)
+		return r.Role == signal.Given || slices.Contains(charted, r) && r.Serves(zone)
 	})
 }
 

@@ -89,6 +89,9 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 		return Result{}, err
 	}
 	defer func() { err = errors.Join(err, assemble.CloseLoop(loop)) }()
+	if job.PlantKind == record.PlantSocket || job.PlantKind == record.PlantOwn {
+		assemble.ForSimulator(loop, job.Scenario)
+	}
 	prepared()
 	if job.Ready != nil {
 		job.Ready()
@@ -97,7 +100,12 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 	if err != nil {
 		return Result{}, err
 	}
-	writer, result, err := job.startRecord(ctx, model, warnings)
+	sample := record.Sample(loop, first)
+	if err := assemble.CheckPrices(ctx, loop, job.Scenario, first); err != nil {
+		return Result{}, err
+	}
+	assemble.WarnOfMeters(ctx, job.Scenario, sample)
+	writer, result, err := job.startRecord(ctx, model, sample, warnings)
 	if err != nil {
 		return Result{}, err
 	}
@@ -127,7 +135,7 @@ func (job Job) reset(ctx context.Context) (sim.Observation, error) {
 }
 
 func (job Job) startRecord(
-	ctx context.Context, model *scenarios.Model, warnings *fault.Warnings,
+	ctx context.Context, model *scenarios.Model, sample *bridge.Step, warnings *fault.Warnings,
 ) (writer *record.Writer, result Result, err error) {
 	read, err := assemble.HowRead(ctx, job.Scenario, job.PlantKind)
 	if err != nil {
@@ -144,7 +152,7 @@ func (job Job) startRecord(
 		Local: assemble.Local(job.Scenario),
 	}
 	manifest.Read, manifest.Warnings = read, warnings.All()
-	writer, err = record.Create(result.Folder, job.Scenario, model, manifest)
+	writer, err = record.Create(result.Folder, job.Scenario, model, manifest, sample)
 	if err != nil && job.Folder == "" {
 		_ = os.Remove(result.Folder) // It is ours and empty, and err is what counts.
 	}

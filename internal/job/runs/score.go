@@ -7,6 +7,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
@@ -61,7 +62,11 @@ func scoreSteps(
 	}
 	defer func() { err = errors.Join(err, assemble.CloseLoop(loop)) }()
 
-	scorer := metrics.NewScorer(loop.Zones, s.Run.Step())
+	prices, err := record.PricesOf(s)
+	if err != nil {
+		return summary, err
+	}
+	scorer := metrics.NewScorer(loop.Zones, s.Run.Step()).Priced(prices)
 	err = loop.Run(ctx, plant, func(step *bridge.Step) error {
 		scorer.Add(step)
 		if observe == nil {

@@ -19,6 +19,8 @@ import (
 type relative struct {
 	name, label string
 	of          func(result) float64
+	// metered marks one that is a column only where some run has it.
+	metered bool
 }
 
 const (
@@ -26,25 +28,31 @@ const (
 	extraCO2    = "extra_co2_violation_pct"
 	energyRatio = "energy_ratio"
 	sendsPerDay = "sends_per_day"
+	costRatio   = "cost_ratio"
+	dearRatio   = "dear_hours_ratio"
+	peakRatio   = "peak_electric_ratio"
 )
 
 // relatives are the columns that a study with a baseline adds to its results.
 var relatives = []relative{
-	{"zones", "Zones", func(r result) float64 { return float64(len(r.scenario.Zones)) }},
-	{"step_s", "Control step (s)", func(r result) float64 { return float64(r.scenario.Run.StepS) }},
-	{sendsPerDay, "Sends a day", func(r result) float64 {
+	{name: "zones", label: "Zones", of: func(r result) float64 { return float64(len(r.scenario.Zones)) }},
+	{name: "step_s", label: "Control step (s)", of: func(r result) float64 { return float64(r.scenario.Run.StepS) }},
+	{name: sendsPerDay, label: "Sends a day", of: func(r result) float64 {
 		return r.CommunicationRatePct / 100 * float64(r.scenario.Run.StepsPerDay())
 	}},
-	{extraTemp, "Temperature violation above the baseline's (points)", func(r result) float64 {
-		return r.against(metrics.TempViolation, minus)
-	}},
-	{extraCO2, "CO₂ violation above the baseline's (points)", func(r result) float64 {
-		return r.against(metrics.CO2Violation, minus)
-	}},
-	{energyRatio, "Energy over the baseline's", func(r result) float64 {
-		return r.against(metrics.Energy, func(own, base float64) float64 { return own / base })
-	}},
+	{extraTemp, "Temperature violation above the baseline's (points)", against(metrics.TempViolation, minus), false},
+	{extraCO2, "CO₂ violation above the baseline's (points)", against(metrics.CO2Violation, minus), false},
+	{energyRatio, "Energy over the baseline's", against(metrics.Energy, over), false},
+	{costRatio, "Cost over the baseline's", against(metrics.Cost, over), true},
+	{dearRatio, "Electricity in dear hours over the baseline's", against(metrics.DearHours, over), true},
+	{peakRatio, "Peak electricity over the baseline's", against(metrics.PeakElectric, over), true},
 }
+
+func against(key string, compare func(own, base float64) float64) func(result) float64 {
+	return func(r result) float64 { return r.against(key, compare) }
+}
+
+func over(own, base float64) float64 { return own / base }
 
 func minus(own, base float64) float64 { return own - base }
 
@@ -117,6 +125,10 @@ type Standing struct {
 	// Violation is the runs' own temperature violation, since a baseline may itself hold the band badly.
 	Violation      figure `json:"temp_violation_pct"`
 	WorstViolation figure `json:"worst_temp_violation_pct"`
+	// These are over the baseline's, and need a tariff or a meter.
+	Cost      figure `json:"cost_ratio"`
+	DearHours figure `json:"dear_hours_ratio"`
+	Peak      figure `json:"peak_electric_ratio"`
 }
 
 // figure is null in JSON where it was not measured.
@@ -152,6 +164,7 @@ func standings(points []point) (all []Standing) {
 			Name: group[0].series, Runs: len(group), RatePct: median(metrics.Rate), SendsPerDay: median(sendsPerDay),
 			Extra: median(extraTemp), Worst: worst(extraTemp), EnergyRatio: median(energyRatio), WorstEnergy: worst(energyRatio),
 			Violation: median(metrics.TempViolation), WorstViolation: worst(metrics.TempViolation),
+			Cost: median(costRatio), DearHours: median(dearRatio), Peak: median(peakRatio),
 		}
 		if group[0].point == group[len(group)-1].point {
 			s.Name += group[0].place(", ")
@@ -184,14 +197,26 @@ func (p point) known(column string) (values []float64) {
 	return values
 }
 
+func (p point) has(column string) bool { return !math.IsNaN(p.known(column)[0]) }
+
 func (p point) median(column string) float64 {
 	values := p.known(column)
 	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
 }
 
-var standingHeadings = []string{
-	"Against the baseline", "Runs", "Close", "Within 1 point", "Extra violation", "At worst", "Violation (%)", "At worst",
-	"Rate (%)", "Sends a day", "Energy", "At worst",
+// standingTable returns the headings and the rows. The last three columns are left out where no standing has a meter.
+func standingTable(all []Standing) (headings []string, rows [][]string) {
+	headings = []string{
+		"Against the baseline", "Runs", "Close", "Within 1 point", "Extra violation", "At worst", "Violation (%)", "At worst",
+		"Rate (%)", "Sends a day", "Energy", "At worst", "Cost", "Dear hours", "Peak",
+	}
+	if !slices.ContainsFunc(all, func(s Standing) bool { return num.Finite(float64(s.Peak)) }) {
+		headings = headings[:len(headings)-3]
+	}
+	for _, s := range all {
+		rows = append(rows, s.cells()[:len(headings)])
+	}
+	return headings, rows
 }
 
 // Format gives a dash for what was not measured.
@@ -203,11 +228,10 @@ func (f figure) Format(out fmt.State, verb rune) {
 	}
 }
 
-// Cells words the standing as a row of a table.
-func (s Standing) Cells() []string {
-	return strings.Split(fmt.Sprintf("%s\n%d\n%d\n%d\n%+.2f\n%+.2f\n%.2f\n%.2f\n%.2f\n%.1f\n%.3f\n%.2f",
+func (s Standing) cells() []string {
+	return strings.Split(fmt.Sprintf("%s\n%d\n%d\n%d\n%+.2f\n%+.2f\n%.2f\n%.2f\n%.2f\n%.1f\n%.3f\n%.2f\n%.3f\n%.3f\n%.3f",
 		strings.Join(strings.Fields(s.Name), " "), s.Runs, s.Close, s.Within, s.Extra, s.Worst, s.Violation, s.WorstViolation,
-		s.RatePct, s.SendsPerDay, s.EnergyRatio, s.WorstEnergy), "\n")
+		s.RatePct, s.SendsPerDay, s.EnergyRatio, s.WorstEnergy, s.Cost, s.DearHours, s.Peak), "\n")
 }
 
 // PrintStandings writes the standings as a table, or nothing if there are none.
@@ -216,9 +240,10 @@ func PrintStandings(output io.Writer, all []Standing) error {
 		return nil
 	}
 	table := tabwriter.NewWriter(output, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "\n"+strings.Join(standingHeadings, "\t"))
-	for _, s := range all {
-		fmt.Fprintln(table, strings.Join(s.Cells(), "\t"))
+	headings, rows := standingTable(all)
+	fmt.Fprintln(table, "\n"+strings.Join(headings, "\t"))
+	for _, row := range rows {
+		fmt.Fprintln(table, strings.Join(row, "\t"))
 	}
 	fmt.Fprint(table, "\nClose: at most 0.1 points more temperature violation, and 0.5 more CO2 violation. Figures are medians.\n\n")
 	return table.Flush()

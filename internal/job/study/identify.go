@@ -56,7 +56,7 @@ func shortHash(parts ...any) string {
 }
 
 func learns(s *scenarios.Scenario) bool {
-	return assemble.LearnedTrigger(s) || !s.Training.KeepController && assemble.Learned(s)
+	return !s.Controller.DrivesSetpoints() && (assemble.LearnedTrigger(s) || !s.Training.KeepController && assemble.Learned(s))
 }
 
 // needsTraining reports whether the study has changed a key that the base

@@ -25,7 +25,7 @@ var pageTemplate = template.Must(template.New("page").Parse(pageText))
 
 // The measures of the page's table.
 var tabled = slices.DeleteFunc(metrics.Shown(), func(m metrics.Measure) bool {
-	return m.Has(metrics.Timed) || m.Headline == 0 && !m.Has(metrics.Worst)
+	return m.Has(metrics.Timed) || m.Headline == 0 && !m.Has(metrics.Worst) && m.Key != metrics.PeakElectric
 })
 
 type pageFigure struct {
@@ -59,26 +59,30 @@ func (p *Plan) writePage(folder store, points []point) error {
 			figure.Caption, path.Join(figuresFolder, figure.Name+".svg"), template.HTML(drawn.SVG()),
 		})
 	}
+	measures := slices.DeleteFunc(slices.Clone(tabled), func(m metrics.Measure) bool {
+		return m.Has(metrics.Metered) && !slices.ContainsFunc(points, func(p point) bool { return p.has(m.Key) })
+	})
+	standingHeadings, standingRows := standingTable(standings(points))
 	var headings []string
-	for _, m := range tabled {
+	for _, m := range measures {
 		headings = append(headings, m.Title())
 	}
 	var rows []pageRow
 	for _, point := range points {
-		rows = append(rows, point.row())
+		rows = append(rows, point.row(measures))
 	}
 	var page bytes.Buffer
 	if err := pageTemplate.Execute(&page, map[string]any{
 		"Study": p.study, "Runs": len(p.runs), "Version": version.Version, "Style": report.Style(), "Figures": figures,
 		"Headings": headings, "Rows": rows,
-		"Standings": standings(points), "StandingHeadings": standingHeadings,
+		"Standings": standingRows, "StandingHeadings": standingHeadings,
 	}); err != nil {
 		return err
 	}
 	return atomicfile.Write(folder.path(PageFile), page.Bytes())
 }
 
-func (p point) row() pageRow {
+func (p point) row(measures []metrics.Measure) pageRow {
 	row := pageRow{
 		Series: p[0].series, Place: strings.TrimSpace(p[0].place("\n")), Circuit: assemble.Circuit(p[0].scenario),
 		Seeds: len(p),
@@ -89,7 +93,7 @@ func (p point) row() pageRow {
 	if p[0].recorded {
 		row.Report = path.Join(recordsFolder, p[0].id, record.ReportFile)
 	}
-	for _, m := range tabled {
+	for _, m := range measures {
 		low, mean, high := p.spread(m.Key)
 		cell := pageCell{Mean: m.Number(mean)}
 		if low < high {

@@ -93,6 +93,9 @@ func (p *Plan) publish(folder store) ([]Standing, error) {
 	}
 	var repeatable, timed []string
 	for _, m := range metrics.Measures {
+		if m.Has(metrics.Metered) && !point(results).has(m.Key) {
+			continue
+		}
 		if m.Has(metrics.Timed) {
 			timed = append(timed, m.Key)
 		} else {
@@ -100,7 +103,7 @@ func (p *Plan) publish(folder store) ([]Standing, error) {
 		}
 	}
 	for _, relative := range relatives {
-		if p.hasBaseline() {
+		if p.hasBaseline() && (!relative.metered || point(results).has(relative.name)) {
 			repeatable = append(repeatable, relative.name)
 		}
 	}

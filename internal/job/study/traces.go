@@ -14,7 +14,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
-	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
 // traceColumn is a quantity that a day figure can show.
@@ -25,9 +25,9 @@ type traceColumn struct {
 	of     func(*bridge.Step) float64
 }
 
-func traceColumns(zones []sim.Zone) map[string]traceColumn {
-	columns := map[string]traceColumn{}
-	for _, c := range record.Columns(zones) {
+func traceColumns(s *scenarios.Scenario) map[string]traceColumn {
+	columns, zones := map[string]traceColumn{}, s.ControlZones()
+	for _, c := range record.Columns(s) {
 		column := traceColumn{label: c.Title(), of: func(s *bridge.Step) float64 { return c.Value(record.Frame(s), c.Zone) }}
 		if !c.Building {
 			column.label = c.Label + ", " + zones[c.Zone].Name + " (" + c.Unit + ")"
@@ -36,7 +36,7 @@ func traceColumns(zones []sim.Zone) map[string]traceColumn {
 		case c.Role == signal.State:
 			low, high := c.Limits(zones[c.Zone])
 			column.limits = slices.DeleteFunc([]float64{low, high}, func(limit float64) bool { return math.IsInf(limit, 0) })
-		case c.Role == signal.Command:
+		case c.Role == signal.Command || c.Role == signal.Meter:
 			column.style = chart.Steps
 		case c.ID == signal.Occupants:
 			column.style = chart.Area
@@ -55,7 +55,7 @@ func (p *Plan) checkTraceFigure(prefix string, figure Figure) error {
 			return settings.Errorf(prefix+"kind", "a %s figure is drawn from traces, so the series %q needs record = true",
 				figure.Kind, r.series)
 		}
-		known := slices.Sorted(maps.Keys(traceColumns(r.scenario.ControlZones())))
+		known := slices.Sorted(maps.Keys(traceColumns(r.scenario)))
 		if figure.Kind == "day" && !slices.Contains(known, figure.Y) {
 			return settings.Errorf(prefix+"y", "%q is not one of the trace's columns, such as %s%s",
 				figure.Y, strings.Join(known[:4], ", "), fault.Suggest(figure.Y, known))
@@ -102,7 +102,7 @@ func (f Figure) drawDay(folder store, points []point) (chart.Chart, error) {
 	var series []chart.Series
 	var column traceColumn
 	for i, p := range points {
-		column = traceColumns(p[0].scenario.ControlZones())[f.Y]
+		column = traceColumns(p[0].scenario)[f.Y]
 		line, sends := chart.Series{Style: column.style, Colour: colour(i)},
 			chart.Series{Style: chart.Dots, Colour: "#24292f"}
 		if len(points) > 1 {

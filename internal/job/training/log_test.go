@@ -39,7 +39,7 @@ func weekUnderPI(t *testing.T, noise float64, holdSteps int) string {
 	t.Helper()
 	job, folder := houseJob(t, "per-zone", "run.days=6", "weather.source=synthetic", "run.seed=7"), t.TempDir()
 	plant, _, _ := assemble.Plant(job.Scenario)
-	writer, err := record.Create(folder, job.Scenario, nil, record.Manifest{})
+	writer, err := record.Create(folder, job.Scenario, nil, record.Manifest{}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/progress"
 	"github.com/hvacbridge/hvacbridge/internal/job/training/privacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
@@ -101,6 +102,9 @@ var errTrained = errors.New("training is finished")
 // Train learns what the scenario's controller and trigger need. It resumes from
 // the job's checkpoint if there is one, and leaves one if it cannot finish.
 func Train(ctx context.Context, job Job) (*scenarios.Model, error) {
+	if job.Scenario.Controller.DrivesSetpoints() {
+		return nil, fault.Inputf("bridge train learns to drive actuators; for set points, give a policy to encrypt_policy in Python")
+	}
 	if job.Scenario.Training.Stock.Rounds > 0 {
 		return trainOnStock(ctx, job)
 	}

@@ -1,7 +1,6 @@
 package verify
 
 import (
-	"os"
 	"path"
 	"path/filepath"
 	"strings"
@@ -9,23 +8,15 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 )
-
-// hashOf returns "" for anything but a readable file. A device could be endless.
-func hashOf(path string) string {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return ""
-	}
-	hash, _ := record.HashFile(path)
-	return hash
-}
 
 func (r *Result) checkFiles(run *record.Record) {
 	manifest, s := run.Manifest, run.Scenario
 	var faults, matching []string
 	for _, name := range []string{record.ScenarioFile, record.ModelFile, record.TraceFile, record.SummaryFile} {
 		want, listed := manifest.SHA256[name]
-		got := hashOf(filepath.Join(run.Folder, name))
+		got := record.HashOfRegular(filepath.Join(run.Folder, name))
 		// A killed run never got to hash its trace and its summary.
 		growing := (name == record.TraceFile || name == record.SummaryFile) && !run.Summary.Complete
 		switch {
@@ -63,12 +54,16 @@ func findInput(run *record.Record, key, folder string) (string, error) {
 	for _, candidate := range []string{
 		input.Path, filepath.Join(run.Folder, name), filepath.Join(run.Folder, "..", name), filepath.Join(folder, name),
 	} {
-		if hash := hashOf(candidate); hash != "" && hash == input.SHA256 {
+		if hash := record.HashOfRegular(candidate); hash != "" && hash == input.SHA256 {
 			return candidate, nil
 		} else if hash != "" {
 			problem = "has changed since the run"
 		}
 	}
-	return "", fault.Inputf("%s, the run's %s, %s; name the folder that holds the original with --inputs, or check the rest with --skip-plant",
-		input.Path, key, problem)
+	otherwise := ", or check the rest with --skip-plant"
+	if key == scenarios.TariffKey {
+		otherwise = ""
+	}
+	return "", fault.Inputf("%s, the run's %s, %s; name the folder that holds the original with --inputs%s",
+		input.Path, key, problem, otherwise)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
@@ -94,6 +95,19 @@ func (c *flowChecker) expect(
 	return least, most, nil
 }
 
+// setpoints returns the answer on plaintext, which the loop then follows from step to step as it did in the run.
+func (c *flowChecker) setpoints(
+	ctx context.Context, request controller.Request, row *bridge.Step,
+) (controller.Reply, error) {
+	switch {
+	case row.Reply.Fallback:
+		return c.fallback.Control(ctx, request)
+	case c.plain == nil || c.provided:
+		return controller.ReplyOf(row.Command()), nil
+	}
+	return c.plain.Control(ctx, request)
+}
+
 // stagedController is one whose cloud gives outputs, which the building turns into a command.
 type stagedController interface {
 	LastOutputs() []float64
@@ -112,15 +126,18 @@ func (p *replay) Control(ctx context.Context, request controller.Request) (reply
 	case !row.Reply.Fallback && (row.Reply.BytesUp == 0 || row.Reply.BytesDown == 0):
 		return reply, p.differs(checkDecisions, "it has a send and no traffic")
 	}
+	if row.Sent {
+		p.sends++
+	}
+	if row.HeatSetpoint != nil {
+		return p.flows.setpoints(ctx, request, row)
+	}
 	if p.flows.provided && !row.Reply.Fallback {
 		p.flows.fallingBack = false
 	} else if p.flows.plain != nil {
 		if err := p.checkAnswer(ctx, request); err != nil {
 			return reply, err
 		}
-	}
-	if row.Sent {
-		p.sends++
 	}
 	// The loop keeps a faulty zone's command, and checkCommand holds that against the row.
 	command := sim.NewCommand(len(row.Faulty))

@@ -43,6 +43,8 @@ type replay struct {
 	// previous is the time of the row before.
 	previous time.Time
 	sensors  []signal.Watch
+	// ended holds the meters and the price of that row.
+	ended bridge.Step
 
 	agreed, sends int
 	scorer        *metrics.Scorer
@@ -51,7 +53,7 @@ type replay struct {
 	asOfSummary metrics.Summary
 }
 
-func newReplay(run *record.Record, model *scenarios.Model, plant sim.Plant) (*replay, error) {
+func newReplay(ctx context.Context, run *record.Record, model *scenarios.Model, plant sim.Plant) (*replay, error) {
 	s := run.Scenario
 	p := &replay{run: run, plant: plant, simulated: record.NewRow(len(s.Zones))}
 	var decider trigger.Trigger = trigger.Func(func(trigger.State) bool { return p.row.Sent })
@@ -66,7 +68,15 @@ func newReplay(run *record.Record, model *scenarios.Model, plant sim.Plant) (*re
 	}
 	p.loop = assemble.LoopOf(s, p, decider)
 	p.loop.Format2Estimates = assemble.KeepsFormat2Estimates(s, model)
-	p.scorer = metrics.NewScorer(p.loop.Zones, s.Run.Step())
+	prices, err := record.PricesOf(s)
+	if err != nil {
+		return nil, err
+	}
+	assemble.Foresee(ctx, &p.loop, s, prices, true)
+	if kind := run.Manifest.Plant; kind == record.PlantSocket || kind == record.PlantOwn {
+		assemble.ForSimulator(p.loop, s)
+	}
+	p.scorer = metrics.NewScorer(p.loop.Zones, s.Run.Step()).Priced(prices)
 	p.scorer.ScoreUnmeasured, p.sensors = run.Manifest.FormatVersion == 1, make([]signal.Watch, len(p.loop.Zones))
 	p.asOfSummary = p.scorer.Summary()
 	if p.flows, err = newFlowChecker(s, model, run.Summary.MaxEncryptionError); err != nil {
@@ -94,7 +104,7 @@ func (p *replay) play(ctx context.Context) (err error) {
 		return err
 	}
 	defer p.trace.Close()
-	return p.loop.Run(ctx, p, func(*bridge.Step) error { return nil })
+	return p.loop.Run(ctx, p, p.checkWorkedOut)
 }
 
 // differs reports a difference at the current step.
@@ -119,14 +129,18 @@ func (p *replay) Step(ctx context.Context, command sim.Command) (simulated sim.O
 		return simulated, err
 	}
 	p.scorer.Add(p.row)
-	p.agreed++
-	if p.agreed-p.loop.WarmupSteps == p.run.Summary.Steps {
-		p.asOfSummary = p.scorer.Summary()
-	}
 	if p.plant != nil {
+		command.HeatSetpoint, command.CoolSetpoint, command.Act = p.row.HeatSetpoint, p.row.CoolSetpoint, p.row.Act
 		if simulated, err = p.plant.Step(ctx, command); err != nil {
 			return simulated, err
 		}
+	}
+	if err := p.takeMeters(simulated.Meters); err != nil {
+		return simulated, err
+	}
+	p.agreed++
+	if p.agreed-p.loop.WarmupSteps == p.run.Summary.Steps {
+		p.asOfSummary = p.scorer.Summary()
 	}
 	return p.advance(simulated)
 }
@@ -141,7 +155,7 @@ func (p *replay) advance(simulated sim.Observation) (sim.Observation, error) {
 		return simulated, p.differs(checkPlant, "the trace ends %d steps early, in a run marked complete",
 			simulated.StepsLeft)
 	case row == nil:
-		return sim.Observation{Last: true}, nil
+		return sim.Observation{Last: true, Meters: p.shownMeters()}, nil
 	case simulated.Last:
 		return simulated, p.differs(checkPlant, "the trace goes on after the scenario's last step")
 	}
@@ -157,7 +171,12 @@ func (p *replay) advance(simulated sim.Observation) (sim.Observation, error) {
 			measured[i].Temp = math.NaN() // The loop then holds the zone, whichever sensor failed.
 		}
 	}
-	return sim.Observation{Time: row.Start.Time, Measured: measured, OutdoorTemp: row.Start.OutdoorTemp}, err
+	if p.agreed == 0 {
+		p.ended.Used = restingLike(row.Used)
+	}
+	shown := row.Start
+	shown.Measured, shown.Meters = measured, p.shownMeters()
+	return shown, err
 }
 
 // checkRow checks what a row must say whatever the plant.
@@ -197,12 +216,12 @@ func (p *replay) checkPlant(simulated sim.Observation) error {
 	record.Round(p.simulated, &bridge.Step{Start: simulated}, p.loop.Zones)
 	ours, theirs := record.Frame(p.simulated), record.Frame(p.row)
 	for _, column := range p.trace.Columns() {
-		if column.Role == signal.Command || column.Role == signal.Band {
+		if column.Role == signal.Command || column.Role == signal.Given || column.Role == signal.Meter {
 			continue
 		}
 		got, want := column.Value(theirs, column.Zone), column.Value(ours, column.Zone)
 		bothUnknown := math.IsNaN(got) && !num.Finite(want)
-		if !bothUnknown && !(math.Abs(got-want) <= 1.5*column.LastPlace) {
+		if !bothUnknown && !(math.Abs(got-want) <= 1.5*column.LastPlace+1e-9*math.Abs(want)) {
 			return p.differs(checkPlant, "%s is %v, and the plant gives %.7g", column.Header, got, want)
 		}
 	}
@@ -217,6 +236,9 @@ func (p *replay) checkCommand(command sim.Command) error {
 		return p.differs(checkDecisions, "sent is 1, and the trigger does not send")
 	case !row.Sent && (row.Reply.BytesUp > 0 || row.Reply.BytesDown > 0 || row.Reply.Fallback):
 		return p.differs(checkDecisions, "it has traffic and no send")
+	}
+	if row.HeatSetpoint != nil {
+		return p.checkSetpoints(command)
 	}
 	for i, zone := range p.loop.Zones {
 		for _, actuator := range sim.Actuators {

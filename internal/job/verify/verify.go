@@ -116,12 +116,17 @@ func (r *Result) replay(ctx context.Context, run *record.Record, options Options
 	if err != nil {
 		return err
 	}
+	if s.Files()[scenarios.TariffKey] != "" {
+		if s.Tariff.File, err = findInput(run, scenarios.TariffKey, options.Inputs); err != nil {
+			return err
+		}
+	}
 	plant, whyNot, err := plantToReplay(run, options)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, assemble.Close(plant)) }()
-	player, err := newReplay(run, model, plant)
+	player, err := newReplay(ctx, run, model, plant)
 	if err != nil {
 		return err
 	}
@@ -143,6 +148,9 @@ func (r *Result) replay(ctx context.Context, run *record.Record, options Options
 	}
 	r.set(checkDecisions, Passed, "the %s trigger makes the same %d sends", s.Trigger.Kind, player.sends)
 	r.set(checkFlows, Passed, "the %s controller gives the same flows, %s", s.Controller.Kind, player.flows.within())
+	if s.Controller.DrivesSetpoints() {
+		r.set(checkFlows, Passed, "the %s controller gives the same set points", s.Controller.Kind)
+	}
 	if player.loop.Local {
 		r.set(checkDecisions, Passed, "the %s acts in the building, and nothing was sent", s.Controller.Kind)
 	} else if s.Trigger.Kind == assemble.External {
@@ -170,7 +178,7 @@ func plantToReplay(run *record.Record, options Options) (plant sim.Plant, whyNot
 		s.FMU.File = ""
 		if !energyplus.Installed() {
 			return nil, "EnergyPlus was not found", nil
-		} else if s.EnergyPlus.KeepsHVAC() && !options.RunFMU {
+		} else if s.RunsWholeModel() && !options.RunFMU {
 			return nil, "a model with its own HVAC may hold plugins, so it is run only with --run-fmu", nil
 		}
 	case kind != record.PlantFMU:

@@ -119,7 +119,7 @@ func (f folder) rehash() {
 		var manifest record.Manifest
 		f.must(json.Unmarshal([]byte(text), &manifest))
 		for name := range manifest.SHA256 {
-			manifest.SHA256[name] = hashOf(filepath.Join(f.path, name))
+			manifest.SHA256[name] = record.HashOfRegular(filepath.Join(f.path, name))
 		}
 		data, err := json.Marshal(manifest)
 		f.must(err)

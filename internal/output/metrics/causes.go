@@ -3,6 +3,7 @@ package metrics
 import (
 	"fmt"
 
+	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -20,9 +21,11 @@ const (
 	Unheated Cause = "heating"
 	// Control means that an actuator had more to give, or worked the wrong way.
 	Control Cause = "controller"
+	// Untracked means that the set points were within the band, and the zone's own loops did not hold them.
+	Untracked Cause = "plant"
 )
 
-var causes = [...]Cause{AtLimit, Missing, Control, Unheated}
+var causes = [...]Cause{AtLimit, Missing, Control, Unheated, Untracked}
 
 // The ways to be out of range.
 const (
@@ -55,6 +58,8 @@ func (v Violation) Why() string {
 		return fmt.Sprintf("its %s was at its limit; raise %s", remedy[0], remedy[1])
 	case Unheated:
 		return "more air would have made it too cold; raise max_heat_w"
+	case Untracked:
+		return "its own HVAC did not quite hold it; with set points at the band's ends, judge by the K·h"
 	case Missing:
 		return fmt.Sprintf("it has no %s; set %s", remedy[0], remedy[1])
 	default:
@@ -86,8 +91,18 @@ func byZones[T any](findings []T, word func(T) (zone, text string)) (lines []str
 }
 
 // causeOf judges a step at which a zone was in trouble. It returns an index into causes.
-func causeOf(trouble int, zone *sim.Zone, air sim.Air, band sim.Band, command sim.Command, index int) int {
-	const atLimit, missing, control, unheated = 0, 1, 2, 3
+func causeOf(trouble int, zone *sim.Zone, air sim.Air, step *bridge.Step, index int) int {
+	const atLimit, missing, control, unheated, untracked = 0, 1, 2, 3, 4
+	band, blamed := step.Bands[index].Now, control
+	if zone.Setpoints {
+		asked := step.Command().Setpoints(index, band)
+		if trouble == tooCold && asked.Min < band.Min || trouble == tooWarm && asked.Max > band.Max {
+			return control
+		} else if zone.MaxFlow+zone.MaxHeat+zone.MaxCool == 0 || step.Used.Heat == nil {
+			return untracked
+		}
+		blamed = untracked
+	}
 	var helps, hinders [len(sim.Actuators)]bool
 	// Air that CO2 calls for is not the controller's mistake.
 	spareAir := !(air.CO2 > zone.Comfort.MaxCO2-200)
@@ -101,24 +116,24 @@ func causeOf(trouble int, zone *sim.Zone, air sim.Air, band sim.Band, command si
 	case stuffy:
 		const nearlyCold = 0.75 // K
 		if zone.MaxFlow > 0 && zone.SupplyTemp < band.Min && air.Temp < band.Min+nearlyCold &&
-			command.At(sim.Heater, index) >= 0.98*zone.MaxHeat {
+			step.Delivered(sim.Heater, index) >= 0.98*zone.MaxHeat {
 			return unheated
 		}
 		helps[sim.Fan] = true
 	}
 	cause := missing
 	for _, actuator := range sim.Actuators {
-		switch limit, amount := zone.Limit(actuator), command.At(actuator, index); {
+		switch limit, amount := zone.Limit(actuator), step.Delivered(actuator, index); {
 		case limit == 0:
 		case helps[actuator] && amount < 0.98*limit:
-			return control
+			return blamed
 		case helps[actuator]:
 			cause = atLimit
 		}
 	}
 	for _, actuator := range sim.Actuators {
-		if hinders[actuator] && command.At(actuator, index) > 0.1*zone.Limit(actuator) {
-			return control
+		if hinders[actuator] && step.Delivered(actuator, index) > 0.1*zone.Limit(actuator) {
+			return blamed
 		}
 	}
 	return cause

@@ -34,11 +34,10 @@ func (d *Day) Add(step *bridge.Step, zones []sim.Zone) {
 	} else if !math.IsNaN(outdoor) {
 		d.Lowest, d.Highest = min(d.Lowest, outdoor), max(d.Highest, outdoor)
 	}
-	command := step.Command()
 	for i := range zones {
 		for _, actuator := range sim.Actuators {
 			if limit := zones[i].Limit(actuator); limit > 0 {
-				d.Effort[actuator] += command.At(actuator, i) / limit
+				d.Effort[actuator] += step.Delivered(actuator, i) / limit
 			}
 		}
 	}

@@ -37,6 +37,9 @@ const (
 	Part
 	// Timed follows from the wall clock, so it does not repeat.
 	Timed
+	// OfEnergy marks what needs commands or a report of what was delivered. Metered is shown only where a run has it.
+	OfEnergy
+	Metered
 )
 
 // Has reports whether any of the traits is set.
@@ -50,6 +53,11 @@ const (
 	Heating       = "heating_kwh"
 	Cooling       = "cooling_kwh"
 	Energy        = "energy_kwh"
+	Electricity   = "electricity_kwh"
+	PeakElectric  = "peak_electric_w"
+	DearHours     = "dear_hours_kwh"
+	Cost          = "cost"
+	Discomfort    = "thermal_discomfort_kh"
 	traffic       = "traffic_bytes"
 )
 
@@ -66,11 +74,12 @@ var Measures = []Measure{
 		Traits: Fault, of: func(s *Summary) float64 { return orNaN(s.CO2ViolationPct) }},
 	{Key: "co2_max_deviation_ppm", Label: "Largest CO2 excess", Unit: "ppm", Under: CO2Violation,
 		Phrase: "at worst %s", Traits: Worst, of: func(s *Summary) float64 { return orNaN(s.CO2MaxDeviationPPM) }},
-	{Key: "thermal_discomfort_kh", Label: "Thermal discomfort", Unit: "K·h", Decimals: 2, Under: TempViolation,
+	{Key: Discomfort, Label: "Thermal discomfort", Unit: "K·h", Decimals: 2, Under: TempViolation,
 		Phrase: "in all %s", Traits: OfTemp, of: func(s *Summary) float64 { return s.ThermalDiscomfortKH }},
 	{Key: "co2_discomfort_ppmh", Label: "CO2 discomfort", Unit: "ppm·h", Decimals: 1, Under: CO2Violation,
 		Phrase: "in all %s", of: func(s *Summary) float64 { return orNaN(s.CO2DiscomfortPPMH) }},
-	{Key: Cooling, Label: "Cooling", Unit: "kWh", Headline: 5, of: func(s *Summary) float64 { return s.CoolingKWH }},
+	{Key: Cooling, Label: "Cooling", Unit: "kWh", Headline: 5,
+		Traits: OfEnergy, of: func(s *Summary) float64 { return s.CoolingKWH }},
 	{Key: "bytes_up", Label: "Sent up", Unit: inBytes, Under: traffic, Phrase: "%s up",
 		Traits: OfSends, of: func(s *Summary) float64 { return float64(s.BytesUp) }},
 	{Key: "bytes_down", Label: "Sent down", Unit: inBytes, Under: traffic, Phrase: "%s down",
@@ -80,8 +89,8 @@ var Measures = []Measure{
 	{Key: "max_encryption_error", Label: "Encryption error", Unit: "of the range",
 		of: func(s *Summary) float64 { return s.MaxEncryptionError }},
 	{Key: Heating, Label: "Heating", Unit: "kWh", Headline: 4,
-		Traits: Optional, of: func(s *Summary) float64 { return s.HeatingKWH }},
-	{Key: Energy, Label: "Heating and cooling", Unit: "kWh", of: (*Summary).EnergyKWH},
+		Traits: OfEnergy | Optional, of: func(s *Summary) float64 { return s.HeatingKWH }},
+	{Key: Energy, Label: "Heating and cooling", Unit: "kWh", Traits: OfEnergy, of: (*Summary).EnergyKWH},
 	{Key: "too_cold_pct", Label: "Too cold", Unit: "%", Decimals: 2, Under: TempViolation, Phrase: "too cold %s",
 		Traits: OfTemp | Part, of: func(s *Summary) float64 { return s.TooColdPct }},
 	{Key: "too_warm_pct", Label: "Too warm", Unit: "%", Decimals: 2, Under: TempViolation, Phrase: "too warm %s",
@@ -89,12 +98,26 @@ var Measures = []Measure{
 	{Key: "zone_violation_pct", Label: "Violation of the mean zone", Unit: "%", Decimals: 2, Under: TempViolation,
 		Phrase: "%s for the mean zone", Traits: OfTemp | Part, of: func(s *Summary) float64 { return s.ZoneViolationPct }},
 	{Key: "peak_heating_w", Label: "Peak heating", Unit: "kW", Per: 1000, Decimals: 1, Under: Heating,
-		Phrase: "at most %s", of: func(s *Summary) float64 { return s.PeakHeatingW }},
+		Phrase: "at most %s", Traits: OfEnergy, of: func(s *Summary) float64 { return s.PeakHeatingW }},
 	{Key: "peak_cooling_w", Label: "Peak cooling", Unit: "kW", Per: 1000, Decimals: 1, Under: Cooling,
-		Phrase: "at most %s", of: func(s *Summary) float64 { return s.PeakCoolingW }},
-	{Key: traffic, Label: "Traffic", Unit: inBytes, Headline: 6,
+		Phrase: "at most %s", Traits: OfEnergy, of: func(s *Summary) float64 { return s.PeakCoolingW }},
+	{Key: Electricity, Label: "Electricity", Unit: "kWh", Headline: 6,
+		Traits: Metered, of: func(s *Summary) float64 { return orNaN(s.ElectricityKWH) }},
+	{Key: PeakElectric, Label: "Peak electricity", Unit: "kW", Per: 1000, Decimals: 1, Under: Electricity,
+		Phrase: "at most %s", Traits: Metered, of: func(s *Summary) float64 { return orNaN(s.PeakElectricW) }},
+	{Key: DearHours, Label: "Electricity in dear hours", Unit: "kWh", Under: Electricity, Phrase: "%s in dear hours",
+		Traits: Metered | Optional, of: func(s *Summary) float64 { return orNaN(s.DearHoursKWH) }},
+	{Key: "fuel_kwh", Label: "Fuel", Unit: "kWh", Headline: 7,
+		Traits: Metered | Optional, of: func(s *Summary) float64 { return orNaN(s.FuelKWH) }},
+	{Key: Cost, Label: "Cost", Decimals: 2, Headline: 8,
+		Traits: Metered, of: func(s *Summary) float64 { return orNaN(s.Cost) }},
+	{Key: "energy_cost", Label: "Cost of energy", Decimals: 2,
+		Traits: Metered, of: func(s *Summary) float64 { return orNaN(s.EnergyCost) }},
+	{Key: "demand_cost", Label: "Cost of demand", Decimals: 2, Under: Cost, Phrase: "of which %s for demand",
+		Traits: Metered | Optional, of: func(s *Summary) float64 { return orNaN(s.DemandCost) }},
+	{Key: traffic, Label: "Traffic", Unit: inBytes, Headline: 9,
 		Traits: OfSends, of: func(s *Summary) float64 { return float64(s.BytesUp + s.BytesDown) }},
-	{Key: "control_ms_median", Label: "Control time", Unit: "ms", Decimals: 2, Headline: 7, Phrase: "%s a send (median)",
+	{Key: "control_ms_median", Label: "Control time", Unit: "ms", Decimals: 2, Headline: 10, Phrase: "%s a send (median)",
 		Traits: OfSends | Timed, of: func(s *Summary) float64 { return s.ControlMSMedian }},
 }
 

@@ -29,6 +29,10 @@ type Scorer struct {
 	heating, cooling                float64 // W, summed over the steps
 	controlTimes                    durations
 	checks                          []zoneCheck
+	meters                          meters
+	answers                         answers
+	// delivers tells that the plant has told what it delivered.
+	delivers bool
 }
 
 // NewScorer scores steps of this length.
@@ -66,6 +70,9 @@ func ZoneState(step *bridge.Step, index int, zone sim.Zone) sim.Air {
 func (s *Scorer) Add(step *bridge.Step) {
 	totals := &s.totals
 	s.addCloud(step)
+	s.answers.add(step)
+	totals.ElectricityIsEstimate = step.Estimated
+	s.delivers = s.delivers || step.Used.Flows != nil || step.Used.Heat != nil || step.Used.Cool != nil
 	for i := range s.checks {
 		s.checks[i].add(step, i, &s.zones[i], s.step)
 	}
@@ -88,6 +95,7 @@ func (s *Scorer) Add(step *bridge.Step) {
 		totals.SensorFaultSteps++
 	}
 	s.addComfort(step)
+	s.meters.add(step, s.step)
 }
 
 // addCloud notes what counts in the warm-up too.
@@ -110,15 +118,14 @@ func (s *Scorer) addCloud(step *bridge.Step) {
 func (s *Scorer) addComfort(step *bridge.Step) {
 	var heating, cooling float64
 	var worst [troubleCount]float64
-	command := step.Command()
 	for i := range s.zones {
 		zone := &s.zones[i]
 		air, band := ZoneState(step, i, *zone), step.Bands[i].Now
-		heating, cooling = heating+command.At(sim.Heater, i), cooling+command.At(sim.Cooler, i)
+		heating, cooling = heating+step.Delivered(sim.Heater, i), cooling+step.Delivered(sim.Cooler, i)
 		var excess [troubleCount]float64
 		if num.Finite(air.Temp) {
 			excess[tooCold], excess[tooWarm] = max(0, band.Min-air.Temp), max(0, air.Temp-band.Max)
-			byAir := step.Flows[i] * sim.AirSpecificHeat * (air.Temp - zone.SupplyTemp)
+			byAir := step.Delivered(sim.Fan, i) * sim.AirSpecificHeat * (air.Temp - zone.SupplyTemp)
 			heating, cooling = heating+max(0, -byAir), cooling+max(0, byAir)
 		}
 		if num.Finite(air.CO2) {
@@ -128,7 +135,7 @@ func (s *Scorer) addComfort(step *bridge.Step) {
 		for trouble, amount := range excess {
 			if amount > 0 {
 				worst[trouble] = max(worst[trouble], amount)
-				s.byZone[i][trouble][causeOf(trouble, zone, air, band, command, i)]++
+				s.byZone[i][trouble][causeOf(trouble, zone, air, step, i)]++
 			}
 		}
 	}
@@ -169,6 +176,10 @@ func (s *Scorer) Summary() Summary {
 	}
 	summary.ControlMSMedian = s.controlTimes.medianMS()
 
+	setpoints := len(s.zones) > 0 && s.zones[0].Setpoints
+	summary.EnergyNotMeasured = setpoints && !s.delivers
+	s.meters.fill(&summary)
+	s.answers.fill(&summary, setpoints)
 	co2Zones := 0
 	summary.TempNotMeasured = summary.Steps > 0 && !s.ScoreUnmeasured
 	for i, zone := range s.zones {

@@ -35,6 +35,25 @@ type Summary struct {
 	PeakHeatingW float64 `json:"peak_heating_w" since:"2"`
 	PeakCoolingW float64 `json:"peak_cooling_w" since:"2"`
 
+	// EnergyNotMeasured marks a run by set points whose plant told nothing of what it delivered. Those four are then null in JSON.
+	EnergyNotMeasured bool `json:"energy_not_measured,omitempty" since:"3"`
+
+	// These are the HVAC's, and nil where a run has no meter, no estimate or no tariff. EnergyCost includes
+	// the fuel, and DearHoursKWH is the electricity at prices in the top quarter of each day's range.
+	ElectricityKWH *float64 `json:"electricity_kwh,omitempty" since:"3"`
+	FuelKWH        *float64 `json:"fuel_kwh,omitempty" since:"3"`
+	PeakElectricW  *float64 `json:"peak_electric_w,omitempty" since:"3"`
+	DearHoursKWH   *float64 `json:"dear_hours_kwh,omitempty" since:"3"`
+	EnergyCost     *float64 `json:"energy_cost,omitempty" since:"3"`
+	DemandCost     *float64 `json:"demand_cost,omitempty" since:"3"`
+	Cost           *float64 `json:"cost,omitempty" since:"3"`
+	// ElectricityIsEstimate tells that it follows from the scenario's [equipment], and from no meter.
+	ElectricityIsEstimate bool `json:"electricity_is_estimate,omitempty" since:"3"`
+	// RefusedSetpoints counts the answers for a zone that were crossed or absurd, in the warm-up too. It is nil with actuators.
+	RefusedSetpoints *int `json:"refused_setpoints,omitempty" since:"3"`
+	// CommandWarnings tells of answers that were often not applied as they came.
+	CommandWarnings []string `json:"command_warnings,omitempty" since:"3"`
+
 	// The share of steps at which any zone was below its band, and above it, and the
 	// share at which a zone was outside it, as the mean over the zones.
 	TooColdPct       float64 `json:"too_cold_pct" since:"2"`
@@ -73,17 +92,18 @@ type ProviderModel struct {
 func (s *Summary) TakeUntraced(from Summary) {
 	s.ControlMSMedian, s.SetupBytes, s.MaxEncryptionError = from.ControlMSMedian, from.SetupBytes, from.MaxEncryptionError
 	s.WrongAnswers, s.WrongAnswerSteps, s.ProviderModels = from.WrongAnswers, from.WrongAnswerSteps, from.ProviderModels
+	s.ElectricityIsEstimate, s.RefusedSetpoints, s.CommandWarnings = from.ElectricityIsEstimate, from.RefusedSetpoints, from.CommandWarnings
 }
 
 // EnergyKWH returns the heating and the cooling together.
 func (s Summary) EnergyKWH() float64 { return s.HeatingKWH + s.CoolingKWH }
 
-// MarshalJSON gives no score to temperatures that were not measured.
+// MarshalJSON gives no score to what was not measured.
 func (s Summary) MarshalJSON() ([]byte, error) {
 	type figures Summary
 	text, err := json.Marshal(figures(s))
 	for _, m := range Measures {
-		if m.Has(OfTemp) && s.TempNotMeasured {
+		if m.unmeasured(&s) {
 			text = bytes.Replace(text, []byte(`"`+m.Key+`":0,`), []byte(`"`+m.Key+`":null,`), 1)
 		}
 	}

@@ -75,7 +75,7 @@ const (
 const lowestCO2 = 100
 
 func (c *zoneCheck) add(step *bridge.Step, index int, zone *sim.Zone, length time.Duration) {
-	air, band, command := ZoneState(step, index, *zone), step.Bands[index].Now, step.Command()
+	air, band := ZoneState(step, index, *zone), step.Bands[index].Now
 	if step.Scored && num.Finite(air.CO2) && air.CO2 >= lowestCO2 {
 		c.co2Steps++
 	}
@@ -94,7 +94,7 @@ func (c *zoneCheck) add(step *bridge.Step, index int, zone *sim.Zone, length tim
 		if limit == 0 {
 			continue
 		}
-		share, mends := command.At(actuator, index)/limit, true
+		share, mends := step.Delivered(actuator, index)/limit, true
 		warming[actuator] = signs[actuator] * share
 		if actuator == sim.Fan {
 			mends = zone.SupplyTemp < band.Min && signs[actuator] < 0 || zone.SupplyTemp > band.Max && signs[actuator] > 0
@@ -130,6 +130,7 @@ func (c *zoneCheck) warnings(zone *sim.Zone, scoredSteps int, length time.Durati
 	switch {
 	case c.tempSteps == 0:
 		warn(NoTemp, "")
+	case zone.Setpoints: // Its own loops may well hold it still.
 	case c.plateaus.neverMoved():
 		warn(Frozen, "")
 	case c.plateaus.held(length):

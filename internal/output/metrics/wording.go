@@ -38,10 +38,14 @@ func Shown() (shown []Measure) {
 
 // Of returns the figure as summary.json has it, or NaN where it was not measured.
 func (m Measure) Of(s Summary) float64 {
-	if m.Has(OfTemp) && s.TempNotMeasured {
+	if m.unmeasured(&s) {
 		return math.NaN()
 	}
 	return m.of(&s)
+}
+
+func (m Measure) unmeasured(s *Summary) bool {
+	return m.Has(OfTemp) && s.TempNotMeasured || m.Has(OfEnergy) && s.EnergyNotMeasured
 }
 
 // Title heads a column of [Measure.Number].
@@ -79,7 +83,7 @@ func (m Measure) Amount(s Summary) string {
 	if math.IsNaN(m.Of(s)) {
 		return "not measured"
 	}
-	return strings.TrimSuffix(m.Number(m.Of(s))+" "+m.Unit, " "+inBytes)
+	return strings.TrimSpace(strings.TrimSuffix(m.Number(m.Of(s))+" "+m.Unit, " "+inBytes))
 }
 
 // Result is a headline in words.
@@ -100,6 +104,9 @@ func Results(s Summary, local bool) (results []Result) {
 		switch r := &results[len(results)-1]; {
 		case math.IsNaN(r.Figure):
 			r.Details = ""
+		case m.Has(Metered) && (math.IsNaN(m.Of(s)) || m.Has(Optional) && m.Of(s) == 0):
+		case m.Key == Electricity && s.ElectricityIsEstimate:
+			r.Details = " (an estimate)"
 		case m.Has(Part) && r.Figure > 0:
 			r.Parts = strings.TrimPrefix(r.Parts+", "+phrase, ", ")
 		case m.Headline == 0 && !m.Has(Part):
@@ -107,6 +114,6 @@ func Results(s Summary, local bool) (results []Result) {
 		}
 	}
 	return slices.DeleteFunc(results, func(r Result) bool {
-		return r.Has(OfSends) && local || r.Has(Optional) && r.Figure == 0
+		return r.Has(OfSends) && local || r.Has(Optional) && r.Figure == 0 || r.Has(Metered) && math.IsNaN(r.Figure)
 	})
 }

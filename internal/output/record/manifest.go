@@ -87,3 +87,12 @@ func HashFile(path string) (string, error) {
 	}
 	return hex.EncodeToString(hash.Sum(nil)), nil
 }
+
+// HashOfRegular returns "" for anything but a readable file. A device could be endless.
+func HashOfRegular(path string) string {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return ""
+	}
+	hash, _ := HashFile(path)
+	return hash
+}

@@ -101,22 +101,24 @@ func (r *Record) OpenTrace() (*Trace, error) {
 	}
 	trace := &Trace{
 		file: file, rows: csv.NewReader(file), format: r.Manifest.FormatVersion, zones: r.Scenario.ControlZones(),
+		columns: Columns(r.Scenario),
 	}
 	trace.rows.ReuseRecord = true
 	return trace, nil
 }
 
-// readHeader lets a trace lack the signals that came after its time.
+// readHeader lets a trace lack the signals that are optional, or came after its time.
 func (t *Trace) readHeader() error {
 	header, err := t.rows.Read()
 	has := map[string]bool{}
 	for _, name := range header {
 		has[name] = true
 	}
-	t.columns = slices.DeleteFunc(Columns(t.zones), func(column Column) bool {
-		return column.Since > t.format && !has[SpreadsheetText(column.Header)]
+	t.columns = slices.DeleteFunc(t.columns, func(column Column) bool {
+		return (column.Optional || column.Since > t.format) && !has[SpreadsheetText(column.Header)]
 	})
 	t.layout = newLayout(t.zones, t.columns)
+	provide(t.layout.row, t.columns)
 	t.layout.row.Readings, t.names = nil, t.layout.names()
 	if err != nil || !slices.Equal(header, t.names) {
 		return fault.Inputf("%s:1: these are not the columns of the scenario's %d zones", t.file.Name(), len(t.zones))

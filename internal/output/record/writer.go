@@ -45,12 +45,18 @@ type Writer struct {
 }
 
 // Create starts a record in a folder that is empty or does not exist. The caller
-// fills in the manifest's Plant, Circuit and Reproducible. model may be nil.
-func Create(folder string, scenario *scenarios.Scenario, model *scenarios.Model, manifest Manifest) (*Writer, error) {
+// fills in the manifest's Plant, Circuit and Reproducible. model may be nil, and so may the [Sample].
+func Create(
+	folder string, scenario *scenarios.Scenario, model *scenarios.Model, manifest Manifest, sample *bridge.Step,
+) (*Writer, error) {
+	prices, err := PricesOf(scenario)
+	if err != nil {
+		return nil, err
+	}
 	if err := CheckFree(folder); err != nil {
 		return nil, err
 	}
-	_, err := os.Stat(folder)
+	_, err = os.Stat(folder)
 	isNew := err != nil
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return nil, fault.Input(err)
@@ -62,10 +68,10 @@ func Create(folder string, scenario *scenarios.Scenario, model *scenarios.Model,
 		return nil, err
 	}
 	zones := scenario.ControlZones()
-	layout := newLayout(zones, Columns(zones))
+	layout := newLayout(zones, columnsOf(scenario, sample))
 	writer := &Writer{
 		folder: folder, scenario: scenario, layout: layout, manifest: manifest, trace: trace, pending: layout.headerLine(),
-		scorer: metrics.NewScorer(layout.zones, scenario.Run.Step()),
+		scorer: metrics.NewScorer(layout.zones, scenario.Run.Step()).Priced(prices),
 	}
 	writer.flush()
 	if err = writer.failure; err == nil {
@@ -203,7 +209,7 @@ func (w *Writer) Close(stoppedBy error) (metrics.Summary, error) {
 
 // scoreWritten scores the steps that reached the disk, which are fewer than were added.
 func (w *Writer) scoreWritten(added metrics.Summary) metrics.Summary {
-	scorer := metrics.NewScorer(w.layout.zones, w.scenario.Run.Step())
+	scorer := metrics.NewScorer(w.layout.zones, w.scenario.Run.Step()).Priced(w.scorer.Prices())
 	written := Record{Folder: w.folder, Scenario: w.scenario}
 	// What cannot be read back is not scored. The failed write is the error to report.
 	_ = written.Steps(func(step *bridge.Step) error { scorer.Add(step); return nil })

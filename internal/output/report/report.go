@@ -54,7 +54,7 @@ func Summary(run *record.Record) (metrics.Summary, error) {
 	if run.Manifest.FormatVersion >= allScoresSince && run.Manifest.SHA256[record.TraceFile] != "" {
 		return stored, nil
 	}
-	scorer := metrics.NewScorer(run.Scenario.ControlZones(), run.Scenario.Run.Step())
+	scorer := run.Scorer()
 	err := run.Steps(func(step *bridge.Step) error { scorer.Add(step); return nil })
 	s := scorer.Summary()
 	s.Complete, s.StoppedBecause = stored.Complete, stored.StoppedBecause

@@ -40,7 +40,7 @@ func (r madeUpRun) write(t *testing.T) (folder, page string) {
 	folder = t.TempDir()
 	writer, err := record.Create(folder, scenario, nil, record.Manifest{
 		Plant: record.PlantHouse, Circuit: "none", Local: r.local,
-	})
+	}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -113,7 +113,7 @@ func (d *digest) zoneTable(violations []metrics.Violation) *table {
 
 var causeWords = map[metrics.Cause]string{
 	metrics.AtLimit: "an actuator at its limit", metrics.Missing: "a missing actuator", metrics.Control: "the controller",
-	metrics.Unheated: "too little heating",
+	metrics.Unheated: "too little heating", metrics.Untracked: "its own HVAC",
 }
 
 // A run that is longer than this is also shown month by month.

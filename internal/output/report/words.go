@@ -95,7 +95,7 @@ func alerts(run *record.Record) (texts []string) {
 		texts = append(texts, fmt.Sprintf("At %d steps a zone had no plausible reading and held its command.",
 			s.SensorFaultSteps))
 	}
-	for _, warning := range run.Manifest.Warnings {
+	for _, warning := range slices.Concat(run.Manifest.Warnings, s.CommandWarnings) {
 		for _, input := range run.Manifest.Inputs {
 			warning = strings.ReplaceAll(warning, input.Path, filepath.Base(input.Path))
 		}

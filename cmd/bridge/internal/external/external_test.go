@@ -171,7 +171,7 @@ func FuzzAnswer(f *testing.F) {
 	f.Add([]byte(`{"call":"Answer","cool_w":[1e308,-0]}`))
 	f.Fuzz(func(t *testing.T, line []byte) {
 		answer, problem := parseCall(line)
-		if problem != nil || answer.checkAnswer(askCommand, 2) != nil {
+		if problem != nil || answer.checkAnswer(askCommand, &Run{Zones: make([]sim.Zone, 2)}) != nil {
 			return
 		}
 		all := slices.Concat(answer.Flow, answer.Heat, answer.Cool)

@@ -7,15 +7,17 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
 const (
-	callStart  = "Start"
-	callAnswer = "Answer"
-	callStop   = "Stop"
+	callStart    = "Start"
+	callAnswer   = "Answer"
+	callStop     = "Stop"
+	callForecast = "Forecast"
 )
 
 // call is a message from the program. Counts are floats because MATLAB writes a million as 1.0E+6.
@@ -24,10 +26,20 @@ type call struct {
 	Version float64 `json:"version"`
 	Token   string  `json:"token"`
 
-	Flow amounts `json:"flow_kg_s"`
-	Heat amounts `json:"heat_w"`
-	Cool amounts `json:"cool_w"`
-	Send *flag   `json:"send"`
+	Flow         amounts `json:"flow_kg_s"`
+	Heat         amounts `json:"heat_w"`
+	Cool         amounts `json:"cool_w"`
+	HeatSetpoint amounts `json:"heat_setpoint_c"`
+	CoolSetpoint amounts `json:"cool_setpoint_c"`
+	HeatInset    amounts `json:"heat_inset_k"`
+	CoolInset    amounts `json:"cool_inset_k"`
+	// Act has null for an actuator that is left to the plant.
+	Act  map[string]*float64 `json:"act"`
+	Send *flag               `json:"send"`
+
+	// These are for a forecast.
+	Hours float64 `json:"hours"`
+	StepS float64 `json:"step_s"`
 
 	Reason string `json:"reason"`
 }
@@ -71,7 +83,14 @@ func parseCall(line []byte) (*call, *socket.Refusal) {
 func (c *call) command() sim.Command { return sim.Command{Flows: c.Flow, Heat: c.Heat, Cool: c.Cool} }
 
 // checkAnswer refuses a call that does not answer what was asked.
-func (c *call) checkAnswer(ask string, zones int) *socket.Refusal {
+func (c *call) checkAnswer(ask string, run *Run) *socket.Refusal {
+	zones, setpoints := len(run.Zones), slices.Concat(c.HeatSetpoint, c.CoolSetpoint)
+	insets := slices.Concat(c.HeatInset, c.CoolInset)
+	for name := range c.Act {
+		if !slices.Contains(run.Acted, name) {
+			return socket.Refuse(socket.Mismatch, "act has %.40q, which is no name of energyplus.act", name)
+		}
+	}
 	switch {
 	case c.Call != callAnswer:
 		return socket.Refuse(socket.BadMessage, "call is %.40q, and must be %s or %s", c.Call, callAnswer, callStop)
@@ -79,7 +98,11 @@ func (c *call) checkAnswer(ask string, zones int) *socket.Refusal {
 		return socket.Refuse(socket.Mismatch, "the bridge asked whether to send, and the answer has no member send")
 	case ask == askSend:
 		return nil
-	case c.Flow == nil && c.Heat == nil && c.Cool == nil:
+	case run.Zones[0].Setpoints:
+		return c.checkSetpoints(zones, len(setpoints) > 0 && len(insets) > 0)
+	case len(setpoints)+len(insets) > 0:
+		return socket.Refuse(socket.Mismatch, `the answer has set points, which need controller.drives = "setpoints"`)
+	case c.Flow == nil && c.Heat == nil && c.Cool == nil && c.Act == nil:
 		return socket.Refuse(socket.Mismatch,
 			"the bridge asked for a command, and the answer has none of flow_kg_s, heat_w and cool_w")
 	}
@@ -92,12 +115,47 @@ func (c *call) checkAnswer(ask string, zones int) *socket.Refusal {
 	return nil
 }
 
+func (c *call) checkSetpoints(zones int, bothForms bool) *socket.Refusal {
+	if bothForms || c.Flow != nil || c.Heat != nil || c.Cool != nil {
+		return socket.Refuse(socket.Mismatch,
+			"the zones take set points: give heat_setpoint_c and cool_setpoint_c, or else heat_inset_k and cool_inset_k")
+	}
+	for _, given := range []amounts{c.HeatSetpoint, c.CoolSetpoint, c.HeatInset, c.CoolInset} {
+		if given != nil && len(given) != zones {
+			return socket.Refuse(socket.Mismatch, "a list of set points has %d numbers for %d zones", len(given), zones)
+		}
+	}
+	return nil
+}
+
+func (c *call) reply() controller.Reply {
+	reply := controller.ReplyOf(c.command())
+	reply.HeatSetpoint, reply.CoolSetpoint = c.HeatSetpoint, c.CoolSetpoint
+	if c.HeatInset != nil || c.CoolInset != nil {
+		reply.HeatSetpoint, reply.CoolSetpoint, reply.InsideBand = c.HeatInset, c.CoolInset, true
+	}
+	if c.Act != nil {
+		reply.Act = []sim.Named{}
+	}
+	for name, value := range c.Act {
+		if value != nil {
+			reply.Act = append(reply.Act, sim.Named{Name: name, Value: *value})
+		}
+	}
+	return reply
+}
+
 // description opens the reply to Start.
 type description struct {
 	Version int               `json:"version"`
 	StepS   float64           `json:"step_s"`
 	Steps   int               `json:"steps,omitempty"`
 	Zones   []zoneDescription `json:"zones"`
+
+	WarmupSteps int      `json:"warmup_steps"`
+	Drives      string   `json:"drives"`
+	Observe     []string `json:"observe,omitempty"`
+	Act         []string `json:"act,omitempty"`
 }
 
 type zoneDescription struct {
@@ -114,7 +172,11 @@ type zoneDescription struct {
 }
 
 func describe(run Run) description {
-	d := description{Version: Version, StepS: run.Step.Seconds(), Steps: run.Steps}
+	d := description{Version: Version, StepS: run.Step.Seconds(), Steps: run.Steps, WarmupSteps: run.WarmupSteps,
+		Drives: "actuators", Observe: run.Observed, Act: run.Acted}
+	if run.Zones[0].Setpoints {
+		d.Drives = "setpoints"
+	}
 	for _, z := range run.Zones {
 		c := z.Comfort
 		d.Zones = append(d.Zones, zoneDescription{

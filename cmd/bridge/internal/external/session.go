@@ -21,7 +21,9 @@ type Run struct {
 	Zones []sim.Zone
 	Step  time.Duration
 	// Steps is 0 where a simulator sets the period.
-	Steps int
+	Steps, WarmupSteps int
+	// Observed and Acted hold the user's names.
+	Observed, Acted []string
 }
 
 // Session is the program as the controller and the trigger of one [bridge.Loop] simulation.
@@ -47,11 +49,13 @@ func (s *Server) Session(ctx context.Context, run Run) *Session {
 
 // Control implements [controller.Controller].
 func (s *Session) Control(_ context.Context, r controller.Request) (controller.Reply, error) {
-	answer := s.ask(&question{askCommand, r.Time, r.OutdoorTemp, r.Elapsed, r.Air, nil, r.Applied(), r.Bands, r.Estimates})
+	answer := s.ask(&question{
+		askCommand, r.Time, r.OutdoorTemp, r.Elapsed, r.Air, nil, r.Applied(), r.Bands, r.Estimates, &r.Circumstances,
+	})
 	if answer == nil {
 		return controller.Reply{}, s.failure
 	}
-	return controller.ReplyOf(answer.command()), nil
+	return answer.reply(), nil
 }
 
 // Send implements [trigger.Trigger]. Where it gets no answer, the command holds for that step, and Observe ends
@@ -59,7 +63,7 @@ func (s *Session) Control(_ context.Context, r controller.Request) (controller.R
 func (s *Session) Send(t trigger.State) bool {
 	answer := s.ask(&question{
 		askSend, t.Time, t.OutdoorTemp, time.Duration(t.StepsSinceSend) * s.run.Step, t.Air, t.LastSent,
-		t.Held, t.Bands, t.Estimates,
+		t.Held, t.Bands, t.Estimates, &t.Circumstances,
 	})
 	return answer != nil && bool(*answer.Send)
 }
@@ -86,6 +90,7 @@ func (s *Session) exchange(q *question) (*call, error) {
 			return nil, err
 		}
 	}
+	s.show(q)
 	s.buffer = s.appendQuestion(text, q)
 	for err := s.link.Send(s.buffer); ; {
 		var line []byte
@@ -100,8 +105,13 @@ func (s *Session) exchange(q *question) (*call, error) {
 		answer, problem := parseCall(line)
 		if problem == nil && answer.Call == callStop {
 			return nil, fmt.Errorf("the external program stopped the run: %.300s", cmp.Or(answer.Reason, "it gave no reason"))
+		} else if problem == nil && answer.Call == callForecast {
+			if text, problem = s.forecast(answer); problem == nil {
+				err = s.link.Send(text)
+				continue
+			}
 		} else if problem == nil {
-			problem = answer.checkAnswer(q.ask, len(s.zones))
+			problem = answer.checkAnswer(q.ask, &s.run)
 		}
 		if problem == nil {
 			return answer, nil

@@ -15,21 +15,25 @@ import (
 type api struct {
 	state uintptr
 
-	stateNew        func() uintptr
-	version         func() string
-	run             func(state uintptr, argc int32, argv unsafe.Pointer) int32
-	stop            func(state uintptr)
-	setRoot         func(state uintptr, path string)
-	onZoneStep      func(state, callback uintptr)
-	requestVariable func(state uintptr, name, key string)
-	variableHandle  func(state uintptr, name, key string) int32
-	actuatorHandle  func(state uintptr, component, control, key string) int32
-	internalHandle  func(state uintptr, name, key string) int32
-	internalValue   func(state uintptr, handle int32) float64
-	variableValue   func(state uintptr, handle int32) float64
-	setActuator     func(state uintptr, handle int32, value float64)
-	resetActuator   func(state uintptr, handle int32)
-	catalog         func(state uintptr) string
+	stateNew                     func() uintptr
+	version                      func() string
+	run                          func(state uintptr, argc int32, argv unsafe.Pointer) int32
+	stop                         func(state uintptr)
+	setRoot                      func(state uintptr, path string)
+	onZoneStep                   func(state, callback uintptr)
+	requestVariable              func(state uintptr, name, key string)
+	variableHandle               func(state uintptr, name, key string) int32
+	actuatorHandle               func(state uintptr, component, control, key string) int32
+	internalHandle               func(state uintptr, name, key string) int32
+	internalValue                func(state uintptr, handle int32) float64
+	variableValue                func(state uintptr, handle int32) float64
+	setActuator                  func(state uintptr, handle int32, value float64)
+	resetActuator                func(state uintptr, handle int32)
+	onZoneReport, onSystemReport func(state, callback uintptr)
+	meterHandle                  func(state uintptr, name string) int32
+	meterValue                   func(state uintptr, handle int32) float64
+	systemStep                   func(state uintptr) float64
+	catalog                      func(state uintptr) string
 
 	// These take the state and return an int. They are called at every step, so without reflection.
 	ready, kindOfSim, warmup, dayOfMonth, month, hour, stepOfHour, stepsPerHour uintptr
@@ -46,6 +50,9 @@ func loadAPI(path string) (*api, error) {
 		"setEnergyPlusRootDirectory": &a.setRoot,
 		// By then the step has its weather, at each zone's height too, and not yet its gains.
 		"callbackBeginZoneTimeStepAfterInitHeatBalance": &a.onZoneStep,
+		"callbackEndOfZoneTimeStepAfterZoneReporting":   &a.onZoneReport, "getMeterHandle": &a.meterHandle,
+		"callbackEndOfSystemTimeStepAfterHVACReporting": &a.onSystemReport, "getMeterValue": &a.meterValue,
+		"systemTimeStep": &a.systemStep,
 
 		"requestVariable": &a.requestVariable, "getVariableHandle": &a.variableHandle, "getVariableValue": &a.variableValue,
 		"getInternalVariableHandle": &a.internalHandle, "getInternalVariableValue": &a.internalValue,

@@ -19,7 +19,9 @@ type MissingError struct {
 
 func (e *MissingError) Error() string {
 	kind := "actuator"
-	if e.Point.Component == "" {
+	if e.Point.Meter {
+		kind = "meter"
+	} else if e.Point.Component == "" {
 		kind = "output variable"
 	}
 	text := fmt.Sprintf("the model has no %s %q", kind, e.Point)
@@ -42,6 +44,8 @@ func parseCatalog(list string) Catalog {
 		case fields[0] == "Actuator" && len(fields) >= 4:
 			catalog[Point{Component: fields[1], Name: fields[2], Key: fields[3]}] = strings.Trim(strings.Join(fields[4:],
 				""), "[]; ")
+		case fields[0] == "OutputMeter" && len(fields) >= 2:
+			catalog[Point{Name: fields[1], Meter: true}] = "W"
 		case fields[0] == "OutputVariable" && len(fields) >= 3:
 			catalog[Point{Name: fields[1], Key: fields[2]}] = strings.Trim(strings.Join(fields[3:], ""), "[]; ")
 		}
@@ -70,12 +74,12 @@ func (c Catalog) nearest(missing Point, dictionary string) []Point {
 		distances[point] = levenshtein.ComputeDistance(strings.ToLower(missing.String()), strings.ToLower(point.String()))
 	}
 	for point := range c {
-		if (point.Component == "") == (missing.Component == "") {
+		if (point.Component == "") == (missing.Component == "") && point.Meter == missing.Meter {
 			consider(point)
 			nameKnown = nameKnown || strings.EqualFold(point.Name, missing.Name)
 		}
 	}
-	if missing.Component == "" && !nameKnown {
+	if missing.Component == "" && !missing.Meter && !nameKnown {
 		clear(distances)
 		for _, match := range dictionaryLine.FindAllStringSubmatch(dictionary, -1) {
 			consider(Point{Name: match[1], Key: missing.Key})

@@ -24,10 +24,18 @@ type Point struct {
 	Component, Name, Key string
 	// Optional lets a variable that the model lacks read 0.
 	Optional bool
+	// Meter makes Name a meter's, which reads in W. Averaged makes a variable its mean over the HVAC's shorter steps.
+	Meter, Averaged bool
 }
+
+// IsMean reports whether the point reads as a mean over the zone time step that has ended.
+func (p Point) IsMean() bool { return p.Meter || p.Averaged }
 
 // String spells the point as a scenario does.
 func (p Point) String() string {
+	if p.Meter {
+		return p.Name
+	}
 	return strings.TrimPrefix(p.Component+", "+p.Name+", "+p.Key, ", ")
 }
 
@@ -37,6 +45,8 @@ type Signals struct {
 	Variables, Constants, Actuators []Point
 	// Exclusive promises that nothing in the model sets the actuators.
 	Exclusive bool
+	// OwnStep asks the caller of [Start] to keep the model's time step where it can.
+	OwnStep bool
 	// WantCatalog asks for the list of the model's signals, with their units.
 	WantCatalog bool
 }
@@ -70,6 +80,8 @@ type Run struct {
 	ZoneStep  time.Duration
 	Constants []float64
 	Catalog   Catalog
+	// Absent lists the places of the optional variables that the model lacks.
+	Absent []int
 
 	process *child.Process
 	frame   []float64
@@ -110,7 +122,7 @@ func (r *Run) Begin(ctx context.Context) error {
 	if err := r.process.Receive(ctx, &hello); err != nil {
 		return r.explain(ctx, err)
 	}
-	r.Constants, r.Catalog = hello.Constants, parseCatalog(hello.Catalog)
+	r.Constants, r.Absent, r.Catalog = hello.Constants, hello.Absent, parseCatalog(hello.Catalog)
 	r.ZoneStep = time.Hour / time.Duration(max(hello.StepsPerHour, 1))
 	if len(hello.Missing) == 0 {
 		return r.Step(ctx, nil)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"path/filepath"
+	"slices"
 
 	"github.com/ebitengine/purego"
 
@@ -25,6 +26,7 @@ type order struct {
 type greeting struct {
 	// Missing holds the signals that the model does not have. The child then stops.
 	Missing      []Point
+	Absent       []int
 	Constants    []float64
 	Catalog      string
 	StepsPerHour int
@@ -51,7 +53,10 @@ type worker struct {
 
 	greeted              bool
 	variables, actuators []int32
-	frame, settings      []float64
+	// These list the places of the variables that the model has, by how they are read.
+	instant, meters, averaged []int
+	stepsPerHour              float64
+	frame, settings           []float64
 	// held holds what each actuator was last set to.
 	held []float64
 	err  error
@@ -70,11 +75,19 @@ func work(parent *child.Conn) (err error) {
 	}
 	w.setRoot(w.state, filepath.Dir(w.Library))
 	for _, variable := range w.Variables {
-		w.requestVariable(w.state, variable.Name, variable.Key)
+		if !variable.Meter {
+			w.requestVariable(w.state, variable.Name, variable.Key)
+		}
 	}
 	w.frame = make([]float64, frameFields+len(w.Variables))
 	if len(w.Variables) > 0 {
 		w.onZoneStep(w.state, purego.NewCallback(w.step))
+	}
+	if slices.ContainsFunc(w.Variables, func(p Point) bool { return p.Meter }) {
+		w.onZoneReport(w.state, purego.NewCallback(w.readMeters))
+	}
+	if slices.ContainsFunc(w.Variables, func(p Point) bool { return p.Averaged }) {
+		w.onSystemReport(w.state, purego.NewCallback(w.average))
 	}
 	if err := cmp.Or(w.simulate(w.Arguments), w.err); err != nil {
 		return err
@@ -103,15 +116,25 @@ func (w *worker) step(uintptr) uintptr {
 }
 
 func (w *worker) greet() error {
-	hello := greeting{StepsPerHour: w.integer(w.stepsPerHour)}
+	hello := greeting{StepsPerHour: w.integer(w.api.stepsPerHour)}
+	w.stepsPerHour = float64(hello.StepsPerHour)
 	note := func(point Point, handle int32) int32 {
 		if handle < 0 && !point.Optional {
 			hello.Missing = append(hello.Missing, point)
 		}
 		return handle
 	}
-	for _, point := range w.Variables {
-		w.variables = append(w.variables, note(point, w.variableHandle(w.state, point.Name, point.Key)))
+	for i, point := range w.Variables {
+		handle, kind := int32(0), &w.instant
+		if point.Meter {
+			handle, kind = w.meterHandle(w.state, point.Name), &w.meters
+		} else if handle = w.variableHandle(w.state, point.Name, point.Key); point.Averaged {
+			kind = &w.averaged
+		}
+		if handle < 0 {
+			kind = &hello.Absent
+		}
+		w.variables, *kind = append(w.variables, note(point, handle)), append(*kind, i)
 	}
 	for _, point := range w.Actuators {
 		w.actuators = append(w.actuators, note(point, w.actuatorHandle(w.state, point.Component, point.Name, point.Key)))
@@ -144,6 +167,7 @@ func (w *worker) exchange() error {
 		}
 	}
 	w.read()
+	defer w.startMeans()
 	if len(w.actuators) == 0 {
 		w.parent.QueueValues(w.frame)
 		return nil
@@ -157,7 +181,7 @@ func (w *worker) exchange() error {
 	for i, value := range w.settings {
 		switch {
 		// An actuator keeps its value, unless the model's own programs also set it.
-		case value == w.held[i] && w.Exclusive:
+		case value == w.held[i] && w.Exclusive, w.actuators[i] < 0:
 		case !math.IsNaN(value):
 			w.setActuator(w.state, w.actuators[i], value)
 		case !math.IsNaN(w.held[i]):
@@ -169,9 +193,36 @@ func (w *worker) exchange() error {
 }
 
 func (w *worker) read() {
-	for i, handle := range w.variables {
-		if handle >= 0 {
-			w.frame[frameFields+i] = w.variableValue(w.state, handle)
+	for _, i := range w.instant {
+		w.frame[frameFields+i] = w.variableValue(w.state, w.variables[i])
+	}
+}
+
+func (w *worker) startMeans() {
+	for _, i := range w.averaged {
+		w.frame[frameFields+i] = 0
+	}
+}
+
+func (w *worker) running() bool {
+	return w.greeted && w.err == nil && Phase(w.frame[fieldPhase]) == Running
+}
+
+// readMeters comes when they hold the joules of a whole step.
+func (w *worker) readMeters(uintptr) uintptr {
+	for i := 0; i < len(w.meters) && w.running(); i++ {
+		place := w.meters[i]
+		w.frame[frameFields+place] = w.meterValue(w.state, w.variables[place]) * w.stepsPerHour / 3600
+	}
+	return 0
+}
+
+func (w *worker) average(uintptr) uintptr {
+	if w.running() {
+		share := w.systemStep(w.state) * w.stepsPerHour
+		for _, i := range w.averaged {
+			w.frame[frameFields+i] += share * w.variableValue(w.state, w.variables[i])
 		}
 	}
+	return 0
 }

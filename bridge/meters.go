@@ -1,0 +1,94 @@
+package bridge
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// Equipment turns what the zones were given into electricity, by constant figures.
+type Equipment struct {
+	// These are W of heat for each W of electricity.
+	CoolingCOP, HeatingCOP float64
+	// FanPower is in W for each kg/s of supply air.
+	FanPower float64
+}
+
+// Loads returns the heating and the cooling that a zone was given during the step, in W. Supply air counts by
+// how far it lies from the zone's temperature, unless that is NaN.
+func (s *Step) Loads(index int, zone *sim.Zone, temp float64) (heating, cooling float64) {
+	heating, cooling = s.Delivered(sim.Heater, index), s.Delivered(sim.Cooler, index)
+	if !num.Finite(temp) {
+		return heating, cooling
+	}
+	byAir := s.Delivered(sim.Fan, index) * sim.AirSpecificHeat * (temp - zone.SupplyTemp)
+	return heating + max(0, -byAir), cooling + max(0, byAir)
+}
+
+// meter takes the meters of the step that an observation ends. They are rounded as in the trace, so that
+// this gives the same scores.
+func (s *simulation) meter(end *sim.Observation) error {
+	const perWatt, perKgS = 10, 1e5
+	given, used := &end.Meters, &s.step.Used
+	for _, list := range [...][]float64{given.Flows, given.Heat, given.Cool} {
+		if list != nil && len(list) != len(s.Zones) {
+			return fmt.Errorf("the plant's meters do not have one entry for each of %d zones", len(s.Zones))
+		}
+	}
+	used.Flows, used.Heat = roundInto(used.Flows, given.Flows, perKgS), roundInto(used.Heat, given.Heat, perWatt)
+	used.Cool, used.Electric, used.Fuel = roundInto(used.Cool, given.Cool, perWatt), nil, nil
+	if given.Fuel != nil {
+		s.fuel, used.Fuel = rounded(*given.Fuel, perWatt), &s.fuel
+	}
+	s.step.Estimated = s.EstimatesElectricity(*given)
+	if given.Electric != nil {
+		s.electric, used.Electric = rounded(*given.Electric, perWatt), &s.electric
+	} else if s.step.Estimated {
+		s.electric, used.Electric = rounded(s.estimateElectricity(), perWatt), &s.electric
+	}
+	return nil
+}
+
+// EstimatesElectricity reports whether the loop does so for a plant with these meters. Set points
+// alone tell nothing of it.
+func (l Loop) EstimatesElectricity(meters sim.Meters) bool {
+	return l.Equipment != nil && meters.Electric == nil &&
+		(!l.Zones[0].Setpoints || meters.Flows != nil || meters.Heat != nil || meters.Cool != nil)
+}
+
+func (s *simulation) estimateElectricity() (watts float64) {
+	step, figures := &s.step, s.Equipment
+	for i := range step.Start.Measured {
+		temp := step.Readings[i].Temp
+		if step.Start.Actual != nil {
+			temp = rounded(step.Start.Actual[i].Temp, 1e4)
+		} else if step.Faulty[i] {
+			temp = math.NaN()
+		}
+		heating, cooling := step.Loads(i, &s.Zones[i], temp)
+		watts += cooling/figures.CoolingCOP + step.Delivered(sim.Fan, i)*figures.FanPower
+		// A plant that meters fuel heats with it.
+		if step.Used.Fuel == nil {
+			watts += heating / figures.HeatingCOP
+		}
+	}
+	return watts
+}
+
+// rounded gives NaN for a meter that has failed.
+func rounded(value, perUnit float64) float64 {
+	if !num.Finite(value * perUnit) {
+		return math.NaN()
+	}
+	return math.Round(value*perUnit) / perUnit
+}
+
+func roundInto(buffer, values []float64, perUnit float64) []float64 {
+	buffer = copyInto(buffer, values)
+	for i, value := range buffer {
+		buffer[i] = rounded(value, perUnit)
+	}
+	return buffer
+}

@@ -1,0 +1,74 @@
+package assemble
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/foresight"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/weather"
+)
+
+// Foresee gives a loop the scenario's prices, and what is known of them and of the weather in advance.
+// Unless anyDates is set, a scored step without a price ends the run.
+func Foresee(ctx context.Context, loop *bridge.Loop, s *scenarios.Scenario, prices metrics.Prices, anyDates bool) {
+	keys, tariff, step := s.Forecast, prices.Tariff, s.Run.Step()
+	loop.Ahead = &foresight.Provider{
+		Tariff: tariff, Seed: s.Run.Seed,
+		Errors: foresight.Errors{Temp: keys.TempErrorK, Sunlight: keys.SunlightErrorFraction, Price: keys.PriceErrorFraction},
+		Weather: sync.OnceValue(func() *weather.Series {
+			series, _ := periodWeather(s, s.Run.Seed) // The plant reports a fault in its weather.
+			return series
+		}),
+	}
+	if tariff == nil {
+		return
+	}
+	fault.Warn(ctx, tariff.Warnings...)
+	var checkedFrom, checkedTo time.Time
+	loop.Price = func(ctx context.Context, start *sim.Observation, scored bool) (float64, error) {
+		// Where the plant tells its length, the first scored step answers for all.
+		if now := start.Time; scored && !anyDates && (now.Before(checkedFrom) || !now.Before(checkedTo)) {
+			checkedFrom, checkedTo = now, now.Add(time.Duration(max(start.StepsLeft, 1))*step)
+			fault.Warn(ctx, tariff.Doubts(now)...)
+			if err := tariff.Check(checkedFrom, checkedTo); err != nil {
+				return 0, err
+			}
+		}
+		return tariff.Mean(start.Time, step), nil
+	}
+}
+
+// ForSimulator takes from a loop the weather of the built-in house, which an attached simulator does not have.
+func ForSimulator(loop bridge.Loop, s *scenarios.Scenario) {
+	if provider, ours := loop.Ahead.(*foresight.Provider); ours && s.Weather.File == "" {
+		provider.Weather = func() *weather.Series { return nil }
+	}
+}
+
+// WarnOfMeters tells what the scores lack, given a run's sample step.
+func WarnOfMeters(ctx context.Context, s *scenarios.Scenario, sample *bridge.Step) {
+	used := sample.Used
+	if s.Controller.DrivesSetpoints() && used.Flows == nil && used.Heat == nil && used.Cool == nil && used.Electric == nil {
+		fault.Warn(ctx, "the plant tells neither what it delivers nor what it uses, so energy has no score; "+
+			"give it the inputs ZONE.delivered_heat and ZONE.delivered_cool, or electric")
+	}
+	if s.Tariff.File != "" && used.Fuel != nil && s.Tariff.FuelPerKWH == nil {
+		fault.Warn(ctx, "any fuel is left out of the cost; give its price as tariff.fuel_per_kwh")
+	}
+}
+
+// CheckPrices refuses, before there is a record, a run of known length that lacks a price.
+func CheckPrices(ctx context.Context, loop bridge.Loop, s *scenarios.Scenario, first sim.Observation) error {
+	first.Time, first.StepsLeft = first.Time.Add(time.Duration(loop.WarmupSteps)*s.Run.Step()), first.StepsLeft-loop.WarmupSteps
+	if loop.Price == nil || first.StepsLeft <= 0 {
+		return nil
+	}
+	_, err := loop.Price(ctx, &first, true)
+	return err
+}

@@ -1,0 +1,82 @@
+// Package foresight tells controllers the coming prices and weather, exactly or with seeded errors.
+package foresight
+
+import (
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/internal/tariff"
+	"github.com/hvacbridge/hvacbridge/weather"
+)
+
+// Errors holds the standard deviations of a forecast for a day ahead. Nearer ones shrink with the root of the time.
+type Errors struct {
+	Temp float64 // K
+	// These are shares of the true value.
+	Sunlight, Price float64
+}
+
+// Provider is a [sim.Foresight].
+type Provider struct {
+	// Tariff may be nil. Weather is called when it is needed, and may return nil.
+	Tariff  *tariff.Tariff
+	Weather func() *weather.Series
+	Errors  Errors
+	Seed    uint64
+}
+
+// Price implements [sim.Foresight].
+func (p *Provider) Price(now, at time.Time) float64 {
+	if p.Tariff == nil {
+		return math.NaN()
+	}
+	return p.Tariff.Price(at) * (1 + p.miss(1, p.Errors.Price, now, at))
+}
+
+// OutdoorTemp implements [sim.Foresight].
+func (p *Provider) OutdoorTemp(now, at time.Time) float64 {
+	series := p.Weather()
+	if series == nil {
+		return math.NaN()
+	}
+	return series.DryBulb(within(series, at)) + p.miss(2, p.Errors.Temp, now, at)
+}
+
+// Sunlight implements [sim.Foresight].
+func (p *Provider) Sunlight(now, at time.Time) float64 {
+	series := p.Weather()
+	if series == nil {
+		return math.NaN()
+	}
+	then := series.At(within(series, at))
+	return then.GlobalHorizontal() * max(0, 1+p.miss(3, p.Errors.Sunlight, now, at))
+}
+
+// within repeats the weather's last day beyond its end. It goes by the clock, since a simulator's may have no zone.
+func within(series *weather.Series, at time.Time) time.Time {
+	const day = 24 * time.Hour
+	start := series.Start()
+	_, own := at.Zone()
+	_, theirs := start.Zone()
+	since := at.Sub(start) + time.Duration(own-theirs)*time.Second
+	if length := time.Duration(series.Days()) * day; since > length {
+		since = length - day + since%day
+	}
+	return start.Add(since)
+}
+
+// miss is the error of a forecast. It changes smoothly with the time that is foreseen, and fades as that comes near.
+func (p *Provider) miss(quantity uint64, spread float64, now, at time.Time) float64 {
+	if spread == 0 || !at.After(now) {
+		return 0
+	}
+	const spacing = 6 * 3600 // s between independent draws
+	knot, part := math.Modf(float64(at.Unix()) / spacing)
+	draw := func(knot float64) float64 {
+		return rand.New(rand.NewPCG(p.Seed, uint64(int64(knot))<<2|quantity)).NormFloat64()
+	}
+	// These weights keep the variance at 1.
+	sine, cosine := math.Sincos(part * math.Pi / 2)
+	return spread * math.Sqrt(min(at.Sub(now).Hours()/24, 1)) * (cosine*draw(knot) + sine*draw(knot+1))
+}

@@ -1,0 +1,107 @@
+package metrics
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/tariff"
+)
+
+// Prices says what energy costs. Without a Tariff, each step's own price applies, and no demand charge.
+type Prices struct {
+	Tariff     *tariff.Tariff
+	FuelPerKWH float64
+}
+
+// meters adds up the HVAC's electricity and fuel, and their cost.
+type meters struct {
+	Prices
+	bill                           *tariff.Bill
+	hasElectric, hasFuel, hasPrice bool
+	electric, fuel, peak, cost     float64
+	// today holds the kWh at each price of a day of the year, and dear those of the dear hours before it.
+	today map[float64]float64
+	day   int
+	dear  float64
+}
+
+// Priced makes the scorer bill by these prices, and returns it.
+func (s *Scorer) Priced(prices Prices) *Scorer {
+	s.meters.Prices = prices
+	if prices.Tariff != nil {
+		s.meters.bill = prices.Tariff.NewBill()
+	}
+	return s
+}
+
+func reads(meter *float64) bool { return meter != nil && !math.IsNaN(*meter) }
+
+func (m *meters) add(step *bridge.Step, length time.Duration) {
+	if reads(step.Used.Fuel) {
+		m.hasFuel, m.fuel = true, m.fuel+*step.Used.Fuel*length.Hours()/1000
+	}
+	if !reads(step.Used.Electric) {
+		return
+	}
+	watts := *step.Used.Electric
+	kWh := watts * length.Hours() / 1000
+	m.hasElectric, m.electric, m.peak = true, m.electric+kWh, max(m.peak, watts)
+	if !reads(step.Price) {
+		return
+	}
+	m.hasPrice, m.cost = true, m.cost+kWh**step.Price
+	if m.bill != nil {
+		m.bill.Add(step.Start.Time, length, watts)
+	}
+	if day := step.Start.Time.YearDay(); day != m.day {
+		m.dear, m.day, m.today = m.dearSoFar(), day, map[float64]float64{}
+	}
+	m.today[*step.Price] += kWh
+}
+
+func (m *meters) dearSoFar() float64 {
+	dear, prices := m.dear, slices.Sorted(maps.Keys(m.today))
+	for _, price := range prices {
+		if tariff.IsDear(price, prices[0], prices[len(prices)-1]) {
+			dear += m.today[price]
+		}
+	}
+	return dear
+}
+
+// CostSoFar returns the summary's cost at little expense, or NaN where it has none.
+func (s *Scorer) CostSoFar() float64 {
+	if !s.meters.hasPrice {
+		return math.NaN()
+	}
+	energy, demand := s.meters.costs()
+	return energy + demand
+}
+
+func (m *meters) costs() (energy, demand float64) {
+	energy = m.cost
+	if m.bill != nil {
+		energy, demand = m.bill.Costs()
+	}
+	return energy + m.fuel*m.FuelPerKWH, demand
+}
+
+func (m *meters) fill(summary *Summary) {
+	if m.hasFuel {
+		summary.FuelKWH = new(m.fuel)
+	}
+	if m.hasElectric {
+		summary.ElectricityKWH, summary.PeakElectricW = new(m.electric), new(m.peak)
+	}
+	if m.hasPrice {
+		energy, demand := m.costs()
+		summary.EnergyCost, summary.DemandCost, summary.Cost = &energy, &demand, new(energy+demand)
+		summary.DearHoursKWH = new(m.dearSoFar())
+	}
+}
+
+// Prices returns what [Scorer.Priced] was given.
+func (s *Scorer) Prices() Prices { return s.meters.Prices }

@@ -1,0 +1,119 @@
+// Package tariff prices electricity: by a rate with periods, tiers and demand charges, or by a series of prices.
+package tariff
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/input/timetable"
+)
+
+// Tariff is safe for concurrent use. Its times are the building's standard time.
+type Tariff struct {
+	// One of these is set.
+	rate   *rate
+	series *series
+	// Read says how the file was taken.
+	Read, Warnings []string
+}
+
+// Options holds the keys of [tariff], and what is known of the run.
+type Options struct {
+	Table     timetable.Keys
+	DateOrder textfile.DateOrder
+	// Year is given to times that have none.
+	Year int
+}
+
+// Read reads a URDB rate, a table of prices, or a built-in rate that is named as "builtin:NAME".
+func Read(path string, options Options) (*Tariff, error) {
+	if name, isBuiltin := strings.CutPrefix(path, settings.BuiltinPrefix); isBuiltin {
+		build, known := builtin[name]
+		if !known {
+			return nil, fault.Inputf("tariff.file: there is no built-in tariff %q; there are %s",
+				name, strings.Join(slices.Sorted(maps.Keys(builtin)), ", "))
+		}
+		return &Tariff{rate: build()}, nil
+	}
+	text, assumption, err := textfile.ReadAssuming(path, textfile.TableLimit)
+	if err != nil {
+		return nil, err
+	}
+	t, err := Parse(path, text, options)
+	if err != nil {
+		return nil, textfile.Blame(err, assumption)
+	}
+	return t, nil
+}
+
+// Parse is [Read] for the text of a file.
+func Parse(name, text string, options Options) (*Tariff, error) {
+	if start := strings.TrimSpace(text); strings.EqualFold(filepath.Ext(name), ".json") ||
+		strings.HasPrefix(start, "{") || strings.HasPrefix(start, `"{`) {
+		t, err := parseURDB(name, start, options.Table)
+		if err != nil {
+			return nil, fault.Inputf("%s: %w", name, err)
+		}
+		return t, nil
+	}
+	return parseSeries(name, text, options)
+}
+
+// Price returns that of a kWh. With tiers it is the first one's. Where a series has none, it is that of the
+// nearest day that has, and [Tariff.Check] tells.
+func (t *Tariff) Price(at time.Time) float64 {
+	if t.series != nil {
+		return t.series.price(at)
+	}
+	return t.rate.energy[t.rate.energySchedule.period(t.rate.clock(at))][0].price
+}
+
+// Check refuses a stretch of time for which a price is missing.
+func (t *Tariff) Check(from, to time.Time) error {
+	if t.series == nil {
+		return nil
+	}
+	return t.series.check(from, to)
+}
+
+// Doubts warns of prices that seem to be from another part of the world than a building with this clock.
+func (t *Tariff) Doubts(at time.Time) []string {
+	const near = 3600 // s, which daylight saving or a file in UTC explains
+	if _, own := at.Zone(); t.series != nil && t.series.zoned && max(own-t.series.offset, t.series.offset-own) > near {
+		return []string{fmt.Sprintf("%s: its times are in %s, and the building's in %s; each price applies at its true instant",
+			t.series.name, timetable.FormatOffset(float64(t.series.offset)/3600), timetable.FormatOffset(float64(own)/3600))}
+	}
+	return nil
+}
+
+// pieces divides a step so that no price changes within a part.
+func pieces(length time.Duration) (count int, each time.Duration) {
+	count = int((length-1)/(5*time.Minute)) + 1
+	return count, length / time.Duration(count)
+}
+
+// Mean returns the price over a step.
+func (t *Tariff) Mean(start time.Time, length time.Duration) (price float64) {
+	count, each := pieces(length)
+	for i := range count {
+		price += t.Price(start.Add(time.Duration(i)*each)) / float64(count)
+	}
+	return math.Round(price*1e9) / 1e9
+}
+
+// IsDear reports whether a price lies in the top quarter of a day's range.
+func IsDear(price, lowest, highest float64) bool { return price > lowest+0.75*(highest-lowest) }
+
+// wall returns a clock reading as a time in UTC.
+func wall(at time.Time) time.Time {
+	_, offset := at.Zone()
+	return at.UTC().Add(time.Duration(offset) * time.Second)
+}

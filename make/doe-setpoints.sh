@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# Usage: doe-setpoints.sh BRIDGE FOLDER
+# Writes and runs the study of the 16 DOE reference buildings by set points, with their own HVAC.
+set -euo pipefail
+bridge=$1 out=$2
+mkdir -p "$out"
+
+# Usage: pair NAME CITY FIRST-DAY TARIFF
+pair() {
+	for kind in thermostat grhdp; do
+		if [ $kind = thermostat ]; then
+			printf '\n[[series]]\nname = "thermostat, %s"\n' "$1"
+		else
+			printf '\n[[series]]\nname = "%s"\nbaseline = "thermostat, %s"\n' "$1" "$1"
+		fi
+		printf 'set.controller.kind = "%s"\nset.weather.file = "public:%s"\n' $kind "$2"
+		printf 'set.run.start = "%s"\nset.tariff.file = "builtin:%s"\n' "$3" "$4"
+	done
+}
+
+{
+	printf 'format_version = 2\ntrain = "never"\nset.controller.drives = "setpoints"\nset.tariff.fuel_per_kwh = 0.03\n'
+	printf 'set.run.warmup_days = 2\nset.run.days = 7\ngrid.energyplus.file = [\n'
+	printf '  "public:doe-%s",\n' full-service-restaurant hospital large-hotel large-office medium-office midrise-apartment \
+		outpatient primary-school quick-service-restaurant secondary-school small-hotel small-office stand-alone-retail \
+		strip-mall supermarket warehouse
+	printf ']\n'
+	pair "July in Fresno" fresno 2017-07-13 peak
+	pair "January in Chicago" chicago 2017-01-19 peak
+} >"$out/doe.toml"
+"$bridge" study "$out/doe.toml" --out "$out/results"
