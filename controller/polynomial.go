@@ -37,7 +37,7 @@ type SetpointWeights struct {
 	// Low and High are what the shares 0 and 1 stand for: °C, or K as in [Reply.InsideBand].
 	Low        float64   `json:"low"`
 	High       float64   `json:"high"`
-	InsideBand bool      `json:"inside_band,omitempty"`
+	InsideBand bool      `json:"inside_band"`
 	Heat       []float64 `json:"heat,omitempty"`
 	Cool       []float64 `json:"cool,omitempty"`
 }

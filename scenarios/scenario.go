@@ -25,6 +25,7 @@ type Scenario struct {
 	FormatVersion int    `toml:"format_version" default:"2" range:"1.." doc:"The version of this file's format. A file that states 1 keeps the defaults from before the adaptive controller."`
 	Base          string `toml:"base,omitempty" doc:"A built-in scenario to start from, in place of the defaults."`
 	Name          string `toml:"name" doc:"Names the run's folder and report. The default is the file's name."`
+	Label         string `toml:"label,omitempty" doc:"What a comparison calls the run, in place of its folder. --label sets it."`
 	Description   string `toml:"description,omitempty" doc:"One line for the reader."`
 
 	Run        Run        `toml:"run" doc:"The period, the control step and the seed."`

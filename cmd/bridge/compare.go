@@ -77,8 +77,8 @@ func printSideBySide(output io.Writer, comparison *compare.Comparison, page stri
 		if more := len(differences) - mostDifferences; more > 0 {
 			fmt.Fprintf(table, "and %d more, on the page\n", more)
 		}
-	} else if len(labels) > 1 {
-		fmt.Fprintln(table, "\nThe scenarios are the same.")
+	} else if len(labels) > 1 && differences != nil {
+		fmt.Fprintln(table, "\n"+comparison.Same())
 	}
 	if len(comparison.Warnings) > 0 {
 		fmt.Fprintln(table, "\nWARNING:")
@@ -86,6 +86,8 @@ func printSideBySide(output io.Writer, comparison *compare.Comparison, page stri
 	for _, warning := range comparison.Warnings {
 		printRow("  " + warning)
 	}
-	fmt.Fprintln(table, "\nPage:", page)
+	if page != "" {
+		fmt.Fprintln(table, "\nPage:", page)
+	}
 	return table.Flush()
 }

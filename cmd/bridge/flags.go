@@ -20,6 +20,7 @@ var shorthands = map[string]struct{ key, usage string }{
 	"seed":    {"run.seed", "seed `N` for occupancy and sensor noise, and for everything random in training"},
 	"model":   {scenarios.ModelKey, "model `FILE` from bridge train"},
 	"weather": {"weather.file", "weather `FILE` in place of the built-in Fresno weather"},
+	"label":   {"label", "the `NAME` that bridge compare shows for this run"},
 	"cloud":   {"cloud.url", "`URL` of a bridge cloud service, in place of the embedded cloud"},
 }
 
@@ -111,7 +112,13 @@ func (f *recordFlags) open(
 	return ctx, func(ctx context.Context, s *hvacbridge.Scenario,
 		options hvacbridge.RunOptions) (*hvacbridge.Record, error) {
 		options.Observe = show
-		return f.external.around(run)(ctx, s, options)
+		result, err := f.external.around(run)(ctx, s, options)
+		if result != nil {
+			f.live.finish("Finished", result.Folder, err)
+		} else if options.Plant == nil {
+			f.live.finish("", "", err) // With a simulator, this may be the end of a wait for the next.
+		}
+		return result, err
 	}, err
 }
 

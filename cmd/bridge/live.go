@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/output/live"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
 )
 
 // liveFlag is --live.
@@ -33,6 +35,21 @@ func (f *liveFlag) open(command *cobra.Command, s *hvacbridge.Scenario) (_ func(
 	}
 	fmt.Fprintln(command.ErrOrStderr(), "Live page:", f.page.URL())
 	return f.page.Observe, nil
+}
+
+// finish tells the page how some work has ended. folder is its record's, or "".
+func (f *liveFlag) finish(done, folder string, err error) {
+	if f.page == nil {
+		return
+	}
+	outcome := live.Outcome{Status: done}
+	if err != nil {
+		outcome.Status = "Stopped: " + err.Error()
+	}
+	if folder != "" {
+		outcome.Report = filepath.Join(folder, record.ReportFile)
+	}
+	f.page.Finish(outcome)
 }
 
 func (f *liveFlag) close() {

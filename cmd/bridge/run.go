@@ -8,13 +8,14 @@ import (
 
 	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/job/runs"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
 type runFlags struct {
 	recordFlags
-	noRecord bool
+	noRecord, baseline bool
 }
 
 func newRunCommand() *cobra.Command {
@@ -29,11 +30,14 @@ func newRunCommand() *cobra.Command {
   bridge run recirculating --seed 7 --out runs/seed7
   bridge run --set controller.kind=pi --set trigger.kind=delta --json`,
 		RunE: onScenario(func(command *cobra.Command, scenario *scenarios.Scenario) error {
-			run := runner(hvacbridge.Run)
+			plain := runner(hvacbridge.Run)
 			if flags.noRecord {
-				run = scoreOnly
+				plain = scoreOnly
 			}
-			ctx, run, err := flags.open(command, scenario, run)
+			if flags.baseline && assemble.Local(scenario) {
+				return fault.Inputf("--baseline runs the thermostat, which is this run's controller already")
+			}
+			ctx, run, err := flags.open(command, scenario, plain)
 			defer flags.close()
 			if err != nil {
 				return err
@@ -41,12 +45,16 @@ func newRunCommand() *cobra.Command {
 			result, err := run(ctx, scenario, hvacbridge.RunOptions{
 				Out: flags.out, Reproducible: flags.reproducible, Progress: command.ErrOrStderr(),
 			})
+			if err == nil && flags.baseline {
+				return flags.besideBaseline(ctx, command, plain, result)
+			}
 			return errors.Join(err, printResult(command, result, flags.json))
 		}),
 	}
-	addScenarioFlags(command, "seed", "model", "weather", "cloud")
+	addScenarioFlags(command, "seed", "model", "weather", "cloud", "label")
 	flags.add(command)
 	command.Flags().BoolVar(&flags.noRecord, "no-record", false, "print the scores and write nothing")
+	command.Flags().BoolVar(&flags.baseline, "baseline", false, "also run the thermostat, and set it beside the result")
 	command.MarkFlagsMutuallyExclusive("no-record", "out")
 	return command
 }

@@ -37,7 +37,7 @@ To listen beyond loopback, set ` + protocol.TokenVariable + ` on both sides.`,
   bridge serve --listen ws://127.0.0.1:3157 --once --out runs/first`,
 		RunE: onScenario(flags.serve),
 	}
-	addScenarioFlags(command, "seed", "model", "cloud")
+	addScenarioFlags(command, "seed", "model", "cloud", "label")
 	flags.add(command)
 	flags.listen.add(command, protocol.DefaultURL)
 	command.Flags().BoolVar(&flags.once, "once", false, "exit after one simulation, whose record is --out itself")

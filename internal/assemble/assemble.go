@@ -51,8 +51,18 @@ func Model(s *scenarios.Scenario) (*scenarios.Model, error) {
 	return scenarios.LoadModel(s.Controller.Model)
 }
 
+type accompanyingKey struct{}
+
+// Accompanying marks the context of a run that goes with another, whose keys it need not use.
+func Accompanying(ctx context.Context) context.Context {
+	return context.WithValue(ctx, accompanyingKey{}, true)
+}
+
 // WarnOfIdleKeys tells of each key that was set and has no effect.
 func WarnOfIdleKeys(ctx context.Context, s *scenarios.Scenario, trained bool) {
+	if ctx.Value(accompanyingKey{}) != nil {
+		return
+	}
 	idle := s.IdleKeys(trained)
 	for _, key := range slices.Sorted(maps.Keys(idle)) {
 		fault.Warn(ctx, key+" has no effect: "+idle[key])

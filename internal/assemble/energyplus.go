@@ -46,7 +46,7 @@ func openEnergyPlus(s *scenarios.Scenario, nextPeriod func() energyplus.Period) 
 		Step:       s.Run.Step(),
 		OutdoorCO2: s.Site.OutdoorCO2PPM, AirDensity: s.Simulator.AirDensityKgM3,
 		TempNoise: s.Sensors.TempNoiseK, CO2Noise: s.Sensors.CO2NoisePPM, Seed: s.Run.Seed,
-		Observe: keys.Observe, Act: keys.Act,
+		WeatherNoise: s.Weather.NoiseK, Observe: keys.Observe, Act: keys.Act,
 	}
 	for i := range s.Zones {
 		if zone := &s.Zones[i]; keys.KeepsHVAC() {

@@ -42,6 +42,14 @@ func scenarioFile(s *scenarios.Scenario) (*weather.File, error) {
 }
 
 func periodWeather(s *scenarios.Scenario, seed uint64) (*weather.Series, error) {
+	series, err := plainWeather(s, seed)
+	if err != nil {
+		return nil, err
+	}
+	return series.With(weather.Noise{Spread: s.Weather.NoiseK, Seed: seed}), nil
+}
+
+func plainWeather(s *scenarios.Scenario, seed uint64) (*weather.Series, error) {
 	start, days := s.Run.StartDate(), s.Run.WarmupDays+s.Run.Days
 	file, err := scenarioFile(s)
 	switch {

@@ -3,9 +3,9 @@ package foresight
 
 import (
 	"math"
-	"math/rand/v2"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 	"github.com/hvacbridge/hvacbridge/internal/tariff"
 	"github.com/hvacbridge/hvacbridge/weather"
 )
@@ -72,11 +72,5 @@ func (p *Provider) miss(quantity uint64, spread float64, now, at time.Time) floa
 		return 0
 	}
 	const spacing = 6 * 3600 // s between independent draws
-	knot, part := math.Modf(float64(at.Unix()) / spacing)
-	draw := func(knot float64) float64 {
-		return rand.New(rand.NewPCG(p.Seed, uint64(int64(knot))<<2|quantity)).NormFloat64()
-	}
-	// These weights keep the variance at 1.
-	sine, cosine := math.Sincos(part * math.Pi / 2)
-	return spread * math.Sqrt(min(at.Sub(now).Hours()/24, 1)) * (cosine*draw(knot) + sine*draw(knot+1))
+	return spread * math.Sqrt(min(at.Sub(now).Hours()/24, 1)) * rng.Smooth(p.Seed, quantity, float64(at.Unix())/spacing)
 }

@@ -34,6 +34,11 @@ func FrameOf(
 
 func (z *Told) bands() *sim.Outlook { return &z.Bands[z.Index] }
 
+// position is -1 at the band's lower end, and 1 at its upper one.
+func (z *Told) position() float64 {
+	return 2*(z.Measured[z.Index].Temp-z.bands().Now.Min)/(z.bands().Now.Max-z.bands().Now.Min) - 1
+}
+
 // Group says where a fact comes from.
 type Group int
 
@@ -72,9 +77,8 @@ var Facts = append(signalFacts(), []Fact{
 	{"next_min_temp_c", Own, func(z *Told) float64 { return z.bands().Next.Min }},
 	{"next_max_temp_c", Own, func(z *Told) float64 { return z.bands().Next.Max }},
 	{"next_band_in_s", Own, func(z *Told) float64 { return z.bands().Until.Seconds() }},
-	{"band_position", Own, func(z *Told) float64 {
-		return 2*(z.Measured[z.Index].Temp-z.bands().Now.Min)/(z.bands().Now.Max-z.bands().Now.Min) - 1
-	}},
+	{"band_position", Own, (*Told).position},
+	{"soft_band_position", Own, func(z *Told) float64 { return math.Atan(z.position()) * 2 / math.Pi }},
 	{"co2_excess_ppm", Own, func(z *Told) float64 { return z.Measured[z.Index].CO2 - z.Comfort.MaxCO2 }},
 
 	{"filtered_temp_c", Estimated, func(z *Told) float64 { return z.Estimate.Air.Temp }},

@@ -103,6 +103,8 @@ var (
 	Reports = Where(func(r *Row) bool { return r.List != nil })
 	// Meters lists the building's, and then those of a zone by [sim.Actuator].
 	Meters = Where(func(r *Row) bool { return r.Role == Meter })
+	// OfBuilding lists those that have one column for the whole building.
+	OfBuilding = Where(func(r *Row) bool { return r.Building && r.Column != "" })
 	// Charted lists those that pages draw for a zone.
 	Charted = slices.Concat(Where(func(r *Row) bool { return r.Role == State }), Commands,
 		Where(func(r *Row) bool { return r.meters != nil }), Reports)

@@ -51,3 +51,15 @@ def test_the_example_stays_near_its_plaintext_run(monkeypatch, capsys):
     for score in "temp_violation_pct", "co2_violation_pct":
         assert abs(encrypted.summary[score] - plain.summary[score]) <= 0.5
     assert encrypted.summary["cooling_kwh"] == pytest.approx(plain.summary["cooling_kwh"], rel=0.01)
+
+
+@pytest.mark.parametrize("name, base", [("cool_setpoint_c", 23), ("cool_inset_k", 0)])
+def test_set_points_follow_the_price_on_ciphertext(name, base):
+    def policy(price_per_kwh_in_2h):
+        return {name: base + 2 * price_per_kwh_in_2h}
+
+    day = {"run.days": 1, "run.step_s": 900}
+    record = hvacbridge.run("fresno-tariff", controller=hvacbridge.encrypt_policy(policy, samples=2000), settings=day)
+    plain = hvacbridge.run("fresno-tariff", controller=hvacbridge.per_zone(policy), settings=day)
+    ours, twin = (run.trace.filter(like="_setpoint_c") for run in (record, plain))
+    assert record.manifest["secure"] and record.verify() and twin.std().max() > 0 and np.allclose(ours, twin, atol=0.011)

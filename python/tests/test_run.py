@@ -44,7 +44,7 @@ def test_requests_agree_with_the_trace():
     assert early.time == datetime.datetime(2016, 1, 11, 0, 25) and early.elapsed_s == 600 and list(early.heat_w) == [100, 3]
     assert (early.min_temp_c[0], early.next_min_temp_c[0], early.next_band_in_s[0]) == (19, 22, 7 * 3600 - 1500)
     assert list(early.sent_temp_c) == list(told[1].temp_c) and early.estimates["heat_gain_k"].min() > 0
-    assert set(USUAL_RANGES) == {*told[1].message, *told[1].estimates} - {"ask", "step", "time", "elapsed_s", "estimates"}
+    assert set(USUAL_RANGES) >= {*told[1].message, *told[1].estimates} - {"ask", "step", "time", "elapsed_s", "estimates"}
     page = (REPOSITORY / "docs/external.md").read_text(encoding="utf-8")
     assert [name for name in [*early.message, *early.estimates] if f"`{name}`" not in page] == []
 
@@ -131,3 +131,40 @@ def test_energyplus_is_the_building():
 
 def test_the_manual_shows_the_first_example_as_it_is():
     assert (EXAMPLES / "quickstart.py").read_text() in (REPOSITORY / "docs/python.md").read_text(encoding="utf-8")
+
+
+def test_a_tuple_is_ambiguous():
+    with pytest.raises(TypeError, match="could be"):
+        hvacbridge.run(controller=lambda request: (0.1, 500), settings=HEATED)
+
+
+def test_the_summary_warns_of_commands_that_do_nothing():
+    warnings = hvacbridge.run(controller=lambda request: hvacbridge.Command(9, 500), settings=SHORT, record=False).summary["command_warnings"]
+    assert len(warnings) == 2
+
+
+def test_labels_reach_a_comparison():
+    records = [hvacbridge.run(controller=lambda request: flow, settings=SHORT, label=f"<{flow}>") for flow in (0.1, 0.2)]
+    comparison = hvacbridge.compare(*records)
+    assert "<0.2>" in comparison.text and comparison.frame["cooling_kwh"].to_dict() == {r.label: r.summary["cooling_kwh"] for r in records}
+    assert "&lt;0.1&gt;" in records[0]._repr_html_() and "cooling_kwh" in str(records[0])
+
+
+def test_a_controller_sets_points_by_a_forecast():
+    seen = []
+
+    def control(request):
+        ahead = request.forecast(hours=2)
+        seen.append((request, ahead.price_per_kwh))
+        assert ahead.min_temp_c.shape == (4, 3) and ahead.price_per_kwh[0] == request.price_per_kwh
+        return hvacbridge.Command(cool_setpoint_c=23 if ahead.price_per_kwh[2] > request.price_per_kwh else 25)
+
+    record = hvacbridge.run("fresno-tariff", controller=control, settings={**SHORT, "run.step_s": 3600})
+    # The price rises at 14:00 and at 15:00, in standard time.
+    assert record.trace[(record.trace.filter(like="cool_setpoint_c") == 23).all(axis=1)].index.hour.tolist() == [12, 13, 14] and record.verify()
+    assert [prices[2] for _, prices in seen[:-2]] == [prices[0] for _, prices in seen[2:]]
+    assert "step 0" in repr(seen[0][0]) and "temp_c" in seen[0][0]._repr_html_()
+    with pytest.raises(RuntimeError, match="answered"):
+        seen[0][0].forecast()
+    with pytest.raises(ValueError, match="take set points"):
+        hvacbridge.run("fresno-tariff", controller=lambda request: 0.1, settings=SHORT)

@@ -2,6 +2,7 @@ package energyplus
 
 import (
 	"context"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -138,4 +139,36 @@ func (c *climate) designWeeks(period Period) ([]Period, error) {
 		weeks = append(weeks, Period{Start: year.Start.AddDate(0, 0, min(max(day-week/2, 0), year.Days-week)), Days: week})
 	}
 	return weeks, nil
+}
+
+// with returns the climate with a configuration's noise on the hours of a period.
+func (c *climate) with(config *Config, period Period) *climate {
+	if config.WeatherNoise == 0 {
+		return c
+	}
+	noise, years := weather.Noise{Spread: config.WeatherNoise, Seed: config.Seed}, map[string]time.Time{}
+	for day := period.Days; day >= -1; day-- {
+		date := period.Start.AddDate(0, 0, day)
+		if key := date.Format("1,2"); day >= 0 || years[key].IsZero() {
+			years[key] = date
+		}
+	}
+	add := func(text []byte) []byte {
+		const month, day, hour, dryBulb, dewPoint = 1, 2, 3, 6, 7
+		var noisy []byte
+		for line := range strings.Lines(string(text)) {
+			if fields := strings.SplitN(line, ",", dewPoint+2); len(fields) == dewPoint+2 {
+				number := func(i int) float64 { value, _ := textfile.Decimal(strings.TrimSpace(fields[i])); return value }
+				// 99.9 marks a missing value.
+				if date, inPeriod := years[fmt.Sprint(number(month), ",", number(day))]; inPeriod && number(0) > 0 && number(dryBulb) < 99 {
+					by := noise.At(date.Add(time.Duration(number(hour)) * time.Hour))
+					fields[dryBulb], fields[dewPoint] = fmt.Sprintf("%.2f", number(dryBulb)+by), fmt.Sprintf("%.2f", number(dewPoint)+by)
+					line = strings.Join(fields, ",")
+				}
+			}
+			noisy = append(noisy, line...)
+		}
+		return noisy
+	}
+	return &climate{c.File, add(c.text), func() []byte { return add(c.leapText()) }, c.key}
 }

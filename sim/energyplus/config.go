@@ -79,7 +79,9 @@ type Config struct {
 	AirDensity float64 // kg/m³, for an actuator that takes a flow by volume
 	// TempNoise and CO2Noise are the standard deviations of the readings, drawn from Seed.
 	TempNoise, CO2Noise float64
-	Seed                uint64
+	// WeatherNoise is the spread of a [weather.Noise] with that seed.
+	WeatherNoise float64
+	Seed         uint64
 }
 
 // Emitter is how a heater's and a cooler's power reaches a zone.

@@ -129,7 +129,12 @@ func parseESO(text []byte) report {
 			value, _ := strconv.ParseFloat(strings.TrimSpace(fields[i]), 64)
 			return value
 		}
-		if fields[0] == "2" {
+		if fields[0] == "1" {
+			// Only the last period counts. A model may simulate its design days before it, to size its plant.
+			for _, series := range byNumber {
+				clear(series)
+			}
+		} else if fields[0] == "2" {
 			minutes := (number(5)-1)*60 + number(7)
 			stamp = fmt.Sprintf("%02.0f-%02.0f %02d:%02g", number(2), number(3), int(minutes)/60, math.Mod(minutes, 60))
 		} else if series := byNumber[fields[0]]; series != nil {

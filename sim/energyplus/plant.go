@@ -120,7 +120,7 @@ func (p *Plant) start(ctx context.Context, period Period) error {
 		silence(variant)
 	}
 	p.model = m
-	p.run, err = m.simulate(ctx, variant, weather, p.config.Step, signals, period)
+	p.run, err = m.simulate(ctx, variant, weather.with(&p.config, period), p.config.Step, signals, period)
 	if err := p.hvac.begin(p.run, p.extras.begin(p.run, err)); err != nil {
 		return err
 	}

@@ -5,10 +5,12 @@ package compare
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/output/report"
@@ -53,6 +55,12 @@ func Open(folders []string) (*Comparison, error) {
 		if err != nil {
 			return nil, err
 		}
+		if own := opened.Scenario.Label; own != "" {
+			label = own
+		}
+		if slices.ContainsFunc(c.Runs, func(run Run) bool { return run.Label == label }) {
+			label = fmt.Sprintf("%s (%d)", label, i+1)
+		}
 		c.Runs = append(c.Runs, Run{label, folders[i], summary, opened})
 		if !summary.Complete {
 			c.warn("%s is incomplete: its scores cover %d steps", label, summary.Steps)
@@ -68,6 +76,23 @@ func Open(folders []string) (*Comparison, error) {
 		}
 	}
 	return c, nil
+}
+
+// OfScores compares runs that have no folder, by their scores alone.
+func OfScores(labels []string, runs ...*record.Record) *Comparison {
+	c := &Comparison{}
+	for i, run := range runs {
+		c.Runs = append(c.Runs, Run{Label: labels[i], Summary: run.Summary, record: run})
+	}
+	return c
+}
+
+// Same words that no setting differs.
+func (c *Comparison) Same() string {
+	if s := c.Runs[0].record.Scenario; s.Controller.Kind == "external" || s.Trigger.Kind == "external" {
+		return "The settings are the same. Each run had a controller or a trigger of its user's, which no record holds."
+	}
+	return "The scenarios are the same."
 }
 
 func (c *Comparison) warn(format string, args ...any) {
@@ -93,23 +118,25 @@ func labels(folders []string) []string {
 	return names
 }
 
-// Scores returns the table of results. What a run does not have is a dash.
+// Scores returns the table of results. What a run does not have is a dash, and what none has is left out.
 func (c *Comparison) Scores() []Row {
 	var rows []Row
 	for _, run := range c.Runs {
-		for i, score := range scores(run) {
+		for i, score := range c.scores(run) {
 			if i == len(rows) {
 				rows = append(rows, Row{Name: score[0]})
 			}
 			rows[i].Cells = append(rows[i].Cells, score[1])
 		}
 	}
-	return rows
+	return slices.DeleteFunc(rows, func(row Row) bool {
+		return !slices.ContainsFunc(row.Cells, func(cell string) bool { return cell != absent })
+	})
 }
 
 const absent = metrics.Absent
 
-func scores(run Run) [][2]string {
+func (c *Comparison) scores(run Run) [][2]string {
 	s, manifest := run.Summary, run.record.Manifest
 	trigger, encryption := run.record.Scenario.Trigger.Kind, "none"
 	if manifest.Local {
@@ -121,14 +148,35 @@ func scores(run Run) [][2]string {
 		{"Controller", run.record.Scenario.Controller.Kind}, {"Trigger", trigger}, {"Encryption", encryption},
 		{"Scored steps", fmt.Sprint(s.Steps)},
 	}
-	for _, m := range metrics.Shown() {
+	for _, m := range c.measures() {
 		text := m.Number(m.Of(s))
 		if s.Steps == 0 || m.Has(metrics.OfSends) && manifest.Local {
 			text = absent
 		}
-		if !m.Has(metrics.Timed) {
-			rows = append(rows, [2]string{m.Title(), text})
+		rows = append(rows, [2]string{m.Title(), text})
+		if name := ratioNames[m.Key]; name != "" && len(c.Runs) > 1 {
+			ratio := m.Of(s) / m.Of(c.Runs[0].Summary)
+			if text = fmt.Sprintf("%.3f", ratio); !num.Finite(ratio) || s.Steps == 0 {
+				text = absent
+			}
+			rows = append(rows, [2]string{name + " over the first run's", text})
 		}
 	}
 	return rows
+}
+
+var ratioNames = map[string]string{metrics.Energy: "Energy", metrics.Electricity: "Electricity", metrics.Cost: "Cost"}
+
+// measures leaves out what is 0 in every run, but for the headlines where that is news.
+func (c *Comparison) measures() (shown []metrics.Measure) {
+	for _, m := range metrics.Shown() {
+		anyHas := slices.ContainsFunc(c.Runs, func(run Run) bool { return math.Abs(m.Of(run.Summary)) > 0 })
+		if !m.Has(metrics.Timed) && (anyHas || m.Has(metrics.Fault)) {
+			shown = append(shown, m)
+		}
+		if m.Key == "peak_cooling_w" {
+			shown = append(shown, *metrics.Find(metrics.Energy))
+		}
+	}
+	return shown
 }

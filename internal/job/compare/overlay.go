@@ -72,7 +72,7 @@ func (l *line) means(w window) (times, means []float64) {
 
 // lines is what one run shows in one window.
 type lines struct {
-	outdoor line
+	building [signal.Count]line
 	// zones follows the order of the page, which need not be the run's.
 	zones [][signal.Count]line
 }
@@ -85,6 +85,7 @@ var totals = [...]struct {
 	{"Heating and cooling so far (kWh)", metrics.Summary.EnergyKWH},
 	{"Thermal discomfort so far (K·h)", metrics.Find("thermal_discomfort_kh").Of},
 	{"CO₂ discomfort so far (ppm·h)", metrics.Find("co2_discomfort_ppmh").Of},
+	{"Cost so far (the tariff's currency)", metrics.Find(metrics.Cost).Of},
 	{"Sends so far (count)", func(s metrics.Summary) float64 { return s.CommunicationRatePct * float64(s.Steps) / 100 }},
 }
 
@@ -109,7 +110,7 @@ func readOverlay(run Run, shift int64, windows []window, zoneNames []string) (*o
 			signals[place] = drawnSignals(zones[indices[place]])
 		}
 	}
-	scorer, whole := metrics.NewScorer(zones, run.record.Scenario.Run.Step()), windows[len(windows)-1]
+	scorer, whole := run.record.Scorer(), windows[len(windows)-1]
 	var end int64
 	noteTotals := func(now int64) {
 		summary := scorer.Summary()
@@ -131,7 +132,9 @@ func readOverlay(run Run, shift int64, windows []window, zoneNames []string) (*o
 		end = now + int64(run.record.Scenario.Run.StepS)
 		for i, w := range windows {
 			shown := &o.byWindow[i]
-			shown.outdoor.add(w, now, step.Start.OutdoorTemp)
+			for _, row := range signal.OfBuilding {
+				shown.building[row.ID].add(w, now, row.Value(frame, 0))
+			}
 			for place, rows := range signals {
 				for _, row := range rows {
 					shown.zones[place][row.ID].add(w, now, row.Value(frame, indices[place]))
@@ -149,11 +152,11 @@ func readOverlay(run Run, shift int64, windows []window, zoneNames []string) (*o
 // drawnSignals returns the zone's charted signals, and its band.
 func drawnSignals(zone sim.Zone) []*signal.Row {
 	return signal.Where(func(r *signal.Row) bool {
-		return r.Role == signal.Given || slices.Contains(charted, r) && r.Serves(zone)
+		return r.Role == signal.Given && !r.Building || slices.Contains(charted, r) && r.Serves(zone)
 	})
 }
 
 // The runs should meet the same people, and a warning tells if they do not.
-var charted = slices.DeleteFunc(slices.Clone(signal.Charted), func(r *signal.Row) bool {
+var charted = slices.DeleteFunc(slices.Concat(signal.Charted, signal.Where((*signal.Row).IsSetpoint)), func(r *signal.Row) bool {
 	return r.ID == signal.Occupants
 })

@@ -42,7 +42,7 @@ type page struct {
 
 type section struct {
 	Title, Note string
-	Outdoor     template.HTML
+	Building    []template.HTML
 	Zones       []panel
 }
 
@@ -143,11 +143,10 @@ func (p *page) draw() error {
 }
 
 func (s *section) draw(w window, index int, overlays []*overlay, zoneNames []string) {
-	for _, drawn := range plot(w, signal.OutdoorTemp.Row().Title(), fullWidth, overlays, nil,
-		func(o *overlay) (_, _ []float64) {
-			return o.byWindow[index].outdoor.means(w)
-		}) {
-		s.Outdoor = drawn
+	for _, row := range signal.OfBuilding {
+		s.Building = append(s.Building, plot(w, row.Title(), fullWidth, overlays, nil, func(o *overlay) (_, _ []float64) {
+			return o.byWindow[index].building[row.ID].means(w)
+		})...)
 	}
 	width := halfWidth
 	if len(zoneNames) == 1 {
@@ -168,7 +167,7 @@ func (s *section) draw(w window, index int, overlays []*overlay, zoneNames []str
 	}
 }
 
-// plot returns a chart with a line for each run, or none if no run has a value. Every
+// plot returns a chart with a line for each run, or none if no run has a value but 0. Every
 // second line is dashed, so that one that lies on another leaves it visible.
 func plot(
 	w window, title string, width int, overlays []*overlay, series []chart.Series,
@@ -188,7 +187,7 @@ func plot(
 			}
 		}
 	}
-	if low > high {
+	if low > high || low == 0 && high == 0 {
 		return nil
 	}
 	drawn := chart.Chart{

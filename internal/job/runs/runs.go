@@ -109,11 +109,15 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 	if err != nil {
 		return Result{}, err
 	}
+	draft := report.NewDraft(job.Scenario, writer.Manifest(), writer.Prices())
+	writer.Show = draft.Add
 	stoppedBy := job.control(ctx, loop, first, writer)
 	writer.SetWarnings(warnings.All())
 	if result.Summary, err = writer.Close(stoppedBy); err == nil {
 		written := progress.While(job.Progress, "Writing the report")
-		err = report.Write(result.Folder)
+		err = draft.Write(&record.Record{
+			Folder: result.Folder, Manifest: writer.Manifest(), Summary: result.Summary, Scenario: job.Scenario,
+		})
 		written()
 	}
 	result.Manifest = writer.Manifest()

@@ -3,6 +3,7 @@ package rng
 
 import (
 	"encoding/hex"
+	"math"
 	"math/rand/v2"
 )
 
@@ -40,4 +41,15 @@ func (r *Rand) UnmarshalText(text []byte) error {
 	r.source = new(rand.PCG)
 	r.Rand = rand.New(r.source)
 	return r.source.UnmarshalBinary(state)
+}
+
+// Smooth returns a normal number of variance 1 that changes smoothly with a position, and is independent of
+// those 2 or more away. The seed and the stream, from 0 to 15, fix it.
+func Smooth(seed, stream uint64, position float64) float64 {
+	knot := math.Floor(position)
+	draw := func(knot float64) float64 {
+		return rand.New(rand.NewPCG(seed, uint64(int64(knot))<<4|stream)).NormFloat64()
+	}
+	sine, cosine := math.Sincos((position - knot) * math.Pi / 2)
+	return cosine*draw(knot) + sine*draw(knot+1)
 }

@@ -12,6 +12,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"os"
 	"slices"
 	"strconv"
 	"sync"
@@ -49,12 +50,35 @@ type Page struct {
 
 	follower atomic.Pointer[report.Follower]
 	steps    atomic.Int64
+	// outcome is nil while a simulation runs.
+	outcome atomic.Pointer[Outcome]
 
 	// All browsers share the last drawing. The run never takes this lock.
 	drawing   sync.Mutex
 	drawn     []byte
 	drawnStep int64
 	nextDraw  time.Time
+}
+
+// Outcome is how a simulation or a training has ended.
+type Outcome struct {
+	// Status is one line for the reader.
+	Status string `json:"status"`
+	// Report is the path of the run's report, or "". The page gets its text, since a browser opens no file for it.
+	Report string `json:"report"`
+	HTML   string `json:"html"`
+}
+
+// Finish shows an outcome until the next step.
+func (p *Page) Finish(outcome Outcome) {
+	if text, err := os.ReadFile(outcome.Report); err == nil {
+		outcome.HTML = string(text)
+	}
+	if follower := p.follower.Load(); follower != nil {
+		follower.End()
+		p.steps.Add(1)
+	}
+	p.outcome.Store(&outcome)
 }
 
 // Serve opens the page at a port of 127.0.0.1, or at a free one for 0.
@@ -91,6 +115,7 @@ func (p *Page) Observe(step *bridge.Step) error {
 	}
 	follower.Add(step)
 	p.follower.Store(follower)
+	p.outcome.Store(nil)
 	p.steps.Add(1)
 	return nil
 }
@@ -138,11 +163,18 @@ func (p *Page) serveEvents(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "text/event-stream")
 	stream, shown := http.NewResponseController(w), int64(0)
 	_ = stream.SetReadDeadline(time.Time{}) // A broken connection shows in the writes.
+	var told *Outcome
 	for last := false; ; {
 		_ = stream.SetWriteDeadline(time.Now().Add(patience))
-		if state, step := p.state(last); step != shown {
+		outcome := p.outcome.Load()
+		if state, step := p.state(last || outcome != nil); step != shown {
 			fmt.Fprintf(w, "data: %s\n\n", state)
-			shown = step
+			shown, told = step, nil
+		}
+		if outcome != nil && outcome != told {
+			text, _ := json.Marshal(outcome) // Strings always encode.
+			fmt.Fprintf(w, "event: outcome\ndata: %s\n\n", text)
+			told = outcome
 		}
 		if last {
 			fmt.Fprint(w, "event: end\ndata:\n\n")

@@ -1,6 +1,8 @@
 "use strict";
 const events = new EventSource("events");
 const main = document.querySelector("main");
+const report = document.getElementById("report");
+let told = false;
 const say = text => { document.getElementById("status").textContent = text; };
 
 events.onmessage = event => {
@@ -12,9 +14,26 @@ events.onmessage = event => {
 		panel.open = wasOpen.get(name(panel)) ?? panel.open;
 	}
 	say("Running");
+	report.replaceChildren();
+	told = false;
 };
+events.addEventListener("outcome", event => {
+	const outcome = JSON.parse(event.data);
+	say(outcome.status);
+	told = true;
+	report.replaceChildren();
+	if (outcome.html) {
+		const link = document.createElement("a");
+		link.href = URL.createObjectURL(new Blob([outcome.html], {type: "text/html"}));
+		link.target = "_blank";
+		link.textContent = "Open the report";
+		report.append(link, ", which is " + outcome.report);
+	}
+});
 events.addEventListener("end", () => {
 	events.close();
-	say("Ended");
+	if (!told) {
+		say("Ended");
+	}
 });
 events.onerror = () => say("The bridge does not answer");

@@ -72,8 +72,7 @@ func (m *meters) dearSoFar() float64 {
 	return dear
 }
 
-// CostSoFar returns the summary's cost at little expense, or NaN where it has none.
-func (s *Scorer) CostSoFar() float64 {
+func (s *Scorer) costSoFar() float64 {
 	if !s.meters.hasPrice {
 		return math.NaN()
 	}

@@ -41,6 +41,7 @@ type Manifest struct {
 	GoVersion     string `json:"go_version"`
 	Platform      string `json:"platform"`
 	Created       string `json:"created"`
+	Label         string `json:"label,omitempty"`
 	Plant         string `json:"plant"`
 	Seed          uint64 `json:"seed"`
 	// Circuit is the circuit that really ran: "none" for a plaintext controller.

@@ -67,8 +67,7 @@ type Column struct {
 
 // Columns returns the signals that a scenario's trace may have, the building's first.
 func Columns(s *scenarios.Scenario) (columns []Column) {
-	own := signal.Where(func(r *signal.Row) bool { return r.Building && r.Column != "" })
-	for _, row := range append(own, signal.OfUser(s.EnergyPlus.Names())...) {
+	for _, row := range slices.Concat(signal.OfBuilding, signal.OfUser(s.EnergyPlus.Names())) {
 		columns = append(columns, Column{row, 0, row.Column})
 	}
 	for i, zone := range s.ControlZones() {

@@ -31,6 +31,9 @@ const (
 // Writer records a run as it goes. The trace only ever gains whole lines, and the
 // summary says "incomplete" until [Writer.Close], so a killed run stays readable.
 type Writer struct {
+	// Show, if not nil, sees each step as the trace has it.
+	Show func(row *bridge.Step)
+
 	folder   string
 	scenario *scenarios.Scenario
 	layout   layout
@@ -91,6 +94,7 @@ func Create(
 // describe writes the files that say what runs, all or none.
 func (w *Writer) describe(scenario scenarios.Scenario, model *scenarios.Model) error {
 	w.manifest.stamp(scenario.Run.Seed)
+	w.manifest.Label = scenario.Label
 	inputs := scenario.Files()
 	maps.DeleteFunc(inputs, func(key, _ string) bool { return key == scenarios.ModelKey })
 	for key, path := range inputs {
@@ -146,6 +150,9 @@ func (w *Writer) Add(step *bridge.Step) error {
 	defer w.mutex.Unlock()
 	w.scorer.Add(step)
 	w.pending = w.layout.appendRow(w.pending, step)
+	if w.Show != nil {
+		w.Show(w.layout.row)
+	}
 	// An FMU is native code in this process, and may crash it at any step.
 	if len(w.pending) >= flushBytes || w.manifest.Plant == PlantFMU {
 		w.flush()
@@ -233,6 +240,9 @@ func (w *Writer) seal(summary metrics.Summary) error {
 
 // SetWarnings replaces those of the manifest, which [Writer.Close] then stores.
 func (w *Writer) SetWarnings(warnings []string) { w.manifest.Warnings = warnings }
+
+// Prices returns those of the scenario.
+func (w *Writer) Prices() metrics.Prices { return w.scorer.Prices() }
 
 // Manifest returns the manifest as it now stands.
 func (w *Writer) Manifest() Manifest { return w.manifest }

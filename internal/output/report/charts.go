@@ -33,6 +33,8 @@ type look struct {
 var ownLooks = map[signal.ID]look{
 	signal.Temp: {tempColour, 160, 7}, signal.CO2: {"#7a4bb8", 125, 4}, signal.Occupants: {"#6e7781", 85, 2},
 	signal.Flow: {"#0b8589", 105, 3}, signal.Heat: {"#bc4c00", 105, 3}, signal.Cool: {"#218bff", 105, 3},
+	signal.DeliveredFlow: {"#0b8589", 105, 3}, signal.DeliveredHeat: {"#bc4c00", 105, 3}, signal.DeliveredCool: {"#218bff", 105, 3},
+	signal.OutdoorTemp: {outdoorColour, 150, 5}, signal.Electric: {"#9a6700", 125, 4}, signal.Price: {"#1b1f24", 105, 3},
 }
 
 func lookOf(row *signal.Row) look { return cmp.Or(ownLooks[row.ID], look{"#57606a", 105, 3}) }
@@ -132,11 +134,19 @@ func (d *digest) scales(v view, zones []int) (axes [signal.Count]chart.Axis) {
 		switch row.ID {
 		case signal.Temp:
 			shown = shown.join(v.across(zones, signal.MinTemp).extent).join(v.across(zones, signal.MaxTemp).extent)
+			shown = shown.join(v.across(zones, signal.HeatSetpoint).extent).join(v.across(zones, signal.CoolSetpoint).extent)
+			// A band with no end must not flatten the curve.
+			const furthest = 12 // K
+			if temps := v.across(zones, signal.Temp).extent; temps.known() {
+				shown = extent{max(shown.low, temps.low-furthest), min(shown.high, temps.high+furthest)}
+			}
 			if v.markSends {
 				shown = shown.with(shown.low - (shown.high-shown.low)/12)
 			}
 		case signal.Occupants:
 			shown = shown.with(0).with(2)
+		case signal.DeliveredFlow, signal.DeliveredHeat, signal.DeliveredCool:
+			shown = shown.with(0)
 		default:
 		}
 		for _, zone := range zones {
@@ -156,7 +166,8 @@ func (d *digest) scales(v view, zones []int) (axes [signal.Count]chart.Axis) {
 func (d *digest) zoneCharts(v view, zones []int, axes [signal.Count]chart.Axis) (charts []template.HTML) {
 	for _, row := range signal.Charted {
 		c := v.across(zones, row.ID)
-		if !c.extent.known() {
+		// A plant may tell of what a zone does not have.
+		if !c.extent.known() || row.Role == signal.Meter && d.whole.across(zones, row.ID).extent == (extent{}) {
 			continue
 		}
 		most := d.zones[zones[0]].limits(row.ID).high
@@ -165,11 +176,12 @@ func (d *digest) zoneCharts(v view, zones []int, axes [signal.Count]chart.Axis) 
 		}
 		plot := chart.Chart{
 			Width: v.width, Height: lookOf(row).height, X: v.time, Y: axes[row.ID],
-			Series: []chart.Series{c.line(lookOf(row).colour, row.Role == signal.Command)},
+			Series: []chart.Series{c.line(lookOf(row).colour, row.Role == signal.Command || row.Role == signal.Meter)},
 		}
 		switch row.ID {
 		case signal.Temp:
 			v.shadeBand(&plot, zones)
+			plot.Series = append(plot.Series, v.setpoints(zones)...)
 			plot.Series = append(plot.Series, v.sendMarks(), v.violations(zones, tooCold, tooWarm))
 		case signal.CO2:
 			if !math.IsNaN(most) {
@@ -186,17 +198,37 @@ func (d *digest) zoneCharts(v view, zones []int, axes [signal.Count]chart.Axis) 
 	return charts
 }
 
-// outdoorChart returns "" for a plant that does not give the outdoor temperature.
-func (v view) outdoorChart() template.HTML {
-	c := v.curve(func(b *bucket) extent { return b.outdoor })
-	if !c.extent.known() {
-		return ""
+// setpoints draws those of a single zone, where each step can be told apart.
+func (v view) setpoints(zones []int) (series []chart.Series) {
+	for _, id := range []signal.ID{signal.HeatSetpoint, signal.CoolSetpoint} {
+		if c := v.across(zones, id); c.extent.known() && len(zones) == 1 && v.thinned == 0 {
+			series = append(series, chart.Series{Style: chart.Steps, Colour: "#1a7f37", X: c.times, Y: c.low})
+			series[0].Name = "set points"
+		}
 	}
-	return inline(chart.Chart{
-		Width: v.width, Height: 150, X: v.time,
-		Y:      chart.Linear(signal.OutdoorTemp.Row().Title(), c.extent.low, c.extent.high, 5),
-		Series: []chart.Series{c.line(outdoorColour, false), v.sendMarks()},
-	})
+	return series
+}
+
+// buildingCharts draws what the run has of the outdoor temperature, the meters and the price.
+func (v view) buildingCharts() (charts []template.HTML) {
+	for i, row := range signal.OfBuilding {
+		c := v.curve(func(b *bucket) extent { return b.building[i].extent() })
+		shown, series := c.extent, []chart.Series{c.line(lookOf(row).colour, row.ID != signal.OutdoorTemp)}
+		if !shown.known() || row.Optional && shown == (extent{}) {
+			continue
+		}
+		if row.Optional {
+			shown = shown.with(0)
+		}
+		if len(charts) == 0 {
+			series = append(series, v.sendMarks())
+		}
+		charts = append(charts, inline(chart.Chart{
+			Width: v.width, Height: lookOf(row).height, X: v.time, Series: series,
+			Y: chart.Linear(row.Title(), shown.low, shown.high, lookOf(row).intervals),
+		}))
+	}
+	return charts
 }
 
 func (d *digest) bytesChart() template.HTML {

@@ -2,7 +2,11 @@ package report
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"slices"
+	"strings"
+	"sync"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
@@ -15,6 +19,8 @@ type day struct {
 	tracks
 	metrics.Day
 	sends int
+	// excess is how far its zones were out of range, as in [zoneFigures].
+	excess float64
 }
 
 func (d *digest) addToDay(step *bridge.Step, now time.Time) {
@@ -23,7 +29,7 @@ func (d *digest) addToDay(step *bridge.Step, now time.Time) {
 		d.today.reset()
 		d.today = day{tracks: d.today.tracks, Day: next}
 	}
-	d.today.add(step, d.present, d.step.Seconds())
+	d.today.add(step, d)
 	d.today.Add(step, d.simZones)
 	if step.Sent {
 		d.today.sends++
@@ -32,11 +38,23 @@ func (d *digest) addToDay(step *bridge.Step, now time.Time) {
 
 func (d *digest) closeDay() {
 	today := &d.today
-	if today.steps > 0 && today.Hotter(&d.hottest.Day) {
-		d.hottest = day{today.clone(), today.Day, today.sends}
+	if today.steps == 0 {
+		return
 	}
-	if today.steps > 0 && today.Colder(&d.coldest.Day) {
-		d.coldest = day{today.clone(), today.Day, today.sends}
+	// The days share one copy.
+	kept := sync.OnceValue(func() day { return day{today.clone(), today.Day, today.sends, today.excess} })
+	if today.Hotter(&d.hottest.Day) {
+		d.hottest = kept()
+	}
+	if today.Colder(&d.coldest.Day) {
+		d.coldest = kept()
+	}
+	if today.excess > d.worst.excess {
+		d.worst = kept()
+	}
+	date := today.Midnight.Format(time.DateOnly)
+	if _, asked := d.asked[date]; asked {
+		d.asked[date] = new(kept())
 	}
 }
 
@@ -72,7 +90,19 @@ func (d *digest) chosenDays() []chosenDay {
 		}
 	}
 	if cold.Midnight.Equal(hot.Midnight) || blind && cold.Effort[sim.Heater] == 0 {
-		return days[:1]
+		days = days[:1]
 	}
-	return days
+	if d.worst.excess > 0 {
+		const why = "Its zones were out of range for longest, and furthest."
+		if i := slices.IndexFunc(days, func(c chosenDay) bool { return c.day.Midnight.Equal(d.worst.Midnight) }); i >= 0 {
+			days[i].Title, days[i].Note = strings.Replace(days[i].Title, ":", ", and the worst:", 1), why+" "+days[i].Note
+		} else {
+			days = slices.Insert(days, 0, choose("worst", "The worst day", why, &d.worst))
+		}
+	}
+	var asked []chosenDay
+	for _, date := range slices.Sorted(maps.Keys(d.asked)) {
+		asked = append(asked, choose("day-"+date, "The day that you chose", "", d.asked[date]))
+	}
+	return append(asked, days...)
 }

@@ -20,16 +20,25 @@ type digest struct {
 	step     time.Duration
 	// local tells that the controller ran in the building, so that nothing was sent.
 	local bool
+	// monthly tells that the run may be long enough for a table of months.
+	monthly bool
 	// present holds the values of the latest step.
-	present []values
+	present  []values
+	building []float64
+	slots    slots
+	rows     []*signal.Row
+	prices   metrics.Prices
 
-	first, firstScored      time.Time
-	whole                   tracks
-	today, hottest, coldest day
-	months                  []month
+	first, firstScored             time.Time
+	whole                          tracks
+	today, hottest, coldest, worst day
+	// asked holds the days that the reader has asked for, by their date. One that has not come is nil.
+	asked  map[string]*day
+	months []month
 	// The scored steps and sends in each hour of the day.
 	stepsByHour, sendsByHour [24]float64
 	longestSilence, silence  int
+	sends                    sendCauses
 }
 
 // month is the scored part of one calendar month.
@@ -44,21 +53,31 @@ type zoneFigures struct {
 	sim.Zone
 	// has marks the signals that the zone has.
 	has      [signal.Count]bool
-	extents  zoneExtents
+	extents  [trackCount]extent
 	sums     values
 	counts   [trackCount]int
 	occupied int
+	// heating and cooling are in W, and excess in K with 100 ppm counting as 1 K, summed over the steps.
+	heating, cooling, excess float64
+	heatingNow, coolingNow   float64
+	lastBand                 sim.Band
+	// sends counts those at which it was the zone nearest to a limit.
+	sends int
 	// margin is the nearest that it came to a limit, with 1 K counting as 100 ppm.
 	margin float64
 }
 
 func newZoneFigures(zone sim.Zone) zoneFigures {
-	z := zoneFigures{Zone: zone, extents: noExtents, margin: math.Inf(1)}
+	z := zoneFigures{Zone: zone, margin: math.Inf(1)}
+	for id := range z.extents {
+		z.extents[id] = noExtent
+	}
 	for _, row := range signal.Charted {
 		z.has[row.ID] = row.Serves(zone)
 	}
 	// The trace has columns only for a band that moves, but every step knows its band.
 	z.has[signal.MinTemp], z.has[signal.MaxTemp] = true, true
+	z.has[signal.HeatSetpoint], z.has[signal.CoolSetpoint] = zone.Setpoints, zone.Setpoints
 	return z
 }
 
@@ -68,41 +87,53 @@ func (z *zoneFigures) limits(id signal.ID) extent {
 	return extent{low, high}
 }
 
-// read takes the zone's values from a step.
-func (z *zoneFigures) read(step *signal.Frame, index int, v *values) {
-	for id := range trackCount {
-		v[id] = math.NaN()
-		if id < signal.Count && z.has[id] {
-			v[id] = id.Row().Value(step, index)
+// read takes the zone's values from a step. The rows are those of the slots that are signals.
+func (z *zoneFigures) read(step *bridge.Step, frame *signal.Frame, rows []*signal.Row, index int, v *values) {
+	for _, row := range rows {
+		if z.has[row.ID] {
+			v[row.ID] = row.Value(frame, index)
 		}
 	}
+	v[tooCold], v[tooWarm], v[stuffy], v[beyond] = math.NaN(), math.NaN(), math.NaN(), math.NaN()
+	z.heatingNow, z.coolingNow = step.Loads(index, &z.Zone, v[signal.Temp])
+	v[load] = z.heatingNow - z.coolingNow
 	if temp := v[signal.Temp]; temp < v[signal.MinTemp] {
-		v[tooCold] = temp
+		v[tooCold], v[beyond] = temp, temp-v[signal.MinTemp]
 	} else if temp > v[signal.MaxTemp] {
-		v[tooWarm] = temp
+		v[tooWarm], v[beyond] = temp, temp-v[signal.MaxTemp]
 	}
 	if v[signal.CO2] > z.Comfort.MaxCO2 {
 		v[stuffy] = v[signal.CO2]
 	}
 }
 
-func (z *zoneFigures) add(v *values) {
-	z.extents.add(v)
-	for id, value := range v {
-		if !math.IsNaN(value) {
-			z.sums[id], z.counts[id] = z.sums[id]+value, z.counts[id]+1
+// margins returns how far the zone is from being too cold, too warm and stuffy, with 100 ppm counting as 1 K.
+func (z *zoneFigures) margins(v *values) [3]float64 {
+	return [...]float64{
+		v[signal.Temp] - v[signal.MinTemp], v[signal.MaxTemp] - v[signal.Temp], (z.Comfort.MaxCO2 - v[signal.CO2]) / 100,
+	}
+}
+
+// add returns by how much the zone is out of its range.
+func (z *zoneFigures) add(slots slots, v *values) (excess float64) {
+	for _, id := range slots {
+		if value := v[id]; !math.IsNaN(value) {
+			z.sums[id], z.counts[id], z.extents[id] = z.sums[id]+value, z.counts[id]+1, z.extents[id].with(value)
 		}
 	}
 	if v[signal.Occupants] > 0 {
 		z.occupied++
 	}
-	for _, margin := range [...]float64{
-		v[signal.Temp] - v[signal.MinTemp], v[signal.MaxTemp] - v[signal.Temp], (z.Comfort.MaxCO2 - v[signal.CO2]) / 100,
-	} {
+	for _, margin := range z.margins(v) {
 		if margin < z.margin {
 			z.margin = margin
 		}
+		if margin < 0 {
+			excess -= margin
+		}
 	}
+	z.heating, z.cooling, z.excess = z.heating+z.heatingNow, z.cooling+z.coolingNow, z.excess+excess
+	return excess
 }
 
 func newDigest(zones []sim.Zone, step time.Duration, local bool) *digest {
@@ -113,36 +144,49 @@ func newDigest(zones []sim.Zone, step time.Duration, local bool) *digest {
 	return d
 }
 
-func readDigest(run *record.Record) (*digest, error) {
-	d := newDigest(run.Scenario.ControlZones(), run.Scenario.Run.Step(), run.Manifest.Local)
-	err := run.Steps(func(step *bridge.Step) error {
-		d.add(step)
-		return nil
-	})
-	d.closeDay()
-	return d, err
+// begin finds out from the first step which tracks the run has.
+func (d *digest) begin(step *bridge.Step) {
+	// A parsed offset can come back as the machine's zone, with its daylight saving.
+	_, offset := step.Start.Time.Zone()
+	d.first = step.Start.Time.In(time.FixedZone("", offset))
+	for _, row := range signal.Table {
+		if slices.ContainsFunc(d.zones, func(z zoneFigures) bool { return z.has[row.ID] }) &&
+			(!row.Optional || row.In(record.Frame(step), 0) != nil) {
+			d.rows, d.slots = append(d.rows, row), append(d.slots, row.ID)
+		}
+	}
+	d.slots, d.building = append(d.slots, tooCold, tooWarm, stuffy, beyond, load), make([]float64, len(signal.OfBuilding))
+	for zone := range d.present {
+		for id := range trackCount {
+			d.present[zone][id] = math.NaN()
+		}
+	}
 }
 
 // take reads a step's values, and returns its time on the building's clock.
 func (d *digest) take(step *bridge.Step) time.Time {
-	now := step.Start.Time
 	if d.first.IsZero() {
-		// A parsed offset can come back as the machine's zone, with its daylight saving.
-		_, offset := now.Zone()
-		d.first = now.In(time.FixedZone("", offset))
+		d.begin(step)
 	}
 	frame := record.Frame(step)
-	for zone := range d.zones {
-		d.zones[zone].read(frame, zone, &d.present[zone])
+	for i, row := range signal.OfBuilding {
+		d.building[i] = row.Value(frame, 0)
 	}
-	return now.In(d.first.Location())
+	for zone := range d.zones {
+		d.zones[zone].read(step, frame, d.rows, zone, &d.present[zone])
+	}
+	return step.Start.Time.In(d.first.Location())
 }
 
 func (d *digest) add(step *bridge.Step) {
 	now := d.take(step)
-	d.whole.add(step, d.present, d.step.Seconds())
+	d.whole.add(step, d)
 	d.addToDay(step, now)
 	d.silence++
+	if step.Sent && step.Scored {
+		d.blameSend(step)
+	}
+	d.noteBands()
 	if step.Sent {
 		d.silence = 0
 	}
@@ -158,14 +202,16 @@ func (d *digest) add(step *bridge.Step) {
 		d.sendsByHour[now.Hour()]++
 	}
 	for zone := range d.zones {
-		d.zones[zone].add(&d.present[zone])
+		d.today.excess += d.zones[zone].add(d.slots, &d.present[zone])
 	}
-	d.addToMonth(step, now)
+	if d.monthly {
+		d.addToMonth(step, now)
+	}
 }
 
 func (d *digest) addToMonth(step *bridge.Step, now time.Time) {
 	if len(d.months) == 0 || d.months[len(d.months)-1].start.Month() != now.Month() {
-		d.months = append(d.months, month{now, noExtent, metrics.NewScorer(d.simZones, d.step)})
+		d.months = append(d.months, month{now, noExtent, metrics.NewScorer(d.simZones, d.step).Priced(d.prices)})
 	}
 	m := &d.months[len(d.months)-1]
 	m.outdoor = m.outdoor.with(step.Start.OutdoorTemp)
@@ -184,13 +230,17 @@ func (d *digest) end() time.Time {
 // maxChartedZones keeps the page small, and fast in a browser.
 const maxChartedZones = 12
 
-// orderedZones returns all zones in their order or, where they are too many, the
-// least comfortable first.
+// orderedZones returns the zones that were longest and furthest out of range first. The others keep their
+// order or, where they are many, come by how near they got to a limit.
 func (d *digest) orderedZones() []int {
 	zones := d.allZones()
-	if len(zones) > maxChartedZones {
-		slices.SortStableFunc(zones, func(a, b int) int { return cmp.Compare(d.zones[a].margin, d.zones[b].margin) })
-	}
+	slices.SortStableFunc(zones, func(a, b int) int {
+		order := cmp.Compare(d.zones[b].excess, d.zones[a].excess)
+		if len(zones) > maxChartedZones {
+			return cmp.Or(order, cmp.Compare(d.zones[a].margin, d.zones[b].margin))
+		}
+		return order
+	})
 	return zones
 }
 

@@ -26,7 +26,8 @@ type Follower struct {
 	// When newer is full it becomes older, so together they hold the latest steps.
 	older, newer tracks
 	row          *bridge.Step
-	stepsLeft    int
+	// stepsLeft is -1 once the simulation has ended.
+	stepsLeft int
 }
 
 // NewFollower follows one simulation.
@@ -47,13 +48,20 @@ func (f *Follower) Add(step *bridge.Step) {
 	d := f.digest
 	d.take(f.row)
 	for zone := range d.zones {
-		d.zones[zone].add(&d.present[zone])
+		d.zones[zone].add(d.slots, &d.present[zone])
 	}
 	if f.newer.steps == followedSteps {
 		f.older, f.newer = f.newer, f.older
 		f.newer.reset()
 	}
-	f.newer.add(f.row, d.present, d.step.Seconds())
+	f.newer.add(f.row, d)
+}
+
+// End tells that no step follows, however many were foreseen.
+func (f *Follower) End() {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	f.stepsLeft = -1
 }
 
 // snapshot returns a digest whose whole run is the latest steps.
@@ -63,7 +71,7 @@ func (f *Follower) snapshot() (d digest, summary metrics.Summary, done, left int
 	d = *f.digest
 	latest := tracks{
 		buckets: slices.Concat(f.older.buckets[min(len(f.newer.buckets), len(f.older.buckets)):], f.newer.buckets),
-		end:     f.newer.end,
+		end:     f.newer.end, slots: f.newer.slots,
 	}
 	d.zones, d.whole = slices.Clone(d.zones), latest.clone()
 	return d, f.scorer.Summary(), f.row.Index + 1, f.stepsLeft
@@ -83,6 +91,8 @@ func (f *Follower) Draw(out io.Writer) error {
 	}{Progress: fmt.Sprintf("Step %d", done), Alerts: metrics.ExplainWarnings(summary.Warnings)}
 	if left > 0 {
 		state.Progress += fmt.Sprintf(" of %d", done+left)
+	} else if left < 0 {
+		state.Progress = fmt.Sprintf("Ended after %d steps", done)
 	}
 	state.Progress += ", " + d.end().Format("Monday 2 January 2006, 15:04") + "."
 	if summary.Steps > 0 {
@@ -94,8 +104,16 @@ func (f *Follower) Draw(out io.Writer) error {
 	words := section{
 		ID: "latest", Title: "The latest " + duration(d.end().Sub(from)), Note: "Green is the comfort range.", Paired: true,
 	}
-	state.Section = d.section(words, d.orderedZones()[:min(len(d.zones), maxChartedZones)], func(width int) view {
+	state.Section = d.section(words, d.followedZones(), func(width int) view {
 		return view{&d.whole, width, chart.Time("", from, d.end(), width/65), !d.local}
 	})
 	return pageTemplate.ExecuteTemplate(out, "following", state)
+}
+
+// followedZones keeps a few zones in their places while the page changes.
+func (d *digest) followedZones() []int {
+	if len(d.zones) <= maxChartedZones {
+		return d.allZones()
+	}
+	return d.orderedZones()[:maxChartedZones]
 }

@@ -4,14 +4,18 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
 	"html/template"
 	"path/filepath"
+	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
 var (
@@ -26,8 +30,8 @@ var (
 // Style returns the style sheet, for other pages that should look the same.
 func Style() template.CSS { return template.CSS(styleSheet) }
 
-// Write makes report.html from the record in a folder, complete or not.
-func Write(folder string) error {
+// Write makes report.html from the record in a folder, complete or not. It also shows these days, given as YYYY-MM-DD.
+func Write(folder string, days ...string) error {
 	run, err := record.Open(folder)
 	if err != nil {
 		return err
@@ -35,15 +39,55 @@ func Write(folder string) error {
 	if run.Summary, err = Summary(run); err != nil {
 		return err
 	}
-	trace, err := readDigest(run)
+	draft, err := readDraft(run, days)
 	if err != nil {
 		return err
 	}
+	return draft.Write(run)
+}
+
+func readDraft(run *record.Record, days []string) (Draft, error) {
+	draft := NewDraft(run.Scenario, run.Manifest, run.Scorer().Prices())
+	for _, date := range days {
+		if _, err := time.Parse(time.DateOnly, date); err != nil {
+			return draft, fault.Inputf("--day %q is not a date; write it as 2016-07-04", date)
+		}
+		draft.digest.asked[date] = nil
+	}
+	return draft, run.Steps(func(step *bridge.Step) error { draft.Add(step); return nil })
+}
+
+// Draft is a report that takes a run's steps as they come, which spares it reading the trace.
+type Draft struct{ digest *digest }
+
+// NewDraft begins the report of a record.
+func NewDraft(s *scenarios.Scenario, manifest record.Manifest, prices metrics.Prices) Draft {
+	d := newDigest(s.ControlZones(), s.Run.Step(), manifest.Local)
+	d.prices, d.sends.keys, d.asked = prices, s.Trigger, map[string]*day{}
+	// A simulator sets its own period.
+	d.monthly = time.Duration(s.Run.Days)*24*time.Hour > longRun || manifest.Plant == record.PlantSocket ||
+		manifest.Plant == record.PlantOwn
+	return Draft{d}
+}
+
+// Add takes a step as the trace has it.
+func (r Draft) Add(row *bridge.Step) { r.digest.add(row) }
+
+// Write makes report.html in the record's folder.
+func (r Draft) Write(run *record.Record) error {
+	d := r.digest
+	d.closeDay()
+	for date, day := range d.asked {
+		if day == nil {
+			return fault.Inputf("--day %s: the run goes from %s to %s", date, d.first.Format(time.DateOnly),
+				d.end().Add(-time.Second).Format(time.DateOnly))
+		}
+	}
 	var html bytes.Buffer
-	if err := pageTemplate.Execute(&html, newPage(run, trace)); err != nil {
+	if err := pageTemplate.Execute(&html, newPage(run, d)); err != nil {
 		return err
 	}
-	return atomicfile.Write(filepath.Join(folder, record.ReportFile), html.Bytes())
+	return atomicfile.Write(filepath.Join(run.Folder, record.ReportFile), html.Bytes())
 }
 
 // Summary returns a record's scores. Where the stored ones are of an older format, or
@@ -69,7 +113,7 @@ type page struct {
 	Alerts, Why             []string
 	Cards                   []card
 	Settings                [][2]string
-	Zones, Months           *table
+	Zones, Months, Sends    *table
 	// ZonesLeftOut counts the zones that are in the table and have no charts.
 	ZonesLeftOut int
 
@@ -81,8 +125,9 @@ type page struct {
 // section is the charts of one stretch of time.
 type section struct {
 	ID, Title, Note string
-	Outdoor         template.HTML
-	Panels          []panel
+	// Building holds the charts of the whole building, and then its maps.
+	Building []template.HTML
+	Panels   []panel
 	// Paired sets the panels side by side.
 	Paired bool
 }
@@ -99,7 +144,7 @@ const fewZones = 6
 
 func newPage(run *record.Record, d *digest) page {
 	p := page{
-		Style: Style(), Name: run.Scenario.Name, Description: run.Scenario.Description,
+		Style: Style(), Name: cmp.Or(run.Scenario.Label, run.Scenario.Name), Description: run.Scenario.Description,
 		Lead: lead(run, d), Alerts: alerts(run), Settings: settings(run),
 	}
 	if run.Summary.Steps > 0 && !d.firstScored.IsZero() {
@@ -119,6 +164,7 @@ func newPage(run *record.Record, d *digest) page {
 	p.Sections = append(p.Sections,
 		d.section(section{ID: "run", Title: "The whole run", Note: runNote(d)}, charted, d.wholeView))
 	if p.Cards != nil && !d.local {
+		p.Sends = d.sendTable()
 		p.TrafficNote, p.Traffic = trafficNote(run, d), []template.HTML{d.bytesChart(), d.hoursChart()}
 	}
 	return p
@@ -127,19 +173,23 @@ func newPage(run *record.Record, d *digest) page {
 // section adds the charts to a section that has its words.
 func (d *digest) section(s section, charted []int, viewAt func(width int) view) section {
 	v := viewAt(fullWidth)
-	s.Outdoor = v.outdoorChart()
+	s.Building = v.buildingCharts()
+	long := v.end-v.buckets[0].start > longRun.Seconds()
+	if long || len(d.zones) > fewZones {
+		s.Building = append(s.Building, d.maps(v)...)
+	}
 	if s.Paired && len(d.zones) > 1 {
 		v = viewAt(halfWidth)
 	}
 	if all := d.allZones(); len(all) > fewZones {
 		s.Panels = append(s.Panels, panel{
-			"All zones, from the lowest to the highest", true, d.zoneCharts(v, all, d.scales(v, all)),
+			"All zones, from the lowest to the highest", !long, d.zoneCharts(v, all, d.scales(v, all)),
 		})
 	}
 	axes := d.scales(v, charted)
 	for i, zone := range charted {
 		s.Panels = append(s.Panels, panel{
-			d.zones[zone].Name, len(d.zones) <= fewZones || i == 0, d.zoneCharts(v, []int{zone}, axes),
+			d.zones[zone].Name, !long && (len(d.zones) <= fewZones || i == 0), d.zoneCharts(v, []int{zone}, axes),
 		})
 	}
 	return s

@@ -106,10 +106,11 @@ func TestThinningKeepsOneStepPeaks(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	d, err := readDigest(run)
+	draft, err := readDraft(run, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
+	d := draft.digest
 	temps, levels := d.whole.across([]int{0}, signal.Temp), d.whole.across([]int{0}, signal.CO2)
 	if at := peakStep >> d.whole.thinned; len(temps.low) > maxBuckets || temps.low[at] != 11.25 ||
 		levels.high[at] != 2345 || !slices.IsSorted(temps.times) {

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -64,7 +65,8 @@ func (z *zoneFigures) share(of signal.ID, count int) float64 {
 }
 
 func (d *digest) zoneTable(violations []metrics.Violation) *table {
-	t, order := &table{Corner: "Zone"}, d.orderedZones()
+	const mostRows = 200
+	t, order := &table{Corner: "Zone"}, d.orderedZones()[:min(len(d.zones), mostRows)]
 	why := map[string][]string{}
 	for _, v := range violations {
 		why[v.Zone] = append(why[v.Zone], v.Kind+": "+causeWords[v.Cause])
@@ -97,17 +99,32 @@ func (d *digest) zoneTable(violations []metrics.Violation) *table {
 				violation(z.share(signal.CO2, z.counts[stuffy])),
 			}
 		})
-	for _, row := range signal.Charted {
-		if id, decimals := row.ID, map[signal.ID]int{signal.Flow: 3}[row.ID]; row.Role != signal.State &&
-			id != signal.Occupants {
-			add(id, row.Title(), []string{"mean", "highest"}, func(z *zoneFigures) []cell {
-				return []cell{number(decimals, z.mean(id)), number(decimals, z.extents[id].high)}
-			})
+	for _, id := range []signal.ID{signal.Flow, signal.DeliveredFlow} {
+		add(id, id.Row().Title(), []string{"mean", "highest"}, func(z *zoneFigures) []cell {
+			return []cell{number(3, z.mean(id)), number(3, z.extents[id].high)}
+		})
+	}
+	kWh := d.step.Hours() / 1000
+	addAny := func(title string, heads []string, total func(*zoneFigures) float64, cells func(*zoneFigures) []cell) {
+		if slices.ContainsFunc(d.zones, func(z zoneFigures) bool { return total(&z) > 0 }) {
+			add(signal.Temp, title, heads, cells)
 		}
 	}
+	addAny("Heating", []string{"kWh", "peak W"}, func(z *zoneFigures) float64 { return z.heating }, func(z *zoneFigures) []cell {
+		return []cell{number(0, z.heating*kWh), number(0, max(z.extents[load].high, 0))}
+	})
+	addAny("Cooling", []string{"kWh", "peak W"}, func(z *zoneFigures) float64 { return z.cooling }, func(z *zoneFigures) []cell {
+		return []cell{number(0, z.cooling*kWh), number(0, max(-z.extents[load].low, 0))}
+	})
+	addAny("Sends", nil, func(z *zoneFigures) float64 { return float64(z.sends) }, func(z *zoneFigures) []cell {
+		return []cell{number(0, float64(z.sends))}
+	})
 	add(signal.Occupants, "Occupied (%)", nil, func(z *zoneFigures) []cell {
 		return []cell{number(0, z.share(signal.Occupants, z.occupied))}
 	})
+	if len(d.zones) > mostRows {
+		t.Note = strings.TrimSpace(fmt.Sprintf("These are the worst %d of %d zones. %s", mostRows, len(d.zones), t.Note))
+	}
 	return t
 }
 
@@ -121,7 +138,7 @@ const longRun = 45 * 24 * time.Hour
 
 // monthTable returns nil for a short run.
 func (d *digest) monthTable() *table {
-	if d.end().Sub(d.firstScored) <= longRun {
+	if d.end().Sub(d.firstScored) <= longRun || !d.monthly {
 		return nil
 	}
 	t, scores := &table{Corner: "Month"}, make([]metrics.Summary, len(d.months))
@@ -152,5 +169,11 @@ func (d *digest) monthTable() *table {
 		[]string{"too cold", "too warm", "stuffy"}, "too_cold_pct", "too_warm_pct", metrics.CO2Violation)
 	add("Heating", []string{"kWh", "peak kW"}, metrics.Heating, "peak_heating_w")
 	add("Cooling", []string{"kWh", "peak kW"}, metrics.Cooling, "peak_cooling_w")
+	if scores[0].ElectricityKWH != nil {
+		add("Electricity", []string{"kWh", "peak kW"}, metrics.Electricity, metrics.PeakElectric)
+	}
+	if scores[0].Cost != nil {
+		add("Cost", nil, metrics.Cost)
+	}
 	return t
 }

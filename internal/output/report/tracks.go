@@ -14,23 +14,39 @@ const (
 	tooCold = signal.Count + iota
 	tooWarm
 	stuffy
+	// beyond is how far the temperature lies above the band, or less than 0 below it, in K.
+	beyond
+	// load is the heating less the cooling, in W.
+	load
 	trackCount
 )
 
 // values holds one zone's tracks at one step.
 type values [trackCount]float64
 
-// zoneExtents holds them over several steps.
-type zoneExtents [trackCount]extent
+// slots lists the tracks that a run has. Only those are kept, since a large building has many zones.
+type slots []signal.ID
 
-var noExtents = zoneExtents(slices.Repeat([]extent{noExtent}, int(trackCount)))
+// narrow is an extent in half the memory, which is still finer than any chart. It is empty while low is above high.
+type narrow struct{ low, high float32 }
 
-func (z *zoneExtents) add(v *values) {
-	for id, value := range v {
-		if !math.IsNaN(value) {
-			z[id] = z[id].with(value)
-		}
+var noNarrow = narrow{float32(math.Inf(1)), float32(math.Inf(-1))}
+
+// take leaves out NaN.
+func (n *narrow) take(low, high float32) {
+	if low < n.low {
+		n.low = low
 	}
+	if high > n.high {
+		n.high = high
+	}
+}
+
+func (n narrow) extent() extent {
+	if n.low > n.high {
+		return noExtent
+	}
+	return extent{float64(n.low), float64(n.high)}
 }
 
 // extent is the lowest and highest of some values. It is NaN until it has one.
@@ -54,26 +70,33 @@ func (e extent) with(value float64) extent { return e.join(extent{value, value})
 
 // bucket sums up some steps in a row.
 type bucket struct {
-	start   float64 // Unix time
-	outdoor extent
-	sends   int
+	start float64 // Unix time
+	// building follows [signal.OfBuilding].
+	building []narrow
+	sends    int
 	// The bytes since the first scored step, at the bucket's end.
 	bytesUp, bytesDown float64
-	zones              []zoneExtents
+	// zones holds each zone's slots in turn.
+	zones []narrow
 }
 
 func (b *bucket) absorb(next *bucket) {
-	b.outdoor, b.sends = b.outdoor.join(next.outdoor), b.sends+next.sends
-	b.bytesUp, b.bytesDown = next.bytesUp, next.bytesDown
-	for zone := range b.zones {
-		for q := range trackCount {
-			b.zones[zone][q] = b.zones[zone][q].join(next.zones[zone][q])
-		}
+	b.sends, b.bytesUp, b.bytesDown = b.sends+next.sends, next.bytesUp, next.bytesDown
+	for i, other := range next.building {
+		b.building[i].take(other.low, other.high)
+	}
+	for i, other := range next.zones {
+		b.zones[i].take(other.low, other.high)
 	}
 }
 
-// maxBuckets is about a bucket to a pixel. It is even.
-const maxBuckets = 1000
+// maxBuckets is about a bucket to a pixel, or for many zones a day of five-minute steps. It is even.
+func maxBuckets(zones int) int {
+	if zones > maxMappedZones {
+		return 288
+	}
+	return 1000
+}
 
 // tracks thins a trace of any length to a bounded number of buckets and keeps every
 // peak: when they run out, each pair becomes one.
@@ -81,6 +104,7 @@ type tracks struct {
 	buckets []bucket
 	// thinned counts the times that the buckets were paired.
 	thinned, steps int
+	slots          slots
 	end            float64 // Unix time
 }
 
@@ -91,53 +115,63 @@ func (t *tracks) clone() tracks {
 	copied.buckets = slices.Clone(t.buckets)
 	for i := range copied.buckets {
 		copied.buckets[i].zones = slices.Clone(t.buckets[i].zones)
+		copied.buckets[i].building = slices.Clone(t.buckets[i].building)
 	}
 	return copied
 }
 
-func (t *tracks) add(step *bridge.Step, zones []values, seconds float64) {
+func (t *tracks) add(step *bridge.Step, d *digest) {
+	t.slots = d.slots
 	if t.steps%(1<<t.thinned) == 0 {
 		t.open(step)
 	}
 	b := &t.buckets[len(t.buckets)-1]
-	b.outdoor = b.outdoor.with(step.Start.OutdoorTemp)
+	for i, value := range d.building {
+		b.building[i].take(float32(value), float32(value))
+	}
 	if step.Sent {
 		b.sends++
 	}
 	if step.Scored {
 		b.bytesUp, b.bytesDown = b.bytesUp+float64(step.Reply.BytesUp), b.bytesDown+float64(step.Reply.BytesDown)
 	}
-	for zone := range b.zones {
-		b.zones[zone].add(&zones[zone])
+	for zone := range d.present {
+		own, present := b.zones[zone*len(t.slots):], &d.present[zone]
+		for slot, id := range t.slots {
+			own[slot].take(float32(present[id]), float32(present[id]))
+		}
 	}
 	t.steps++
-	t.end = float64(step.Start.Time.Unix()) + seconds
+	t.end = float64(step.Start.Time.Unix()) + d.step.Seconds()
 }
 
 // open starts a bucket, in the memory of an earlier one where it can.
 func (t *tracks) open(step *bridge.Step) {
-	if len(t.buckets) == maxBuckets {
-		for i := range maxBuckets / 2 {
+	most := maxBuckets(len(step.Bands))
+	if len(t.buckets) == most {
+		for i := range most / 2 {
 			t.buckets[2*i].absorb(&t.buckets[2*i+1])
 			t.buckets[i], t.buckets[2*i] = t.buckets[2*i], t.buckets[i]
 		}
-		t.buckets, t.thinned = t.buckets[:maxBuckets/2], t.thinned+1
+		t.buckets, t.thinned = t.buckets[:most/2], t.thinned+1
 	}
 	if t.buckets == nil {
-		t.buckets = make([]bucket, 0, maxBuckets)
+		t.buckets = make([]bucket, 0, most)
 	}
 	last := len(t.buckets)
 	t.buckets = t.buckets[:last+1]
 	b := &t.buckets[last]
-	*b = bucket{start: float64(step.Start.Time.Unix()), outdoor: noExtent, zones: b.zones}
+	*b = bucket{start: float64(step.Start.Time.Unix()), building: b.building, zones: b.zones}
 	if last > 0 {
 		b.bytesUp, b.bytesDown = t.buckets[last-1].bytesUp, t.buckets[last-1].bytesDown
 	}
 	if b.zones == nil {
-		b.zones = make([]zoneExtents, len(step.Flows))
+		b.building, b.zones = make([]narrow, len(signal.OfBuilding)), make([]narrow, len(step.Bands)*len(t.slots))
 	}
-	for zone := range b.zones {
-		b.zones[zone] = noExtents
+	for _, list := range [...][]narrow{b.building, b.zones} {
+		for i := range list {
+			list[i] = noNarrow
+		}
 	}
 }
 
@@ -149,7 +183,8 @@ type curve struct {
 }
 
 func (t *tracks) curve(pick func(*bucket) extent) curve {
-	c := curve{extent: noExtent}
+	count := len(t.buckets)
+	c := curve{make([]float64, 0, count+1), make([]float64, 0, count), make([]float64, 0, count), noExtent}
 	for i := range t.buckets {
 		e := pick(&t.buckets[i])
 		c.times, c.low, c.high = append(c.times, t.buckets[i].start), append(c.low, e.low), append(c.high, e.high)
@@ -161,11 +196,13 @@ func (t *tracks) curve(pick func(*bucket) extent) curve {
 
 // across returns the extent of a track over some zones.
 func (t *tracks) across(zones []int, id signal.ID) curve {
+	slot := slices.Index(t.slots, id)
 	return t.curve(func(b *bucket) extent {
-		e := noExtent
-		for _, zone := range zones {
-			e = e.join(b.zones[zone][id])
+		all := noNarrow
+		for i := 0; i < len(zones) && slot >= 0; i++ {
+			own := b.zones[zones[i]*len(t.slots)+slot]
+			all.take(own.low, own.high)
 		}
-		return e
+		return all.extent()
 	})
 }

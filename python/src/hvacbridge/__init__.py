@@ -2,24 +2,35 @@
 
 Start with `run`, which takes plain functions and returns a `Record`. `encrypt_policy` puts a
 policy on ciphertext, and `compare` sets records side by side. Where Gymnasium is installed,
-importing this package registers hvacbridge/Building-v0 and hvacbridge/Trigger-v0.
+importing this package registers hvacbridge/Building-v1 and hvacbridge/Trigger-v1, and `evaluate`
+scores an agent on them.
 """
 
+import importlib.metadata
 import importlib.util
 
-from ._messages import Command, Request, Zones
-from ._policy import EncryptedPolicy, PolicyError, encrypt_policy, per_zone
+from ._answers import PolicyError
+from ._evaluate import evaluate
+from ._messages import Command, Forecast, Request, Zones
+from ._policy import EncryptedPolicy, encrypt_policy, per_zone
 from ._program import BridgeError, InputError
 from ._record import Comparison, Record, compare
 from ._run import run
 
 __all__ = [
-    "BridgeError", "Command", "Comparison", "EncryptedPolicy", "InputError", "PolicyError", "Record", "Request", "Zones",
-    "compare", "encrypt_policy", "per_zone", "run",
+    "BridgeError", "Command", "Comparison", "EncryptedPolicy", "Forecast", "InputError", "PolicyError", "Record", "Request", "Zones",
+    "compare", "encrypt_policy", "evaluate", "per_zone", "run",
 ]
+
+try:
+    __version__ = importlib.metadata.version(__name__)
+except importlib.metadata.PackageNotFoundError:  # The source is used without an install.
+    __version__ = "0+unknown"
 
 if importlib.util.find_spec("gymnasium") is not None:
     import gymnasium
 
     gymnasium.register("hvacbridge/Building-v0", entry_point="hvacbridge.envs:BuildingEnv")
     gymnasium.register("hvacbridge/Trigger-v0", entry_point="hvacbridge.envs:TriggerEnv")
+    gymnasium.register("hvacbridge/Building-v1", entry_point="hvacbridge.envs_v1:BuildingEnv")
+    gymnasium.register("hvacbridge/Trigger-v1", entry_point="hvacbridge.envs_v1:TriggerEnv")

@@ -1,7 +1,8 @@
 """The numbers that a policy or an environment takes from a request, and their ranges."""
 
 import math
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
@@ -19,18 +20,25 @@ USUAL_RANGES: dict[str, Range | None] = {
     "effect_k": (-30, 30), "flow_gain_k": None, "heat_gain_k": None, "cool_gain_k": None, "response_s": None, "lag_s": None,
     "aim_min_temp_c": (10, 25), "aim_max_temp_c": (20, 35), "air_changes_per_h": None, "co2_source_ppm_h": (0, 3000),
     "co2_source_ahead_ppm_h": (0, 3000),
+    "soft_band_position": (-1, 1), "weekday": (0, 6), "sun_w_m2": (0, 1100), "occupants": (0, 20), "humidity_pct": (0, 100),
+    "price_per_kwh": (0, 1), "price_rise": (-1, 1), "fuel_share": (0, 1), "dear_position": (-1, 1),
+    "heat_setpoint_c": (10, 25), "cool_setpoint_c": (20, 35), "electric_w": None, "fuel_w": None,
+    "delivered_flow_kg_s": None, "delivered_heat_w": None, "delivered_cool_w": None,
 }
+# A forecast, such as outdoor_c_in_3h. It has the range of the present.
+FORECAST = re.compile(r"(price_per_kwh|outdoor_c|sun_w_m2|min_temp_c|max_temp_c)_in_(\d{1,3})h")
 
 
 class Scale:
     """Named inputs, each with the range that becomes -1 to 1."""
 
-    def __init__(self, inputs: Inputs) -> None:
+    def __init__(self, inputs: Inputs, more: Mapping[str, Range | None] | None = None) -> None:
+        """more holds further names, and ranges that replace the usual ones."""
         given = dict(inputs) if isinstance(inputs, Mapping) else dict.fromkeys([inputs] if isinstance(inputs, str) else inputs)
         if not given:
             raise ValueError("name at least one input")
         self.names = list(given)
-        self.low, self.high = np.array([_range(name, stated) for name, stated in given.items()], dtype=float).T
+        self.low, self.high = np.array([_range(name, stated, {**USUAL_RANGES, **(more or {})}) for name, stated in given.items()], dtype=float).T
         self._middle, self._half = (self.low + self.high) / 2, (self.high - self.low) / 2
 
     def scaled(self, values: Array) -> Array:
@@ -44,14 +52,20 @@ class Scale:
         return values
 
 
-def check_name(name: str) -> None:
-    if name not in USUAL_RANGES:
-        raise ValueError(f"{name!r} is no input; name a policy's parameters, or its inputs=, from: {', '.join(USUAL_RANGES)}")
+def check_name(name: str, known: Collection[str] = USUAL_RANGES) -> str:
+    """Returns the name, less the hours of a forecast."""
+    if ahead := FORECAST.fullmatch(name):
+        return ahead[1]
+    if name not in known:
+        raise ValueError(
+            f"{name!r} is no input; name a policy's parameters, or its inputs=, from: {', '.join(known)}, or a forecast such as outdoor_c_in_3h"
+        )
+    return name
 
 
-def _range(name: str, stated: Range | None) -> Range:
-    check_name(name)
-    if (limits := USUAL_RANGES[name] if stated is None else stated) is None:
+def _range(name: str, stated: Range | None, usual: Mapping[str, Range | None]) -> Range:
+    present = check_name(name, usual)
+    if (limits := usual[present] if stated is None else stated) is None:
         raise ValueError(f"{name} depends on the building, so it needs a range: inputs={{{name!r}: (low, high)}}")
     if len(limits) != 2 or not -math.inf < limits[0] < limits[1] < math.inf:
         raise ValueError(f"the range of {name} is {limits}, and must be (low, high)")

@@ -3,24 +3,21 @@
 import inspect
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from . import _fit
+from ._answers import Policy, PolicyError, answers
 from ._inputs import Inputs, Scale, check_name
-from ._messages import Array, Command, Request
+from ._messages import INSETS, Array, Command, Request
 from ._program import PathLike
 
-OUTPUTS = ("flow", "heat", "cool")
-Policy = Callable[..., Any]
-
-
-class PolicyError(ValueError):
-    """No polynomial that the circuit can take follows the policy."""
+if TYPE_CHECKING:
+    import gymnasium
 
 
 @dataclass(frozen=True)
@@ -32,6 +29,7 @@ class EncryptedPolicy:
     terms: int
     rms_error: float
     max_error: float
+    drives: str = "actuators"
 
     def __fspath__(self) -> str:
         return str(self.path)
@@ -48,7 +46,11 @@ def per_zone(policy: Policy, inputs: Inputs | None = None) -> Callable[[Request]
         check_name(name)
 
     def control(request: Request) -> Command:
-        flow, heat, cool = _evaluate(policy, request.table(names)).T
+        given = answers(policy, request.table(names))
+        if given.are_setpoints:
+            parts: dict[str, Any] = dict(zip(given.names, given.values.T))
+            return Command(**parts)
+        flow, heat, cool = given.values.T
         zones = request.zones
         return Command(flow * zones.max_flow_kg_s, heat * zones.max_heat_w, cool * zones.max_cool_w)
 
@@ -56,28 +58,35 @@ def per_zone(policy: Policy, inputs: Inputs | None = None) -> Callable[[Request]
 
 
 def encrypt_policy(
-    policy: Policy, inputs: Inputs | None = None, *, out: PathLike = "policy.json", tolerance: float = 0.1, samples: int = 8000,
+    policy: Policy | Any, inputs: "Inputs | gymnasium.Env[Any, Any] | None" = None, *,
+    out: PathLike = "policy.json", tolerance: float = 0.1, samples: int = 8000,
 ) -> EncryptedPolicy:
     """Fits a polynomial to a per-zone policy, and writes it as a model file that runs on CKKS ciphertext.
 
     policy: takes one zone's inputs as numbers, and returns shares from 0 to 1 of that zone's
-        limits: the flow alone, (flow, heat), (flow, heat, cool), or a dict with those keys.
+        limits: the flow alone, (flow, heat), (flow, heat, cool), or a dict with those keys. For set
+        points it returns a dict of heat_setpoint_c and cool_setpoint_c, or of heat_inset_k and cool_inset_k.
     inputs: their names in order, or a dict that gives each its (low, high). The default is the names
         of the policy's parameters. Under encryption, an input beyond its range counts as that end.
+        Or a Building-v1 whose observation is one zone's, and the policy is then an agent of it.
     tolerance: the largest error allowed at any test point, as a share of the actuator's range.
     samples: the points for the fit. As many others test it.
 
     It raises PolicyError, and writes nothing, if the policy cannot be followed.
     """
-    scale = Scale(_parameters(policy) if inputs is None else inputs)
+    if hasattr(inputs, "unwrapped"):
+        policy, inputs = getattr(inputs, "unwrapped").zone_policy(policy)
+    scale = Scale(_parameters(policy) if inputs is None else cast(Inputs, inputs))
     if not tolerance > 0 or samples < 4 * _fit.MAX_TERMS:
         raise ValueError(f"tolerance must be above 0, and samples at least {4 * _fit.MAX_TERMS}")
     fitted_at, tested_at = _points(samples, len(scale.names))
-    fitted, wanted = _evaluate(policy, scale.unscaled(fitted_at)), _evaluate(policy, scale.unscaled(tested_at))
-    if not np.allclose(_evaluate(policy, scale.unscaled(fitted_at[:50])), fitted[:50], atol=1e-5):
+    given = answers(policy, scale.unscaled(np.concatenate([fitted_at, tested_at])))
+    shares, low, high = given.shares()
+    fitted, wanted = shares[:samples], shares[samples:]
+    if not np.allclose(answers(policy, scale.unscaled(fitted_at[:50])).values, given.values[:50], atol=1e-5):
         raise PolicyError("the policy gave two answers to the same inputs; it must keep no state and draw no random numbers")
 
-    driven = np.flatnonzero(fitted.sum(axis=0) + wanted.sum(axis=0))
+    driven = np.flatnonzero(shares.sum(axis=0) + given.are_setpoints)
     if not len(driven):
         raise PolicyError("the policy leaves every actuator off, all over the ranges of its inputs")
     tries = []
@@ -90,7 +99,7 @@ def encrypt_policy(
         if errors.max() <= min(tolerance, 0.1) / 20:
             break
     degree, powers, coefficients, errors = min(tries, key=lambda tried: float(tried[3].max()))
-    outputs = [OUTPUTS[index] for index in driven]
+    outputs = [given.names[index] for index in driven]
     if errors.max() > tolerance:
         point, output = np.unravel_index(errors.argmax(), errors.shape)
         place = ", ".join(f"{name} = {value:.4g}" for name, value in zip(scale.names, scale.unscaled(tested_at[point])))
@@ -99,13 +108,17 @@ def encrypt_policy(
             f"and the tolerance is {tolerance:.1%}; smooth the policy's jumps, give it fewer inputs or narrower ranges, or raise tolerance"
         )
 
+    weights: dict[str, Any] = {name[:len("heat")]: row for name, row in zip(outputs, coefficients.tolist())}
+    if given.are_setpoints:
+        weights = {"setpoints": {"low": low, "high": high, "inside_band": outputs[0] in INSETS, **weights}}
     polynomial = {
         "inputs": [{"name": name, "low": low, "high": high} for name, low, high in zip(scale.names, scale.low.tolist(), scale.high.tolist())],
-        "degrees": powers.tolist(), **dict(zip(outputs, coefficients.tolist())),
+        "degrees": powers.tolist(), **weights,
     }
     path = Path(out).absolute()
-    _write(path, {"format_version": 2, "scenario": "", "seed": 0, "step_s": 0, "actor": {"layout": "polynomial", "polynomial": polynomial}})
-    return EncryptedPolicy(path, degree, len(powers), float(np.sqrt(np.mean(errors ** 2, axis=0)).max()), float(errors.max()))
+    _write(path, {"format_version": 3, "scenario": "", "seed": 0, "step_s": 0, "actor": {"layout": "polynomial", "polynomial": polynomial}})
+    rms_error = float(np.sqrt(np.mean(errors ** 2, axis=0)).max())
+    return EncryptedPolicy(path, degree, len(powers), rms_error, float(errors.max()), "setpoints" if given.are_setpoints else "actuators")
 
 
 def _parameters(policy: Policy) -> list[str]:
@@ -120,20 +133,6 @@ def _points(samples: int, inputs: int) -> tuple[Array, Array]:
     random = np.random.default_rng(0)
     fitted, tested = random.uniform(-1, 1, (2, samples, inputs))
     return np.clip(1.005 * np.sin(np.pi / 2 * fitted), -1, 1), np.clip(1.03 * tested, -1, 1)
-
-
-def _evaluate(policy: Policy, rows: Array) -> Array:
-    """Returns the shares of the flow, the heater and the cooler for each row of inputs."""
-    shares = np.zeros((len(rows), len(OUTPUTS)))
-    for row, given in zip(rows.tolist(), shares):
-        answer = policy(*row)
-        if isinstance(answer, Mapping) and set(answer) <= set(OUTPUTS):
-            answer = [answer.get(name, 0) for name in OUTPUTS]
-        numbers = np.array([]) if isinstance(answer, Mapping) else np.asarray(answer, dtype=float).ravel()
-        if not 0 < len(numbers) <= len(OUTPUTS) or not np.isfinite(numbers).all():
-            raise PolicyError(f"at {row} the policy returned {answer!r}; it must return finite shares of the {', '.join(OUTPUTS)}")
-        given[:len(numbers)] = numbers
-    return np.clip(shares, 0, 1)
 
 
 def _write(path: Path, model: dict[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """Running a scenario, with the user's controller and trigger."""
 
 import contextlib
+import json
 import os
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
@@ -8,7 +9,7 @@ from typing import Any, Protocol
 from ._messages import Request, command_members, send_members
 from ._policy import EncryptedPolicy
 from ._program import BridgeError, PathLike, Program, set_flags
-from ._record import Record
+from ._record import Record, Unrecorded
 from ._session import Session
 
 
@@ -34,6 +35,8 @@ def run(
     weather: PathLike | None = None,
     model: PathLike | None = None,
     out: PathLike | None = None,
+    label: str | None = None,
+    record: bool = True,
     listen: str | None = None,
     live: bool = False,
     reproducible: bool = False,
@@ -46,16 +49,22 @@ def run(
     trigger: takes a Request and returns whether to send. A text names a built-in kind.
         The default is "always" beside a controller of your own, and else the scenario's.
     settings: scenario keys to change, such as {"run.days": 7}.
+    label: names the run in a comparison.
+    record: False leaves nothing on disk, and the result has only its summary.
     listen: waits at this URL for a simulator, such as a TRNSYS deck, to be the building.
     The others are the flags of bridge run. verbose shows its progress.
 
     An exception from your code is raised as it is, with the incomplete record as its `record`.
     """
     keys: dict[str, Any] = {}
+    if out is not None and not record:
+        raise TypeError("out= names a record's folder; leave out record=False")
     if isinstance(controller, EncryptedPolicy):
         if model is not None:
             raise TypeError("an encrypted policy is a model; leave out model=")
         model, keys["trigger.kind"] = controller.path, "always"
+        if controller.drives == "setpoints":
+            keys["controller.drives"] = controller.drives
         controller = "grhdp"
     control, send = _function(controller, "control"), _function(trigger, "send")
     if control is not None:
@@ -64,12 +73,17 @@ def run(
     for key, part, function in ("controller.kind", controller, control), ("trigger.kind", trigger, send):
         if part is not None:
             keys[key] = part if function is None else "external"
-    keys.update({key: value for key, value in [("run.seed", seed), ("weather.file", weather), ("controller.model", model)] if value is not None})
+    stated = {"run.seed": seed, "weather.file": weather, "controller.model": model}
+    keys.update({key: value for key, value in stated.items() if value is not None})
 
     arguments = ["run"] if listen is None else ["serve", "--once", f"--listen={listen}"]
     arguments += ["--json", "--stop-on-eof", *["--live"] * live, *["--reproducible"] * reproducible, *set_flags(keys)]
     if out is not None:
         arguments.append(f"--out={os.fspath(out)}")
+    if label is not None:
+        arguments.append(f"--label={label}")
+    if not record:
+        arguments.append("--no-record")
     arguments += ["--", os.fspath(scenario)]
 
     session = None if control is None and send is None else Session(arguments, verbose=verbose)
@@ -77,7 +91,7 @@ def run(
     try:
         if session is not None:
             _converse(session, control, send, [controller] if controller is trigger else [controller, trigger])
-        program.wait()
+        printed = program.wait()
     except BaseException as error:
         if session is not None:
             session.close(f"{type(error).__name__}: {error}")
@@ -87,6 +101,8 @@ def run(
         raise
     if session is not None:
         session.close()
+    if not record:
+        return Unrecorded(json.loads(printed), label)
     if program.folder is None:
         raise BridgeError("the program left no record")
     return Record(program.folder)

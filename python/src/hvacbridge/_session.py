@@ -11,6 +11,7 @@ from ._messages import Request, Zones
 from ._program import BridgeError, Program
 
 VERSION = 1
+_decode = json.JSONDecoder().raw_decode
 
 
 class Session:
@@ -22,38 +23,70 @@ class Session:
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._replies = self._socket.makefile("rb")
         self._asked = False
+        self._open: Request | None = None
         try:
             self.program = Program([arguments[0], "--external=tcp://127.0.0.1:0", *arguments[1:]], token=self._token, verbose=verbose, warned=warned)
         except BaseException:
             self._hang_up()
             raise
 
-    def start(self) -> Request | None:
-        """Returns the first request, or None if the program has ended."""
+    def start(self, **form: Any) -> Request | None:
+        """Returns the first request, or None if the program has ended. form has further members of Start."""
         port = self.program.port()
         if port is None or self._socket.connect_ex(("127.0.0.1", port)):
             return None
-        reply = self._exchange({"call": "Start", "version": VERSION, "token": self._token})
+        reply = self._exchange({"call": "Start", "version": VERSION, "token": self._token, **form})
         if reply is None:
             return None
-        self.zones = Zones(reply.pop("zones"))
+        self.zones = Zones(reply.pop("zones"), reply.get("drives") == "setpoints")
         self.step_s: float = reply["step_s"]
         self.steps: int = reply.get("steps", 0)
-        return Request(reply, self.zones)
+        self._open = Request(reply, self.zones, self._foresee)
+        return self._open
 
     def answer(self, members: dict[str, Any]) -> Request | None:
         """Returns the next request, or None at the end."""
         reply = self._exchange({"call": "Answer", **members})
-        return None if reply is None else Request(reply, self.zones)
+        self._open = None if reply is None else Request(reply, self.zones, self._foresee)
+        return self._open
+
+    def answer_list(self, numbers: list[float]) -> list[Any] | None:
+        """Like answer, in the compact form."""
+        line = self._ask(repr(numbers))
+        if line[:1] != b"[":
+            self._read(line)
+            return None
+        self._asked = True
+        values: list[Any] = _decode(line.decode())[0]
+        return values
+
+    def _foresee(self, request: Request, hours: float, step_s: float) -> dict[str, Any]:
+        if request is not self._open or not self._asked:
+            raise RuntimeError("this request has been answered; only the present one has a forecast")
+        line = self._ask(json.dumps({"call": "Forecast", "hours": hours, "step_s": step_s}, allow_nan=False))
+        if not line:
+            self.program.wait()
+            raise BridgeError("the program has ended")
+        self._asked, reply = True, json.loads(line)
+        if "error" in reply:
+            raise ValueError(reply["error"]["message"])
+        return dict(reply["forecast"])
 
     def _exchange(self, call: dict[str, Any]) -> dict[str, Any] | None:
+        return self._read(self._ask(json.dumps(call)))
+
+    def _ask(self, text: str) -> bytes:
+        """Returns the reply, or nothing if the program has gone. Its own error then says more."""
         self._asked = False
         try:
-            self._socket.sendall(json.dumps(call).encode() + b"\n")
+            self._socket.sendall(text.encode() + b"\n")
             line = self._replies.readline()
         except ConnectionError:
-            return None  # The program's own error says more.
-        if not line.endswith(b"\n"):
+            return b""
+        return line if line.endswith(b"\n") else b""
+
+    def _read(self, line: bytes) -> dict[str, Any] | None:
+        if not line:
             return None
         reply: dict[str, Any] = json.loads(line.decode())
         if "error" in reply:

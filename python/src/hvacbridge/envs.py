@@ -1,4 +1,4 @@
-"""The Gymnasium environments. Each episode is one run of the program."""
+"""The Gymnasium environments of version 0, which stay as they are. Each episode is one run of the program."""
 
 import json
 import os
@@ -9,6 +9,7 @@ import gymnasium
 import numpy as np
 from numpy.typing import NDArray
 
+from ._episodes import new_folder
 from ._inputs import Inputs, Scale
 from ._messages import ACTUATORS, Request, send_members
 from ._program import BridgeError, PathLike, set_flags
@@ -75,17 +76,7 @@ class _Run(gymnasium.Env[Observation, Action]):
         return self._observe(), {"step": self.request.step}
 
     def _record_flag(self) -> str:
-        if self._records is None:
-            return "--no-record"
-        os.makedirs(self._records, exist_ok=True)
-        number = len(os.listdir(self._records))
-        while True:
-            number += 1
-            try:
-                os.mkdir(folder := os.path.join(self._records, f"episode-{number}"))
-                return f"--out={folder}"
-            except FileExistsError:  # Another environment shares the folder.
-                continue
+        return "--no-record" if self._records is None else f"--out={new_folder(self._records)}"
 
     def step(self, action: Action) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         if (session := self._session) is None:

@@ -37,6 +37,11 @@ type call struct {
 	Act  map[string]*float64 `json:"act"`
 	Send *flag               `json:"send"`
 
+	// These come with Start. Inputs asks for the compact form.
+	Inputs     []string `json:"inputs"`
+	Outputs    []string `json:"outputs"`
+	SkipWarmup flag     `json:"skip_warmup"`
+
 	// These are for a forecast.
 	Hours float64 `json:"hours"`
 	StepS float64 `json:"step_s"`
@@ -153,9 +158,14 @@ type description struct {
 	Zones   []zoneDescription `json:"zones"`
 
 	WarmupSteps int      `json:"warmup_steps"`
+	Start       string   `json:"start"`
 	Drives      string   `json:"drives"`
 	Observe     []string `json:"observe,omitempty"`
 	Act         []string `json:"act,omitempty"`
+
+	// These explain the compact form: which inputs are one number, and the scores that follow them.
+	Shared []bool   `json:"shared,omitempty"`
+	Totals []string `json:"totals,omitempty"`
 }
 
 type zoneDescription struct {
@@ -173,7 +183,7 @@ type zoneDescription struct {
 
 func describe(run Run) description {
 	d := description{Version: Version, StepS: run.Step.Seconds(), Steps: run.Steps, WarmupSteps: run.WarmupSteps,
-		Drives: "actuators", Observe: run.Observed, Act: run.Acted}
+		Start: run.Start, Drives: "actuators", Observe: run.Observed, Act: run.Acted}
 	if run.Zones[0].Setpoints {
 		d.Drives = "setpoints"
 	}

@@ -74,7 +74,7 @@ func (m *members) list(name string, zones []signal.Told, of func(*signal.Told) f
 }
 
 // alwaysTold lists the facts that are null where they are unknown. Any other is then left out.
-var alwaysTold = []string{"outdoor_c", "temp_c", "co2_ppm", "band_position", "co2_excess_ppm"}
+var alwaysTold = []string{"outdoor_c", "temp_c", "co2_ppm", "band_position", "soft_band_position", "co2_excess_ppm"}
 
 func (m *members) group(group signal.Group, zones []signal.Told) {
 	for _, fact := range signal.Facts {
@@ -90,6 +90,7 @@ func (m *members) group(group signal.Group, zones []signal.Told) {
 
 // show makes a question the one that facts are read from.
 func (s *Session) show(q *question) {
+	s.open = q
 	frame := signal.FrameOf(q.time, q.air, q.outdoorTemp, q.held, q.bands, q.known)
 	for i := range s.zones {
 		s.zones[i] = signal.Told{Frame: frame, Zone: &s.run.Zones[i], Index: i, Known: q.known}

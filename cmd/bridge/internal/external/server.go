@@ -31,12 +31,18 @@ type Server struct {
 	listener net.Listener
 	token    string
 	// admitted holds the program that has called Start, until a session takes it.
-	admitted chan *socket.Lines
+	admitted chan *caller
 
 	mutex sync.Mutex
 	// strangers have connected and not called Start, the oldest first.
 	strangers []net.Conn
 	taken     bool
+}
+
+// caller is a program's connection, with its call of Start.
+type caller struct {
+	*socket.Lines
+	start *call
 }
 
 // Listen opens tcp://HOST:PORT. Beyond loopback it needs a token.
@@ -54,7 +60,7 @@ func Listen(url, token string) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w; choose another address with --external, such as tcp://127.0.0.1:0. Its default port is also that of bridge cloud", err)
 	}
-	s := &Server{listener: listener, token: token, admitted: make(chan *socket.Lines, 1)}
+	s := &Server{listener: listener, token: token, admitted: make(chan *caller, 1)}
 	go socket.AcceptLines(listener, s.accept)
 	return s, nil
 }
@@ -92,14 +98,14 @@ func (s *Server) accept(l *socket.Lines) {
 
 // greet hangs up at anything but a good Start, and so also on a web page's request.
 func (s *Server) greet(l *socket.Lines) {
-	problem := s.checkStart(l)
+	start, problem := s.checkStart(l)
 	s.mutex.Lock()
 	s.strangers = slices.DeleteFunc(s.strangers, func(conn net.Conn) bool { return conn == l.Conn })
 	if problem == nil && s.taken {
 		problem = socket.Refuse(socket.Busy, "another program is attached")
 	} else if problem == nil {
 		s.taken = true
-		s.admitted <- l
+		s.admitted <- &caller{l, start}
 	}
 	s.mutex.Unlock()
 	if problem != nil {
@@ -108,24 +114,24 @@ func (s *Server) greet(l *socket.Lines) {
 	}
 }
 
-func (s *Server) checkStart(l *socket.Lines) *socket.Refusal {
+func (s *Server) checkStart(l *socket.Lines) (*call, *socket.Refusal) {
 	line, err := l.Receive()
 	if err != nil {
-		return socket.Refuse(socket.BadMessage, "%v", err)
+		return nil, socket.Refuse(socket.BadMessage, "%v", err)
 	}
 	start, problem := parseCall(line)
 	switch {
 	case problem != nil:
-		return problem
+		return nil, problem
 	case !socket.Admits(start.Token, s.token):
-		return socket.Refuse(socket.Unauthorized, "the token is missing or wrong; it is the bridge's %s", TokenVariable)
+		return nil, socket.Refuse(socket.Unauthorized, "the token is missing or wrong; it is the bridge's %s", TokenVariable)
 	case start.Call != callStart:
-		return socket.Refuse(socket.BadMessage, "the first call is %.40q, and must be %s", start.Call, callStart)
+		return nil, socket.Refuse(socket.BadMessage, "the first call is %.40q, and must be %s", start.Call, callStart)
 	case start.Version != Version:
-		return socket.Refuse(socket.Version, "the program speaks version %g, and this bridge version %d",
+		return nil, socket.Refuse(socket.Version, "the program speaks version %g, and this bridge version %d",
 			start.Version, Version)
 	}
-	return nil
+	return start, nil
 }
 
 // vacate lets the next program in.

@@ -11,6 +11,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/socket"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
@@ -24,6 +25,9 @@ type Run struct {
 	Steps, WarmupSteps int
 	// Observed and Acted hold the user's names.
 	Observed, Acted []string
+	// Start is the first day, as a scenario has it.
+	Start  string
+	Prices metrics.Prices
 }
 
 // Session is the program as the controller and the trigger of one [bridge.Loop] simulation.
@@ -34,7 +38,15 @@ type Session struct {
 	// ctx ends every wait. It is kept because a trigger is given none.
 	ctx     context.Context
 	unwatch func() bool
-	link    *socket.Lines
+	link    *caller
+	// greeted tells that Start has had its reply.
+	greeted bool
+	// compact and scorer are nil unless the program has asked for that form.
+	compact *compact
+	scorer  *metrics.Scorer
+	// warmUp, if not nil, answers in the warm-up.
+	warmUp  controller.Controller
+	open    *question
 	step    int
 	failure error
 
@@ -48,7 +60,10 @@ func (s *Server) Session(ctx context.Context, run Run) *Session {
 }
 
 // Control implements [controller.Controller].
-func (s *Session) Control(_ context.Context, r controller.Request) (controller.Reply, error) {
+func (s *Session) Control(ctx context.Context, r controller.Request) (controller.Reply, error) {
+	if s.isSkipping() {
+		return s.warmUp.Control(ctx, r)
+	}
 	answer := s.ask(&question{
 		askCommand, r.Time, r.OutdoorTemp, r.Elapsed, r.Air, nil, r.Applied(), r.Bands, r.Estimates, &r.Circumstances,
 	})
@@ -61,6 +76,9 @@ func (s *Session) Control(_ context.Context, r controller.Request) (controller.R
 // Send implements [trigger.Trigger]. Where it gets no answer, the command holds for that step, and Observe ends
 // the run.
 func (s *Session) Send(t trigger.State) bool {
+	if s.isSkipping() {
+		return true
+	}
 	answer := s.ask(&question{
 		askSend, t.Time, t.OutdoorTemp, time.Duration(t.StepsSinceSend) * s.run.Step, t.Air, t.LastSent,
 		t.Held, t.Bands, t.Estimates, &t.Circumstances,
@@ -70,8 +88,18 @@ func (s *Session) Send(t trigger.State) bool {
 
 // Observe counts the steps, and returns what has gone wrong.
 func (s *Session) Observe(step *bridge.Step) error {
+	s.attach() // A trigger is not asked at the first step.
 	s.step = step.Index + 1
+	if s.scorer != nil {
+		s.scorer.Add(step)
+	}
 	return s.failure
+}
+
+// isSkipping reports whether the program has left this step of the warm-up to the bridge.
+func (s *Session) isSkipping() bool {
+	s.attach()
+	return s.warmUp != nil && s.step < s.run.WarmupSteps
 }
 
 // ask returns nil once the session has failed.
@@ -83,15 +111,12 @@ func (s *Session) ask(q *question) (answer *call) {
 }
 
 func (s *Session) exchange(q *question) (*call, error) {
-	text := append(s.buffer[:0], '{')
-	if s.link == nil {
-		var err error
-		if text, err = s.attach(); err != nil {
-			return nil, err
-		}
-	}
 	s.show(q)
-	s.buffer = s.appendQuestion(text, q)
+	text, err := s.wordQuestion()
+	if err != nil {
+		return nil, err
+	}
+	s.buffer = text
 	for err := s.link.Send(s.buffer); ; {
 		var line []byte
 		if err == nil {
@@ -102,7 +127,7 @@ func (s *Session) exchange(q *question) (*call, error) {
 		} else if err != nil {
 			return nil, cmp.Or(s.ctx.Err(), errors.New("the external program hung up"))
 		}
-		answer, problem := parseCall(line)
+		answer, problem := s.parse(line)
 		if problem == nil && answer.Call == callStop {
 			return nil, fmt.Errorf("the external program stopped the run: %.300s", cmp.Or(answer.Reason, "it gave no reason"))
 		} else if problem == nil && answer.Call == callForecast {
@@ -116,23 +141,60 @@ func (s *Session) exchange(q *question) (*call, error) {
 		if problem == nil {
 			return answer, nil
 		}
-		err = send(s.link, "error", problem)
+		err = send(s.link.Lines, "error", problem)
 	}
 }
 
-// attach waits for the program, and begins the reply to its Start.
-func (s *Session) attach() ([]byte, error) {
+func (s *Session) parse(line []byte) (*call, *socket.Refusal) {
+	if s.compact != nil && line[0] == '[' {
+		return s.compact.parse(line, len(s.zones))
+	}
+	return parseCall(line)
+}
+
+// attach waits for the program, unless it is there or the session has failed.
+func (s *Session) attach() {
+	if s.link != nil || s.failure != nil {
+		return
+	}
 	select {
 	case s.link = <-s.server.admitted:
 	case <-s.ctx.Done():
-		return nil, s.ctx.Err()
+		s.failure = s.ctx.Err()
+		return
 	}
 	s.unwatch = context.AfterFunc(s.ctx, func() { _ = s.link.SetReadDeadline(time.Now()) }) // It fails only if closed.
-	text, err := json.Marshal(describe(s.run))
+	if start := s.link.start; start.Inputs != nil {
+		s.compact, s.failure = s.newCompact(start)
+		s.scorer = metrics.NewScorer(s.run.Zones, s.run.Step).Priced(s.run.Prices)
+	}
+	if s.link.start.SkipWarmup {
+		s.warmUp = controller.NewThermostat(s.run.Zones)
+	}
+}
+
+// wordQuestion words the open question. The first is part of the reply to Start.
+func (s *Session) wordQuestion() ([]byte, error) {
+	if s.greeted && s.compact != nil {
+		return s.appendValues(s.buffer[:0]), nil
+	} else if s.greeted {
+		return s.appendQuestion(append(s.buffer[:0], '{'), s.open), nil
+	}
+	s.greeted = true
+	d := describe(s.run)
+	if s.compact != nil {
+		s.compact.describe(&d)
+	}
+	described, err := json.Marshal(d)
 	if err != nil {
 		return nil, err
 	}
-	return text[:len(text)-1], nil
+	text := members(described[:len(described)-1])
+	if s.compact != nil {
+		text.name("values")
+		text = s.appendValues(text)
+	}
+	return s.appendQuestion(text, s.open), nil
 }
 
 // End tells the program how the run ended, and hangs up. A program that is still waiting
@@ -148,6 +210,6 @@ func (s *Session) End(outcome Outcome) {
 		}
 	}
 	s.server.vacate()
-	_ = send(s.link, "result", outcome) // The record does not depend on a program that has gone.
+	_ = send(s.link.Lines, "result", outcome) // The record does not depend on a program that has gone.
 	s.link.Close()
 }

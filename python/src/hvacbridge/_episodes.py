@@ -1,0 +1,235 @@
+"""What the environments of version 1 share. Each episode is one run of the program."""
+
+import json
+import os
+import shutil
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date, timedelta
+from typing import Any, TypeVar
+
+import gymnasium
+import numpy as np
+from gymnasium.envs.registration import EnvSpec
+from numpy.typing import NDArray
+
+from ._inputs import Inputs, Range, Scale
+from ._periods import Period, days_of, starts
+from ._program import BridgeError, PathLike, set_flags
+from ._record import scores
+from ._session import Session
+
+Action = TypeVar("Action")
+Observation = NDArray[np.float32]
+Info = dict[str, Any]
+Reward = str | Mapping[str, float] | Callable[[Info], float] | None
+
+# The scores that grow step by step, so that a reward can weigh them.
+SUMS = ("thermal_discomfort_kh", "co2_discomfort_ppmh", "heating_kwh", "cooling_kwh", "electricity_kwh", "fuel_kwh", "cost", "sends")
+DISCOMFORT = {"thermal_discomfort_kh": 1.0, "co2_discomfort_ppmh": 0.01}
+_RANGES: dict[str, Range | None] = {"band_position": (-8, 8), "elapsed_s": (0, 12 * 3600), "moved_k": (-2, 2), "moved_ppm": (-400, 400)}
+
+
+def new_folder(records: PathLike) -> str:
+    """Makes the folder for an episode's record."""
+    os.makedirs(records, exist_ok=True)
+    number = len(os.listdir(records))
+    while True:
+        number += 1
+        try:
+            os.mkdir(folder := os.path.join(records, f"episode-{number}"))
+            return folder
+        except FileExistsError:  # Another environment shares the folder.
+            continue
+
+
+def with_sends(summary: dict[str, Any]) -> dict[str, float]:
+    """Returns a summary's numbers, and the count of sends."""
+    return {**scores(summary), "sends": round(summary["communication_rate_pct"] * summary["steps"] / 100)}
+
+
+class Episodes(gymnasium.Env[Observation, Action]):
+    """A subclass gives the keys that make it external, its outputs, and the numbers of an action."""
+
+    metadata = {"render_modes": []}
+    _flags: tuple[str, ...] = ()
+    _own_keys: Mapping[str, Any]
+    _outputs: list[str]
+    _usual_weights: Mapping[str, float]
+
+    def __init__(
+        self, scenario: PathLike, inputs: Inputs, *, settings: Mapping[str, Any] | None = None, weather: PathLike | None = None,
+        zones: str = "each", scaled: bool = True, reward: Reward = None, period: Period | None = None, held_out: Iterable[Period] = (),
+        weather_noise_k: float | None = None, records: PathLike | None = None, render_mode: str | None = None,
+    ) -> None:
+        if render_mode is not None:
+            raise TypeError("there is no render_mode; give records=FOLDER, and each episode leaves a report")
+        if zones not in ("each", "together"):
+            raise ValueError(f'zones is {zones!r}, and must be "each" or "together"')
+        stated = {"weather.file": weather, "weather.noise_k": weather_noise_k}
+        self.scenario = os.fspath(scenario)
+        self.settings = {**(settings or {}), **{key: value for key, value in stated.items() if value is not None}}
+        self.held_out = [days_of(held) for held in held_out]
+        self._records, self._together, self._scaled = records, zones == "together", scaled
+        self._session: Session | None = None
+        self._unused_folder: str | None = None
+        self._warned: set[str] = set()
+        self._seeded = False
+        if not isinstance(inputs, (str, Mapping)):
+            inputs = list(inputs)
+        self._names = [inputs] if isinstance(inputs, str) else list(inputs)
+        # The spaces depend on the zones, which only the program can tell.
+        first = self._begin({}, "--no-record", skip_warmup=False)
+        self.close()
+        self.zones, self.step_s, self._ask = self._zones, float(first["step_s"]), first["ask"]
+        self.warmup_days = round(first["warmup_steps"] * self.step_s / 86400)
+        self.episode_steps: int = first["steps"] - max(first["warmup_steps"], first["step"])
+        self._lay_out(inputs, first)
+        self._choose_reward(reward, first)
+        days, begin = round(first["steps"] * self.step_s / 86400), date.fromisoformat(first["start"])
+        self._starts = starts(period or (begin, begin + timedelta(days - 1)), self.held_out, days)
+
+    def _lay_out(self, inputs: Inputs, first: dict[str, Any]) -> None:
+        more = {**_RANGES, **dict.fromkeys(first.get("observe", []))}
+        self._scale = Scale(inputs if self._scaled else dict.fromkeys(self._names, (0, 1)), more)
+        counts = [1 if shared else len(self.zones) for shared in first["shared"]]
+        self._end, self._totals = 1 + sum(counts), first["totals"]
+        self._edges = np.cumsum([0, *counts[:-1]])
+        self.observation_names: list[str] = []
+        for name, shared in zip(self._names, first["shared"]):
+            self.observation_names += [name] if shared or self._together else [f"{zone}.{name}" for zone in self.zones.names]
+        low, high = np.repeat([self._scale.low, self._scale.high], 1 if self._together else counts, axis=1)
+        self._middle, self._half = (low + high) / 2, (high - low) / 2
+        bound = 1 if self._scaled else 1e12
+        self.observation_space = gymnasium.spaces.Box(-bound, bound, (len(self.observation_names),), np.float32)
+        for name, edge in zip(self._names, self._edges):
+            if name.startswith(("price_per_kwh", "sun_w_m2", "humidity_pct", "outdoor_c")) and first["values"][1 + edge] is None:
+                raise ValueError(f"this scenario gives no {name}" + "; set tariff.file" * name.startswith("price"))
+
+    def _choose_reward(self, reward: Reward, first: dict[str, Any]) -> None:
+        self._own_reward = reward if callable(reward) else None
+        if isinstance(reward, Mapping):
+            self.weights = dict(reward)
+        elif reward == "cost":
+            self.weights = {**DISCOMFORT, "cost": 1.0}
+        elif isinstance(reward, str):
+            raise ValueError(f'the reward is {reward!r}, and must be "cost", a dict of weights, or a function of info')
+        else:
+            self.weights = dict(self._usual_weights)
+        if unknown := self.weights.keys() - set(SUMS):
+            raise ValueError(f"the reward cannot weigh {', '.join(unknown)}; the scores are {', '.join(SUMS)}")
+        if "cost" in self.weights and first.get("price_per_kwh") is None:
+            raise ValueError('a reward of cost needs a tariff, such as settings={"tariff.file": "builtin:fresno"}')
+
+    def _begin(self, keys: Mapping[str, Any], record_flag: str, skip_warmup: bool = True) -> dict[str, Any]:
+        flags = [record_flag, *self._flags, *set_flags({**self.settings, **self._own_keys, **keys})]
+        self._session = session = Session(["run", "--json", "--stop-on-eof", *flags, "--", self.scenario], warned=self._warned)
+        try:
+            if (request := session.start(inputs=self._names, outputs=self._outputs, skip_warmup=skip_warmup)) is None:
+                session.program.wait()
+                raise BridgeError("the run ended before its first step")
+        except BaseException:
+            self.close()
+            raise
+        self._zones = request.zones
+        return request.message
+
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Observation, Info]:
+        """Starts a run, and leaves its warm-up to a thermostat.
+
+        A seed is its run.seed, and seeds those that follow. options are scenario keys for this run alone.
+        """
+        if seed is None and not self._seeded:
+            seed = self.settings.get("run.seed")
+        self._seeded = True
+        super().reset(seed=seed)
+        self.close()
+        keys: dict[str, Any] = {"run.seed": seed if seed is not None and seed < 2 ** 63 else int(self.np_random.integers(2 ** 31))}
+        keys["run.start"] = self._starts[self.np_random.integers(len(self._starts))].isoformat()
+        self._unused_folder = None if self._records is None else new_folder(self._records)
+        first = self._begin({**keys, **(options or {})}, "--no-record" if self._unused_folder is None else f"--out={self._unused_folder}")
+        if self._zones.names != self.zones.names or first["step_s"] != self.step_s:
+            self.close()
+            raise ValueError("options cannot change the zones or the step")
+        self._step, self._summary = 0, dict.fromkeys(SUMS, 0.0)
+        self._time, self._stride = np.datetime64(first["time"], "s"), np.timedelta64(round(self.step_s), "s")
+        self._values = first["values"]
+        return self._observe(), {"step": 0, "time": str(self._time)}
+
+    def step(self, action: Action) -> tuple[Observation, float, bool, bool, Info]:
+        if (session := self._session) is None:
+            raise gymnasium.error.ResetNeeded("the episode has ended or not begun; call reset")
+        numbers, before = self._numbers(action), self._summary
+        self._unused_folder = None
+        info: Info = {}
+        try:
+            values = session.answer_list(numbers)
+            if values is None:
+                summary = with_sends(json.loads(session.program.wait()))
+                if session.program.folder is not None:
+                    info["record"] = str(session.program.folder)
+                self.close()
+            else:
+                self._values = values
+                summary = {name: total for name, total in zip(self._totals, values[self._end:]) if total is not None}
+        except BaseException:
+            self.close()
+            raise
+        self._step += 1
+        self._time += self._stride
+        self._summary = summary
+        for name in SUMS:
+            info[name] = summary.get(name, 0.0) - before.get(name, 0.0)
+        info["terms"] = terms = {name: -weight * info[name] for name, weight in self.weights.items()}
+        info["step"], info["time"], info["summary"] = self._step, str(self._time), summary.copy()
+        observation = self._observe()
+        if self._own_reward is None:
+            return observation, float(sum(terms.values())), False, values is None, info
+        info["inputs"] = dict(zip(self.observation_names, self._raw().tolist()))
+        reward = float(self._own_reward(info))
+        info["terms"] = {"own": reward}
+        return observation, reward, False, values is None, info
+
+    def close(self) -> None:
+        session, self._session = self._session, None
+        if session is not None:
+            session.close("the episode was given up")
+        if self._unused_folder is not None:
+            shutil.rmtree(self._unused_folder, ignore_errors=True)
+            self._unused_folder = None
+
+    def __del__(self) -> None:
+        if (session := getattr(self, "_session", None)) is not None:
+            session.program.abandon()
+
+    @property
+    def spec(self) -> EnvSpec | None:
+        """Wrappers read the episode's length here."""
+        spec: EnvSpec | None = vars(self).get("spec")
+        return spec
+
+    @spec.setter
+    def spec(self, spec: EnvSpec | None) -> None:
+        if spec is not None and spec.max_episode_steps is None:
+            spec.max_episode_steps = self.episode_steps
+        vars(self)["spec"] = spec
+
+    def _raw(self) -> NDArray[np.float64]:
+        values = np.array(self._values[1:self._end], dtype=float)
+        if not self._together:
+            return values
+        known = values == values
+        with np.errstate(invalid="ignore"):
+            means: NDArray[np.float64] = np.add.reduceat(np.where(known, values, 0), self._edges) / np.add.reduceat(known, self._edges, dtype=int)
+        return means
+
+    def _observe(self) -> Observation:
+        values = self._raw()
+        if self._scaled:
+            values = np.minimum(np.maximum((values - self._middle) / self._half, -1), 1)
+        observation = values.astype(np.float32)
+        if None in self._values[1:self._end]:
+            observation[np.isnan(observation)] = 0
+        return observation
+
+    def _numbers(self, action: Action) -> list[float]:
+        raise NotImplementedError
