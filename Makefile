@@ -2,6 +2,8 @@ GO ?= go
 
 .PHONY: build install test lint fuzz models reproduce
 .DEFAULT_GOAL := build
+# Tests leave the user's own cache alone.
+test: export HVACBRIDGE_CACHE = $(CURDIR)/bin/cache
 
 build:
 	$(GO) build -o bin/ ./cmd/bridge

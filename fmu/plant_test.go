@@ -132,6 +132,29 @@ func TestHeatersAndCoolersAgainstTheClosedForm(t *testing.T) {
 	})
 }
 
+// The test FMU takes these two inputs for powers, and gives the first back as a meter.
+func TestSetpointsAndMetersKeepTheirUnits(t *testing.T) {
+	const form = `<ScalarVariable name="%s" valueReference="%d" causality="%s"><Real unit="%s" start="0"/></ScalarVariable>`
+	files := fmitest.Building(t, 2).Describing("</ModelVariables>", fmt.Sprintf(form+form+form+form+"</ModelVariables>",
+		"TSetW", 19, "input", "K", "TSetH", 17, "input", "K", "TSetC", 18, "input", "degC", "PEl", 17, "local", "kW"))
+	scenario, err := loadRooms(t, files, "controller.drives=setpoints", "fmu.meters.electric=PEl", "fmu.zones.east.flow=",
+		"fmu.zones.east.heat_setpoint=TSetH", "fmu.zones.east.cool_setpoint=TSetC", "fmu.zones.west.flow=",
+		"fmu.zones.west.heat_setpoint=TSetW")
+	check(t, err)
+	plant, _, err := assemble.Plant(scenario)
+	check(t, err)
+	defer func() { check(t, assemble.Close(plant)) }()
+	_, err = plant.Reset(t.Context())
+	check(t, err)
+	observation, err := plant.Step(t.Context(), sim.Command{HeatSetpoint: []float64{20, 20}, CoolSetpoint: []float64{26, 26}})
+	check(t, err)
+	steady := 30 + (200+293.15-26)/60
+	if got, want := observation.Actual[0].Temp, steady+(24-steady)*math.Exp(-60*300/2e6); math.Abs(got-want) > 1e-9 ||
+		math.Abs(*observation.Meters.Electric-293150) > 1e-6 {
+		t.Errorf("got %g °C and %g W, want %g °C", got, *observation.Meters.Electric, want)
+	}
+}
+
 func TestTheFMUHasTheSurroundingsOfTheHouse(t *testing.T) {
 	scenario, err := loadRooms(t, fmitest.Building(t, 2), fed...)
 	check(t, err)

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+	"math"
 	"strings"
 	"testing"
 )
@@ -100,4 +102,21 @@ func TestATrainingTakesTheDecksStep(t *testing.T) {
 		"--set", "training.actor.compare_days=1", "--set", "training.actor.updates=10")
 	d.host(url, "--building", "lumped", "--days", "9", "--control-step-s", "900").finish(0)
 	expectPhrases(t, bridge.finish(0), "the control step is now 900 s", "Model: model.json")
+}
+
+func TestAYearOfADeckBySetpoints(t *testing.T) {
+	t.Parallel()
+	d := newDeck(t, "--zones", "a,b,c", "--actuators", "setpoints")
+	d.configure("options = --set tariff.file=builtin:peak --set run.step_s=900")
+	var delivered float64
+	said := d.host("", "--building", "tracking", "--days", "365", "--control-step-s", "900").finish(0)
+	if _, err := fmt.Sscanf(said[max(strings.Index(said, "delivered"), 0):], "delivered %f", &delivered); err != nil {
+		t.Fatal(said)
+	}
+	summary := readSummary(t, d.records()[0])
+	scored := summary["heating_kwh"].(float64) + summary["cooling_kwh"].(float64)
+	if !(math.Abs(scored/delivered-1) < 2e-3) || summary["cost"].(float64) <= 0 || summary["communication_rate_pct"].(float64) > 3 {
+		t.Errorf("the deck delivered %g kWh, and the summary is %v", delivered, summary)
+	}
+	runBridge(t, "", "verify", d.records()[0])
 }

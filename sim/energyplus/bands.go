@@ -29,8 +29,8 @@ const (
 
 // bands is what a model's thermostats give, with the zones that each doubt is about.
 type bands struct {
-	schedules []BandSchedule
-	doubts    map[string][]string
+	Schedules []BandSchedule
+	Doubts    map[string][]string
 }
 
 var bandSchedules memo[*bands]
@@ -51,17 +51,17 @@ func (Surveyor) Bands(ctx context.Context, files Files, period Period) ([]BandSc
 	if period, err = weather.year(period); err != nil {
 		return nil, err
 	}
-	found, err := bandSchedules.get(ctx, fmt.Sprint(m.key, weather.key, period), func() (*bands, error) {
+	found, err := bandSchedules.keep(ctx, fmt.Sprint(m.key, weather.key, period), func() (*bands, error) {
 		return m.readBands(ctx, weather, period)
 	})
 	if err != nil {
 		return nil, err
 	}
 	m.warn(ctx, m.otherThermostats()...)
-	for _, doubt := range slices.Sorted(maps.Keys(found.doubts)) {
-		m.warn(ctx, inZones(doubt, found.doubts[doubt]))
+	for _, doubt := range slices.Sorted(maps.Keys(found.Doubts)) {
+		m.warn(ctx, inZones(doubt, found.Doubts[doubt]))
 	}
-	copies := slices.Clone(found.schedules)
+	copies := slices.Clone(found.Schedules)
 	for i := range copies {
 		copies[i] = copies[i].Clone()
 	}

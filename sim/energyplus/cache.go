@@ -2,9 +2,9 @@ package energyplus
 
 import (
 	"context"
-	"fmt"
-	"os"
 	"sync"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/diskcache"
 )
 
 // memo keeps results for the life of the process, since a study asks for the same ones
@@ -34,11 +34,7 @@ func (m *memo[T]) get(ctx context.Context, key string, work func() (T, error)) (
 	return entry.value, err
 }
 
-// stamp stands for a file's contents in a key.
-func stamp(path string) string {
-	info, err := os.Stat(path)
-	if err != nil {
-		return path
-	}
-	return fmt.Sprintln(path, info.Size(), info.ModTime().UnixNano())
+// keep is get for a result that also goes to disk. Its key must hold the contents of all that it depends on.
+func (m *memo[T]) keep(ctx context.Context, key string, work func() (T, error)) (T, error) {
+	return m.get(ctx, key, func() (T, error) { return diskcache.Get(key, work) })
 }

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/diskcache"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/weather"
@@ -33,8 +34,7 @@ func readClimate(ctx context.Context, files Files) (*climate, error) {
 	if path == "" {
 		return nil, fault.Inputf("an EnergyPlus model needs a weather file; name an EPW file with --weather FILE")
 	}
-	key := stamp(path)
-	return climates.get(ctx, key, func() (*climate, error) {
+	return climates.get(ctx, diskcache.Stamp(path), func() (*climate, error) {
 		file, err := weather.Read(path, weather.Options{})
 		if err != nil {
 			return nil, err
@@ -47,6 +47,7 @@ func readClimate(ctx context.Context, files Files) (*climate, error) {
 				path, days)
 		}
 		text, err := textfile.Read(path, largestFile)
+		key := diskcache.Digest([]byte(text))
 		return &climate{file, []byte(text), sync.OnceValue(func() []byte { return []byte(withLeapDay(text)) }), key}, err
 	})
 }

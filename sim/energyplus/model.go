@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/diskcache"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
@@ -30,7 +31,7 @@ type model struct {
 	services []service
 	// thermostats holds the thermostat of each zone that has one.
 	thermostats map[string]thermostat
-	// name is the file's, for messages, and key stands for the model in a memo.
+	// name is the file's, for messages, and key stands for its contents, and those of the files that it names.
 	name, key string
 	library   string
 	// warnings bear on every run of it.
@@ -56,17 +57,22 @@ func readModel(ctx context.Context, files Files, part extent) (*model, error) {
 	if err != nil {
 		return nil, err
 	}
-	key := fmt.Sprintln(stamp(path), files.Home, os.Getenv(engine.HomeVariable), part, keepsFiles())
+	key := fmt.Sprintln(diskcache.Stamp(path), files.Home, os.Getenv(engine.HomeVariable), part, keepsFiles())
 	m, err := models.get(ctx, key, func() (*model, error) {
 		text, err := textfile.Read(given, largestFile)
 		if err != nil {
 			return nil, err
 		}
-		m := &model{name: filepath.Base(path), key: key}
+		m := &model{name: filepath.Base(path)}
 		if err := m.read(ctx, text, files.Home, part); err != nil {
 			return nil, fmt.Errorf("%s: %w", m.name, err)
 		}
-		m.objects.Anchor(filepath.Dir(path))
+		contents := [][]byte{[]byte(text), fmt.Append(nil, diskcache.Stamp(m.library), part, keepsFiles())}
+		for _, included := range m.objects.Anchor(filepath.Dir(path)) {
+			content, _ := os.ReadFile(included) // EnergyPlus will say that it is missing.
+			contents = append(contents, content)
+		}
+		m.key = diskcache.Digest(contents...)
 		m.thermostats = findThermostats(m.objects)
 		return m, nil
 	})
@@ -141,30 +147,33 @@ func (m *model) convert(ctx context.Context, s source, part extent) (err error) 
 	if _, err := os.Stat(filepath.Join(filepath.Dir(m.library), "Energy+.idd")); err == nil && hasTemplates && part == whole {
 		arguments = append(arguments, "--expandobjects")
 	}
-	run, err := engine.Start(ctx, engine.Job{
-		Library: m.library, Files: map[string][]byte{input: content}, Arguments: append(arguments, input),
-	})
-	if err != nil {
+	converted, err := diskcache.Get(diskcache.Digest(content, fmt.Append(nil, diskcache.Stamp(m.library), input, arguments)),
+		func() ([]byte, error) {
+			return runConverter(ctx, engine.Job{
+				Library: m.library, Files: map[string][]byte{input: content}, Arguments: append(arguments, input),
+			})
+		})
+	if m.objects = s.objects; err != nil || s.objects != nil {
 		return err
+	}
+	if m.objects, err = epjson.Parse(converted); err == nil {
+		keepMeaning(m.objects, s.text)
+	}
+	return err
+}
+
+func runConverter(ctx context.Context, job engine.Job) (_ []byte, err error) {
+	run, err := engine.Start(ctx, job)
+	if err != nil {
+		return nil, err
 	}
 	defer func() { err = errors.Join(err, run.Close()) }()
 	// Templates that were not expanded stop EnergyPlus only after it has converted them.
 	if err := run.Begin(ctx); err != nil &&
 		(strings.Count(err.Error(), "Severe: ") != 1 || !strings.Contains(err.Error(), "Severe: HVACTemplate:*")) {
-		return err
+		return nil, err
 	}
-	if s.objects != nil {
-		m.objects = s.objects
-		return nil
-	}
-	converted, err := run.File("in.epJSON")
-	if err == nil {
-		m.objects, err = epjson.Parse(converted)
-	}
-	if err == nil {
-		keepMeaning(m.objects, s.text)
-	}
-	return err
+	return run.File("in.epJSON")
 }
 
 // zone returns the model's spelling of a zone's name.

@@ -58,7 +58,7 @@ func (Surveyor) Size(
 	if err != nil {
 		return nil, err
 	}
-	sizes, err := sizings.get(ctx, fmt.Sprint(m.key, weather.key, weeks, config.OutdoorCO2, goalsOf(config.Zones, weeks)),
+	sizes, err := sizings.keep(ctx, fmt.Sprint(m.key, weather.key, weeks, config.OutdoorCO2, goalsOf(config.Zones, weeks)),
 		func() ([]Sizes, error) {
 			found, err := m.idealLoads(ctx, &config, weather, weeks)
 			sizes := make([]Sizes, len(found))

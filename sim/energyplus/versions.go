@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/diskcache"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/engine"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/upgrade"
@@ -20,7 +21,7 @@ var packaged = map[upgrade.Version]string{2301: "23.1.0", 2302: "23.2.0", 2501: 
 var libraryVersions memo[upgrade.Version]
 
 func libraryVersion(ctx context.Context, library string) (upgrade.Version, error) {
-	return libraryVersions.get(ctx, stamp(library), func() (upgrade.Version, error) {
+	return libraryVersions.keep(ctx, diskcache.Stamp(library), func() (upgrade.Version, error) {
 		if named := engine.NamedVersion(library); named != "" {
 			return upgrade.ParseVersion(named), nil
 		}

@@ -78,7 +78,7 @@ func TestTheLinesAddUpToTheSummary(t *testing.T) {
 		math.Abs(slices.Max(flows)-0.05)+math.Abs(slices.Min(flows)-0.05) > 1e-12 {
 		t.Errorf("the flows are %v", flows)
 	}
-	if energy, sends := slices.Max(o.totals[0]), slices.Max(o.totals[3]); energy != run.Summary.EnergyKWH() ||
+	if energy, sends := slices.Max(o.totals[0]), slices.Max(o.totals[4]); energy != run.Summary.EnergyKWH() ||
 		math.Round(sends) != 3*288/6 {
 		t.Errorf("the totals end at %v kWh and %v sends", energy, sends)
 	}
@@ -97,9 +97,10 @@ func TestThePageInABrowser(t *testing.T) {
 		!slices.Contains(tab.Texts("#differences td"), pagetest.Title) {
 		t.Errorf("got the runs %q and the zones %q", heads, names)
 	}
-	// Four totals, and three views of the outdoors, three signals in four zones and one cooler.
+	// Three totals, since no CO2 level is too high and there is no tariff. Then three views of the outdoors,
+	// three signals in four zones and one cooler.
 	lines := pagetest.Evaluate[int](tab, fmt.Sprintf(`all('svg path[stroke="%s"]').length`, colours[0]))
-	if charts := tab.Charts(); charts != 4+3*(1+3*4+1) || lines != charts-3 {
+	if charts := tab.Charts(); charts != 3+3*(1+3*4+1) || lines != charts-3 {
 		t.Errorf("got %d charts, and the first run in %d", charts, lines)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -67,7 +69,34 @@ func TestThePageFollowsARunInABrowser(t *testing.T) {
 	page.play(0, 10)
 	awaitStep(10)
 	page.Close()
-	tab.Await(`document.getElementById("status").textContent != "Running"`)
+	awaitStatus(tab, "Ended")
+}
+
+func awaitStatus(tab pagetest.Tab, status string) {
+	tab.Await(fmt.Sprintf(`document.getElementById("status").textContent == %q`, status))
+}
+
+func TestThePageTellsHowARunEnded(t *testing.T) {
+	page, report := serve(t), filepath.Join(t.TempDir(), "report.html")
+	if err := os.WriteFile(report, []byte("<p>Done"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	tab := pagetest.Open(t, page.URL())
+	page.play(0, 20)
+	awaitStatus(tab, "Running")
+	page.Finish(Outcome{Status: "Stopped: <the simulator hung up>", Report: report})
+	awaitStatus(tab, "Stopped: <the simulator hung up>")
+	if progress, links := tab.Texts("#progress"), tab.Texts("#report a"); len(links) != 1 ||
+		!strings.HasPrefix(progress[0], "Ended after 20 steps") {
+		t.Errorf("got %q and the links %q", progress, links)
+	}
+	page.play(0, 5) // A served scenario takes its next simulation.
+	awaitStatus(tab, "Running")
+	if links := tab.Texts("#report a"); len(links) != 0 {
+		t.Errorf("the last run's link is still there: %q", links)
+	}
+	_ = page.server.Close() // As if the program were killed.
+	awaitStatus(tab, "The bridge does not answer")
 }
 
 func TestOnlyItsOwnPageMayRead(t *testing.T) {

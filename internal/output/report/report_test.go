@@ -100,7 +100,7 @@ func TestThinningKeepsOneStepPeaks(t *testing.T) {
 			step.Start.OutdoorTemp = 45 // The warm-up cannot be the hottest day.
 		}
 	}}.write(t)
-	expect(t, page, "The hottest day: Wednesday 10 August 2016",
+	expect(t, page, "The hottest day, and the worst: Wednesday 10 August 2016",
 		"sent at 24 of 288 steps", "<td>11.25", "<td>2345", "silent for at most 60 min")
 	run, err := record.Open(folder)
 	if err != nil {
@@ -112,7 +112,7 @@ func TestThinningKeepsOneStepPeaks(t *testing.T) {
 	}
 	d := draft.digest
 	temps, levels := d.whole.across([]int{0}, signal.Temp), d.whole.across([]int{0}, signal.CO2)
-	if at := peakStep >> d.whole.thinned; len(temps.low) > maxBuckets || temps.low[at] != 11.25 ||
+	if at := peakStep >> d.whole.thinned; len(temps.low) > maxBuckets(1) || temps.low[at] != 11.25 ||
 		levels.high[at] != 2345 || !slices.IsSorted(temps.times) {
 		t.Errorf("bucket %d of %d has %v °C and %v ppm", at, len(temps.low), temps.low[at], levels.high[at])
 	}
@@ -134,7 +134,7 @@ func TestAPlantThatGivesTemperatureAlone(t *testing.T) {
 }
 
 func TestALongHeatedRunWithASetback(t *testing.T) {
-	scenario := "run = {start = 2016-01-01, warmup_days = 0, step_s = 3600}\n" +
+	scenario := "run = {start = 2016-01-01, warmup_days = 0, days = 91, step_s = 3600}\n" +
 		"zones = [{name = 'a', max_heat_w = 1000, max_flow_kg_s = 0, setback_k = 4, comfort_hours = {weekday = [7, 19], weekend = []}}]"
 	_, page := madeUpRun{scenario: scenario, steps: 91 * 24, local: true, change: func(step *bridge.Step) {
 		// 0.5 K above the night's lower limit is too cold by day alone.
@@ -144,7 +144,7 @@ func TestALongHeatedRunWithASetback(t *testing.T) {
 			step.Start.Measured[0].Temp, step.Start.OutdoorTemp = step.Bands[0].Now.Min-1, -7
 		}
 	}}.write(t)
-	expect(t, page, "The coldest day: Wednesday 3 February 2016", "The hottest day", `aria-label="Heating (W)"`,
+	expect(t, page, "The coldest day, and the worst: Wednesday 3 February 2016", "The hottest day", `aria-label="Heating (W)"`,
 		`!aria-label="Supply air`, `!aria-label="Cooling`,
 		"<tr><th>February 2016<", "<td>696<", "<td>744<", "too cold: its heater was at its limit",
 		"too cold: an actuator at its limit",
@@ -184,7 +184,7 @@ func TestFourHundredZonesStayUnderThreeMegabytes(t *testing.T) {
 	}
 	// Just under the count at which buckets pair up, in the day's charts too, is the worst case.
 	_, page := madeUpRun{
-		scenario: text, steps: 2*maxBuckets - 2, change: func(step *bridge.Step) { step.Start.Measured[377].Temp += 9 },
+		scenario: text, steps: 2*maxBuckets(400) - 2, change: func(step *bridge.Step) { step.Start.Measured[377].Temp += 9 },
 	}.write(t)
 	expect(t, page, "<details open><summary>zone 377<", "<tr><th>zone 399<", "The other 388 ")
 	t.Logf("%d bytes", len(page))
@@ -193,12 +193,34 @@ func TestFourHundredZonesStayUnderThreeMegabytes(t *testing.T) {
 	}
 }
 
+func TestTheWorstDayAndAChosenOne(t *testing.T) {
+	folder, page := madeUpRun{scenario: "zones = [{name = 'calm'}, {name = 'stuffy'}]", steps: 6 * 288, change: func(step *bridge.Step) {
+		day := step.Index / 288
+		step.Start.OutdoorTemp = float64(20 + day)
+		if day == 3 {
+			step.Start.Measured[1].Temp = 29
+		}
+	}}.write(t)
+	expect(t, page, "The worst day: Monday 4 July", "The hottest day: Wednesday 6 July", "!The day that you chose")
+	if strings.Index(page, "<tr><th>stuffy<") > strings.Index(page, "<tr><th>calm<") {
+		t.Error("the worst zone is not the first")
+	}
+	if err := Write(folder, "2016-07-03"); err != nil {
+		t.Fatal(err)
+	}
+	chosen, _ := os.ReadFile(filepath.Join(folder, record.ReportFile))
+	expect(t, string(chosen), "The day that you chose: Sunday 3 July")
+	if err := Write(folder, "2016-08-03"); !strings.Contains(fmt.Sprint(err), "the run goes from 2016-07-01 to 2016-07-06") {
+		t.Errorf("a day outside the run gave %v", err)
+	}
+}
+
 func TestInABrowser(t *testing.T) {
 	folder, _ := madeUpRun{scenario: pagetest.Scenario(""), steps: 5 * 288}.write(t)
 	tab := pagetest.Open(t, filepath.Join(folder, record.ReportFile))
 	// Three views of four signals in four zones and of the outdoors, and two charts of traffic.
 	if heading, names, charts := tab.Texts("h1"), tab.Texts("#run summary"), tab.Charts(); heading[0] != pagetest.Title ||
-		!slices.Equal(names, pagetest.Names) || charts != 3*(4*4+1)+2 {
+		!slices.Equal(slices.Sorted(slices.Values(names)), slices.Sorted(slices.Values(pagetest.Names))) || charts != 3*(4*4+1)+2 {
 		t.Errorf("got %q, %q and %d charts", heading, names, charts)
 	}
 }

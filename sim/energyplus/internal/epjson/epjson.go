@@ -144,9 +144,11 @@ var includes = map[string]string{
 // Anchor makes the paths of included files absolute, so that the model runs in any folder.
 // A file that is not at its path is looked for in folder, since the path may be from
 // another machine.
-func (m Model) Anchor(folder string) {
-	for kind, field := range includes {
-		for name, object := range m[kind] {
+// It returns those files, in the order of the objects' types and names.
+func (m Model) Anchor(folder string) (files []string) {
+	for _, kind := range slices.Sorted(maps.Keys(includes)) {
+		for _, name := range m.Names(kind) {
+			field, object := includes[kind], m[kind][name]
 			given := filepath.FromSlash(strings.ReplaceAll(object.Text(field), `\`, "/"))
 			if given == "" {
 				continue
@@ -160,7 +162,7 @@ func (m Model) Anchor(folder string) {
 					break
 				}
 			}
-			m[kind][name] = object.With(Object{field: given})
+			m[kind][name], files = object.With(Object{field: given}), append(files, given)
 		}
 	}
 	if len(m["PythonPlugin:Instance"]) > 0 {
@@ -168,4 +170,5 @@ func (m Model) Anchor(folder string) {
 		others, _ := m.First("PythonPlugin:SearchPaths")["py_search_paths"].([]any)
 		m.Amend("PythonPlugin:SearchPaths", Object{"py_search_paths": append(paths, others...)})
 	}
+	return files
 }

@@ -1,0 +1,33 @@
+package main
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/diskcache"
+)
+
+func newCacheCommand() *cobra.Command {
+	var empty bool
+	command := &cobra.Command{
+		Use:   "cache",
+		Short: "Show or clear what is kept of EnergyPlus models",
+		Long: "Show the folder that keeps each EnergyPlus model's conversion, bands and sizes.\n" +
+			diskcache.Variable + " names another folder, or is off.",
+		Example: "  bridge cache --clear",
+		Args:    cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error {
+			if diskcache.Folder() == "" {
+				fmt.Fprintln(command.OutOrStdout(), "There is no cache.")
+				return nil
+			}
+			left, err := diskcache.Trim(map[bool]int64{false: math.MaxInt64}[empty])
+			fmt.Fprintf(command.OutOrStdout(), "%s: %.1f MB\n", diskcache.Folder(), float64(left)/1e6)
+			return err
+		},
+	}
+	command.Flags().BoolVar(&empty, "clear", false, "remove every entry")
+	return command
+}
