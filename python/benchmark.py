@@ -36,7 +36,10 @@ def episode(env: gymnasium.Env[Any, Any], action: Callable[[int], Any]) -> int:
 
 def house() -> None:
     flows = np.full(4, 0.2, np.float32)
-    actions: dict[str, Callable[[int], Any]] = {"Building-v0": lambda _: flows, "Trigger-v0": lambda step: int(step % 12 == 0)}
+    centred = 2 * flows - 1
+    actions: dict[str, Callable[[int], Any]] = {
+        "Building-v1": lambda _: centred, "Building-v0": lambda _: flows, "Trigger-v1": lambda step: int(step % 12 == 0),
+    }
     for name, action in actions.items():
         with gymnasium.make("hvacbridge/" + name) as env:
             steps = episode(env, action)
@@ -46,8 +49,8 @@ def house() -> None:
 
 def energyplus(model: str, weather: str, days: str = "30") -> None:
     settings = {"run.days": int(days)}
-    with gymnasium.make("hvacbridge/Building-v0", scenario=model, weather=weather, settings=settings) as env, tempfile.TemporaryDirectory() as folder:
-        action = np.full(env.action_space.shape or (), 0.2, np.float32)
+    with gymnasium.make("hvacbridge/Building-v1", scenario=model, weather=weather, settings=settings) as env, tempfile.TemporaryDirectory() as folder:
+        action = np.full(env.action_space.shape or (), -0.6, np.float32)
         pairs = [(
             seconds(lambda: episode(env, lambda _: action)),
             seconds(lambda: hvacbridge.run(model, weather=weather, settings=settings, out=f"{folder}/{i}")),

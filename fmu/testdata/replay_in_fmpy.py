@@ -31,7 +31,7 @@ for variable in fmpy.read_model_description(fmu).modelVariables:
     elif signal == "electric":
         inputs[variable.name] = numpy.roll(column("electric_w"), 1)
     elif signal == "setpoint":
-        expected[variable.name] = column(f"{variable.name}_c") + 273.15
+        expected[variable.name] = (column(f"{variable.name}_c") + 273.15).round(6)
     elif signal == "power":
         expected[variable.name] = column(f"{zone}_heat_w") - column(f"{zone}_cool_w")
     elif variable.causality == "output":

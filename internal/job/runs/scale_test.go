@@ -56,16 +56,15 @@ func watchHeap() (peak func() float64) {
 	}
 }
 
-// BenchmarkScale times a whole run from the scenario's text to its report, encrypted
-// and sending at one step in twelve. Linear growth shows as a steady ns/zone-step.
+// BenchmarkScale times a whole run from the scenario's text to its report, with the
+// default controller on ciphertext. Linear growth shows as a steady ns/zone-step.
 func BenchmarkScale(b *testing.B) {
-	for _, size := range []struct{ zones, days int }{{4, 30}, {40, 30}, {400, 30}, {4, 365}, {40, 365}} {
+	for _, size := range []struct{ zones, days int }{{40, 5}, {400, 5}, {4000, 5}, {400, 30}, {4, 365}, {4, 3650}} {
 		b.Run(fmt.Sprintf("zones=%d/days=%d", size.zones, size.days), func(b *testing.B) {
 			text, peak := rowOfRooms(size.zones, size.days), watchHeap()
 			var result Result
 			for parent := b.TempDir(); b.Loop(); {
-				scenario, err := scenarios.Parse("scale.toml", text, "trigger.kind=periodic", "trigger.period_steps=12",
-					"controller.model=builtin:fresno-july")
+				scenario, err := scenarios.Parse("scale.toml", text)
 				if err != nil {
 					b.Fatal(err)
 				}

@@ -97,7 +97,24 @@ func appendNumber(line []byte, number float64) []byte {
 		return line
 	case math.Abs(number) >= 1e15:
 		return strconv.AppendFloat(line, number, 'g', -1, 64)
-	default:
-		return strconv.AppendFloat(line, number+0, 'f', -1, 64) // Adding 0 turns -0 into 0.
 	}
+	// Most numbers were rounded to five places or fewer. Up to 15 digits, no shorter text gives the same number.
+	const places, scale = 5, 1e5
+	scaled := int64(math.Abs(number)*scale + 0.5)
+	if math.Abs(number) >= 1e9 || float64(scaled)/scale != math.Abs(number) {
+		return strconv.AppendFloat(line, number, 'f', -1, 64)
+	}
+	if number < 0 {
+		line = append(line, '-')
+	}
+	line = strconv.AppendInt(line, scaled/scale, 10)
+	if fraction := scaled % scale; fraction != 0 {
+		// The leading 1 keeps the zeros, and gives way to the point.
+		line = strconv.AppendInt(line, scale+fraction, 10)
+		line[len(line)-places-1] = '.'
+		for line[len(line)-1] == '0' {
+			line = line[:len(line)-1]
+		}
+	}
+	return line
 }

@@ -39,10 +39,14 @@ type Writer struct {
 	layout   layout
 	manifest Manifest
 
-	mutex   sync.Mutex
+	mutex sync.Mutex
+	timer *time.Timer
+	// caughtUp makes the next step of a slow run look for a failure.
+	caughtUp bool
+	// What follows is the backlog's while it records.
+	backlog backlog
 	trace   *atomicfile.Lines
 	pending []byte
-	timer   *time.Timer
 	scorer  *metrics.Scorer
 	failure error
 }
@@ -76,6 +80,7 @@ func Create(
 		folder: folder, scenario: scenario, layout: layout, manifest: manifest, trace: trace, pending: layout.headerLine(),
 		scorer: metrics.NewScorer(layout.zones, scenario.Run.Step()).Priced(prices),
 	}
+	writer.backlog.record = writer.record
 	writer.flush()
 	if err = writer.failure; err == nil {
 		err = writer.describe(*scenario, model)
@@ -144,23 +149,36 @@ func (m *Manifest) stamp(seed uint64) {
 	}
 }
 
-// Add records one step.
-func (w *Writer) Add(step *bridge.Step) error {
+// Add records one step. An error may be that of an earlier one.
+func (w *Writer) Add(step *bridge.Step) (err error) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
+	if w.timer == nil {
+		w.timer = time.AfterFunc(flushInterval, w.catchUp)
+	}
+	// An FMU is native code in this process, and may crash it at any step.
+	if w.manifest.Plant == PlantFMU {
+		w.record(step)
+		w.flush()
+		return w.failure
+	}
+	if w.backlog.add(step) || w.caughtUp {
+		w.backlog.wait()
+		err, w.caughtUp = w.failure, false
+		w.backlog.start()
+	}
+	return err
+}
+
+func (w *Writer) record(step *bridge.Step) {
 	w.scorer.Add(step)
 	w.pending = w.layout.appendRow(w.pending, step)
 	if w.Show != nil {
 		w.Show(w.layout.row)
 	}
-	// An FMU is native code in this process, and may crash it at any step.
-	if len(w.pending) >= flushBytes || w.manifest.Plant == PlantFMU {
+	if len(w.pending) >= flushBytes {
 		w.flush()
 	}
-	if w.timer == nil {
-		w.timer = time.AfterFunc(flushInterval, w.catchUp)
-	}
-	return w.failure
 }
 
 // catchUp runs on a timer, because a paused simulator sends no next step.
@@ -168,7 +186,8 @@ func (w *Writer) catchUp() {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	if w.trace != nil {
-		w.timer = nil
+		w.timer, w.caughtUp = nil, true
+		w.backlog.drain()
 		w.flush()
 		if w.failure == nil {
 			// On Windows a reader can block this file for a moment. Close reports a lasting fault.
@@ -192,6 +211,7 @@ func (w *Writer) Close(stoppedBy error) (metrics.Summary, error) {
 	if w.timer != nil {
 		w.timer.Stop()
 	}
+	w.backlog.drain()
 	w.flush()
 	traceErr := errors.Join(w.failure, w.trace.Close())
 	w.trace = nil
