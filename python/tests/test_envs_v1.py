@@ -81,6 +81,11 @@ def test_only_present_actuators_have_an_action():
     assert os.listdir("episodes") == ["episode-1"]
 
 
+def test_energy_counts_where_nothing_is_metered():
+    with gymnasium.make(BUILDING, settings=DAY) as env:
+        assert sum(info["terms"]["cooling_kwh"] for info in play(env)[2][1:]) < -1
+
+
 def test_time_wrappers_keep_the_scores():
     with TimeAwareObservation(gymnasium.make(BUILDING, settings=DAY)) as env:
         assert play(env)[0][-1, -1] == 96

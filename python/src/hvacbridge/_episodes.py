@@ -54,7 +54,6 @@ class Episodes(gymnasium.Env[Observation, Action]):
     _flags: tuple[str, ...] = ()
     _own_keys: Mapping[str, Any]
     _outputs: list[str]
-    _usual_weights: Mapping[str, float]
 
     def __init__(
         self, scenario: PathLike, inputs: Inputs, *, settings: Mapping[str, Any] | None = None, weather: PathLike | None = None,
@@ -114,7 +113,7 @@ class Episodes(gymnasium.Env[Observation, Action]):
         elif isinstance(reward, str):
             raise ValueError(f'the reward is {reward!r}, and must be "cost", a dict of weights, or a function of info')
         else:
-            self.weights = dict(self._usual_weights)
+            self.weights = self._usual_weights(self.zones.take_setpoints or first.get("price_per_kwh") is not None)
         if unknown := self.weights.keys() - set(SUMS):
             raise ValueError(f"the reward cannot weigh {', '.join(unknown)}; the scores are {', '.join(SUMS)}")
         if "cost" in self.weights and first.get("price_per_kwh") is None:
@@ -230,6 +229,9 @@ class Episodes(gymnasium.Env[Observation, Action]):
         if None in self._values[1:self._end]:
             observation[np.isnan(observation)] = 0
         return observation
+
+    def _usual_weights(self, metered: bool) -> dict[str, float]:
+        raise NotImplementedError
 
     def _numbers(self, action: Action) -> list[float]:
         raise NotImplementedError

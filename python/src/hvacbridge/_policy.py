@@ -116,7 +116,8 @@ def encrypt_policy(
         "degrees": powers.tolist(), **weights,
     }
     path = Path(out).absolute()
-    _write(path, {"format_version": 3, "scenario": "", "seed": 0, "step_s": 0, "actor": {"layout": "polynomial", "polynomial": polynomial}})
+    version = 3 if given.are_setpoints else 2
+    _write(path, {"format_version": version, "scenario": "", "seed": 0, "step_s": 0, "actor": {"layout": "polynomial", "polynomial": polynomial}})
     rms_error = float(np.sqrt(np.mean(errors ** 2, axis=0)).max())
     return EncryptedPolicy(path, degree, len(powers), rms_error, float(errors.max()), "setpoints" if given.are_setpoints else "actuators")
 

@@ -19,8 +19,6 @@ from ._program import PathLike
 class BuildingEnv(Episodes[NDArray[np.float32]]):
     """The action is the command, with a number from -1 to 1 for each of `action_names`."""
 
-    _usual_weights = {**DISCOMFORT, "electricity_kwh": 0.1, "fuel_kwh": 0.03}
-
     def __init__(
         self, scenario: PathLike = "fresno-july", *, inputs: Inputs = ("soft_band_position", "co2_excess_ppm", "outdoor_c", "hour"),
         actions: Actions | None = None, **others: Any,
@@ -45,6 +43,9 @@ class BuildingEnv(Episodes[NDArray[np.float32]]):
             self.close()
             raise ValueError("options cannot change which actuators there are")
         return first
+
+    def _usual_weights(self, metered: bool) -> dict[str, float]:
+        return {**DISCOMFORT, **({"electricity_kwh": 0.1, "fuel_kwh": 0.03} if metered else {"heating_kwh": 0.03, "cooling_kwh": 0.03})}
 
     def _numbers(self, action: NDArray[np.float32]) -> list[float]:
         return self._map.numbers(np.asarray(action, dtype=float))
@@ -75,7 +76,6 @@ class TriggerEnv(Episodes[np.int64]):
     _flags = ("--reproducible",)
     _own_keys = {"trigger.kind": "external"}
     _outputs = ["send"]
-    _usual_weights = {**DISCOMFORT, "sends": 0.005}
 
     def __init__(
         self, scenario: PathLike = "fresno-july", *,
@@ -86,6 +86,9 @@ class TriggerEnv(Episodes[np.int64]):
             raise ValueError("the scenario's controller is external; Trigger-v1 needs a built-in one")
         self.action_names = ["send"]
         self.action_space = gymnasium.spaces.Discrete(2)
+
+    def _usual_weights(self, metered: bool) -> dict[str, float]:
+        return {**DISCOMFORT, "sends": 0.005}
 
     def _numbers(self, action: np.int64) -> list[float]:
         return [float(send_members(action)["send"])]
