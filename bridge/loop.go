@@ -120,10 +120,13 @@ func (s *Step) Command() sim.Command {
 
 // Delivered returns what an actuator gave a zone: by the plant's meter where it has one that reads, or else by the command.
 func (s *Step) Delivered(actuator sim.Actuator, zone int) float64 {
-	metered, commanded := s.Used.Flows, s.Flows
-	if actuator == sim.Heater {
+	var metered, commanded []float64
+	switch actuator {
+	case sim.Fan:
+		metered, commanded = s.Used.Flows, s.Flows
+	case sim.Heater:
 		metered, commanded = s.Used.Heat, s.Heat
-	} else if actuator == sim.Cooler {
+	case sim.Cooler:
 		metered, commanded = s.Used.Cool, s.Cool
 	}
 	if zone < len(metered) && !math.IsNaN(metered[zone]) {

@@ -110,7 +110,8 @@ func (m *mapper) measure(key, name string, signal wiring.Signal, zone int) {
 	variable := m.findNumber(key, name)
 	m.setup.Read = append(m.setup.Read, name)
 	m.wiring.Inputs = append(m.wiring.Inputs, wiring.Port{
-		Name: name, Signal: signal, Zone: zone, Unit: m.unit(key, variable, signal.Quantity(), wiring.Supply{AirDensity: m.config.AirDensity}),
+		Name: name, Signal: signal, Zone: zone,
+		Unit: m.unit(key, variable, signal.Quantity(), wiring.Supply{AirDensity: m.config.AirDensity}),
 	})
 	if unit := m.wiring.Inputs[len(m.wiring.Inputs)-1].Unit; !num.Finite(unit.Theirs(1)) {
 		m.fail(key, "%q is a share, and a meter needs a unit such as W or kg/s", name)

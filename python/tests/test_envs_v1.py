@@ -114,15 +114,15 @@ def test_an_agent_is_evaluated_and_encrypted_as_it_is():
         return np.array([-0.2, 0.3 * observation[0] - 0.4])
 
     how = {"actions": "setpoints", "zones": "together", "inputs": ["price_per_kwh_in_1h"], "reward": "cost", "weather_noise_k": 2}
-    with gymnasium.make(BUILDING, settings=PRICED, held_out=[("2016-08-10", "2016-08-12")], **how) as env:
+    with gymnasium.make(BUILDING, settings={**PRICED, "run.warmup_days": 0}, held_out=[("2016-08-10", "2016-08-12")], **how) as env:
         plain = hvacbridge.evaluate(agent, env).loc["2016-08-10 to 2016-08-12"]
         encrypted = hvacbridge.evaluate(hvacbridge.encrypt_policy(agent, env, samples=2000), env).droplevel(0)
         with pytest.raises(ValueError, match="time limit"):
             hvacbridge.evaluate(agent, TimeLimit(env, 5))
-    settings = {**PRICED, "run.start": "2016-08-09", "run.days": 3, "controller.drives": "setpoints"}
+    settings = {**PRICED, "run.start": "2016-08-10", "run.warmup_days": 0, "run.days": 3, "controller.drives": "setpoints"}
     assert plain["cost"]["thermostat"] == hvacbridge.run(controller="thermostat", settings=settings, seed=1, record=False).summary["cost"]
     assert plain["cost"]["agent"] != pytest.approx(plain["cost"]["thermostat"], rel=0.03)
-    assert encrypted["cost"]["agent"] == pytest.approx(plain["cost"]["agent"], rel=0.01) and not os.path.exists("runs")
+    assert encrypted["cost"]["agent"] == pytest.approx(plain["cost"]["agent"], rel=0.002) and not os.path.exists("runs")
 
 
 @pytest.mark.parametrize("how, message", [

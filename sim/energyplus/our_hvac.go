@@ -44,7 +44,8 @@ const (
 )
 
 func (h *ourHVAC) prepare(ctx context.Context, m *model) (epjson.Model, engine.Signals, error) {
-	variant := m.fabric(h.config.OutdoorCO2, slices.AppendSeq(slices.Collect(maps.Values(h.config.Observe)), maps.Values(h.config.Act))...)
+	variant := m.fabric(h.config.OutdoorCO2,
+		slices.AppendSeq(slices.Collect(maps.Values(h.config.Observe)), maps.Values(h.config.Act))...)
 	signals := engine.Signals{Exclusive: true, Variables: []engine.Point{
 		outdoorTemp, {Name: "Site Outdoor Air Barometric Pressure", Key: "Environment"}, {
 			Name: "Site Outdoor Air Humidity Ratio", Key: "Environment",

@@ -54,7 +54,8 @@ func (p policy) model() *scenarios.Model {
 	}
 	for term := range 1 << len(weights.Inputs) {
 		degrees := []int{term & 1, term >> 1 & 1, term >> 2 & 1, term >> 3 & 1}
-		heat, cool := coefficient(degrees, [4]float64{rise: 1, heating: -1, fuel: -1}), coefficient(degrees, [4]float64{rise: 1, cooling: 1})
+		heat := coefficient(degrees, [4]float64{rise: 1, heating: -1, fuel: -1})
+		cool := coefficient(degrees, [4]float64{rise: 1, cooling: 1})
 		if heat != 0 || cool != 0 {
 			weights.Degrees = append(weights.Degrees, degrees)
 			weights.Setpoints.Heat, weights.Setpoints.Cool = append(weights.Setpoints.Heat, heat), append(weights.Setpoints.Cool, cool)

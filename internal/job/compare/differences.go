@@ -19,7 +19,8 @@ import (
 
 // irrelevant tells the keys that change nothing in a run.
 func irrelevant(key string) bool {
-	return key == "name" || key == "label" || key == "description" || key == "format_version" || strings.HasPrefix(key, "training.") ||
+	return key == "name" || key == "label" || key == "description" || key == "format_version" ||
+		strings.HasPrefix(key, "training.") ||
 		strings.HasPrefix(key, "crypto.training.")
 }
 

@@ -71,7 +71,8 @@ func (v Violation) Why() string {
 
 // Explain words each violation in a line, the worst first, and puts zones with the same trouble and cause together.
 func Explain(violations []Violation) []string {
-	violations = slices.SortedStableFunc(slices.Values(violations), func(a, b Violation) int { return cmp.Compare(b.StepsPct, a.StepsPct) })
+	violations = slices.SortedStableFunc(slices.Values(violations),
+		func(a, b Violation) int { return cmp.Compare(b.StepsPct, a.StepsPct) })
 	return byZones(violations, func(v Violation) (string, string) {
 		return fmt.Sprintf("%s (%.3g %%)", v.Zone, v.StepsPct), " " + v.Kind + ": " + v.Why()
 	})

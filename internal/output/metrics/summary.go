@@ -92,7 +92,8 @@ type ProviderModel struct {
 func (s *Summary) TakeUntraced(from Summary) {
 	s.ControlMSMedian, s.SetupBytes, s.MaxEncryptionError = from.ControlMSMedian, from.SetupBytes, from.MaxEncryptionError
 	s.WrongAnswers, s.WrongAnswerSteps, s.ProviderModels = from.WrongAnswers, from.WrongAnswerSteps, from.ProviderModels
-	s.ElectricityIsEstimate, s.RefusedSetpoints, s.CommandWarnings = from.ElectricityIsEstimate, from.RefusedSetpoints, from.CommandWarnings
+	s.ElectricityIsEstimate, s.RefusedSetpoints = from.ElectricityIsEstimate, from.RefusedSetpoints
+	s.CommandWarnings = from.CommandWarnings
 }
 
 // EnergyKWH returns the heating and the cooling together.

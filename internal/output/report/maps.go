@@ -58,7 +58,8 @@ func (d *digest) maps(v view) (drawn []template.HTML) {
 
 func byMagnitude(a, b float64) int { return cmp.Compare(math.Abs(a), math.Abs(b)) }
 
-// comfortShade is -1 where the temperature is unknown. It leaves out the hundredths of a kelvin by which a loop misses its set point.
+// comfortShade is -1 where the temperature is unknown. It leaves out the hundredths of a kelvin
+// by which a loop misses its set point.
 func comfortShade(temp, cold, warm, stale float64) int {
 	const slight, marked = 0.05, 1
 	switch {
@@ -86,7 +87,8 @@ func (c curve) merged(most int) curve {
 		for i := from; i < min(from+each, len(c.low)); i++ {
 			e = e.join(extent{c.low[i], c.high[i]})
 		}
-		joined.times, joined.low, joined.high = append(joined.times, c.times[from]), append(joined.low, e.low), append(joined.high, e.high)
+		joined.times = append(joined.times, c.times[from])
+		joined.low, joined.high = append(joined.low, e.low), append(joined.high, e.high)
 	}
 	joined.times = append(joined.times, c.times[len(c.low)])
 	return joined

@@ -79,7 +79,8 @@ var alwaysTold = []string{"outdoor_c", "temp_c", "co2_ppm", "band_position", "so
 func (m *members) group(group signal.Group, zones []signal.Told) {
 	for _, fact := range signal.Facts {
 		switch {
-		case fact.Group != group || !slices.Contains(alwaysTold, fact.Name) && group != signal.Estimated && math.IsNaN(fact.Of(&zones[0])):
+		case fact.Group != group,
+			!slices.Contains(alwaysTold, fact.Name) && group != signal.Estimated && math.IsNaN(fact.Of(&zones[0])):
 		case group == signal.Shared:
 			m.number(fact.Name, fact.Of(&zones[0]))
 		default:
