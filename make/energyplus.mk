@@ -9,5 +9,5 @@ MODEL_NAMES ?= *
 energyplus-agreement: ## our temperatures and energy beside EnergyPlus's own, for the MODEL_NAMES that match
 	go test ./sim/energyplus -v -timeout 0 -run 'Agree' -models '$(MODEL_NAMES)'
 
-energyplus-bench: ## a controlled year of the small office beside EnergyPlus alone
-	go test ./sim/energyplus -run '^$$' -bench SmallOfficeYear -benchtime 3x -timeout 0
+energyplus-bench: ## a controlled day and year of the small office beside EnergyPlus alone
+	go test ./sim/energyplus -run '^$$' -bench SmallOffice -benchtime 3x -timeout 0

@@ -23,7 +23,8 @@ type layout struct {
 
 var (
 	// agileRow is a row of Octopus Agile as energy-stats.uk has it: UTC, the local time, the region twice, and pence.
-	agileRow = regexp.MustCompile(`\A[\s"]*\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ"? *([,;\t])[ "]*\d\d?:\d\d(?::00)?"? *[,;\t][ "]*[A-P]"? *[,;\t]`)
+	agileRow = regexp.MustCompile(`\A[\s"]*\d{4}[-/.]\d\d[-/.]\d\d[T ][\d:.]+(?:Z|[-+][\d:]+)"? *([,;\t])` +
+		`[ "]*\d\d?:\d\d(?::00)?"? *[,;\t][ "]*[A-P]"? *[,;\t]`)
 	// entsoeTime heads the times of ENTSO-E's transparency platform, in its old layout and its new one.
 	entsoeTime  = regexp.MustCompile(`(?i)^MTU\b *(?:\((.*)\))?`)
 	entsoeZones = map[string]string{

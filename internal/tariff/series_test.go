@@ -82,6 +82,14 @@ func TestBothLayoutsOfENTSOEAcrossAClockChange(t *testing.T) {
 	}
 }
 
+func TestAgileWithAnOffset(t *testing.T) {
+	tariff, err := Parse("agile.csv", "2020-06-01T01:00:00+01:00,01:00,A,East,6\n2020-06-01T01:30:00+01:00,01:30,A,East,-8\n", Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectPrices(t, tariff, map[string]float64{"2020-06-01 00:00": 0.06, "2020-06-01 00:30": -0.08})
+}
+
 func TestNothingIsGuessedInSilence(t *testing.T) {
 	const rows = "\n2024-01-01 00:00,80\n2024-01-01 01:00,90\n2024-01-01 02:00,70\n"
 	for text, want := range map[string]string{

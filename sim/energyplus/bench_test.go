@@ -3,11 +3,14 @@
 package energyplus_test
 
 import (
+	"fmt"
 	"syscall"
 	"testing"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge"
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/base/diskcache"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 )
 
@@ -28,27 +31,31 @@ func (c *cost) add(work func()) {
 	c.wall, c.cpu = c.wall+time.Since(began), c.cpu+used()-before
 }
 
-// BenchmarkSmallOfficeYear takes turns between a controlled and recorded year, with its
-// report, and EnergyPlus alone: on the same stripped model, with no HVAC and no output, and
-// on the whole model with its own HVAC.
-func BenchmarkSmallOfficeYear(b *testing.B) {
-	files := energyplus.Files{
-		Model: shipped(b, "model/RefBldgSmallOffice*")[0], Weather: shipped(b, "weather/*Chicago*.epw")[0],
+// BenchmarkSmallOffice takes turns between a controlled and recorded run, from the model's file to the report,
+// and EnergyPlus alone on the very file that it is given. The preparation is on disk. A day shows the start, as at a reset.
+func BenchmarkSmallOffice(b *testing.B) {
+	model, weather := shipped(b, "model/RefBldgSmallOffice*")[0], shipped(b, "weather/*Chicago*.epw")[0]
+	b.Setenv(diskcache.Variable, b.TempDir())
+	for _, days := range []int{1, 365} {
+		b.Run(fmt.Sprint("days=", days), func(b *testing.B) {
+			scenario := func() *hvacbridge.Scenario {
+				energyplus.Forget()
+				return load(b, model, weather, "2017-01-01", days, "controller.kind=thermostat")
+			}
+			plant, _, err := assemble.Plant(scenario())
+			must(plant, err)(b)
+			must(plant.Reset(b.Context()))(b)
+			runAlone := plant.(*energyplus.Plant).Alone(b.Context())
+			must(0, assemble.Close(plant))(b)
+			var ours, alone cost
+			for b.Loop() {
+				ours.add(func() { run(b, scenario(), nil) })
+				alone.add(func() { must(0, runAlone())(b) })
+			}
+			b.ReportMetric(ours.wall.Seconds()/float64(b.N), "controlled-s")
+			b.ReportMetric(alone.wall.Seconds()/float64(b.N), "alone-s")
+			b.ReportMetric(float64(ours.wall)/float64(alone.wall), "over-alone")
+			b.ReportMetric(float64(ours.cpu)/float64(alone.cpu), "cpu-over-alone")
+		})
 	}
-	var loading, ours, stripped, whole cost
-	var s *hvacbridge.Scenario
-	loading.add(func() { s = load(b, files.Model, files.Weather, "2017-01-01", 365) })
-	year := energyplus.Period{Start: s.Run.StartDate(), Days: 365}
-	for b.Loop() {
-		ours.add(func() { run(b, s, nil) })
-		stripped.add(func() { must(energyplus.RunPlain(b.Context(), files, year, s.Run.Step(), true, ""))(b) })
-		whole.add(func() { must(energyplus.RunPlain(b.Context(), files, year, s.Run.Step(), false, ""))(b) })
-	}
-	b.ReportMetric(loading.cpu.Seconds(), "load-cpu-s")
-	for name, side := range map[string]cost{"controlled": ours, "stripped": stripped, "whole": whole} {
-		b.ReportMetric(side.wall.Seconds()/float64(b.N), name+"-s")
-		b.ReportMetric(side.cpu.Seconds()/float64(b.N), name+"-cpu-s")
-	}
-	b.ReportMetric(float64(ours.cpu)/float64(stripped.cpu), "cpu-over-stripped")
-	b.ReportMetric(float64(ours.cpu)/float64(whole.cpu), "cpu-over-whole")
 }

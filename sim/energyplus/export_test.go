@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -90,4 +91,29 @@ func RunAsItIs(ctx context.Context, files Files, period Period, meters ...string
 		return nil, err
 	}
 	return run.File("eplusout.eso")
+}
+
+// Forget leaves only what a new process would have.
+func Forget() {
+	for _, entries := range []*sync.Map{
+		&models.entries, &climates.entries, &bandSchedules.entries, &sizings.entries, &libraryVersions.entries,
+	} {
+		entries.Clear()
+	}
+}
+
+// Alone returns a run of EnergyPlus with no callback, on the very files that the plant is running.
+func (p *Plant) Alone(ctx context.Context) func() error {
+	model, modelErr := p.run.File("in.epJSON")
+	weather, weatherErr := p.run.File("in.epw")
+	return func() error {
+		run, err := engine.Start(ctx, engine.Job{
+			Library: p.model.library, Files: map[string][]byte{"in.epJSON": model, "in.epw": weather},
+			Arguments: []string{"--weather", "in.epw", "in.epJSON"},
+		})
+		if err := errors.Join(modelErr, weatherErr, err); err != nil {
+			return err
+		}
+		return errors.Join(run.Begin(ctx), run.Close())
+	}
 }

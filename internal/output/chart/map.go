@@ -28,7 +28,7 @@ type Swatch struct{ Name, Colour string }
 
 // SVG returns the map as an element for an HTML page. All its text is escaped.
 func (m Map) SVG() string {
-	const longestName, perLetter = 24, 7.6
+	const longestName, perLetter = 32, 7.6
 	names, left := make([]string, len(m.Rows)), marginLeft
 	for i, row := range m.Rows {
 		letters := []rune(row.Name)

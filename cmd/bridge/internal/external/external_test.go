@@ -16,6 +16,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/socket"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
@@ -169,13 +170,20 @@ func TestAddressesThatAreRefused(t *testing.T) {
 func FuzzAnswer(f *testing.F) {
 	f.Add([]byte(`{"call":"Answer","flow_kg_s":[1,2],"heat_w":3,"send":true}`))
 	f.Add([]byte(`{"call":"Answer","cool_w":[1e308,-0]}`))
+	f.Add([]byte(`[1.5, 2e3, 1]`))
 	f.Fuzz(func(t *testing.T, line []byte) {
-		answer, problem := parseCall(line)
+		session := Session{
+			compact: &compact{outputs: []string{"heat_w", "send"}}, zones: make([]signal.Told, 2),
+		}
+		if len(line) == 0 {
+			return // The socket skips it.
+		}
+		answer, problem := session.parse(line)
 		if problem != nil || answer.checkAnswer(askCommand, &Run{Zones: make([]sim.Zone, 2)}) != nil {
 			return
 		}
 		all := slices.Concat(answer.Flow, answer.Heat, answer.Cool)
-		if len(all) == 0 || len(all)%2 != 0 || slices.ContainsFunc(all, math.IsNaN) {
+		if len(all) == 0 && answer.Act == nil || len(all)%2 != 0 || slices.ContainsFunc(all, math.IsNaN) {
 			t.Errorf("%s was taken as %v", line, all)
 		}
 	})
