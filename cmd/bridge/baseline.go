@@ -21,6 +21,9 @@ func (f *runFlags) besideBaseline(ctx context.Context, command *cobra.Command, r
 	const thermostat = "thermostat"
 	scenario, options := new(*result.Scenario), hvacbridge.RunOptions{Progress: command.ErrOrStderr()}
 	scenario.Label, scenario.Controller.Kind, scenario.Cloud.URL = thermostat, thermostat, ""
+	if result.Scenario.Label == thermostat {
+		scenario.Label = "baseline"
+	}
 	page := ""
 	if result.Folder != "" {
 		options.Out, page = filepath.Join(result.Folder, "baseline"), filepath.Join(result.Folder, "comparison.html")
@@ -46,6 +49,6 @@ func (f *runFlags) besideBaseline(ctx context.Context, command *cobra.Command, r
 		return &record.Record{Manifest: r.Manifest, Summary: r.Summary, Scenario: r.Scenario}
 	}
 	fmt.Fprintln(command.OutOrStdout())
-	labels := []string{thermostat, cmp.Or(result.Scenario.Label, "this run")}
+	labels := []string{scenario.Label, cmp.Or(result.Scenario.Label, "this run")}
 	return printSideBySide(command.OutOrStdout(), compare.OfScores(labels, scored(baseline), scored(result)), page)
 }

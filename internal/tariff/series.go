@@ -99,7 +99,7 @@ func (s *series) settleEnds(usual, longestGap time.Duration, changesAlone bool) 
 		warnings = append(warnings, s.name+": its rows are unevenly spaced, so each price is taken to hold until the next")
 	}
 	if filled > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s: in %d gaps the price before holds", s.name, filled))
+		warnings = append(warnings, fmt.Sprintf("%s: the price before holds in its gaps, which number %d", s.name, filled))
 	}
 	return warnings
 }

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from conftest import HEATED, missing
 from gymnasium.utils.env_checker import check_env
-from gymnasium.wrappers import TimeAwareObservation, TimeLimit
+from gymnasium.wrappers import RescaleAction, TimeAwareObservation, TimeLimit
 
 import hvacbridge
 from hvacbridge._inputs import USUAL_RANGES
@@ -117,18 +117,26 @@ def test_an_agent_is_evaluated_and_encrypted_as_it_is():
     with gymnasium.make(BUILDING, settings={**PRICED, "run.warmup_days": 0}, held_out=[("2016-08-10", "2016-08-12")], **how) as env:
         plain = hvacbridge.evaluate(agent, env).loc["2016-08-10 to 2016-08-12"]
         encrypted = hvacbridge.evaluate(hvacbridge.encrypt_policy(agent, env, samples=2000), env).droplevel(0)
-        with pytest.raises(ValueError, match="time limit"):
-            hvacbridge.evaluate(agent, TimeLimit(env, 5))
+        assert hvacbridge.evaluate(agent, TimeLimit(env, 5)).droplevel(0).equals(plain)
+        with pytest.raises(hvacbridge.PolicyError, match="RescaleAction changes"):
+            hvacbridge.encrypt_policy(agent, RescaleAction(env, np.float32(0), np.float32(1)))
     settings = {**PRICED, "run.start": "2016-08-10", "run.warmup_days": 0, "run.days": 3, "controller.drives": "setpoints"}
     assert plain["cost"]["thermostat"] == hvacbridge.run(controller="thermostat", settings=settings, seed=1, record=False).summary["cost"]
     assert plain["cost"]["agent"] != pytest.approx(plain["cost"]["thermostat"], rel=0.03)
     assert encrypted["cost"]["agent"] == pytest.approx(plain["cost"]["agent"], rel=0.002) and not os.path.exists("runs")
 
 
+def test_refused_set_points_are_logged_and_an_own_reward_has_no_weights(caplog):
+    with gymnasium.make(BUILDING, settings=DAY, actions={"cool_setpoint_c": (15, 20)}, zones="together", reward=lambda info: 0) as env:
+        assert "weighted" not in hvacbridge.evaluate(lambda observation: [0], env, [("2016-07-09", "2016-07-09")])
+    assert "384 set points were crossed" in caplog.text
+
+
 @pytest.mark.parametrize("how, message", [
     ({"reward": "cost"}, "needs a tariff"), ({"inputs": ["price_per_kwh"]}, "tariff.file"), ({"inputs": ["temp"]}, "temp_c"),
     ({"actions": ["heat_w", "cool_setpoint_c"]}, "only one kind"), ({"actions": {"supply_c": (12, 18)}}, "no output"),
     ({"held_out": [("2016-07-02", "2016-07-09")]}, "no episode"), ({"period": "2016"}, "no period"), ({"reward": {"joy": 1}}, "cannot weigh"),
+    ({"reward": ["cost"]}, "must be"), ({"held_out": ("2016-07-02", "2016-07-09")}, "no list"), ({"actions": {"cool_setpoint_c": (72, 80)}}, "°C"),
 ])
 def test_bad_arguments_are_named(how, message):
     with pytest.raises(ValueError, match=message):

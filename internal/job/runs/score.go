@@ -67,7 +67,14 @@ func scoreSteps(
 		return summary, err
 	}
 	scorer := metrics.NewScorer(loop.Zones, s.Run.Step()).Priced(prices)
-	err = loop.Run(ctx, plant, func(step *bridge.Step) error {
+	first, err := plant.Reset(ctx)
+	if err == nil {
+		err = assemble.CheckPrices(ctx, loop, s, first)
+	}
+	if err != nil {
+		return scorer.Summary(), err
+	}
+	err = loop.RunFrom(ctx, plant, first, func(step *bridge.Step) error {
 		scorer.Add(step)
 		if observe == nil {
 			return nil

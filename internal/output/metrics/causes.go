@@ -61,6 +61,9 @@ func (v Violation) Why() string {
 	case Unheated:
 		return "more air would have made it too cold; raise max_heat_w"
 	case Untracked:
+		if v.Kind == troubleNames[stuffy] {
+			return "its own ventilation did not hold it"
+		}
 		return "its own HVAC did not quite hold it; with set points at the band's ends, judge by the K·h"
 	case Missing:
 		return fmt.Sprintf("it has no %s; set %s", remedy[0], remedy[1])

@@ -3,6 +3,8 @@ package record
 import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
+	"github.com/hvacbridge/hvacbridge/sim"
 )
 
 // batchZoneSteps is a millisecond or two of recording, which is worth waking another core for.
@@ -63,10 +65,12 @@ func copyStep(to, from *bridge.Step) {
 		BytesUp: r.BytesUp, BytesDown: r.BytesDown, SetupBytes: r.SetupBytes, EncryptionError: r.EncryptionError,
 		Fallback: r.Fallback, WrongAnswer: r.WrongAnswer, ProviderModel: r.ProviderModel,
 	}
+	to.Start.Meters = sim.Meters{} // Those are in Used.
 	own(&to.Start.Measured, old.Start.Measured)
 	own(&to.Start.Actual, old.Start.Actual)
-	own(&to.Start.Occupants, old.Start.Occupants)
-	own(&to.Start.Humidity, old.Start.Humidity)
+	for _, report := range signal.Reports {
+		own(report.List(&to.Start), *report.List(&old.Start))
+	}
 	own(&to.Start.Observed, old.Start.Observed)
 	own(&to.Readings, old.Readings)
 	own(&to.Faulty, old.Faulty)

@@ -15,6 +15,8 @@ _GROUPS = {"actuators": tuple(ACTUATORS), "setpoints": SETPOINTS, "insets": INSE
 _USUAL_RANGES: dict[str, Range] = {
     **dict.fromkeys(ACTUATORS, (0, 1)), "heat_setpoint_c": (12, 23), "cool_setpoint_c": (23.5, 30), **dict.fromkeys(INSETS, (0, 3)),
 }
+# The building takes nothing beyond these.
+_SOUND: dict[str, Range] = {**dict.fromkeys(ACTUATORS, (0, 1)), "heat_setpoint_c": (-40, 35), "cool_setpoint_c": (10, 60)}
 
 
 def ranges_of(actions: Actions) -> dict[str, Range]:
@@ -29,6 +31,8 @@ def ranges_of(actions: Actions) -> dict[str, Range]:
             )
         if len(ends) != 2 or not -math.inf < ends[0] < ends[1] < math.inf:
             raise ValueError(f"the range of {name} is {ends}, and must be (low, high)")
+        if not (sound := _SOUND.get(name, ends))[0] <= ends[0] < ends[1] <= sound[1]:
+            raise ValueError(f"the range of {name} is {ends}, and must lie within {sound}: °C for a set point, and shares of an actuator's limit")
         ranges[name] = ends
     if not ranges or sum(not ranges.keys().isdisjoint(group) for group in _GROUPS.values()) > 1:
         raise ValueError(f"the actions are {list(ranges)}; name at least one, and only one kind of {', '.join(_GROUPS)}")

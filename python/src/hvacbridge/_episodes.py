@@ -13,9 +13,9 @@ from gymnasium.envs.registration import EnvSpec
 from numpy.typing import NDArray
 
 from ._inputs import Inputs, Range, Scale
-from ._periods import Period, days_of, starts
+from ._periods import Period, all_days_of, starts
 from ._program import BridgeError, PathLike, set_flags
-from ._record import scores
+from ._record import scores, warn_of_commands
 from ._session import Session
 
 Action = TypeVar("Action")
@@ -67,7 +67,7 @@ class Episodes(gymnasium.Env[Observation, Action]):
         stated = {"weather.file": weather, "weather.noise_k": weather_noise_k}
         self.scenario = os.fspath(scenario)
         self.settings = {**(settings or {}), **{key: value for key, value in stated.items() if value is not None}}
-        self.held_out = [days_of(held) for held in held_out]
+        self.held_out = all_days_of(held_out)
         self._records, self._together, self._scaled = records, zones == "together", scaled
         self._session: Session | None = None
         self._unused_folder: str | None = None
@@ -75,7 +75,7 @@ class Episodes(gymnasium.Env[Observation, Action]):
         self._seeded = False
         if not isinstance(inputs, (str, Mapping)):
             inputs = list(inputs)
-        self._names = [inputs] if isinstance(inputs, str) else list(inputs)
+        self._names = [inputs] if isinstance(inputs, str) else list(dict.fromkeys(inputs))
         # The spaces depend on the zones, which only the program can tell.
         first = self._begin({}, "--no-record", skip_warmup=False)
         self.close()
@@ -107,10 +107,12 @@ class Episodes(gymnasium.Env[Observation, Action]):
     def _choose_reward(self, reward: Reward, first: dict[str, Any]) -> None:
         self._own_reward = reward if callable(reward) else None
         if isinstance(reward, Mapping):
-            self.weights = dict(reward)
+            self.weights = {name: float(weight) for name, weight in reward.items()}
         elif reward == "cost":
             self.weights = {**DISCOMFORT, "cost": 1.0}
-        elif isinstance(reward, str):
+        elif self._own_reward is not None:
+            self.weights = {}
+        elif reward is not None:
             raise ValueError(f'the reward is {reward!r}, and must be "cost", a dict of weights, or a function of info')
         else:
             self.weights = self._usual_weights(self.zones.take_setpoints or first.get("price_per_kwh") is not None)
@@ -163,7 +165,8 @@ class Episodes(gymnasium.Env[Observation, Action]):
         try:
             values = session.answer_list(numbers)
             if values is None:
-                summary = with_sends(json.loads(session.program.wait()))
+                warn_of_commands(whole := json.loads(session.program.wait()), self._warned)
+                summary = with_sends(whole)
                 if session.program.folder is not None:
                     info["record"] = str(session.program.folder)
                 self.close()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
-from ._periods import Period, days_of
+from ._periods import Period, all_days_of
 from ._policy import EncryptedPolicy
 from ._record import HEADLINES
 from ._run import run
@@ -37,7 +37,7 @@ def evaluate(agent: Any, env: "gymnasium.Env[Any, Any]", periods: Iterable[Perio
 
     if not isinstance(core := env.unwrapped, Episodes):
         raise TypeError("evaluate needs hvacbridge/Building-v1 or hvacbridge/Trigger-v1")
-    if not (chosen := core.held_out if periods is None else [days_of(period) for period in periods]):
+    if not (chosen := core.held_out if periods is None else all_days_of(periods)):
         raise ValueError("nothing is held out; give the environment held_out=, or give periods=")
     rows = {}
     for first, last in chosen:
@@ -49,18 +49,15 @@ def evaluate(agent: Any, env: "gymnasium.Env[Any, Any]", periods: Iterable[Perio
             ours = _play(acting(agent), env, keys)
         theirs = with_sends(run(core.scenario, controller="thermostat", settings=settings, record=False).summary)
         for name, summary in ("agent", ours), ("thermostat", theirs):
-            weighted = -sum(weight * summary.get(score, 0) for score, weight in core.weights.items())
-            rows[f"{first} to {last}", name] = {"weighted": weighted, **{score: summary[score] for score in HEADLINES if score in summary}}
+            weighted = {"weighted": -sum(weight * summary.get(score, 0) for score, weight in core.weights.items())} if core.weights else {}
+            rows[f"{first} to {last}", name] = {**weighted, **{score: summary[score] for score in HEADLINES if score in summary}}
     return pandas.DataFrame(list(rows.values()), pandas.MultiIndex.from_tuples(list(rows), names=["period", "controller"]))
 
 
 def _play(act: Callable[[Any], Any], env: "gymnasium.Env[Any, Any]", keys: dict[str, Any]) -> dict[str, float]:
     observation, _ = env.reset(options=keys)
     while True:
-        observation, _, ended, truncated, info = env.step(act(observation))
-        if ended or truncated:
-            break
-    # Only a run's own summary has this score.
-    if "communication_rate_pct" not in info["summary"]:
-        raise ValueError("a wrapper ended the episode before the period did; evaluate without its time limit")
-    return dict(info["summary"])
+        observation, _, _, _, info = env.step(act(observation))
+        # A wrapper's time limit does not end a period. Only a run's own summary has this score.
+        if "communication_rate_pct" in info["summary"]:
+            return dict(info["summary"])

@@ -75,7 +75,9 @@ def encrypt_policy(
     It raises PolicyError, and writes nothing, if the policy cannot be followed.
     """
     if hasattr(inputs, "unwrapped"):
-        policy, inputs = getattr(inputs, "unwrapped").zone_policy(policy)
+        from .envs_v1 import zone_policy
+
+        policy, inputs = zone_policy(policy, cast("gymnasium.Env[Any, Any]", inputs))
     scale = Scale(_parameters(policy) if inputs is None else cast(Inputs, inputs))
     if not tolerance > 0 or samples < 4 * _fit.MAX_TERMS:
         raise ValueError(f"tolerance must be above 0, and samples at least {4 * _fit.MAX_TERMS}")

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from ._program import InputError, PathLike, call
+from ._program import InputError, PathLike, call, log
 
 if TYPE_CHECKING:
     import pandas
@@ -22,6 +22,16 @@ HEADLINES = (
 def scores(summary: dict[str, Any]) -> dict[str, float]:
     """Returns the plain numbers of a summary."""
     return {name: value for name, value in summary.items() if isinstance(value, (int, float))}
+
+
+def warn_of_commands(summary: dict[str, Any], warned: set[str]) -> None:
+    """Logs what the building did not take as it came, unless it is in warned."""
+    refused = summary.get("refused_setpoints")
+    texts = {"refused": f"{refused} set points were crossed or absurd, and the band applied in their place"} if refused else {}
+    texts |= {"".join(filter(str.isalpha, text)): text for text in summary.get("command_warnings", [])}
+    for kind in sorted(texts.keys() - warned):
+        warned.add(kind)
+        log.warning("%s", texts[kind])
 
 
 class Record:

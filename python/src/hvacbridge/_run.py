@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from ._messages import Request, command_members, send_members
 from ._policy import EncryptedPolicy
 from ._program import BridgeError, PathLike, Program, set_flags
-from ._record import Record, Unrecorded
+from ._record import Record, Unrecorded, warn_of_commands
 from ._session import Session
 
 
@@ -101,8 +101,9 @@ def run(
         raise
     if session is not None:
         session.close()
+    warn_of_commands(summary := json.loads(printed), set())
     if not record:
-        return Unrecorded(json.loads(printed), label)
+        return Unrecorded(summary, label)
     if program.folder is None:
         raise BridgeError("the program left no record")
     return Record(program.folder)

@@ -50,24 +50,6 @@ class BuildingEnv(Episodes[NDArray[np.float32]]):
     def _numbers(self, action: NDArray[np.float32]) -> list[float]:
         return self._map.numbers(np.asarray(action, dtype=float))
 
-    def zone_policy(self, agent: Any) -> tuple[Policy, Mapping[str, Range]]:
-        """Returns an agent as a per-zone policy, and that policy's inputs."""
-        if len(self.zones) > 1 and not self._together or not self._scaled:
-            raise PolicyError('the agent must see one zone, scaled: make the environment with zones="together", or on a building of one zone')
-        if acted := self._ranges.keys() - {*ACTUATORS, *SETPOINTS, *INSETS}:
-            raise PolicyError(f"an encrypted policy answers for zones, and cannot act on {', '.join(acted)}")
-        act, scale = acting(agent), self._scale
-        names = [name.rpartition(".")[2] for name in self.action_names]
-
-        def policy(*inputs: float) -> dict[str, float]:
-            action = np.ravel(act(scale.scaled(np.array(inputs)).astype(np.float32)))
-            return {
-                name[:len("heat")] if name in ACTUATORS else name: float(np.interp(value, (-1, 1), self._ranges[name]))
-                for name, value in zip(names, action, strict=True)
-            }
-
-        return policy, dict(zip(scale.names, zip(scale.low.tolist(), scale.high.tolist())))
-
 
 class TriggerEnv(Episodes[np.int64]):
     """The action is 1 to send and 0 to hold. The scenario's controller answers each send, on ciphertext."""
@@ -92,3 +74,28 @@ class TriggerEnv(Episodes[np.int64]):
 
     def _numbers(self, action: np.int64) -> list[float]:
         return [float(send_members(action)["send"])]
+
+
+def zone_policy(agent: Any, wrapped: gymnasium.Env[Any, Any]) -> tuple[Policy, Mapping[str, Range]]:
+    """Returns an environment's agent as a per-zone policy, and that policy's inputs."""
+    if not isinstance(env := wrapped.unwrapped, BuildingEnv):
+        raise PolicyError("only an agent of hvacbridge/Building-v1 can be encrypted")
+    while isinstance(wrapped, gymnasium.Wrapper):
+        same_spaces = (wrapped.observation_space, wrapped.action_space) == (env.observation_space, env.action_space)
+        if isinstance(wrapped, (gymnasium.ObservationWrapper, gymnasium.ActionWrapper)) or not same_spaces:
+            raise PolicyError(f"{type(wrapped).__name__} changes what the agent sees or does; put that into the agent, and give env.unwrapped")
+        wrapped = wrapped.env
+    if len(env.zones) > 1 and not env._together or not env._scaled:
+        raise PolicyError('the agent must see one zone, scaled: make the environment with zones="together", or on a building of one zone')
+    if acted := env._ranges.keys() - {*ACTUATORS, *SETPOINTS, *INSETS}:
+        raise PolicyError(f"an encrypted policy answers for zones, and cannot act on {', '.join(acted)}")
+    act, scale, ranges = acting(agent), env._scale, env._ranges
+    names = [name.rpartition(".")[2] for name in env.action_names]
+
+    def policy(*inputs: float) -> dict[str, float]:
+        action = np.ravel(act(scale.scaled(np.array(inputs)).astype(np.float32)))
+        if len(action) != len(names):
+            raise PolicyError(f"the agent gave {len(action)} numbers for the actions {', '.join(names)}")
+        return {name[:len("heat")] if name in ACTUATORS else name: np.interp(value, (-1, 1), ranges[name]) for name, value in zip(names, action)}
+
+    return policy, dict(zip(scale.names, zip(scale.low.tolist(), scale.high.tolist())))

@@ -38,7 +38,8 @@ func (s *Session) newCompact(start *call) (*compact, error) {
 	}
 	for _, name := range c.outputs {
 		if new(call).list(name) == nil && name != askSend && !slices.Contains(s.run.Acted, name) {
-			return nil, fault.Inputf("there is no output %.40q%s", name, fault.Suggest(name, s.run.Acted))
+			return nil, fault.Inputf("there is no output %.40q; the names are those of a command, such as heat_w and "+
+				"cool_setpoint_c, and those of energyplus.act%s", name, fault.Suggest(name, s.run.Acted))
 		}
 	}
 	return c, nil
