@@ -19,7 +19,8 @@ def days_of(period: Period) -> tuple[date, date]:
 
 
 def all_days_of(periods: Iterable[Period]) -> list[tuple[date, date]]:
-    if any(isinstance(period, (str, date)) for period in (listed := list(periods))):
+    listed = list(periods)
+    if any(isinstance(period, (str, date)) for period in listed):
         raise ValueError(f'{periods!r} is no list of periods, such as [("2016-07-01", "2016-07-31")]')
     return [days_of(period) for period in listed]
 
@@ -31,5 +32,5 @@ def starts(period: Period, held_out: Iterable[tuple[date, date]], days: int) -> 
     every = (first + timedelta(offset) for offset in range((last - rest - first).days + 1))
     free = [day for day in every if all(day + rest < begin or day > end for begin, end in kept)]
     if not free:
-        raise ValueError(f"no episode of {days} days, its warm-up included, fits in {first} to {last} beside held_out; widen period=, or lower run.days")
+        raise ValueError(f"no episode of {days} days with its warm-up fits in {first} to {last} beside held_out; widen period=, or lower run.days")
     return free

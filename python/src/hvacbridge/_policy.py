@@ -78,7 +78,7 @@ def encrypt_policy(
         from .envs_v1 import zone_policy
 
         policy, inputs = zone_policy(policy, cast("gymnasium.Env[Any, Any]", inputs))
-    scale = Scale(_parameters(policy) if inputs is None else cast(Inputs, inputs))
+    scale = Scale(_parameters(policy) if inputs is None else inputs)
     if not tolerance > 0 or samples < 4 * _fit.MAX_TERMS:
         raise ValueError(f"tolerance must be above 0, and samples at least {4 * _fit.MAX_TERMS}")
     fitted_at, tested_at = _points(samples, len(scale.names))
