@@ -78,7 +78,7 @@ var Facts = append(signalFacts(), []Fact{
 	{"next_max_temp_c", Own, func(z *Told) float64 { return z.bands().Next.Max }},
 	{"next_band_in_s", Own, func(z *Told) float64 { return z.bands().Until.Seconds() }},
 	{"band_position", Own, (*Told).position},
-	{"soft_band_position", Own, func(z *Told) float64 { return math.Atan(z.position()) * 2 / math.Pi }},
+	{"soft_band_position", Own, func(z *Told) float64 { return math.Round(math.Atan(z.position())*2e6/math.Pi) / 1e6 }},
 	{"co2_excess_ppm", Own, func(z *Told) float64 { return z.Measured[z.Index].CO2 - z.Comfort.MaxCO2 }},
 
 	{"filtered_temp_c", Estimated, func(z *Told) float64 { return z.Estimate.Air.Temp }},

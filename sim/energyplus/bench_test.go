@@ -3,6 +3,7 @@
 package energyplus_test
 
 import (
+	"context"
 	"fmt"
 	"syscall"
 	"testing"
@@ -45,7 +46,9 @@ func BenchmarkSmallOffice(b *testing.B) {
 			plant, _, err := assemble.Plant(scenario())
 			must(plant, err)(b)
 			must(plant.Reset(b.Context()))(b)
-			runAlone := plant.(*energyplus.Plant).Alone(b.Context())
+			runAlone := plant.(interface {
+				Alone(context.Context) func() error
+			}).Alone(b.Context())
 			must(0, assemble.Close(plant))(b)
 			var ours, alone cost
 			for b.Loop() {
