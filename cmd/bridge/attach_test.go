@@ -121,7 +121,9 @@ func traceColumns(t testing.TB, folder string, suffixes ...string) (columns [][]
 		t.Fatal(err)
 	}
 	for i, name := range rows[0] {
-		if slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(name, suffix) }) {
+		if slices.ContainsFunc(suffixes, func(suffix string) bool {
+			return strings.HasSuffix(name, suffix) && !strings.Contains(name, "_delivered_")
+		}) {
 			column := make([]string, len(rows)-1)
 			for n, row := range rows[1:] {
 				column[n] = row[i]
@@ -136,7 +138,7 @@ func traceColumns(t testing.TB, folder string, suffixes ...string) (columns [][]
 func expectSameControl(t testing.TB, got, want string) {
 	t.Helper()
 	decisions := func(folder string) [][]string {
-		return traceColumns(t, folder, "sent", "_flow_kg_s", "_heat_w", "_cool_w")
+		return traceColumns(t, folder, "sent", "_flow_kg_s", "_heat_w", "_cool_w", "_setpoint_c")
 	}
 	if wanted := decisions(want); len(wanted) < 2 || !slices.EqualFunc(decisions(got), wanted, slices.Equal) ||
 		readSummary(t, got)["complete"] != true {
