@@ -102,6 +102,8 @@ func (r *relay) train(t *testing.T, keys ...string) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
 	if want := map[bool]int{true: len(r.requests)}[r.lying]; trained.WrongAnswers != want || len(r.released) == 0 {
 		t.Errorf("%d wrong answers, want %d, with %d releases", trained.WrongAnswers, want, len(r.released))
 	}
