@@ -27,5 +27,6 @@ pair() {
 	printf ']\n'
 	pair "July in Fresno" fresno 2017-07-13 peak
 	pair "January in Chicago" chicago 2017-01-19 peak
+	pair "July at a flat price" fresno 2017-07-13 flat
 } >"$out/doe.toml"
 "$bridge" study "$out/doe.toml" --out "$out/results"
