@@ -5,7 +5,7 @@ import os
 import shutil
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date, timedelta
-from typing import Any, TypeVar
+from typing import Any
 
 import gymnasium
 import numpy as np
@@ -14,12 +14,10 @@ from numpy.typing import NDArray
 
 from ._inputs import Inputs, Range, Scale
 from ._periods import Period, all_days_of, starts
-from ._program import BridgeError, PathLike, set_flags
+from ._program import PathLike, set_flags
 from ._record import scores, warn_of_commands
-from ._session import Session
+from ._running import Action, Observation, Running, new_folder
 
-Action = TypeVar("Action")
-Observation = NDArray[np.float32]
 Info = dict[str, Any]
 Reward = str | Mapping[str, float] | Callable[[Info], float] | None
 
@@ -29,28 +27,14 @@ DISCOMFORT = {"thermal_discomfort_kh": 1.0, "co2_discomfort_ppmh": 0.01}
 _RANGES: dict[str, Range | None] = {"band_position": (-8, 8), "elapsed_s": (0, 12 * 3600), "moved_k": (-2, 2), "moved_ppm": (-400, 400)}
 
 
-def new_folder(records: PathLike) -> str:
-    """Makes the folder for an episode's record."""
-    os.makedirs(records, exist_ok=True)
-    number = len(os.listdir(records))
-    while True:
-        number += 1
-        try:
-            os.mkdir(folder := os.path.join(records, f"episode-{number}"))
-            return folder
-        except FileExistsError:  # Another environment shares the folder.
-            continue
-
-
 def with_sends(summary: dict[str, Any]) -> dict[str, float]:
     """Returns a summary's numbers, and the count of sends."""
     return {**scores(summary), "sends": round(summary["communication_rate_pct"] * summary["steps"] / 100)}
 
 
-class Episodes(gymnasium.Env[Observation, Action]):
+class Episodes(Running[Action]):
     """A subclass gives the keys that make it external, its outputs, and the numbers of an action."""
 
-    metadata = {"render_modes": []}
     _flags: tuple[str, ...] = ()
     _own_keys: Mapping[str, Any]
     _outputs: list[str]
@@ -60,8 +44,7 @@ class Episodes(gymnasium.Env[Observation, Action]):
         zones: str = "each", scaled: bool = True, reward: Reward = None, period: Period | None = None, held_out: Iterable[Period] = (),
         weather_noise_k: float | None = None, records: PathLike | None = None, render_mode: str | None = None,
     ) -> None:
-        if render_mode is not None:
-            raise TypeError("there is no render_mode; give records=FOLDER, and each episode leaves a report")
+        super().__init__(render_mode)
         if zones not in ("each", "together"):
             raise ValueError(f'zones is {zones!r}, and must be "each" or "together"')
         stated = {"weather.file": weather, "weather.noise_k": weather_noise_k}
@@ -69,9 +52,7 @@ class Episodes(gymnasium.Env[Observation, Action]):
         self.settings = {**(settings or {}), **{key: value for key, value in stated.items() if value is not None}}
         self.held_out = all_days_of(held_out)
         self._records, self._together, self._scaled = records, zones == "together", scaled
-        self._session: Session | None = None
         self._unused_folder: str | None = None
-        self._warned: set[str] = set()
         self._seeded = False
         if not isinstance(inputs, (str, Mapping)):
             inputs = list(inputs)
@@ -96,8 +77,7 @@ class Episodes(gymnasium.Env[Observation, Action]):
         self.observation_names: list[str] = []
         for name, shared in zip(self._names, first["shared"]):
             self.observation_names += [name] if shared or self._together else [f"{zone}.{name}" for zone in self.zones.names]
-        low, high = np.repeat([self._scale.low, self._scale.high], 1 if self._together else counts, axis=1)
-        self._middle, self._half = (low + high) / 2, (high - low) / 2
+        self._by_entry = self._scale if self._together else self._scale.repeated(counts)
         bound = 1 if self._scaled else 1e12
         self.observation_space = gymnasium.spaces.Box(-bound, bound, (len(self.observation_names),), np.float32)
         for name, edge in zip(self._names, self._edges):
@@ -123,14 +103,7 @@ class Episodes(gymnasium.Env[Observation, Action]):
 
     def _begin(self, keys: Mapping[str, Any], record_flag: str, skip_warmup: bool = True) -> dict[str, Any]:
         flags = [record_flag, *self._flags, *set_flags({**self.settings, **self._own_keys, **keys})]
-        self._session = session = Session(["run", "--json", "--stop-on-eof", *flags, "--", self.scenario], warned=self._warned)
-        try:
-            if (request := session.start(inputs=self._names, outputs=self._outputs, skip_warmup=skip_warmup)) is None:
-                session.program.wait()
-                raise BridgeError("the run ended before its first step")
-        except BaseException:
-            self.close()
-            raise
+        request = self._launch(self.scenario, flags, inputs=self._names, outputs=self._outputs, skip_warmup=skip_warmup)
         self._zones = request.zones
         return request.message
 
@@ -192,16 +165,10 @@ class Episodes(gymnasium.Env[Observation, Action]):
         return observation, reward, False, values is None, info
 
     def close(self) -> None:
-        session, self._session = self._session, None
-        if session is not None:
-            session.close("the episode was given up")
+        super().close()
         if self._unused_folder is not None:
             shutil.rmtree(self._unused_folder, ignore_errors=True)
             self._unused_folder = None
-
-    def __del__(self) -> None:
-        if (session := getattr(self, "_session", None)) is not None:
-            session.program.abandon()
 
     @property
     def spec(self) -> EnvSpec | None:
@@ -226,12 +193,7 @@ class Episodes(gymnasium.Env[Observation, Action]):
 
     def _observe(self) -> Observation:
         values = self._raw()
-        if self._scaled:
-            values = np.minimum(np.maximum((values - self._middle) / self._half, -1), 1)
-        observation = values.astype(np.float32)
-        if None in self._values[1:self._end]:
-            observation[np.isnan(observation)] = 0
-        return observation
+        return (self._by_entry.scaled(values) if self._scaled else np.nan_to_num(values)).astype(np.float32)
 
     def _usual_weights(self, metered: bool) -> dict[str, float]:
         raise NotImplementedError

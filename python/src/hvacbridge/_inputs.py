@@ -1,12 +1,12 @@
 """The numbers that a policy or an environment takes from a request, and their ranges."""
 
+import copy
 import math
-import re
 from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
-from ._messages import Array
+from ._messages import FORECAST, Array
 
 Range = tuple[float, float]
 Inputs = Iterable[str] | Mapping[str, Range | None]
@@ -25,8 +25,6 @@ USUAL_RANGES: dict[str, Range | None] = {
     "heat_setpoint_c": (10, 25), "cool_setpoint_c": (20, 35), "electric_w": None, "fuel_w": None,
     "delivered_flow_kg_s": None, "delivered_heat_w": None, "delivered_cool_w": None,
 }
-# A forecast, such as outdoor_c_in_3h. It has the range of the present.
-FORECAST = re.compile(r"(price_per_kwh|outdoor_c|sun_w_m2|min_temp_c|max_temp_c)_in_(\d{1,3})h")
 
 
 class Scale:
@@ -40,6 +38,13 @@ class Scale:
         self.names = list(given)
         self.low, self.high = np.array([_range(name, stated, {**USUAL_RANGES, **(more or {})}) for name, stated in given.items()], dtype=float).T
         self._middle, self._half = (self.low + self.high) / 2, (self.high - self.low) / 2
+
+    def repeated(self, counts: list[int]) -> "Scale":
+        """Returns the scale of values that have each input so many times in a row."""
+        wide = copy.copy(self)
+        wide.names = np.repeat(self.names, counts).tolist()
+        wide.low, wide.high, wide._middle, wide._half = np.repeat([self.low, self.high, self._middle, self._half], counts, axis=1)
+        return wide
 
     def scaled(self, values: Array) -> Array:
         """Maps values, with the inputs on the last axis, into -1 to 1. An unknown one becomes 0."""

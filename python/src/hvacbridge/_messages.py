@@ -16,6 +16,8 @@ Array = NDArray[np.float64]
 ACTUATORS = {"flow_kg_s": "max_flow_kg_s", "heat_w": "max_heat_w", "cool_w": "max_cool_w"}
 # Set points, in °C or else as distances from the band's ends towards its middle.
 SETPOINTS, INSETS = ("heat_setpoint_c", "cool_setpoint_c"), ("heat_inset_k", "cool_inset_k")
+# A forecast, such as outdoor_c_in_3h. It has the range of the present.
+FORECAST = re.compile(r"(price_per_kwh|outdoor_c|sun_w_m2|min_temp_c|max_temp_c)_in_(\d{1,3})h")
 
 
 class Zones:
@@ -155,7 +157,7 @@ class Request:
         message, columns = self.message, []
         for name in names:
             values = message[name] if name in message else message["estimates"].get(name, "")
-            if isinstance(values, str) and (ahead := re.fullmatch(r"(\w+)_in_(\d+)h", name)):
+            if isinstance(values, str) and (ahead := FORECAST.fullmatch(name)):
                 values = getattr(self.forecast(int(ahead[2]), 3600 * max(int(ahead[2]), 1)), ahead[1])[..., -1].tolist()
             if isinstance(values, str):
                 raise ValueError(f"this run's requests have no number {name!r}; docs/external.md lists them")

@@ -3,20 +3,17 @@
 import json
 import os
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 import gymnasium
 import numpy as np
 from numpy.typing import NDArray
 
-from ._episodes import new_folder
 from ._inputs import Inputs, Scale
 from ._messages import ACTUATORS, Request, send_members
-from ._program import BridgeError, PathLike, set_flags
-from ._session import Session
+from ._program import PathLike, set_flags
+from ._running import Action, Observation, Running, new_folder
 
-Action = TypeVar("Action")
-Observation = NDArray[np.float32]
 Reward = Callable[[Request], float]
 
 
@@ -28,23 +25,18 @@ def discomfort(request: Request) -> float:
     return total / len(request.zones)
 
 
-class _Run(gymnasium.Env[Observation, Action]):
+class _Run(Running[Action]):
     """What both environments share. `request` is the latest one, in physical units."""
-
-    metadata = {"render_modes": []}
 
     def __init__(
         self, scenario: PathLike, keys: Mapping[str, Any], inputs: Inputs, reward: Reward | None, weather: PathLike | None,
         records: PathLike | None, render_mode: str | None,
     ) -> None:
-        if render_mode is not None:
-            raise TypeError("there is no render_mode; give records=FOLDER, and each episode leaves a report")
+        super().__init__(render_mode)
         self._scenario, self._keys, self._records = os.fspath(scenario), dict(keys), records
         if weather is not None:
             self._keys["weather.file"] = weather
         self._scale, self._reward = Scale(inputs), reward
-        self._session: Session | None = None
-        self._warned: set[str] = set()
         # The spaces depend on the zones, which only the program can tell.
         self._begin(self._keys, "--no-record")
         self.close()
@@ -53,16 +45,7 @@ class _Run(gymnasium.Env[Observation, Action]):
         self.observation_space = gymnasium.spaces.Box(-1, 1, self._observe().shape, np.float32)
 
     def _begin(self, keys: Mapping[str, Any], record_flag: str) -> None:
-        arguments = ["run", "--json", "--stop-on-eof", record_flag, *self._flags(), *set_flags(keys), "--", self._scenario]
-        self._session = session = Session(arguments, warned=self._warned)
-        try:
-            if (request := session.start()) is None:
-                session.program.wait()
-                raise BridgeError("the run ended before its first step")
-        except BaseException:
-            self.close()
-            raise
-        self.request = request
+        self.request = self._launch(self._scenario, [record_flag, *self._flags(), *set_flags(keys)])
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Observation, dict[str, Any]]:
         """Starts a run. A seed is its run.seed, and seeds those that follow. options are scenario keys for this run alone."""
@@ -99,15 +82,6 @@ class _Run(gymnasium.Env[Observation, Action]):
             raise
         reward = -discomfort(self.request) - self._cost(members) if self._reward is None else self._reward(self.request)
         return self._observe(), float(reward), False, truncated, info
-
-    def close(self) -> None:
-        session, self._session = self._session, None
-        if session is not None:
-            session.close("the episode was given up")
-
-    def __del__(self) -> None:
-        if (session := getattr(self, "_session", None)) is not None:
-            session.program.abandon()
 
     def _observe(self) -> Observation:
         return self._scale.scaled(self.request.table(self._scale.names)).astype(np.float32).ravel()

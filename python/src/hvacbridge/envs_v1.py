@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from ._actions import ActionMap, Actions, ranges_of
 from ._answers import Policy, PolicyError
-from ._episodes import DISCOMFORT, Episodes, Info, Observation
+from ._episodes import DISCOMFORT, Episodes, Info
 from ._evaluate import acting
 from ._inputs import Inputs, Range
 from ._messages import ACTUATORS, INSETS, SETPOINTS, send_members
 from ._program import PathLike
+from ._running import Observation
 
 
 class BuildingEnv(Episodes[NDArray[np.float32]]):
