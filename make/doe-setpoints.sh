@@ -5,18 +5,10 @@ set -euo pipefail
 bridge=$1 out=$2
 mkdir -p "$out"
 
-# Usage: pair NAME CITY FIRST-DAY TARIFF
-pair() {
-	for kind in thermostat grhdp; do
-		if [ $kind = thermostat ]; then
-			printf '\n[[series]]\nname = "thermostat, %s"\n' "$1"
-		else
-			printf '\n[[series]]\nname = "%s"\nbaseline = "thermostat, %s"\n' "$1" "$1"
-		fi
-		printf 'set.controller.kind = "%s"\nset.weather.file = "public:%s"\n' $kind "$2"
-		printf 'set.run.start = "%s"\nset.tariff.file = "builtin:%s"\n' "$3" "$4"
-	done
-}
+. "$(dirname "$0")/doe-pair.sh"
+
+# Usage: week NAME CITY FIRST-DAY TARIFF
+week() { pair "$1" "public:$2" "$3" "set.tariff.file = \"builtin:$4\""; }
 
 {
 	printf 'format_version = 2\ntrain = "never"\nset.controller.drives = "setpoints"\nset.tariff.fuel_per_kwh = 0.03\n'
@@ -25,8 +17,8 @@ pair() {
 		outpatient primary-school quick-service-restaurant secondary-school small-hotel small-office stand-alone-retail \
 		strip-mall supermarket warehouse
 	printf ']\n'
-	pair "July in Fresno" fresno 2017-07-13 peak
-	pair "January in Chicago" chicago 2017-01-19 peak
-	pair "July at a flat price" fresno 2017-07-13 flat
+	week "July in Fresno" fresno 2017-07-13 peak
+	week "January in Chicago" chicago 2017-01-19 peak
+	week "July at a flat price" fresno 2017-07-13 flat
 } >"$out/doe.toml"
 "$bridge" study "$out/doe.toml" --out "$out/results"
