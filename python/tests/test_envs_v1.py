@@ -129,7 +129,7 @@ def test_an_agent_is_evaluated_and_encrypted_as_it_is():
 def test_refused_set_points_are_logged_and_an_own_reward_has_no_weights(caplog):
     with gymnasium.make(BUILDING, settings=DAY, actions={"cool_setpoint_c": (15, 20)}, zones="together", reward=lambda info: 0) as env:
         assert "weighted" not in hvacbridge.evaluate(lambda observation: [0], env, [("2016-07-09", "2016-07-09")])
-    assert "384 set points were crossed" in caplog.text
+    assert "384 times a zone's set points were crossed" in caplog.text and caplog.text.count("crossed") == 1
 
 
 @pytest.mark.parametrize("how, message", [

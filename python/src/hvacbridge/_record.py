@@ -26,9 +26,8 @@ def scores(summary: dict[str, Any]) -> dict[str, float]:
 
 def warn_of_commands(summary: dict[str, Any], warned: set[str]) -> None:
     """Logs what the building did not take as it came, unless it is in warned."""
-    refused = summary.get("refused_setpoints")
-    texts = {"refused": f"{refused} set points were crossed or absurd, and the band applied in their place"} if refused else {}
-    texts |= {"".join(filter(str.isalpha, text)): text for text in summary.get("command_warnings", [])}
+    # Episodes differ only in a warning's numbers.
+    texts = {"".join(filter(str.isalpha, text)): text for text in summary.get("command_warnings", [])}
     for kind in sorted(texts.keys() - warned):
         warned.add(kind)
         log.warning("%s", texts[kind])
