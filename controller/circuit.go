@@ -24,6 +24,15 @@ func (w ActorWeights) Expanded(zones int, opaque bool) (circuit crypto.Circuit, 
 	return circuit, d.tolerance, err
 }
 
+func expandAdaptive(w *ActorWeights, zones int) (crypto.Circuit, error) {
+	const manyZones = 32
+	// A model of format 2 keeps the messages that released buildings and clouds know.
+	if zones >= manyZones && w.Rule != nil {
+		return crypto.NewExpandedSliced(w.parts(zones)...)
+	}
+	return crypto.NewExpandedJoint(w.parts(zones)...)
+}
+
 func expandDense(w *ActorWeights, zones int) (crypto.Circuit, error) {
 	if len(w.Output) > 1 {
 		return nil, errors.New("the expanded circuit takes a per-zone actor, and this one is dense; use --set crypto.circuit=layered")

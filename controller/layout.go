@@ -63,10 +63,7 @@ var layouts = map[Layout]design{
 	Dense: {Shape{Inputs: []int{InputsPerZone}, Joint: true}, readingInputs, decideFlows, drivesFan, expandDense, 1e-4},
 	Adaptive: {
 		Shape{Inputs: []int{adaptive.ThermalInputs, adaptive.VentilationInputs}, Estimated: true},
-		estimatedInputs, decideByRule, func(*ActorWeights, sim.Actuator) bool { return true },
-		func(w *ActorWeights, zones int) (crypto.Circuit, error) {
-			return crypto.NewExpandedJoint(w.parts(zones)...)
-		}, 1e-4,
+		estimatedInputs, decideByRule, func(*ActorWeights, sim.Actuator) bool { return true }, expandAdaptive, 1e-4,
 	},
 	Polynomial: {
 		Shape{}, polynomialInputs, decidePolynomial,

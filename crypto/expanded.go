@@ -18,9 +18,11 @@ const (
 // expanded is a linear circuit on the monomials of a network's inputs.
 type expanded struct {
 	Circuit
-	inputs int
-	// By network: the inputs of a copy, and the last activation.
+	product *linear.Product
+	inputs  int
+	// By network: the inputs of a copy, their monomials, and the last activation.
 	widths      []int
+	monomials   [][]monomial
 	activations []Quintic
 }
 
@@ -37,11 +39,15 @@ func NewExpanded(network Network) (Circuit, error) {
 	if err := checkExpandable(network); err != nil {
 		return nil, err
 	}
-	sum, err := NewLinear(expand(network), network.Copies, 1)
+	matrix := expand(network)
+	if err := checkMatrix(matrix); err != nil {
+		return nil, err
+	}
+	product, err := linear.New(matrix, network.Copies, 1, path())
 	if err != nil {
 		return nil, err
 	}
-	return newExpanded(sum, network), nil
+	return newExpanded(product, network), nil
 }
 
 // NewExpandedJoint is [NewExpanded] for several networks that have one output each and the same
@@ -52,6 +58,14 @@ func NewExpanded(network Network) (Circuit, error) {
 func NewExpandedJoint(networks ...Network) (Circuit, error) {
 	return newJoint(networks, func(rows [][]float64) (*linear.Product, error) {
 		return linear.NewJoint(rows, networks[0].Copies, path())
+	})
+}
+
+// NewExpandedSliced is [NewExpandedJoint] for many copies. That needs a reply for every few copies, and
+// this one for each network and 256 copies. From about 30 copies on it takes less time and fewer bytes.
+func NewExpandedSliced(networks ...Network) (Circuit, error) {
+	return newJoint(networks, func(rows [][]float64) (*linear.Product, error) {
+		return linear.NewSliced(rows, networks[0].Copies, path())
 	})
 }
 
@@ -88,12 +102,13 @@ func newJoint(networks []Network, multiply func(rows [][]float64) (*linear.Produ
 	if err != nil {
 		return nil, err
 	}
-	return newExpanded(newLinearCircuit(product, 1), networks...), nil
+	return newExpanded(product, networks...), nil
 }
 
-func newExpanded(sum Circuit, networks ...Network) *expanded {
-	c := &expanded{Circuit: sum}
+func newExpanded(product *linear.Product, networks ...Network) *expanded {
+	c := &expanded{Circuit: newLinearCircuit(product, 1), product: product}
 	for _, network := range networks {
+		c.monomials = append(c.monomials, listMonomials(network.Hidden.inputs()))
 		c.widths, c.activations = append(c.widths, network.Hidden.inputs()), append(c.activations, network.Output.Activation)
 		c.inputs += network.Copies * network.Hidden.inputs()
 	}
@@ -114,7 +129,7 @@ func checkExpandable(network Network) error {
 // monomials counts the products of up to five of so many inputs.
 func monomials(inputs int) int { return combin.Binomial(inputs+quinticDegree, quinticDegree) }
 
-// expand returns each output's coefficients, in the order of [appendMonomials].
+// expand returns each output's coefficients, in the order of [listMonomials].
 func expand(network Network) [][]float64 {
 	hidden := make([][]float64, len(network.Hidden.Rows))
 	for unit, row := range network.Hidden.Rows {
@@ -152,17 +167,36 @@ func appendCoefficients(coefficients, row []float64, activation Quintic, factor 
 	return append(coefficients, sum*factor)
 }
 
-// appendMonomials appends factor times each monomial of at most this degree, given
-// each input's powers. The last input's exponent changes fastest.
-func appendMonomials(terms []float64, inputs [][6]float64, factor float64, degree int) []float64 {
-	for k, power := range inputs[0][:degree+1] {
-		if len(inputs) == 1 || k == degree {
-			terms = append(terms, factor*power)
-		} else {
-			terms = appendMonomials(terms, inputs[1:], factor*power, degree-k)
+// monomial is an earlier one times a power of one input. The first is 1.
+type monomial struct{ earlier, input, exponent uint16 }
+
+// listMonomials lists those of at most degree 5. The last input's exponent changes fastest.
+func listMonomials(inputs int) []monomial {
+	list := []monomial{{}}
+	var extend func(earlier, from, degree int)
+	extend = func(earlier, from, degree int) {
+		for input := inputs - 1; input >= from; input-- {
+			for exponent := 1; exponent <= degree; exponent++ {
+				list = append(list, monomial{uint16(earlier), uint16(input), uint16(exponent)})
+				extend(len(list)-1, input+1, degree-exponent)
+			}
 		}
 	}
-	return terms
+	extend(0, 0, quinticDegree)
+	return list
+}
+
+func evaluateMonomials(terms []float64, list []monomial, inputs []float64) {
+	var raised [maxExpandedInputs][quinticDegree + 1]float64
+	for i, x := range inputs {
+		raised[i] = powers(x)
+	}
+	terms = terms[:len(list)]
+	terms[0] = 1
+	for i := 1; i < len(list); i++ {
+		m := list[i]
+		terms[i] = terms[m.earlier] * raised[m.input][m.exponent]
+	}
 }
 
 func powers(x float64) [6]float64 {
@@ -177,30 +211,29 @@ func (c *expanded) Info() Info {
 }
 
 func (c *expanded) NewKey(random Randomness) Key {
-	return &expandedKey{Key: c.Circuit.NewKey(random), circuit: c}
+	return &expandedKey{c.product.NewKey(random.newStream()), c, make([]float64, c.product.Inputs)}
 }
 
 type expandedKey struct {
-	Key
+	*linear.Key
 	circuit *expanded
 	terms   []float64
 }
 
+func (k *expandedKey) Setup() []byte { return nil }
+
+// Encrypt need not check the monomials, which lie within ±1 as the inputs do.
 func (k *expandedKey) Encrypt(inputs []float64) ([]byte, error) {
 	if err := checkInputs(inputs, k.circuit.inputs, 1); err != nil {
 		return nil, err
 	}
-	k.terms = k.terms[:0]
-	var raised [maxExpandedInputs][6]float64
-	for len(inputs) > 0 {
-		for _, width := range k.circuit.widths {
-			for i, x := range inputs[:width] {
-				raised[i] = powers(x)
-			}
-			k.terms, inputs = appendMonomials(k.terms, raised[:width], 1, quinticDegree), inputs[width:]
+	for terms := k.terms; len(inputs) > 0; {
+		for n, width := range k.circuit.widths {
+			evaluateMonomials(terms, k.circuit.monomials[n], inputs[:width])
+			terms, inputs = terms[len(k.circuit.monomials[n]):], inputs[width:]
 		}
 	}
-	return k.Key.Encrypt(k.terms)
+	return k.Key.Encrypt(k.terms), nil
 }
 
 func (k *expandedKey) Decrypt(reply []byte) ([]float64, error) {

@@ -78,12 +78,33 @@ func jointNetworks(copies int, widths ...int) (networks []Network) {
 }
 
 func TestExpandedJointMatchesPlaintext(t *testing.T) {
+	testJoinedMatchesPlaintext(t, NewExpandedJoint, 1, 4, 6, 7, 200)
+}
+
+// 257 copies make two groups of unequal size, and 700 three.
+func TestExpandedSlicedMatchesPlaintext(t *testing.T) {
+	testJoinedMatchesPlaintext(t, NewExpandedSliced, 1, 32, 256, 257, 700)
+}
+
+func TestExpandedSlicedHasFewRepliesAndRefusesDamage(t *testing.T) {
+	circuit, err := NewExpandedSliced(jointNetworks(400, 5, 2)...)
+	check(t, err)
+	// Two groups and two networks give four replies, each of at most 32 bits a number.
+	if info := circuit.Info(); info.ReplyBytes > 4*(2048+200)*4 || info.RequestBytes > 400*(252+21)*6 {
+		t.Errorf("%+v", info)
+	}
+	circuit, err = NewExpandedSliced(jointNetworks(33, 5, 2)...)
+	testDamageIsRefused(t, circuit, err)
+	testRandomness(t, circuit)
+}
+
+func testJoinedMatchesPlaintext(t *testing.T, build func(...Network) (Circuit, error), counts ...int) {
 	eachPath(t, func(t *testing.T) {
 		for _, widths := range [][]int{{5, 2}, {2, 6}, {3}, {1, 6, 4, 6}} {
-			for _, copies := range []int{1, 4, 6, 7, 200} {
+			for _, copies := range counts {
 				networks := jointNetworks(copies, widths...)
 				networks[0].Output.Activation.C0 += 3 // each network has its own last activation
-				circuit, err := NewExpandedJoint(networks...)
+				circuit, err := build(networks...)
 				random := seeded(1)
 				var inputs, want []float64
 				for range copies {
@@ -138,10 +159,10 @@ func FuzzExpandedJoint(f *testing.F) {
 	fuzzCircuit(f, circuit, err)
 }
 
-func BenchmarkExpandedJoint(b *testing.B) {
-	for _, size := range [][2]int{{5, 4}, {6, 4}, {5, 100}} {
+func benchmarkJoined(b *testing.B, build func(...Network) (Circuit, error), sizes ...[2]int) {
+	for _, size := range sizes {
 		b.Run(fmt.Sprintf("inputs=%d+2/zones=%d", size[0], size[1]), func(b *testing.B) {
-			circuit, err := NewExpandedJoint(jointNetworks(size[1], size[0], 2)...)
+			circuit, err := build(jointNetworks(size[1], size[0], 2)...)
 			sides := newPair(b, circuit, err)
 			inputs := randomVector(seeded(1), sides.info.Inputs, 1)
 			for b.Loop() {
@@ -151,6 +172,14 @@ func BenchmarkExpandedJoint(b *testing.B) {
 			b.ReportMetric(float64(sides.info.ReplyBytes), "B-down")
 		})
 	}
+}
+
+func BenchmarkExpandedJoint(b *testing.B) {
+	benchmarkJoined(b, NewExpandedJoint, [2]int{5, 4}, [2]int{6, 4}, [2]int{5, 32}, [2]int{5, 400})
+}
+
+func BenchmarkExpandedSliced(b *testing.B) {
+	benchmarkJoined(b, NewExpandedSliced, [2]int{5, 32}, [2]int{5, 400})
 }
 
 func BenchmarkExpanded(b *testing.B) {

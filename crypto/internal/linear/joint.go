@@ -12,9 +12,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/crypto/internal/span"
 )
 
-// jointNoise is the deviation that a request's dropped bits may add to an output.
-const jointNoise = 1.5e-5
-
 // NewJoint takes rows of any lengths, each with inputs of its own within ±1. A vector lists the
 // inputs of one row after another, and gets an output for each row.
 //
@@ -52,8 +49,7 @@ func newJoint(rows, sized [][]float64, vectors int, path modular.Path) (*Product
 	if fit < 1 {
 		return nil, fmt.Errorf("%d terms are too many for one ciphertext", width)
 	}
-	// Dropping d bits adds noise of deviation 2^d/√12 to each input.
-	c.up.Dropped = max(0, math.Ilogb(jointNoise*c.inputScale*math.Sqrt(12)/gain))
+	c.dropRequestBits(gain)
 	c.Inputs, c.name = vectors*width, fmt.Sprintf("joint %d×%v dropped=%d", vectors, parts, c.up.Dropped)
 	var weights []multiplier
 	for _, p := range parts {
@@ -77,10 +73,11 @@ type part struct {
 func jointBatch(parts []part, width int, vectors span.Span, weights []multiplier) batch {
 	requests, sum, at := make([]request, len(parts)), reply{weights: weights}, 0
 	for i, p := range parts {
+		requests[i] = request{
+			runs: vectors.Count, length: p.cols.Count,
+			from: stride{vectors.First*width + p.cols.First, width}, to: stride{at, p.cols.Count},
+		}
 		for v := vectors.First; v < vectors.First+vectors.Count; v++ {
-			requests[i].inputs = append(requests[i].inputs, run{
-				span.Span{First: v*width + p.cols.First, Count: p.cols.Count}, at,
-			})
 			sum.positions, sum.outputs = append(sum.positions, at), append(sum.outputs, v*len(parts)+p.row)
 			at += p.cols.Count
 		}

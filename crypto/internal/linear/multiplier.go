@@ -49,30 +49,39 @@ func (m multiplier) transformCost() int {
 }
 
 // addProduct adds to sums the coefficients of the product with poly at these positions.
-func (m multiplier) addProduct(sums []uint64, positions []int, poly, scratch []uint64) {
+func (m multiplier) addProduct(sums []wide, positions []int, poly, scratch []uint64) {
 	if p := m.prime; m.taps == nil || len(positions)*len(m.taps) > m.transformCost() {
 		p.Forward(scratch, poly)
 		p.Dot(scratch, nil, scratch, m.values)
 		p.Inverse(scratch, scratch)
 		for i, at := range positions {
-			sums[i] = p.Sum(sums[i], scratch[at])
+			sums[i] = sums[i].plus(0, scratch[at])
 		}
 		return
 	}
 	for i, at := range positions {
-		// Taps that reach past the last coefficient wrap around, with a change of sign.
 		within := min(len(m.taps), Degree-at)
-		sums[i] = (sums[i] + dot(m.taps[:within], poly[at:]) + Prime - dot(m.taps[within:], poly)) % Prime
+		sums[i] = sums[i].plusDot(m.taps[:within], poly[at:])
+		if within < len(m.taps) { // Taps that reach past the last coefficient wrap around, with a change of sign.
+			sums[i] = sums[i].plus(0, Prime-wide{}.plusDot(m.taps[within:], poly).residue())
+		}
 	}
 }
 
-// dot sums in 128 bits, which hold 2^22 products of residues.
-func dot(taps, values []uint64) uint64 {
-	var high, low, carry uint64
-	for i, value := range values[:len(taps)] {
-		productHigh, productLow := bits.Mul64(taps[i], value)
-		low, carry = bits.Add64(low, productLow, 0)
-		high, _ = bits.Add64(high, productHigh, carry)
-	}
-	return bits.Rem64(high, low, Prime)
+// wide is a sum in 128 bits, which hold 2^22 products of residues.
+type wide struct{ high, low uint64 }
+
+func (w wide) plus(high, low uint64) wide {
+	low, carry := bits.Add64(w.low, low, 0)
+	high, _ = bits.Add64(w.high, high, carry)
+	return wide{high, low}
 }
+
+func (w wide) plusDot(taps, values []uint64) wide {
+	for i, value := range values[:len(taps)] {
+		w = w.plus(bits.Mul64(taps[i], value))
+	}
+	return w
+}
+
+func (w wide) residue() uint64 { return bits.Rem64(w.high, w.low, Prime) }

@@ -2,7 +2,7 @@
 //
 // Numbers sit on the coefficients of a polynomial, and not in slots. With x = Σ xⱼ·X^j and
 // w = Σ wⱼ·X^−j, the constant coefficient of w·x is Σ wⱼ·xⱼ, so one product of polynomials holds
-// many inner products ([tiling], [NewJoint]). The idea is that of the fully connected layer in Cheetah, by
+// many inner products ([tiling], [NewJoint], [NewSliced]). The idea is that of the fully connected layer in Cheetah, by
 // Huang, Lu, Hong and Ding (OpenCheetah, include/gemini/cheetah/hom_fc_ss.cc). Of the result
 // (w·c0, w·c1), only w·c1 and the wanted coefficients of w·c0 return.
 package linear
@@ -58,7 +58,7 @@ type Product struct {
 }
 
 // batch is some vectors: the ciphertexts that carry them, and those that answer.
-// Every batch of a product has as many of each.
+// Every batch of a product has as many replies.
 type batch struct {
 	requests []request
 	replies  []reply
@@ -66,15 +66,16 @@ type batch struct {
 
 type request struct {
 	// sent lists the coefficients of c0 that an output depends on. The others need not travel.
-	sent   []span.Span
-	inputs []run
+	sent []span.Span
+	// Each vector has one run of consecutive inputs, which goes on consecutive coefficients. The others are 0.
+	runs, length int
+	from, to     stride
 }
 
-// run puts consecutive inputs on the coefficients from at on. Those of no run are 0.
-type run struct {
-	span.Span
-	at int
-}
+// stride is a place for each vector, at even steps.
+type stride struct{ first, step int }
+
+func (s stride) at(vector int) int { return s.first + vector*s.step }
 
 // reply is the sum of a batch's requests, each times its weights.
 type reply struct {
@@ -120,6 +121,13 @@ func outputBits(matrix [][]float64, inputBound float64) (int, error) {
 	return int(bits), nil
 }
 
+// dropRequestBits leaves out the low bits that weights of this L2 norm can do without.
+// Dropping d bits adds noise of deviation 2^d/√12 to each input.
+func (c *Product) dropRequestBits(gain float64) {
+	const outputNoise = 1.5e-5
+	c.up.Dropped = max(0, math.Ilogb(outputNoise*c.inputScale*math.Sqrt(12)/gain))
+}
+
 // encode writes weights as taps.
 func (c *Product) encode(taps []uint64, weights []float64) {
 	for i, weight := range weights {
@@ -133,6 +141,9 @@ func (r request) sentCount() (count int) {
 	}
 	return count
 }
+
+// mostOutputs counts those of the first reply, since only later ones can be short.
+func (c *Product) mostOutputs() int { return len(c.batches[0].replies[0].outputs) }
 
 func (c *Product) sizeMessages() {
 	c.RequestBytes, c.ReplyBytes = wire.HeaderBytes+sample.SeedBytes, wire.HeaderBytes

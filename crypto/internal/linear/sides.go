@@ -8,11 +8,10 @@ import (
 )
 
 // work is the working space of one side.
-type work struct{ poly, scratch, sums []uint64 }
+type work struct{ poly, scratch []uint64 }
 
-func (c *Product) newWork() work {
-	// The first reply has the most outputs.
-	return work{make([]uint64, Degree), make([]uint64, Degree), make([]uint64, len(c.batches[0].replies[0].outputs))}
+func newWork() work {
+	return work{make([]uint64, Degree), make([]uint64, Degree)}
 }
 
 // Key is the side that holds the secret key, for one goroutine.
@@ -21,12 +20,13 @@ type Key struct {
 	work
 	secret *sample.Secret
 	s      multiplier
+	sums   []wide
 }
 
 // NewKey draws a secret key, and later its noise, from a secret stream.
 func (c *Product) NewKey(random sample.Stream) *Key {
 	secret := sample.NewSecret([]*modular.Prime{c.prime}, random)
-	return &Key{c, c.newWork(), secret, secretMultiplier(c.prime, secret.Plus[0])}
+	return &Key{c, newWork(), secret, secretMultiplier(c.prime, secret.Plus[0]), make([]wide, c.mostOutputs())}
 }
 
 // Encrypt takes all the vectors, within their bound. A request is one seed for every c1,
@@ -47,20 +47,34 @@ func (k *Key) encrypt(r request, inputs []float64, uniform sample.Stream) []uint
 	uniform.Uniform(p, whole)
 	p.Dot(whole, nil, whole, k.secret.Minus[0])
 	p.Inverse(whole, whole)
-	for _, run := range r.inputs {
-		for i, x := range inputs[run.First:][:run.Count] {
-			whole[run.at+i] = p.Sum(whole[run.at+i], p.Residue(modular.Round(x*k.inputScale)))
-		}
+	for v := range r.runs {
+		addScaled(whole[r.to.at(v):], inputs[r.from.at(v):][:r.length], k.inputScale)
 	}
 	k.secret.Noise(k.poly[:span.Count(r.sentCount(), sample.NoiseBlock)*sample.NoiseBlock])
 	filled := 0
 	for _, sent := range r.sent {
-		for _, residue := range whole[sent.First:][:sent.Count] {
-			k.poly[filled] = p.Sum(residue, p.Residue(int64(k.poly[filled])))
-			filled++
-		}
+		addReduced(k.poly[filled:], whole[sent.First:][:sent.Count])
+		filled += sent.Count
 	}
 	return k.poly[:filled]
+}
+
+// addScaled adds in two's complement, and reduces nothing.
+func addScaled(sums []uint64, inputs []float64, scale float64) {
+	sums = sums[:len(inputs)]
+	for i, x := range inputs {
+		sums[i] += uint64(modular.Round(x * scale))
+	}
+}
+
+// addReduced leaves the residues of sums that lie from −q to 2q − 1, without a branch.
+func addReduced(sums, terms []uint64) {
+	sums = sums[:len(terms)]
+	for i, term := range terms {
+		sum := int64(sums[i] + term)
+		sum += sum>>63&Prime - Prime
+		sums[i] = uint64(sum + sum>>63&Prime)
+	}
 }
 
 // Decrypt returns the outputs in a reply: the wanted coefficients of c0 + c1·s, over the scale.
@@ -73,11 +87,13 @@ func (k *Key) Decrypt(message []byte) ([]float64, error) {
 	for _, batch := range k.batches {
 		for _, reply := range batch.replies {
 			sums := k.sums[:len(reply.outputs)]
+			clear(sums)
 			in.Residues(k.down, k.poly)
-			in.Residues(k.down, sums)
 			k.s.addProduct(sums, reply.positions, k.poly, k.scratch)
+			c0 := k.poly[:len(sums)]
+			in.Residues(k.down, c0)
 			for i, sum := range sums {
-				outputs[reply.outputs[i]] = float64(modular.Centred(sum, Prime)) / k.outputScale
+				outputs[reply.outputs[i]] = float64(modular.Centred(sum.plus(0, c0[i]).residue(), Prime)) / k.outputScale
 			}
 		}
 	}
@@ -91,15 +107,21 @@ func (k *Key) Decrypt(message []byte) ([]float64, error) {
 type Evaluator struct {
 	*Product
 	work
-	// By request of a batch: the coefficients of c0, and the values of c1.
-	c0, c1 [][]uint64
+	// totals has one for each reply of a batch.
+	totals []total
+}
+
+// total is a reply so far: the wanted coefficients of c0, and the values of c1.
+type total struct {
+	c0 []wide
+	c1 []uint64
 }
 
 // NewEvaluator returns an evaluator with working space of its own.
 func (c *Product) NewEvaluator() *Evaluator {
-	e := &Evaluator{Product: c, work: c.newWork()}
-	for range c.batches[0].requests {
-		e.c0, e.c1 = append(e.c0, make([]uint64, Degree)), append(e.c1, make([]uint64, Degree))
+	e := &Evaluator{Product: c, work: newWork()}
+	for range c.batches[0].replies {
+		e.totals = append(e.totals, total{make([]wide, c.mostOutputs()), make([]uint64, Degree)})
 	}
 	return e
 }
@@ -112,28 +134,47 @@ func (e *Evaluator) Evaluate(message []byte) ([]byte, error) {
 	}
 	uniform, answer := in.Seed(), wire.NewMessage(wire.Reply, e.ReplyBytes)
 	for _, batch := range e.batches {
+		for _, total := range e.totals {
+			clear(total.c0)
+			clear(total.c1)
+		}
 		for i, request := range batch.requests {
-			uniform.Uniform(e.prime, e.c1[i])
-			received := e.scratch[:request.sentCount()]
-			in.Residues(e.up, received)
+			e.receive(&in, request)
 			if in.Err != nil {
 				return nil, in.Err
 			}
-			for _, sent := range request.sent {
-				received = received[copy(e.c0[i][sent.First:][:sent.Count], received):]
+			for r, reply := range batch.replies {
+				reply.weights[i].addProduct(e.totals[r].c0, reply.positions, e.poly, e.scratch)
+			}
+			uniform.Uniform(e.prime, e.poly)
+			for r, reply := range batch.replies {
+				e.prime.Dot(e.totals[r].c1, e.totals[r].c1, e.poly, reply.weights[i].values)
 			}
 		}
-		for _, reply := range batch.replies {
-			sums := e.sums[:len(reply.outputs)]
-			clear(sums)
-			clear(e.poly)
-			for i, weights := range reply.weights {
-				weights.addProduct(sums, reply.positions, e.c0[i], e.scratch)
-				e.prime.Dot(e.poly, e.poly, e.c1[i], weights.values)
-			}
-			e.prime.Inverse(e.poly, e.poly)
-			answer = e.down.Append(e.down.Append(answer, e.poly), sums)
+		for r, reply := range batch.replies {
+			answer = e.appendTotal(answer, e.totals[r], len(reply.outputs))
 		}
 	}
 	return answer, nil
+}
+
+// receive reads c0 into poly. The coefficients that were not sent keep residues that no output depends on.
+func (e *Evaluator) receive(in *wire.Reader, r request) {
+	if len(r.sent) == 1 {
+		in.Residues(e.up, e.poly[r.sent[0].First:][:r.sent[0].Count])
+		return
+	}
+	received := e.scratch[:r.sentCount()]
+	in.Residues(e.up, received)
+	for _, sent := range r.sent {
+		received = received[copy(e.poly[sent.First:][:sent.Count], received):]
+	}
+}
+
+func (e *Evaluator) appendTotal(answer []byte, t total, outputs int) []byte {
+	e.prime.Inverse(t.c1, t.c1)
+	for i, sum := range t.c0[:outputs] {
+		e.scratch[i] = sum.residue()
+	}
+	return e.down.Append(e.down.Append(answer, t.c1), e.scratch[:outputs])
 }

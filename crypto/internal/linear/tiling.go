@@ -17,6 +17,14 @@ func New(matrix [][]float64, vectors int, inputBound float64, path modular.Path)
 	height, width := len(matrix), len(matrix[0])
 	t := bestTiling(vectors, height, width, c.up, c.down)
 	c.Inputs, c.name = vectors*width, fmt.Sprintf("linear %d×%d×%d tile=%v", vectors, height, width, t)
+	c.tile(matrix, vectors, t, stride{0, width}, stride{0, height})
+	c.sizeMessages()
+	return c, nil
+}
+
+// tile adds the batches that multiply a matrix with vectors, whose inputs and outputs start at these places.
+func (c *Product) tile(matrix [][]float64, vectors int, t tiling, inputs, outputs stride) {
+	height, width := len(matrix), len(matrix[0])
 	rowSpans, colSpans := span.Split(height, t.rows), span.Split(width, t.cols)
 	weights := make([][]multiplier, len(rowSpans))
 	for r, rows := range rowSpans {
@@ -31,15 +39,13 @@ func New(matrix [][]float64, vectors int, inputBound float64, path modular.Path)
 	for _, some := range span.Split(vectors, t.vectors) {
 		var b batch
 		for _, cols := range colSpans {
-			b.requests = append(b.requests, t.request(some, cols, width))
+			b.requests = append(b.requests, t.request(some, cols, inputs))
 		}
 		for r, rows := range rowSpans {
-			b.replies = append(b.replies, t.reply(some, rows, height, weights[r]))
+			b.replies = append(b.replies, t.reply(some, rows, outputs, weights[r]))
 		}
 		c.batches = append(c.batches, b)
 	}
-	c.sizeMessages()
-	return c, nil
 }
 
 // tiling lays a matrix product out on the coefficients of polynomials, so that one
@@ -52,22 +58,19 @@ type tiling struct {
 	vectors, rows, cols int // vectors·rows·cols is at most the ring degree
 }
 
-func (t tiling) request(vectors, cols span.Span, width int) request {
-	r := request{sent: []span.Span{{Count: t.sent(vectors.Count)}}}
-	for v := range vectors.Count {
-		r.inputs = append(r.inputs, run{
-			span.Span{First: (vectors.First+v)*width + cols.First, Count: cols.Count}, (v*t.rows + t.rows - 1) * t.cols,
-		})
+func (t tiling) request(vectors, cols span.Span, inputs stride) request {
+	return request{
+		sent: []span.Span{{Count: t.sent(vectors.Count)}}, runs: vectors.Count, length: cols.Count,
+		from: stride{inputs.at(vectors.First) + cols.First, inputs.step}, to: stride{(t.rows - 1) * t.cols, t.rows * t.cols},
 	}
-	return r
 }
 
-func (t tiling) reply(vectors, rows span.Span, height int, weights []multiplier) reply {
+func (t tiling) reply(vectors, rows span.Span, outputs stride, weights []multiplier) reply {
 	r := reply{weights: weights}
 	for v := range vectors.Count {
 		for i := range rows.Count {
 			r.positions, r.outputs = append(r.positions, (v*t.rows+i)*t.cols),
-				append(r.outputs, (vectors.First+v)*height+rows.First+i)
+				append(r.outputs, outputs.at(vectors.First+v)+rows.First+i)
 		}
 	}
 	return r
@@ -87,7 +90,7 @@ func bestTiling(vectors, rows, cols int, up, down wire.Packing) tiling {
 	var best tiling
 	bestBytes := 0
 	for tileRows := 1; tileRows <= min(rows, Degree); tileRows++ {
-		tileCols := span.Count(cols, span.Count(cols, Degree/tileRows))
+		tileCols := span.Even(cols, Degree/tileRows)
 		t := tiling{min(vectors, Degree/(tileRows*tileCols)), tileRows, tileCols}
 		bytes := span.Count(vectors, t.vectors) *
 			(span.Count(cols, t.cols)*up.Size(t.sent(t.vectors)) + span.Count(rows, t.rows)*down.Size(Degree))

@@ -18,6 +18,9 @@ func Split(total, width int) []Span {
 // Count is the number of runs that [Split] returns.
 func Count(total, width int) int { return (total + width - 1) / width }
 
+// Even returns the least width that needs no more runs than this one.
+func Even(total, width int) int { return Count(total, Count(total, width)) }
+
 // Log2 rounds up.
 func Log2(n int) int { return bits.Len(uint(n - 1)) }
 

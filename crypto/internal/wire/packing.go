@@ -51,34 +51,34 @@ func pack(packed []byte, residues []uint64, width, dropped uint) {
 // Residues unpacks a row, and checks each number against the modulus.
 func (r *Reader) Residues(p Packing, residues []uint64) {
 	packed, width := r.take(p.Size(len(residues))), p.Width()
-	largest := unpack(residues, packed, uint(width)) << p.Dropped
-	if p.Dropped > 0 || largest >= p.Modulus {
-		dropped, half, top := uint(p.Dropped)&63, uint64(1)<<p.Dropped/2, p.Modulus-1
+	largest := unpack(residues, packed, uint(width), uint(p.Dropped))
+	if largest >= p.Modulus { // That is rare: the top step may reach past the modulus.
 		for i, value := range residues {
-			residues[i] = min(value<<dropped+half, top)
+			residues[i] = min(value, p.Modulus-1)
 		}
 	}
+	largest = largest >> p.Dropped << p.Dropped
 	used := len(residues) * width % 8
 	if r.Err == nil && (largest >= p.Modulus || used > 0 && packed[len(packed)-1]>>used != 0) {
 		r.Err = fmt.Errorf("%w: a coefficient lies outside its modulus", ErrMalformed)
 	}
 }
 
-func unpack(values []uint64, packed []byte, width uint) (largest uint64) {
-	mask, bit, easy := uint64(1)<<width-1, uint(0), 0
+func unpack(values []uint64, packed []byte, width, dropped uint) (largest uint64) {
+	mask, half, bit, easy := uint64(1)<<width-1, uint64(1)<<dropped/2, uint(0), 0
 	// Most values lie within one word that lies within the bytes.
 	if width <= 57 || width == 60 {
 		easy = min(len(values), max(0, len(packed)-wordBytes)*8/int(width))
 	}
 	for i := range values[:easy] {
 		at := bit >> 3
-		value := binary.LittleEndian.Uint64(packed[at:at+wordBytes]) >> (bit & 7) & mask
+		value := binary.LittleEndian.Uint64(packed[at:at+wordBytes])>>(bit&7)&mask<<(dropped&63) | half
 		values[i], largest, bit = value, max(largest, value), bit+width
 	}
 	for i := easy; i < len(values); i++ {
 		var window [2 * wordBytes]byte
 		copy(window[:], packed[bit>>3:])
-		value := (binary.LittleEndian.Uint64(window[:])>>(bit&7) | uint64(window[wordBytes])<<(64-bit&7)) & mask
+		value := (binary.LittleEndian.Uint64(window[:])>>(bit&7)|uint64(window[wordBytes])<<(64-bit&7))&mask<<dropped | half
 		values[i], largest, bit = value, max(largest, value), bit+width
 	}
 	return largest
