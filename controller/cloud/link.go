@@ -40,6 +40,8 @@ type link struct {
 	// sessions counts the connections made. A new one knows nothing of the last.
 	sessions int
 	traffic  Traffic
+	// request keeps the memory of the last one, which for a large building is megabytes.
+	request []byte
 }
 
 // newLink leads to remote, or else to an embedded cloud that serves weights.
@@ -138,7 +140,11 @@ func (l *link) connect(ctx context.Context) (err error) {
 
 // ask sends a request and returns the body of the answer. It is for use inside work.
 func (l *link) ask(ctx context.Context, request ...[]byte) ([]byte, error) {
-	return l.exchange(ctx, frame(requestFrame, request...), &l.traffic.Up, &l.traffic.Down)
+	l.request = append(l.request[:0], requestFrame)
+	for _, part := range request {
+		l.request = append(l.request, part...)
+	}
+	return l.exchange(ctx, l.request, &l.traffic.Up, &l.traffic.Down)
 }
 
 func (l *link) exchange(ctx context.Context, sent []byte, up, down *int) ([]byte, error) {

@@ -105,7 +105,7 @@ func (z *Zone) publish(reading sim.Air) {
 	e.Rise, e.Doubt = z.load.rise, 1-z.age/learningTime
 	e.JumpUp, e.JumpDown = z.profile.ahead.up, z.profile.ahead.down
 	e.AirChanges, e.Source, e.AirDoubt = z.air.changes, z.air.source, z.air.doubt()
-	e.Soon, e.Later, e.SourceAhead = z.profile.soon.free(r.gains), z.profile.later.free(r.gains), z.profile.sourceAhead
+	e.Soon, e.Later, e.SourceAhead = z.profile.soon.free(&r.gains), z.profile.later.free(&r.gains), z.profile.sourceAhead
 }
 
 // aim starts for a narrower band early enough to be inside it on time.

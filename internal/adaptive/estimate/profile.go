@@ -17,13 +17,12 @@ type sample struct {
 	source    float64
 }
 
-func (s *sample) free(gains shares) float64 { return s.settling - dot(gains, s.delivered) }
+func (s *sample) free(gains *shares) float64 { return s.settling - dot(gains, &s.delivered) }
 
 func (s *sample) add(other *sample, weight float64) {
 	s.settling, s.source = s.settling+weight*other.settling, s.source+weight*other.source
-	for a, share := range other.delivered {
-		s.delivered[a] += weight * share
-	}
+	own, others := &s.delivered, &other.delivered
+	own[0], own[1], own[2] = own[0]+weight*others[0], own[1]+weight*others[1], own[2]+weight*others[2]
 }
 
 // jumps holds the largest innovations upwards and downwards, in K.
@@ -89,26 +88,28 @@ func (p *profile) close(next int64) {
 	p.previous, p.hasPrevious = mean, follows
 }
 
-// known is [place], but gives the other kind of day for a slot that has not been seen yet.
-func (p *profile) known(slot int64) (kind, index int64) {
-	kind, index = place(slot)
+// known gives the other kind of day for a slot that has not been seen yet.
+func (p *profile) known(kind, index int64) int64 {
 	if p.seen[kind][index] == 0 {
-		kind = 1 - kind
+		return 1 - kind
 	}
-	return kind, index
+	return kind
 }
 
 func (p *profile) lookAhead() {
 	const soonSlots, laterSlots, sourceSlots = 4, 10, 6
 	var total sample
 	p.soon, p.later, p.sourceAhead, p.ahead = sample{}, sample{}, 0, jumps{}
-	for ahead := range int64(soonSlots) {
-		kind, index := p.known(p.slot + ahead)
-		p.ahead.widen(p.jumps[kind][index])
-	}
+	kind, index := place(p.slot)
 	for ahead := range int64(soonSlots + laterSlots) {
-		kind, index := p.known(p.slot + 1 + ahead)
-		change := &p.changes[kind][index]
+		if ahead < soonSlots {
+			p.ahead.widen(p.jumps[p.known(kind, index)][index])
+		}
+		index++
+		if index == slotsPerDay {
+			kind, index = place(p.slot + 1 + ahead)
+		}
+		change := &p.changes[p.known(kind, index)][index]
 		total.add(change, 1)
 		if ahead < soonSlots {
 			p.soon.add(&total, 1.0/soonSlots)

@@ -58,6 +58,11 @@ type fit struct {
 	xx, xy, xz, yy, yz, zz float64
 }
 
+// square returns vᵀ·Σx·xᵀ·v.
+func (f *fit) square(v *shares) float64 {
+	return v[0]*(f.xx*v[0]+f.xy*v[1]+f.xz*v[2]) + v[1]*(f.xy*v[0]+f.yy*v[1]+f.yz*v[2]) + v[2]*(f.xz*v[0]+f.yz*v[1]+f.zz*v[2])
+}
+
 func newResponse(zone sim.Zone, scale float64) response {
 	// Air that is within a few kelvin of the room's does little, in no sure direction.
 	lift := zone.SupplyTemp - zone.Comfort.ReferenceTemp
@@ -101,9 +106,13 @@ func (r *response) delivered() shares {
 	return shares{r.held[sim.Fan], emitted[0], emitted[1]}
 }
 
-func (r *response) effect() float64 { return dot(r.gains, r.delivered()) }
+func (r *response) effect() float64 {
+	emitted := &r.emitted[r.chosen/len(timeConstants)]
+	return r.gains[sim.Fan]*r.held[sim.Fan] + r.gains[sim.Heater]*emitted[0] + r.gains[sim.Cooler]*emitted[1]
+}
 
-func dot(a, b shares) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
+// dot takes pointers, since an array that is passed by value goes through memory.
+func dot(a, b *shares) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
 
 // restart takes up the readings after a gap, through which the shares were held.
 func (r *response) restart(temp float64, held shares) {
@@ -145,7 +154,7 @@ func (r *response) advance(dt float64, held shares) (effect float64) {
 			input[1+side] = lag.follow(&r.whiteEmitted[l][side], white[1+side])
 		}
 		if l == r.chosen/len(timeConstants) {
-			effect = dot(r.gains, mean)
+			effect = dot(&r.gains, &mean)
 		}
 		for i, air := range r.airDecay {
 			x := &r.fits[l*len(timeConstants)+i].x
@@ -158,8 +167,8 @@ func (r *response) advance(dt float64, held shares) (effect float64) {
 
 // learn takes the reading at the end of the step that advance was given.
 func (r *response) learn(dt, temp float64) {
-	y, x := r.whiteTemp.next(temp, r.zero, r.pole), r.fits[r.chosen].x
-	residual := y - dot(r.gains, x)
+	y, x := r.whiteTemp.next(temp, r.zero, r.pole), &r.fits[r.chosen].x
+	residual := y - dot(&r.gains, x)
 	r.noise += min(dt/86400, 1) * (min(residual*residual, 25*r.noise) - r.noise + noiseFloor)
 	r.waited += dt
 	if r.watching <= 0 {
@@ -215,11 +224,8 @@ func (r *response) solve() {
 // the last, and then each actuator's own, drawn towards that. Its score is the sum of
 // squares that the gains explain.
 func (r *response) solveFit(f *fit, noise float64) (gains shares, perWatt, score float64) {
-	times := func(v shares) shares {
-		return shares{f.xx*v[0] + f.xy*v[1] + f.xz*v[2], f.xy*v[0] + f.yy*v[1] + f.yz*v[2], f.xz*v[0] + f.yz*v[1] + f.zz*v[2]}
-	}
 	pull := noise / (r.perWatt * r.perWatt)
-	perWatt = (dot(r.powers, f.moments) + pull*r.perWatt) / (dot(r.powers, times(r.powers)) + pull)
+	perWatt = (dot(&r.powers, &f.moments) + pull*r.perWatt) / (f.square(&r.powers) + pull)
 	// One solution may change it only so far, since a load can pass for a response.
 	largest := max(r.largestPower(), 1)
 	perWatt = num.Clamp(num.Clamp(perWatt, r.perWatt/1.5, r.perWatt*3), leastGain/largest, mostGain/largest)
@@ -237,14 +243,14 @@ func (r *response) solveFit(f *fit, noise float64) (gains shares, perWatt, score
 		{f.xz*f.yz - f.xy*g, a*g - f.xz*f.xz, f.xy*f.xz - a*f.yz},
 		{f.xy*f.yz - f.xz*d, f.xy*f.xz - a*f.yz, a*d - f.xy*f.xy},
 	}
-	determinant := dot(shares{a, f.xy, f.xz}, cofactors[0])
+	determinant := dot(&shares{a, f.xy, f.xz}, &cofactors[0])
 	for a, power := range r.powers {
-		gain := dot(cofactors[a], right) / determinant
+		gain := dot(&cofactors[a], &right) / determinant
 		if power != 0 {
 			gains[a] = bounded(power*num.Clamp(gain/power, perWatt/8, perWatt*30), power)
 		}
 	}
-	return gains, perWatt, 2*dot(gains, f.moments) - dot(gains, times(gains))
+	return gains, perWatt, 2*dot(&gains, &f.moments) - f.square(&gains)
 }
 
 // likelyAirChanges is a second opinion on the fan, or 0. A room's surfaces take heat from

@@ -2,8 +2,10 @@ package record
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/csv"
 	"math"
+	"math/bits"
 	"strconv"
 	"strings"
 	"time"
@@ -99,22 +101,41 @@ func appendNumber(line []byte, number float64) []byte {
 		return strconv.AppendFloat(line, number, 'g', -1, 64)
 	}
 	// Most numbers were rounded to five places or fewer. Up to 15 digits, no shorter text gives the same number.
-	const places, scale = 5, 1e5
-	scaled := int64(math.Abs(number)*scale + 0.5)
-	if math.Abs(number) >= 1e9 || float64(scaled)/scale != math.Abs(number) {
+	const scale = 1e5
+	size := math.Abs(number)
+	scaled := int64(size*scale + 0.5)
+	if size >= 1e9 || float64(scaled)/scale != size {
 		return strconv.AppendFloat(line, number, 'f', -1, 64)
 	}
 	if number < 0 {
 		line = append(line, '-')
 	}
-	line = strconv.AppendInt(line, scaled/scale, 10)
-	if fraction := scaled % scale; fraction != 0 {
-		// The leading 1 keeps the zeros, and gives way to the point.
-		line = strconv.AppendInt(line, scale+fraction, 10)
-		line[len(line)-places-1] = '.'
-		for line[len(line)-1] == '0' {
-			line = line[:len(line)-1]
-		}
+	whole, fraction := uint32(scaled/scale), uint32(scaled%scale)
+	if whole < 10 {
+		line = append(line, '0'+byte(whole))
+	} else if whole < scale {
+		line = appendDigits(line, fiveDigits(whole), true)
+	} else {
+		line = strconv.AppendUint(line, uint64(whole), 10)
 	}
-	return line
+	if fraction == 0 {
+		return line
+	}
+	return appendDigits(append(line, '.'), fiveDigits(fraction), false)
+}
+
+// fiveDigits returns those of a number below 100,000, one in each byte and the first in the lowest.
+func fiveDigits(n uint32) uint64 {
+	return uint64(n/10000) | uint64(n/1000%10)<<8 | uint64(n/100%10)<<16 | uint64(n/10%10)<<24 | uint64(n%10)<<32
+}
+
+// appendDigits leaves out the leading zeros of a whole number, or the trailing ones of a fraction.
+func appendDigits(line []byte, digits uint64, whole bool) []byte {
+	const zeros = 0x3030303030
+	count := (bits.Len64(digits) + 7) / 8
+	if whole {
+		leading := bits.TrailingZeros64(digits) / 8
+		digits, count = digits>>(8*leading), 5-leading
+	}
+	return binary.LittleEndian.AppendUint64(line, digits|zeros)[:len(line)+count]
 }

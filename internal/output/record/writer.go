@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"hash"
 	"io/fs"
 	"maps"
 	"os"
@@ -46,9 +47,11 @@ type Writer struct {
 	// What follows is the backlog's while it records.
 	backlog backlog
 	trace   *atomicfile.Lines
-	pending []byte
-	scorer  *metrics.Scorer
-	failure error
+	// traceHash covers all that the trace was given.
+	traceHash hash.Hash
+	pending   []byte
+	scorer    *metrics.Scorer
+	failure   error
 }
 
 // Create starts a record in a folder that is empty or does not exist. The caller
@@ -78,7 +81,7 @@ func Create(
 	layout := newLayout(zones, columnsOf(scenario, sample))
 	writer := &Writer{
 		folder: folder, scenario: scenario, layout: layout, manifest: manifest, trace: trace, pending: layout.headerLine(),
-		scorer: metrics.NewScorer(layout.zones, scenario.Run.Step()).Priced(prices),
+		scorer: metrics.NewScorer(layout.zones, scenario.Run.Step()).Priced(prices), traceHash: sha256.New(),
 	}
 	writer.backlog.record = writer.record
 	writer.flush()
@@ -199,6 +202,7 @@ func (w *Writer) catchUp() {
 func (w *Writer) flush() {
 	if w.failure == nil {
 		w.failure = w.trace.Append(w.pending)
+		w.traceHash.Write(w.pending)
 	}
 	w.pending = w.pending[:0]
 }
@@ -252,8 +256,11 @@ func (w *Writer) seal(summary metrics.Summary) error {
 	if err != nil {
 		return err
 	}
-	if w.manifest.SHA256[TraceFile], err = HashFile(filepath.Join(w.folder, TraceFile)); err != nil {
-		return err
+	w.manifest.SHA256[TraceFile] = fmt.Sprintf("%x", w.traceHash.Sum(nil))
+	if w.failure != nil { // Only a part reached the disk.
+		if w.manifest.SHA256[TraceFile], err = HashFile(filepath.Join(w.folder, TraceFile)); err != nil {
+			return err
+		}
 	}
 	return w.writeWithManifest(w.hashed(file))
 }
