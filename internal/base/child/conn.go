@@ -11,6 +11,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/eager"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
 
@@ -39,7 +40,7 @@ type Conn struct {
 
 func newConn(in, out *os.File) *Conn {
 	const pipeBytes = 1 << 16
-	return &Conn{in: bufio.NewReaderSize(in, pipeBytes), out: bufio.NewWriterSize(out, pipeBytes), pipe: out}
+	return &Conn{in: bufio.NewReaderSize(eager.NewReader(in), pipeBytes), out: bufio.NewWriterSize(out, pipeBytes), pipe: out}
 }
 
 // Send sends a value as JSON.
