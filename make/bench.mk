@@ -1,13 +1,21 @@
 # Benchmarks, and the assembly that they measure. Run them on a quiet machine.
-.PHONY: bench bench-go bench-peer generate check-arithmetic
+.PHONY: bench bench-go bench-releases bench-peer generate check-arithmetic
 
 BENCH ?= .
 PEER_ENV := bin/peer-env
 
-bench: bench-go bench-peer ## every Go benchmark, then the circuits beside the paper's on TenSEAL
+bench: bench-go bench-releases bench-peer ## every Go benchmark, then those beside the releases and beside TenSEAL
 
 bench-go: ## the Go benchmarks that match BENCH
-	go test -p 1 -run '^$$' -bench '$(BENCH)' -timeout 30m ./...
+	go test -p 1 -run '^$$' -bench '$(BENCH)' -skip AgainstRelease -timeout 30m ./...
+
+bench-releases: build bin/release-da7bf03/bin/bridge bin/release-5376e94/bin/bridge ## whole runs beside the released programs; on Linux
+	go test ./internal/job/runs -run '^$$' -bench AgainstRelease -benchtime 5x
+
+bin/release-%/bin/bridge:
+	mkdir -p bin/release-$*
+	git archive $* | tar -x -C bin/release-$*
+	go build -C bin/release-$* -o bin/ ./cmd/bridge
 
 bench-peer: $(PEER_ENV)/installed ## the circuits beside the paper's on TenSEAL; needs Python 3.10 or later, with venv
 	go run ./tools/peer $(PEER_ENV)/bin/python tools/peer/on_tenseal.py

@@ -1,11 +1,13 @@
-"""Measures the environments: python benchmark.py [MODEL.idf WEATHER.epw [DAYS]]"""
+"""Measures the environments: python benchmark.py [ENVIRONMENT | MODEL.idf WEATHER.epw [DAYS]]"""
 
+import os
 import resource
-import statistics
+import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import gymnasium
@@ -14,6 +16,7 @@ import numpy as np
 import hvacbridge
 
 REPEATS = 5
+RELEASE = Path(__file__).resolve().parents[1] / "bin/release-5376e94"
 
 
 def seconds(work: Callable[[], object]) -> tuple[float, float]:
@@ -34,17 +37,29 @@ def episode(env: gymnasium.Env[Any, Any], action: Callable[[int], Any]) -> int:
     return steps
 
 
-def house() -> None:
+def rate(name: str) -> float:
+    """Returns the steps a second on the house's four zones, with the reset."""
     flows = np.full(4, 0.2, np.float32)
     centred = 2 * flows - 1
     actions: dict[str, Callable[[int], Any]] = {
         "Building-v1": lambda _: centred, "Building-v0": lambda _: flows, "Trigger-v1": lambda step: int(step % 12 == 0),
     }
-    for name, action in actions.items():
-        with gymnasium.make("hvacbridge/" + name) as env:
-            steps = episode(env, action)
-            clock, processor = map(statistics.median, zip(*(seconds(lambda: episode(env, action)) for _ in range(REPEATS))))
-        print(f"{name}, four zones, resets included: {steps / clock:.0f} steps a second, {steps / processor:.0f} a processor second")
+    with gymnasium.make("hvacbridge/" + name) as env:
+        steps = episode(env, actions[name])
+        return steps / seconds(lambda: episode(env, actions[name]))[0]
+
+
+def house() -> None:
+    """Takes turns with a release's package and program, so each measure has a process of its own."""
+    def measure(name: str, **variables: str) -> float:
+        return float(subprocess.check_output([sys.executable, __file__, name], env=os.environ | variables, stderr=subprocess.DEVNULL))
+
+    names = ["Building-v1", "Building-v0", "Trigger-v1"]
+    release = {"PYTHONPATH": str(RELEASE / "python/src"), "HVACBRIDGE_PROGRAM": str(RELEASE / "bin/bridge")}
+    rates = np.array([[measure("Building-v0", **release), *map(measure, names)] for _ in range(REPEATS)])
+    print(f"Building-v0 of {RELEASE.name}: {np.median(rates[:, 0]):.0f} steps a second")
+    for name, ours in zip(names, rates.T[1:]):
+        print(f"{name}: {np.median(ours):.0f} steps a second, {np.median(ours / rates[:, 0]):.2f} times that")
 
 
 def energyplus(model: str, weather: str, days: str = "30") -> None:
@@ -60,7 +75,9 @@ def energyplus(model: str, weather: str, days: str = "30") -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 1:
+    if len(sys.argv) > 2:
         energyplus(*sys.argv[1:])
+    elif len(sys.argv) == 2:
+        print(rate(sys.argv[1]))
     else:
         house()
