@@ -3,6 +3,8 @@ package main
 import (
 	"context"
 	"errors"
+	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -37,6 +39,7 @@ func newRunCommand() *cobra.Command {
 			if flags.baseline && assemble.Local(scenario) {
 				return fault.Inputf("--baseline runs the thermostat, which is this run's controller already")
 			}
+			spareMemory(len(scenario.Zones))
 			ctx, run, err := flags.open(command, scenario, plain)
 			defer flags.close()
 			if err != nil {
@@ -57,6 +60,14 @@ func newRunCommand() *cobra.Command {
 	command.Flags().BoolVar(&flags.baseline, "baseline", false, "also run the thermostat, and set it beside the result")
 	command.MarkFlagsMutuallyExclusive("no-record", "out")
 	return command
+}
+
+// spareMemory collects garbage sooner in a large building. Its heap is mostly numbers, which cost the collector nothing.
+func spareMemory(zones int) {
+	const manyZones, percent = 100, 50
+	if zones >= manyZones && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(percent)
+	}
 }
 
 // scoreOnly is a runner whose record has no folder.

@@ -12,6 +12,7 @@ import (
 	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/diskcache"
+	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 )
 
@@ -32,8 +33,16 @@ func (c *cost) add(work func()) {
 	c.wall, c.cpu = c.wall+time.Since(began), c.cpu+used()-before
 }
 
+func idle(b *testing.B, plant sim.Plant) {
+	seen := must(plant.Reset(b.Context()))(b)
+	for off := sim.NewCommand(len(seen.Measured)); !seen.Last; {
+		seen = must(plant.Step(b.Context(), off))(b)
+	}
+}
+
 // BenchmarkSmallOffice takes turns between a controlled and recorded run, from the model's file to the report,
-// and EnergyPlus alone on the very file that it is given. The preparation is on disk. A day shows the start, as at a reset.
+// an episode of the plant with its equipment off, and EnergyPlus alone on the very file that it is given, where
+// the equipment is off too. The preparation is on disk. A day's episode shows the cost of a reset.
 func BenchmarkSmallOffice(b *testing.B) {
 	model, weather := shipped(b, "model/RefBldgSmallOffice*")[0], shipped(b, "weather/*Chicago*.epw")[0]
 	b.Setenv(diskcache.Variable, b.TempDir())
@@ -50,14 +59,16 @@ func BenchmarkSmallOffice(b *testing.B) {
 				Alone(context.Context) func() error
 			}).Alone(b.Context())
 			must(0, assemble.Close(plant))(b)
-			var ours, alone cost
+			var ours, episode, alone cost
 			for b.Loop() {
 				ours.add(func() { run(b, scenario(), nil) })
+				episode.add(func() { idle(b, plant) })
 				alone.add(func() { must(0, runAlone())(b) })
 			}
 			b.ReportMetric(ours.wall.Seconds()/float64(b.N), "controlled-s")
 			b.ReportMetric(alone.wall.Seconds()/float64(b.N), "alone-s")
 			b.ReportMetric(float64(ours.wall)/float64(alone.wall), "over-alone")
+			b.ReportMetric(float64(episode.wall)/float64(alone.wall), "episode-over-alone")
 			b.ReportMetric(float64(ours.cpu)/float64(alone.cpu), "cpu-over-alone")
 		})
 	}

@@ -8,6 +8,8 @@ import (
 	"io"
 	"net"
 	"time"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/eager"
 )
 
 // ErrTooLarge is the error of a message above MaxMessageBytes.
@@ -17,18 +19,24 @@ var ErrTooLarge = errors.New("a message is larger than 256 KiB")
 type Lines struct {
 	net.Conn
 	scanner *bufio.Scanner
+	// source is what the scanner reads.
+	source struct{ io.Reader }
 }
 
 // NewLines takes over a connection.
 func NewLines(conn net.Conn) *Lines {
-	scanner := bufio.NewScanner(conn)
-	scanner.Buffer(nil, MaxMessageBytes+len("\r\n"))
-	scanner.Split(func(data []byte, _ bool) (int, []byte, error) {
+	l := &Lines{Conn: conn}
+	l.source.Reader, l.scanner = conn, bufio.NewScanner(&l.source)
+	l.scanner.Buffer(nil, MaxMessageBytes+len("\r\n"))
+	l.scanner.Split(func(data []byte, _ bool) (int, []byte, error) {
 		// Half a line before a dropped connection is no message.
 		return bufio.ScanLines(data, false)
 	})
-	return &Lines{conn, scanner}
+	return l
 }
+
+// StayAwake makes [Lines.Receive] eager. It is for a caller that sends and receives in turn, in one goroutine.
+func (l *Lines) StayAwake() { l.source.Reader = eager.NewReader(l.Conn) }
 
 // AcceptLines hands over each connection in turn, until the listener closes.
 func AcceptLines(listener net.Listener, take func(*Lines)) {

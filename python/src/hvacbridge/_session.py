@@ -7,6 +7,7 @@ import socket
 from collections.abc import Sequence
 from typing import Any
 
+from ._eager import EagerReader
 from ._messages import Request, Zones
 from ._program import BridgeError, Program
 
@@ -21,7 +22,7 @@ class Session:
         self._token = secrets.token_hex(16)
         self._socket = socket.socket()
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._replies = self._socket.makefile("rb")
+        self._replies = EagerReader(self._socket)
         self._asked = False
         self._open: Request | None = None
         try:

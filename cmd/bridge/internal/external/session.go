@@ -163,6 +163,7 @@ func (s *Session) attach() {
 		s.failure = s.ctx.Err()
 		return
 	}
+	s.link.StayAwake()
 	s.unwatch = context.AfterFunc(s.ctx, func() { _ = s.link.SetReadDeadline(time.Now()) }) // It fails only if closed.
 	if start := s.link.start; start.Inputs != nil {
 		s.compact, s.failure = s.newCompact(start)
