@@ -249,8 +249,9 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 	s.stepsSinceSend++
 
 	var anyPlausible, anyUnserved bool
-	for i, zone := range s.Zones {
-		reading, plausible := s.sensors[i].Read(&zone, observation.Measured[i], observation.Time)
+	for i := range s.Zones {
+		zone := &s.Zones[i]
+		reading, plausible := s.sensors[i].Read(zone, observation.Measured[i], observation.Time)
 		if !plausible {
 			reading = s.lastSent[i]
 			s.cutOut(i, observation.Measured[i].Temp)

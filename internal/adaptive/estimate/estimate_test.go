@@ -100,7 +100,7 @@ func TestAnyPlausibleReadingsGiveFiniteEstimates(t *testing.T) {
 			reading := sim.Air{Temp: 15 + 75*wild*(2*random.Float64()-1), CO2: 100 + 49000*wild*random.Float64()}
 			estimator.Update(now, reading, shares{zone.MaxFlow * random.Float64(), zone.MaxHeat * random.Float64(),
 				zone.MaxCool * random.Float64()}, zone.Outlook(now))
-			sum := e.Air.Temp + e.Air.CO2 + dot(e.Gains, shares{1, 1, 1}) + e.Settling() + e.Soon + e.Later + e.Rise +
+			sum := e.Air.Temp + e.Air.CO2 + dot(&e.Gains, &shares{1, 1, 1}) + e.Settling() + e.Soon + e.Later + e.Rise +
 				e.Surprise + e.UsualEffect + e.Source + e.SourceAhead
 			if !num.Finite(sum) || !(e.AirChanges > 0) {
 				t.Fatalf("got %+v", e)

@@ -14,6 +14,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
@@ -35,7 +36,8 @@ type Building struct {
 
 const revokedMark = "revoked:"
 
-var validName = regexp.MustCompile(`^[\pL\pN][\pL\pN ._-]{0,99}$`)
+// validName is compiled when needed, since that takes longer than all else at the program's start.
+var validName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\pL\pN][\pL\pN ._-]{0,99}$`) })
 
 func (b Building) revoked() bool { return strings.HasPrefix(b.Hash, revokedMark) }
 
@@ -54,7 +56,7 @@ func parse(path, text string) ([]Building, error) {
 	for i, b := range file.Buildings {
 		hash, err := hex.DecodeString(strings.TrimPrefix(b.Hash, revokedMark))
 		switch {
-		case !validName.MatchString(b.Name):
+		case !validName().MatchString(b.Name):
 			return nil, fault.Inputf("%s: building %d needs a name of up to 100 letters, digits, spaces, dots and dashes",
 				path, i+1)
 		case err != nil || len(hash) != sha256.Size:

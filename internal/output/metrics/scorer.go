@@ -16,6 +16,8 @@ const joulesPerKWH = 3.6e6
 type Scorer struct {
 	// ScoreUnmeasured scores a sensor that never read as within its range, as record format 1 did.
 	ScoreUnmeasured bool
+	// SkipWiring saves the search for signs of wrong wiring, where nobody reads the warnings.
+	SkipWiring bool
 
 	zones []sim.Zone
 	step  time.Duration
@@ -29,6 +31,7 @@ type Scorer struct {
 	heating, cooling                float64 // W, summed over the steps
 	controlTimes                    durations
 	checks                          []zoneCheck
+	airs                            []sim.Air // of the step that is being added
 	meters                          meters
 	answers                         answers
 	// delivers tells that the plant has told what it delivered.
@@ -39,14 +42,14 @@ type Scorer struct {
 func NewScorer(zones []sim.Zone, step time.Duration) *Scorer {
 	return &Scorer{
 		zones: zones, step: step, byZone: make([]troubles, len(zones)), controlTimes: durations{},
-		checks: make([]zoneCheck, len(zones)),
+		checks: make([]zoneCheck, len(zones)), airs: make([]sim.Air, len(zones)),
 	}
 }
 
 // ZoneState returns the air by which a zone is scored and recorded: the true state
 // where the plant gives it, else a plausible reading, else NaN. It is rounded to
 // 0.0001 K and 0.01 ppm, as in the trace, so that the trace gives the same scores.
-func ZoneState(step *bridge.Step, index int, zone sim.Zone) sim.Air {
+func ZoneState(step *bridge.Step, index int, zone *sim.Zone) sim.Air {
 	air := sim.Air{Temp: math.NaN(), CO2: math.NaN()}
 	if step.Start.Actual != nil {
 		air = step.Start.Actual[index]
@@ -74,7 +77,13 @@ func (s *Scorer) Add(step *bridge.Step) {
 	totals.ElectricityIsEstimate = step.Estimated
 	s.delivers = s.delivers || step.Used.Flows != nil || step.Used.Heat != nil || step.Used.Cool != nil
 	for i := range s.checks {
-		s.checks[i].add(step, i, &s.zones[i], s.step)
+		s.airs[i] = ZoneState(step, i, &s.zones[i])
+		if step.Scored {
+			s.checks[i].count(s.airs[i])
+		}
+		if !s.SkipWiring {
+			s.checks[i].add(step, i, &s.zones[i], s.airs[i], s.step)
+		}
 	}
 	if !step.Scored {
 		return
@@ -120,7 +129,7 @@ func (s *Scorer) addComfort(step *bridge.Step) {
 	var worst [troubleCount]float64
 	for i := range s.zones {
 		zone := &s.zones[i]
-		air, band := ZoneState(step, i, *zone), step.Bands[i].Now
+		air, band := s.airs[i], step.Bands[i].Now
 		heating, cooling = heating+step.Delivered(sim.Heater, i), cooling+step.Delivered(sim.Cooler, i)
 		var excess [troubleCount]float64
 		if num.Finite(air.Temp) {

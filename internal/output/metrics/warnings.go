@@ -74,17 +74,21 @@ const (
 // lowestCO2 is below any air, so a lower level is an input that nothing feeds.
 const lowestCO2 = 100
 
-func (c *zoneCheck) add(step *bridge.Step, index int, zone *sim.Zone, length time.Duration) {
-	air, band := ZoneState(step, index, *zone), step.Bands[index].Now
-	if step.Scored && num.Finite(air.CO2) && air.CO2 >= lowestCO2 {
+// count takes the air of a scored step.
+func (c *zoneCheck) count(air sim.Air) {
+	if num.Finite(air.CO2) && air.CO2 >= lowestCO2 {
 		c.co2Steps++
 	}
+	if num.Finite(air.Temp) {
+		c.tempSteps++
+	}
+}
+
+func (c *zoneCheck) add(step *bridge.Step, index int, zone *sim.Zone, air sim.Air, length time.Duration) {
+	band := step.Bands[index].Now
 	if !num.Finite(air.Temp) {
 		c.response.known = 0
 		return
-	}
-	if step.Scored {
-		c.tempSteps++
 	}
 	// warming is each actuator's share of its limit, with the sign of its effect.
 	var warming [actuatorCount]float64

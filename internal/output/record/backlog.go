@@ -15,6 +15,8 @@ type backlog struct {
 	record func(*bridge.Step)
 	// waiting takes steps while spare is being recorded. Both keep their memory.
 	waiting, spare []bridge.Step
+	// replaced lends its memory to the step that is being copied.
+	replaced bridge.Step
 	// done is closed when spare is free again, or is nil.
 	done chan struct{}
 }
@@ -26,7 +28,7 @@ func (b *backlog) add(step *bridge.Step) (full bool) {
 	} else {
 		b.waiting = b.waiting[:len(b.waiting)+1]
 	}
-	copyStep(&b.waiting[len(b.waiting)-1], step)
+	b.copyStep(&b.waiting[len(b.waiting)-1], step)
 	return len(b.waiting)*len(step.Bands) >= batchZoneSteps
 }
 
@@ -57,9 +59,9 @@ func (b *backlog) drain() {
 }
 
 // copyStep leaves out the estimates and the reply's commands, which no record has.
-func copyStep(to, from *bridge.Step) {
-	old := *to
-	*to = *from
+func (b *backlog) copyStep(to, from *bridge.Step) {
+	old := &b.replaced
+	*old, *to = *to, *from
 	r := &from.Reply
 	to.Estimates, to.Reply = nil, controller.Reply{
 		BytesUp: r.BytesUp, BytesDown: r.BytesDown, SetupBytes: r.SetupBytes, EncryptionError: r.EncryptionError,

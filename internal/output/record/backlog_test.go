@@ -31,7 +31,7 @@ func TestACopiedStepSharesNoMemoryWithTheLoop(t *testing.T) {
 		}
 		borrowed[member.Pointer()] = true
 	})
-	copyStep(&to, &from)
+	new(backlog).copyStep(&to, &from)
 	eachReference(reflect.ValueOf(&to).Elem(), "", func(path string, member reflect.Value) {
 		if borrowed[member.Pointer()] {
 			t.Errorf("copyStep does not copy %s", path)

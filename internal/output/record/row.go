@@ -45,7 +45,8 @@ func provide(row *bridge.Step, columns []Column) {
 // Round makes a row from [NewRow] the step as the trace has it. It shares all but the air.
 func Round(row, step *bridge.Step, zones []sim.Zone) {
 	actual, measured := row.Start.Actual, row.Start.Measured
-	for i, zone := range zones {
+	for i := range zones {
+		zone := &zones[i]
 		actual[i] = metrics.ZoneState(step, i, zone)
 		measured[i], _ = zone.Reading(step.Start.Measured[i])
 		if zone.NoCO2 {

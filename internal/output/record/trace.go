@@ -30,7 +30,8 @@ type layout struct {
 	// The signals of the building come before the columns of a send, and those of the zones after.
 	ofBuilding, ofZones []Column
 	// row holds one line's values.
-	row *bridge.Step
+	row   *bridge.Step
+	frame *signal.Frame
 }
 
 func newLayout(zones []sim.Zone, columns []Column) layout {
@@ -38,7 +39,7 @@ func newLayout(zones []sim.Zone, columns []Column) layout {
 	for own < len(columns) && columns[own].Building {
 		own++
 	}
-	return layout{zones, columns[:own], columns[own:], NewRow(len(zones))}
+	return layout{zones, columns[:own], columns[own:], NewRow(len(zones)), new(signal.Frame)}
 }
 
 func (l layout) names() []string {
@@ -63,12 +64,13 @@ func (l layout) headerLine() []byte {
 }
 
 // appendRow writes a step's line. What is unknown stays an empty cell.
-func (l layout) appendRow(line []byte, step *bridge.Step) []byte {
+func (l *layout) appendRow(line []byte, step *bridge.Step) []byte {
 	line = strconv.AppendInt(line, int64(step.Index), 10)
 	line = step.Start.Time.AppendFormat(append(line, ','), time.RFC3339)
 	line = appendFlag(line, step.Scored)
 	Round(l.row, step, l.zones)
-	frame := Frame(l.row)
+	frame := l.frame
+	*frame = *Frame(l.row) // A copy keeps it off the heap.
 	for _, column := range l.ofBuilding {
 		line = appendNumber(line, column.Value(frame, 0))
 	}

@@ -24,6 +24,7 @@ type digest struct {
 	monthly bool
 	// present holds the values of the latest step.
 	present  []values
+	frame    signal.Frame
 	building []float64
 	slots    slots
 	rows     []*signal.Row
@@ -168,7 +169,8 @@ func (d *digest) take(step *bridge.Step) time.Time {
 	if d.first.IsZero() {
 		d.begin(step)
 	}
-	frame := record.Frame(step)
+	frame := &d.frame
+	*frame = *record.Frame(step) // A copy keeps it off the heap.
 	for i, row := range signal.OfBuilding {
 		d.building[i] = row.Value(frame, 0)
 	}
@@ -211,7 +213,9 @@ func (d *digest) add(step *bridge.Step) {
 
 func (d *digest) addToMonth(step *bridge.Step, now time.Time) {
 	if len(d.months) == 0 || d.months[len(d.months)-1].start.Month() != now.Month() {
-		d.months = append(d.months, month{now, noExtent, metrics.NewScorer(d.simZones, d.step).Priced(d.prices)})
+		scorer := metrics.NewScorer(d.simZones, d.step).Priced(d.prices)
+		scorer.SkipWiring = true
+		d.months = append(d.months, month{now, noExtent, scorer})
 	}
 	m := &d.months[len(d.months)-1]
 	m.outdoor = m.outdoor.with(step.Start.OutdoorTemp)
