@@ -100,6 +100,23 @@ func builtInActor(t *testing.T, name string) *controller.Actor {
 	return actor
 }
 
+// Released buildings and clouds know only the joint messages, and only models of format 2.
+func TestALargeBuildingIsSlicedUnlessItsModelIsOfFormat2(t *testing.T) {
+	for _, c := range []struct {
+		model, want string
+		zones       int
+	}{{"adaptive", "joint", 31}, {"adaptive", "sliced", 32}, {"adaptive", "sliced", 300}, {"adaptive-format2", "joint", 300}} {
+		weights, zones := builtInActor(t, "builtin:"+c.model).Weights(), controllertest.Zones(c.zones)
+		actor, err := controller.NewActor(weights, zones)
+		check(t, err)
+		subject := newController(t, actor, Config{Circuit: Expanded})
+		if got := subject.circuit.Info().Parameters; !strings.HasPrefix(got, "expanded "+c.want) {
+			t.Errorf("%+v: %s", c, got)
+		}
+		controllertest.TestController(t, subject, zones)
+	}
+}
+
 func TestNewRefusesWhatCannotRun(t *testing.T) {
 	paper := crypto.Parameters{RingDegree: 8192, ModulusBits: []int{40, 26, 26, 26, 40}}
 	remote := &Remote{URL: startService(t, ServiceConfig{}).URL()}

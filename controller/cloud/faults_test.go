@@ -201,7 +201,7 @@ func (t tapped) exchange(ctx context.Context, sent []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return t.tap(sent, answer)
+	return t.tap(slices.Clone(sent), answer)
 }
 
 // tapLink applies to the next connection and all later ones.

@@ -28,7 +28,7 @@ type Remote struct {
 	Deadline time.Duration
 }
 
-// transport carries one frame to a session and brings its answer back.
+// transport carries one frame to a session and brings its answer back. It does not keep the frame.
 type transport interface {
 	exchange(ctx context.Context, sent []byte) ([]byte, error)
 	close()

@@ -82,6 +82,7 @@ func BenchmarkScale(b *testing.B) {
 				b.Fatal(err)
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*size.zones*(size.days+1)*288), "ns/zone-step")
+			b.ReportMetric(result.Summary.CommunicationRatePct, "sent-%")
 			b.ReportMetric(peak()/1e6, "live-heap-MB")
 			b.ReportMetric(float64(page.Size())/1e6, "report-MB")
 		})
