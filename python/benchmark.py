@@ -46,7 +46,8 @@ def rate(name: str) -> float:
     }
     with gymnasium.make("hvacbridge/" + name) as env:
         steps = episode(env, actions[name])
-        return steps / seconds(lambda: episode(env, actions[name]))[0]
+        clock, _ = seconds(lambda: episode(env, actions[name]))
+    return steps / clock
 
 
 def house() -> None:
