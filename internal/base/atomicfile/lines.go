@@ -35,5 +35,12 @@ func (l *Lines) Append(lines []byte) error {
 	return nil
 }
 
+// Intact reports whether the path still names this file, and nobody else has changed its length.
+func (l *Lines) Intact() bool {
+	own, ownErr := l.file.Stat()
+	named, err := os.Stat(l.file.Name())
+	return ownErr == nil && err == nil && os.SameFile(own, named) && named.Size() == l.size
+}
+
 // Close puts the lines on the disk.
 func (l *Lines) Close() error { return errors.Join(sync(l.file), l.file.Close()) }

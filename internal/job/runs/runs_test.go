@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -128,5 +129,26 @@ func BenchmarkEncryptedJuly(b *testing.B) {
 		if _, err := Execute(b.Context(), newJob(b, nil)); err != nil {
 			b.Fatal(err)
 		}
+	}
+}
+
+func TestARunWhoseTraceIsRemovedIsNotComplete(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows removes no open file")
+	}
+	s, err := scenarios.Parse("lost.toml", rowOfRooms(2, 1))
+	if err != nil {
+		t.Fatal(err)
+	}
+	plant, kind, err := assemble.Plant(s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	folder := filepath.Join(t.TempDir(), "record")
+	result, err := Execute(t.Context(), Job{Scenario: s, Plant: plant, PlantKind: kind, Folder: folder, Observe: func(*bridge.Step) error {
+		return os.RemoveAll(filepath.Join(folder, record.TraceFile))
+	}})
+	if !errors.Is(err, os.ErrNotExist) || result.Summary.Complete {
+		t.Errorf("got %v, and complete is %v", err, result.Summary.Complete)
 	}
 }

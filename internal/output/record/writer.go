@@ -47,7 +47,7 @@ type Writer struct {
 	// What follows is the backlog's while it records.
 	backlog backlog
 	trace   *atomicfile.Lines
-	// traceHash covers all that the trace was given.
+	// traceHash covers all that the trace was given. It is nil at the end if the file holds something else.
 	traceHash hash.Hash
 	pending   []byte
 	scorer    *metrics.Scorer
@@ -217,6 +217,9 @@ func (w *Writer) Close(stoppedBy error) (metrics.Summary, error) {
 	}
 	w.backlog.drain()
 	w.flush()
+	if w.failure != nil || !w.trace.Intact() {
+		w.traceHash = nil
+	}
 	traceErr := errors.Join(w.failure, w.trace.Close())
 	w.trace = nil
 
@@ -256,11 +259,10 @@ func (w *Writer) seal(summary metrics.Summary) error {
 	if err != nil {
 		return err
 	}
-	w.manifest.SHA256[TraceFile] = fmt.Sprintf("%x", w.traceHash.Sum(nil))
-	if w.failure != nil { // Only a part reached the disk.
-		if w.manifest.SHA256[TraceFile], err = HashFile(filepath.Join(w.folder, TraceFile)); err != nil {
-			return err
-		}
+	if w.traceHash != nil {
+		w.manifest.SHA256[TraceFile] = fmt.Sprintf("%x", w.traceHash.Sum(nil))
+	} else if w.manifest.SHA256[TraceFile], err = HashFile(filepath.Join(w.folder, TraceFile)); err != nil {
+		return err
 	}
 	return w.writeWithManifest(w.hashed(file))
 }
