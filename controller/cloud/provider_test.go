@@ -245,6 +245,7 @@ func swapAndRevoke(t testing.TB, buildings int) (answers int64) {
 		subject, begun := newController(t, own, config), sync.OnceFunc(started.Done)
 		jobs = append(jobs, func() error {
 			defer begun()
+			defer subject.Close() // A benchmark's many turns would run out of files.
 			return run(t.Context(), i, subject, actors, begun)
 		})
 	}
