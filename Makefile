@@ -25,7 +25,8 @@ lint:
 	flake8 .
 	mypy --strict --python-version 3.10 $$(git ls-files '*.py' | grep -v -e /testdata/ -e '^python/' -e '^examples/python/')
 
-FUZZTIME ?= 10s
+# A count of inputs, since Go before 1.27 can fail at the end of a duration with nothing found (go.dev/issue/75804).
+FUZZTIME ?= 50000x
 fuzz:
 	@git grep -E '^func Fuzz' -- '*_test.go' | sed -E 's|^(.*)/[^/]*:func (Fuzz[A-Za-z0-9]*).*|\1 \2|' | \
 	while read -r folder target; do $(GO) test ./$$folder -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit 1; done
