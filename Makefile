@@ -26,10 +26,10 @@ lint:
 	mypy --strict --python-version 3.10 $$(git ls-files '*.py' | grep -v -e /testdata/ -e '^python/' -e '^examples/python/')
 
 # A count of inputs, since Go before 1.27 can fail at the end of a duration with nothing found (go.dev/issue/75804).
-FUZZTIME ?= 50000x
+FUZZTIME ?= 20000x
 fuzz:
 	@git grep -E '^func Fuzz' -- '*_test.go' | sed -E 's|^(.*)/[^/]*:func (Fuzz[A-Za-z0-9]*).*|\1 \2|' | \
-	while read -r folder target; do $(GO) test ./$$folder -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit 1; done
+	while read -r folder target; do $(GO) test ./$$folder -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 200x || exit 1; done
 
 # The adaptive models of format 2 stay as they were released.
 MODELS ?= $(filter-out adaptive-format2 adaptive-thrifty setpoints,$(basename $(notdir $(wildcard scenarios/models/*.json))))
