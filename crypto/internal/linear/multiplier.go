@@ -84,4 +84,15 @@ func (w wide) plusDot(taps, values []uint64) wide {
 	return w
 }
 
-func (w wide) residue() uint64 { return bits.Rem64(w.high, w.low, Prime) }
+// residue neither divides nor branches, since decrypting uses it. The prime is 2^53 − gap,
+// so each 2^53 in a number counts as gap.
+func (w wide) residue() uint64 {
+	const width, gap = 53, 1<<53 - Prime
+	const word = gap << (64 - width) // what 2^64 counts as
+	fold := func(x uint64) uint64 { return x>>width*gap + x&(1<<width-1) }
+	w = wide{0, w.low}.plus(bits.Mul64(w.high, word))
+	return uint64(lifted(int64(fold(w.high*word+fold(w.low))) - Prime))
+}
+
+// lifted adds the prime to a negative number, without a branch.
+func lifted(x int64) int64 { return x + x>>63&Prime }

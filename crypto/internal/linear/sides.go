@@ -71,9 +71,7 @@ func addScaled(sums []uint64, inputs []float64, scale float64) {
 func addReduced(sums, terms []uint64) {
 	sums = sums[:len(terms)]
 	for i, term := range terms {
-		sum := int64(sums[i] + term)
-		sum += sum>>63&Prime - Prime
-		sums[i] = uint64(sum + sum>>63&Prime)
+		sums[i] = uint64(lifted(lifted(int64(sums[i]+term)) - Prime))
 	}
 }
 
