@@ -159,12 +159,6 @@ func (w *Writer) Add(step *bridge.Step) (err error) {
 	if w.timer == nil {
 		w.timer = time.AfterFunc(flushInterval, w.catchUp)
 	}
-	// An FMU is native code in this process, and may crash it at any step.
-	if w.manifest.Plant == PlantFMU {
-		w.record(step)
-		w.flush()
-		return w.failure
-	}
 	if w.backlog.add(step) || w.caughtUp {
 		w.backlog.wait()
 		err, w.caughtUp = w.failure, false
