@@ -168,6 +168,7 @@ func (s *Session) attach() {
 	if start := s.link.start; start.Inputs != nil {
 		s.compact, s.failure = s.newCompact(start)
 		s.scorer = metrics.NewScorer(s.run.Zones, s.run.Step).Priced(s.run.Prices)
+		s.scorer.SkipWiring = true // Only its totals are read.
 	}
 	if s.link.start.SkipWarmup {
 		s.warmUp = controller.NewThermostat(s.run.Zones)
