@@ -23,7 +23,11 @@ func newCacheCommand() *cobra.Command {
 				fmt.Fprintln(command.OutOrStdout(), "There is no cache.")
 				return nil
 			}
-			left, err := diskcache.Trim(map[bool]int64{false: math.MaxInt64}[empty])
+			kept := int64(math.MaxInt64)
+			if empty {
+				kept = 0
+			}
+			left, err := diskcache.Trim(kept)
 			fmt.Fprintf(command.OutOrStdout(), "%s: %.1f MB\n", diskcache.Folder(), float64(left)/1e6)
 			return err
 		},

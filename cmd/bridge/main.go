@@ -40,8 +40,7 @@ without seeing the measurements. Start with "bridge run".`,
 func init() {
 	initCommand.AddCommand(newInitEnergyPlusCommand(), newInitTRNSYSCommand())
 	rootCommand.AddCommand(initCommand, newAuditCommand(), newCacheCommand(), newCloudCommand(), newCompareCommand(),
-		newRunCommand(),
-		newServeCommand(), newSimulateCommand(), newStudyCommand(), newTrainCommand(), newVerifyCommand(),
+		newRunCommand(), newServeCommand(), newSimulateCommand(), newStudyCommand(), newTrainCommand(), newVerifyCommand(),
 		newWeatherCommand())
 }
 

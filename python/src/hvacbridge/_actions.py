@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ._inputs import Range
+from ._inputs import Range, checked_range
 from ._messages import ACTUATORS, INSETS, SETPOINTS, Array, Zones
 
 Actions = str | Iterable[str] | Mapping[str, Range | None]
@@ -29,11 +29,9 @@ def ranges_of(actions: Actions) -> dict[str, Range]:
                 f"the action {name!r} is none of {', '.join([*_GROUPS, *_USUAL_RANGES])}; "
                 f"a name of energyplus.act needs a range: actions={{{name!r}: (low, high)}}"
             )
-        if len(ends) != 2 or not -math.inf < ends[0] < ends[1] < math.inf:
-            raise ValueError(f"the range of {name} is {ends}, and must be (low, high)")
+        ranges[name] = checked_range(name, ends)
         if not (sound := _SOUND.get(name, ends))[0] <= ends[0] < ends[1] <= sound[1]:
             raise ValueError(f"the range of {name} is {ends}, and must lie within {sound}: °C for a set point, and shares of an actuator's limit")
-        ranges[name] = ends
     if not ranges or sum(not ranges.keys().isdisjoint(group) for group in _GROUPS.values()) > 1:
         raise ValueError(f"the actions are {list(ranges)}; name at least one, and only one kind of {', '.join(_GROUPS)}")
     return ranges

@@ -72,6 +72,10 @@ def _range(name: str, stated: Range | None, usual: Mapping[str, Range | None]) -
     present = check_name(name, usual)
     if (limits := usual[present] if stated is None else stated) is None:
         raise ValueError(f"{name} depends on the building, so it needs a range: inputs={{{name!r}: (low, high)}}")
+    return checked_range(name, limits)
+
+
+def checked_range(name: str, limits: Range) -> Range:
     if len(limits) != 2 or not -math.inf < limits[0] < limits[1] < math.inf:
         raise ValueError(f"the range of {name} is {limits}, and must be (low, high)")
     return limits
