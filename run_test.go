@@ -1,11 +1,15 @@
 package hvacbridge_test
 
 import (
+	"bytes"
+	"context"
 	"errors"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -15,6 +19,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/job/verify"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
 
@@ -91,5 +96,57 @@ func TestTheExampleRunsInAnotherModule(t *testing.T) {
 	if reports := must(filepath.Glob(filepath.Join(folder, "runs", "*", record.ReportFile))); err != nil ||
 		len(reports) != 1 {
 		t.Errorf("%v: %s", err, output)
+	}
+}
+
+// dropout loses every sensor for an hour, from the 101st step on.
+type dropout struct {
+	sim.Plant
+	steps int
+}
+
+func (d *dropout) Step(ctx context.Context, command sim.Command) (sim.Observation, error) {
+	observation, err := d.Plant.Step(ctx, command)
+	if d.steps++; d.steps >= 100 && d.steps < 112 {
+		observation.Measured = slices.Repeat([]sim.Air{{Temp: math.NaN(), CO2: math.NaN()}}, len(observation.Measured))
+	}
+	return observation, err
+}
+
+type closable struct {
+	trigger.Periodic
+	closed bool
+}
+
+func (c *closable) Close() error { c.closed = true; return nil }
+
+func TestACallersPeriodicTriggerRunsAsTheScenariosOwn(t *testing.T) {
+	var traces [2][]byte
+	callers := &closable{Periodic: trigger.Periodic{PeriodSteps: 6}}
+	for i, decider := range []trigger.Trigger{nil, callers} {
+		scenario, err := hvacbridge.Load("fresno-july", "run.days=1", "trigger.kind=periodic")
+		if err != nil {
+			t.Fatal(err)
+		}
+		house, _ := assemble.House(scenario, 1)
+		result, err := hvacbridge.Run(t.Context(), scenario, hvacbridge.RunOptions{
+			Plant: &dropout{Plant: house}, Trigger: decider, Parent: t.TempDir(), Reproducible: true,
+			Observe: func(step *bridge.Step) error {
+				if step.Sent != (step.Index%6 == 0) {
+					return errors.New("the sends have left the clock")
+				}
+				return nil
+			},
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if checked, err := verify.Folder(t.Context(), result.Folder, verify.Options{}); err != nil || !checked.Verified {
+			t.Errorf("got %+v, %v", checked, err)
+		}
+		traces[i], _ = os.ReadFile(filepath.Join(result.Folder, "trace.csv"))
+	}
+	if !bytes.Equal(traces[0], traces[1]) || callers.closed {
+		t.Errorf("the traces differ, or the caller's trigger was closed (%v)", callers.closed)
 	}
 }

@@ -42,7 +42,7 @@ func (s *simulation) meter(end *sim.Observation) error {
 	if given.Fuel != nil {
 		s.fuel, used.Fuel = rounded(*given.Fuel, perWatt), &s.fuel
 	}
-	s.step.Estimated = s.EstimatesElectricity(*given)
+	s.step.Estimated = s.Equipment.estimates(*given, s.parts.Output.GivesAmounts())
 	if given.Electric != nil {
 		s.electric, used.Electric = rounded(*given.Electric, perWatt), &s.electric
 	} else if s.step.Estimated {
@@ -51,11 +51,10 @@ func (s *simulation) meter(end *sim.Observation) error {
 	return nil
 }
 
-// EstimatesElectricity reports whether the loop does so for a plant with these meters. Set points
-// alone tell nothing of it.
-func (l Loop) EstimatesElectricity(meters sim.Meters) bool {
-	return l.Equipment != nil && meters.Electric == nil &&
-		(!l.Zones[0].Setpoints || meters.Flows != nil || meters.Heat != nil || meters.Cool != nil)
+// estimates reports whether the figures stand in for a meter. They need amounts, from the commands or from meters.
+func (e *Equipment) estimates(meters sim.Meters, commandedAmounts bool) bool {
+	return e != nil && meters.Electric == nil &&
+		(commandedAmounts || meters.Flows != nil || meters.Heat != nil || meters.Cool != nil)
 }
 
 func (s *simulation) estimateElectricity() (watts float64) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -62,6 +63,8 @@ type Actor struct {
 	command         sim.Command
 	// facts holds the inputs of a polynomial.
 	facts []*signal.Fact
+	// lawUnder is for the adaptive layout.
+	lawUnder func(Terms) adaptive.Law
 }
 
 // NewActor checks the weights and binds them to a building's zones.
@@ -82,6 +85,7 @@ func NewActor(weights ActorWeights, zones []sim.Zone) (*Actor, error) {
 		design: layouts[weights.Layout], weights: weights.clone(), zones: slices.Clone(zones), nets: nets,
 		command: sim.NewCommand(len(zones)),
 	}
+	a.lawUnder = legacy.ActorWith(a.weights.Rule).Under
 	if p := weights.Polynomial; p != nil {
 		a.facts = p.facts()
 	}
@@ -151,9 +155,7 @@ func (w ActorWeights) clone() ActorWeights {
 	if second := w.Ventilation; second != nil {
 		w.Ventilation = &NetworkWeights{cloneRows(second.Hidden), cloneRows(second.Output)}
 	}
-	if w.Rule != nil {
-		w.Rule = new(*w.Rule)
-	}
+	w.Rule = adaptive.CloneRule(w.Rule)
 	return w
 }
 
@@ -214,10 +216,5 @@ func (a *Actor) LastOutputs() []float64 { return a.outputs }
 // Decide turns the outputs for a request into its reply. Whatever they are, each
 // actuator stays within its range.
 func (a *Actor) Decide(request Request, outputs []float64) Reply {
-	a.design.decide(a, request, outputs)
-	reply := ReplyOf(a.command)
-	if a.weights.AnswersSetpoints() {
-		reply.Flows, reply.Heat, reply.Cool, reply.InsideBand = nil, nil, nil, a.weights.Polynomial.Setpoints.InsideBand
-	}
-	return reply
+	return a.design.decide(a, request, outputs)
 }

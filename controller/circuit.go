@@ -7,6 +7,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/crypto"
 	"github.com/hvacbridge/hvacbridge/internal/learn/nn"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
 )
 
 // Expanded returns the fast circuit that does [Actor.Outputs] for so many zones, and how far an honest
@@ -26,8 +27,7 @@ func (w ActorWeights) Expanded(zones int, opaque bool) (circuit crypto.Circuit, 
 
 func expandAdaptive(w *ActorWeights, zones int) (crypto.Circuit, error) {
 	const manyZones = 32
-	// A model of format 2 keeps the messages that released buildings and clouds know.
-	if zones >= manyZones && w.Rule != nil {
+	if zones >= manyZones && legacy.ActorWith(w.Rule).Sliced {
 		return crypto.NewExpandedSliced(w.parts(zones)...)
 	}
 	return crypto.NewExpandedJoint(w.parts(zones)...)

@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -49,17 +50,14 @@ type Request struct {
 	sim.Circumstances
 }
 
-// Terms says how careful an answer must be. The adaptive actor heeds them, from model format 3 on.
-type Terms struct {
-	// SendCost is the price of a send. 0 counts as 1.
-	SendCost float64
-	// Hold is how long the answer must last whatever the rooms do. It is 0 under a trigger that watches their limits.
-	Hold time.Duration
-	// ExtraMargin moves the aim so many K further inside the band.
-	ExtraMargin float64
-	// CO2Margin ventilates for a limit that is lower by this share of its height above outdoor air.
-	CO2Margin float64
-}
+// Terms says how cautious an answer must be. The adaptive actor heeds them, from model format 3 on. Its fields are:
+//
+//   - SendCost float64 is the price of a send. 0 counts as 1.
+//   - Hold time.Duration is how long the answer must last whatever the rooms do. It is 0 under a trigger that
+//     watches their limits.
+//   - ExtraMargin float64 moves the aim so many K further inside the band.
+//   - CO2Margin float64 ventilates for a limit that is lower by this share of its height above outdoor air.
+type Terms = adaptive.Terms
 
 // Reply is a controller's answer and what it cost.
 type Reply struct {

@@ -46,9 +46,9 @@ func (l Layout) Shape() Shape { return layouts[l].Shape }
 // design is all that depends on the layout.
 type design struct {
 	Shape
-	// inputs appends those of a request, and decide turns the outputs into the actor's command.
+	// inputs appends those of a request, and decide turns the outputs into its reply.
 	inputs func(a *Actor, inputs []float64, request Request) ([]float64, error)
-	decide func(a *Actor, request Request, outputs []float64)
+	decide func(a *Actor, request Request, outputs []float64) Reply
 	drives func(w *ActorWeights, actuator sim.Actuator) bool
 	// expanded builds the fast circuit, or says why there is none. tolerance is well above its error.
 	expanded  func(w *ActorWeights, zones int) (crypto.Circuit, error)
@@ -82,10 +82,11 @@ func readingInputs(a *Actor, inputs []float64, request Request) ([]float64, erro
 	return AppendInputs(inputs, a.zones, request.Air), nil
 }
 
-func decideFlows(a *Actor, _ Request, outputs []float64) {
+func decideFlows(a *Actor, _ Request, outputs []float64) Reply {
 	for i := range a.zones {
 		a.command.Flows[i] = a.zones[i].MaxFlow * num.Clamp(outputs[i], 0, 1)
 	}
+	return ReplyOf(a.command)
 }
 
 func drivesFan(_ *ActorWeights, actuator sim.Actuator) bool { return actuator == sim.Fan }
@@ -94,24 +95,21 @@ func estimatedInputs(a *Actor, inputs []float64, request Request) ([]float64, er
 	if err := request.CheckEstimates(len(a.zones)); err != nil {
 		return nil, err
 	}
-	law := a.weights.Rule.Under(adaptive.Terms(request.Terms))
+	law := a.lawUnder(request.Terms)
 	for i := range a.zones {
 		inputs = law.AppendInputs(inputs, &a.zones[i], &request.Estimates[i])
 	}
 	return inputs, nil
 }
 
-func decideByRule(a *Actor, request Request, outputs []float64) {
+func decideByRule(a *Actor, request Request, outputs []float64) Reply {
 	answer := func(index int) float64 { return 2*num.Clamp(outputs[index], 0, 1) - 1 }
-	law := a.weights.Rule.Under(adaptive.Terms(request.Terms))
+	law := a.lawUnder(request.Terms)
 	for i := range a.zones {
 		zone, estimate := &a.zones[i], &request.Estimates[i]
-		shares := law.Decide(zone, estimate, answer(2*i), answer(2*i+1))
-		if a.weights.Rule != nil {
-			shares = shares.Nudge(zone, estimate, request.FlowResolution)
-		}
-		shares.Put(a.command, i, zone)
+		law.Decide(zone, estimate, answer(2*i), answer(2*i+1), request.FlowResolution).Put(a.command, i, zone)
 	}
+	return ReplyOf(a.command)
 }
 
 // AppendInputs appends the inputs of a [PerZone] or [Dense] actor, [InputsPerZone] for each zone, all

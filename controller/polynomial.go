@@ -190,11 +190,11 @@ func (p *PolynomialWeights) appendOutputs(outputs, terms []float64) []float64 {
 	return outputs
 }
 
-func decidePolynomial(a *Actor, _ Request, outputs []float64) {
+func decidePolynomial(a *Actor, _ Request, outputs []float64) Reply {
 	p, zones, command := a.weights.Polynomial, a.zones, a.command
 	if s := p.Setpoints; s != nil {
 		a.command.HeatSetpoint, a.command.CoolSetpoint = s.decide(outputs, command.HeatSetpoint[:0], command.CoolSetpoint[:0])
-		return
+		return Reply{HeatSetpoint: a.command.HeatSetpoint, CoolSetpoint: a.command.CoolSetpoint, InsideBand: s.InsideBand}
 	}
 	for i := range zones {
 		for _, actuator := range sim.Actuators {
@@ -203,6 +203,7 @@ func decidePolynomial(a *Actor, _ Request, outputs []float64) {
 			}
 		}
 	}
+	return ReplyOf(command)
 }
 
 // decide appends each zone's set points, to those lists that have coefficients.

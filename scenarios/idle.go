@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
 )
 
 // IdleKeys returns each key that the user has set and that has no effect in this scenario, with the reason.
@@ -72,7 +73,7 @@ func (s *Scenario) facts(trained bool) map[string][]string {
 		adaptive := model.Adaptive() && model.MPC == nil && !identified
 		set("model", true, "used", "linear")
 		set("model", adaptive, "used", "adaptive")
-		set("model", adaptive && model.Actor.Rule != nil, "used", "adaptive", "format-3")
+		set("model", adaptive && legacy.ActorWith(model.Actor.Rule).HeedsTerms, "used", "adaptive", "format-3")
 	}
 	// A caller's own controller is told the price and the margin.
 	set("model", control.Kind == "external", append(facts["model"], "used", "format-3")...)

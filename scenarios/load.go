@@ -15,6 +15,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/socket"
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus"
 )
 
@@ -135,15 +136,18 @@ func resolve(document *settings.Document, name, folder string, inFile, onCommand
 			return nil, socket.CheckCloudZones(len(zones))
 		}
 	}
-	return resolveWith(present, document, name, folder, inFile, onCommandLine)
+	return resolveWith(nil, document, name, folder, inFile, onCommandLine)
 }
 
+// resolveWith lets start, if not nil, change the defaults.
 func resolveWith(
-	which defaults, document *settings.Document, name, folder string, inFile, onCommandLine []string,
+	start func(*Scenario), document *settings.Document, name, folder string, inFile, onCommandLine []string,
 ) (*Scenario, error) {
 	scenario := Default()
 	scenario.Trigger.MaxGapSteps = 0
-	scenario.use(which)
+	if start != nil {
+		start(scenario)
+	}
 	if err := scenario.apply(document, name); err != nil {
 		return nil, err
 	}
@@ -165,8 +169,8 @@ func resolveWith(
 	if scenario.Base != base || scenario.FormatVersion != version {
 		return nil, errors.New("--set cannot change base or format_version; name the scenario as the command's argument")
 	}
-	if which == present && scenario.Training.Actor.Layout != adaptiveLayout && scenario.FormatVersion > 1 {
-		return resolveWith(olderTraining, document, name, inFolder, inFile, onCommandLine)
+	if start == nil && scenario.Training.Actor.Layout != adaptiveLayout && !scenario.hasOldDefaults() {
+		return resolveWith((*Scenario).useReadingLayouts, document, name, inFolder, inFile, onCommandLine)
 	}
 	scenario.origins = settings.Origins{Document: document, Assignments: assignments}
 	scenario.chooseMPCModel()
@@ -208,13 +212,10 @@ func (s *Scenario) apply(document *settings.Document, name string) error {
 		return origins.Locate(settings.Errorf("format_version",
 			"the file has format %d and this program reads up to %d; install a newer hvacbridge", version, FormatVersion))
 	}
-	if version == 1 {
-		s.use(format1)
-	}
+	release := legacy.ScenarioOf(int(version))
+	s.useRelease(release.Defaults)
 	if base, _ := document.Value("base").(string); base != "" {
-		if version == 1 {
-			base = InFormat1(base)
-		}
+		base = release.Builtin(base)
 		baseDocument, err := openBuiltin(base)
 		if err != nil {
 			return origins.Locate(settings.Errorf("base", "%q is not one of %s%s", base, strings.Join(Names(), ", "),

@@ -90,6 +90,7 @@ type Command struct {
 	Heat, Cool []float64
 
 	// HeatSetpoint and CoolSetpoint hold those of zones that take set points, in °C. Nil means the band's end.
+	// The loop has validated them by [Band.Admit], and a plant takes them as they are.
 	HeatSetpoint, CoolSetpoint []float64
 	// Act holds the actuators that the user has named. NaN leaves one to the plant's own control.
 	Act []Named

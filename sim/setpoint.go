@@ -14,8 +14,8 @@ func (c Command) Setpoints(zone int, band Band) Band {
 // Admit returns the set points that may go to a plant, and whether they are those that were asked for.
 // One that is absurd gives way to that end of the band, and so do both where they cross.
 //
-// Heating is sound from -40 to 35 °C and cooling from 10 to 60 °C, and wherever the band itself lies.
-func (b Band) Admit(asked Band) (_ Band, sound bool) {
+// Heating is valid from -40 to 35 °C and cooling from 10 to 60 °C, and wherever the band itself lies.
+func (b Band) Admit(asked Band) (_ Band, valid bool) {
 	admitted := asked
 	if !(asked.Min >= min(-40, b.Min) && asked.Min <= max(35, b.Min)) {
 		admitted.Min = b.Min

@@ -2,6 +2,7 @@ package trigger
 
 import (
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -16,7 +17,14 @@ type AdaptiveWeights struct {
 }
 
 // Check returns an error unless the weights have the trigger's shape.
-func (w AdaptiveWeights) Check() error { return adaptive.TriggerWeights(w).Check() }
+func (w AdaptiveWeights) Check() error {
+	_, err := w.wasteTest()
+	return err
+}
+
+func (w AdaptiveWeights) wasteTest() (adaptive.WasteTest, error) {
+	return legacy.WasteTest(adaptive.TriggerWeights{Temp: w.Temp, CO2: w.CO2, Saving: w.Saving}, w.Waste)
+}
 
 // Adaptive is the learned trigger of the adaptive actor. It sends for three reasons: a zone is
 // about to leave its band, a zone is about to pass its CO2 limit, or the held commands have
@@ -26,7 +34,8 @@ type Adaptive struct{ inner *adaptive.Trigger }
 // NewAdaptive binds trained weights to a building's zones. The trigger sends at least
 // once in maxGapSteps steps, and at every step of a loop that makes no estimates.
 func NewAdaptive(weights AdaptiveWeights, zones []sim.Zone, maxGapSteps int) (*Adaptive, error) {
-	return &Adaptive{adaptive.NewTrigger(adaptive.TriggerWeights(weights), zones, maxGapSteps)}, weights.Check()
+	waste, err := weights.wasteTest()
+	return &Adaptive{adaptive.NewTrigger(weights.Temp, weights.CO2, waste, zones, maxGapSteps)}, err
 }
 
 // Send weighs every reason in every zone.

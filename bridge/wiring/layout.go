@@ -78,7 +78,7 @@ func usualInput(r *signal.Row, zone sim.Zone) bool { return r.Role == signal.Rea
 // usualOutput gives a zone with no actuator at all its flow.
 func usualOutput(r *signal.Row, zone sim.Zone) bool {
 	return isOutput(r) && r.ID != signal.Power &&
-		(r.Serves(zone) || r.ID == signal.Flow && !zone.Setpoints && zone.MaxHeat+zone.MaxCool == 0)
+		(r.Serves(zone) || r.Always(zone) && zone.MaxHeat+zone.MaxCool == 0)
 }
 
 // ports returns every port that a layout may name.

@@ -67,7 +67,7 @@ func (w *Wiring) Check(command sim.Command) error {
 	for _, actuator := range sim.Actuators {
 		noun := signal.Commands[actuator].Noun
 		amounts := command.Of(actuator)
-		if len(amounts) != len(w.Zones) && (amounts != nil || actuator == sim.Fan && !w.Zones[0].Setpoints) {
+		if len(amounts) != len(w.Zones) && (amounts != nil || signal.Commands[actuator].Always(w.Zones[0])) {
 			return fmt.Errorf("got %d %ss for %d zones", len(amounts), noun, len(w.Zones))
 		}
 		for i, amount := range amounts {

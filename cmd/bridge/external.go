@@ -14,6 +14,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/cmd/bridge/internal/external"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 )
 
@@ -77,8 +78,11 @@ func (f *externalFlags) around(run runner) runner {
 	return func(ctx context.Context, s *hvacbridge.Scenario, options hvacbridge.RunOptions) (*hvacbridge.Record, error) {
 		told := external.Run{Zones: s.ControlZones(), Step: s.Run.Step(), WarmupSteps: s.Run.WarmupSteps()}
 		told.Observed, told.Acted = s.EnergyPlus.Names()
-		told.Start = s.Run.Start
-		told.Prices, _ = record.PricesOf(s) // The run reports a fault in them.
+		told.Start, told.Drives = s.Run.Start, s.Controller.Drives
+		told.NewScorer = func() *metrics.Scorer {
+			prices, _ := record.PricesOf(s) // The run reports a fault in them.
+			return record.NewScorer(s, prices)
+		}
 		if options.Plant == nil {
 			told.Steps = s.Run.Steps()
 		}

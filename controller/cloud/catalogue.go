@@ -12,6 +12,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/crypto"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
 )
 
 const (
@@ -41,10 +42,7 @@ func newCatalogue(newestFirst ...controller.ActorWeights) *catalogue {
 
 // dialect names what an actor's inputs and answers mean. A rule changes both, within the same layout.
 func dialect(weights controller.ActorWeights) controller.Layout {
-	if weights.Rule != nil {
-		return weights.Layout + " of format 3"
-	}
-	return weights.Layout
+	return weights.Layout + controller.Layout(legacy.ActorWith(weights.Rule).Dialect)
 }
 
 func (c *catalogue) newest() *servedActor {

@@ -40,8 +40,8 @@ func NewAdaptiveLearner(config Config, start *controller.ActorWeights, critics *
 		return nil, err
 	}
 	a := &AdaptiveLearner{}
-	if start != nil && start.Rule != nil {
-		a.rule = new(*start.Rule)
+	if start != nil {
+		a.rule = adaptive.CloneRule(start.Rule)
 	}
 	for part := range PartCount {
 		l := &Learner{config: config, state: state{Random: rng.New(config.Seed, "grhdp "+string(rune('a'+part)))}}
@@ -120,9 +120,7 @@ func (a *AdaptiveLearner) Learn(ctx context.Context, part Part, source Gradients
 // Weights returns the actor as it now stands.
 func (a *AdaptiveLearner) Weights() controller.ActorWeights {
 	weights := controller.ActorWeights{Layout: controller.Adaptive, Ventilation: &controller.NetworkWeights{}}
-	if a.rule != nil {
-		weights.Rule = new(*a.rule)
-	}
+	weights.Rule = adaptive.CloneRule(a.rule)
 	weights.Hidden, weights.Output = a.parts[Thermal].nets()[Actor].Rows()
 	weights.Ventilation.Hidden, weights.Ventilation.Output = a.parts[Ventilation].nets()[Actor].Rows()
 	return weights

@@ -8,6 +8,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -66,7 +67,7 @@ func NewHolds(zones []sim.Zone, energyWeight float64) *Holds {
 
 // For names the actor that is to learn, and the terms of its requests. It returns h.
 func (h *Holds) For(actor controller.ActorWeights, terms controller.Terms) *Holds {
-	h.law, h.cost = actor.Rule.Under(adaptive.Terms(terms)), adaptive.NewHoldCost(adaptive.Terms(terms), h.energyWeight)
+	h.law, h.cost = legacy.ActorWith(actor.Rule).Under(terms), adaptive.NewHoldCost(terms, h.energyWeight)
 	return h
 }
 

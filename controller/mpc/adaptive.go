@@ -69,12 +69,12 @@ func (c AdaptiveConfig) residuals(x []float64) (all []float64) {
 	const levelKept, dilution = 0.3, 0.8
 	level, move := x[levelAt], math.Sqrt(c.MoveWeight)
 	for k, change := range [blocks]float64{0, x[soonAt], x[laterAt]} {
-		weight, aim, rise := [blocks]float64{1, 1, 0.7}[k], adaptive.Reach*x[k], x[sourceRiseAt]*min(float64(k), 1)
+		weight, aim, rise := [blocks]float64{1, 1, 0.7}[k], adaptive.CenteredReach*x[k], x[sourceRiseAt]*min(float64(k), 1)
 		level = levelKept*level + (1-levelKept)*(x[oneAt]-dilution*(x[blocks+k]-rise))
 		all = append(all, weight*(aim+change), weight*math.Sqrt(c.EffectWeight)*(aim-x[loadAt]),
 			weight*(level-c.CO2Aim*x[oneAt]))
 		if k > 0 {
-			all = append(all, move*adaptive.Reach*(x[k]-x[k-1]), move*dilution*(x[blocks+k]-x[blocks+k-1]))
+			all = append(all, move*adaptive.CenteredReach*(x[k]-x[k-1]), move*dilution*(x[blocks+k]-x[blocks+k-1]))
 		}
 	}
 	return all
@@ -91,7 +91,7 @@ func (a *Adaptive) Control(_ context.Context, request controller.Request) (contr
 		within := func(x, bound float64) float64 { return num.Clamp(x, -bound, bound) }
 		start = append(append(start, 0, 0, 0, 0.3, 0.3, 0.3), within(v.Load, 1.5), within(v.Soon/v.Half, 1),
 			within(v.Later/v.Half, 1),
-			within(v.Level, 2), within(max(0, v.SourceAhead-v.Source)/adaptive.Format2{}.AirRange(&v), 1), 1)
+			within(v.Level, 2), within(max(0, v.SourceAhead-v.Source)/adaptive.Centered{}.AirRange(&v), 1), 1)
 	}
 	plans, reply, err := a.plan(start, 0, blocks)
 	if err != nil {
@@ -115,7 +115,7 @@ func (a *Adaptive) LastOutputs() []float64 { return a.outputs }
 func (a *Adaptive) Decide(request controller.Request, outputs []float64) controller.Reply {
 	for i := range a.zones {
 		zone := &a.zones[i]
-		adaptive.Format2{}.Decide(zone, &request.Estimates[i], outputs[2*i], outputs[2*i+1]).Put(a.command, i, zone)
+		adaptive.Centered{}.Decide(zone, &request.Estimates[i], outputs[2*i], outputs[2*i+1]).Put(a.command, i, zone)
 	}
 	return controller.ReplyOf(a.command)
 }

@@ -18,8 +18,8 @@ type Demand struct {
 	Horizon time.Duration
 }
 
-// giveWay is how near to the band's end, in K, ventilation may push a zone that has nothing to make up for it.
-const giveWay = 0.5
+// ventilationMargin is how near to a limit, in K, ventilation may push a zone that has nothing to make up for it.
+const ventilationMargin = 0.5
 
 // Shares holds an amount for each actuator, as a share of its limit.
 type Shares [len(sim.Actuators)]float64
@@ -33,7 +33,7 @@ func (d Demand) Allocate(e *sim.Estimate) (given Shares) {
 	drifting := e.FreeTemp + left*e.EmitterEffect
 
 	given[sim.Fan] = num.Clamp(d.AirChanges/e.AirChanges, 0, 1)
-	margin := min(giveWay, (e.Aim.Max-e.Aim.Min)/4)
+	margin := min(ventilationMargin, (e.Aim.Max-e.Aim.Min)/4)
 	if fan < 0 {
 		coldest := min(d.Low, e.Aim.Min+margin)
 		given[sim.Fan] = num.Clamp((coldest-drifting-heater)/fan, 0, given[sim.Fan])
@@ -73,8 +73,8 @@ func (s Shares) Put(command sim.Command, index int, zone *sim.Zone) {
 	}
 }
 
-// settling returns where the air settles under the shares, with what the emitter gives at the horizon.
-func (s Shares) settling(e *sim.Estimate, horizon time.Duration) float64 {
+// Settling returns where the air settles under the shares, with what the emitter gives at the horizon.
+func (s Shares) Settling(e *sim.Estimate, horizon time.Duration) float64 {
 	left := remaining(e, horizon)
 	emitter := e.Gains[sim.Heater]*s[sim.Heater] + e.Gains[sim.Cooler]*s[sim.Cooler]
 	return e.FreeTemp + e.Gains[sim.Fan]*s[sim.Fan] + left*e.EmitterEffect + (1-left)*emitter
@@ -98,7 +98,7 @@ func (s Shares) CanPush(e *sim.Estimate, direction float64) bool {
 func (s Shares) CanVentilate(e *sim.Estimate) bool {
 	const worthwhile = 0.2 // K
 	coldest := e.FreeTemp + e.Gains[sim.Heater] + e.Gains[sim.Fan]*s[sim.Fan]
-	return s[sim.Fan] < 0.99 && (e.Gains[sim.Fan] >= 0 || coldest > e.Aim.Min+giveWay+worthwhile)
+	return s[sim.Fan] < 0.99 && (e.Gains[sim.Fan] >= 0 || coldest > e.Aim.Min+ventilationMargin+worthwhile)
 }
 
 // remaining returns the share of the emitter's present output that is left after some time.

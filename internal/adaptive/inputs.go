@@ -5,26 +5,26 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// The thermal network's inputs. Those that have a direction point to the band's cheap end,
+// The thermal network's inputs. Those that have a direction point to the active limit,
 // so the network need not learn heating and cooling apart.
 const (
-	// TempInput is the temperature, and LoadInput how far the load lies beyond the cheap end.
+	// TempInput is the temperature, and LoadInput how far the load lies beyond the active limit.
 	TempInput = iota
 	LoadInput
-	// OutlookInput is how the load usually moves in the next hours.
-	OutlookInput
-	// UnrestInput is how hard the room is to foresee and to correct.
-	UnrestInput
-	// CareInput is the price of a send, or the time for which the answer must last.
-	CareInput
+	// LoadForecastInput is how the load usually moves in the next hours.
+	LoadForecastInput
+	// DisturbanceInput is the disturbance level: how hard the room is to predict and to correct.
+	DisturbanceInput
+	// CautionInput grows with the price of a send, or with the time for which the answer must last.
+	CautionInput
 	ThermalInputs
 )
 
 // The ventilation network's inputs.
 const (
-	// LevelInput is the CO2, and CrowdInput whether its source usually rises or falls in the next hours.
+	// LevelInput is the CO2, and SourceForecastInput whether its source usually rises or falls in the next hours.
 	LevelInput = iota
-	CrowdInput
+	SourceForecastInput
 	VentilationInputs
 )
 
@@ -34,39 +34,40 @@ const (
 	TempScale  = 0.7
 	LevelScale = 1.8
 	// The knees of the inputs that have no bound, in half bands.
-	loadKnee, outlookKnee, unrestKnee = 1.5, 0.7, 0.2
-	// laterWeight is that of the five later hours in the outlook, where the next two have 1.
+	loadKnee, forecastKnee, disturbanceKnee = 1.5, 0.7, 0.2
+	// laterWeight is that of the five later hours in the load forecast, where the next two have 1.
 	laterWeight = 0.35
-	// Unrest is the usual surprise, plus these times the coming jump, the slowness and the doubt.
-	jumpUnrest, slowUnrest, doubtUnrest = 0.3, 0.08, 0.15
-	// fewPeople, per hour, keeps the noise of an empty room's source from looking like a crowd.
-	fewPeople = 0.3
+	// The disturbance level is the RMS innovation, plus these times the coming jump, the lag factor and the uncertainty.
+	jumpWeight, lagWeight, uncertaintyWeight = 0.3, 0.08, 0.15
+	// sourceFloor, per hour, keeps the noise of an empty room's source from looking like a crowd.
+	sourceFloor = 0.3
 )
 
 // AppendInputs implements [Law].
 func (l law) AppendInputs(inputs []float64, zone *sim.Zone, e *sim.Estimate) []float64 {
-	led := l.lead(e)
-	v := l.view(zone, &led)
-	side, _ := v.cheapEnd()
+	compensated := l.withLead(e)
+	v := l.view(zone, &compensated)
+	side, _ := v.activeLimit()
 	jump := v.JumpUp
 	if side < 0 {
 		jump = v.JumpDown
 	}
-	unrest := (v.Surprise+jumpUnrest*jump)/v.Half + slowUnrest*slowness(e) + doubtUnrest*v.Doubt
+	disturbance := (v.Surprise+jumpWeight*jump)/v.Half + lagWeight*lagFactor(e) + uncertaintyWeight*v.Doubt
 	thermal := [ThermalInputs]float64{
-		TempInput:    num.Clamp(TempScale*(1-v.depth(v.Air.Temp)), -1, 1),
-		LoadInput:    squash(-v.depth(v.FreeTemp+v.FreshAir), loadKnee),
-		OutlookInput: squash(side*(v.Soon+laterWeight*v.Later)/v.Half, outlookKnee),
-		UnrestInput:  2*squash(unrest, unrestKnee) - 1,
-		CareInput:    l.care,
+		TempInput:         num.Clamp(TempScale*(1-v.depth(v.Air.Temp)), -1, 1),
+		LoadInput:         Saturate(-v.depth(v.FreeTemp+v.FreshAir), loadKnee),
+		LoadForecastInput: Saturate(side*(v.Soon+laterWeight*v.Later)/v.Half, forecastKnee),
+		DisturbanceInput:  2*Saturate(disturbance, disturbanceKnee) - 1,
+		CautionInput:      l.caution,
 	}
-	return v.appendVentilation(append(inputs, thermal[:]...))
+	return v.AppendVentilationInputs(append(inputs, thermal[:]...))
 }
 
-func (v *View) appendVentilation(inputs []float64) []float64 {
+// AppendVentilationInputs appends the inputs of the ventilation network.
+func (v *View) AppendVentilationInputs(inputs []float64) []float64 {
 	ventilation := [VentilationInputs]float64{
-		LevelInput: num.Clamp(LevelScale*v.Level-1, -1, 1),
-		CrowdInput: (v.SourceAhead - v.Source) / (v.SourceAhead + v.Source + fewPeople),
+		LevelInput:          num.Clamp(LevelScale*v.Level-1, -1, 1),
+		SourceForecastInput: (v.SourceAhead - v.Source) / (v.SourceAhead + v.Source + sourceFloor),
 	}
 	return append(inputs, ventilation[:]...)
 }

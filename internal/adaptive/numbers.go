@@ -57,22 +57,22 @@ func checkNumbers(numbers []Number) error {
 
 const largestWeight = 100
 
-// Numbers lists the numbers that a training moves, of a trigger that has Saving.
+// Numbers lists the numbers that a training moves.
 func (w TriggerWeights) Numbers() []Number {
-	feature := func(name string, weight *float64, first, spread float64) Number {
-		return Number{name, weight, first, spread, -largestWeight, largestWeight}
+	feature := func(name string, weight *float64, first, shareOf float64) Number {
+		return Number{name, weight, first, shareOf, -largestWeight, largestWeight}
 	}
 	return []Number{
 		feature("temp bias", &w.Temp[edgeBias], 0.12, 0.02),
 		feature("temp next step", &w.Temp[edgeNextStep], 1.1, 0.2),
 		feature("temp third of a lag", &w.Temp[edgeThirdLag], 0.9, 0.15),
-		feature("temp surprise", &w.Temp[edgeSurprise], 0.2, 0.2),
-		feature("temp unfiltered", &w.Temp[edgeUnfiltered], 1.1, 0.15),
+		feature("temp innovation", &w.Temp[edgeInnovation], 0.2, 0.2),
+		feature("temp residual", &w.Temp[edgeResidual], 1.1, 0.15),
 		feature("temp just sent", &w.Temp[edgeJustSent], -0.38, 0.06),
-		feature("temp worse", &w.Temp[edgeWorse], 1.4, 0.2),
+		feature("temp change", &w.Temp[edgeChange], 1.4, 0.2),
 		feature("co2 bias", &w.CO2[co2Bias], 0.04, 0.01),
 		feature("co2 next step", &w.CO2[co2NextStep], 1.2, 0.2),
-		feature("co2 unfiltered", &w.CO2[co2Unfiltered], 0.2, 0.15),
+		feature("co2 residual", &w.CO2[co2Residual], 0.2, 0.15),
 		feature("co2 just sent", &w.CO2[co2JustSent], -0.18, 0.025),
 		{"hours", &w.Saving.Hours, 0.4, 0.1, 0.01, 100},
 		{"idle", &w.Saving.Idle, 0.03, 0.015, 0.01, 100},
@@ -81,21 +81,28 @@ func (w TriggerWeights) Numbers() []Number {
 	}
 }
 
-// Check returns an error unless the weights have the trigger's shape.
+// Check returns an error unless the weights have the trigger's shape, and each number is in its range.
 func (w TriggerWeights) Check() error {
-	const format2Waste = 3
-	oneTestOfWaste := w.Saving == nil && len(w.Waste) == format2Waste || w.Saving != nil && w.Waste == nil
-	if len(w.Temp) != edgeFeatures || len(w.CO2) != co2Features || !oneTestOfWaste {
-		return errors.New("an adaptive trigger has 9 weights for temp, 5 for co2, and either saving or 3 for waste")
-	}
-	if slices.ContainsFunc(slices.Concat(w.Temp, w.CO2, w.Waste),
-		func(weight float64) bool { return !(math.Abs(weight) <= largestWeight) }) {
-		return errors.New("a weight lies beyond ±100")
-	}
-	if w.Saving == nil {
-		return nil
+	if err := CheckFeatureWeights(w.Temp, w.CO2); err != nil {
+		return err
 	}
 	return checkNumbers(w.Numbers())
+}
+
+// CheckFeatureWeights is that check for the weights of the features alone.
+func CheckFeatureWeights(temp, co2 []float64) error {
+	if len(temp) != edgeFeatures || len(co2) != co2Features {
+		return errors.New("an adaptive trigger has 9 weights for temp, and 5 for co2")
+	}
+	return CheckWeightSizes(slices.Concat(temp, co2))
+}
+
+// CheckWeightSizes refuses a weight that no training gives.
+func CheckWeightSizes(weights []float64) error {
+	if slices.ContainsFunc(weights, func(weight float64) bool { return !(math.Abs(weight) <= largestWeight) }) {
+		return errors.New("a weight lies beyond ±100")
+	}
+	return nil
 }
 
 // First returns the rule and the trigger that a training starts from.

@@ -67,10 +67,10 @@ func anyAnswer(t *rapid.T, name string) float64 {
 func TestNoAnswerAimsOutsideTheBand(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		l, e := anyLaw(t), anyEstimate(t)
-		given := l.Decide(&zone, &e, anyAnswer(t, "thermal"), anyAnswer(t, "ventilation"))
-		led := l.lead(&e)
-		v := Of(&zone, &led)
-		aimed, inside := given.settling(&led, l.horizon(&v)), LeastMargin*v.Half-1e-6
+		given := l.Decide(&zone, &e, anyAnswer(t, "thermal"), anyAnswer(t, "ventilation"), 0)
+		compensated := l.withLead(&e)
+		v := Of(&zone, &compensated)
+		aimed, inside := given.Settling(&compensated, l.horizon(&v)), LeastMargin*v.Half-1e-6
 		if aimed < e.Aim.Min+inside || aimed > e.Aim.Max-inside {
 			t.Fatalf("%v aims at %g", given, aimed)
 		}
@@ -84,14 +84,14 @@ func TestNoAnswerLetsCO2RiseAtItsLimit(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		l, e := anyLaw(t), anyEstimate(t)
 		e.Air.CO2 = rapid.Float64Range(zone.Comfort.MaxCO2-10, 2000).Draw(t, "near the limit")
-		given := l.Decide(&zone, &e, anyAnswer(t, "thermal"), anyAnswer(t, "ventilation"))
+		given := l.Decide(&zone, &e, anyAnswer(t, "thermal"), anyAnswer(t, "ventilation"), 0)
 		if rise := e.Source - given[sim.Fan]*e.AirChanges*(e.Air.CO2-sim.FreshCO2); rise >= 0 {
 			t.Fatalf("under %v CO2 rises by %g ppm/h", given, rise)
 		}
 	})
 }
 
-func TestTheLeastCarefulRuleAndAnswerStillHoldCO2(t *testing.T) {
+func TestTheLeastCautiousRuleAndAnswerStillHoldCO2(t *testing.T) {
 	rule := &Rule{}
 	for _, n := range rule.Numbers() {
 		*n.Value = n.Least
@@ -102,7 +102,7 @@ func TestTheLeastCarefulRuleAndAnswerStillHoldCO2(t *testing.T) {
 		Aim: sim.Band{Min: 21, Max: 24},
 	}
 	e.Air.CO2 = sim.FreshCO2 + fullAirAt*atLimit
-	given := rule.Under(Terms{}).Decide(&zone, &e, -1, -1)
+	given := rule.Under(Terms{}).Decide(&zone, &e, -1, -1, 0)
 	if steady := e.Source / (given[sim.Fan] * e.AirChanges); steady >= atLimit {
 		t.Errorf("under %v CO2 settles %g ppm above outdoors", given, steady)
 	}
@@ -111,9 +111,9 @@ func TestTheLeastCarefulRuleAndAnswerStillHoldCO2(t *testing.T) {
 func TestInputsStayWhereThePolynomialsHold(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		e := anyEstimate(t)
-		inputs := Format2{}.AppendInputs(anyLaw(t).AppendInputs(nil, &zone, &e), &zone, &e)
+		inputs := anyLaw(t).AppendInputs(nil, &zone, &e)
 		outside := func(input float64) bool { return !(math.Abs(input) <= 1) }
-		if len(inputs) != 2*(ThermalInputs+VentilationInputs) || slices.ContainsFunc(inputs, outside) {
+		if len(inputs) != ThermalInputs+VentilationInputs || slices.ContainsFunc(inputs, outside) {
 			t.Fatalf("got %v", inputs)
 		}
 	})
@@ -125,8 +125,8 @@ func TestAnswersUndoesDecide(t *testing.T) {
 		Aim: sim.Band{Min: 21, Max: 24}, Lag: time.Hour, EmitterEffect: 2,
 	}
 	rule, _ := First()
-	for _, l := range []Law{Format2{}, rule.Under(Terms{}), rule.Under(Terms{Hold: time.Hour, ExtraMargin: 0.3})} {
-		thermal, ventilation := l.Answers(&zone, &e, l.Decide(&zone, &e, -0.2, 0.4))
+	for _, l := range []Law{rule.Under(Terms{}), rule.Under(Terms{Hold: time.Hour, ExtraMargin: 0.3})} {
+		thermal, ventilation := l.Answers(&zone, &e, l.Decide(&zone, &e, -0.2, 0.4, 0))
 		if math.Abs(thermal+0.2) > 1e-12 || math.Abs(ventilation-0.4) > 1e-12 {
 			t.Errorf("%+v: got %g and %g", l, thermal, ventilation)
 		}
@@ -142,11 +142,11 @@ func TestAWarmSlabIsNotCooledWhileTheBandHolds(t *testing.T) {
 		Aim: sim.Band{Min: 21, Max: 24},
 	}
 	e.Lag = 3 * time.Hour
-	if given := rule.Under(Terms{}).Decide(&zone, &e, 0, 0); given[sim.Cooler] == 0 {
+	if given := rule.Under(Terms{}).Decide(&zone, &e, 0, 0, 0); given[sim.Cooler] == 0 {
 		t.Errorf("a slab at rest gets %v", given)
 	}
 	e.RecentEmitter = 2
-	if given := rule.Under(Terms{}).Decide(&zone, &e, 0, 0); given[sim.Cooler] != 0 {
+	if given := rule.Under(Terms{}).Decide(&zone, &e, 0, 0, 0); given[sim.Cooler] != 0 {
 		t.Errorf("a slab that has just heated gets %v", given)
 	}
 }

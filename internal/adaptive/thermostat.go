@@ -8,23 +8,19 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// Thermostat is the law of the self-tuning thermostat. Its numbers say how it answers each K
-// by which the air has strayed from its set points. Slow air can pass for a slow emitter, and
-// a room that follows the weather quickly then needs more than the estimates ask for.
+// Thermostat is the law of the self-tuning thermostat. Its gains say how it answers each K of excursion
+// beyond its set points. Slow air can pass for a slow emitter, and a room that follows the weather
+// quickly then needs more than the estimates ask for.
 type Thermostat struct {
-	// urgency shortens the horizon, push moves the aim, and hurry speeds up a change of command.
-	urgency, push, hurry float64
+	// horizonGain shortens the horizon, excursionGain moves the aim, and smoothingGain speeds up a change of command.
+	horizonGain, excursionGain, smoothingGain float64
 }
 
-var (
-	// Yardstick is the thermostat that energy is measured against.
-	Yardstick = Thermostat{urgency: 10, push: 3, hurry: 5}
-	// Format2Thermostat is that of records up to format 2.
-	Format2Thermostat = Thermostat{}
-)
+// Baseline is the thermostat that energy is measured against.
+var Baseline = Thermostat{horizonGain: 10, excursionGain: 3, smoothingGain: 5}
 
 const (
-	// The set points lie so many K inside the band, and the air has strayed from so many K beyond them.
+	// The set points lie so many K inside the band, and an excursion counts from so many K beyond them.
 	thermostatMargin, thermostatSlack = 0.5, 0.1
 	// thermostatCO2 is the level that is held.
 	thermostatCO2 = 0.85
@@ -43,12 +39,12 @@ func (t Thermostat) Command(
 func (t Thermostat) decide(zone *sim.Zone, e *sim.Estimate, held Shares, step time.Duration) Shares {
 	margin := min(thermostatMargin, (e.Aim.Max-e.Aim.Min)/2)
 	low, high := e.Aim.Min+margin, e.Aim.Max-margin
-	strayed := num.Clamp(e.Air.Temp, low-thermostatSlack, high+thermostatSlack) - e.Air.Temp
+	excursion := num.Clamp(e.Air.Temp, low-thermostatSlack, high+thermostatSlack) - e.Air.Temp
 	// Aiming beyond the set point brings a slow room there sooner, and no sooner than two steps.
-	haste := num.Clamp(e.Response.Seconds()/max(1200, 2*step.Seconds())-1, 0, 3) + 0.25
-	push := t.push * min(1, e.Response.Seconds()/max(1200, 4*step.Seconds())) * strayed
-	aim := func(setPoint float64) float64 { return setPoint + haste*(setPoint-e.Air.Temp) + push }
-	horizon := time.Duration(float64(e.Lag/2) / (1 + t.urgency*math.Abs(strayed)))
+	gain := num.Clamp(e.Response.Seconds()/max(1200, 2*step.Seconds())-1, 0, 3) + 0.25
+	correction := t.excursionGain * min(1, e.Response.Seconds()/max(1200, 4*step.Seconds())) * excursion
+	aim := func(setPoint float64) float64 { return setPoint + gain*(setPoint-e.Air.Temp) + correction }
+	horizon := time.Duration(float64(e.Lag/2) / (1 + t.horizonGain*math.Abs(excursion)))
 	d := Demand{Low: aim(low), High: aim(high), Horizon: max(step, horizon, 10*time.Minute)}
 	if !zone.NoCO2 {
 		target, level := thermostatCO2*(zone.Comfort.MaxCO2-sim.FreshCO2), e.Air.CO2-sim.FreshCO2
@@ -57,12 +53,12 @@ func (t Thermostat) decide(zone *sim.Zone, e *sim.Estimate, held Shares, step ti
 	if step <= 0 {
 		return d.Allocate(e)
 	}
-	return calmed(e, held, d.Allocate(e), step, t.hurry*math.Abs(strayed))
+	return smoothed(e, held, d.Allocate(e), step, t.smoothingGain*math.Abs(excursion))
 }
 
-// calmed keeps the sensors' noise from the actuators: a small change is made slowly,
+// smoothed keeps the sensors' noise from the actuators: a small change is made slowly,
 // and one that matters is made at once.
-func calmed(e *sim.Estimate, held, wanted Shares, step time.Duration, hurry float64) Shares {
+func smoothed(e *sim.Estimate, held, wanted Shares, step time.Duration, extraSpeed float64) Shares {
 	// size is what the change does within half an hour, in K.
 	emitterShare := 1 - math.Exp(-1800/e.Lag.Seconds())
 	size := math.Abs(wanted[sim.Fan]-held[sim.Fan]) * max(math.Abs(e.Gains[sim.Fan]), e.AirChanges*0.7)
@@ -71,7 +67,7 @@ func calmed(e *sim.Estimate, held, wanted Shares, step time.Duration, hurry floa
 	}
 	size *= 1 - math.Exp(-1800/e.Response.Seconds())
 	const slowly, matters = 30, 0.4 // minutes, and K
-	speed := min(1, step.Minutes()/slowly+size*size/(matters*matters)+hurry)
+	speed := min(1, step.Minutes()/slowly+size*size/(matters*matters)+extraSpeed)
 	for actuator, share := range wanted {
 		const nearly = 0.02 // K
 		next := held[actuator] + speed*(share-held[actuator])

@@ -19,7 +19,7 @@ func TestWasteSendsOnceItHasCostThePrice(t *testing.T) {
 	_, weights := First()
 	*weights.Saving = Saving{Hours: 0.51, Margin: 0.5}
 	for price, wantSteps := range map[float64]int{0.1: 1, 1: 7, 10: 62} {
-		subject := NewTrigger(weights, []sim.Zone{heated}, 1000)
+		subject := NewTrigger(weights.Temp, weights.CO2, NewWasteIntegral(weights.Saving), []sim.Zone{heated}, 1000)
 		m := Moment{
 			Air: []sim.Air{e.Air}, LastSent: []sim.Air{e.Air}, Held: held, Estimates: []sim.Estimate{e}, SendCost: price,
 		}

@@ -43,17 +43,17 @@ func Of(zone *sim.Zone, e *sim.Estimate) View {
 	return v
 }
 
-// cheapEnd returns σ and the end of the band that the load presses against: 1 and the upper, or -1 and the lower.
-func (v *View) cheapEnd() (side, end float64) {
+// activeLimit returns σ and the limit that the load presses against: 1 and the upper, or -1 and the lower.
+func (v *View) activeLimit() (side, end float64) {
 	if v.FreeTemp+v.FreshAir < (v.Aim.Min+v.Aim.Max)/2 {
 		return -1, v.Aim.Min
 	}
 	return 1, v.Aim.Max
 }
 
-// depth returns how far a temperature lies inside the cheap end.
+// depth returns how far a temperature lies inside the active limit.
 func (v *View) depth(temp float64) float64 {
-	side, end := v.cheapEnd()
+	side, end := v.activeLimit()
 	return side * (end - temp) / v.Half
 }
 
@@ -72,5 +72,5 @@ func (v *View) waste(held Shares, margin float64) float64 {
 	return max(0, spent-least)
 }
 
-// squash maps all numbers into ±1, and is about x/knee near 0.
-func squash(x, knee float64) float64 { return x / math.Sqrt(x*x+knee*knee) }
+// Saturate maps all numbers into ±1, and is about x/knee near 0.
+func Saturate(x, knee float64) float64 { return x / math.Sqrt(x*x+knee*knee) }

@@ -5,15 +5,12 @@ package assemble
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"maps"
 	"slices"
 
-	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
@@ -27,6 +24,8 @@ type Options struct {
 	Trigger    trigger.Trigger
 	// AnyDates lets a series of prices repeat beyond its own days.
 	AnyDates bool
+	// ShowEstimates asks for each step's estimates, though no part may need them.
+	ShowEstimates bool
 }
 
 // Load is [scenarios.LoadIn] that a context can end.
@@ -67,64 +66,6 @@ func WarnOfIdleKeys(ctx context.Context, s *scenarios.Scenario, trained bool) {
 	for _, key := range slices.Sorted(maps.Keys(idle)) {
 		fault.Warn(ctx, key+" has no effect: "+idle[key])
 	}
-}
-
-// Loop builds the scenario's loop. The caller ends it with [CloseLoop].
-func Loop(
-	ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options Options,
-) (_ bridge.Loop, err error) {
-	if model != nil && model.StepS != 0 && model.StepS != s.Run.StepS {
-		fault.Warn(ctx, fmt.Sprintf("the model was trained at another control step, %d s, and run.step_s is %d; "+
-			"bridge train makes one for this step", model.StepS, s.Run.StepS))
-	}
-	prices, err := record.PricesOf(s)
-	if err != nil {
-		return bridge.Loop{}, err
-	}
-	if s.Controller.Model == scenarios.SetpointsModel && HasActor(s) && prices.Tariff == nil {
-		fault.Warn(ctx, scenarios.SetpointsModel+" moves set points by the price, and there is none, so it passes the band "+
-			"through; name a tariff with --set tariff.file=builtin:fresno, or a file of yours")
-	}
-	decider := options.Trigger
-	if decider != nil {
-		decider = trigger.Func(decider.Send) // It is the caller's, so its Close is hidden.
-	} else if decider, err = Trigger(s, model); err != nil {
-		return bridge.Loop{}, err
-	}
-	control, err := Controller(ctx, s, model, options)
-	if err != nil {
-		return bridge.Loop{}, errors.Join(err, Close(decider))
-	}
-	loop := LoopOf(s, control, decider)
-	Foresee(ctx, &loop, s, prices, options.AnyDates)
-	loop.Format2Estimates = KeepsFormat2Estimates(s, model)
-	return loop, nil
-}
-
-// KeepsFormat2Estimates reports whether a released model controls, which must behave as it did.
-func KeepsFormat2Estimates(s *scenarios.Scenario, model *scenarios.Model) bool {
-	return Learned(s) && model.Adaptive() && model.Actor.Rule == nil
-}
-
-// CloseLoop releases what [Loop] built.
-func CloseLoop(loop bridge.Loop) error {
-	return errors.Join(Close(loop.Controller), Close(loop.Trigger))
-}
-
-// LoopOf joins a controller and a trigger on the scenario's zones.
-func LoopOf(s *scenarios.Scenario, control controller.Controller, decider trigger.Trigger) bridge.Loop {
-	loop := bridge.Loop{
-		Zones: s.ControlZones(), Controller: control, Trigger: decider,
-		WarmupSteps: s.Run.WarmupSteps(), FlowResolution: s.Controller.FlowResolutionKgS, Local: Local(s),
-		Terms: Terms(s),
-	}
-	_, loop.Acts = s.EnergyPlus.Names()
-	if figures, applies := s.EquipmentFigures(); applies {
-		loop.Equipment = &bridge.Equipment{
-			CoolingCOP: *figures.CoolingCOP, HeatingCOP: *figures.HeatingCOP, FanPower: *figures.FanWPerKgS,
-		}
-	}
-	return loop
 }
 
 // Close releases a plant or a controller that holds resources.

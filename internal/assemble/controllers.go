@@ -8,6 +8,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/controller/mpc"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -58,6 +59,14 @@ func HasActor(s *scenarios.Scenario) bool { return Learned(s) && !Plans(s) }
 
 // Local reports whether the scenario's controller lives in the building, and so needs no trigger.
 func Local(s *scenarios.Scenario) bool { return controllerKinds[s.Controller.Kind].local }
+
+// CheckTrainable refuses a scenario that bridge train cannot learn for.
+func CheckTrainable(s *scenarios.Scenario) error {
+	if s.Controller.DrivesSetpoints() {
+		return fault.Inputf("bridge train learns to drive actuators; for set points, give a policy to encrypt_policy in Python")
+	}
+	return nil
+}
 
 // Circuit returns the circuit that the scenario's controller really runs on.
 func Circuit(s *scenarios.Scenario) string {
@@ -165,8 +174,22 @@ func PI(s *scenarios.Scenario) *controller.PI {
 	}, s.ControlZones())
 }
 
+// thermostat passes the band to zones that take set points.
 func thermostat(s *scenarios.Scenario) *controller.Thermostat {
 	return controller.NewThermostat(s.ControlZones())
+}
+
+// ThermostatWith is that thermostat with other gains, for the record of an earlier release.
+func ThermostatWith(s *scenarios.Scenario, law adaptive.Thermostat) controller.Controller {
+	if law == adaptive.Baseline {
+		return thermostat(s)
+	}
+	zones := s.ControlZones()
+	command := sim.NewCommand(len(zones))
+	return controller.Func(func(request controller.Request) controller.Reply {
+		law.Command(command, zones, request.Estimates, request.Applied(), request.Elapsed)
+		return controller.ReplyOf(command)
+	})
 }
 
 func constant(s *scenarios.Scenario) controller.Controller {

@@ -1,8 +1,6 @@
 package assemble
 
 import (
-	"github.com/hvacbridge/hvacbridge/controller"
-	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/trigger"
@@ -13,24 +11,16 @@ type triggerKind struct {
 	build func(*scenarios.Scenario, *scenarios.Model) (trigger.Trigger, error)
 	// learned tells that it comes from a model.
 	learned bool
-	// fromKeys is nil unless the trigger needs only its keys.
-	fromKeys func(scenarios.Trigger) classical
-}
-
-// classical is a trigger that does not watch the zones' limits.
-type classical interface {
-	trigger.Trigger
-	trigger.Holder
 }
 
 // triggerKinds has a row for each value in the oneof tag of scenarios.Trigger.Kind.
 var triggerKinds = map[string]triggerKind{
 	"learned": {build: learnedTrigger, learned: true},
-	"always":  fromKeys(func(scenarios.Trigger) classical { return trigger.Always{} }),
-	"periodic": fromKeys(func(keys scenarios.Trigger) classical {
+	"always":  fromKeys(func(scenarios.Trigger) trigger.Trigger { return trigger.Always{} }),
+	"periodic": fromKeys(func(keys scenarios.Trigger) trigger.Trigger {
 		return trigger.Periodic{PeriodSteps: keys.PeriodSteps}
 	}),
-	"delta": fromKeys(func(keys scenarios.Trigger) classical {
+	"delta": fromKeys(func(keys scenarios.Trigger) trigger.Trigger {
 		return trigger.Delta{Temp: keys.DeltaK, CO2: keys.DeltaPPM, MaxGapSteps: keys.MaxGapSteps}
 	}),
 	"threshold": {build: func(s *scenarios.Scenario, _ *scenarios.Model) (trigger.Trigger, error) {
@@ -42,8 +32,8 @@ var triggerKinds = map[string]triggerKind{
 	External: {build: externalTrigger},
 }
 
-func fromKeys(build func(scenarios.Trigger) classical) triggerKind {
-	return triggerKind{fromKeys: build, build: func(s *scenarios.Scenario, _ *scenarios.Model) (trigger.Trigger, error) {
+func fromKeys(build func(scenarios.Trigger) trigger.Trigger) triggerKind {
+	return triggerKind{build: func(s *scenarios.Scenario, _ *scenarios.Model) (trigger.Trigger, error) {
 		return build(s.Trigger), nil
 	}}
 }
@@ -63,16 +53,6 @@ func Trigger(s *scenarios.Scenario, model *scenarios.Model) (trigger.Trigger, er
 		return nil, nil
 	}
 	return kind.build(s, model)
-}
-
-// Terms returns how careful the scenario's answers must be.
-func Terms(s *scenarios.Scenario) controller.Terms {
-	terms := controller.Terms{SendCost: s.Trigger.SendCost, ExtraMargin: s.Controller.ExtraMarginK}
-	terms.CO2Margin = adaptive.CO2MarginFor(len(s.Zones))
-	if fromKeys := triggerKinds[s.Trigger.Kind].fromKeys; fromKeys != nil {
-		terms.Hold = fromKeys(s.Trigger).Hold(s.Run.Step())
-	}
-	return terms
 }
 
 func learnedTrigger(s *scenarios.Scenario, model *scenarios.Model) (trigger.Trigger, error) {

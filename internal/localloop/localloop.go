@@ -10,6 +10,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive/estimate"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
+	"github.com/hvacbridge/hvacbridge/internal/stage"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -22,8 +23,9 @@ type Plant struct {
 
 	latest     sim.Observation
 	sensors    []signal.Watch
-	estimators []*estimate.Zone
-	estimates  []sim.Estimate
+	estimator  stage.Estimator
+	sensed     stage.Sensed
+	known      stage.Known
 	held, next sim.Command
 	// elapsed is 0 before the first step.
 	elapsed time.Duration
@@ -38,9 +40,9 @@ func Around(plant sim.Plant, zones []sim.Zone, step time.Duration) *Plant {
 func (p *Plant) Reset(ctx context.Context) (sim.Observation, error) {
 	zones := len(p.zones)
 	p.held, p.next, p.elapsed = sim.NewCommand(zones), sim.NewCommand(zones), 0
-	p.sensors, p.estimates, p.estimators = make([]signal.Watch, zones), make([]sim.Estimate, zones), nil
-	for i, zone := range p.zones {
-		p.estimators = append(p.estimators, estimate.New(zone, &p.estimates[i], 1))
+	p.sensors, p.estimator = make([]signal.Watch, zones), stage.NewZoneEstimator(p.zones, estimate.Options{})
+	p.sensed = stage.Sensed{
+		Readings: make([]sim.Air, zones), Faulty: make([]bool, zones), Bands: make([]sim.Outlook, zones), Commanded: p.held,
 	}
 	return p.report(p.plant.Reset(ctx))
 }
@@ -52,25 +54,11 @@ func (p *Plant) Step(ctx context.Context, command sim.Command) (sim.Observation,
 			return sim.Observation{}, fmt.Errorf("got %d set points for %d zones", len(list), len(p.zones))
 		}
 	}
-	if p.estimators == nil || p.latest.Last {
+	if p.estimator == nil || p.latest.Last {
 		return p.plant.Step(ctx, command) // It says what is wrong.
 	}
-	// The law aims 0.5 K inside what it is given. A loop should hold the air just inside its set points.
-	const widening = 0.5 - 0.2 // K
-	for i := range p.zones {
-		zone, now := &p.zones[i], p.latest.Time
-		band := zone.Outlook(now).Now
-		band, _ = band.Admit(command.Setpoints(i, band))
-		band = sim.Band{Min: band.Min - widening, Max: band.Max + widening}
-		if reading, plausible := p.sensors[i].Read(zone, p.latest.Measured[i], now); plausible {
-			given := [...]float64{p.held.Flows[i], p.held.Heat[i], p.held.Cool[i]}
-			p.estimators[i].Update(now, reading, given, sim.Outlook{Now: band, Next: band})
-		} else {
-			p.estimators[i].Miss()
-		}
-		p.estimates[i].Aim = band
-	}
-	adaptive.Yardstick.Command(p.next, p.zones, p.estimates, p.held, p.elapsed)
+	p.estimate(command)
+	adaptive.Baseline.Command(p.next, p.zones, p.known.Estimates, p.held, p.elapsed)
 	for i, zone := range p.zones {
 		for _, actuator := range sim.Actuators {
 			const flowResolution = 1e-4 // kg/s
@@ -79,6 +67,25 @@ func (p *Plant) Step(ctx context.Context, command sim.Command) (sim.Observation,
 	}
 	p.elapsed = p.step
 	return p.report(p.plant.Step(ctx, p.held))
+}
+
+// estimate shows the estimator the set points as each zone's band.
+func (p *Plant) estimate(command sim.Command) {
+	// The law aims 0.5 K inside what it is given. A loop should hold the air just inside its set points.
+	const widening = 0.5 - 0.2 // K
+	sensed := &p.sensed
+	sensed.Time = p.latest.Time
+	for i := range p.zones {
+		zone := &p.zones[i]
+		band := command.Setpoints(i, zone.Outlook(sensed.Time).Now)
+		band = sim.Band{Min: band.Min - widening, Max: band.Max + widening}
+		reading, plausible := p.sensors[i].Read(zone, p.latest.Measured[i], sensed.Time)
+		sensed.Readings[i], sensed.Faulty[i], sensed.Bands[i] = reading, !plausible, sim.Outlook{Now: band, Next: band}
+	}
+	p.estimator.Update(sensed, &p.known)
+	for i := range p.zones {
+		p.known.Estimates[i].Aim = sensed.Bands[i].Now // A zone with no reading follows its set points too.
+	}
 }
 
 func (p *Plant) report(observation sim.Observation, err error) (sim.Observation, error) {

@@ -210,6 +210,10 @@ func (r *Row) Serves(zone sim.Zone) bool {
 	return r.ID != MeasuredCO2 || !zone.NoCO2
 }
 
+// Always reports whether a command, a trace and a wiring have the signal even where it does not serve the zone.
+// That holds for the flow of a zone that is driven by actuators.
+func (r *Row) Always(zone sim.Zone) bool { return r.ID == Flow && !zone.Setpoints }
+
 // LimitKeys names the keys that would give a zone the command's actuators.
 func (r *Row) LimitKeys() string {
 	var keys []string
@@ -222,9 +226,7 @@ func (r *Row) LimitKeys() string {
 // Traced returns the signals that may have a column for a zone.
 func Traced(zone sim.Zone) []*Row {
 	return Where(func(r *Row) bool {
-		// A zone that is driven by actuators has a column for its flow, even with no supply air.
-		absent := r.Role == Command && !r.Serves(zone) && (r.ID != Flow || zone.Setpoints) ||
-			r.Role == Given && zone.Schedule == nil
+		absent := r.Role == Command && !r.Serves(zone) && !r.Always(zone) || r.Role == Given && zone.Schedule == nil
 		return r.Column != "" && !r.Building && !absent
 	})
 }

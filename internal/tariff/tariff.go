@@ -109,8 +109,8 @@ func (t *Tariff) Mean(start time.Time, length time.Duration) (price float64) {
 	return math.Round(price*1e9) / 1e9
 }
 
-// IsDear reports whether a price lies in the top quarter of a day's range.
-func IsDear(price, lowest, highest float64) bool { return price > lowest+0.75*(highest-lowest) }
+// IsPeak reports whether a price lies in the top quarter of a day's range.
+func IsPeak(price, lowest, highest float64) bool { return price > lowest+0.75*(highest-lowest) }
 
 // wall returns a clock reading as a time in UTC.
 func wall(at time.Time) time.Time {

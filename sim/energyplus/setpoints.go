@@ -83,7 +83,7 @@ func (h *bySetpoints) warmUp(run *engine.Run, now time.Time, settings []float64)
 func (h *bySetpoints) apply(_ *engine.Run, now time.Time, command sim.Command, settings []float64) {
 	for i := range h.config.Zones {
 		band := h.config.Zones[i].Outlook(now).Now
-		asked, _ := band.Admit(command.Setpoints(i, band))
+		asked := command.Setpoints(i, band)
 		if asked == band && i < len(h.config.OwnBands) && h.config.OwnBands[i] {
 			asked = sim.Band{Min: math.NaN(), Max: math.NaN()}
 		} else if lacking := h.gaps[i] - (asked.Max - asked.Min); lacking > 0 {

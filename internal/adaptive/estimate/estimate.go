@@ -6,6 +6,7 @@
 package estimate
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -27,27 +28,33 @@ type Zone struct {
 	last time.Time
 	// age is how much of the past the usual effect covers, in s.
 	age float64
-	// broken tells that a reading has been missed since.
-	broken bool
+	// afterGap tells that a reading has been missed since.
+	afterGap bool
 	// recoverBy is when the narrower band that is being aimed at applies.
 	recoverBy time.Time
 }
 
-// New returns an estimator that keeps into up to date. Its first guess of every gain
-// is the usual one times scale.
-func New(zone sim.Zone, into *sim.Estimate, scale float64) *Zone {
+// Options adapts an estimator. Its zero value is the usual one.
+type Options struct {
+	// GainScale, if not 0, multiplies the first guess of every gain.
+	GainScale float64
+	// WaitForExcitation fits the gains again only after new excitation, however poor the fit is.
+	// A gain that is far too low can then stay for weeks.
+	WaitForExcitation bool
+}
+
+// New returns an estimator that keeps into up to date.
+func New(zone sim.Zone, into *sim.Estimate, options Options) *Zone {
+	scale := cmp.Or(options.GainScale, 1)
 	z := &Zone{zone: zone, estimate: into, response: newResponse(zone, scale), air: newVentilation(scale)}
+	z.response.waitsForExcitation = options.WaitForExcitation
 	z.publish(zone.Neutral())
 	into.FreeTemp, into.Aim = into.Air.Temp, sim.Band{Min: zone.Comfort.MinTemp, Max: zone.Comfort.MaxTemp}
 	return z
 }
 
-// AsFormat2 gives the estimates that records up to format 2 were made with. They can stay
-// for weeks on a gain that is far too low.
-func (z *Zone) AsFormat2() { z.response.patient = true }
-
 // Miss tells that the zone has no plausible reading at this step.
-func (z *Zone) Miss() { z.broken = true }
+func (z *Zone) Miss() { z.afterGap = true }
 
 // Update takes a plausible reading, and the amounts that have applied since the last one.
 func (z *Zone) Update(now time.Time, reading sim.Air, amounts shares, outlook sim.Outlook) {
@@ -57,7 +64,7 @@ func (z *Zone) Update(now time.Time, reading sim.Air, amounts shares, outlook si
 			held[actuator] = amounts[actuator] / limit
 		}
 	}
-	if dt := now.Sub(z.last).Seconds(); z.last.IsZero() || z.broken || dt <= 0 {
+	if dt := now.Sub(z.last).Seconds(); z.last.IsZero() || z.afterGap || dt <= 0 {
 		z.response.restart(reading.Temp, held)
 		z.load.restart(reading.Temp)
 		z.air.restart(reading.CO2)
@@ -69,14 +76,14 @@ func (z *Zone) Update(now time.Time, reading sim.Air, amounts shares, outlook si
 		// A new gain changes how the settling temperature is made up, and not where it is.
 		z.load.free += before - z.response.effect()
 		if z.zone.MaxFlow > 0 && !z.zone.NoCO2 {
-			z.air.advance(dt, reading.CO2, held[sim.Fan], z.response.likelyAirChanges(z.zone.MaxFlow))
+			z.air.advance(dt, reading.CO2, held[sim.Fan], z.response.airChangesFromGain(z.zone.MaxFlow))
 		}
 		z.remember(dt, held)
 		z.profile.add(now, z.load.free+z.response.effect(), z.response.delivered(), z.air.source, z.load.innovation)
 	}
-	z.last, z.broken = now, false
+	z.last, z.afterGap = now, false
 	z.publish(reading)
-	z.aim(now, outlook)
+	z.optimalStart(now, outlook)
 }
 
 // remember keeps the running means of what the actuators did.
@@ -101,15 +108,15 @@ func (z *Zone) publish(reading sim.Air) {
 	e.Gains, e.Response, e.Lag = r.gains, duration(r.timeConstant()), duration(r.lag())
 	e.Effect = r.effect()
 	e.EmitterEffect = e.Effect - r.gains[sim.Fan]*r.held[sim.Fan]
-	e.FreeTemp, e.Surprise = z.load.free, math.Sqrt(z.load.surprise)
+	e.FreeTemp, e.Surprise = z.load.free, math.Sqrt(z.load.innovationVariance)
 	e.Rise, e.Doubt = z.load.rise, 1-z.age/learningTime
 	e.JumpUp, e.JumpDown = z.profile.ahead.up, z.profile.ahead.down
-	e.AirChanges, e.Source, e.AirDoubt = z.air.changes, z.air.source, z.air.doubt()
+	e.AirChanges, e.Source, e.AirDoubt = z.air.changes, z.air.source, z.air.uncertainty()
 	e.Soon, e.Later, e.SourceAhead = z.profile.soon.free(&r.gains), z.profile.later.free(&r.gains), z.profile.sourceAhead
 }
 
-// aim starts for a narrower band early enough to be inside it on time.
-func (z *Zone) aim(now time.Time, outlook sim.Outlook) {
+// optimalStart starts for a narrower band early enough to be inside it on time.
+func (z *Zone) optimalStart(now time.Time, outlook sim.Outlook) {
 	e := z.estimate
 	e.Aim = outlook.Now
 	if outlook.Until == 0 {

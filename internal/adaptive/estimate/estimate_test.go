@@ -28,7 +28,7 @@ func dailyLoad(now time.Time) float64 { return 20 + 2*math.Sin(2*math.Pi*float64
 
 // observe holds random commands for two hours each, and returns the last estimate with its time.
 func (r room) observe(days int, firstGuess float64) (e sim.Estimate, now time.Time) {
-	random, estimator := rand.New(rand.NewPCG(1, 2)), New(office, &e, firstGuess)
+	random, estimator := rand.New(rand.NewPCG(1, 2)), New(office, &e, Options{GainScale: firstGuess})
 	now, r.temp, r.co2 = time.Unix(4*86400, 0).UTC(), 20, 600
 	var fan, heater float64
 	for step := range days * 288 {
@@ -92,7 +92,7 @@ func TestAnyPlausibleReadingsGiveFiniteEstimates(t *testing.T) {
 		zone.MaxCool, zone.SupplyTemp = rapid.SampledFrom([]float64{0, 500}).Draw(t, "cooler"),
 			rapid.SampledFrom([]float64{13, 22.5, 40}).Draw(t, "supply")
 		var e sim.Estimate
-		estimator, now := New(zone, &e, 1), time.Unix(rapid.Int64Range(-1e9, 1e9).Draw(t, "start"), 0)
+		estimator, now := New(zone, &e, Options{}), time.Unix(rapid.Int64Range(-1e9, 1e9).Draw(t, "start"), 0)
 		step, random := time.Duration(rapid.SampledFrom([]int{1, 300, 3600}).Draw(t, "step"))*time.Second,
 			rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		wild := rapid.Float64Range(0, 1).Draw(t, "wildness")

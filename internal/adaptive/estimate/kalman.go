@@ -35,10 +35,10 @@ type sensorNoise struct{ last, change, variance, resolution float64 }
 // next returns r, which is at least least².
 func (n *sensorNoise) next(dt, reading, least float64) float64 {
 	change := reading - n.last
-	bend := change - n.change
+	secondDifference := change - n.change
 	n.last, n.change = reading, change
 	// Real changes are rare and large, so the mean clipped at three deviations is nearly all noise.
-	n.variance += min(dt/(6*hour), 0.05) * (min(bend*bend/6, 9*n.variance) - n.variance)
+	n.variance += min(dt/(6*hour), 0.05) * (min(secondDifference*secondDifference/6, 9*n.variance) - n.variance)
 	n.variance = max(n.variance, least*least)
 	// A coarse sensor is quiet for long and then ticks, which is no jump.
 	if size := math.Abs(change); size > 1e-9 && (size < n.resolution || n.resolution == 0) {

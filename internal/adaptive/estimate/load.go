@@ -15,10 +15,10 @@ import (
 type load struct {
 	// temp is T and free is F.
 	temp, free float64
-	// innovation is the last reading less its forecast, and surprise its mean square over a day.
-	innovation, surprise float64
-	// wandering is q for an hour, and sign that of the last innovation.
-	wandering, sign float64
+	// innovation is the last reading less its forecast, and innovationVariance its mean square over a day.
+	innovation, innovationVariance float64
+	// processNoise is q for an hour, and sign that of the last innovation.
+	processNoise, sign float64
 	// rise is how far F lies above its recent mean.
 	rise   float64
 	filter kalman
@@ -32,11 +32,11 @@ type load struct {
 
 func (l *load) restart(temp float64) {
 	if !l.known {
-		l.wandering = leastWander * mostWander
-		l.free, l.noise.variance, l.surprise, l.known = temp, firstTempNoise*firstTempNoise, firstSurprise, true
+		l.processNoise = leastDrift * mostDrift
+		l.free, l.noise.variance, l.innovationVariance, l.known = temp, firstTempNoise*firstTempNoise, firstInnovationVariance, true
 	}
 	l.temp, l.noise.last, l.noise.change = temp, temp, 0
-	l.filter = kalman{pxx: l.noise.variance, pdd: firstLoadDoubt * firstLoadDoubt}
+	l.filter = kalman{pxx: l.noise.variance, pdd: firstLoadStdDev * firstLoadStdDev}
 }
 
 func (l *load) advance(dt, reading, effect, tau float64) {
@@ -45,14 +45,14 @@ func (l *load) advance(dt, reading, effect, tau float64) {
 	}
 	forecast := l.a*l.temp + (1-l.a)*(l.free+effect)
 	l.innovation = reading - forecast
-	q, r := l.wandering*dt/hour, l.noise.next(dt, reading, leastTempNoise)
+	q, r := l.processNoise*dt/hour, l.noise.next(dt, reading, leastTempNoise)
 	toTemp, toFree := l.filter.correct(l.a, 1-l.a, q, r, jumpSize*dt/300, l.innovation)
 	l.temp, l.free = forecast+toTemp, l.free+toFree
 
 	// Innovations that keep their sign show a load that moves faster than was thought, and the reverse.
 	sign := math.Copysign(1, l.innovation)
-	growth := 1 + dt/(wanderHours*hour)*(sign*l.sign-wanderBias)
-	l.wandering, l.sign = num.Clamp(l.wandering*growth, leastWander*leastWander, mostWander*mostWander), sign
+	growth := 1 + dt/(driftHours*hour)*(sign*l.sign-driftBias)
+	l.processNoise, l.sign = num.Clamp(l.processNoise*growth, leastDrift*leastDrift, mostDrift*mostDrift), sign
 	l.rise += toFree - l.rise*min(dt/riseSeconds, 1)
-	l.surprise += min(dt/day, 1) * (l.innovation*l.innovation - l.surprise)
+	l.innovationVariance += min(dt/day, 1) * (l.innovation*l.innovation - l.innovationVariance)
 }

@@ -39,13 +39,13 @@ type response struct {
 	whiteHeld             [len(sim.Actuators)]whitener
 	// noise is the mean square of what the chosen shape leaves unexplained.
 	noise float64
-	// watching is the time left to learn from the last abrupt command, in s. A command that
+	// window is the time left to learn from the last step change of a command, in s. A command that
 	// moves gently only mirrors the load, and would make its actuator look useless.
-	watching float64
-	// news is the information gathered since the last solution, and waited the seconds since then.
-	news, waited float64
-	// patient waits for news even while the gains explain nothing.
-	patient bool
+	window float64
+	// excitation is the information gathered since the last solution, and waited the seconds since then.
+	excitation, waited float64
+	// waitsForExcitation does so even while the gains explain nothing.
+	waitsForExcitation bool
 
 	dt, zero, pole float64
 	airDecay       [len(timeConstants)]decay
@@ -136,10 +136,10 @@ func (r *response) advance(dt float64, held shares) (effect float64) {
 			r.lagDecay[i] = decayOf(dt, lag)
 		}
 	}
-	r.watching -= dt
+	r.window -= dt
 	for a, share := range held {
-		if math.Abs(r.gains[a]*(share-r.held[a])) > abrupt || math.Abs(share-r.held[a]) > 0.2 {
-			r.watching = watch
+		if math.Abs(r.gains[a]*(share-r.held[a])) > stepChange || math.Abs(share-r.held[a]) > 0.2 {
+			r.window = learningWindow
 		}
 	}
 	r.held = held
@@ -171,7 +171,7 @@ func (r *response) learn(dt, temp float64) {
 	residual := y - dot(&r.gains, x)
 	r.noise += min(dt/86400, 1) * (min(residual*residual, 25*r.noise) - r.noise + noiseFloor)
 	r.waited += dt
-	if r.watching <= 0 {
+	if r.window <= 0 {
 		return
 	}
 	for i := range r.fits {
@@ -182,12 +182,12 @@ func (r *response) learn(dt, temp float64) {
 		f.moments[0], f.moments[1], f.moments[2] = f.moments[0]+x[0]*y, f.moments[1]+x[1]*y, f.moments[2]+x[2]*y
 	}
 	for a, gain := range r.gains {
-		r.news += gain * x[a] * gain * x[a]
+		r.excitation += gain * x[a] * gain * x[a]
 	}
 	// Solving costs ten steps of gathering, so it waits for something to have happened.
-	// A gain that is far too low makes the room swing, and counts that as little news.
-	lost := r.noise > lostNoise && !r.patient
-	if r.news > 100*r.noise || (r.news > 5*r.noise || lost) && r.waited >= 1800 || r.watching <= dt {
+	// A gain that is far too low makes the room swing, and counts that as little excitation.
+	poorFit := r.noise > poorFitVariance && !r.waitsForExcitation
+	if r.excitation > 100*r.noise || (r.excitation > 5*r.noise || poorFit) && r.waited >= 1800 || r.window <= dt {
 		r.solve()
 	}
 }
@@ -195,9 +195,9 @@ func (r *response) learn(dt, temp float64) {
 // solve forgets as much as was just learned, and chooses the shape and the gains anew.
 func (r *response) solve() {
 	const fortnight = 14 * 86400
-	keep := math.Exp(-min(r.news/(memory*r.noise), 0.1) - r.waited/fortnight)
-	r.news, r.waited = 0, 0
-	noise := overcount * r.noise
+	keep := math.Exp(-min(r.excitation/(memory*r.noise), 0.1) - r.waited/fortnight)
+	r.excitation, r.waited = 0, 0
+	noise := varianceInflation * r.noise
 	best, bestScore := r.chosen, math.Inf(-1)
 	var bestGains shares
 	var bestPerWatt float64
@@ -224,20 +224,20 @@ func (r *response) solve() {
 // the last, and then each actuator's own, drawn towards that. Its score is the sum of
 // squares that the gains explain.
 func (r *response) solveFit(f *fit, noise float64) (gains shares, perWatt, score float64) {
-	pull := noise / (r.perWatt * r.perWatt)
-	perWatt = (dot(&r.powers, &f.moments) + pull*r.perWatt) / (f.square(&r.powers) + pull)
+	ridge := noise / (r.perWatt * r.perWatt)
+	perWatt = (dot(&r.powers, &f.moments) + ridge*r.perWatt) / (f.square(&r.powers) + ridge)
 	// One solution may change it only so far, since a load can pass for a response.
 	largest := max(r.largestPower(), 1)
 	perWatt = num.Clamp(num.Clamp(perWatt, r.perWatt/1.5, r.perWatt*3), leastGain/largest, mostGain/largest)
 
-	var pulls, right shares
+	var ridges, right shares
 	for a, power := range r.powers {
 		prior := perWatt * power
-		pulls[a] = noise / (kinship*kinship*prior*prior + 1e-12)
-		right[a] = f.moments[a] + pulls[a]*prior
+		ridges[a] = noise / (gainSpread*gainSpread*prior*prior + 1e-12)
+		right[a] = f.moments[a] + ridges[a]*prior
 	}
 	// The symmetric system of three equations, by its cofactors.
-	a, d, g := f.xx+pulls[0], f.yy+pulls[1], f.zz+pulls[2]
+	a, d, g := f.xx+ridges[0], f.yy+ridges[1], f.zz+ridges[2]
 	cofactors := [3]shares{
 		{d*g - f.yz*f.yz, f.xz*f.yz - f.xy*g, f.xy*f.yz - f.xz*d},
 		{f.xz*f.yz - f.xy*g, a*g - f.xz*f.xz, f.xy*f.xz - a*f.yz},
@@ -253,9 +253,9 @@ func (r *response) solveFit(f *fit, noise float64) (gains shares, perWatt, score
 	return gains, perWatt, 2*dot(&gains, &f.moments) - f.square(&gains)
 }
 
-// likelyAirChanges is a second opinion on the fan, or 0. A room's surfaces take heat from
+// airChangesFromGain is a second estimate for the fan, or 0. A room's surfaces take heat from
 // its air about as fast as 14 air changes an hour would, so the fan's gain tells its size.
-func (r *response) likelyAirChanges(maxFlow float64) float64 {
+func (r *response) airChangesFromGain(maxFlow float64) float64 {
 	const surfaces = 14
 	if r.powers[sim.Fan] == 0 {
 		return 0

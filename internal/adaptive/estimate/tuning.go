@@ -12,43 +12,43 @@ const (
 	// The information that the regressions keep, in units of their residual's variance.
 	memory     = 1000.0
 	ventMemory = 400.0
-	// A change of command counts as abrupt from this many K, and is watched for this many s.
-	abrupt = 0.3
-	watch  = 5400.0
+	// A change of command counts as a step change from this many K, and is learned from for this many s.
+	stepChange     = 0.3
+	learningWindow = 5400.0
 	// noiseFloor, in K², keeps a perfect sensor from being trusted without bound.
 	noiseFloor = 0.001
-	// overcount allows for residuals that are not quite independent.
-	overcount = 3.0
+	// varianceInflation allows for residuals that are not quite independent.
+	varianceInflation = 3.0
 	// firstGain is the first guess for a zone's largest actuator, in K.
 	firstGain = 40.0
-	// kinship is how far a watt of one actuator is expected to differ from a watt of another.
-	kinship = 0.4
+	// gainSpread is the prior's standard deviation of one actuator's gain for a watt, as a share of the common one.
+	gainSpread = 0.4
 	// lagPenalty is the evidence that each longer lag must bring.
 	lagPenalty = 1.0
 
-	// lostNoise, in K², is a residual so large that the gains must be far off.
-	lostNoise = 0.5
-	// ventTrust is the weight of the fitted air changes, against those that the fan's gain suggests.
-	ventTrust = 0.6
-	// learningTime is how long the estimates stay in doubt, in s.
+	// poorFitVariance, in K², is a residual so large that the gains must be far off.
+	poorFitVariance = 0.5
+	// fitWeight is the weight of the fitted air changes, against those that the fan's gain suggests.
+	fitWeight = 0.6
+	// learningTime is how long the estimates count as uncertain, in s.
 	learningTime = 3 * day
 
 	// The sensors' noise, in K and ppm: the first guess, and the least that is believed.
 	firstTempNoise, leastTempNoise = 0.05, 0.02
 	firstCO2Noise, leastCO2Noise   = 10.0, 2.0
-	// After a gap the load is unsure by so many K, and the source of CO2 by so many ppm/h.
-	firstLoadDoubt, firstSourceDoubt = 2.0, 500.0
-	// firstSurprise is the first guess of the mean square innovation, in K².
-	firstSurprise = 0.01
-	// The load wanders by leastWander to mostWander K in an hour. That adapts over wanderHours,
-	// until successive innovations agree in sign by wanderBias.
-	leastWander = 0.1
-	mostWander  = 1.2
-	wanderHours = 8.0
-	wanderBias  = 0.35
-	// In an hour the source of CO2 gains a variance of sourceWander², and sourceWanderShare of its square.
-	sourceWander      = 120.0
-	sourceWanderShare = 0.1
+	// After a gap the load has a standard deviation of so many K, and the source of CO2 one of so many ppm/h.
+	firstLoadStdDev, firstSourceStdDev = 2.0, 500.0
+	// firstInnovationVariance is the first guess of the mean square innovation, in K².
+	firstInnovationVariance = 0.01
+	// The load drifts by leastDrift to mostDrift K in an hour. That adapts over driftHours,
+	// until successive innovations agree in sign by driftBias.
+	leastDrift = 0.1
+	mostDrift  = 1.2
+	driftHours = 8.0
+	driftBias  = 0.35
+	// In an hour the source of CO2 gains a variance of sourceWander², and sourceDriftShare of its square.
+	sourceDrift      = 120.0
+	sourceDriftShare = 0.1
 	// A squared innovation of jumpAt times its usual size is a jump: of at most jumpSize K
 	// in five minutes, or sourceJump ppm/h.
 	jumpAt     = 7.0

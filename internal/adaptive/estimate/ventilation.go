@@ -17,9 +17,9 @@ type ventilation struct {
 	noise                  sensorNoise
 
 	// vented is the integral of share × level, and extra that of the share above its usual one.
-	vented, extra, usual                       float64
-	whiteLevel, whiteVented, whiteExtra        whitener
-	fitted, information, residual, hours, pull float64
+	vented, extra, usual                        float64
+	whiteLevel, whiteVented, whiteExtra         whitener
+	fitted, information, residual, hours, blend float64
 
 	dt, pole, usualLeft float64
 }
@@ -38,10 +38,10 @@ func (v *ventilation) restart(co2 float64) {
 	v.level, v.vented, v.extra = co2-sim.FreshCO2, 0, 0
 	v.noise.last, v.noise.change = v.level, 0
 	v.whiteLevel, v.whiteVented, v.whiteExtra = whitener{in: v.level}, whitener{}, whitener{}
-	v.filter = kalman{pxx: v.noise.variance, pdd: firstSourceDoubt * firstSourceDoubt}
+	v.filter = kalman{pxx: v.noise.variance, pdd: firstSourceStdDev * firstSourceStdDev}
 }
 
-func (v *ventilation) advance(dt, co2, share, likely float64) {
+func (v *ventilation) advance(dt, co2, share, fromGain float64) {
 	if dt != v.dt {
 		v.dt, v.pole, v.usualLeft = dt, math.Exp(-dt/ventPole), math.Exp(-dt/(ventUsual+dt))
 	}
@@ -51,8 +51,8 @@ func (v *ventilation) advance(dt, co2, share, likely float64) {
 		step = decayOf(hours, 1/rate)
 	}
 	forecast := step.left*v.level + step.mean*hours*v.source
-	wandering := sourceWander*sourceWander + sourceWanderShare*v.source*v.source
-	q, r := wandering*hours, v.noise.next(dt, reading, leastCO2Noise)
+	processNoise := sourceDrift*sourceDrift + sourceDriftShare*v.source*v.source
+	q, r := processNoise*hours, v.noise.next(dt, reading, leastCO2Noise)
 	toLevel, toSource := v.filter.correct(step.left, step.mean*hours, q, r, sourceJump, reading-forecast)
 	v.level, v.source = forecast+toLevel, v.source+toSource
 
@@ -69,28 +69,28 @@ func (v *ventilation) advance(dt, co2, share, likely float64) {
 		-v.whiteLevel.next(reading, 1, v.pole))
 	was := v.changes
 	v.changes = v.fitted
-	if likely > 0 && v.information > 0 {
+	if fromGain > 0 && v.information > 0 {
 		v.hours += hours
-		if v.hours >= 1 || v.pull == 0 {
-			v.hours, v.pull = 0, math.Pow(likely/v.fitted, 1-ventTrust)
+		if v.hours >= 1 || v.blend == 0 {
+			v.hours, v.blend = 0, math.Pow(fromGain/v.fitted, 1-fitWeight)
 		}
-		v.changes *= v.pull
+		v.changes *= v.blend
 	}
 	v.source += (v.changes - was) * share * level // The level's present slope stays as it is.
 }
 
-// learn regresses the fall of the level on what was vented. Only what a change of flow
-// vented counts as evidence, since the rest follows the people.
-func (v *ventilation) learn(dt, evidence, vented, fall float64) {
-	miss := fall - v.fitted*vented
-	v.residual += min(dt/86400, 1) * (min(miss*miss, 25*v.residual) - v.residual + 0.01)
-	news, before := evidence*vented, v.fitted
-	if news <= 0 {
+// learn regresses the fall of the level on what was vented. What a change of flow vented is
+// the instrumental variable, since the rest follows the people.
+func (v *ventilation) learn(dt, instrument, vented, fall float64) {
+	residual := fall - v.fitted*vented
+	v.residual += min(dt/86400, 1) * (min(residual*residual, 25*v.residual) - v.residual + 0.01)
+	excitation, before := instrument*vented, v.fitted
+	if excitation <= 0 {
 		return
 	}
 	v.information = v.information*(1-
-		min(news*max(before*before, usualChanges*usualChanges)/(ventMemory*v.residual), 0.1)) + news
-	v.fitted += evidence * miss / (v.information + v.prior())
+		min(excitation*max(before*before, usualChanges*usualChanges)/(ventMemory*v.residual), 0.1)) + excitation
+	v.fitted += instrument * residual / (v.information + v.prior())
 	v.fitted = num.Clamp(num.Clamp(v.fitted, before/1.3, before*2), 0.1, 300)
 }
 
@@ -98,8 +98,10 @@ func (v *ventilation) learn(dt, evidence, vented, fall float64) {
 func (v *ventilation) prior() float64 {
 	// A guess that is far too low must not count as a sure one.
 	spread := max(v.fitted, usualChanges)
-	return overcount * v.residual / (spread * spread)
+	return varianceInflation * v.residual / (spread * spread)
 }
 
-// doubt is the standard deviation of the fitted air changes, over that of the guess.
-func (v *ventilation) doubt() float64 { return math.Sqrt(v.prior() / (v.prior() + v.information)) }
+// uncertainty is the standard deviation of the fitted air changes, over that of the guess.
+func (v *ventilation) uncertainty() float64 {
+	return math.Sqrt(v.prior() / (v.prior() + v.information))
+}

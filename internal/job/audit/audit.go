@@ -118,7 +118,7 @@ func (job Job) watch(ctx context.Context, model *scenarios.Model, seed uint64) (
 	if err != nil {
 		return nil, err
 	}
-	defer func() { err = errors.Join(err, assemble.CloseLoop(loop)) }()
+	defer func() { err = errors.Join(err, loop.Close()) }()
 	loop.WarmupSteps = s.Run.StepsPerDay()
 	m := &month{step: s.Run.Step()}
 	return m, loop.Run(ctx, house, func(step *bridge.Step) error {

@@ -58,7 +58,7 @@ func (t *training) explore(ctx context.Context, e episode) (grhdp.Experience, er
 		return grhdp.Experience{}, err
 	}
 	random := rng.New(e.number, "explore")
-	holds := grhdp.NewHolds(zones, t.EnergyWeight).For(weights, controller.Terms(e.terms))
+	holds := grhdp.NewHolds(zones, t.EnergyWeight).For(weights, e.terms)
 	explorer := controller.Func(func(request controller.Request) controller.Reply {
 		inputs, _ := actor.Inputs(request) // The loop gives an estimate for each zone.
 		return actor.Decide(request, grhdp.Jitter(actor.Outputs(inputs), t.Actor.Noise, random.Rand))

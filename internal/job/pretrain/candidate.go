@@ -12,7 +12,7 @@ import (
 )
 
 // Answers says which inputs the networks may use. With fewer than all, a training makes a
-// rival that shows what learning adds.
+// baseline that shows what learning adds.
 type Answers string
 
 // The kinds of answers.
@@ -25,7 +25,7 @@ const (
 
 func (a Answers) uses(part grhdp.Part, input int) bool {
 	switch {
-	case part == grhdp.Thermal && input == adaptive.CareInput:
+	case part == grhdp.Thermal && input == adaptive.CautionInput:
 		return true
 	case a == FixedRule:
 		return part == grhdp.Thermal && input == adaptive.TempInput ||
@@ -42,10 +42,10 @@ type candidate struct {
 	trigger adaptive.TriggerWeights
 }
 
-// firstCandidate keeps a wider margin when a send is dear, and gives little air beyond the need.
+// firstCandidate keeps a wider margin when a send costs more, and gives little air beyond the need.
 func firstCandidate(answers Answers, units int, random *rand.Rand) candidate {
 	laws := [grhdp.PartCount]func([]float64) float64{
-		grhdp.Thermal:     func(x []float64) float64 { return 0.3 * x[adaptive.CareInput] },
+		grhdp.Thermal:     func(x []float64) float64 { return 0.3 * x[adaptive.CautionInput] },
 		grhdp.Ventilation: func([]float64) float64 { return -0.3 },
 	}
 	c := candidate{answers: answers}

@@ -13,6 +13,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/learn/rng"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/trigger"
 	"github.com/hvacbridge/hvacbridge/weather"
@@ -68,7 +69,11 @@ func (e episode) trigger(weights adaptive.TriggerWeights) (trigger.Trigger, erro
 	if e.terms.Hold > 0 {
 		return trigger.Periodic{PeriodSteps: int(e.terms.Hold / e.scenario.Run.Step())}, nil
 	}
-	return trigger.NewAdaptive(trigger.AdaptiveWeights(weights), e.scenario.ControlZones(), e.scenario.Run.StepsPerDay())
+	return trigger.NewAdaptive(stored(weights), e.scenario.ControlZones(), e.scenario.Run.StepsPerDay())
+}
+
+func stored(weights adaptive.TriggerWeights) trigger.AdaptiveWeights {
+	return trigger.AdaptiveWeights{Temp: weights.Temp, CO2: weights.CO2, Saving: weights.Saving}
 }
 
 // run simulates the episode. With no trigger, the controller is a local one. observe may be nil.
@@ -79,12 +84,9 @@ func (e episode) run(
 	if err != nil {
 		return metrics.Summary{}, err
 	}
-	loop := assemble.LoopOf(e.scenario, control, decider)
-	loop.Local = decider == nil
-	if e.terms.SendCost > 1 && !loop.Local {
-		e.insistOnPrice(&loop)
-	}
-	scorer := metrics.NewScorer(loop.Zones, e.scenario.Run.Step())
+	loop := assemble.Join(e.scenario, control, decider)
+	loop.FixedPrice = true // The episode's regret is reckoned at the price that was drawn.
+	scorer := record.NewScorer(e.scenario, metrics.Prices{})
 	err = loop.Run(ctx, house, func(step *bridge.Step) error {
 		scorer.Add(step)
 		if observe != nil {
@@ -93,18 +95,4 @@ func (e episode) run(
 		return nil
 	})
 	return scorer.Summary(), err
-}
-
-// insistOnPrice undoes [adaptive.PriceFor], since the episode's regret is reckoned at the price that was drawn.
-func (e episode) insistOnPrice(loop *bridge.Loop) {
-	control, decider := loop.Controller, loop.Trigger
-	loop.Controller = controller.Func(func(request controller.Request) controller.Reply {
-		request.SendCost = e.terms.SendCost
-		reply, _ := control.Control(context.Background(), request) // The loop gives an estimate for each zone.
-		return reply
-	})
-	loop.Trigger = trigger.Func(func(state trigger.State) bool {
-		state.SendCost = e.terms.SendCost
-		return decider.Send(state)
-	})
 }

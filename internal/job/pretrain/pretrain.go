@@ -57,7 +57,7 @@ func Train(ctx context.Context, config Config) (result Result, err error) {
 	if err := t.evolve(ctx); err != nil {
 		return Result{}, err
 	}
-	result.Actor, result.Trigger = t.best.actor(), trigger.AdaptiveWeights(t.best.trigger)
+	result.Actor, result.Trigger = t.best.actor(), stored(t.best.trigger)
 	return result, nil
 }
 

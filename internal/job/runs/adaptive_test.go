@@ -139,8 +139,8 @@ func TestUpsetsLeaveNoLastingHarm(t *testing.T) {
 			if loopErr != nil || err != nil {
 				t.Fatal(loopErr, err)
 			}
-			upset.from, loop.FirstGuess = s.Run.StartDate().Add((4*24+8)*time.Hour), firstGuess
-			scorer := metrics.NewScorer(loop.Zones, s.Run.Step())
+			upset.from, loop.Estimator.GainScale = s.Run.StartDate().Add((4*24+8)*time.Hour), firstGuess
+			scorer := metrics.NewScorer(loop.Zones, s.Run.Step(), metrics.ByActuators)
 			if err := loop.Run(t.Context(), &upset, func(step *bridge.Step) error { scorer.Add(step); return nil }); err != nil {
 				t.Fatal(err)
 			}

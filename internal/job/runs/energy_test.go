@@ -140,7 +140,7 @@ func firstFlow(t *testing.T, rooms int, maxFlow float64, e sim.Estimate) float64
 	actor, _ := assemble.Actor(s, model)
 	reply, err := actor.Control(t.Context(), controller.Request{
 		Air: slices.Repeat([]sim.Air{e.Air}, rooms), Estimates: slices.Repeat([]sim.Estimate{e}, rooms),
-		Terms: assemble.Terms(s), FlowResolution: 0.001,
+		Terms: assemble.Terms(s, nil), FlowResolution: 0.001,
 	})
 	if err != nil {
 		t.Fatal(err)

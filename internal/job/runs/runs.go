@@ -84,13 +84,14 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 	if err != nil {
 		return Result{}, err
 	}
+	job.Options.ShowEstimates = job.Observe != nil
 	loop, err := assemble.Loop(ctx, job.Scenario, model, job.Options)
 	if err != nil {
 		return Result{}, err
 	}
-	defer func() { err = errors.Join(err, assemble.CloseLoop(loop)) }()
+	defer func() { err = errors.Join(err, loop.Close()) }()
 	if job.PlantKind == record.PlantSocket || job.PlantKind == record.PlantOwn {
-		assemble.ForSimulator(loop, job.Scenario)
+		assemble.ForSimulator(loop.Loop, job.Scenario)
 	}
 	prepared()
 	if job.Ready != nil {
@@ -100,18 +101,18 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 	if err != nil {
 		return Result{}, err
 	}
-	sample := record.Sample(loop, first)
-	if err := assemble.CheckPrices(ctx, loop, job.Scenario, first); err != nil {
+	sample := record.Sample(loop.Loop, first)
+	if err := assemble.CheckPrices(ctx, loop.Loop, job.Scenario, first); err != nil {
 		return Result{}, err
 	}
 	assemble.WarnOfMeters(ctx, job.Scenario, sample)
-	writer, result, err := job.startRecord(ctx, model, sample, warnings)
+	writer, result, err := job.startRecord(ctx, loop.Loop, model, sample, warnings)
 	if err != nil {
 		return Result{}, err
 	}
 	draft := report.NewDraft(job.Scenario, writer.Manifest(), writer.Prices())
 	writer.Show = draft.Add
-	stoppedBy := job.control(ctx, loop, first, writer)
+	stoppedBy := job.control(ctx, loop.Loop, first, writer)
 	writer.SetWarnings(warnings.All())
 	if result.Summary, err = writer.Close(stoppedBy); err == nil {
 		written := progress.While(job.Progress, "Writing the report")
@@ -139,7 +140,7 @@ func (job Job) reset(ctx context.Context) (sim.Observation, error) {
 }
 
 func (job Job) startRecord(
-	ctx context.Context, model *scenarios.Model, sample *bridge.Step, warnings *fault.Warnings,
+	ctx context.Context, loop bridge.Loop, model *scenarios.Model, sample *bridge.Step, warnings *fault.Warnings,
 ) (writer *record.Writer, result Result, err error) {
 	read, err := assemble.HowRead(ctx, job.Scenario, job.PlantKind)
 	if err != nil {
@@ -154,6 +155,9 @@ func (job Job) startRecord(
 	manifest := record.Manifest{
 		Plant: job.PlantKind, Circuit: assemble.Circuit(job.Scenario), Reproducible: job.Options.Reproducible,
 		Local: assemble.Local(job.Scenario),
+	}
+	if job.Options.Trigger != nil {
+		manifest.TriggerHoldS = loop.Terms.Hold.Seconds()
 	}
 	manifest.Read, manifest.Warnings = read, warnings.All()
 	writer, err = record.Create(result.Folder, job.Scenario, model, manifest, sample)

@@ -66,7 +66,7 @@ func TestTheTraceGivesTheSummary(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	scorer := metrics.NewScorer(job.Scenario.ControlZones(), job.Scenario.Run.Step())
+	scorer := metrics.NewScorer(job.Scenario.ControlZones(), job.Scenario.Run.Step(), metrics.ByActuators)
 	opened := readBack(t, result.Folder, scorer.Add)
 	again := scorer.Summary()
 	again.Complete, again.ControlMSMedian = true, result.Summary.ControlMSMedian

@@ -60,16 +60,16 @@ func scoreSteps(
 	if err != nil {
 		return summary, err
 	}
-	defer func() { err = errors.Join(err, assemble.CloseLoop(loop)) }()
+	defer func() { err = errors.Join(err, loop.Close()) }()
 
 	prices, err := record.PricesOf(s)
 	if err != nil {
 		return summary, err
 	}
-	scorer := metrics.NewScorer(loop.Zones, s.Run.Step()).Priced(prices)
+	scorer := record.NewScorer(s, prices)
 	first, err := plant.Reset(ctx)
 	if err == nil {
-		err = assemble.CheckPrices(ctx, loop, s, first)
+		err = assemble.CheckPrices(ctx, loop.Loop, s, first)
 	}
 	if err != nil {
 		return scorer.Summary(), err

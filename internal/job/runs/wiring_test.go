@@ -69,7 +69,7 @@ func inEverySetting(
 			if err != nil {
 				t.Fatal(err)
 			}
-			scorer := metrics.NewScorer(loop.Zones, s.Run.Step())
+			scorer := metrics.NewScorer(loop.Zones, s.Run.Step(), metrics.ByActuators)
 			if err := loop.Run(t.Context(), plant, func(step *bridge.Step) error { scorer.Add(step); return nil }); err != nil {
 				t.Fatal(err)
 			}

@@ -56,7 +56,8 @@ func shortHash(parts ...any) string {
 }
 
 func learns(s *scenarios.Scenario) bool {
-	return !s.Controller.DrivesSetpoints() && (assemble.LearnedTrigger(s) || !s.Training.KeepController && assemble.Learned(s))
+	return assemble.CheckTrainable(s) == nil &&
+		(assemble.LearnedTrigger(s) || !s.Training.KeepController && assemble.Learned(s))
 }
 
 // needsTraining reports whether the study has changed a key that the base

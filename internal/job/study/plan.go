@@ -15,6 +15,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
@@ -102,10 +103,7 @@ func (p *planner) addSeries(ctx context.Context, prefix string, series Series) e
 	); err != nil {
 		return err
 	}
-	series.Scenario = cmp.Or(series.Scenario, top.Scenario, scenarios.DefaultName)
-	if p.study.FormatVersion == 1 {
-		series.Scenario = scenarios.InFormat1(series.Scenario)
-	}
+	series.Scenario = legacy.ScenarioOf(p.study.FormatVersion).Builtin(cmp.Or(series.Scenario, top.Scenario, scenarios.DefaultName))
 	series.Train, series.Record = cmp.Or(series.Train, top.Train, "auto"), cmp.Or(series.Record, top.Record, new(false))
 	series.Stock, series.Baseline = cmp.Or(series.Stock, top.Stock, new(false)), cmp.Or(series.Baseline, top.Baseline)
 	base, err := assemble.Load(ctx, p.study.folder, series.Scenario, nil)

@@ -26,6 +26,7 @@ type adaptiveStage struct {
 	zones   []sim.Zone
 	start   *scenarios.Model
 	actor   *controller.Actor
+	terms   controller.Terms
 	holds   *grhdp.Holds
 	contest *contest
 	// days counts those of the exploration or the log.
@@ -84,17 +85,18 @@ func (a *adaptiveStage) startFrom(start *scenarios.Model) (err error) {
 	if a.Trigger, err = assemble.Trigger(s, start); err != nil {
 		return err
 	}
+	a.terms = assemble.Terms(s, a.Trigger)
 	a.holds = a.newHolds(a.zones)
 	a.saved.Learner, err = grhdp.NewAdaptiveLearner(a.job.learnerConfig(), start.Actor, start.Critics)
 	return err
 }
 
-// The cost of a hold weighs energy less than the contest does. On the stock the evolution strategy makes
-// up for that, and here this weight does. It was chosen on the heated house, in synthetic autumns.
+// The cost of a hold weighs energy less than the contest does. On generated buildings the evolution strategy
+// makes up for that, and here this weight does. It was chosen on the heated house, in synthetic autumns.
 const fittingEnergyWeight = 4
 
 func (a *adaptiveStage) newHolds(zones []sim.Zone) *grhdp.Holds {
-	return grhdp.NewHolds(zones, a.energyWeight).For(*a.start.Actor, assemble.Terms(a.job.Scenario))
+	return grhdp.NewHolds(zones, a.energyWeight).For(*a.start.Actor, a.terms)
 }
 
 func (a *adaptiveStage) exploreSteps() int {
@@ -123,8 +125,7 @@ func (a *adaptiveStage) observe(_ context.Context, step *bridge.Step) error {
 		a.contest.observe(step)
 	default:
 		a.saved.Steps++
-		terms := assemble.Terms(a.job.Scenario)
-		terms.SendCost = adaptive.PriceFor(terms.SendCost, step.Estimates)
+		terms := adaptive.ForEmitters(a.terms, step.Estimates)
 		a.holds.For(*a.start.Actor, terms).Observe(step.Start.Time, step.Estimates, step.Command(), step.Sent)
 		a.saved.Learner.Add(a.holds.Take(), mostTransitions)
 	}
@@ -155,7 +156,7 @@ func (a *adaptiveStage) catchUp(ctx context.Context, report func()) (err error) 
 	}
 	trained := *a.start
 	trained.Actor, trained.Critics = new(learner.Weights()), learner.Critics()
-	a.contest, err = newContest(ctx, a.job, a.start, &trained)
+	a.contest, err = newContest(ctx, a.job, a.terms, a.start, &trained)
 	return err
 }
 

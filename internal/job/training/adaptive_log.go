@@ -24,7 +24,7 @@ func (a *adaptiveStage) learnFromLog() (days int, err error) {
 	var steps, decisions int
 	for i, zone := range zones {
 		var known [1]sim.Estimate
-		estimator, holds := estimate.New(zone, &known[0], 1), a.newHolds(zones[i:i+1])
+		estimator, holds := estimate.New(zone, &known[0], estimate.Options{}), a.newHolds(zones[i:i+1])
 		for _, stretch := range series.stretches {
 			var held, chosen [len(sim.Actuators)]float64
 			estimator.Miss()

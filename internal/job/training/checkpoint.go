@@ -18,6 +18,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/job/training/privacy"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
@@ -46,6 +47,8 @@ type checkpoint struct {
 }
 
 func (c checkpoint) encrypted() bool { return strings.Contains(c.Sources, "encrypted=true") }
+
+func (c checkpoint) release() legacy.Checkpoint { return legacy.CheckpointOf(c.FormatVersion) }
 
 var errOtherSettings = errors.New("it holds an unfinished training with other settings")
 
@@ -114,7 +117,7 @@ func (s *session) checkOut() error {
 // training, so that the command that began it goes on with it. Otherwise it returns s.
 func AsBegun(s *scenarios.Scenario, out string) *scenarios.Scenario {
 	begun, saved := readCheckpoint(out)
-	if begun == nil || saved.FormatVersion != 1 || begun.FormatVersion != 1 {
+	if begun == nil || !saved.release().OwnDefaults || legacy.ScenarioOf(begun.FormatVersion).Defaults == nil {
 		return s
 	}
 	older, err := s.AsFormat1()
@@ -191,7 +194,7 @@ func (s *session) restore(data []byte) error {
 	if err != nil {
 		return err
 	}
-	if !saved.Model.Adaptive() || saved.Model.Actor.Rule == nil {
+	if !saved.Model.Adaptive() || !legacy.ActorWith(saved.Model.Actor.Rule).HeedsTerms {
 		// It is newer than such a model, which ignores it.
 		scenario.Controller.ExtraMarginK = s.Scenario.Controller.ExtraMarginK
 	}
@@ -206,8 +209,8 @@ func (s *session) restore(data []byte) error {
 			s.model, s.simulations, s.resumedFormat = saved.Model, saved.Simulations, saved.FormatVersion
 			// A built-in model may have changed since the training began.
 			if adapting, ok := stage.(*adaptiveStage); ok {
-				if saved.FormatVersion == 1 {
-					adapting.energyWeight = s.Scenario.Training.Actor.EnergyWeight // Its transitions have that cost.
+				if saved.release().PlainEnergyWeight {
+					adapting.energyWeight = s.Scenario.Training.Actor.EnergyWeight
 				}
 				if err := adapting.startFrom(new(*saved.Model)); err != nil {
 					return err

@@ -12,6 +12,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/job/runs"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
@@ -58,17 +59,17 @@ func contestSteps(job Job) int {
 	return 2 * job.Scenario.Training.Actor.CompareDays * job.Scenario.Run.StepsPerDay()
 }
 
-func newContest(ctx context.Context, job Job, old, trained *scenarios.Model) (*contest, error) {
+func newContest(ctx context.Context, job Job, terms adaptive.Terms, old, trained *scenarios.Model) (*contest, error) {
 	s := forContest(job.Scenario)
 	c := &contest{
 		models: [2]*scenarios.Model{old, trained}, step: s.Run.Step(), weight: s.Training.Actor.EnergyWeight,
-		stepsLeft: contestSteps(job), perDay: s.Run.StepsPerDay(), terms: adaptive.Terms(assemble.Terms(s)),
+		stepsLeft: contestSteps(job), perDay: s.Run.StepsPerDay(), terms: terms,
 	}
 	var errs [2]error
 	if c.stepsLeft > 0 {
 		c.days = fmt.Sprintf("%d further days each, in turns", s.Training.Actor.CompareDays)
 		for i, model := range c.models {
-			c.scorers[i] = metrics.NewScorer(s.ControlZones(), c.step)
+			c.scorers[i] = record.NewScorer(s, metrics.Prices{})
 			c.actors[i], errs[i] = assemble.Actor(s, model)
 		}
 		return c, errors.Join(errs[:]...)

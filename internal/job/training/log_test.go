@@ -43,7 +43,7 @@ func weekUnderPI(t *testing.T, noise float64, holdSteps int) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	loop := assemble.LoopOf(job.Scenario, dithered{assemble.PI(job.Scenario), noise, rng.New(1, "dither")},
+	loop := assemble.Join(job.Scenario, dithered{assemble.PI(job.Scenario), noise, rng.New(1, "dither")},
 		trigger.Periodic{PeriodSteps: holdSteps})
 	if summary, err := writer.Close(loop.Run(t.Context(), plant, writer.Add)); err != nil || !summary.Complete {
 		t.Fatal(summary, err)

@@ -11,6 +11,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -41,10 +42,7 @@ func newSession(job Job) (*session, error) {
 	}
 	s.model.FormatVersion, s.model.Scenario, s.model.Seed = 1, scenario.Name, scenario.Run.Seed
 	if s.model.Adaptive() {
-		s.model.FormatVersion = 2
-		if s.model.Actor.Rule != nil {
-			s.model.FormatVersion = 3
-		}
+		s.model.FormatVersion = legacy.ActorWith(s.model.Actor.Rule).Format
 	}
 	if Adapts(scenario) {
 		return s, nil // It keeps the trigger that it starts with, and suits any step.
@@ -84,7 +82,7 @@ func (s *session) planController() (err error) {
 		if err != nil {
 			return err
 		}
-		first, s.model = adaptive, new(*adaptive.start)
+		first, s.model, s.heeded = adaptive, new(*adaptive.start), adaptive.Trigger
 	default:
 		first, err = newActorStage(s.Job)
 	}

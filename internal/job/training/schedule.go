@@ -17,7 +17,7 @@ func (job *Job) useEncryptedSchedule() {
 	s := job.Scenario
 	actor, keys, usual := &s.Training.Actor, &s.Crypto.Training, s.UsualActorTraining()
 	daysChosen := job.KeepDays || s.States(daysKey) || actor.Days != usual.Days
-	if begun, saved := readCheckpoint(job.Out); begun != nil && saved.FormatVersion == 1 && saved.encrypted() {
+	if begun, saved := readCheckpoint(job.Out); begun != nil && saved.release().OwnDefaults && saved.encrypted() {
 		daysChosen = true
 		keepReleasedDefaults(s, begun, saved.Privacy)
 	}

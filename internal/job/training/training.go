@@ -14,7 +14,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/progress"
 	"github.com/hvacbridge/hvacbridge/internal/job/training/privacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
@@ -93,6 +92,8 @@ type session struct {
 	resumedFormat int
 	// begun tells that there is progress to save.
 	begun, wroteModel bool
+	// heeded is the scenario's trigger where the training uses that, and else nil.
+	heeded trigger.Trigger
 	// trained controls an attached simulator's remaining steps.
 	trained *bridge.Loop
 }
@@ -102,8 +103,8 @@ var errTrained = errors.New("training is finished")
 // Train learns what the scenario's controller and trigger need. It resumes from
 // the job's checkpoint if there is one, and leaves one if it cannot finish.
 func Train(ctx context.Context, job Job) (*scenarios.Model, error) {
-	if job.Scenario.Controller.DrivesSetpoints() {
-		return nil, fault.Inputf("bridge train learns to drive actuators; for set points, give a policy to encrypt_policy in Python")
+	if err := assemble.CheckTrainable(job.Scenario); err != nil {
+		return nil, err
 	}
 	if job.Scenario.Training.Stock.Rounds > 0 {
 		return trainOnStock(ctx, job)
@@ -139,9 +140,12 @@ func (s *session) finished() bool { return s.current == len(s.stages) }
 func (s *session) simulate(ctx context.Context) error {
 	plant := &watchedPlant{Plant: s.Plant}
 	stepsBefore := s.stepsLeft()
-	loop := assemble.LoopOf(s.Scenario, s, s)
+	loop := assemble.Join(s.Scenario, s, s)
+	loop.Heed(s.heeded)
 	// The older layouts train for thousands of days, and use no estimates.
-	loop.SkipEstimates = !s.model.Adaptive() && s.Scenario.Trigger.Kind != "threshold"
+	if !s.model.Adaptive() && s.Scenario.Trigger.Kind != "threshold" {
+		loop.Estimator = nil
+	}
 	err := loop.Run(ctx, plant, func(step *bridge.Step) error { return s.observe(ctx, step) })
 	switch {
 	case errors.Is(err, errTrained):

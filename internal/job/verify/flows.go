@@ -5,13 +5,27 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
+
+// mode is how one kind of command is read from a trace.
+type mode struct {
+	// answer stands in for the controller, and check holds the loop's command against the row.
+	answer func(*replay, context.Context, controller.Request) (controller.Reply, error)
+	check  func(*replay, sim.Command) error
+	// agreed words what was found the same.
+	agreed func(*flowChecker) string
+}
+
+// modes has a row for each value of controller.drives.
+var modes = map[string]mode{
+	"actuators": {(*replay).answerAmounts, (*replay).checkAmounts, func(c *flowChecker) string { return "flows, " + c.within() }},
+	"setpoints": {(*replay).answerSetpoints, (*replay).checkSetpoints, func(*flowChecker) string { return "set points" }},
+}
 
 // flowChecker works out on plaintext what the recorded flows should have been.
 type flowChecker struct {
@@ -95,10 +109,9 @@ func (c *flowChecker) expect(
 	return least, most, nil
 }
 
-// setpoints returns the answer on plaintext, which the loop then follows from step to step as it did in the run.
-func (c *flowChecker) setpoints(
-	ctx context.Context, request controller.Request, row *bridge.Step,
-) (controller.Reply, error) {
+// answerSetpoints answers on plaintext, and the loop then follows that from step to step as it did in the run.
+func (p *replay) answerSetpoints(ctx context.Context, request controller.Request) (controller.Reply, error) {
+	c, row := p.flows, p.row
 	switch {
 	case row.Reply.Fallback:
 		return c.fallback.Control(ctx, request)
@@ -129,9 +142,12 @@ func (p *replay) Control(ctx context.Context, request controller.Request) (reply
 	if row.Sent {
 		p.sends++
 	}
-	if row.HeatSetpoint != nil {
-		return p.flows.setpoints(ctx, request, row)
-	}
+	return p.mode.answer(p, ctx, request)
+}
+
+// answerAmounts checks the recorded command, and answers with it.
+func (p *replay) answerAmounts(ctx context.Context, request controller.Request) (reply controller.Reply, err error) {
+	row := p.row
 	if p.flows.provided && !row.Reply.Fallback {
 		p.flows.fallingBack = false
 	} else if p.flows.plain != nil {

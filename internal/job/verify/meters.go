@@ -85,7 +85,7 @@ func (p *replay) checkSetpoints(command sim.Command) error {
 	for i, zone := range p.loop.Zones {
 		band := p.row.Bands[i].Now
 		got, want := p.row.Command().Setpoints(i, band), command.Setpoints(i, band)
-		if _, sound := band.Admit(got); !sound {
+		if _, valid := band.Admit(got); !valid {
 			return p.differs(checkFlows, "the set points of %s, %v and %v °C, could not have reached the plant",
 				zone.Name, got.Min, got.Max)
 		}

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -8,13 +9,13 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
-	"github.com/hvacbridge/hvacbridge/controller"
-	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
+	"github.com/hvacbridge/hvacbridge/internal/stage"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
@@ -33,16 +34,17 @@ func (d *difference) Error() string { return d.text }
 // the recorded flows. Both check what they are given against the trace.
 type replay struct {
 	run   *record.Record
-	loop  bridge.Loop
+	loop  *assemble.Assembly
 	plant sim.Plant // nil where the measurements are taken as given
 	flows *flowChecker
+	mode  mode
 
 	trace *record.Trace
 	// simulated is what the plant would have put in that row.
 	row, simulated *bridge.Step
 	// previous is the time of the row before.
 	previous time.Time
-	sensors  []signal.Watch
+	sensors  []legacy.Sensors
 	// ended holds the meters and the price of that row.
 	ended bridge.Step
 
@@ -63,40 +65,35 @@ func newReplay(ctx context.Context, run *record.Record, model *scenarios.Model, 
 			return nil, err
 		}
 	}
-	if decider != nil && run.Manifest.FormatVersion == 1 {
-		decider = trigger.Func(decider.Send) // In that format, failed sensors moved the sends of every trigger.
+	p.loop, p.mode = assemble.Join(s, p, decider), modes[s.Controller.Drives]
+	release := run.Release()
+	p.loop.Estimator = cmp.Or(release.Estimator, assemble.EstimatorFor(s, model, assemble.Options{}))
+	if s.Trigger.Kind == assemble.External && !p.loop.Local {
+		p.loop.Timing, p.loop.Terms.Hold = stage.AsRecorded, time.Duration(math.Round(run.Manifest.TriggerHoldS*1e9))
+	} else if release.ClockFollowsSensors {
+		p.loop.Timing = stage.OnEvents
 	}
-	p.loop = assemble.LoopOf(s, p, decider)
-	p.loop.Format2Estimates = assemble.KeepsFormat2Estimates(s, model)
 	prices, err := record.PricesOf(s)
 	if err != nil {
 		return nil, err
 	}
-	assemble.Foresee(ctx, &p.loop, s, prices, true)
+	assemble.Foresee(ctx, &p.loop.Loop, s, prices, true)
 	if kind := run.Manifest.Plant; kind == record.PlantSocket || kind == record.PlantOwn {
-		assemble.ForSimulator(p.loop, s)
+		assemble.ForSimulator(p.loop.Loop, s)
 	}
-	p.scorer = metrics.NewScorer(p.loop.Zones, s.Run.Step()).Priced(prices)
-	p.scorer.ScoreUnmeasured, p.sensors = run.Manifest.FormatVersion == 1, make([]signal.Watch, len(p.loop.Zones))
+	p.scorer = record.NewScorer(s, prices)
+	p.scorer.ScoreUnmeasured = release.ScoresUnmeasured
+	for range p.loop.Zones {
+		p.sensors = append(p.sensors, release.NewSensors())
+	}
 	p.asOfSummary = p.scorer.Summary()
 	if p.flows, err = newFlowChecker(s, model, run.Summary.MaxEncryptionError); err != nil {
 		return nil, err
 	}
-	if run.Manifest.FormatVersion <= 2 {
-		p.loop.Format2Estimates = true
-		if _, ok := p.flows.plain.(*controller.Thermostat); ok {
-			p.flows.plain = format2Thermostat(p.loop.Zones)
-		}
+	if p.loop.Local {
+		p.flows.plain = assemble.ThermostatWith(s, release.Thermostat)
 	}
 	return p, nil
-}
-
-func format2Thermostat(zones []sim.Zone) controller.Func {
-	command := sim.NewCommand(len(zones))
-	return func(request controller.Request) controller.Reply {
-		adaptive.Format2Thermostat.Command(command, zones, request.Estimates, request.Applied(), request.Elapsed)
-		return controller.ReplyOf(command)
-	}
 }
 
 func (p *replay) play(ctx context.Context) (err error) {
@@ -192,9 +189,6 @@ func (p *replay) checkRow() error {
 	}
 	for i, zone := range p.loop.Zones {
 		_, usable := p.sensors[i].Read(&zone, row.Start.Measured[i], row.Start.Time)
-		if p.run.Manifest.FormatVersion == 1 {
-			_, usable = zone.Reading(row.Start.Measured[i]) // That format held a zone for as long as its CO2 was unknown.
-		}
 		if usable == row.Faulty[i] {
 			return p.differs(checkPlant, "%s%s does not follow from the readings", zone.Name, signal.FaultColumn)
 		}
@@ -237,9 +231,11 @@ func (p *replay) checkCommand(command sim.Command) error {
 	case !row.Sent && (row.Reply.BytesUp > 0 || row.Reply.BytesDown > 0 || row.Reply.Fallback):
 		return p.differs(checkDecisions, "it has traffic and no send")
 	}
-	if row.HeatSetpoint != nil {
-		return p.checkSetpoints(command)
-	}
+	return p.mode.check(p, command)
+}
+
+func (p *replay) checkAmounts(command sim.Command) error {
+	row := p.row
 	for i, zone := range p.loop.Zones {
 		for _, actuator := range sim.Actuators {
 			if recorded, held := row.Command().At(actuator, i), command.At(actuator, i); recorded != held {

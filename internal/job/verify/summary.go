@@ -20,9 +20,7 @@ func (r *Result) checkSummary(run *record.Record, p *replay) {
 	computed.TakeUntraced(claimed)
 
 	format := run.Manifest.FormatVersion
-	if format == 1 {
-		computed.CoolingKWH *= 1005.0 / sim.AirSpecificHeat // That format scored air at 1005 J/kgK.
-	}
+	computed.CoolingKWH *= run.Release().AirSpecificHeat / sim.AirSpecificHeat
 	for field := range reflect.TypeFor[metrics.Summary]().Fields() {
 		if since, _ := strconv.Atoi(field.Tag.Get("since")); since > format {
 			continue

@@ -147,10 +147,7 @@ func (r *Result) replay(ctx context.Context, run *record.Record, options Options
 		r.set(checkPlant, Skipped, "%s; the recorded measurements are taken as given", whyNot)
 	}
 	r.set(checkDecisions, Passed, "the %s trigger makes the same %d sends", s.Trigger.Kind, player.sends)
-	r.set(checkFlows, Passed, "the %s controller gives the same flows, %s", s.Controller.Kind, player.flows.within())
-	if s.Controller.DrivesSetpoints() {
-		r.set(checkFlows, Passed, "the %s controller gives the same set points", s.Controller.Kind)
-	}
+	r.set(checkFlows, Passed, "the %s controller gives the same %s", s.Controller.Kind, player.mode.agreed(player.flows))
 	if player.loop.Local {
 		r.set(checkDecisions, Passed, "the %s acts in the building, and nothing was sent", s.Controller.Kind)
 	} else if s.Trigger.Kind == assemble.External {
@@ -198,7 +195,7 @@ func plantToReplay(run *record.Record, options Options) (plant sim.Plant, whyNot
 		}
 	}
 	plant, _, err = assemble.Plant(s)
-	if house, ok := plant.(*reference.House); ok && run.Manifest.FormatVersion == 1 {
+	if house, ok := plant.(*reference.House); ok && run.Release().DriftingStart {
 		house.StartAsInFormat1()
 	}
 	return plant, "", err

@@ -111,7 +111,7 @@ func (p *Page) URL() string { return "http://" + p.hosts[0] + "/" }
 func (p *Page) Observe(step *bridge.Step) error {
 	follower := p.follower.Load()
 	if follower == nil || step.Index == 0 {
-		follower = report.NewFollower(p.scenario.ControlZones(), p.scenario.Run.Step(), p.local)
+		follower = report.NewFollower(p.scenario, p.local)
 	}
 	follower.Add(step)
 	p.follower.Store(follower)

@@ -27,7 +27,7 @@ func (a *answers) add(step *bridge.Step) {
 	}
 }
 
-func (a *answers) fill(summary *Summary, setpoints bool) {
+func (a *answers) fill(summary *Summary) {
 	const often = 10 // %
 	warn := func(count, least int, format string, args ...any) {
 		if share := 100 * float64(count) / float64(a.given); count > 0 && share >= float64(least) {
@@ -40,9 +40,6 @@ func (a *answers) fill(summary *Summary, setpoints bool) {
 		warn(a.cut[actuator], often, "had a %s outside its range, and were cut to it; it is in %s, from 0 to %s",
 			row.Noun, row.Unit, row.LimitKey)
 		warn(a.absent[actuator], 0, "had a %s for a zone with no %s; give it %s", row.Noun, actuator, row.LimitKey)
-	}
-	if setpoints {
-		summary.RefusedSetpoints = new(a.refused)
 	}
 	if a.refused > 0 {
 		summary.CommandWarnings = append(summary.CommandWarnings, fmt.Sprintf(

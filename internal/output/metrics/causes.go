@@ -97,19 +97,25 @@ func byZones[T any](findings []T, word func(T) (zone, text string)) (lines []str
 	return lines
 }
 
-// causeOf judges a step at which a zone was in trouble. It returns an index into causes.
-func causeOf(trouble int, zone *sim.Zone, air sim.Air, step *bridge.Step, index int) int {
-	const atLimit, missing, control, unheated, untracked = 0, 1, 2, 3, 4
-	band, blamed := step.Bands[index].Now, control
-	if zone.Setpoints {
-		asked := step.Command().Setpoints(index, band)
-		if trouble == tooCold && asked.Min < band.Min || trouble == tooWarm && asked.Max > band.Max {
-			return control
-		} else if zone.MaxFlow+zone.MaxHeat+zone.MaxCool == 0 || step.Used.Heat == nil {
-			return untracked
-		}
-		blamed = untracked
+// These index causes.
+const atLimit, missing, control, unheated, untracked = 0, 1, 2, 3, 4
+
+func causeBySetpoints(trouble int, zone *sim.Zone, air sim.Air, step *bridge.Step, index int) int {
+	band := step.Bands[index].Now
+	asked := step.Command().Setpoints(index, band)
+	if trouble == tooCold && asked.Min < band.Min || trouble == tooWarm && asked.Max > band.Max {
+		return control
+	} else if zone.MaxFlow+zone.MaxHeat+zone.MaxCool == 0 || step.Used.Heat == nil {
+		return untracked
 	}
+	if cause := causeByActuators(trouble, zone, air, step, index); cause != control {
+		return cause
+	}
+	return untracked // The actuators are the plant's to drive.
+}
+
+func causeByActuators(trouble int, zone *sim.Zone, air sim.Air, step *bridge.Step, index int) int {
+	band := step.Bands[index].Now
 	var helps, hinders [len(sim.Actuators)]bool
 	// Air that CO2 calls for is not the controller's mistake.
 	spareAir := !(air.CO2 > zone.Comfort.MaxCO2-200)
@@ -133,14 +139,14 @@ func causeOf(trouble int, zone *sim.Zone, air sim.Air, step *bridge.Step, index 
 		switch limit, amount := zone.Limit(actuator), step.Delivered(actuator, index); {
 		case limit == 0:
 		case helps[actuator] && amount < 0.98*limit:
-			return blamed
+			return control
 		case helps[actuator]:
 			cause = atLimit
 		}
 	}
 	for _, actuator := range sim.Actuators {
 		if hinders[actuator] && step.Delivered(actuator, index) > 0.1*zone.Limit(actuator) {
-			return blamed
+			return control
 		}
 	}
 	return cause

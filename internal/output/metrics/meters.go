@@ -22,10 +22,10 @@ type meters struct {
 	bill                           *tariff.Bill
 	hasElectric, hasFuel, hasPrice bool
 	electric, fuel, peak, cost     float64
-	// today holds the kWh at each price of a day of the year, and dear those of the dear hours before it.
-	today map[float64]float64
-	day   int
-	dear  float64
+	// today holds the kWh at each price of a day of the year, and atPeak those of the peak-price hours before it.
+	today  map[float64]float64
+	day    int
+	atPeak float64
 }
 
 // Priced makes the scorer bill by these prices, and returns it.
@@ -57,19 +57,19 @@ func (m *meters) add(step *bridge.Step, length time.Duration) {
 		m.bill.Add(step.Start.Time, length, watts)
 	}
 	if day := step.Start.Time.YearDay(); day != m.day {
-		m.dear, m.day, m.today = m.dearSoFar(), day, map[float64]float64{}
+		m.atPeak, m.day, m.today = m.atPeakSoFar(), day, map[float64]float64{}
 	}
 	m.today[*step.Price] += kWh
 }
 
-func (m *meters) dearSoFar() float64 {
-	dear, prices := m.dear, slices.Sorted(maps.Keys(m.today))
+func (m *meters) atPeakSoFar() float64 {
+	atPeak, prices := m.atPeak, slices.Sorted(maps.Keys(m.today))
 	for _, price := range prices {
-		if tariff.IsDear(price, prices[0], prices[len(prices)-1]) {
-			dear += m.today[price]
+		if tariff.IsPeak(price, prices[0], prices[len(prices)-1]) {
+			atPeak += m.today[price]
 		}
 	}
-	return dear
+	return atPeak
 }
 
 func (s *Scorer) costSoFar() float64 {
@@ -98,7 +98,7 @@ func (m *meters) fill(summary *Summary) {
 	if m.hasPrice {
 		energy, demand := m.costs()
 		summary.EnergyCost, summary.DemandCost, summary.Cost = &energy, &demand, new(energy+demand)
-		summary.DearHoursKWH = new(m.dearSoFar())
+		summary.DearHoursKWH = new(m.atPeakSoFar())
 	}
 }
 

@@ -14,13 +14,14 @@ const joulesPerKWH = 3.6e6
 
 // Scorer accumulates a [Summary].
 type Scorer struct {
-	// ScoreUnmeasured scores a sensor that never read as within its range, as record format 1 did.
+	// ScoreUnmeasured scores a sensor that never read as within its range.
 	ScoreUnmeasured bool
 	// SkipWiring saves the search for signs of wrong wiring, where nobody reads the warnings.
 	SkipWiring bool
 
 	zones []sim.Zone
 	step  time.Duration
+	mode  Mode
 
 	totals                Summary
 	sends, tempViolations int
@@ -39,9 +40,9 @@ type Scorer struct {
 }
 
 // NewScorer scores steps of this length.
-func NewScorer(zones []sim.Zone, step time.Duration) *Scorer {
+func NewScorer(zones []sim.Zone, step time.Duration, mode Mode) *Scorer {
 	return &Scorer{
-		zones: zones, step: step, byZone: make([]troubles, len(zones)), controlTimes: durations{},
+		zones: zones, step: step, mode: mode, byZone: make([]troubles, len(zones)), controlTimes: durations{},
 		checks: make([]zoneCheck, len(zones)), airs: make([]sim.Air, len(zones)),
 	}
 }
@@ -144,7 +145,7 @@ func (s *Scorer) addComfort(step *bridge.Step) {
 		for trouble, amount := range excess {
 			if amount > 0 {
 				worst[trouble] = max(worst[trouble], amount)
-				s.byZone[i][trouble][causeOf(trouble, zone, air, step, i)]++
+				s.byZone[i][trouble][s.mode.cause(trouble, zone, air, step, i)]++
 			}
 		}
 	}
@@ -185,10 +186,9 @@ func (s *Scorer) Summary() Summary {
 	}
 	summary.ControlMSMedian = s.controlTimes.medianMS()
 
-	setpoints := len(s.zones) > 0 && s.zones[0].Setpoints
-	summary.EnergyNotMeasured = setpoints && !s.delivers
+	s.mode.fill(s, &summary)
 	s.meters.fill(&summary)
-	s.answers.fill(&summary, setpoints)
+	s.answers.fill(&summary)
 	co2Zones := 0
 	summary.TempNotMeasured = summary.Steps > 0 && !s.ScoreUnmeasured
 	for i, zone := range s.zones {
@@ -197,7 +197,7 @@ func (s *Scorer) Summary() Summary {
 			co2Zones++
 		}
 		summary.TempNotMeasured = summary.TempNotMeasured && check.tempSteps == 0
-		summary.Warnings = append(summary.Warnings, check.warnings(&zone, summary.Steps, s.step)...)
+		summary.Warnings = append(summary.Warnings, check.warnings(&zone, summary.Steps, s.step, s.mode)...)
 	}
 	if co2Zones > 0 {
 		summary.CO2ViolationPct = new(percent(s.anyZone[stuffy]))

@@ -15,7 +15,7 @@ import (
 var bands = slices.Repeat([]sim.Outlook{{Now: sim.Band{Min: 22, Max: 25}}}, 2)
 
 func TestFiguresOfAWorkedExample(t *testing.T) {
-	scorer := NewScorer(controllertest.Zones(2), 30*time.Minute)
+	scorer := NewScorer(controllertest.Zones(2), 30*time.Minute, ByActuators)
 	for i, row := range []struct {
 		air       [2]sim.Air
 		controlMS int
@@ -59,7 +59,7 @@ func TestFiguresOfAWorkedExample(t *testing.T) {
 
 func TestReadingsStandInForAnUnknownState(t *testing.T) {
 	zones := controllertest.Zones(1)
-	scorer := NewScorer(zones, time.Hour)
+	scorer := NewScorer(zones, time.Hour, ByActuators)
 	for _, air := range []sim.Air{{Temp: 26, CO2: math.NaN()}, {Temp: -9999, CO2: 850}} {
 		scorer.Add(&bridge.Step{
 			Scored: true, Start: sim.Observation{Measured: []sim.Air{air}}, Flows: []float64{0}, Faulty: []bool{true},
@@ -70,7 +70,7 @@ func TestReadingsStandInForAnUnknownState(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 	zones[0].NoCO2 = true
-	if got := NewScorer(zones, time.Hour).Summary(); got.CO2ViolationPct != nil {
+	if got := NewScorer(zones, time.Hour, ByActuators).Summary(); got.CO2ViolationPct != nil {
 		t.Error("a building without CO2 sensors has a CO2 figure")
 	}
 }
@@ -97,7 +97,7 @@ func TestEachViolationHasItsCause(t *testing.T) {
 	} {
 		zones := controllertest.Zones(1)
 		zones[0].MaxFlow, zones[0].MaxHeat, zones[0].MaxCool = c.limits[0], c.limits[1], c.limits[2]
-		scorer := NewScorer(zones, time.Hour)
+		scorer := NewScorer(zones, time.Hour, ByActuators)
 		scorer.Add(&bridge.Step{
 			Scored: true, Start: sim.Observation{Actual: []sim.Air{c.air}}, Flows: c.given[:1], Heat: c.given[1:2],
 			Cool: c.given[2:], Bands: bands,

@@ -117,7 +117,7 @@ func (c *zoneCheck) add(step *bridge.Step, index int, zone *sim.Zone, air sim.Ai
 	c.response.add(air.Temp, warming)
 }
 
-func (c *zoneCheck) warnings(zone *sim.Zone, scoredSteps int, length time.Duration) (warnings []Warning) {
+func (c *zoneCheck) warnings(zone *sim.Zone, scoredSteps int, length time.Duration, mode Mode) (warnings []Warning) {
 	if scoredSteps == 0 {
 		return nil
 	}
@@ -134,7 +134,7 @@ func (c *zoneCheck) warnings(zone *sim.Zone, scoredSteps int, length time.Durati
 	switch {
 	case c.tempSteps == 0:
 		warn(NoTemp, "")
-	case zone.Setpoints: // Its own loops may well hold it still.
+	case !mode.checksResponse:
 	case c.plateaus.neverMoved():
 		warn(Frozen, "")
 	case c.plateaus.held(length):

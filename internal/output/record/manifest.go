@@ -51,6 +51,8 @@ type Manifest struct {
 	Reproducible bool   `json:"reproducible"`
 	// Local tells that the controller ran in the building, with no trigger.
 	Local bool `json:"local,omitempty"`
+	// TriggerHoldS is how long a caller's own trigger said that an answer must last. The controller was told so.
+	TriggerHoldS float64 `json:"trigger_hold_s,omitempty"`
 	// Secure is true when measurements were encrypted under a random key.
 	// SecurityNote says why not otherwise.
 	Secure       bool   `json:"secure"`

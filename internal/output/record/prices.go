@@ -32,5 +32,14 @@ func (r *Record) Scorer() *metrics.Scorer {
 		s.Tariff.File = ""
 	}
 	prices, _ := PricesOf(&s) // The same holds for one that cannot be read.
-	return metrics.NewScorer(s.ControlZones(), s.Run.Step()).Priced(prices)
+	return NewScorer(&s, prices)
+}
+
+// NewScorer returns the one that gives a scenario's summary.
+func NewScorer(s *scenarios.Scenario, prices metrics.Prices) *metrics.Scorer {
+	mode := metrics.ByActuators
+	if s.Controller.DrivesSetpoints() {
+		mode = metrics.BySetpoints
+	}
+	return metrics.NewScorer(s.ControlZones(), s.Run.Step(), mode).Priced(prices)
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/scenarios"
@@ -52,6 +53,9 @@ func Open(folder string) (*Record, error) {
 	}
 	return record, nil
 }
+
+// Release tells how the release that wrote the record ran and scored it.
+func (r *Record) Release() legacy.Record { return legacy.RecordOf(r.Manifest.FormatVersion) }
 
 func readJSON(path string, value any) error {
 	data, err := os.ReadFile(path)

@@ -81,7 +81,7 @@ func Create(
 	layout := newLayout(zones, columnsOf(scenario, sample))
 	writer := &Writer{
 		folder: folder, scenario: scenario, layout: layout, manifest: manifest, trace: trace, pending: layout.headerLine(),
-		scorer: metrics.NewScorer(layout.zones, scenario.Run.Step()).Priced(prices), traceHash: sha256.New(),
+		scorer: NewScorer(scenario, prices), traceHash: sha256.New(),
 	}
 	writer.backlog.record = writer.record
 	writer.flush()
@@ -237,7 +237,7 @@ func (w *Writer) Close(stoppedBy error) (metrics.Summary, error) {
 
 // scoreWritten scores the steps that reached the disk, which are fewer than were added.
 func (w *Writer) scoreWritten(added metrics.Summary) metrics.Summary {
-	scorer := metrics.NewScorer(w.layout.zones, w.scenario.Run.Step()).Priced(w.scorer.Prices())
+	scorer := NewScorer(w.scenario, w.scorer.Prices())
 	written := Record{Folder: w.folder, Scenario: w.scenario}
 	// What cannot be read back is not scored. The failed write is the error to report.
 	_ = written.Steps(func(step *bridge.Step) error { scorer.Add(step); return nil })

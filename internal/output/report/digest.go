@@ -10,11 +10,13 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
 // digest is all that the page shows of a trace. It grows by one summary a month.
 type digest struct {
+	scenario *scenarios.Scenario
 	zones    []zoneFigures
 	simZones []sim.Zone
 	step     time.Duration
@@ -73,12 +75,11 @@ func newZoneFigures(zone sim.Zone) zoneFigures {
 	for id := range z.extents {
 		z.extents[id] = noExtent
 	}
-	for _, row := range signal.Charted {
+	for _, row := range slices.Concat(signal.Charted, signal.Where((*signal.Row).IsSetpoint)) {
 		z.has[row.ID] = row.Serves(zone)
 	}
 	// The trace has columns only for a band that moves, but every step knows its band.
 	z.has[signal.MinTemp], z.has[signal.MaxTemp] = true, true
-	z.has[signal.HeatSetpoint], z.has[signal.CoolSetpoint] = zone.Setpoints, zone.Setpoints
 	return z
 }
 
@@ -137,8 +138,9 @@ func (z *zoneFigures) add(slots slots, v *values) (excess float64) {
 	return excess
 }
 
-func newDigest(zones []sim.Zone, step time.Duration, local bool) *digest {
-	d := &digest{simZones: zones, step: step, local: local, present: make([]values, len(zones))}
+func newDigest(s *scenarios.Scenario, local bool) *digest {
+	zones := s.ControlZones()
+	d := &digest{scenario: s, simZones: zones, step: s.Run.Step(), local: local, present: make([]values, len(zones))}
 	for _, zone := range zones {
 		d.zones = append(d.zones, newZoneFigures(zone))
 	}
@@ -213,7 +215,7 @@ func (d *digest) add(step *bridge.Step) {
 
 func (d *digest) addToMonth(step *bridge.Step, now time.Time) {
 	if len(d.months) == 0 || d.months[len(d.months)-1].start.Month() != now.Month() {
-		scorer := metrics.NewScorer(d.simZones, d.step).Priced(d.prices)
+		scorer := record.NewScorer(d.scenario, d.prices)
 		scorer.SkipWiring = true
 		d.months = append(d.months, month{now, noExtent, scorer})
 	}

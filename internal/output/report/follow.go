@@ -11,7 +11,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/output/chart"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
-	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
 // followedSteps is how many of the latest steps a [Follower] shows.
@@ -31,11 +31,8 @@ type Follower struct {
 }
 
 // NewFollower follows one simulation.
-func NewFollower(zones []sim.Zone, step time.Duration, local bool) *Follower {
-	return &Follower{
-		row:    record.NewRow(len(zones)),
-		digest: newDigest(zones, step, local), scorer: metrics.NewScorer(zones, step),
-	}
+func NewFollower(s *scenarios.Scenario, local bool) *Follower {
+	return &Follower{row: record.NewRow(len(s.Zones)), digest: newDigest(s, local), scorer: record.NewScorer(s, metrics.Prices{})}
 }
 
 // Add takes the next step, as the loop gives it.

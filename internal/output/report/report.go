@@ -62,7 +62,7 @@ type Draft struct{ digest *digest }
 
 // NewDraft begins the report of a record.
 func NewDraft(s *scenarios.Scenario, manifest record.Manifest, prices metrics.Prices) Draft {
-	d := newDigest(s.ControlZones(), s.Run.Step(), manifest.Local)
+	d := newDigest(s, manifest.Local)
 	d.prices, d.sends.keys, d.asked = prices, s.Trigger, map[string]*day{}
 	// A simulator sets its own period.
 	d.monthly = time.Duration(s.Run.Days)*24*time.Hour > longRun || manifest.Plant == record.PlantSocket ||
@@ -94,8 +94,7 @@ func (r Draft) Write(run *record.Record) error {
 // lag behind the trace of a killed run, it works them out from the trace.
 func Summary(run *record.Record) (metrics.Summary, error) {
 	stored := run.Summary
-	const allScoresSince = 2
-	if run.Manifest.FormatVersion >= allScoresSince && run.Manifest.SHA256[record.TraceFile] != "" {
+	if !run.Release().LacksMainScores && run.Manifest.SHA256[record.TraceFile] != "" {
 		return stored, nil
 	}
 	scorer := run.Scorer()

@@ -25,7 +25,7 @@ const start = `{"call":"Start","version":1,"token":"secret"}`
 
 var (
 	run = Run{
-		Step: time.Minute, Zones: []sim.Zone{{
+		Drives: "actuators", Step: time.Minute, Zones: []sim.Zone{{
 			Name: `"room"`, MaxFlow: 1, Comfort: sim.Comfort{MinTemp: 20, MaxTemp: 24, MaxCO2: 800},
 		}},
 	}
@@ -179,7 +179,7 @@ func FuzzAnswer(f *testing.F) {
 			return // The socket skips it.
 		}
 		answer, problem := session.parse(line)
-		if problem != nil || answer.checkAnswer(askCommand, &Run{Zones: make([]sim.Zone, 2)}) != nil {
+		if problem != nil || answer.checkAnswer(askCommand, &Run{Drives: "actuators", Zones: make([]sim.Zone, 2)}) != nil {
 			return
 		}
 		all := slices.Concat(answer.Flow, answer.Heat, answer.Cool)

@@ -89,8 +89,6 @@ func (c *call) command() sim.Command { return sim.Command{Flows: c.Flow, Heat: c
 
 // checkAnswer refuses a call that does not answer what was asked.
 func (c *call) checkAnswer(ask string, run *Run) *socket.Refusal {
-	zones, setpoints := len(run.Zones), slices.Concat(c.HeatSetpoint, c.CoolSetpoint)
-	insets := slices.Concat(c.HeatInset, c.CoolInset)
 	for name := range c.Act {
 		if !slices.Contains(run.Acted, name) {
 			return socket.Refuse(socket.Mismatch, "act has %.40q, which is no name of energyplus.act", name)
@@ -103,9 +101,18 @@ func (c *call) checkAnswer(ask string, run *Run) *socket.Refusal {
 		return socket.Refuse(socket.Mismatch, "the bridge asked whether to send, and the answer has no member send")
 	case ask == askSend:
 		return nil
-	case run.Zones[0].Setpoints:
-		return c.checkSetpoints(zones, len(setpoints) > 0 && len(insets) > 0)
-	case len(setpoints)+len(insets) > 0:
+	}
+	return commandChecks[run.Drives](c, len(run.Zones))
+}
+
+// commandChecks holds the form of a command, by the word that the program was told at the start.
+var commandChecks = map[string]func(c *call, zones int) *socket.Refusal{
+	"actuators": (*call).checkAmounts, "setpoints": (*call).checkSetpoints,
+}
+
+func (c *call) checkAmounts(zones int) *socket.Refusal {
+	switch {
+	case len(c.HeatSetpoint)+len(c.CoolSetpoint)+len(c.HeatInset)+len(c.CoolInset) > 0:
 		return socket.Refuse(socket.Mismatch, `the answer has set points, which need controller.drives = "setpoints"`)
 	case c.Flow == nil && c.Heat == nil && c.Cool == nil && c.Act == nil:
 		return socket.Refuse(socket.Mismatch,
@@ -120,7 +127,8 @@ func (c *call) checkAnswer(ask string, run *Run) *socket.Refusal {
 	return nil
 }
 
-func (c *call) checkSetpoints(zones int, bothForms bool) *socket.Refusal {
+func (c *call) checkSetpoints(zones int) *socket.Refusal {
+	bothForms := len(c.HeatSetpoint)+len(c.CoolSetpoint) > 0 && len(c.HeatInset)+len(c.CoolInset) > 0
 	if bothForms || c.Flow != nil || c.Heat != nil || c.Cool != nil {
 		return socket.Refuse(socket.Mismatch,
 			"the zones take set points: give heat_setpoint_c and cool_setpoint_c, or else heat_inset_k and cool_inset_k")
@@ -183,10 +191,7 @@ type zoneDescription struct {
 
 func describe(run Run) description {
 	d := description{Version: Version, StepS: run.Step.Seconds(), Steps: run.Steps, WarmupSteps: run.WarmupSteps,
-		Start: run.Start, Drives: "actuators", Observe: run.Observed, Act: run.Acted}
-	if run.Zones[0].Setpoints {
-		d.Drives = "setpoints"
-	}
+		Start: run.Start, Drives: run.Drives, Observe: run.Observed, Act: run.Acted}
 	for _, z := range run.Zones {
 		c := z.Comfort
 		d.Zones = append(d.Zones, zoneDescription{

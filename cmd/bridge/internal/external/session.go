@@ -26,8 +26,11 @@ type Run struct {
 	// Observed and Acted hold the user's names.
 	Observed, Acted []string
 	// Start is the first day, as a scenario has it.
-	Start  string
-	Prices metrics.Prices
+	Start string
+	// Drives is the scenario's controller.drives.
+	Drives string
+	// NewScorer is called for a program that asks for the scores so far.
+	NewScorer func() *metrics.Scorer
 }
 
 // Session is the program as the controller and the trigger of one [bridge.Loop] simulation.
@@ -167,7 +170,7 @@ func (s *Session) attach() {
 	s.unwatch = context.AfterFunc(s.ctx, func() { _ = s.link.SetReadDeadline(time.Now()) }) // It fails only if closed.
 	if start := s.link.start; start.Inputs != nil {
 		s.compact, s.failure = s.newCompact(start)
-		s.scorer = metrics.NewScorer(s.run.Zones, s.run.Step).Priced(s.run.Prices)
+		s.scorer = s.run.NewScorer()
 		s.scorer.SkipWiring = true // Only its totals are read.
 	}
 	if s.link.start.SkipWarmup {

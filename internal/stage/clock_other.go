@@ -1,6 +1,6 @@
 //go:build !windows
 
-package bridge
+package stage
 
 import "time"
 

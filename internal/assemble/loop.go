@@ -1,0 +1,153 @@
+package assemble
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive/estimate"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
+	"github.com/hvacbridge/hvacbridge/internal/stage"
+	"github.com/hvacbridge/hvacbridge/scenarios"
+	"github.com/hvacbridge/hvacbridge/trigger"
+)
+
+// Assembly is a scenario's loop, and what stands in each of its places. A job may change those until it runs the loop.
+type Assembly struct {
+	bridge.Loop
+	// Estimator is nil where no part needs the zones' estimates.
+	Estimator *estimate.Options
+	Timing    stage.Timing
+	// FixedPrice keeps the price of a send as it is stated, whatever the emitters are.
+	FixedPrice bool
+
+	scenario *scenarios.Scenario
+	// owned lists the parts that were built here, and are not the caller's.
+	owned []any
+}
+
+// Loop builds the scenario's loop. The caller closes it.
+func Loop(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options Options) (_ *Assembly, err error) {
+	if model != nil && model.StepS != 0 && model.StepS != s.Run.StepS {
+		fault.Warn(ctx, fmt.Sprintf("the model was trained at another control step, %d s, and run.step_s is %d; "+
+			"bridge train makes one for this step", model.StepS, s.Run.StepS))
+	}
+	prices, err := record.PricesOf(s)
+	if err != nil {
+		return nil, err
+	}
+	if s.Controller.Model == scenarios.SetpointsModel && HasActor(s) && prices.Tariff == nil {
+		fault.Warn(ctx, scenarios.SetpointsModel+" moves set points by the price, and there is none, so it passes the band "+
+			"through; name a tariff with --set tariff.file=builtin:fresno, or a file of yours")
+	}
+	var ownTrigger trigger.Trigger
+	decider := options.Trigger
+	if decider == nil {
+		if ownTrigger, err = Trigger(s, model); err != nil {
+			return nil, err
+		}
+		decider = ownTrigger
+	}
+	control, err := Controller(ctx, s, model, options)
+	if err != nil {
+		return nil, errors.Join(err, Close(ownTrigger))
+	}
+	a := Join(s, control, decider)
+	a.owned, a.Estimator = []any{control, ownTrigger}, EstimatorFor(s, model, options)
+	Foresee(ctx, &a.Loop, s, prices, options.AnyDates)
+	return a, nil
+}
+
+// Join puts a controller and a trigger on the scenario's zones. With no trigger, the controller lives in the building.
+func Join(s *scenarios.Scenario, control controller.Controller, decider trigger.Trigger) *Assembly {
+	a := &Assembly{scenario: s, Estimator: &estimate.Options{}, Loop: bridge.Loop{
+		Zones: s.ControlZones(), Controller: control, Trigger: decider, Local: decider == nil || Local(s),
+		WarmupSteps: s.Run.WarmupSteps(), FlowResolution: s.Controller.FlowResolutionKgS,
+	}}
+	a.Parts = a.parts
+	a.Heed(decider)
+	_, a.Acts = s.EnergyPlus.Names()
+	if figures, applies := s.EquipmentFigures(); applies {
+		a.Equipment = &bridge.Equipment{
+			CoolingCOP: *figures.CoolingCOP, HeatingCOP: *figures.HeatingCOP, FanPower: *figures.FanWPerKgS,
+		}
+	}
+	return a
+}
+
+// Heed takes the timing and the terms from a trigger. A job that wraps one names it here.
+func (a *Assembly) Heed(decider trigger.Trigger) {
+	a.Terms = Terms(a.scenario, decider)
+	if !a.Local {
+		a.Timing = stage.AbilitiesOf(decider).Timing
+	}
+}
+
+// Terms returns how cautious the scenario's answers must be, under a trigger that may be nil.
+func Terms(s *scenarios.Scenario, decider trigger.Trigger) controller.Terms {
+	terms := controller.Terms{
+		SendCost: s.Trigger.SendCost, ExtraMargin: s.Controller.ExtraMarginK, CO2Margin: adaptive.CO2MarginFor(len(s.Zones)),
+	}
+	if hold := stage.AbilitiesOf(decider).Hold; hold != nil {
+		terms.Hold = hold(s.Run.Step())
+	}
+	return terms
+}
+
+// EstimatorFor returns the estimator that the model was trained with, or nil where nothing would read it.
+func EstimatorFor(s *scenarios.Scenario, model *scenarios.Model, options Options) *estimate.Options {
+	switch {
+	case Learned(s) && model.Adaptive():
+		return new(legacy.ActorWith(model.Actor.Rule).Estimator)
+	case s.Controller.DrivesSetpoints() && !options.ShowEstimates && !readsEstimates(s, model):
+		return nil // The plant's own loops know the rooms.
+	}
+	return &estimate.Options{}
+}
+
+// readsEstimates reports whether any part of a run by set points may do so.
+func readsEstimates(s *scenarios.Scenario, model *scenarios.Model) bool {
+	estimated := func(input controller.PolynomialInput) bool {
+		return signal.FindFact(input.Name).Group == signal.Estimated
+	}
+	return s.Controller.Kind == External || s.Trigger.Kind == External ||
+		HasActor(s) && model.Actor.Polynomial != nil && slices.ContainsFunc(model.Actor.Polynomial.Inputs, estimated)
+}
+
+// parts makes those of one simulation.
+func (a *Assembly) parts() stage.Parts {
+	parts := stage.Parts{Trigger: a.Trigger, Timing: a.Timing, Link: stage.NewPerfectLink(a.Controller)}
+	if a.Local {
+		parts.Trigger, parts.Link = trigger.Always{}, stage.NewLocalLink(a.Controller)
+	}
+	if a.Estimator != nil {
+		parts.Estimators = append(parts.Estimators, stage.NewZoneEstimator(a.Zones, *a.Estimator))
+	}
+	if a.FixedPrice {
+		parts.Estimators = append(parts.Estimators, stage.FixedTerms(a.Terms))
+	} else {
+		parts.Estimators = append(parts.Estimators, stage.TermsForEmitters(a.Terms))
+	}
+	if a.scenario.Controller.DrivesSetpoints() {
+		parts.Estimators = append(parts.Estimators, stage.NewPriceEstimator(len(a.Zones)))
+		parts.Output = stage.NewSetpoints(len(a.Zones), a.Acts)
+	} else {
+		parts.Output = stage.NewActuators(a.Zones, a.FlowResolution, a.Acts)
+	}
+	return parts
+}
+
+// Close releases what [Loop] built.
+func (a *Assembly) Close() (err error) {
+	for _, part := range a.owned {
+		err = errors.Join(err, Close(part))
+	}
+	return err
+}

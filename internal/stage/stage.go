@@ -1,0 +1,77 @@
+// Package stage holds the parts that the step loop moves data between:
+//
+//	plant ─▶ estimator ─▶ trigger ──send──▶ link ══▶ controller
+//	  ▲                                                  ║
+//	  └───── output stage ◀────receive───── link ◀═══════╝
+//
+// Package assemble decides which part stands in each place. A part serves one simulation.
+package stage
+
+import (
+	"math"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/trigger"
+)
+
+// Parts is one part for each place.
+type Parts struct {
+	// Estimators run in turn, so each may use what those before it found.
+	Estimators []Estimator
+	Trigger    trigger.Trigger
+	Timing     Timing
+	Link       Link
+	Output     Output
+}
+
+// Sensed is what the building has before it at the start of a step.
+type Sensed struct {
+	Time time.Time
+	// Interval is the time since the step before, and 0 at the first.
+	Interval time.Duration
+	// Measured is what the sensors gave. Readings is what may be used of that, and Faulty marks the zones that have none.
+	Measured, Readings []sim.Air
+	Faulty             []bool
+	Bands              []sim.Outlook
+	// Price is that of a kWh during the step. It and Ahead may be nil.
+	Price *float64
+	Ahead sim.Foresight
+	// Commanded and Used are the command and the meters of the step before.
+	Commanded sim.Command
+	Used      sim.Meters
+}
+
+// Delivered returns what an actuator gave a zone in the step before.
+func (s *Sensed) Delivered(actuator sim.Actuator, zone int) float64 {
+	switch actuator {
+	case sim.Fan:
+		return Delivered(s.Used.Flows, s.Commanded.Flows, zone)
+	case sim.Heater:
+		return Delivered(s.Used.Heat, s.Commanded.Heat, zone)
+	default:
+		return Delivered(s.Used.Cool, s.Commanded.Cool, zone)
+	}
+}
+
+// Delivered goes by an actuator's meter where the plant has one that reads, or else by the command.
+func Delivered(metered, commanded []float64, zone int) float64 {
+	if zone < len(metered) && !math.IsNaN(metered[zone]) {
+		return metered[zone]
+	}
+	if zone < len(commanded) {
+		return commanded[zone]
+	}
+	return 0
+}
+
+// Known is what the building has worked out. The trigger and the controller are both told it.
+type Known struct {
+	// Estimates may be nil.
+	Estimates []sim.Estimate
+	Terms     controller.Terms
+	// PeakPositions and FuelShare go into [sim.Circumstances].
+	PeakPositions []float64
+	FuelShare     float64
+}
