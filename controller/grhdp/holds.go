@@ -95,7 +95,7 @@ func (h *Holds) Observe(now time.Time, estimates []sim.Estimate, command sim.Com
 		zone, e, open := &h.zones[i], &estimates[i], &h.open[i]
 		view := adaptive.Of(zone, e)
 		if begun {
-			h.spend(open, &view, hours)
+			h.spend(open, zone, &view, hours)
 		}
 		if !decided {
 			continue
@@ -111,9 +111,11 @@ func (h *Holds) Observe(now time.Time, estimates []sim.Estimate, command sim.Com
 	}
 }
 
-func (h *Holds) spend(open *hold, v *adaptive.View, hours float64) {
-	// What a change of band does is not the actor's doing.
-	open.interrupted = open.interrupted || v.Aim != open.aim || v.LowMiddle != v.HighMiddle
+func (h *Holds) spend(open *hold, zone *sim.Zone, v *adaptive.View, hours float64) {
+	// What a change of band does is not the actor's doing, and in a setback the room mostly drifts.
+	const rounding = 1e-9
+	inSetback := v.Aim.Max-v.Aim.Min > zone.Comfort.MaxTemp-zone.Comfort.MinTemp+rounding
+	open.interrupted = open.interrupted || v.Aim != open.aim || inSetback
 	open.hours += hours
 	rate := h.cost.PerHour(v, open.held)
 	open.spent[Thermal] += hours * rate.Thermal

@@ -66,3 +66,27 @@ func TestThePriceDecidesWhetherAMarginIsWorthIt(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryBandGivesTransitionsButASetbackDoesNot(t *testing.T) {
+	rule, _ := adaptive.First()
+	transitions := func(comfort, aim sim.Band) int {
+		zone := sim.Zone{MaxHeat: 1, Comfort: sim.Comfort{MinTemp: comfort.Min, MaxTemp: comfort.Max}}
+		temp := aim.Min + 0.5
+		e := []sim.Estimate{{
+			Air: sim.Air{Temp: temp}, FreeTemp: 5, Gains: [3]float64{0, 20, 0}, Response: time.Hour, AirChanges: 1, Aim: aim,
+		}}
+		holds := NewHolds([]sim.Zone{zone}, 1).For(controller.ActorWeights{Rule: rule}, controller.Terms{})
+		for hour := range int64(2) {
+			holds.Observe(time.Unix(3600*hour, 0), e, sim.Command{Heat: []float64{(temp - 5) / 20}}, true)
+		}
+		return len(holds.Take()[Thermal])
+	}
+	for tenths := 10; tenths <= 100; tenths++ {
+		if band := (sim.Band{Min: 20.1, Max: 20.1 + float64(tenths)/10}); transitions(band, band) != 1 {
+			t.Errorf("the band %v gives nothing to learn from", band)
+		}
+	}
+	if transitions(sim.Band{Min: 21, Max: 24}, sim.Band{Min: 19, Max: 26}) != 0 {
+		t.Error("a setback gives a transition")
+	}
+}

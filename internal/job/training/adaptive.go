@@ -133,7 +133,7 @@ func (a *adaptiveStage) observe(_ context.Context, step *bridge.Step) error {
 }
 
 // ErrTooLittle tells that the exploration gave too few transitions.
-var ErrTooLittle = errors.New("there is too little to learn from: too few commands were held with plausible readings and within the actuators' range; raise training.actor.days")
+var ErrTooLittle = errors.New("there is too little to learn from: too few commands were held outside a setback, with plausible readings and within the actuators' range; raise training.actor.days")
 
 const mostTransitions = 200_000
 
