@@ -58,3 +58,28 @@ func TestStopsWatchingASlowSource(t *testing.T) {
 		t.Errorf("it stayed awake for %d of 8 slow answers, want 3", watched)
 	}
 }
+
+// The clock is made up. An answer takes 100 µs, and a yield on a shared core a time slice of 3 ms.
+func TestLosesLittleOnASharedCoreAndWakesOnAFreeOne(t *testing.T) {
+	r, now := &reader{}, time.Unix(0, 0)
+	const waits, answerTime = 100_000, 100 * time.Microsecond
+	run := func(yieldTime time.Duration) (took time.Duration, awake int) {
+		start := now
+		for range waits {
+			r.began = now
+			due, yielded := now.Add(answerTime), 0
+			r.stayAwake(func() bool { return !now.Before(due) }, func() { now, yielded = now.Add(yieldTime), 1 },
+				func() time.Time { return now })
+			if awake += yielded; now.Before(due) {
+				now = due
+			}
+		}
+		return now.Sub(start), awake
+	}
+	if took, _ := run(3 * time.Millisecond); took > waits*answerTime*102/100 {
+		t.Errorf("on a shared core it took %v, and sleeping takes %v", took, waits*answerTime)
+	}
+	if _, awake := run(10 * time.Microsecond); awake < waits*85/100 || r.rest > shortestRest {
+		t.Errorf("on a free core it stayed awake for %d of %d waits, and would rest for %v", awake, waits, r.rest)
+	}
+}
