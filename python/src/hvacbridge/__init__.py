@@ -12,7 +12,8 @@ import importlib.util
 from ._answers import PolicyError
 from ._evaluate import evaluate
 from ._messages import Command, Forecast, Request, Zones
-from ._policy import EncryptedPolicy, encrypt_policy, per_zone
+from ._model import EncryptedPolicy
+from ._policy import encrypt_policy, per_zone
 from ._program import BridgeError, InputError
 from ._record import Comparison, Record, compare
 from ._run import run

@@ -61,3 +61,13 @@ def _parts(answer: Any) -> tuple[tuple[str, ...], Array]:
             names = next((tuple(name for name in pair if name in answer) for pair in (SETPOINTS, INSETS) if set(answer) <= set(pair)), ())
         answer = [answer.get(name, 0) for name in names]
     return names, np.asarray(answer, dtype=float).ravel()
+
+
+def acting(agent: Any) -> Callable[[Any], Any]:
+    """Returns the function from an observation to the agent's action."""
+    if hasattr(agent, "predict"):
+        return lambda observation: agent.predict(observation, deterministic=True)[0]
+    if not callable(agent):
+        raise TypeError(f"{agent!r} is no agent; give a function of the observation, or an object with predict")
+    function: Callable[[Any], Any] = agent
+    return function

@@ -4,24 +4,15 @@ from collections.abc import Callable, Iterable
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
+from ._answers import acting
+from ._model import EncryptedPolicy
 from ._periods import Period, all_days_of
-from ._policy import EncryptedPolicy
 from ._record import HEADLINES
 from ._run import run
 
 if TYPE_CHECKING:
     import gymnasium
     import pandas
-
-
-def acting(agent: Any) -> Callable[[Any], Any]:
-    """Returns the function from an observation to the agent's action."""
-    if hasattr(agent, "predict"):
-        return lambda observation: agent.predict(observation, deterministic=True)[0]
-    if not callable(agent):
-        raise TypeError(f"{agent!r} is no agent; give a function of the observation, or an object with predict")
-    function: Callable[[Any], Any] = agent
-    return function
 
 
 def evaluate(agent: Any, env: "gymnasium.Env[Any, Any]", periods: Iterable[Period] | None = None, *, seed: int = 1) -> "pandas.DataFrame":

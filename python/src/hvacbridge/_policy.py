@@ -4,7 +4,6 @@ import inspect
 import json
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -14,29 +13,11 @@ from . import _fit
 from ._answers import Policy, PolicyError, answers
 from ._inputs import Inputs, Scale, check_name
 from ._messages import INSETS, Array, Command, Request
+from ._model import EncryptedPolicy
 from ._program import PathLike
 
 if TYPE_CHECKING:
     import gymnasium
-
-
-@dataclass(frozen=True)
-class EncryptedPolicy:
-    """A model file, and how well it follows its policy. Errors are shares of an actuator's range."""
-
-    path: Path
-    degree: int
-    terms: int
-    rms_error: float
-    max_error: float
-    drives: str = "actuators"
-
-    def __fspath__(self) -> str:
-        return str(self.path)
-
-    def __str__(self) -> str:
-        error = f"error {self.rms_error:.2%} of the range (RMS), at most {self.max_error:.2%}"
-        return f"{self.path.name}: degree {self.degree}, {self.terms} terms, {error}"
 
 
 def per_zone(policy: Policy, inputs: Inputs | None = None) -> Callable[[Request], Command]:

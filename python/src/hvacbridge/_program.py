@@ -9,10 +9,7 @@ import sys
 import threading
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from ._record import Record
+from typing import Any
 
 PathLike = str | os.PathLike[str]
 
@@ -21,9 +18,9 @@ log = logging.getLogger("hvacbridge")
 
 
 class BridgeError(RuntimeError):
-    """The program failed. `record` is what the run left, if it had begun."""
+    """The program failed. `record` is the Record that the run left, or None if it had not begun."""
 
-    record: "Record | None" = None
+    record: Any = None
 
 
 class InputError(BridgeError, ValueError):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
 from ._messages import Request, command_members, send_members
-from ._policy import EncryptedPolicy
+from ._model import EncryptedPolicy
 from ._program import BridgeError, PathLike, Program, set_flags
 from ._record import Record, Unrecorded, warn_of_commands
 from ._session import Session

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._actions import ActionMap, Actions, ranges_of
-from ._answers import Policy, PolicyError
+from ._answers import Policy, PolicyError, acting
 from ._episodes import DISCOMFORT, Episodes, Info
-from ._evaluate import acting
 from ._inputs import Inputs, Range
 from ._messages import ACTUATORS, INSETS, SETPOINTS, send_members
 from ._program import PathLike
