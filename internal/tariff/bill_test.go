@@ -56,6 +56,55 @@ func TestBillsAgreeWithPySAM(t *testing.T) {
 	}
 }
 
+func TestABillWorkedByHand(t *testing.T) {
+	// Period 1 is from noon on weekdays. The first tier of period 0 ends at 10 kWh a day, and the second at 100 kWh for each kW.
+	r := &rate{
+		energy: [][]tier{
+			{{price: 0.1, limit: 10, daily: true}, {price: 0.2, limit: 100, perKW: true}, {price: 0.4}}, {{price: 1, limit: 1}},
+		},
+		demand:     [][]tier{{{price: 1}}, {{price: 10, limit: 3}, {price: 20}}},
+		flatDemand: [][]tier{{{price: 5}}, {{price: 7}}}, flatMonths: [12]int{1: 1},
+	}
+	for month := range 12 {
+		for hour := 12; hour < 24; hour++ {
+			r.energySchedule[0][month][hour], r.demandSchedule[0][month][hour] = 1, 1
+		}
+	}
+	bill := (&Tariff{rate: r}).NewBill()
+	check := func(when string, wantEnergy, wantDemand float64) {
+		if energy, demand := bill.Costs(); math.Abs(energy-wantEnergy) > 1e-6 || math.Abs(demand-wantDemand) > 1e-6 {
+			t.Errorf("%s: got %g and %g, want %g and %g", when, energy, demand, wantEnergy, wantDemand)
+		}
+	}
+	check("at first", 0, 0)
+	const day = 24 * time.Hour
+	for morning := range time.Duration(10) {
+		bill.Add(monday.Add(morning*day), 12*time.Hour, 6000)
+	}
+	bill.Add(monday.Add(10*day+12*time.Hour), 10*time.Hour, 4000)
+	bill.Add(monday.Add(12*day+12*time.Hour), 10*time.Hour, 4000) // a Saturday
+	// January has 800 kWh, of which 40 in period 1, and peaks of 6 and 4 kW.
+	const januaryEnergy, januaryDemand = 760.0/800*(310*0.1+290*0.2+200*0.4) + 40, 6*1 + (3*10 + 1*20) + 6*5
+	check("in January", januaryEnergy, januaryDemand)
+	// February starts its tiers and its peaks afresh, and has another flat charge.
+	bill.Add(monday.Add(31*day), 2*time.Hour, 2000)
+	check("in February", januaryEnergy+4*0.1, januaryDemand+2*1+2*7)
+}
+
+func TestAStepIsBilledAtEachPriceThatItSpans(t *testing.T) {
+	series, err := Parse("prices.csv", "time,price_per_kwh\n2018-01-01 15:00,0.1\n2018-01-01 16:00,0.3\n", Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, tariff := range []*Tariff{read(t, "builtin:peak"), series} {
+		bill := tariff.NewBill()
+		bill.Add(monday.Add(15*time.Hour+45*time.Minute), 30*time.Minute, 8000)
+		if energy, demand := bill.Costs(); math.Abs(energy-(2*0.1+2*0.3)) > 1e-9 || demand != 0 {
+			t.Errorf("got %g and %g", energy, demand)
+		}
+	}
+}
+
 func TestWhatABillLeavesOutIsNamed(t *testing.T) {
 	warnings := strings.Join(read(t, testenv.Data(t, "tariffs/urdb-sce-tou-8-d.json")).Warnings, "\n")
 	for _, want := range []string{"a fixed charge", "no clock and no holidays"} {

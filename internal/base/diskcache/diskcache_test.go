@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 )
 
 // worked reports whether a key's value had to be worked out.
@@ -58,5 +59,71 @@ func TestItStaysSmallUnderParallelUse(t *testing.T) {
 	}
 	if left, err := Trim(0); left != 0 || err != nil || os.Remove(mine) != nil {
 		t.Errorf("clearing left %d bytes, or took another's file: %v", left, err)
+	}
+}
+
+func TestAnotherBuildOrAnotherTypeHasItsOwnEntries(t *testing.T) {
+	t.Setenv(Variable, t.TempDir())
+	worked(t, "a")
+	if path, _ := os.Executable(); !strings.Contains(must(program()), Stamp(path)) {
+		t.Error("the build is not told by the program's file")
+	}
+	type other string
+	if got, _ := Get("a", func() (other, error) { return "other", nil }); got != "other" {
+		t.Errorf("got %.20q", got)
+	}
+	defer func(usual func() (string, error)) { program = usual }(program)
+	program = func() (string, error) { return "the next build", nil }
+	if !worked(t, "a") {
+		t.Error("another build's entry was used")
+	}
+	t.Setenv(Variable, "off")
+	if !worked(t, "a") || Folder() != "" {
+		t.Error("the cache is off, and was used")
+	}
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func TestAStampChangesWithTheFilesSizeTimeOrName(t *testing.T) {
+	folder, stamps := t.TempDir(), map[string]bool{}
+	for _, file := range []struct {
+		name, content string
+		changed       int64
+	}{{"a", "1", 1e9}, {"a", "2", 1e9 + 1}, {"a", "22", 1e9}, {"b", "1", 1e9}} {
+		path := filepath.Join(folder, file.name)
+		if err := errors.Join(os.WriteFile(path, []byte(file.content), 0o600), os.Chtimes(path, time.Time{}, time.Unix(file.changed, 0))); err != nil {
+			t.Fatal(err)
+		}
+		stamps[Stamp(path)] = true
+	}
+	if len(stamps) != 4 || Digest([]byte("ab"), []byte("c")) == Digest([]byte("a"), []byte("bc")) {
+		t.Errorf("four files have %d stamps, or two lists one digest", len(stamps))
+	}
+}
+
+func TestTheEntryThatWasUsedLongestAgoGoesFirst(t *testing.T) {
+	t.Setenv(Variable, t.TempDir())
+	worked(t, "a")
+	worked(t, "b")
+	for _, entry := range must(filepath.Glob(filepath.Join(Folder(), "*"))) {
+		if err := os.Chtimes(entry, time.Time{}, time.Unix(1e9, 0)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, key := range []string{"b", "a"} {
+		worked(t, key)
+		_, _ = Trim(15000)
+		if worked(t, key) {
+			t.Errorf("%s went, though it was used last", key)
+		}
+		for _, entry := range must(filepath.Glob(filepath.Join(Folder(), "*"))) {
+			_ = os.Chtimes(entry, time.Time{}, time.Unix(1e9, 0))
+		}
 	}
 }
