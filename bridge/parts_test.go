@@ -64,6 +64,9 @@ func TestElectricityIsMeteredOrElseEstimated(t *testing.T) {
 			false, fmt.Sprint(fan+cooling+50, true)},
 		"by the true air": {func(o *sim.Observation) { o.Actual = []sim.Air{{Temp: 3}} },
 			false, fmt.Sprint(fan+200/4.0+(1006+600)/2.0, true)},
+		"with no reading": {func(o *sim.Observation) { o.Measured[0].Temp, o.Meters.Flows = math.NaN(), []float64{0.1000004} },
+			false, fmt.Sprint(fan, true)},
+		"set points and delivered air":      {func(o *sim.Observation) { o.Meters.Flows = []float64{0.1} }, true, fmt.Sprint(fan+1006/4.0, true)},
 		"set points alone":                  {func(*sim.Observation) {}, true, "none"},
 		"set points and what was delivered": {func(o *sim.Observation) { o.Meters.Cool = []float64{100} }, true, "25 true"},
 	} {
@@ -80,7 +83,7 @@ func TestElectricityIsMeteredOrElseEstimated(t *testing.T) {
 			}
 			return fmt.Sprint(*step.Used.Electric, step.Estimated)
 		})
-		var sample sim.Observation
+		sample := sim.Observation{Measured: make([]sim.Air, 1)}
 		c.change(&sample)
 		if got[0] != c.want || loop.EstimatesElectricity(sample.Meters) != strings.HasSuffix(c.want, "true") {
 			t.Errorf("%s: got %s, want %s", name, got[0], c.want)
@@ -159,5 +162,59 @@ func TestListsOfTheWrongLengthStopTheRun(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), "each of 1 zones") {
 			t.Errorf("%s: got %v", name, err)
 		}
+	}
+}
+
+func TestAStepKeepsWhatThePlantHasSinceOverwritten(t *testing.T) {
+	people, named, meter := []float64{0}, []sim.Named{{}}, []float64{0}
+	plant := &metered{recording{temps: [][]float64{{23}, {23}}}, func(o *sim.Observation) {
+		people[0], named[0].Value, meter[0] = people[0]+1, named[0].Value+10, meter[0]+100.02
+		o.Occupants, o.Observed, o.Meters.Heat = people, named, meter
+	}}
+	loop := heatedRoom(func(r controller.Request) controller.Reply { return controller.ReplyOf(r.Applied()) })
+	got := steps(t, loop, plant, func(s *bridge.Step) string { return fmt.Sprint(s.Start.Occupants, s.Start.Observed, s.Used.Heat) })
+	if !slices.Equal(got, []string{"[1] [{ 10}] [200]", "[2] [{ 20}] [300.1]"}) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestTheReleasedFieldsChooseTheParts(t *testing.T) {
+	var last controller.Request
+	whole := heatedRoom(func(r controller.Request) controller.Reply { last = r; return controller.Reply{} })
+	whole.Zones[0].Setpoints, whole.FirstGuess = true, 2
+	plant := &recording{temps: [][]float64{{23}}}
+	steps(t, whole, plant, func(*bridge.Step) string { return "" })
+	if len(last.DearPositions) != 1 || last.Estimates[0].Gains[sim.Fan] != -80 {
+		t.Errorf("got %+v", last)
+	}
+	for name, lack := range map[string]func(*bridge.Loop){
+		"zones": func(l *bridge.Loop) { l.Zones = nil }, "a trigger": func(l *bridge.Loop) { l.Trigger = nil },
+		"a resolution": func(l *bridge.Loop) { l.FlowResolution = 0 },
+	} {
+		loop := whole
+		lack(&loop)
+		if err := loop.Run(t.Context(), plant, nil); err == nil || !strings.Contains(err.Error(), "a loop needs") {
+			t.Errorf("without %s: %v", name, err)
+		}
+	}
+}
+
+// A small heater in a room that swings by itself leaves the fit poor, which only today's estimator acts on.
+func TestFormat2EstimatesDifferOnAPoorFit(t *testing.T) {
+	var gains [2][]string
+	for i := range gains {
+		plant, step := &recording{}, 0
+		for n := range 600 {
+			plant.temps = append(plant.temps, []float64{23 + 4*math.Sin(float64(n*n))})
+		}
+		loop := heatedRoom(func(controller.Request) controller.Reply {
+			step++
+			return controller.Reply{Heat: []float64{float64(500 * (step / 12 % 2))}}
+		})
+		loop.Format2Estimates, loop.FirstGuess = i == 1, 0.01
+		gains[i] = steps(t, loop, plant, func(s *bridge.Step) string { return fmt.Sprint(s.Estimates[0].Gains) })
+	}
+	if slices.Equal(gains[0], gains[1]) {
+		t.Error("Format2Estimates has no effect")
 	}
 }

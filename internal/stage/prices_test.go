@@ -46,6 +46,12 @@ func TestPositionsAreMeansOverThePeakPriceHours(t *testing.T) {
 	if got := run(evening{peak: 0.1}, 1, warm); got[0] != 0 {
 		t.Errorf("at a flat price: %v", got)
 	}
+	if got := run(evening{peak: 0.1 + 1e-9}, 1, warm); got[0] != 0 {
+		t.Errorf("at a price that is flat but for rounding: %v", got)
+	}
+	if got := run(evening{peak: 0.3}, 1, func(int) float64 { return 24.25 }); got[0] != 0.5 {
+		t.Errorf("0.75 K below the upper limit: %v", got)
+	}
 	// After eight hours the mean fades by an eighth an hour.
 	thenMiddling := func(day int) float64 { return map[bool]float64{true: 25, false: 22.5}[day < 2] }
 	if got := run(evening{peak: 0.3}, 3, thenMiddling); math.Abs(got[0]-math.Pow(7.0/8, 4)) > 1e-12 {
@@ -57,6 +63,7 @@ func TestFuelShareFollowsTheMeters(t *testing.T) {
 	estimator, known := NewPriceEstimator(2), Known{}
 	for i, c := range []struct{ fuel, heat, want float64 }{
 		{0, 100, 0}, {100, 200, 100 / (200/math.E + 400)}, {math.NaN(), 900, 100 / (200/math.E + 400)}, {9000, 0, 1},
+		{0, 5000, (100/math.E + 9000) / math.E / ((200/math.E+400)/math.E/math.E + 10000)},
 	} {
 		estimator.Update(&Sensed{
 			Interval: 48 * time.Hour, Price: new(0.1), Ahead: evening{peak: 0.1},

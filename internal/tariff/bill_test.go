@@ -57,7 +57,7 @@ func TestBillsAgreeWithPySAM(t *testing.T) {
 }
 
 func TestABillWorkedByHand(t *testing.T) {
-	// Period 1 is from noon on weekdays. The first tier of period 0 ends at 10 kWh a day, and the second at 100 kWh for each kW.
+	// Period 1 is from noon on the weekdays of January. The first tier of period 0 ends at 10 kWh a day, and the second at 100 kWh for each kW.
 	r := &rate{
 		energy: [][]tier{
 			{{price: 0.1, limit: 10, daily: true}, {price: 0.2, limit: 100, perKW: true}, {price: 0.4}}, {{price: 1, limit: 1}},
@@ -65,10 +65,8 @@ func TestABillWorkedByHand(t *testing.T) {
 		demand:     [][]tier{{{price: 1}}, {{price: 10, limit: 3}, {price: 20}}},
 		flatDemand: [][]tier{{{price: 5}}, {{price: 7}}}, flatMonths: [12]int{1: 1},
 	}
-	for month := range 12 {
-		for hour := 12; hour < 24; hour++ {
-			r.energySchedule[0][month][hour], r.demandSchedule[0][month][hour] = 1, 1
-		}
+	for hour := 12; hour < 24; hour++ {
+		r.energySchedule[0][0][hour], r.demandSchedule[0][0][hour] = 1, 1
 	}
 	bill := (&Tariff{rate: r}).NewBill()
 	check := func(when string, wantEnergy, wantDemand float64) {
@@ -82,7 +80,8 @@ func TestABillWorkedByHand(t *testing.T) {
 		bill.Add(monday.Add(morning*day), 12*time.Hour, 6000)
 	}
 	bill.Add(monday.Add(10*day+12*time.Hour), 10*time.Hour, 4000)
-	bill.Add(monday.Add(12*day+12*time.Hour), 10*time.Hour, 4000) // a Saturday
+	bill.Add(monday.Add(12*day+12*time.Hour), 5*time.Hour, 4000) // a Saturday
+	bill.Add(monday.Add(13*day+12*time.Hour), 5*time.Hour, 4000)
 	// January has 800 kWh, of which 40 in period 1, and peaks of 6 and 4 kW.
 	const januaryEnergy, januaryDemand = 760.0/800*(310*0.1+290*0.2+200*0.4) + 40, 6*1 + (3*10 + 1*20) + 6*5
 	check("in January", januaryEnergy, januaryDemand)
@@ -118,7 +117,8 @@ func TestFresnoFollowsTheLocalClock(t *testing.T) {
 	tariff := read(t, "builtin:fresno")
 	for standard, want := range map[string]float64{
 		"07-05 13:59": 0.33358, "07-05 14:00": 0.39026, "07-05 15:00": 0.55214, "07-05 20:00": 0.39026, "07-05 23:00": 0.33358,
-		"01-05 14:59": 0.28468, "01-05 15:00": 0.29854, "01-05 20:59": 0.32063,
+		"01-05 14:59": 0.28468, "01-05 15:00": 0.29854, "01-05 20:59": 0.32063, "01-05 03:00": 0.28468,
+		"01-09 17:00": 0.32063, "01-10 21:00": 0.29854,
 	} {
 		at, _ := time.ParseInLocation("2006-01-02 15:04", "2016-"+standard, time.FixedZone("", -8*3600))
 		if got := tariff.Price(at); got != want {

@@ -77,6 +77,14 @@ func TestAnotherBuildOrAnotherTypeHasItsOwnEntries(t *testing.T) {
 	if !worked(t, "a") {
 		t.Error("another build's entry was used")
 	}
+	program = func() (string, error) { return "", errors.ErrUnsupported }
+	if worked(t, "a"); !worked(t, "a") {
+		t.Error("an unknown build used an entry")
+	}
+	t.Setenv(Variable, "mine")
+	if Folder() != "mine" {
+		t.Errorf("the folder is %s", Folder())
+	}
 	t.Setenv(Variable, "off")
 	if !worked(t, "a") || Folder() != "" {
 		t.Error("the cache is off, and was used")
