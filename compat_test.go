@@ -6,7 +6,9 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge"
+	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
+	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/fmu"
 	"github.com/hvacbridge/hvacbridge/scenarios"
@@ -73,4 +75,16 @@ func TestTypesThatMovedAfterTheSecondReleaseKeepTheirShape(t *testing.T) {
 	}
 	spent := hvacbridge.Training{Privacy: &hvacbridge.Privacy{}}.Privacy
 	t.Log(spent.Epsilon, spent.Delta, spent.Unit, spent.Void, spent.Updates, spent.Share, spent.Noise)
+}
+
+func TestTermsKeepTheirShapeOfTheThirdRelease(t *testing.T) {
+	terms := controller.Terms(struct {
+		SendCost               float64
+		Hold                   time.Duration
+		ExtraMargin, CO2Margin float64
+	}{2, time.Hour, 0.5, 0.1})
+	request := controller.Request{Terms: bridge.Loop{Terms: terms}.Terms}
+	if grhdp.NewHolds(nil, 1).For(controller.ActorWeights{}, terms) == nil || request.Terms != terms || request.Hold != time.Hour {
+		t.Errorf("got %+v", request.Terms)
+	}
 }

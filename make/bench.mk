@@ -9,7 +9,7 @@ bench: bench-go bench-releases bench-peer ## every Go benchmark, then those besi
 bench-go: ## the Go benchmarks that match BENCH
 	go test -p 1 -run '^$$' -bench '$(BENCH)' -skip AgainstRelease -timeout 30m ./...
 
-bench-releases: build bin/release-da7bf03/bin/bridge bin/release-5376e94/bin/bridge ## whole runs beside the released programs; on Linux
+bench-releases: build bin/release-da7bf03/bin/bridge bin/release-5376e94/bin/bridge bin/release-5526cff/bin/bridge ## whole runs beside the released programs; on Linux
 	go test ./internal/job/runs -run '^$$' -bench AgainstRelease -benchtime 5x
 
 bin/release-%/bin/bridge:

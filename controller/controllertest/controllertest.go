@@ -86,7 +86,8 @@ func ask(t *testing.T, subject controller.Controller, served []sim.Zone, air sim
 	}
 	request.Time, request.Estimates = time.Unix(0, 0).Add(elapsed), make([]sim.Estimate, zones)
 	for i, zone := range served {
-		estimate.New(zone, &request.Estimates[i], estimate.Options{}).Update(request.Time, air, [3]float64{}, zone.Outlook(request.Time))
+		estimate.New(zone, &request.Estimates[i], estimate.Options{}).
+			Update(request.Time, air, [3]float64{}, zone.Outlook(request.Time))
 	}
 	reply, err := subject.Control(t.Context(), request)
 	if err != nil {

@@ -35,6 +35,7 @@ func BenchmarkAgainstRelease(b *testing.B) {
 	}
 	for _, c := range []struct{ name, scenario, release string }{
 		{"400-zones", rooms, "da7bf03"}, {"fresno-year", "fresno-year", "5376e94"},
+		{"400-zones", rooms, "5526cff"}, {"fresno-year", "fresno-year", "5526cff"},
 	} {
 		b.Run(c.name+"/"+c.release, func(b *testing.B) {
 			released := "../../../bin/release-" + c.release + "/bin/bridge"

@@ -107,3 +107,14 @@ func TestEachViolationHasItsCause(t *testing.T) {
 		}
 	}
 }
+
+func TestARunWithNoTemperatureHasNoScoreOfIt(t *testing.T) {
+	for temp, measured := range map[float64]bool{23: true, -9999: false} {
+		scorer := NewScorer(controllertest.Zones(1), time.Hour, ByActuators)
+		scorer.Add(&bridge.Step{Scored: true, Start: sim.Observation{Measured: []sim.Air{{Temp: temp, CO2: 500}}}, Bands: bands})
+		got := scorer.Summary()
+		if math.IsNaN(Find(TempViolation).Of(got)) == measured || slices.Contains(got.Warnings, Warning{Zone: "zone1", Kind: NoTemp}) == measured {
+			t.Errorf("at %g °C: %+v", temp, got)
+		}
+	}
+}
