@@ -20,17 +20,14 @@ func (l Loop) parts() (stage.Parts, error) {
 	}
 	parts := stage.Parts{
 		Estimators: l.estimators(), Trigger: trigger.Always{}, Link: stage.NewLocalLink(l.Controller),
-		Output: stage.NewActuators(l.Zones, l.FlowResolution, l.Acts),
+		Sensors: stage.NewRangeCheck(l.Zones), Output: stage.NewActuators(l.Zones, l.FlowResolution, l.Acts),
 	}
 	if !l.Local {
 		abilities := stage.AbilitiesOf(l.Trigger)
-		parts.Trigger, parts.Timing, parts.Link = l.Trigger, abilities.Timing, stage.NewPerfectLink(l.Controller)
-		// Such a loop is not told its control step, so the first request has the Hold of its Terms.
-		parts.Estimators = append(parts.Estimators, stage.EstimatorFunc(func(sensed *stage.Sensed, known *stage.Known) {
-			if abilities.Hold != nil && sensed.Interval > 0 {
-				known.Terms.Hold = abilities.Hold(sensed.Interval)
-			}
-		}))
+		parts.Trigger, parts.Timing, parts.Link = l.Trigger, abilities.Timing, stage.NewPerfectLink(l.Controller, false)
+		if abilities.Hold != nil {
+			parts.Estimators = append(parts.Estimators, stage.HoldAtStep(abilities.Hold))
+		}
 	}
 	if l.takesSetpoints() {
 		parts.Estimators = append(parts.Estimators, stage.NewPriceEstimator(len(l.Zones)))
@@ -47,7 +44,7 @@ func (l Loop) estimators() (list []stage.Estimator) {
 		options = *legacy.RecordOf(2).Estimator
 	}
 	if options.GainScale = l.FirstGuess; !l.SkipEstimates {
-		list = append(list, stage.NewZoneEstimator(l.Zones, options))
+		list = append(list, stage.NewZoneEstimator(l.Zones, options, false))
 	}
 	return append(list, stage.TermsForEmitters(l.Terms))
 }

@@ -85,7 +85,7 @@ func rounded(value, perUnit float64) float64 {
 }
 
 func roundInto(buffer, values []float64, perUnit float64) []float64 {
-	buffer = copyInto(buffer, values)
+	buffer = num.CopyInto(buffer, values)
 	for i, value := range buffer {
 		buffer[i] = rounded(value, perUnit)
 	}

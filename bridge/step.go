@@ -15,9 +15,10 @@ type Step struct {
 	Scored bool
 	// Start is the plant's observation at the step's start.
 	Start sim.Observation
-	// Readings holds what the trigger and the controller were shown. A zone marked
-	// in Faulty had no plausible reading: it shows its last sent one and keeps its command.
-	// A CO2 sensor that has never read, or not for an hour, counts as absent and not as faulty.
+	// Readings holds what the trigger and the controller were shown. A zone marked in Faulty had a sensor that
+	// gave no plausible reading, or was found frozen. A scenario's loop then shows the building's prediction.
+	// Where there is none, and in a loop that a program has filled in, the zone shows its last sent reading
+	// and keeps its command. A CO2 sensor that has never read counts as absent, and not as faulty.
 	Readings []sim.Air
 	Faulty   []bool
 	Sent     bool
@@ -43,6 +44,11 @@ type Step struct {
 	Price *float64
 	// Amended tells what the building made otherwise of the controller's answer.
 	Amended Amendments
+
+	// On a simulated network, Lost tells that this step's send will have no answer. Otherwise its Reply arrives
+	// RoundTrip after the step's start.
+	Lost      bool
+	RoundTrip time.Duration
 }
 
 // Amendments counts the zones whose part of an answer was not applied as it came.

@@ -45,6 +45,7 @@ func spellsAllOut(document *settings.Document) bool {
 
 var factWords = map[string]string{
 	"model": "the model", "plant": "the building", "cloud": "the cloud", "weather": "the weather", "tariff": "tariff.file",
+	"network": "the network",
 }
 
 // facts returns what the needs tags ask about. A part that stands in for another counts too.
@@ -66,6 +67,9 @@ func (s *Scenario) facts(trained bool) map[string][]string {
 	set("plant", s.EnergyPlus.File != "", "EnergyPlus")
 	set("weather", s.Weather.File != "", "file")
 	set("tariff", s.Tariff.File != "", "given")
+	set("network", s.HasNetwork(), "simulated")
+	set("network", s.Network.LossPct > 0, "simulated", "lossy")
+	set("cloud", s.HasNetwork(), "simulated")
 	set("cloud", s.Cloud.URL != "", "remote")
 	if control.isActor() || control.isMPC() || s.Trigger.Kind == "learned" && !control.isLocal() {
 		model, _ := LoadModel(control.Model) // Running it reports a fault.

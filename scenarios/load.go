@@ -176,6 +176,7 @@ func resolveWith(
 	scenario.chooseMPCModel()
 	scenario.chooseForSetpoints(scenario.origins)
 	scenario.chooseGap()
+	scenario.chooseForNetwork()
 	if err := scenario.findPublicFiles(); err != nil {
 		return nil, scenario.Locate(err)
 	}

@@ -35,6 +35,8 @@ type Scenario struct {
 	Building
 	External
 	Energy
+	Network  Network  `toml:"network,omitempty" needs:"controller.kind=grhdp,mpc,pi,constant,external" doc:"What lies between the building and its controller, in simulated time. run.seed draws it."`
+	Faults   []Fault  `toml:"faults,omitempty" doc:"Sensors and actuators that fail. Comfort is scored on the true value."`
 	Training Training `toml:"training" doc:"How bridge train learns."`
 
 	origins settings.Origins
@@ -97,7 +99,7 @@ func (s *Scenario) Check() error { return s.check() }
 func (s *Scenario) check() error {
 	for _, check := range []func() error{
 		s.Run.check, s.checkDrives, s.checkBuilding, s.checkEnergyPlus, s.checkEnergyPlusZones, s.checkExternal, s.checkEncryption,
-		s.checkTraining,
+		s.checkNetwork, s.checkFaults, s.checkTraining,
 	} {
 		if err := check(); err != nil {
 			return err

@@ -24,7 +24,8 @@ type State struct {
 	Air []sim.Air
 	// LastSent holds the readings that the present flows answer (z).
 	LastSent []sim.Air
-	// StepsSinceSend is 1 at the step after a send (N).
+	// StepsSinceSend is 1 at the step after a send (N). On a simulated network it counts from the answer's
+	// arrival, unless the trigger is [Clocked].
 	StepsSinceSend int
 	// Time is the simulated instant.
 	Time time.Time
@@ -48,7 +49,8 @@ type Func func(State) bool
 func (f Func) Send(state State) bool { return f(state) }
 
 // Clocked is a [Trigger] that may send by the clock alone. If it does, the loop keeps to its
-// times even while sensors fail and return, so that those times show nothing of the building.
+// times even while sensors fail and return, so that those times show nothing of the building. A send that
+// a simulated network has lost is repeated, unless the trigger is also a [Holder].
 type Clocked interface {
 	ByClock() bool
 }

@@ -98,7 +98,7 @@ func (c *Controller) Control(ctx context.Context, request controller.Request) (c
 		return controller.Reply{}, err
 	}
 	var reply controller.Reply
-	err = c.consult(ctx, func(ctx context.Context) error {
+	err = c.consult(ctx, request.Time, func(ctx context.Context) error {
 		answer, err := c.link.ask(ctx, ciphertext)
 		if err == nil {
 			reply, err = c.read(request, inputs, answer)

@@ -16,6 +16,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/controllertest"
+	"github.com/hvacbridge/hvacbridge/internal/base/backoff"
 	"github.com/hvacbridge/hvacbridge/internal/base/testenv"
 )
 
@@ -160,7 +161,7 @@ func TestFallbackStandsInUntilTheCloudReturns(t *testing.T) {
 		}
 		startService(t, ServiceConfig{URL: url})
 		subject.link.deadline = defaultDeadline
-		time.Sleep(time.Until(subject.nextProbe))
+		subject.backoff = backoff.Backoff{}
 		mustStep(t, subject)
 	}
 }

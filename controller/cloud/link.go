@@ -39,7 +39,8 @@ type link struct {
 	current  transport
 	// sessions counts the connections made. A new one knows nothing of the last.
 	sessions int
-	traffic  Traffic
+	// traffic counts the bytes since the last reply, and sizes has those of one round trip and of the greeting.
+	traffic, sizes Traffic
 	// request keeps the memory of the last one, which for a large building is megabytes.
 	request []byte
 }
@@ -53,6 +54,10 @@ func newLink(
 		info.ReplyBytes += actorHashBytes
 	}
 	l := &link{greeting: [][]byte{h.frame(), frame(keysFrame, setup)}}
+	l.sizes = Traffic{Up: 1 + info.RequestBytes, Down: 1 + info.ReplyBytes}
+	for _, sent := range l.greeting {
+		l.sizes.Setup += len(sent) + 1
+	}
 	if remote == nil {
 		l.dial = func(context.Context) (transport, error) { return &embedded{session{weights: weights}}, nil }
 		return l, nil

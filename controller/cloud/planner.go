@@ -35,6 +35,8 @@ type MPC struct {
 	randomness crypto.Randomness
 	// consultAbout serves the request under way.
 	consultAbout func(work func(context.Context) error) error
+	// wrong is its first wrong answer, or nil.
+	wrong error
 	standby
 }
 
@@ -65,15 +67,20 @@ func NewMPC(ctx context.Context, planner Planner, config Config) (m *MPC, err er
 }
 
 // Control has the planner plan. After a fallback it starts afresh.
+//
+// After a wrong answer the rounds go on, on the building's own products, and the plan is refused only at their
+// end. Hanging up at once would tell the cloud which round was wrong.
 func (m *MPC) Control(ctx context.Context, request controller.Request) (controller.Reply, error) {
-	m.consultAbout = func(work func(context.Context) error) error { return m.consult(ctx, work) }
+	m.consultAbout = func(work func(context.Context) error) error { return m.consult(ctx, request.Time, work) }
 	planned := request
 	if m.fallingBack {
 		planned.Elapsed = 0
 	}
 	reply, err := m.planner.Control(ctx, planned)
-	if errors.Is(err, ErrWrongAnswer) {
-		m.key = m.circuit.NewKey(m.randomness)
+	if m.wrong != nil {
+		err, m.wrong, m.key = m.wrong, nil, m.circuit.NewKey(m.randomness)
+		m.link.close()
+		m.noteWrongAnswer(err)
 	}
 	return m.settle(ctx, request, reply, err)
 }
@@ -94,12 +101,18 @@ func (m *MPC) multiply(vectors []float64) (products []float64, err error) {
 		if err == nil {
 			products, err = m.key.Decrypt(answer)
 		}
-		if err == nil {
-			_, err = compare(products, plain, m.tolerance)
-		}
 		return err
 	})
-	return products, err
+	if err != nil {
+		return nil, err
+	}
+	if _, wrong := compare(products, plain, m.tolerance); m.wrong == nil {
+		m.wrong = wrong
+	}
+	if m.wrong != nil {
+		return plain, nil
+	}
+	return products, nil
 }
 
 // Close ends the session.

@@ -14,7 +14,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -90,7 +89,7 @@ func TestARevokedBuildingFallsBackAndAsksNoMore(t *testing.T) {
 	mustStep(t, second)
 	accounts.Set([]Account{accountOf("second")})
 	for range 3 {
-		first.nextProbe = time.Time{}
+		first.outage = false
 		if reply, err := first.Control(t.Context(), randomRequest(rand.New(rand.NewPCG(1, 1)), 4)); err != nil ||
 			!reply.Fallback {
 			t.Fatalf("got %+v, %v", reply, err)

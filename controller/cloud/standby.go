@@ -7,14 +7,16 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/base/backoff"
 )
 
 // standby is a link to a cloud, and what the building does while that fails.
 type standby struct {
 	link     *link
 	fallback controller.Controller
-	// During an outage, nextProbe is the earliest time to try the cloud again.
-	nextProbe time.Time
+	// During an outage, backoff says when to try the cloud again.
+	outage  bool
+	backoff backoff.Backoff
 	// refused tells that the cloud has said no, so that it is not asked again.
 	refused bool
 	// fallingBack tells that the fallback gave the last reply.
@@ -56,16 +58,22 @@ func (s *standby) settle(
 	return reply, err
 }
 
-// consult runs work on the cloud. During an outage it tries once now and
-// then, since waiting out the deadline at every step would stall the building.
-func (s *standby) consult(ctx context.Context, work func(context.Context) error) (err error) {
-	began, outage := time.Now(), !s.nextProbe.IsZero()
+// MessageBytes returns the size of one round trip, and that of the handshake and the keys.
+func (s *standby) MessageBytes() Traffic { return s.link.sizes }
+
+// consult runs work on the cloud. During an outage it tries once now and then, since waiting out the deadline
+// at every step would stall the building. The pauses are in the building's time, so that a simulation
+// loses the same steps however fast it runs. A caller that gives no time is taken to be live.
+func (s *standby) consult(ctx context.Context, now time.Time, work func(context.Context) error) (err error) {
+	if now.IsZero() {
+		now = time.Now()
+	}
 	switch {
 	case s.refused:
 		return ErrRefused
-	case !outage:
+	case !s.outage:
 		err = s.link.persist(ctx, work)
-	case began.Before(s.nextProbe):
+	case !s.backoff.Allows(now):
 		return ErrUnreachable
 	default:
 		err = s.link.attempt(ctx, s.link.deadline/2, work)
@@ -77,24 +85,26 @@ func (s *standby) consult(ctx context.Context, work func(context.Context) error)
 		slog.Warn("the building falls back for the rest of the run, and does not ask the cloud again; the record marks those steps",
 			"cause", err)
 	case errors.Is(err, ErrWrongAnswer):
-		s.wrongAnswers++
-		if s.wrongAnswers == 1 {
-			slog.Warn("the building falls back for this send and draws a new key; the summary counts such sends", "cause", err)
-		}
-	case err != nil && outage:
-		s.nextProbe = time.Now().Add(max(s.probePause(), time.Since(began)))
+		s.noteWrongAnswer(err)
 	case err != nil:
 		s.beginOutage(err)
-	case outage:
+		s.backoff.Fail(now)
+	case s.outage:
 		slog.Info("The cloud answers again.")
-		s.nextProbe = time.Time{}
+		s.outage, s.backoff = false, backoff.Backoff{}
 	}
 	return err
 }
 
-func (s *standby) probePause() time.Duration { return min(longestPause, s.link.deadline) }
-
 func (s *standby) beginOutage(cause error) {
-	slog.Warn("the building falls back until the cloud answers; the record marks those steps", "cause", cause)
-	s.nextProbe = time.Now().Add(s.probePause())
+	if !s.outage {
+		slog.Warn("the building falls back until the cloud answers; the record marks those steps", "cause", cause)
+	}
+	s.outage = true
+}
+
+func (s *standby) noteWrongAnswer(cause error) {
+	if s.wrongAnswers++; s.wrongAnswers == 1 && s.fallback != nil {
+		slog.Warn("the building falls back for this send and draws a new key; the summary counts such sends", "cause", cause)
+	}
 }

@@ -59,8 +59,8 @@ const largestWeight = 100
 
 // Numbers lists the numbers that a training moves.
 func (w TriggerWeights) Numbers() []Number {
-	feature := func(name string, weight *float64, first, shareOf float64) Number {
-		return Number{name, weight, first, shareOf, -largestWeight, largestWeight}
+	feature := func(name string, weight *float64, first, spread float64) Number {
+		return Number{name, weight, first, spread, -largestWeight, largestWeight}
 	}
 	return []Number{
 		feature("temp bias", &w.Temp[edgeBias], 0.12, 0.02),

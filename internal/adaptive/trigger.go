@@ -9,7 +9,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// The features of a zone near an end of its band. All point outwards, in half bands.
+// The features of a zone near a limit of its band. All point outwards, in half bands.
 const (
 	edgeBias = iota
 	// edgeNextStep is how far the air will move in a step, and edgeThirdLag in a third of the emitter's lag.
@@ -95,7 +95,7 @@ func (t *Trigger) Send(m Moment) bool {
 		z := zoneState{
 			Of(zone, &m.Estimates[i]), Held(m.Held, i, zone), m.Air[i], m.LastSent[i], w.Step, w.Step * float64(m.StepsSinceSend),
 		}
-		if z.nearEdge(t.temp, 1) || z.nearEdge(t.temp, -1) || z.nearCO2Limit(t.co2, zone) {
+		if z.nearLimit(t.temp, 1) || z.nearLimit(t.temp, -1) || z.nearCO2Limit(t.co2, zone) {
 			return true
 		}
 		size := wattsPerKelvin(zone, z.Estimate)
@@ -119,7 +119,7 @@ type zoneState struct {
 }
 
 const (
-	// A zone further than edgeWatch half bands from an end, or below the level co2Watch, triggers nothing.
+	// A zone further than edgeWatch half bands from a limit, or below the level co2Watch, triggers nothing.
 	edgeWatch, co2Watch = 1.2, 0.2
 	// Beyond its limit by more than these it counts no more, so that a send is given time.
 	edgeCap, co2Cap = 0.1, 0.05
@@ -127,14 +127,14 @@ const (
 	settlingHours, settlingLags = 0.25, 0.3
 )
 
-// nearEdge watches the band's upper end for side 1, and its lower end for side -1.
-func (z *zoneState) nearEdge(weights []float64, side float64) bool {
-	edge := z.Aim.Max
+// nearLimit watches the band's upper limit for side 1, and its lower limit for side -1.
+func (z *zoneState) nearLimit(weights []float64, side float64) bool {
+	limit := z.Aim.Max
 	if side < 0 {
-		edge = z.Aim.Min
+		limit = z.Aim.Min
 	}
 	outward := side / z.Half
-	beyond := (z.Air.Temp - edge) * outward
+	beyond := (z.Air.Temp - limit) * outward
 	if beyond < -edgeWatch || !z.held.CanPush(z.Estimate, -side) {
 		return false
 	}
@@ -142,7 +142,7 @@ func (z *zoneState) nearEdge(weights []float64, side float64) bool {
 	for actuator, share := range z.held {
 		commanded += share * z.Gains[actuator]
 	}
-	heading, steadyState := (z.Settling()-z.Air.Temp)*outward, (commanded-edge)*outward
+	heading, steadyState := (z.Settling()-z.Air.Temp)*outward, (commanded-limit)*outward
 	approach := func(hours float64) float64 { return -max(heading, 0) * math.Expm1(-hours/z.Response.Hours()) }
 	justSent := math.Exp(-z.sinceSend / (settlingHours + settlingLags*z.Lag.Hours()))
 	features := [edgeFeatures]float64{

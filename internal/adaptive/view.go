@@ -44,7 +44,7 @@ func Of(zone *sim.Zone, e *sim.Estimate) View {
 }
 
 // activeLimit returns σ and the limit that the load presses against: 1 and the upper, or -1 and the lower.
-func (v *View) activeLimit() (side, end float64) {
+func (v *View) activeLimit() (side, limit float64) {
 	if v.FreeTemp+v.FreshAir < (v.Aim.Min+v.Aim.Max)/2 {
 		return -1, v.Aim.Min
 	}
@@ -53,8 +53,8 @@ func (v *View) activeLimit() (side, end float64) {
 
 // depth returns how far a temperature lies inside the active limit.
 func (v *View) depth(temp float64) float64 {
-	side, end := v.activeLimit()
-	return side * (end - temp) / v.Half
+	side, limit := v.activeLimit()
+	return side * (limit - temp) / v.Half
 }
 
 // co2Slope returns how fast the level rises under the held shares, per hour.

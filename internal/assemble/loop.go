@@ -5,13 +5,16 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive/estimate"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/inject"
 	"github.com/hvacbridge/hvacbridge/internal/legacy"
+	"github.com/hvacbridge/hvacbridge/internal/network"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/internal/stage"
@@ -27,8 +30,20 @@ type Assembly struct {
 	Timing    stage.Timing
 	// FixedPrice keeps the price of a send as it is stated, whatever the emitters are.
 	FixedPrice bool
+	// Predicts notices frozen sensors, and controls a zone from the estimates while a sensor is out.
+	Predicts bool
+	// RepeatsUnanswered asks again at the next step when a real cloud was gone and the command was only held.
+	RepeatsUnanswered bool
+	// Faults, if not nil, makes those of one simulation.
+	Faults func() stage.Faults
+	// Messages is nil without a simulated network.
+	Messages *network.Messages
 
 	scenario *scenarios.Scenario
+	network  *network.Config
+	coping   stage.Coping
+	// hold, if not nil, gives the terms' Hold at the step that the plant really takes.
+	hold func(step time.Duration) time.Duration
 	// owned lists the parts that were built here, and are not the caller's.
 	owned []any
 }
@@ -61,7 +76,16 @@ func Loop(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, op
 	}
 	a := Join(s, control, decider)
 	a.owned, a.Estimator = []any{control, ownTrigger}, EstimatorFor(s, model, options)
+	a.Predicts, a.RepeatsUnanswered = true, s.Cloud.OnFailure == "hold"
 	Foresee(ctx, &a.Loop, s, prices, options.AnyDates)
+	if faults := record.FaultsOf(s); faults != nil {
+		a.Faults = func() stage.Faults { return inject.New(faults, a.Zones) }
+	}
+	if s.HasNetwork() {
+		if err := a.Connect(ctx, model, messagesOf(s, control)); err != nil {
+			return nil, errors.Join(err, a.Close())
+		}
+	}
 	return a, nil
 }
 
@@ -84,9 +108,11 @@ func Join(s *scenarios.Scenario, control controller.Controller, decider trigger.
 
 // Heed takes the timing and the terms from a trigger. A job that wraps one names it here.
 func (a *Assembly) Heed(decider trigger.Trigger) {
-	a.Terms = Terms(a.scenario, decider)
-	if !a.Local {
-		a.Timing = stage.AbilitiesOf(decider).Timing
+	abilities := stage.AbilitiesOf(decider)
+	a.Terms, a.Timing = Terms(a.scenario, decider), abilities.Timing
+	// A record has one hold for a caller's own trigger.
+	if a.scenario.Trigger.Kind != External {
+		a.hold = abilities.Hold
 	}
 }
 
@@ -118,22 +144,34 @@ func readsEstimates(s *scenarios.Scenario, model *scenarios.Model) bool {
 		return signal.FindFact(input.Name).Group == signal.Estimated
 	}
 	return s.Controller.Kind == External || s.Trigger.Kind == External ||
-		HasActor(s) && model.Actor.Polynomial != nil && slices.ContainsFunc(model.Actor.Polynomial.Inputs, estimated)
+		HasActor(s) && model.Actor != nil && model.Actor.Polynomial != nil &&
+			slices.ContainsFunc(model.Actor.Polynomial.Inputs, estimated)
 }
 
 // parts makes those of one simulation.
 func (a *Assembly) parts() stage.Parts {
-	parts := stage.Parts{Trigger: a.Trigger, Timing: a.Timing, Link: stage.NewPerfectLink(a.Controller)}
+	parts := stage.Parts{Sensors: stage.NewRangeCheck(a.Zones), Trigger: a.Trigger, Timing: a.Timing, Link: a.link()}
+	if a.Faults != nil {
+		parts.Faults = a.Faults()
+	}
+	if a.Predicts {
+		parts.Sensors = stage.NewMonitor(a.Zones)
+	}
 	if a.Local {
-		parts.Trigger, parts.Link = trigger.Always{}, stage.NewLocalLink(a.Controller)
+		parts.Trigger = trigger.Always{}
 	}
 	if a.Estimator != nil {
-		parts.Estimators = append(parts.Estimators, stage.NewZoneEstimator(a.Zones, *a.Estimator))
+		// By set points the plant's own loops look after a zone, so its set points are held.
+		predicts := a.Predicts && !a.scenario.Controller.DrivesSetpoints()
+		parts.Estimators = append(parts.Estimators, stage.NewZoneEstimator(a.Zones, *a.Estimator, predicts))
 	}
 	if a.FixedPrice {
 		parts.Estimators = append(parts.Estimators, stage.FixedTerms(a.Terms))
 	} else {
 		parts.Estimators = append(parts.Estimators, stage.TermsForEmitters(a.Terms))
+	}
+	if a.hold != nil {
+		parts.Estimators = append(parts.Estimators, stage.HoldAtStep(a.hold))
 	}
 	if a.scenario.Controller.DrivesSetpoints() {
 		parts.Estimators = append(parts.Estimators, stage.NewPriceEstimator(len(a.Zones)))

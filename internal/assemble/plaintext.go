@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/controller/cloud"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -19,17 +20,24 @@ type plaintextLink struct {
 
 func (l *plaintextLink) Control(ctx context.Context, request controller.Request) (controller.Reply, error) {
 	reply, err := l.remote.Control(ctx, request)
-	reply.BytesUp, reply.BytesDown = binary.Size(request.Air), 0
+	size := l.MessageBytes()
+	reply.BytesUp, reply.BytesDown = size.Up, size.Down
+	return reply, err
+}
+
+// MessageBytes implements sized.
+func (l *plaintextLink) MessageBytes() cloud.Traffic {
+	size := cloud.Traffic{Up: len(l.zones) * binary.Size(sim.Air{})}
 	for i := range l.zones {
 		for _, actuator := range sim.Actuators {
 			// Two set points count as the heater and the cooler.
 			if zone := &l.zones[i]; zone.Setpoints && actuator != sim.Fan ||
 				!zone.Setpoints && (actuator == sim.Fan || zone.Limit(actuator) > 0) {
-				reply.BytesDown += binary.Size(0.0)
+				size.Down += binary.Size(0.0)
 			}
 		}
 	}
-	return reply, err
+	return size
 }
 
 func (l *plaintextLink) Close() error {

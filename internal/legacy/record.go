@@ -14,8 +14,11 @@ type Record struct {
 	// Estimator is nil where the model decides, as it does today.
 	Estimator  *estimate.Options
 	Thermostat adaptive.Thermostat
-	// NewSensors returns what judges one zone's readings.
-	NewSensors func() Sensors
+	// Sensors is nil where the loop predicts what a failed sensor would read. Earlier loops held the zone's
+	// command, and this returns what judged one zone's readings for them.
+	Sensors func() Sensors
+	// CountsUnsent tells that a request which never left counted as a send, and was not repeated.
+	CountsUnsent bool
 	// ClockFollowsSensors tells that failed sensors moved the sends of every trigger.
 	ClockFollowsSensors bool
 	// DriftingStart tells that the house held its air only once a control step, on its start-up day.
@@ -35,14 +38,15 @@ type Sensors interface {
 
 // RecordOf describes a record of this format.
 func RecordOf(format int) Record {
-	r := Record{
-		Thermostat: adaptive.Baseline, NewSensors: func() Sensors { return &signal.Watch{} }, AirSpecificHeat: sim.AirSpecificHeat,
+	r := Record{Thermostat: adaptive.Baseline, AirSpecificHeat: sim.AirSpecificHeat}
+	if format <= 3 {
+		r.Sensors, r.CountsUnsent = func() Sensors { return &signal.Watch{} }, true
 	}
 	if format <= 2 {
 		r.Estimator, r.Thermostat = new(estimator2), adaptive.Thermostat{} // It had no gains on an excursion.
 	}
 	if format == 1 {
-		r.NewSensors, r.AirSpecificHeat = func() Sensors { return sensors1{} }, 1005
+		r.Sensors, r.AirSpecificHeat = func() Sensors { return sensors1{} }, 1005
 		r.ClockFollowsSensors, r.DriftingStart, r.ScoresUnmeasured, r.LacksMainScores = true, true, true, true
 	}
 	return r

@@ -9,7 +9,6 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 	"github.com/hvacbridge/hvacbridge/internal/adaptive/estimate"
-	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/internal/stage"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -22,7 +21,7 @@ type Plant struct {
 	step  time.Duration
 
 	latest     sim.Observation
-	sensors    []signal.Watch
+	sensors    stage.Sensors
 	estimator  stage.Estimator
 	sensed     stage.Sensed
 	known      stage.Known
@@ -40,10 +39,9 @@ func Around(plant sim.Plant, zones []sim.Zone, step time.Duration) *Plant {
 func (p *Plant) Reset(ctx context.Context) (sim.Observation, error) {
 	zones := len(p.zones)
 	p.held, p.next, p.elapsed = sim.NewCommand(zones), sim.NewCommand(zones), 0
-	p.sensors, p.estimator = make([]signal.Watch, zones), stage.NewZoneEstimator(p.zones, estimate.Options{})
-	p.sensed = stage.Sensed{
-		Readings: make([]sim.Air, zones), Faulty: make([]bool, zones), Bands: make([]sim.Outlook, zones), Commanded: p.held,
-	}
+	p.sensors, p.estimator = stage.NewRangeCheck(p.zones), stage.NewZoneEstimator(p.zones, estimate.Options{}, false)
+	p.sensed = stage.NewSensed(zones)
+	p.sensed.Commanded = p.held
 	return p.report(p.plant.Reset(ctx))
 }
 
@@ -74,14 +72,14 @@ func (p *Plant) estimate(command sim.Command) {
 	// The law aims 0.5 K inside what it is given. A loop should hold the air just inside its set points.
 	const widening = 0.5 - 0.2 // K
 	sensed := &p.sensed
-	sensed.Time = p.latest.Time
+	sensed.Time, sensed.Measured = p.latest.Time, p.latest.Measured
 	for i := range p.zones {
 		zone := &p.zones[i]
 		band := command.Setpoints(i, zone.Outlook(sensed.Time).Now)
 		band = sim.Band{Min: band.Min - widening, Max: band.Max + widening}
-		reading, plausible := p.sensors[i].Read(zone, p.latest.Measured[i], sensed.Time)
-		sensed.Readings[i], sensed.Faulty[i], sensed.Bands[i] = reading, !plausible, sim.Outlook{Now: band, Next: band}
+		sensed.Bands[i] = sim.Outlook{Now: band, Next: band}
 	}
+	p.sensors.Read(sensed)
 	p.estimator.Update(sensed, &p.known)
 	for i := range p.zones {
 		p.known.Estimates[i].Aim = sensed.Bands[i].Now // A zone with no reading follows its set points too.

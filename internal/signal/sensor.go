@@ -1,6 +1,7 @@
 package signal
 
 import (
+	"math"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -25,4 +26,17 @@ func (w *Watch) Read(zone *sim.Zone, measured sim.Air, now time.Time) (air sim.A
 		return sim.Zone{NoCO2: true}.Reading(measured)
 	}
 	return air, usable
+}
+
+// Plausible returns each of a zone's readings that lies within its sensor's range, and NaN for the other.
+// So one failed sensor does not hide what the other reads.
+func Plausible(zone *sim.Zone, measured sim.Air) sim.Air {
+	air, neutral := sim.Air{Temp: math.NaN(), CO2: math.NaN()}, zone.Neutral()
+	if reading, plausible := zone.Reading(sim.Air{Temp: measured.Temp, CO2: neutral.CO2}); plausible {
+		air.Temp = reading.Temp
+	}
+	if reading, plausible := zone.Reading(sim.Air{Temp: neutral.Temp, CO2: measured.CO2}); plausible {
+		air.CO2 = reading.CO2
+	}
+	return air
 }

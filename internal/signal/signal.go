@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/input/units"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -89,6 +90,14 @@ func (id ID) Row() *Row {
 		return &Row{ID: id}
 	}
 	return byID[id]
+}
+
+// Named returns the signal that has a name in a wiring, or nil.
+func Named(name string) *Row {
+	if i := slices.IndexFunc(Table, func(row *Row) bool { return row.Name == name && name != "" }); i >= 0 {
+		return Table[i]
+	}
+	return nil
 }
 
 // Where returns some rows, in the table's order.
@@ -240,4 +249,14 @@ func Unserved(zone sim.Zone, ids []ID) *Row {
 		}
 	}
 	return nil
+}
+
+// CopyCommand copies a command into a buffer's memory.
+func CopyCommand(buffer, command sim.Command) sim.Command {
+	return sim.Command{
+		Flows: num.CopyInto(buffer.Flows, command.Flows), Heat: num.CopyInto(buffer.Heat, command.Heat),
+		Cool: num.CopyInto(buffer.Cool, command.Cool), HeatSetpoint: num.CopyInto(buffer.HeatSetpoint, command.HeatSetpoint),
+		CoolSetpoint: num.CopyInto(buffer.CoolSetpoint, command.CoolSetpoint), Act: num.CopyInto(buffer.Act, command.Act),
+		Sent: command.Sent,
+	}
 }

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hvacbridge/hvacbridge/controller"
-	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -18,6 +16,9 @@ type actuators struct {
 	named          named
 	held           sim.Command
 	amended        Amendments
+	// share is that of the step's last answer. If it is below 1, mixed holds the command before that answer.
+	share float64
+	mixed sim.Command
 }
 
 // NewActuators returns the output stage for zones that are driven by their actuators. acts names the user's own.
@@ -28,7 +29,7 @@ func NewActuators(zones []sim.Zone, flowResolution float64, acts []string) Outpu
 }
 
 func (a *actuators) Begin(sensed *Sensed) sim.Command {
-	a.amended = Amendments{}
+	a.amended, a.share = Amendments{}, 1
 	for i, faulty := range sensed.Faulty {
 		if faulty {
 			a.cutOut(i, sensed.Measured[i].Temp)
@@ -40,7 +41,7 @@ func (a *actuators) Begin(sensed *Sensed) sim.Command {
 // cutOut stops a heater or a cooler that may itself have taken the reading outside the sensor's range.
 // Holding it, as after any other fault, would never end.
 func (a *actuators) cutOut(zone int, temp float64) {
-	if _, inRange := (sim.Zone{NoCO2: true}).Reading(sim.Air{Temp: temp}); inRange || !num.Finite(temp) {
+	if !isOutOfRange(temp) {
 		return
 	}
 	if temp > 0 {
@@ -50,8 +51,12 @@ func (a *actuators) cutOut(zone int, temp float64) {
 	}
 }
 
-func (a *actuators) Accept(reply *controller.Reply, skip []bool) error {
-	asked := reply.Command()
+func (a *actuators) Accept(answer *Answer) error {
+	asked := answer.Command()
+	if a.share = answer.Share; a.share < 1 {
+		a.mixed.Act = nil // It is borrowed.
+		a.mixed = signal.CopyCommand(a.mixed, a.held)
+	}
 	if err := a.named.accept(asked.Act); err != nil {
 		return err
 	}
@@ -69,7 +74,7 @@ func (a *actuators) Accept(reply *controller.Reply, skip []bool) error {
 			if math.IsNaN(amount) {
 				return fmt.Errorf("the controller gave NaN as the %s of %s", noun, zone.Name)
 			}
-			if !skip[i] {
+			if !answer.Blind[i] {
 				a.held.Of(actuator)[i] = zone.Deliver(actuator, amount, a.flowResolution)
 				a.count(actuator, amount, zone.Limit(actuator))
 			}
@@ -87,6 +92,21 @@ func (a *actuators) count(actuator sim.Actuator, amount, limit float64) {
 	}
 }
 
-func (a *actuators) Finish() (sim.Command, Amendments) { return a.held, a.amended }
+func (a *actuators) Finish() (sim.Command, Amendments) {
+	if a.share == 1 {
+		return a.held, a.amended
+	}
+	for _, actuator := range sim.Actuators {
+		amounts, next := a.mixed.Of(actuator), a.held.Of(actuator)
+		for i, old := range amounts {
+			if next[i] != old && a.share > 0 {
+				// A mean over time may lie between two notches, so it gets a finer grid.
+				amounts[i] = a.zones[i].Deliver(actuator, mean(old, next[i], a.share), a.flowResolution/100)
+			}
+		}
+	}
+	a.mixed.Act = a.named.during(a.share)
+	return a.mixed, a.amended
+}
 
 func (*actuators) GivesAmounts() bool { return true }

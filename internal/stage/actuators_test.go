@@ -23,7 +23,7 @@ func TestAmountsAreLimitedRoundedAndCounted(t *testing.T) {
 		{controller.Reply{Cool: []float64{5, 99.6}}, "[0 0] [0 0] [0 100] [0 0 0] [0 0 1]"},
 	} {
 		output.Begin(sensed)
-		err := output.Accept(&c.reply, sensed.Faulty)
+		err := output.Accept(&Answer{Reply: c.reply, Blind: sensed.Faulty, Share: 1})
 		command, amended := output.Finish()
 		if got := fmt.Sprint(command.Flows, command.Heat, command.Cool, amended.Cut, amended.Absent); got != c.want || err != nil {
 			t.Errorf("got %s, %v; want %s", got, err, c.want)
@@ -37,7 +37,7 @@ func TestAmountsAreLimitedRoundedAndCounted(t *testing.T) {
 func TestAReadingOutsideTheSensorsRangeStopsWhatDroveItThere(t *testing.T) {
 	for temp, want := range map[float64]string{120: "0 400", -80: "300 0", 22: "300 400", math.Inf(1): "300 400"} {
 		output := NewActuators(heated, 0.01, nil)
-		_ = output.Accept(&controller.Reply{Heat: []float64{300, 300}, Cool: []float64{0, 400}}, []bool{false, false})
+		_ = output.Accept(&Answer{Reply: controller.Reply{Heat: []float64{300, 300}, Cool: []float64{0, 400}}, Blind: []bool{false, false}, Share: 1})
 		held := output.Begin(&Sensed{Faulty: []bool{false, true}, Measured: []sim.Air{{Temp: 120}, {Temp: temp}}})
 		if got := fmt.Sprint(held.Heat[1], held.Cool[1]); got != want || held.Heat[0] != 300 {
 			t.Errorf("at %g °C: got %s, want %s", temp, got, want)
@@ -48,7 +48,7 @@ func TestAReadingOutsideTheSensorsRangeStopsWhatDroveItThere(t *testing.T) {
 func TestANamedActuatorIsReleasedUnlessTheAnswerNamesIt(t *testing.T) {
 	output, none := NewActuators(heated, 0.01, []string{"lamp", "blind"}), []bool{false, false}
 	for _, c := range []struct{ name, want string }{{"lamp", "[{lamp 7} {blind NaN}]"}, {"blind", "[{lamp NaN} {blind 7}]"}} {
-		err := output.Accept(&controller.Reply{Act: []sim.Named{{Name: c.name, Value: 7}}}, none)
+		err := output.Accept(&Answer{Reply: controller.Reply{Act: []sim.Named{{Name: c.name, Value: 7}}}, Blind: none, Share: 1})
 		if command, _ := output.Finish(); fmt.Sprint(command.Act) != c.want || err != nil {
 			t.Errorf("got %v, %v", command.Act, err)
 		}
@@ -61,7 +61,7 @@ func TestANamedActuatorIsReleasedUnlessTheAnswerNamesIt(t *testing.T) {
 		"1 heating powers for 2":      {Heat: []float64{1}},
 		"NaN as the cooling power of": {Cool: []float64{0, math.NaN()}},
 	} {
-		if err := output.Accept(&reply, none); err == nil || !strings.Contains(err.Error(), want) {
+		if err := output.Accept(&Answer{Reply: reply, Blind: none, Share: 1}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

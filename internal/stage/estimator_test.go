@@ -11,10 +11,10 @@ import (
 )
 
 func TestEstimatesFollowTheReadingsAndStartAfreshAfterAGap(t *testing.T) {
-	estimator, known := NewZoneEstimator(heated[:1], estimate.Options{}), Known{}
+	estimator, known := NewZoneEstimator(heated[:1], estimate.Options{}, false), Known{}
 	read := func(minute int64, temp float64) float64 {
 		estimator.Update(&Sensed{
-			Time: time.Unix(60*minute, 0), Readings: []sim.Air{{Temp: temp, CO2: 500}}, Faulty: []bool{math.IsNaN(temp)},
+			Time: time.Unix(60*minute, 0), Usable: []sim.Air{{Temp: temp, CO2: 500}}, Faulty: []bool{math.IsNaN(temp)},
 			Bands: []sim.Outlook{{Now: comfort}},
 		}, &known)
 		return known.Estimates[0].Air.Temp

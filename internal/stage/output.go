@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -15,9 +15,9 @@ import (
 type Output interface {
 	// Begin starts a step, and returns the command in force.
 	Begin(sensed *Sensed) sim.Command
-	// Accept takes an answer for each zone that is not marked in skip.
-	Accept(reply *controller.Reply, skip []bool) error
-	// Finish returns the step's command.
+	// Accept takes an answer for each zone that was not blind. Only a step's last may have a Share below 1.
+	Accept(answer *Answer) error
+	// Finish returns the step's command: the mean over the step of the old one and the new.
 	Finish() (sim.Command, Amendments)
 	// GivesAmounts reports whether its commands say what the zones are given.
 	GivesAmounts() bool
@@ -31,8 +31,9 @@ type Amendments struct {
 
 // named holds the actuators that the user has named.
 type named struct {
-	names  []string
-	values []sim.Named
+	names []string
+	// values is in force, and before was until the last answer.
+	values, before []sim.Named
 }
 
 func newNamed(names []string) named {
@@ -44,7 +45,8 @@ func newNamed(names []string) named {
 }
 
 // accept sets those that an answer names, and releases the others.
-func (n named) accept(asked []sim.Named) error {
+func (n *named) accept(asked []sim.Named) error {
+	n.before = num.CopyInto(n.before, n.values)
 	for i := range n.values {
 		n.values[i].Value = math.NaN()
 	}
@@ -60,3 +62,13 @@ func (n named) accept(asked []sim.Named) error {
 	}
 	return nil
 }
+
+// during returns those that hold for most of a step, since one that is released has no mean.
+func (n *named) during(share float64) []sim.Named {
+	if share < 0.5 {
+		return n.before
+	}
+	return n.values
+}
+
+func mean(old, next, share float64) float64 { return old + share*(next-old) }

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -29,6 +28,9 @@ type setpoints struct {
 	bands   []sim.Outlook
 	hours   float64
 	refused int
+	// share is that of the step's last answer. If it is below 1, earlier holds the answers before that one.
+	share   float64
+	earlier []asked
 }
 
 // asked is one zone's last answer. Its pairs are for heating and cooling.
@@ -53,14 +55,18 @@ func NewSetpoints(zones int, acts []string) Output {
 
 func (p *setpoints) Begin(sensed *Sensed) sim.Command {
 	first := p.bands == nil
-	p.bands, p.hours, p.refused = sensed.Bands, sensed.Interval.Hours(), 0
+	p.bands, p.hours, p.refused, p.share = sensed.Bands, sensed.Interval.Hours(), 0, 1
 	if first {
 		p.move() // The band is in force until the first answer.
 	}
 	return p.held
 }
 
-func (p *setpoints) Accept(reply *controller.Reply, skip []bool) error {
+func (p *setpoints) Accept(answer *Answer) error {
+	reply := &answer.Reply
+	if p.share = answer.Share; p.share < 1 {
+		p.earlier = append(p.earlier[:0], p.asked...)
+	}
 	if err := p.named.accept(reply.Act); err != nil {
 		return err
 	}
@@ -74,7 +80,7 @@ func (p *setpoints) Accept(reply *controller.Reply, skip []bool) error {
 		}
 	}
 	for i := range p.asked {
-		if skip[i] {
+		if answer.Blind[i] {
 			continue
 		}
 		a := &p.asked[i]
@@ -103,31 +109,55 @@ func (p *setpoints) refuse(a *asked) {
 
 func (p *setpoints) Finish() (sim.Command, Amendments) {
 	p.move()
-	return p.held, Amendments{Refused: p.refused}
+	command := p.held
+	command.Act = p.named.during(p.share)
+	return command, Amendments{Refused: p.refused}
 }
 
 func (*setpoints) GivesAmounts() bool { return false }
 
-// move gives the step its set points. A held one is validated each time, since the band beside it may move.
+// move gives the step its set points.
 func (p *setpoints) move() {
 	for i := range p.asked {
 		a, band := &p.asked[i], p.bands[i].Now
-		for side := range a.inset {
-			a.inset[side] += num.Clamp(a.goal[side]-a.inset[side], -outwards*p.hours, inwards*p.hours)
-		}
-		wanted := a.inside(band)
-		if !math.IsNaN(a.fixed[0]) {
-			wanted.Min = a.fixed[0]
-		}
-		if !math.IsNaN(a.fixed[1]) {
-			wanted.Max = a.fixed[1]
-		}
-		applied, valid := band.Admit(wanted)
+		applied, valid := a.advance(band, p.hours)
 		if !valid {
 			p.refuse(a)
 		}
+		if p.share < 1 {
+			earlier := &p.earlier[i]
+			old, _ := earlier.advance(band, p.hours)
+			for side := range a.inset {
+				a.inset[side] = mean(earlier.inset[side], a.inset[side], p.share)
+			}
+			applied = meanBand(old, applied, p.share)
+		}
 		p.held.HeatSetpoint[i], p.held.CoolSetpoint[i] = applied.Min, applied.Max
 	}
+}
+
+// meanBand leaves a set point that does not change as it is, so that a band passes through exactly.
+func meanBand(old, next sim.Band, share float64) sim.Band {
+	between := func(old, next float64) float64 {
+		return num.Clamp(math.Round(mean(old, next, share)*100)/100, min(old, next), max(old, next))
+	}
+	heat, cool := between(old.Min, next.Min), between(old.Max, next.Max)
+	return sim.Band{Min: min(heat, cool), Max: cool}
+}
+
+// advance ramps through a step, and returns the set points. A held one is validated each time, since the band beside it may move.
+func (a *asked) advance(band sim.Band, hours float64) (_ sim.Band, valid bool) {
+	for side := range a.inset {
+		a.inset[side] += num.Clamp(a.goal[side]-a.inset[side], -outwards*hours, inwards*hours)
+	}
+	wanted := a.inside(band)
+	if !math.IsNaN(a.fixed[0]) {
+		wanted.Min = a.fixed[0]
+	}
+	if !math.IsNaN(a.fixed[1]) {
+		wanted.Max = a.fixed[1]
+	}
+	return band.Admit(wanted)
 }
 
 // inside shortens both insets alike where the band has no room for them.

@@ -29,7 +29,7 @@ func newRoom() *room {
 func (r *room) step(t interface{ Fatal(...any) }, reply *controller.Reply) sim.Band {
 	r.Begin(&r.sensed)
 	if reply != nil {
-		if err := r.Accept(reply, r.sensed.Faulty); err != nil {
+		if err := r.Accept(&Answer{Reply: *reply, Blind: r.sensed.Faulty, Share: 1}); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -146,7 +146,7 @@ func TestAnAnswerOfTheWrongFormIsAnError(t *testing.T) {
 		"2 set points for 1 zones": {CoolSetpoint: []float64{24, 24}},
 		"no name of":               {Act: []sim.Named{{Name: "lamp"}}},
 	} {
-		if err := newRoom().Accept(&reply, []bool{false}); err == nil || !strings.Contains(err.Error(), want) {
+		if err := newRoom().Accept(&Answer{Reply: reply, Blind: []bool{false}, Share: 1}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

@@ -30,6 +30,8 @@ type Zone struct {
 	age float64
 	// afterGap tells that a reading has been missed since.
 	afterGap bool
+	// tempPredicted and co2Predicted tell that the last step had no reading of that.
+	tempPredicted, co2Predicted bool
 	// recoverBy is when the narrower band that is being aimed at applies.
 	recoverBy time.Time
 }
@@ -58,16 +60,14 @@ func (z *Zone) Miss() { z.afterGap = true }
 
 // Update takes a plausible reading, and the amounts that have applied since the last one.
 func (z *Zone) Update(now time.Time, reading sim.Air, amounts shares, outlook sim.Outlook) {
-	var held shares
-	for _, actuator := range sim.Actuators {
-		if limit := z.zone.Limit(actuator); limit > 0 {
-			held[actuator] = amounts[actuator] / limit
-		}
-	}
+	held := z.sharesOf(amounts)
 	if dt := now.Sub(z.last).Seconds(); z.last.IsZero() || z.afterGap || dt <= 0 {
 		z.response.restart(reading.Temp, held)
 		z.load.restart(reading.Temp)
 		z.air.restart(reading.CO2)
+	} else if z.tempPredicted || z.co2Predicted {
+		z.Predict(now, reading, amounts, outlook) // This takes the sensors up again.
+		return
 	} else {
 		effect := z.response.advance(dt, held)
 		z.load.advance(dt, reading.Temp, effect, z.response.timeConstant())
@@ -82,8 +82,18 @@ func (z *Zone) Update(now time.Time, reading sim.Air, amounts shares, outlook si
 		z.profile.add(now, z.load.free+z.response.effect(), z.response.delivered(), z.air.source, z.load.innovation)
 	}
 	z.last, z.afterGap = now, false
+	z.tempPredicted, z.co2Predicted = false, false
 	z.publish(reading)
 	z.optimalStart(now, outlook)
+}
+
+func (z *Zone) sharesOf(amounts shares) (held shares) {
+	for _, actuator := range sim.Actuators {
+		if limit := z.zone.Limit(actuator); limit > 0 {
+			held[actuator] = amounts[actuator] / limit
+		}
+	}
+	return held
 }
 
 // remember keeps the running means of what the actuators did.
@@ -94,6 +104,11 @@ func (z *Zone) remember(dt float64, held shares) {
 	}
 	z.age = min(z.age+dt, learningTime)
 	e.UsualEffect += min(dt/z.age, 1) * (spent - e.UsualEffect)
+	z.rememberEmitter(dt)
+}
+
+func (z *Zone) rememberEmitter(dt float64) {
+	e := z.estimate
 	e.RecentEmitter += min(dt/(recentBase+recentLags*z.response.lag()), 1) * (e.EmitterEffect - e.RecentEmitter)
 }
 

@@ -56,9 +56,13 @@ func place(slot int64) (kind, index int64) {
 	return kind, index
 }
 
-func (p *profile) add(now time.Time, settling float64, delivered shares, source, innovation float64) {
+func slotOf(now time.Time) int64 {
 	_, offset := now.Zone()
-	if slot := (now.Unix() + int64(offset)) / slotSeconds; slot != p.slot {
+	return (now.Unix() + int64(offset)) / slotSeconds
+}
+
+func (p *profile) add(now time.Time, settling float64, delivered shares, source, innovation float64) {
+	if slot := slotOf(now); slot != p.slot {
 		p.close(slot)
 		p.lookAhead()
 	}

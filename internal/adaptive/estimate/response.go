@@ -44,7 +44,7 @@ type response struct {
 	window float64
 	// excitation is the information gathered since the last solution, and waited the seconds since then.
 	excitation, waited float64
-	// waitsForExcitation does so even while the gains explain nothing.
+	// waitsForExcitation puts off the next solution even while the gains explain nothing.
 	waitsForExcitation bool
 
 	dt, zero, pole float64
@@ -204,7 +204,7 @@ func (r *response) solve() {
 	for i := range r.fits {
 		f := &r.fits[i]
 		gains, perWatt, score := r.solveFit(f, noise)
-		// A shape must be clearly better to replace the present one, and a lag to be believed.
+		// A shape must be clearly better to replace the present one, and a lag to be accepted.
 		score -= lagPenalty * noise * float64(i/len(timeConstants))
 		if i == r.chosen {
 			score += 2 * noise

@@ -33,7 +33,7 @@ const (
 	// learningTime is how long the estimates count as uncertain, in s.
 	learningTime = 3 * day
 
-	// The sensors' noise, in K and ppm: the first guess, and the least that is believed.
+	// The sensors' noise, in K and ppm: the first guess, and the least that is assumed.
 	firstTempNoise, leastTempNoise = 0.05, 0.02
 	firstCO2Noise, leastCO2Noise   = 10.0, 2.0
 	// After a gap the load has a standard deviation of so many K, and the source of CO2 one of so many ppm/h.
@@ -46,7 +46,7 @@ const (
 	mostDrift  = 1.2
 	driftHours = 8.0
 	driftBias  = 0.35
-	// In an hour the source of CO2 gains a variance of sourceWander², and sourceDriftShare of its square.
+	// In an hour the source of CO2 gains a variance of sourceDrift², and sourceDriftShare of its square.
 	sourceDrift      = 120.0
 	sourceDriftShare = 0.1
 	// A squared innovation of jumpAt times its usual size is a jump: of at most jumpSize K

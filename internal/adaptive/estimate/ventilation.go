@@ -46,10 +46,7 @@ func (v *ventilation) advance(dt, co2, share, fromGain float64) {
 		v.dt, v.pole, v.usualLeft = dt, math.Exp(-dt/ventPole), math.Exp(-dt/(ventUsual+dt))
 	}
 	reading, hours, before := co2-sim.FreshCO2, dt/3600, v.level
-	step := decay{1, 1}
-	if rate := v.changes * share; rate > 0 {
-		step = decayOf(hours, 1/rate)
-	}
+	step := v.dilution(dt, share)
 	forecast := step.left*v.level + step.mean*hours*v.source
 	processNoise := sourceDrift*sourceDrift + sourceDriftShare*v.source*v.source
 	q, r := processNoise*hours, v.noise.next(dt, reading, leastCO2Noise)
@@ -77,6 +74,13 @@ func (v *ventilation) advance(dt, co2, share, fromGain float64) {
 		v.changes *= v.blend
 	}
 	v.source += (v.changes - was) * share * level // The level's present slope stays as it is.
+}
+
+func (v *ventilation) dilution(dt, share float64) decay {
+	if rate := v.changes * share; rate > 0 {
+		return decayOf(dt/hour, 1/rate)
+	}
+	return decay{1, 1}
 }
 
 // learn regresses the fall of the level on what was vented. What a change of flow vented is

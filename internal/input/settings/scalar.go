@@ -78,6 +78,8 @@ func formatMoment(moment time.Time) string {
 	switch moment.Location().String() {
 	case "date-local":
 		return moment.Format(time.DateOnly)
+	case "datetime-local":
+		return moment.Format("2006-01-02T15:04:05")
 	case "time-local":
 		return moment.Format(time.TimeOnly)
 	default:

@@ -9,6 +9,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
@@ -17,6 +18,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/output/report"
+	"github.com/hvacbridge/hvacbridge/internal/stage"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -106,13 +108,13 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 		return Result{}, err
 	}
 	assemble.WarnOfMeters(ctx, job.Scenario, sample)
-	writer, result, err := job.startRecord(ctx, loop.Loop, model, sample, warnings)
+	writer, result, err := job.startRecord(ctx, loop, model, sample, warnings)
 	if err != nil {
 		return Result{}, err
 	}
 	draft := report.NewDraft(job.Scenario, writer.Manifest(), writer.Prices())
 	writer.Show = draft.Add
-	stoppedBy := job.control(ctx, loop.Loop, first, writer)
+	stoppedBy := job.control(ctx, loop, first, writer)
 	writer.SetWarnings(warnings.All())
 	if result.Summary, err = writer.Close(stoppedBy); err == nil {
 		written := progress.While(job.Progress, "Writing the report")
@@ -140,7 +142,7 @@ func (job Job) reset(ctx context.Context) (sim.Observation, error) {
 }
 
 func (job Job) startRecord(
-	ctx context.Context, loop bridge.Loop, model *scenarios.Model, sample *bridge.Step, warnings *fault.Warnings,
+	ctx context.Context, loop *assemble.Assembly, model *scenarios.Model, sample *bridge.Step, warnings *fault.Warnings,
 ) (writer *record.Writer, result Result, err error) {
 	read, err := assemble.HowRead(ctx, job.Scenario, job.PlantKind)
 	if err != nil {
@@ -154,10 +156,10 @@ func (job Job) startRecord(
 	}
 	manifest := record.Manifest{
 		Plant: job.PlantKind, Circuit: assemble.Circuit(job.Scenario), Reproducible: job.Options.Reproducible,
-		Local: assemble.Local(job.Scenario),
+		Local: assemble.Local(job.Scenario), Messages: loop.Messages,
 	}
 	if job.Options.Trigger != nil {
-		manifest.TriggerHoldS = loop.Terms.Hold.Seconds()
+		manifest.TriggerHoldS, manifest.TriggerByClock = loop.Terms.Hold.Seconds(), loop.Timing != stage.OnEvents
 	}
 	manifest.Read, manifest.Warnings = read, warnings.All()
 	writer, err = record.Create(result.Folder, job.Scenario, model, manifest, sample)
@@ -167,18 +169,16 @@ func (job Job) startRecord(
 	return writer, result, err
 }
 
-func (job Job) control(ctx context.Context, loop bridge.Loop, first sim.Observation, writer *record.Writer) error {
+func (job Job) control(ctx context.Context, loop *assemble.Assembly, first sim.Observation, writer *record.Writer) error {
 	meter := progress.Start(job.Progress, "Running "+job.Scenario.Name, "steps", 0, first.StepsLeft)
 	defer meter.Stop()
 	warned := make([]bool, len(loop.Zones))
-	err := loop.RunFrom(ctx, job.Plant, first, func(step *bridge.Step) error {
+	err := runFrom(ctx, job.Scenario, loop, job.Plant, first, func(step *bridge.Step) error {
 		meter.Set(step.Index + 1)
 		for i, faulty := range step.Faulty {
 			if faulty && !warned[i] {
 				warned[i] = true
-				slog.Warn("a reading is not plausible; the zone holds its command at such steps, and the trace marks them",
-					"zone", loop.Zones[i].Name, "step", step.Index, "temp_c", step.Start.Measured[i].Temp,
-					"co2_ppm", step.Start.Measured[i].CO2)
+				warnOfSensor(&loop.Zones[i], step, step.Start.Measured[i])
 			}
 		}
 		if err := writer.Add(step); err != nil || job.Observe == nil {
@@ -190,4 +190,29 @@ func (job Job) control(ctx context.Context, loop bridge.Loop, first sim.Observat
 		return ErrInterrupted
 	}
 	return err
+}
+
+// runFrom runs the loop, and then tells of each outage and fault that never came.
+func runFrom(
+	ctx context.Context, s *scenarios.Scenario, loop *assemble.Assembly, plant sim.Plant, first sim.Observation,
+	observe func(*bridge.Step) error,
+) error {
+	last := first.Time
+	err := loop.RunFrom(ctx, plant, first, func(step *bridge.Step) error {
+		last = step.Start.Time
+		return observe(step)
+	})
+	if err == nil {
+		assemble.WarnOfUnreached(ctx, s, first.Time, last)
+	}
+	return err
+}
+
+func warnOfSensor(zone *sim.Zone, step *bridge.Step, measured sim.Air) {
+	finding := "a reading is not plausible"
+	if _, plausible := zone.Reading(measured); plausible {
+		finding = "a sensor seems frozen"
+	}
+	slog.Warn(finding+"; the building does without it at such steps, and the trace marks them", "zone", zone.Name,
+		"step", step.Index, "time", step.Start.Time.Format(time.DateTime), "temp_c", measured.Temp, "co2_ppm", measured.CO2)
 }

@@ -74,7 +74,7 @@ func scoreSteps(
 	if err != nil {
 		return scorer.Summary(), err
 	}
-	err = loop.RunFrom(ctx, plant, first, func(step *bridge.Step) error {
+	err = runFrom(ctx, s, loop, plant, first, func(step *bridge.Step) error {
 		scorer.Add(step)
 		if observe == nil {
 			return nil

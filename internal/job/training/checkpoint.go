@@ -226,7 +226,7 @@ func (s *session) restore(data []byte) error {
 func Fingerprint(s *scenarios.Scenario) string {
 	relevant, defaults := *s, scenarios.Default()
 	relevant.Name, relevant.Description, relevant.Encryption = "", "", defaults.Encryption
-	relevant.Run.Days, relevant.Run.WarmupDays = 0, 0
+	relevant.Run.Days, relevant.Run.WarmupDays, relevant.Network, relevant.Faults = 0, 0, scenarios.Network{}, nil
 	if s.Trigger.Kind == "learned" {
 		relevant.Trigger = scenarios.Trigger{MaxGapSteps: s.Trigger.MaxGapSteps}
 	} else {

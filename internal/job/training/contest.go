@@ -32,6 +32,7 @@ const longestContestDays = 92
 // forContest returns the scenario with a period short enough that a training keeps clear of it.
 func forContest(s *scenarios.Scenario) *scenarios.Scenario {
 	short := *s
+	short.Network, short.Faults = scenarios.Network{}, nil
 	short.Run.Days = max(1, min(s.Run.Days, longestContestDays-s.Run.WarmupDays))
 	return &short
 }

@@ -49,8 +49,8 @@ func (s *session) littleToLearn(ctx context.Context) string {
 	scored := forContest(s.Scenario)
 	scored.Run.Days, scored.Crypto.Circuit, scored.Cloud.URL = min(scored.Run.Days, days), "none", ""
 	got, err := runs.Score(ctx, scored, s.model, assemble.Options{}, nil)
-	yardstick, yardstickErr := scoreThermostat(ctx, scored)
-	outcome := metrics.Against(got, yardstick, scored.Run.Step())
+	baseline, yardstickErr := scoreThermostat(ctx, scored)
+	outcome := metrics.Against(got, baseline, scored.Run.Step())
 	if err != nil || yardstickErr != nil || outcome.EnergyRatio > nearEnergy ||
 		max(outcome.ExtraTemp, outcome.ExtraCO2) > nearViolation {
 		return ""

@@ -14,6 +14,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/grhdp"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/progress"
 	"github.com/hvacbridge/hvacbridge/internal/job/training/privacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
@@ -105,6 +106,9 @@ var errTrained = errors.New("training is finished")
 func Train(ctx context.Context, job Job) (*scenarios.Model, error) {
 	if err := assemble.CheckTrainable(job.Scenario); err != nil {
 		return nil, err
+	}
+	if job.Scenario.HasNetwork() || len(job.Scenario.Faults) > 0 {
+		fault.Warn(ctx, "a training has a perfect network and no faults; [network] and [[faults]] apply when the model is run")
 	}
 	if job.Scenario.Training.Stock.Rounds > 0 {
 		return trainOnStock(ctx, job)

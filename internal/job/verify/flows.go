@@ -7,6 +7,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -113,7 +114,7 @@ func (c *flowChecker) expect(
 func (p *replay) answerSetpoints(ctx context.Context, request controller.Request) (controller.Reply, error) {
 	c, row := p.flows, p.row
 	switch {
-	case row.Reply.Fallback:
+	case p.cloudFailed():
 		return c.fallback.Control(ctx, request)
 	case c.plain == nil || c.provided:
 		return controller.ReplyOf(row.Command()), nil
@@ -132,43 +133,62 @@ func (p *replay) Control(ctx context.Context, request controller.Request) (reply
 	row := p.row
 	switch {
 	case p.loop.Local:
-	case !row.Sent:
+	case !row.Sent && (!row.Reply.Fallback || p.release.CountsUnsent):
 		return reply, p.differs(checkDecisions, "sent is 0, and the trigger sends")
-	case row.Reply.Fallback && p.flows.fallback == nil:
+	case row.Lost:
+		return reply, p.differs(checkDecisions, "lost is 1, and the network carries that send")
+	case p.cloudFailed() && p.flows.fallback == nil:
 		return reply, p.differs(checkFlows, "fallback is 1, and cloud.on_failure allows none")
-	case !row.Reply.Fallback && (row.Reply.BytesUp == 0 || row.Reply.BytesDown == 0):
+	case row.Sent && (row.Reply.BytesUp == 0 && !p.release.CountsUnsent || !p.cloudFailed() && min(row.Reply.BytesUp, row.Reply.BytesDown) == 0):
 		return reply, p.differs(checkDecisions, "it has a send and no traffic")
 	}
+	reply, err = p.mode.answer(p, ctx, request)
+	reply.Fallback, reply.BytesUp, reply.BytesDown = p.cloudFailed(), row.Reply.BytesUp, row.Reply.BytesDown
 	if row.Sent {
-		p.sends++
+		reply.BytesUp = max(reply.BytesUp, 1) // An older record counts a request that never left.
 	}
-	return p.mode.answer(p, ctx, request)
+	return reply, err
+}
+
+// cloudFailed reports whether the row's fallback stands for the real cloud's answer. After lost sends it may also
+// stand for the wait until an answer arrives.
+func (p *replay) cloudFailed() bool {
+	return p.row.Reply.Fallback && !(p.losses >= p.loop.Patience() && metrics.IsLate(p.row, p.run.Scenario.Run.Step()))
+}
+
+// answered returns the amounts of the row's answer.
+func (p *replay) answered() sim.Command {
+	if p.row.Reply.Flows != nil {
+		return p.row.Reply.Command()
+	}
+	return p.row.Command()
 }
 
 // answerAmounts checks the recorded command, and answers with it.
 func (p *replay) answerAmounts(ctx context.Context, request controller.Request) (reply controller.Reply, err error) {
-	row := p.row
-	if p.flows.provided && !row.Reply.Fallback {
+	if p.flows.provided && !p.cloudFailed() {
 		p.flows.fallingBack = false
 	} else if p.flows.plain != nil {
 		if err := p.checkAnswer(ctx, request); err != nil {
 			return reply, err
 		}
 	}
-	// The loop keeps a faulty zone's command, and checkCommand holds that against the row.
-	command := sim.NewCommand(len(row.Faulty))
-	for i, faulty := range row.Faulty {
+	// The loop keeps a blind zone's command, and checkCommand holds that against the row.
+	command := sim.NewCommand(len(p.loop.Zones))
+	for i, zone := range p.loop.Zones {
 		for _, actuator := range sim.Actuators {
-			if !faulty {
-				command.Of(actuator)[i] = row.Command().At(actuator, i)
+			amount := p.answered().At(actuator, i)
+			if amount == zone.Limit(actuator) {
+				amount *= 2 // A limit may lie between two notches, and must not be rounded down.
 			}
+			command.Of(actuator)[i] = amount
 		}
 	}
 	return controller.ReplyOf(command), nil
 }
 
 func (p *replay) checkAnswer(ctx context.Context, request controller.Request) error {
-	least, most, err := p.flows.expect(ctx, request, p.loop.Zones, p.row.Reply.Fallback)
+	least, most, err := p.flows.expect(ctx, request, p.loop.Zones, p.cloudFailed())
 	if err != nil {
 		return err
 	}
@@ -177,7 +197,8 @@ func (p *replay) checkAnswer(ctx context.Context, request controller.Request) er
 			low, high := least.At(actuator, i), most.At(actuator, i)
 			lowest, highest := zone.Deliver(actuator, low, p.loop.FlowResolution),
 				zone.Deliver(actuator, high, p.loop.FlowResolution)
-			if got := p.row.Command().At(actuator, i); !p.row.Faulty[i] && !(got >= lowest && got <= highest) {
+			got := p.answered().At(actuator, i)
+			if kept := p.row.Faulty[i] && (p.sensors != nil || got == request.Applied().At(actuator, i)); !kept && !(got >= lowest && got <= highest) {
 				return p.differs(checkFlows, "%s%s is %v, and the controller gives %.6g",
 					zone.Name, signal.Commands[actuator].Column, got, (low+high)/2)
 			}

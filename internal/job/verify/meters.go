@@ -1,10 +1,12 @@
 package verify
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -24,6 +26,8 @@ func (p *replay) takeMeters(simulated sim.Meters) error {
 		Flows: slices.Clone(used.Flows), Heat: slices.Clone(used.Heat), Cool: slices.Clone(used.Cool),
 		Electric: copyOf(used.Electric), Fuel: copyOf(used.Fuel),
 	}
+	p.ended.Faulty, p.ended.Lost, p.ended.RoundTrip = append(p.ended.Faulty[:0], p.row.Faulty...), p.row.Lost, p.row.RoundTrip
+	p.ended.Reply = controller.Reply{BytesUp: p.row.Reply.BytesUp, BytesDown: p.row.Reply.BytesDown, Fallback: p.row.Reply.Fallback}
 	for _, column := range p.trace.Columns() {
 		if p.plant == nil || column.Role != signal.Meter || column.ID == signal.Electric && p.run.Summary.ElectricityIsEstimate {
 			continue
@@ -64,12 +68,43 @@ func (p *replay) shownMeters() sim.Meters {
 	return shown
 }
 
-// checkWorkedOut holds the price and the estimate of the step that has ended against the loop's own.
+// checkWorkedOut holds what the loop has worked out for the step that has ended against the trace.
 func (p *replay) checkWorkedOut(step *bridge.Step) error {
+	p.agreed--
+	if err := cmp.Or(p.checkSend(step), p.checkCosts(step)); err != nil {
+		return err
+	}
+	p.agreed++
+	return nil
+}
+
+func (p *replay) checkSend(step *bridge.Step) error {
+	row := &p.ended
+	for i, faulty := range step.Faulty {
+		if faulty != row.Faulty[i] {
+			return p.wrongFault(i)
+		}
+	}
+	switch {
+	case row.Lost != step.Lost || row.RoundTrip != step.RoundTrip:
+		return p.differs(checkDecisions, "lost is %v and round_trip_s is %v, and the network gives %v and %v",
+			row.Lost, row.RoundTrip.Seconds(), step.Lost, step.RoundTrip.Seconds())
+	case row.Lost && (row.Reply.BytesUp != step.Reply.BytesUp || row.Reply.BytesDown != step.Reply.BytesDown):
+		return p.differs(checkDecisions, "the bytes are not those of the send that was lost")
+	case row.Reply.Fallback != step.Reply.Fallback:
+		return p.differs(checkDecisions, "fallback does not follow from the sends that were lost")
+	case step.Lost:
+		p.losses++
+	case step.Sent:
+		p.losses = 0
+	}
+	return nil
+}
+
+func (p *replay) checkCosts(step *bridge.Step) error {
 	for _, id := range []signal.ID{signal.Price, signal.Electric} {
 		row := id.Row()
 		if got, want := row.Value(record.Frame(&p.ended), 0), row.Value(record.Frame(step), 0); !near(got, want, row.LastPlace) {
-			p.agreed--
 			return p.differs(checkSummary, "%s is %v, and the scenario gives %v", row.Column, got, want)
 		}
 	}

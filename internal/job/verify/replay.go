@@ -10,7 +10,9 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
+	"github.com/hvacbridge/hvacbridge/internal/inject"
 	"github.com/hvacbridge/hvacbridge/internal/legacy"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
@@ -44,12 +46,18 @@ type replay struct {
 	row, simulated *bridge.Step
 	// previous is the time of the row before.
 	previous time.Time
-	sensors  []legacy.Sensors
+	// sensors is nil unless the record's loop held a faulty zone.
+	sensors []legacy.Sensors
+	release legacy.Record
+	// faults is the scenario's. commanded is the loop's last command after those, and applied that with the row's set points.
+	faults             stage.Faults
+	commanded, applied sim.Command
 	// ended holds the meters and the price of that row.
 	ended bridge.Step
 
-	agreed, sends int
-	scorer        *metrics.Scorer
+	// losses counts the sends in a row that were lost.
+	agreed, sends, losses int
+	scorer                *metrics.Scorer
 	// asOfSummary holds the scores after as many steps as the summary covers, which in
 	// a killed run are fewer than the trace's.
 	asOfSummary metrics.Summary
@@ -58,7 +66,7 @@ type replay struct {
 func newReplay(ctx context.Context, run *record.Record, model *scenarios.Model, plant sim.Plant) (*replay, error) {
 	s := run.Scenario
 	p := &replay{run: run, plant: plant, simulated: record.NewRow(len(s.Zones))}
-	var decider trigger.Trigger = trigger.Func(func(trigger.State) bool { return p.row.Sent })
+	var decider trigger.Trigger = trigger.Func(func(trigger.State) bool { return p.row.Sent || p.row.Reply.Fallback })
 	var err error
 	if s.Trigger.Kind != assemble.External {
 		if decider, err = assemble.Trigger(s, model); err != nil {
@@ -66,12 +74,9 @@ func newReplay(ctx context.Context, run *record.Record, model *scenarios.Model, 
 		}
 	}
 	p.loop, p.mode = assemble.Join(s, p, decider), modes[s.Controller.Drives]
-	release := run.Release()
-	p.loop.Estimator = cmp.Or(release.Estimator, assemble.EstimatorFor(s, model, assemble.Options{}))
-	if s.Trigger.Kind == assemble.External && !p.loop.Local {
-		p.loop.Timing, p.loop.Terms.Hold = stage.AsRecorded, time.Duration(math.Round(run.Manifest.TriggerHoldS*1e9))
-	} else if release.ClockFollowsSensors {
-		p.loop.Timing = stage.OnEvents
+	p.release = run.Release()
+	if err := p.repeatRun(ctx, model); err != nil {
+		return nil, err
 	}
 	prices, err := record.PricesOf(s)
 	if err != nil {
@@ -82,18 +87,52 @@ func newReplay(ctx context.Context, run *record.Record, model *scenarios.Model, 
 		assemble.ForSimulator(p.loop.Loop, s)
 	}
 	p.scorer = record.NewScorer(s, prices)
-	p.scorer.ScoreUnmeasured = release.ScoresUnmeasured
-	for range p.loop.Zones {
-		p.sensors = append(p.sensors, release.NewSensors())
-	}
+	p.scorer.ScoreUnmeasured, p.scorer.IgnoreSensors = p.release.ScoresUnmeasured, p.sensors != nil
 	p.asOfSummary = p.scorer.Summary()
 	if p.flows, err = newFlowChecker(s, model, run.Summary.MaxEncryptionError); err != nil {
 		return nil, err
 	}
 	if p.loop.Local {
-		p.flows.plain = assemble.ThermostatWith(s, release.Thermostat)
+		p.flows.plain = assemble.ThermostatWith(s, p.release.Thermostat)
 	}
 	return p, nil
+}
+
+// repeatRun gives the loop the parts that the recorded run had.
+func (p *replay) repeatRun(ctx context.Context, model *scenarios.Model) error {
+	s, manifest, loop := p.run.Scenario, &p.run.Manifest, p.loop
+	loop.Estimator = cmp.Or(p.release.Estimator, assemble.EstimatorFor(s, model, assemble.Options{}))
+	if s.Trigger.Kind == assemble.External && !loop.Local {
+		loop.Terms.Hold = time.Duration(math.Round(manifest.TriggerHoldS * 1e9))
+		loop.Timing = stage.TimingOf(manifest.TriggerByClock, loop.Terms.Hold > 0)
+	} else if p.release.ClockFollowsSensors {
+		loop.Timing = stage.OnEvents
+	}
+	loop.Predicts, loop.RepeatsUnanswered = p.release.Sensors == nil, !p.release.CountsUnsent && s.Cloud.OnFailure == "hold"
+	for i := 0; i < len(loop.Zones) && !loop.Predicts; i++ {
+		p.sensors = append(p.sensors, p.release.Sensors())
+	}
+	p.faults, loop.Faults = inject.New(record.FaultsOf(s), loop.Zones), func() stage.Faults { return p }
+	if !s.HasNetwork() {
+		return nil
+	}
+	const mostRoundTrips = 10000
+	if m := manifest.Messages; m == nil || m.RoundTrips < 1 || max(m.RoundTrips, m.SetupRoundTrips) > mostRoundTrips {
+		return fault.Inputf("%s does not say what the network carried", record.ManifestFile)
+	}
+	return loop.Connect(ctx, model, *manifest.Messages)
+}
+
+// Sense implements [stage.Faults]. The recorded readings have their faults already.
+func (p *replay) Sense(observation sim.Observation) sim.Observation { return observation }
+
+// Actuate implements [stage.Faults]. The loop goes on from the recorded set points, which may be a notch off its own.
+func (p *replay) Actuate(now time.Time, command sim.Command) sim.Command {
+	p.commanded = p.faults.Actuate(now, command)
+	command = p.commanded
+	command.HeatSetpoint, command.CoolSetpoint, command.Act = p.row.HeatSetpoint, p.row.CoolSetpoint, p.row.Act
+	p.applied = signal.CopyCommand(p.applied, command)
+	return p.applied
 }
 
 func (p *replay) play(ctx context.Context) (err error) {
@@ -126,8 +165,10 @@ func (p *replay) Step(ctx context.Context, command sim.Command) (simulated sim.O
 		return simulated, err
 	}
 	p.scorer.Add(p.row)
+	if p.row.Sent {
+		p.sends++
+	}
 	if p.plant != nil {
-		command.HeatSetpoint, command.CoolSetpoint, command.Act = p.row.HeatSetpoint, p.row.CoolSetpoint, p.row.Act
 		if simulated, err = p.plant.Step(ctx, command); err != nil {
 			return simulated, err
 		}
@@ -159,12 +200,12 @@ func (p *replay) advance(simulated sim.Observation) (sim.Observation, error) {
 	p.row = row
 	err = p.checkRow()
 	if err == nil && p.plant != nil {
-		err = p.checkPlant(simulated)
+		err = p.checkPlant(p.faults.Sense(simulated))
 	}
 	p.previous = row.Start.Time
 	measured := slices.Clone(row.Start.Measured)
 	for i, faulty := range row.Faulty {
-		if faulty {
+		if faulty && p.sensors != nil {
 			measured[i].Temp = math.NaN() // The loop then holds the zone, whichever sensor failed.
 		}
 	}
@@ -188,15 +229,20 @@ func (p *replay) checkRow() error {
 		return p.differs(checkSummary, "scored does not follow run.warmup_days")
 	}
 	for i, zone := range p.loop.Zones {
-		_, usable := p.sensors[i].Read(&zone, row.Start.Measured[i], row.Start.Time)
-		if usable == row.Faulty[i] {
-			return p.differs(checkPlant, "%s%s does not follow from the readings", zone.Name, signal.FaultColumn)
+		if p.sensors != nil {
+			if _, usable := p.sensors[i].Read(&zone, row.Start.Measured[i], row.Start.Time); usable == row.Faulty[i] {
+				return p.wrongFault(i)
+			}
 		}
 		if band := zone.Outlook(row.Start.Time).Now; band != row.Bands[i].Now {
 			return p.differs(checkPlant, "the band of %s is not the scenario's, %v to %v °C", zone.Name, band.Min, band.Max)
 		}
 	}
 	return nil
+}
+
+func (p *replay) wrongFault(zone int) error {
+	return p.differs(checkPlant, "%s%s does not follow from the readings", p.loop.Zones[zone].Name, signal.FaultColumn)
 }
 
 // checkPlant allows each value one unit in its last recorded place, because
@@ -228,10 +274,12 @@ func (p *replay) checkCommand(command sim.Command) error {
 	switch {
 	case row.Sent && !command.Sent:
 		return p.differs(checkDecisions, "sent is 1, and the trigger does not send")
-	case !row.Sent && (row.Reply.BytesUp > 0 || row.Reply.BytesDown > 0 || row.Reply.Fallback):
+	case !row.Sent && command.Sent:
+		return p.differs(checkDecisions, "sent is 0, and the trigger sends")
+	case !row.Sent && (row.Reply.BytesUp > 0 || row.Reply.BytesDown > 0):
 		return p.differs(checkDecisions, "it has traffic and no send")
 	}
-	return p.mode.check(p, command)
+	return p.mode.check(p, p.commanded)
 }
 
 func (p *replay) checkAmounts(command sim.Command) error {

@@ -17,10 +17,9 @@ type answers struct {
 
 func (a *answers) add(step *bridge.Step) {
 	a.refused += step.Amended.Refused
-	if !step.Sent {
-		return
+	if step.Sent && !step.Lost {
+		a.given++
 	}
-	a.given++
 	for actuator := range actuatorCount {
 		a.cut[actuator] += min(step.Amended.Cut[actuator], 1)
 		a.absent[actuator] += min(step.Amended.Absent[actuator], 1)
@@ -30,7 +29,7 @@ func (a *answers) add(step *bridge.Step) {
 func (a *answers) fill(summary *Summary) {
 	const often = 10 // %
 	warn := func(count, least int, format string, args ...any) {
-		if share := 100 * float64(count) / float64(a.given); count > 0 && share >= float64(least) {
+		if share := min(100*float64(count)/float64(a.given), 100); count > 0 && a.given > 0 && share >= float64(least) {
 			summary.CommandWarnings = append(summary.CommandWarnings,
 				fmt.Sprintf("%.3g %% of the controller's answers ", share)+fmt.Sprintf(format, args...))
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
+	"github.com/hvacbridge/hvacbridge/internal/inject"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -25,9 +26,14 @@ const (
 	Control Cause = "controller"
 	// Untracked means that the set points were within the band, and the zone's own loops did not hold them.
 	Untracked Cause = "plant"
+	// Sensor means that one of the zone's was out or gave wrong readings, and Stuck that one of its actuators was stuck.
+	Sensor Cause = "sensor"
+	Stuck  Cause = "actuator"
+	// Network means that a command was lost or under way.
+	Network Cause = "network"
 )
 
-var causes = [...]Cause{AtLimit, Missing, Control, Unheated, Untracked}
+var causes = [...]Cause{AtLimit, Missing, Control, Unheated, Untracked, Sensor, Stuck, Network}
 
 // The ways to be out of range.
 const (
@@ -65,6 +71,12 @@ func (v Violation) Why() string {
 			return "its own ventilation did not hold it"
 		}
 		return "its own HVAC did not quite hold it; with set points at the band's ends, judge by the K·h"
+	case Sensor:
+		return "one of its sensors was out, or gave wrong readings"
+	case Stuck:
+		return "one of its actuators was stuck"
+	case Network:
+		return "the network had lost its command, or still carried it"
 	case Missing:
 		return fmt.Sprintf("it has no %s; set %s", remedy[0], remedy[1])
 	default:
@@ -98,7 +110,24 @@ func byZones[T any](findings []T, word func(T) (zone, text string)) (lines []str
 }
 
 // These index causes.
-const atLimit, missing, control, unheated, untracked = 0, 1, 2, 3, 4
+const atLimit, missing, control, unheated, untracked, bySensor, byActuator, byNetwork = 0, 1, 2, 3, 4, 5, 6, 7
+
+// causeOf judges a step at which a zone was in trouble. The controller is not blamed for what it could not know or do.
+func (s *Scorer) causeOf(trouble int, air sim.Air, step *bridge.Step, index int) int {
+	cause := s.mode.cause(trouble, &s.zones[index], air, step, index)
+	sensor, actuator := inject.Active(s.Faults, index, step.Start.Time)
+	switch {
+	case actuator && cause != missing:
+		return byActuator
+	case cause != control:
+		return cause
+	case sensor || !s.IgnoreSensors && index < len(step.Faulty) && step.Faulty[index]:
+		return bySensor
+	case s.link != nil && s.link.awaited:
+		return byNetwork
+	}
+	return control
+}
 
 func causeBySetpoints(trouble int, zone *sim.Zone, air sim.Air, step *bridge.Step, index int) int {
 	band := step.Bands[index].Now

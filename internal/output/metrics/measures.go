@@ -59,6 +59,9 @@ const (
 	Cost          = "cost"
 	Discomfort    = "thermal_discomfort_kh"
 	traffic       = "traffic_bytes"
+	lostSends     = "lost_sends"
+	roundTrip     = "round_trip_mean_s"
+	commandAge    = "command_age_mean_s"
 )
 
 // Measures is in the order of a study's columns.
@@ -119,6 +122,31 @@ var Measures = []Measure{
 		Traits: OfSends, of: func(s *Summary) float64 { return float64(s.BytesUp + s.BytesDown) }},
 	{Key: "control_ms_median", Label: "Control time", Unit: "ms", Decimals: 2, Headline: 10, Phrase: "%s a send (median)",
 		Traits: OfSends | Timed, of: func(s *Summary) float64 { return s.ControlMSMedian }},
+	{Key: lostSends, Label: "Lost sends", Headline: 11,
+		Traits: Metered, of: func(s *Summary) float64 { return countOrNaN(s.LostSends) }},
+	{Key: "lost_sends_pct", Label: "Share of sends lost", Unit: "%", Decimals: 1, Under: lostSends, Phrase: "%s of all",
+		Traits: Metered | Optional, of: func(s *Summary) float64 { return orNaN(s.LostSendsPct) }},
+	{Key: "outage_steps", Label: "Steps in an outage", Under: lostSends, Phrase: "with %s steps in an outage",
+		Traits: Metered | Optional, of: func(s *Summary) float64 { return countOrNaN(s.OutageSteps) }},
+	{Key: roundTrip, Label: "Round trip", Unit: "s", Decimals: 1, Headline: 12, Phrase: "%s on average",
+		Traits: Metered | Optional, of: func(s *Summary) float64 { return orNaN(s.RoundTripMeanS) }},
+	{Key: "round_trip_max_s", Label: "Longest round trip", Unit: "s", Decimals: 1, Under: roundTrip, Phrase: "at most %s",
+		Traits: Metered, of: func(s *Summary) float64 { return orNaN(s.RoundTripMaxS) }},
+	{Key: "late_sends", Label: "Late sends", Under: roundTrip, Phrase: "%s answered after their step",
+		Traits: Metered | Optional, of: func(s *Summary) float64 { return countOrNaN(s.LateSends) }},
+	{Key: commandAge, Label: "Age of the command", Unit: "min", Per: 60, Decimals: 1, Headline: 13, Phrase: "%s on average",
+		Traits: Metered, of: func(s *Summary) float64 { return orNaN(s.CommandAgeMeanS) }},
+	{Key: "command_age_max_s", Label: "Oldest command", Unit: "min", Per: 60, Under: commandAge, Phrase: "at most %s",
+		Traits: Metered, of: func(s *Summary) float64 { return orNaN(s.CommandAgeMaxS) }},
+	{Key: "airtime_s", Label: "Time on air", Unit: "min", Per: 60, Decimals: 1, Headline: 14,
+		Traits: Metered, of: func(s *Summary) float64 { return orNaN(s.AirtimeS) }},
+}
+
+func countOrNaN(count *int) float64 {
+	if count == nil {
+		return math.NaN()
+	}
+	return float64(*count)
 }
 
 func orNaN(figure *float64) float64 { return *cmp.Or(figure, new(math.NaN())) }

@@ -6,19 +6,19 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
 )
 
-// Against returns a run's outcome beside a yardstick's on the same days.
-func Against(got, yardstick Summary, step time.Duration) adaptive.Outcome {
+// Against returns a run's outcome beside a baseline's on the same days.
+func Against(got, baseline Summary, step time.Duration) adaptive.Outcome {
 	// In a mild week little energy is at stake, however large the ratio.
 	const mildShare = 0.03
-	peakKW := max(yardstick.PeakHeatingW, yardstick.PeakCoolingW, 1) / 1000
+	peakKW := max(baseline.PeakHeatingW, baseline.PeakCoolingW, 1) / 1000
 	mild := mildShare * peakKW * step.Hours() * float64(max(got.Steps, 1))
 	outcome := adaptive.Outcome{
 		SendsPerDay: got.CommunicationRatePct / 100 * 24 / step.Hours(),
-		EnergyRatio: (got.EnergyKWH() + mild) / (yardstick.EnergyKWH() + mild),
-		ExtraTemp:   got.TempViolationPct - yardstick.TempViolationPct,
+		EnergyRatio: (got.EnergyKWH() + mild) / (baseline.EnergyKWH() + mild),
+		ExtraTemp:   got.TempViolationPct - baseline.TempViolationPct,
 	}
-	if got.CO2ViolationPct != nil && yardstick.CO2ViolationPct != nil {
-		outcome.ExtraCO2 = *got.CO2ViolationPct - *yardstick.CO2ViolationPct
+	if got.CO2ViolationPct != nil && baseline.CO2ViolationPct != nil {
+		outcome.ExtraCO2 = *got.CO2ViolationPct - *baseline.CO2ViolationPct
 	}
 	return outcome
 }

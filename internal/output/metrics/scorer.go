@@ -7,6 +7,8 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
+	"github.com/hvacbridge/hvacbridge/internal/inject"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -18,6 +20,9 @@ type Scorer struct {
 	ScoreUnmeasured bool
 	// SkipWiring saves the search for signs of wrong wiring, where nobody reads the warnings.
 	SkipWiring bool
+	// Faults lists those that the run was given. IgnoreSensors never blames a violation on a sensor that is out.
+	Faults        []inject.Fault
+	IgnoreSensors bool
 
 	zones []sim.Zone
 	step  time.Duration
@@ -35,6 +40,8 @@ type Scorer struct {
 	airs                            []sim.Air // of the step that is being added
 	meters                          meters
 	answers                         answers
+	// link is nil without a simulated network.
+	link *linkScores
 	// delivers tells that the plant has told what it delivered.
 	delivers bool
 }
@@ -51,18 +58,11 @@ func NewScorer(zones []sim.Zone, step time.Duration, mode Mode) *Scorer {
 // where the plant gives it, else a plausible reading, else NaN. It is rounded to
 // 0.0001 K and 0.01 ppm, as in the trace, so that the trace gives the same scores.
 func ZoneState(step *bridge.Step, index int, zone *sim.Zone) sim.Air {
-	air := sim.Air{Temp: math.NaN(), CO2: math.NaN()}
+	var air sim.Air
 	if step.Start.Actual != nil {
 		air = step.Start.Actual[index]
 	} else {
-		// One failed sensor does not hide what the zone's other sensor reads.
-		measured, neutral := step.Start.Measured[index], zone.Neutral()
-		if reading, plausible := zone.Reading(sim.Air{Temp: measured.Temp, CO2: neutral.CO2}); plausible {
-			air.Temp = reading.Temp
-		}
-		if reading, plausible := zone.Reading(sim.Air{Temp: neutral.Temp, CO2: measured.CO2}); plausible {
-			air.CO2 = reading.CO2
-		}
+		air = signal.Plausible(zone, step.Start.Measured[index])
 	}
 	if zone.NoCO2 {
 		air.CO2 = math.NaN()
@@ -75,6 +75,9 @@ func (s *Scorer) Add(step *bridge.Step) {
 	totals := &s.totals
 	s.addCloud(step)
 	s.answers.add(step)
+	if s.link != nil {
+		s.link.add(step, s.step)
+	}
 	totals.ElectricityIsEstimate = step.Estimated
 	s.delivers = s.delivers || step.Used.Flows != nil || step.Used.Heat != nil || step.Used.Cool != nil
 	for i := range s.checks {
@@ -83,6 +86,7 @@ func (s *Scorer) Add(step *bridge.Step) {
 			s.checks[i].count(s.airs[i])
 		}
 		if !s.SkipWiring {
+			s.checks[i].freezes.add(step, i, &s.zones[i])
 			s.checks[i].add(step, i, &s.zones[i], s.airs[i], s.step)
 		}
 	}
@@ -95,11 +99,11 @@ func (s *Scorer) Add(step *bridge.Step) {
 		totals.BytesUp += int64(step.Reply.BytesUp)
 		totals.BytesDown += int64(step.Reply.BytesDown)
 		totals.MaxEncryptionError = max(totals.MaxEncryptionError, step.Reply.EncryptionError)
-		if step.Reply.Fallback {
-			totals.FallbackSteps++
-		} else {
-			s.controlTimes.add(step.ControlTime)
-		}
+	}
+	if step.Reply.Fallback {
+		totals.FallbackSteps++
+	} else if step.Sent && !step.Lost {
+		s.controlTimes.add(step.ControlTime)
 	}
 	if slices.Contains(step.Faulty, true) {
 		totals.SensorFaultSteps++
@@ -145,7 +149,7 @@ func (s *Scorer) addComfort(step *bridge.Step) {
 		for trouble, amount := range excess {
 			if amount > 0 {
 				worst[trouble] = max(worst[trouble], amount)
-				s.byZone[i][trouble][s.mode.cause(trouble, zone, air, step, i)]++
+				s.byZone[i][trouble][s.causeOf(trouble, air, step, i)]++
 			}
 		}
 	}
@@ -188,6 +192,9 @@ func (s *Scorer) Summary() Summary {
 
 	s.mode.fill(s, &summary)
 	s.meters.fill(&summary)
+	if s.link != nil {
+		s.link.fill(&summary, s.step)
+	}
 	s.answers.fill(&summary)
 	co2Zones := 0
 	summary.TempNotMeasured = summary.Steps > 0 && !s.ScoreUnmeasured

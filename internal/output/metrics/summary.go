@@ -78,8 +78,22 @@ type Summary struct {
 	WrongAnswerSteps []int `json:"wrong_answer_steps,omitempty" since:"2"`
 	// ProviderModels lists each change of the actor that a provider answered with.
 	ProviderModels []ProviderModel `json:"provider_models,omitempty" since:"2"`
-	// SensorFaultSteps counts the steps at which some zone had no plausible reading.
+	// SensorFaultSteps counts the steps at which some zone had no plausible reading, or a sensor that was found frozen.
 	SensorFaultSteps int `json:"sensor_fault_steps"`
+
+	// These are nil without a simulated network. A late send is answered after its own step.
+	LostSends    *int     `json:"lost_sends,omitempty" since:"4"`
+	LostSendsPct *float64 `json:"lost_sends_pct,omitempty" since:"4"`
+	LateSends    *int     `json:"late_sends,omitempty" since:"4"`
+	OutageSteps  *int     `json:"outage_steps,omitempty" since:"4"`
+	// These are of the sends that were answered, from the send to its last answer.
+	RoundTripMeanS *float64 `json:"round_trip_mean_s,omitempty" since:"4"`
+	RoundTripMaxS  *float64 `json:"round_trip_max_s,omitempty" since:"4"`
+	// A command's age is the time since the readings that it answers. The mean is over time.
+	CommandAgeMeanS *float64 `json:"command_age_mean_s,omitempty" since:"4"`
+	CommandAgeMaxS  *float64 `json:"command_age_max_s,omitempty" since:"4"`
+	// AirtimeS is how long the radio sent and received. It needs a bit rate.
+	AirtimeS *float64 `json:"airtime_s,omitempty" since:"4"`
 }
 
 // ProviderModel is an actor that the building does not hold, by the hash that its cloud gave.

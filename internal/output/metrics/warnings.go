@@ -2,6 +2,7 @@ package metrics
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
@@ -9,12 +10,15 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// Warning is a sign that a zone is wired wrongly to its plant.
+// Warning is a sign that a zone is wired wrongly to its plant, or that one of its sensors froze.
 type Warning struct {
 	Zone string      `json:"zone"`
 	Kind WarningKind `json:"kind"`
 	// Actuator is "supply air", "heater" or "cooler", for NoEffect and WrongSign.
 	Actuator string `json:"actuator,omitempty"`
+	// Since and Noticed are when a frozen sensor first stood still, and when the building stopped using it.
+	Since   string `json:"since,omitempty"`
+	Noticed string `json:"noticed,omitempty"`
 }
 
 // WarningKind is what was seen.
@@ -29,11 +33,17 @@ const (
 	Held      WarningKind = "held_by_plant"
 	NoEffect  WarningKind = "no_effect"
 	WrongSign WarningKind = "wrong_sign"
+	// These were found by the building, which then did without the sensor.
+	FrozenTemp WarningKind = "temp_sensor_frozen"
+	FrozenCO2  WarningKind = "co2_sensor_frozen"
 )
 
 func (w Warning) text() string {
 	const outputs = "check that its output is connected, and its sign and unit"
+	frozen := " sensor was frozen from " + w.Since + ", and the building did without it from " + w.Noticed +
+		" until it moved again; where the plant tells no true state, the scores rest on the frozen reading"
 	return map[WarningKind]string{
+		FrozenTemp: "the temperature" + frozen, FrozenCO2: "the CO2" + frozen,
 		NoTemp:  "the temperature was never measured, so there was no control and there is no score; check the input and its unit",
 		NoCO2:   "CO2 was never measured, so control was on temperature alone and CO2 has no score; connect the input and check its unit, or set simulator.co2 = false",
 		LostCO2: "CO2 was not measured at over a tenth of the steps, which are left out of its score",
@@ -56,6 +66,7 @@ type zoneCheck struct {
 	// tempSteps and co2Steps count the scored steps that had a value.
 	tempSteps, co2Steps int
 	plateaus            plateaus
+	freezes             freezes
 	response            response
 	// atLimit is for how long each actuator has been at its limit, and inVain marks those that were so to no avail.
 	atLimit [actuatorCount]time.Duration
@@ -121,8 +132,9 @@ func (c *zoneCheck) warnings(zone *sim.Zone, scoredSteps int, length time.Durati
 	if scoredSteps == 0 {
 		return nil
 	}
+	warnings = slices.Clone(c.freezes.found)
 	warn := func(kind WarningKind, actuator string) {
-		warnings = append(warnings, Warning{zone.Name, kind, actuator})
+		warnings = append(warnings, Warning{Zone: zone.Name, Kind: kind, Actuator: actuator})
 	}
 	switch {
 	case zone.NoCO2:

@@ -3,6 +3,7 @@ package record
 import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
@@ -12,7 +13,8 @@ const batchZoneSteps = 2048
 
 // backlog lets the run go on while its last steps are recorded. It is not safe for concurrent use.
 type backlog struct {
-	record func(*bridge.Step)
+	record       func(*bridge.Step)
+	keepsAnswers bool
 	// waiting takes steps while spare is being recorded. Both keep their memory.
 	waiting, spare []bridge.Step
 	// replaced lends its memory to the step that is being copied.
@@ -58,7 +60,7 @@ func (b *backlog) drain() {
 	b.wait()
 }
 
-// copyStep leaves out the estimates and the reply's commands, which no record has.
+// copyStep leaves out the estimates, and the reply's commands unless the record has them.
 func (b *backlog) copyStep(to, from *bridge.Step) {
 	old := &b.replaced
 	*old, *to = *to, *from
@@ -66,6 +68,10 @@ func (b *backlog) copyStep(to, from *bridge.Step) {
 	to.Estimates, to.Reply = nil, controller.Reply{
 		BytesUp: r.BytesUp, BytesDown: r.BytesDown, SetupBytes: r.SetupBytes, EncryptionError: r.EncryptionError,
 		Fallback: r.Fallback, WrongAnswer: r.WrongAnswer, ProviderModel: r.ProviderModel,
+	}
+	if b.keepsAnswers {
+		answer := signal.CopyCommand(old.Reply.Command(), r.Command())
+		to.Reply.Flows, to.Reply.Heat, to.Reply.Cool, to.Reply.Act = answer.Flows, answer.Heat, answer.Cool, answer.Act
 	}
 	to.Start.Meters = sim.Meters{} // Those are in Used.
 	own(&to.Start.Measured, old.Start.Measured)
@@ -92,11 +98,7 @@ func (b *backlog) copyStep(to, from *bridge.Step) {
 }
 
 // own moves a borrowed list into a buffer.
-func own[T any](list *[]T, buffer []T) {
-	if *list != nil {
-		*list = append(buffer[:0], *list...)
-	}
-}
+func own[T any](list *[]T, buffer []T) { *list = num.CopyInto(buffer, *list) }
 
 func ownNumber(number **float64, buffer *float64) {
 	if *number != nil {

@@ -7,12 +7,16 @@ import (
 	"encoding/hex"
 	"io"
 	"os"
+
+	"github.com/hvacbridge/hvacbridge/internal/network"
 )
 
 // FormatVersion is the newest record format that this program reads, and the one it writes.
 // Format 2 adds heaters, coolers and bands to the trace, and their scores to the summary.
 // Format 3 has the same files, made with corrected estimates and a quicker thermostat.
-const FormatVersion = 3
+// Format 4 adds the simulated network and faults. A zone goes on from the estimates while a sensor is out, and a
+// request that never left is no send.
+const FormatVersion = 4
 
 // The files of a record.
 const (
@@ -51,8 +55,11 @@ type Manifest struct {
 	Reproducible bool   `json:"reproducible"`
 	// Local tells that the controller ran in the building, with no trigger.
 	Local bool `json:"local,omitempty"`
-	// TriggerHoldS is how long a caller's own trigger said that an answer must last. The controller was told so.
-	TriggerHoldS float64 `json:"trigger_hold_s,omitempty"`
+	// These are what a caller's own trigger stated: how long an answer must last, and that it goes by the clock.
+	TriggerHoldS   float64 `json:"trigger_hold_s,omitempty"`
+	TriggerByClock bool    `json:"trigger_by_clock,omitempty"`
+	// Messages holds the sizes that a simulated network carried.
+	Messages *network.Messages `json:"messages,omitempty"`
 	// Secure is true when measurements were encrypted under a random key.
 	// SecurityNote says why not otherwise.
 	Secure       bool   `json:"secure"`

@@ -41,5 +41,10 @@ func NewScorer(s *scenarios.Scenario, prices metrics.Prices) *metrics.Scorer {
 	if s.Controller.DrivesSetpoints() {
 		mode = metrics.BySetpoints
 	}
-	return metrics.NewScorer(s.ControlZones(), s.Run.Step(), mode).Priced(prices)
+	scorer := metrics.NewScorer(s.ControlZones(), s.Run.Step(), mode).Priced(prices)
+	scorer.Faults = FaultsOf(s)
+	if config := NetworkOf(s); config != nil {
+		scorer.Over(config, s.Cloud.OnFailure == "hold" && !s.Controller.DrivesSetpoints())
+	}
+	return scorer
 }

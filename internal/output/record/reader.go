@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/legacy"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
@@ -88,13 +89,13 @@ func (r *Record) Steps(visit func(*bridge.Step) error) error {
 
 // Trace streams a record's steps.
 type Trace struct {
-	file    *os.File
-	rows    *csv.Reader
-	layout  layout
-	names   []string
-	zones   []sim.Zone
-	format  int
-	columns []Column
+	file     *os.File
+	rows     *csv.Reader
+	layout   layout
+	names    []string
+	scenario *scenarios.Scenario
+	format   int
+	columns  []Column
 }
 
 // OpenTrace returns the trace before its first step. The caller closes it.
@@ -104,7 +105,7 @@ func (r *Record) OpenTrace() (*Trace, error) {
 		return nil, fault.Input(err)
 	}
 	trace := &Trace{
-		file: file, rows: csv.NewReader(file), format: r.Manifest.FormatVersion, zones: r.Scenario.ControlZones(),
+		file: file, rows: csv.NewReader(file), format: r.Manifest.FormatVersion, scenario: r.Scenario,
 		columns: Columns(r.Scenario),
 	}
 	trace.rows.ReuseRecord = true
@@ -121,11 +122,14 @@ func (t *Trace) readHeader() error {
 	t.columns = slices.DeleteFunc(t.columns, func(column Column) bool {
 		return (column.Optional || column.Since > t.format) && !has[SpreadsheetText(column.Header)]
 	})
-	t.layout = newLayout(t.zones, t.columns)
+	t.layout = newLayout(t.scenario, t.columns)
 	provide(t.layout.row, t.columns)
+	if t.layout.answers != nil {
+		t.layout.row.Reply = controller.ReplyOf(sim.NewCommand(len(t.layout.zones)))
+	}
 	t.layout.row.Readings, t.names = nil, t.layout.names()
 	if err != nil || !slices.Equal(header, t.names) {
-		return fault.Inputf("%s:1: these are not the columns of the scenario's %d zones", t.file.Name(), len(t.zones))
+		return fault.Inputf("%s:1: these are not the columns of the scenario's %d zones", t.file.Name(), len(t.layout.zones))
 	}
 	return nil
 }
@@ -174,6 +178,12 @@ func (r *row) fill(l layout) error {
 		*column.In(frame, 0) = r.number()
 	}
 	step.Sent, step.Reply.BytesUp, step.Reply.BytesDown, step.Reply.Fallback = r.flag(), r.count(), r.count(), r.flag()
+	if l.network {
+		step.Lost, step.RoundTrip = r.flag(), 0
+		if seconds := r.number(); !math.IsNaN(seconds) {
+			step.RoundTrip = time.Duration(math.Round(seconds*1000)) * time.Millisecond
+		}
+	}
 	for i := range l.zones {
 		step.Bands[i] = l.zones[i].Outlook(step.Start.Time)
 	}
@@ -182,6 +192,9 @@ func (r *row) fill(l layout) error {
 		if column.ID == signal.MeasuredCO2 {
 			step.Faulty[column.Zone] = r.flag()
 		}
+	}
+	for _, column := range l.answers {
+		step.Reply.Command().Of(column.Actuators[0])[column.Zone] = r.number()
 	}
 	return r.err
 }

@@ -6,13 +6,17 @@ import (
 	"encoding/csv"
 	"math"
 	"math/bits"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
+	"github.com/hvacbridge/hvacbridge/internal/inject"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -29,17 +33,36 @@ type layout struct {
 	zones []sim.Zone
 	// The signals of the building come before the columns of a send, and those of the zones after.
 	ofBuilding, ofZones []Column
+	// network adds the columns of a send's fate. answers lists the commands whose answers have columns, after all others.
+	network        bool
+	answers        []Column
+	flowResolution float64
 	// row holds one line's values.
 	row   *bridge.Step
 	frame *signal.Frame
 }
 
-func newLayout(zones []sim.Zone, columns []Column) layout {
+func newLayout(s *scenarios.Scenario, columns []Column) layout {
 	own := 0
 	for own < len(columns) && columns[own].Building {
 		own++
 	}
-	return layout{zones, columns[:own], columns[own:], NewRow(len(zones)), new(signal.Frame)}
+	l := layout{
+		zones: s.ControlZones(), ofBuilding: columns[:own], ofZones: columns[own:], network: s.HasNetwork(),
+		flowResolution: s.Controller.FlowResolutionKgS, row: NewRow(len(s.Zones)), frame: new(signal.Frame),
+	}
+	for _, column := range l.ofZones {
+		if len(column.Actuators) == 1 && TracesAnswers(s) {
+			column.Header = l.zones[column.Zone].Name + "_answer" + column.Column
+			l.answers = append(l.answers, column)
+		}
+	}
+	return l
+}
+
+// TracesAnswers reports whether the amounts that act may differ from those that were answered, so that a trace has both.
+func TracesAnswers(s *scenarios.Scenario) bool {
+	return s.HasNetwork() || slices.ContainsFunc(s.Faults, func(f scenarios.Fault) bool { return f.Kind == string(inject.Stuck) })
 }
 
 func (l layout) names() []string {
@@ -48,11 +71,17 @@ func (l layout) names() []string {
 		names = append(names, column.Header)
 	}
 	names = append(names, "sent", "bytes_up", "bytes_down", "fallback")
+	if l.network {
+		names = append(names, "lost", "round_trip_s")
+	}
 	for _, column := range l.ofZones {
 		names = append(names, SpreadsheetText(column.Header))
 		if column.ID == signal.MeasuredCO2 {
 			names = append(names, SpreadsheetText(l.zones[column.Zone].Name)+signal.FaultColumn)
 		}
+	}
+	for _, column := range l.answers {
+		names = append(names, SpreadsheetText(column.Header))
 	}
 	return names
 }
@@ -78,13 +107,31 @@ func (l *layout) appendRow(line []byte, step *bridge.Step) []byte {
 	line = appendNumber(line, float64(step.Reply.BytesUp))
 	line = appendNumber(line, float64(step.Reply.BytesDown))
 	line = appendFlag(line, step.Reply.Fallback)
+	if l.network {
+		if line = append(appendFlag(line, step.Lost), ','); step.Sent && !step.Lost {
+			line = appendNumber(line[:len(line)-1], float64(step.RoundTrip.Milliseconds())/1000)
+		}
+	}
 	for _, column := range l.ofZones {
 		line = appendNumber(line, column.Value(frame, column.Zone))
 		if column.ID == signal.MeasuredCO2 {
 			line = appendFlag(line, step.Faulty[column.Zone])
 		}
 	}
-	return append(line, '\n')
+	return append(l.appendAnswers(line, &step.Reply), '\n')
+}
+
+// appendAnswers writes them as the actuators would take them, so that no exact decryption is kept.
+func (l *layout) appendAnswers(line []byte, reply *controller.Reply) []byte {
+	answered := reply.Flows != nil || reply.Heat != nil || reply.Cool != nil || reply.Act != nil
+	for _, column := range l.answers {
+		amount, actuator := math.NaN(), column.Actuators[0]
+		if answered {
+			amount = l.zones[column.Zone].Deliver(actuator, reply.Command().At(actuator, column.Zone), l.flowResolution)
+		}
+		line = appendNumber(line, amount)
+	}
+	return line
 }
 
 func appendFlag(line []byte, set bool) []byte {

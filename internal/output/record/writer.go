@@ -77,13 +77,12 @@ func Create(
 	} else if err != nil {
 		return nil, err
 	}
-	zones := scenario.ControlZones()
-	layout := newLayout(zones, columnsOf(scenario, sample))
+	layout := newLayout(scenario, columnsOf(scenario, sample))
 	writer := &Writer{
 		folder: folder, scenario: scenario, layout: layout, manifest: manifest, trace: trace, pending: layout.headerLine(),
 		scorer: NewScorer(scenario, prices), traceHash: sha256.New(),
 	}
-	writer.backlog.record = writer.record
+	writer.backlog.record, writer.backlog.keepsAnswers = writer.record, layout.answers != nil
 	writer.flush()
 	if err = writer.failure; err == nil {
 		err = writer.describe(*scenario, model)

@@ -1,0 +1,99 @@
+package stage
+
+import (
+	"math"
+
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
+	"github.com/hvacbridge/hvacbridge/sim"
+)
+
+// Sensors judges what was measured. It fills in [Sensed.Usable], Faulty and Suspect.
+type Sensors interface {
+	Read(sensed *Sensed)
+}
+
+// rangeCheck gives a zone no reading at all while one of its sensors is outside its range.
+type rangeCheck struct {
+	zones   []sim.Zone
+	watches []signal.Watch
+}
+
+// NewRangeCheck returns the sensors of a loop that holds a faulty zone's command.
+func NewRangeCheck(zones []sim.Zone) Sensors {
+	return &rangeCheck{zones, make([]signal.Watch, len(zones))}
+}
+
+var unknownAir = sim.Air{Temp: math.NaN(), CO2: math.NaN()}
+
+func (c *rangeCheck) Read(sensed *Sensed) {
+	for i := range c.zones {
+		reading, plausible := c.watches[i].Read(&c.zones[i], sensed.Measured[i], sensed.Time)
+		if !plausible {
+			reading = unknownAir
+		}
+		sensed.Usable[i], sensed.Faulty[i] = reading, !plausible
+	}
+}
+
+// monitor judges each sensor by itself, and notices one that is frozen.
+type monitor struct {
+	zones   []sim.Zone
+	watches []zoneWatch
+}
+
+type zoneWatch struct {
+	temp, co2  freezeWatch
+	co2HasRead bool
+}
+
+// NewMonitor returns the sensors of a loop that predicts what a failed sensor would read.
+func NewMonitor(zones []sim.Zone) Sensors { return &monitor{zones, make([]zoneWatch, len(zones))} }
+
+func (m *monitor) Read(sensed *Sensed) {
+	for i := range m.zones {
+		zone, w := &m.zones[i], &m.watches[i]
+		air, plausible := zone.Reading(sensed.Measured[i])
+		if !plausible {
+			air = signal.Plausible(zone, sensed.Measured[i])
+		}
+		if w.temp.repeated(air.Temp) {
+			w.temp.stood(sensed.Time.Add(-sensed.Interval), sensed.Time, isHeld(air.Temp, w.temp.isSmooth(), sensed, i))
+		} else if num.Finite(air.Temp) {
+			w.temp.moved(air.Temp)
+		}
+		switch w.co2HasRead = w.co2HasRead || num.Finite(air.CO2); {
+		case zone.NoCO2 || !w.co2HasRead:
+			air.CO2 = sim.FreshCO2 // A sensor that has never read is absent.
+		case w.co2.repeated(air.CO2):
+			// Such sensors stop at outdoor air, and at the end of their scale.
+			w.co2.stood(sensed.Time.Add(-sensed.Interval), sensed.Time, math.Mod(air.CO2, 100) == 0)
+		case num.Finite(air.CO2):
+			w.co2.moved(air.CO2)
+		}
+		if w.temp.frozen {
+			air.Temp = math.NaN()
+		}
+		if w.co2.frozen {
+			air.CO2 = math.NaN()
+		}
+		sensed.Usable[i], sensed.Faulty[i] = air, math.IsNaN(air.Temp+air.CO2)
+		sensed.Suspect[i] = Suspicion{w.temp.isSuspect(), w.co2.isSuspect()}
+	}
+}
+
+// isHeld reports whether an ideal loop of the plant's may hold a zone at this temperature: it is a set point,
+// a limit of the band or, for a sensor without noise, near one of those or a round number.
+func isHeld(temp float64, smooth bool, sensed *Sensed, zone int) bool {
+	band := sensed.Bands[zone].Now
+	setpoints, near := sensed.Applied.Setpoints(zone, band), 0.0006
+	if smooth {
+		near = 0.05
+	}
+	for _, held := range [...]float64{band.Min, band.Max, setpoints.Min, setpoints.Max} {
+		if math.Abs(temp-held) < near {
+			return true
+		}
+	}
+	return smooth && math.Abs(math.Remainder(temp, 0.1)) < 1e-6
+}
