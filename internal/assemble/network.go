@@ -7,7 +7,6 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/cloud"
-	"github.com/hvacbridge/hvacbridge/internal/base/backoff"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/window"
 	"github.com/hvacbridge/hvacbridge/internal/network"
@@ -40,7 +39,8 @@ func (a *Assembly) Connect(ctx context.Context, model *scenarios.Model, messages
 		fault.Warn(ctx, fmt.Sprintf("network.timeout_s is %g, and a round trip takes at least %.4g s, so every send is lost",
 			s.Network.TimeoutS, quickest.Seconds()))
 	}
-	a.coping = stage.Coping{Patience: backoff.Patience, Stop: s.Cloud.OnFailure == "stop"}
+	const outageFrom = 3 // lost sends in a row
+	a.coping = stage.Coping{Patience: outageFrom, Stop: s.Cloud.OnFailure == "stop"}
 	var own controller.Controller
 	if s.Cloud.OnFailure == "actor" {
 		a.coping.Patience = 1 // It gives the cloud's answer, so there is no reason to wait.

@@ -12,31 +12,31 @@ type freezeWatch struct {
 	change, resolution float64
 	// reversals is the share of recent changes that went back. It is 2/3 for noise, and near 0 for a smooth signal.
 	reversals float64
-	// Before this plateau there were so many changes and repeats, and at most longest repeats in a row.
-	changes, repeats, longest int
-	// The present plateau has run repeats. For unexplained of them, since a time, nothing would hold the room still.
-	run, unexplained int
-	since            time.Time
-	frozen           bool
+	// So far there were so many changes, and so many repeats in so many plateaus, of which the longest had longest.
+	changes, repeats, plateaus, longest int
+	// run counts the repeats of the present plateau that nothing explains.
+	run    int
+	frozen bool
 }
 
+// These were tuned on generated buildings that no published figure scores.
 const (
-	// A plateau is a fault once it is this long, this many times the longest so far, and this unlikely by the
-	// sensor's share of repeats, as the logarithm of the odds.
+	// A plateau is a fault once it is this long, this many times the longest so far, and this unlikely for
+	// the sensor, as minus the logarithm of its probability.
 	shortestFreeze = time.Hour
-	timesLongest   = 4
+	timesLongest   = 3
 	leastEvidence  = 20
 	// A sensor is judged only after so many changes.
 	leastChanges = 24
+	// A sensor is coarse above this share of repeats. Its plateaus depend on where the room stands, so it takes
+	// some days to see a long one.
+	coarseAbove, settlingDays = 0.05, 2
 	// Below this share of reversals a sensor has no noise.
 	smoothBelow = 0.45
 )
 
 // isSmooth reports whether the sensor has no noise, so that its room alone moves it.
 func (w *freezeWatch) isSmooth() bool { return w.reversals < smoothBelow }
-
-// repeated reports whether a reading is the last one again.
-func (w *freezeWatch) repeated(reading float64) bool { return reading == w.last }
 
 // moved takes a reading that differs from the last.
 func (w *freezeWatch) moved(reading float64) {
@@ -51,26 +51,33 @@ func (w *freezeWatch) moved(reading float64) {
 			w.resolution = size
 		}
 	}
-	if !w.frozen {
-		w.repeats, w.longest = w.repeats+w.unexplained, max(w.longest, w.unexplained)
+	if w.run > 0 && !w.frozen {
+		w.repeats, w.plateaus, w.longest = w.repeats+w.run, w.plateaus+1, max(w.longest, w.run)
 	}
-	w.change, w.changes, w.run, w.unexplained, w.frozen = change, w.changes+1, 0, 0, false
+	w.change, w.changes, w.run, w.frozen = change, w.changes+1, 0, false
 }
 
-// stood takes a repeated reading. explained tells that a loop of the plant's may hold the room at it.
-func (w *freezeWatch) stood(before, now time.Time, explained bool) {
-	w.run++
+// stood takes the last reading again. held tells that a loop of the plant's may hold the room at it.
+func (w *freezeWatch) stood(step time.Duration, held bool) {
 	// A smooth signal that settles takes ever smaller steps, and a frozen one stops dead.
 	settled := w.isSmooth() && math.Abs(w.change) < 2.5*w.resolution
-	if w.frozen || explained || settled {
+	if w.frozen || held || settled {
 		return
 	}
-	if w.unexplained++; w.unexplained == 1 {
-		w.since = before
-	}
-	w.frozen = w.changes >= leastChanges && now.Sub(w.since) >= shortestFreeze && w.unexplained >= timesLongest*w.longest &&
-		float64(w.unexplained)*math.Log(float64(w.changes+w.repeats+2)/float64(w.repeats+1)) >= leastEvidence
+	w.run++
+	w.frozen = w.changes >= leastChanges && time.Duration(w.run)*step >= shortestFreeze && float64(w.run) >= w.longestLikely(step)
 }
 
-// isSuspect reports whether the plateau is the longest yet, and so may turn out to be a fault.
-func (w *freezeWatch) isSuspect() bool { return w.unexplained > 0 && 2*w.unexplained > w.longest }
+// longestLikely returns the number of repeats that a working sensor would not reach.
+func (w *freezeWatch) longestLikely(step time.Duration) float64 {
+	samples, longest := float64(w.changes+w.repeats), float64(timesLongest*w.longest)
+	repeat := float64(w.repeats+1) / (samples + 2)
+	if repeat > coarseAbove {
+		repeat = max(repeat, float64(w.repeats-w.plateaus+1)/float64(w.repeats+2)) // after another repeat
+		longest *= 1 + settlingDays/(samples*step.Hours()/24)
+	}
+	return max(longest, leastEvidence/-math.Log(repeat))
+}
+
+// isSuspect reports whether the plateau is long for this sensor, and so may turn out to be a fault.
+func (w *freezeWatch) isSuspect() bool { return 2*w.run > w.longest }

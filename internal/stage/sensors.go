@@ -57,17 +57,17 @@ func (m *monitor) Read(sensed *Sensed) {
 		if !plausible {
 			air = signal.Plausible(zone, sensed.Measured[i])
 		}
-		if w.temp.repeated(air.Temp) {
-			w.temp.stood(sensed.Time.Add(-sensed.Interval), sensed.Time, isHeld(air.Temp, w.temp.isSmooth(), sensed, i))
+		if air.Temp == w.temp.last {
+			w.temp.stood(sensed.Interval, isHeld(air.Temp, w.temp.isSmooth(), sensed, i))
 		} else if num.Finite(air.Temp) {
 			w.temp.moved(air.Temp)
 		}
 		switch w.co2HasRead = w.co2HasRead || num.Finite(air.CO2); {
 		case zone.NoCO2 || !w.co2HasRead:
 			air.CO2 = sim.FreshCO2 // A sensor that has never read is absent.
-		case w.co2.repeated(air.CO2):
+		case air.CO2 == w.co2.last:
 			// Such sensors stop at outdoor air, and at the end of their scale.
-			w.co2.stood(sensed.Time.Add(-sensed.Interval), sensed.Time, math.Mod(air.CO2, 100) == 0)
+			w.co2.stood(sensed.Interval, math.Mod(air.CO2, 100) == 0)
 		case num.Finite(air.CO2):
 			w.co2.moved(air.CO2)
 		}

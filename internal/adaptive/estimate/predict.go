@@ -4,6 +4,8 @@ import (
 	"math"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -21,7 +23,11 @@ func (z *Zone) Predict(now time.Time, reading sim.Air, amounts shares, outlook s
 	effect, tau := z.response.advance(dt, held), z.response.timeConstant()
 	switch {
 	case math.IsNaN(reading.Temp):
-		z.load.free += z.profile.loadSlope(&z.response.gains) * dt
+		slope, usual := z.profile.usualLoad(&z.response.gains)
+		z.load.free += slope * dt
+		if z.profile.recentSlots == slotsPerDay {
+			z.load.free -= (usual - z.load.free) * math.Expm1(-dt/anomalyTime)
+		}
 		z.load.predict(dt, effect, tau)
 	case z.tempPredicted:
 		z.load.restart(reading.Temp)
@@ -45,6 +51,16 @@ func (z *Zone) Predict(now time.Time, reading sim.Air, amounts shares, outlook s
 	}
 	z.publish(reading)
 	z.optimalStart(now, outlook)
+	if z.tempPredicted {
+		z.narrowAim()
+	}
+}
+
+// narrowAim keeps a zone that is not measured away from its limits, since the prediction may be off either way.
+func (z *Zone) narrowAim() {
+	aim := &z.estimate.Aim
+	margin := min(blindMarginShare*(aim.Max-aim.Min), blindMargin)
+	aim.Min, aim.Max = aim.Min+margin, aim.Max-margin
 }
 
 // CopyFrom makes the estimator, and the estimate that it keeps, the same as another's.
@@ -75,12 +91,22 @@ func (p *profile) pass(now time.Time) {
 	}
 }
 
-func (p *profile) usual() *sample {
+// usualLoad returns how fast the load usually changes in the slot under way, in K/s, and where it would stand
+// on a usual day with the mean of the last one.
+func (p *profile) usualLoad(gains *shares) (slope, level float64) {
 	kind, index := place(p.slot)
-	return &p.changes[p.known(kind, index)][index]
+	var changes [slotsPerDay]float64
+	for i := range int64(slotsPerDay) {
+		changes[i] = p.changes[p.known(kind, i)][i].free(gains)
+	}
+	// A day's changes do not quite add up to 0, and that would pile up over days.
+	floats.AddConst(-floats.Sum(changes[:])/slotsPerDay, changes[:])
+	slope = changes[index] / slotSeconds
+	course := floats.CumSum(changes[:], changes[:])
+	return slope, p.recent.free(gains) + course[index] - floats.Sum(course)/slotsPerDay
 }
 
-// loadSlope returns how fast the load usually changes at this time of day, in K/s.
-func (p *profile) loadSlope(gains *shares) float64 { return p.usual().free(gains) / slotSeconds }
-
-func (p *profile) usualSource() float64 { return p.usual().source }
+func (p *profile) usualSource() float64 {
+	kind, index := place(p.slot)
+	return p.changes[p.known(kind, index)][index].source
+}

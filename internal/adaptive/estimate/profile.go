@@ -42,6 +42,10 @@ type profile struct {
 	hasPrevious   bool
 	jumped        jumps
 
+	// recent is the mean of about the last day, which has had recentSlots slots so far.
+	recent      sample
+	recentSlots float64
+
 	soon, later sample
 	sourceAhead float64
 	ahead       jumps
@@ -76,6 +80,12 @@ func (p *profile) close(next int64) {
 	var mean sample
 	follows := p.count > 0 && next > p.slot && next-p.slot <= 2
 	mean.add(&p.sum, 1/float64(max(p.count, 1)))
+	if follows {
+		p.recentSlots = min(p.recentSlots+float64(next-p.slot), slotsPerDay)
+		gap := mean
+		gap.add(&p.recent, -1)
+		p.recent.add(&gap, float64(next-p.slot)/p.recentSlots)
+	}
 	for slot := p.slot; follows && p.hasPrevious && slot < next; slot++ {
 		var change sample
 		change.add(&mean, 1/float64(next-p.slot))

@@ -61,6 +61,11 @@ const (
 	// profileRate is a new day's weight in the daily profile.
 	profileRate = 0.2
 
+	// Without a reading, the load's departure from its usual course fades over anomalyTime, in s. The aim then
+	// lies this share of the band inside each limit, and at most blindMargin K.
+	anomalyTime                   = 4 * hour
+	blindMarginShare, blindMargin = 0.15, 1.0
+
 	// A narrower band is aimed at leadBase s before it applies, plus leadLag times the
 	// emitter's lag, plus leadShort s for each K that the actuators fall short of it.
 	leadBase  = 2400.0

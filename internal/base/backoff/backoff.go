@@ -3,8 +3,8 @@ package backoff
 
 import "time"
 
-// Patience counts the failures in a row that make an outage. Until then the next step tries again.
-const Patience = 3
+// quickTries counts the failures in a row that chance may explain. Until then the next step tries again.
+const quickTries = 6
 
 // Backoff follows failures in a row. Its zero value has seen none.
 type Backoff struct {
@@ -12,15 +12,15 @@ type Backoff struct {
 	first, next time.Time
 }
 
-// Fail notes a failure. In an outage the pause is half of its length so far, up to half an hour. After six
+// Fail notes a failure. After that many the pause is a third of the outage so far, up to half an hour. After six
 // hours it is a twelfth, so that a cloud which is gone for good costs few tries.
 func (b *Backoff) Fail(now time.Time) {
 	if b.failures++; b.failures == 1 {
 		b.first = now
 	}
 	b.next = now
-	if lasted := now.Sub(b.first); b.failures >= Patience {
-		b.next = now.Add(max(min(lasted/2, 30*time.Minute), lasted/12))
+	if lasted := now.Sub(b.first); b.failures >= quickTries {
+		b.next = now.Add(max(min(lasted/3, 30*time.Minute), lasted/12))
 	}
 }
 
