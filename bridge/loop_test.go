@@ -36,7 +36,7 @@ func (r *recording) Step(context.Context, sim.Command) (sim.Observation, error) 
 	for _, temp := range r.temps[min(r.step, len(r.temps)-1)] {
 		r.air = append(r.air, sim.Air{Temp: temp, CO2: 500})
 	}
-	return sim.Observation{Time: time.Unix(300*int64(r.step), 0), Measured: r.air, Last: r.step == len(r.temps)}, nil
+	return sim.Observation{Time: time.Unix(300*int64(r.step), 0).UTC(), Measured: r.air, Last: r.step == len(r.temps)}, nil
 }
 
 // spy answers with a hundredth of each temperature, and keeps the requests.

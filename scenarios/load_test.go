@@ -87,6 +87,7 @@ func FuzzParseModel(f *testing.F) {
 
 func FuzzParseScenario(f *testing.F) {
 	f.Add("base = 'paper'\n[run]\ndays = 2\n[[zones]]\nname = 'a'")
+	f.Add("network = {loss_pct = 5, outages = [{start = 12:00:00, hours = 4}]}\n[[faults]]\nzone = '*'\nkind = 'bias'\nvalue = 1\nstart = 2016-07-10")
 	f.Fuzz(func(t *testing.T, text string) {
 		scenario, err := Parse("s.toml", text)
 		if err != nil {

@@ -35,8 +35,10 @@ func (s *Scenario) chooseForNetwork() {
 	const key = "cloud.on_failure"
 	origins := s.origins
 	// A record states every key, and one that was made without a network never chose this.
-	if document := origins.Document; document != nil && spellsAllOut(document) && document.Value("network") == nil {
-		origins.Document = nil
+	if document := origins.Document; document != nil && spellsAllOut(document) {
+		if keys, _ := document.Value("network").(map[string]any); len(keys) == 0 {
+			origins.Document = nil
+		}
 	}
 	if s.HasNetwork() && s.Cloud.OnFailure == "stop" && !origins.States(key) {
 		s.Cloud.OnFailure = "hold"

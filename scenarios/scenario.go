@@ -117,7 +117,8 @@ func (s *Scenario) TOML() ([]byte, error) {
 	encoder := toml.NewEncoder(&text)
 	encoder.Indent = ""
 	err := encoder.Encode(resolved)
-	return text.Bytes(), err
+	// The encoder cannot leave out an empty table that has a list, and an earlier release would refuse this one.
+	return bytes.Replace(text.Bytes(), []byte("\n[network]\n\n[training]"), []byte("\n[training]"), 1), err
 }
 
 // Files maps each key that names a file to that file's absolute path.

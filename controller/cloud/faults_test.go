@@ -245,3 +245,40 @@ func TestFlowsStayInRangeWhateverTheCloudAnswers(t *testing.T) {
 		t.Error("no answer was out of range, so nothing was tested")
 	}
 }
+
+func TestAnOutageIsProbedByTheBuildingsTime(t *testing.T) {
+	subject := remoteController(t, Remote{URL: startService(t, ServiceConfig{}).URL()}, Hold{})
+	request, start := randomRequest(rand.New(rand.NewPCG(1, 1)), 4), time.Unix(1e9, 0)
+	tapLink(subject.link, func(sent, answer []byte) ([]byte, error) {
+		if sent[0] == requestFrame && request.Time.Sub(start) < time.Hour {
+			subject.link.deadline = time.Nanosecond // The retries of one request end at once.
+			return nil, context.DeadlineExceeded
+		}
+		return answer, nil
+	})
+	var tried []int
+	for minute := 0; ; minute += 5 {
+		request.Time, subject.link.deadline = start.Add(time.Duration(minute)*time.Minute), defaultDeadline
+		reply, err := subject.Control(t.Context(), request)
+		check(t, err)
+		if reply.BytesUp > 0 {
+			tried = append(tried, minute)
+		}
+		if !reply.Fallback || minute > 100 {
+			break
+		}
+	}
+	if want := []int{0, 5, 10, 15, 20, 25, 35, 50, 70}; !slices.Equal(tried, want) {
+		t.Errorf("it tried at the minutes %v, want %v", tried, want)
+	}
+}
+
+func TestMessageBytesAreWhatASendTakes(t *testing.T) {
+	url := startService(t, ServiceConfig{}).URL()
+	for _, config := range []Config{{Circuit: Expanded}, {Circuit: Layered}, {Circuit: Expanded, Remote: &Remote{URL: url}, Provided: true}} {
+		subject := newController(t, newActor(t, controller.PerZone, 4), config)
+		if reply := mustStep(t, subject); subject.MessageBytes() != (Traffic{reply.BytesUp, reply.BytesDown, reply.SetupBytes}) {
+			t.Errorf("%+v: got %+v, and a send took %+v", config, subject.MessageBytes(), reply)
+		}
+	}
+}

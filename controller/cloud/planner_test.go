@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"math"
+	"slices"
 	"testing"
 	"time"
 
@@ -73,6 +74,33 @@ func TestImpossibleMatricesAreRefused(t *testing.T) {
 	for _, entry := range []float64{1000, math.NaN()} {
 		if _, err := awaited.NewEvaluator(binary.LittleEndian.AppendUint64(nil, math.Float64bits(entry))); err == nil {
 			t.Errorf("%g was taken", entry)
+		}
+	}
+}
+
+func TestEveryRoundIsSentWhicheverAnswerWasWrong(t *testing.T) {
+	for wrongAt := range 3 {
+		subject, err := NewMPC(t.Context(), &halver{}, Config{Fallback: Hold{}})
+		check(t, err)
+		// The answer to an earlier plan is well formed, and wrong.
+		var stale []byte
+		rounds := -3
+		tapLink(subject.link, func(sent, answer []byte) ([]byte, error) {
+			if sent[0] != requestFrame {
+				return answer, nil
+			}
+			if rounds++; stale == nil {
+				stale = slices.Clone(answer)
+			} else if rounds == wrongAt+1 {
+				return stale, nil
+			}
+			return answer, nil
+		})
+		for _, flows := range [][]float64{{0.1, 0.1}, {0.8, 0.4}} {
+			reply, err := subject.Control(t.Context(), controller.Request{Flows: flows})
+			if size := subject.MessageBytes(); err != nil || reply.WrongAnswer != (flows[0] == 0.8) || reply.BytesUp != 3*size.Up {
+				t.Errorf("wrong in round %d: got %+v, %v", wrongAt+1, reply, err)
+			}
 		}
 	}
 }

@@ -151,3 +151,24 @@ func TestAnAnswerOfTheWrongFormIsAnError(t *testing.T) {
 		}
 	}
 }
+
+func TestSetpointsThatArriveWithinAStepGiveTheMean(t *testing.T) {
+	r := newRoom()
+	r.sensed.Bands[0].Now.Max = 25.123
+	r.step(t, &controller.Reply{HeatSetpoint: []float64{21}})
+	r.Begin(&r.sensed)
+	if err := r.Accept(&Answer{Reply: controller.Reply{HeatSetpoint: []float64{23}}, Blind: []bool{false}, Share: 0.25}); err != nil {
+		t.Fatal(err)
+	}
+	command, _ := r.Finish()
+	if during, after := command.Setpoints(0, sim.Band{}), r.step(t, nil); during != (sim.Band{Min: 21.5, Max: 25.123}) || after.Min != 23 {
+		t.Errorf("got %v, and then %v", during, after)
+	}
+	// A ramp starts when its answer arrives.
+	r.Begin(&r.sensed)
+	_ = r.Accept(&Answer{Reply: *answer(0, 2, true), Blind: []bool{false}, Share: 0.4})
+	r.Finish()
+	if got := r.step(t, nil); got.Max != 24.77 {
+		t.Errorf("after 1.4 steps of a ramp: %v", got)
+	}
+}

@@ -156,3 +156,15 @@ def test_energyplus_takes_named_inputs_and_actions():
     ) as env:
         first, second = (play(env, np.array([0, 0.5]), seed=seed)[0] for seed in (1, 2))
     assert np.allclose(first[2:, 0], 250) and 0 < first[:, 1].min() < 100 and np.abs(first - second)[:, 2].mean() > 0.05
+
+
+@pytest.mark.parametrize("name", [BUILDING, TRIGGER])
+def test_time_and_rewards_follow_the_run_on_a_network(name):
+    settings = {**DAY, "network.loss_pct": 30, "network.delay_s": 1000}
+    with gymnasium.make(name, settings=settings) as env:
+        _, rewards, infos = play(env, seed=1)
+        again = play(env, seed=1)[1]
+    summary, passed = infos[-1]["summary"], [info["control_steps"] for info in infos[1:]]
+    assert summary["lost_sends"] > 0 and max(passed) > 1 and rewards.tolist() == again.tolist()
+    assert infos[-1]["time"] == "2016-07-03T00:00:00"
+    assert sum(info["thermal_discomfort_kh"] for info in infos[1:]) == pytest.approx(summary["thermal_discomfort_kh"])

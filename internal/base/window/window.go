@@ -21,17 +21,18 @@ type Window struct {
 // Parse takes a date with or without a time, for a window that comes once, or a time of day alone, for a
 // daily one. With 0 hours, one that comes once has no end.
 func Parse(start string, hours float64) (Window, error) {
-	w := Window{length: time.Duration(math.Round(hours * float64(time.Hour)))}
+	w := Window{length: math.MaxInt64}
+	if hours > 0 && hours < w.length.Hours() {
+		w.length = max(time.Duration(math.Round(hours*float64(time.Hour))), 1)
+	}
 	text := strings.Replace(strings.TrimSpace(start), " ", "T", 1)
 	for _, layout := range []string{"2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly, time.TimeOnly, "15:04"} {
 		var err error
 		if w.start, err = time.Parse(layout, text); err != nil {
 			continue
 		}
-		if w.daily = !strings.HasPrefix(layout, "2006"); w.daily && (w.length <= 0 || w.length >= day) {
+		if w.daily = !strings.HasPrefix(layout, "2006"); w.daily && w.length >= day {
 			return w, fmt.Errorf("%q is a time of every day, so hours must be above 0 and below 24", start)
-		} else if w.length <= 0 {
-			w.length = math.MaxInt64
 		}
 		return w, nil
 	}

@@ -210,7 +210,8 @@ func runFrom(
 
 func warnOfSensor(zone *sim.Zone, step *bridge.Step, measured sim.Air) {
 	finding := "a reading is not plausible"
-	if _, plausible := zone.Reading(measured); plausible {
+	measured, plausible := zone.Reading(measured)
+	if plausible {
 		finding = "a sensor seems frozen"
 	}
 	slog.Warn(finding+"; the building does without it at such steps, and the trace marks them", "zone", zone.Name,

@@ -161,11 +161,37 @@ func TestFallbackFlowsVerify(t *testing.T) {
 		f := recordRun(t, record.PlantHouse, "cloud.url=ws://"+server.Listener.Addr().String(), "cloud.deadline_s=0.05",
 			"cloud.on_failure="+fallback)
 		f.wantVerified(864)
+		if run, _ := record.Open(f.path); run.Summary.CommunicationRatePct != 0 || run.Summary.FallbackSteps == 0 {
+			t.Errorf("with no connection: %+v", run.Summary)
+		}
 		f.replace(record.ScenarioFile, `on_failure = "\w+"`, `on_failure = "actor"`)
 		f.rehash()
-		if f.verify(Options{}).Checks[checkFlows].Status != Failed {
+		if f.verify(Options{}).Verified {
 			t.Errorf("the flows of %s passed for the actor's", fallback)
 		}
+	}
+}
+
+func TestEditsToWhatTheNetworkDidAreCaught(t *testing.T) {
+	honest := recordRun(t, record.PlantHouse, "network.delay_s=100", "network.jitter_s=100", "trigger.kind=periodic")
+	honest.wantVerified(864)
+	for column, by := range map[string]float64{
+		"round_trip_s": 1, "lost": 1, "fallback": 1, "office_answer_flow_kg_s": 0.002, "office_flow_kg_s": 0.001, "office_sensor_fault": 1,
+	} {
+		f := honest.copyFor(t)
+		step := f.shiftCell("1", column, by)
+		f.rehash()
+		if result := f.verify(Options{SkipPlant: true}); result.FirstDifference == nil || *result.FirstDifference != step {
+			t.Errorf("%s at step %d: got %+v", column, step, result)
+		}
+	}
+}
+
+func TestAModelWithNoActorIsNamed(t *testing.T) {
+	f := recordRun(t, record.PlantHouse, "controller.drives=setpoints", "run.days=1")
+	f.edit(record.ModelFile, func(string) string { return `{"format_version": 1}` })
+	if err := f.verify(Options{}).Err(); err == nil || !strings.Contains(err.Error(), "model.json has changed") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -135,6 +135,7 @@ func (d *digest) scales(v view, zones []int) (axes [signal.Count]chart.Axis) {
 		case signal.Temp:
 			shown = shown.join(v.across(zones, signal.MinTemp).extent).join(v.across(zones, signal.MaxTemp).extent)
 			shown = shown.join(v.across(zones, signal.HeatSetpoint).extent).join(v.across(zones, signal.CoolSetpoint).extent)
+			shown = shown.join(v.across(zones, signal.MeasuredTemp).extent)
 			// A band with no end must not flatten the curve.
 			const furthest = 12 // K
 			if temps := v.across(zones, signal.Temp).extent; temps.known() {
@@ -143,6 +144,8 @@ func (d *digest) scales(v view, zones []int) (axes [signal.Count]chart.Axis) {
 			if v.markSends {
 				shown = shown.with(shown.low - (shown.high-shown.low)/12)
 			}
+		case signal.CO2:
+			shown = shown.join(v.across(zones, signal.MeasuredCO2).extent)
 		case signal.Occupants:
 			shown = shown.with(0).with(2)
 		case signal.DeliveredFlow, signal.DeliveredHeat, signal.DeliveredCool:
@@ -182,12 +185,13 @@ func (d *digest) zoneCharts(v view, zones []int, axes [signal.Count]chart.Axis) 
 		case signal.Temp:
 			v.shadeBand(&plot, zones)
 			plot.Series = append(plot.Series, v.setpoints(zones)...)
+			plot.Series = append(plot.Series, v.reading(zones, signal.MeasuredTemp)...)
 			plot.Series = append(plot.Series, v.sendMarks(), v.violations(zones, tooCold, tooWarm))
 		case signal.CO2:
 			if !math.IsNaN(most) {
 				plot.Y.Bands, plot.Y.Limits = []chart.Band{{From: math.Inf(-1), To: most, Colour: comfortColour}}, []float64{most}
 			}
-			plot.Series = append(plot.Series, v.violations(zones, stuffy))
+			plot.Series = append(append(plot.Series, v.reading(zones, signal.MeasuredCO2)...), v.violations(zones, stuffy))
 		case signal.Occupants:
 			plot.Series[0] = chart.Series{Style: chart.Area, Colour: lookOf(row).colour, X: c.times, Y: c.high}
 		default:
@@ -207,6 +211,17 @@ func (v view) setpoints(zones []int) (series []chart.Series) {
 		}
 	}
 	return series
+}
+
+// reading draws that of a single zone whose sensor was given a fault.
+func (v view) reading(zones []int, id signal.ID) []chart.Series {
+	c := v.across(zones, id)
+	if !c.extent.known() || len(zones) > 1 {
+		return nil
+	}
+	series := c.line("#57606a99", false)
+	series.Name = "the sensor's reading"
+	return []chart.Series{series}
 }
 
 // buildingCharts draws what the run has of the outdoor temperature, the meters and the price.

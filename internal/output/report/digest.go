@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/network"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
@@ -17,6 +18,8 @@ import (
 // digest is all that the page shows of a trace. It grows by one summary a month.
 type digest struct {
 	scenario *scenarios.Scenario
+	// network is nil unless that is simulated.
+	network  *network.Config
 	zones    []zoneFigures
 	simZones []sim.Zone
 	step     time.Duration
@@ -144,6 +147,10 @@ func newDigest(s *scenarios.Scenario, local bool) *digest {
 	for _, zone := range zones {
 		d.zones = append(d.zones, newZoneFigures(zone))
 	}
+	d.network = record.NetworkOf(s)
+	for _, fault := range record.FaultsOf(s) {
+		d.zones[fault.Zone].has[fault.Signal.ID] = true // A faulty reading is drawn beside the true value.
+	}
 	return d
 }
 
@@ -192,7 +199,7 @@ func (d *digest) add(step *bridge.Step) {
 	}
 	d.noteBands()
 	if step.Sent {
-		d.silence = 0
+		d.silence, d.sends.lastLost = 0, step.Lost
 	}
 	if !step.Scored {
 		return

@@ -173,6 +173,9 @@ func newPage(run *record.Record, d *digest) page {
 func (d *digest) section(s section, charted []int, viewAt func(width int) view) section {
 	v := viewAt(fullWidth)
 	s.Building = v.buildingCharts()
+	if d.network != nil {
+		s.Building = append(s.Building, v.networkChart())
+	}
 	long := v.end-v.buckets[0].start > longRun.Seconds()
 	if long || len(d.zones) > fewZones {
 		s.Building = append(s.Building, d.maps(v)...)

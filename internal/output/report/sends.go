@@ -11,8 +11,9 @@ import (
 // sendCauses counts the scored sends by what seems to have called for them. A trigger gives no reasons,
 // so this goes by the trace.
 type sendCauses struct {
-	keys   scenarios.Trigger
-	counts [len(sendCauseWords)]int
+	keys     scenarios.Trigger
+	lastLost bool
+	counts   [len(sendCauseWords)]int
 }
 
 // The first three are in the order of [zoneFigures.margins].
@@ -21,12 +22,13 @@ const (
 	priceChanges
 	timeIsUp
 	roomToSpare
+	repeatsLost
 )
 
 var sendCauseWords = [...]string{
 	"A zone near its band's lower end", "A zone near its band's upper end", "A zone near its CO₂ limit",
 	bandChanges: "A change of a band", priceChanges: "A change of the price", timeIsUp: "The clock",
-	roomToSpare: "No zone near a limit",
+	roomToSpare: "No zone near a limit", repeatsLost: "The send before was lost",
 }
 
 func (d *digest) blameSend(step *bridge.Step) {
@@ -45,6 +47,8 @@ func (d *digest) blameSend(step *bridge.Step) {
 		}
 	}
 	switch {
+	case d.sends.lastLost && keys.Kind != "periodic":
+		cause = repeatsLost
 	case keys.Kind == "always" || keys.Kind == "periodic" || d.silence >= keys.MaxGapSteps && keys.Kind != "external":
 		cause = timeIsUp
 	case keys.Kind == "prices":
@@ -69,7 +73,7 @@ func (d *digest) sendTable() *table {
 	if total == 0 {
 		return nil
 	}
-	if total > d.sends.counts[timeIsUp]+d.sends.counts[priceChanges] {
+	if total > d.sends.counts[timeIsUp]+d.sends.counts[priceChanges]+d.sends.counts[repeatsLost] {
 		t.Note = "This is judged from the trace: by the zone that was nearest to a limit, if within 1 K or 100 ppm. " +
 			"The table of zones counts those sends for each."
 	}

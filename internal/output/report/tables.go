@@ -130,7 +130,8 @@ func (d *digest) zoneTable(violations []metrics.Violation) *table {
 
 var causeWords = map[metrics.Cause]string{
 	metrics.AtLimit: "an actuator at its limit", metrics.Missing: "a missing actuator", metrics.Control: "the controller",
-	metrics.Unheated: "too little heating", metrics.Untracked: "its own HVAC",
+	metrics.Unheated: "too little heating", metrics.Untracked: "its own HVAC", metrics.Sensor: "a failed sensor",
+	metrics.Stuck: "a stuck actuator", metrics.Network: "the network",
 }
 
 // A run that is longer than this is also shown month by month.

@@ -74,6 +74,7 @@ type bucket struct {
 	// building follows [signal.OfBuilding].
 	building []narrow
 	sends    int
+	link     linkFigures
 	// The bytes since the first scored step, at the bucket's end.
 	bytesUp, bytesDown float64
 	// zones holds each zone's slots in turn.
@@ -82,6 +83,7 @@ type bucket struct {
 
 func (b *bucket) absorb(next *bucket) {
 	b.sends, b.bytesUp, b.bytesDown = b.sends+next.sends, next.bytesUp, next.bytesDown
+	b.link.absorb(next.link)
 	for i, other := range next.building {
 		b.building[i].take(other.low, other.high)
 	}
@@ -131,6 +133,9 @@ func (t *tracks) add(step *bridge.Step, d *digest) {
 	}
 	if step.Sent {
 		b.sends++
+	}
+	if d.network != nil {
+		b.link.absorb(d.linkFiguresOf(step))
 	}
 	if step.Scored {
 		b.bytesUp, b.bytesDown = b.bytesUp+float64(step.Reply.BytesUp), b.bytesDown+float64(step.Reply.BytesDown)

@@ -92,7 +92,7 @@ func alerts(run *record.Record) (texts []string) {
 		texts = append(texts, "The actor was the provider's, so the building could not check its answers.")
 	}
 	if s.SensorFaultSteps > 0 {
-		texts = append(texts, fmt.Sprintf("At %d steps a zone had no plausible reading and held its command.",
+		texts = append(texts, fmt.Sprintf("At %d steps a sensor gave no plausible reading or was frozen, and the building did without it.",
 			s.SensorFaultSteps))
 	}
 	for _, warning := range slices.Concat(run.Manifest.Warnings, s.CommandWarnings) {
@@ -150,6 +150,7 @@ func settings(run *record.Record) [][2]string {
 	if m.Plant == record.PlantHouse && s.Weather.File == "" {
 		rows = append(rows, [2]string{"Weather", "built in: " + s.Weather.Source})
 	}
+	rows = append(rows, conditions(s)...)
 	for _, key := range slices.Sorted(maps.Keys(m.Inputs)) {
 		// The page may be passed on, and a folder's name is often its owner's.
 		rows = append(rows, [2]string{key, filepath.Base(m.Inputs[key].Path)})

@@ -126,13 +126,13 @@ class Episodes(Running[Action]):
             raise ValueError("options cannot change the zones or the step")
         self._step, self._summary = 0, dict.fromkeys(SUMS, 0.0)
         self._time, self._stride = np.datetime64(first["time"], "s"), np.timedelta64(round(self.step_s), "s")
-        self._values = first["values"]
+        self._values, self._run_steps = first["values"], first["steps"]
         return self._observe(), {"step": 0, "time": str(self._time)}
 
     def step(self, action: Action) -> tuple[Observation, float, bool, bool, Info]:
         if (session := self._session) is None:
             raise gymnasium.error.ResetNeeded("the episode has ended or not begun; call reset")
-        numbers, before = self._numbers(action), self._summary
+        numbers, before, run_step = self._numbers(action), self._summary, self._values[0]
         self._unused_folder = None
         info: Info = {}
         try:
@@ -150,7 +150,9 @@ class Episodes(Running[Action]):
             self.close()
             raise
         self._step += 1
-        self._time += self._stride
+        # The agent is not asked at a step whose send is lost, nor while an answer is under way.
+        info["control_steps"] = passed = (self._run_steps if values is None else values[0]) - run_step
+        self._time += passed * self._stride
         self._summary = summary
         for name in SUMS:
             info[name] = summary.get(name, 0.0) - before.get(name, 0.0)
