@@ -182,7 +182,7 @@ func (s *simulation) state(held *sim.Command) trigger.State {
 	return trigger.State{
 		Air: step.Readings, LastSent: s.answered, StepsSinceSend: s.stepsSinceSend, Time: step.Start.Time, Bands: step.Bands,
 		Estimates: s.known.Estimates, Held: *held, OutdoorTemp: step.Start.OutdoorTemp, SendCost: s.known.Terms.SendCost,
-		Circumstances: s.circumstances(),
+		Circumstances: s.circumstances(), Latency: s.parts.Link.Latency(),
 	}
 }
 

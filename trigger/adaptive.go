@@ -42,6 +42,6 @@ func NewAdaptive(weights AdaptiveWeights, zones []sim.Zone, maxGapSteps int) (*A
 func (a *Adaptive) Send(state State) bool {
 	return a.inner.Send(adaptive.Moment{
 		Time: state.Time, StepsSinceSend: state.StepsSinceSend, Air: state.Air, LastSent: state.LastSent,
-		Held: state.Held, Estimates: state.Estimates, SendCost: state.SendCost,
+		Held: state.Held, Estimates: state.Estimates, SendCost: state.SendCost, Latency: state.Latency,
 	})
 }

@@ -40,6 +40,8 @@ type State struct {
 	// SendCost is the price of a send. 0 counts as 1.
 	SendCost float64
 	sim.Circumstances
+	// Latency is how long an answer may take on a simulated network, repeats included, by those so far. It is 0 on a perfect one.
+	Latency time.Duration
 }
 
 // Func makes a [Trigger] of a function.

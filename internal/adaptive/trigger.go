@@ -54,6 +54,8 @@ type Moment struct {
 	Held           sim.Command
 	Estimates      []sim.Estimate
 	SendCost       float64
+	// Latency is how long an answer may take. The trigger looks that much further ahead.
+	Latency time.Duration
 }
 
 // Trigger sends for three reasons: a zone is about to leave its band, a zone is about to pass
@@ -90,10 +92,11 @@ func (t *Trigger) Send(m Moment) bool {
 		return true
 	}
 	w := Waste{Step: t.step.Hours(), StepsSinceSend: m.StepsSinceSend, SendCost: m.SendCost}
+	lookAhead, sinceSend := (t.step + m.Latency).Hours(), w.Step*float64(m.StepsSinceSend)
 	for i := range t.zones {
 		zone := &t.zones[i]
 		z := zoneState{
-			Of(zone, &m.Estimates[i]), Held(m.Held, i, zone), m.Air[i], m.LastSent[i], w.Step, w.Step * float64(m.StepsSinceSend),
+			Of(zone, &m.Estimates[i]), Held(m.Held, i, zone), m.Air[i], m.LastSent[i], lookAhead, sinceSend,
 		}
 		if z.nearLimit(t.temp, 1) || z.nearLimit(t.temp, -1) || z.nearCO2Limit(t.co2, zone) {
 			return true
@@ -114,8 +117,8 @@ type zoneState struct {
 	View
 	held              Shares
 	reading, lastSent sim.Air
-	// step and sinceSend are the control step and the time since the last send, in hours.
-	step, sinceSend float64
+	// lookAhead is the control step and the latency, and sinceSend the time since the last send, in hours.
+	lookAhead, sinceSend float64
 }
 
 const (
@@ -147,7 +150,7 @@ func (z *zoneState) nearLimit(weights []float64, side float64) bool {
 	justSent := math.Exp(-z.sinceSend / (settlingHours + settlingLags*z.Lag.Hours()))
 	features := [edgeFeatures]float64{
 		edgeBias:              1,
-		edgeNextStep:          approach(z.step),
+		edgeNextStep:          approach(z.lookAhead),
 		edgeThirdLag:          approach(z.Lag.Hours() / 3),
 		edgeSteadyState:       num.Clamp(steadyState, -0.7, 0.3),
 		edgeSteadyStateInside: min(steadyState+0.7, 0),
@@ -166,7 +169,7 @@ func (z *zoneState) nearCO2Limit(weights []float64, zone *sim.Zone) bool {
 	slope := z.co2Slope(z.held)
 	features := [co2Features]float64{
 		co2Bias:     1,
-		co2NextStep: max(slope, 0) * z.step,
+		co2NextStep: max(slope, 0) * z.lookAhead,
 		co2Slope:    num.Clamp(slope, -1, 1),
 		co2Residual: (z.reading.CO2 - z.Air.CO2) / (zone.Comfort.MaxCO2 - sim.FreshCO2),
 		co2JustSent: math.Exp(-z.sinceSend / settlingHours),

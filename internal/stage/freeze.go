@@ -14,9 +14,9 @@ type freezeWatch struct {
 	reversals float64
 	// So far there were so many changes, and so many repeats in so many plateaus, of which the longest had longest.
 	changes, repeats, plateaus, longest int
-	// run counts the repeats of the present plateau that nothing explains.
-	run    int
-	frozen bool
+	// The present plateau has run repeats that nothing explains, and explained others.
+	run, explained int
+	frozen         bool
 }
 
 // These were tuned on generated buildings that no published figure scores.
@@ -38,8 +38,8 @@ const (
 // isSmooth reports whether the sensor has no noise, so that its room alone moves it.
 func (w *freezeWatch) isSmooth() bool { return w.reversals < smoothBelow }
 
-// moved takes a reading that differs from the last.
-func (w *freezeWatch) moved(reading float64) {
+// moved takes a reading that differs from the last. lastPlace is what readings are rounded to.
+func (w *freezeWatch) moved(reading, lastPlace float64) {
 	change := reading - w.last
 	if w.last = reading; w.changes > 0 {
 		reversed := 0.0
@@ -51,10 +51,14 @@ func (w *freezeWatch) moved(reading float64) {
 			w.resolution = size
 		}
 	}
+	// A fine sensor that a loop has held still has shown nothing of itself. A coarse one may stand still anywhere.
+	if w.resolution > 5*lastPlace {
+		w.run += w.explained
+	}
 	if w.run > 0 && !w.frozen {
 		w.repeats, w.plateaus, w.longest = w.repeats+w.run, w.plateaus+1, max(w.longest, w.run)
 	}
-	w.change, w.changes, w.run, w.frozen = change, w.changes+1, 0, false
+	w.change, w.changes, w.run, w.explained, w.frozen = change, w.changes+1, 0, 0, false
 }
 
 // stood takes the last reading again. held tells that a loop of the plant's may hold the room at it.
@@ -62,6 +66,7 @@ func (w *freezeWatch) stood(step time.Duration, held bool) {
 	// A smooth signal that settles takes ever smaller steps, and a frozen one stops dead.
 	settled := w.isSmooth() && math.Abs(w.change) < 2.5*w.resolution
 	if w.frozen || held || settled {
+		w.explained++
 		return
 	}
 	w.run++

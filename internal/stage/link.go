@@ -18,6 +18,8 @@ type Link interface {
 	Send(ctx context.Context, request controller.Request, blind []bool, due bool) (Receipt, error)
 	// Receive returns the next answer that arrives during the step, or nil. It is valid until the next Send.
 	Receive() *Answer
+	// Latency returns the time that an answer should be allowed, by those so far.
+	Latency() time.Duration
 }
 
 // Need is what a link wants of a step.
@@ -100,3 +102,5 @@ func (d *direct) Receive() *Answer {
 	d.waiting = false
 	return &d.answer
 }
+
+func (*direct) Latency() time.Duration { return 0 }

@@ -3,6 +3,7 @@ package stage
 import (
 	"context"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller"
@@ -38,6 +39,29 @@ type networkLink struct {
 	answer   *Answer
 	// justLost tells that this step is the first to know of a loss.
 	justLost bool
+
+	// wantedAt is the first send for the answer that is awaited.
+	wantedAt time.Time
+	latency  latency
+}
+
+// latency follows the time from a first send to its answer, in s.
+type latency struct{ count, mean, square float64 }
+
+func (l *latency) add(seconds float64) {
+	// The first has the handshake in it.
+	const memory = 50
+	if l.count++; l.count > 1 {
+		weight := 1 / min(l.count-1, memory)
+		l.mean, l.square = l.mean+weight*(seconds-l.mean), l.square+weight*(seconds*seconds-l.square)
+	}
+}
+
+// Latency is the mean and some standard deviations, as in TCP's time-out.
+func (n *networkLink) Latency() time.Duration {
+	const deviations = 1.5
+	l := &n.latency
+	return time.Duration((l.mean + deviations*math.Sqrt(max(l.square-l.mean*l.mean, 0))) * float64(time.Second))
 }
 
 // NewNetworkLink puts a simulated network before the link to a controller.
@@ -94,6 +118,9 @@ func (n *networkLink) Send(ctx context.Context, request controller.Request, blin
 }
 
 func (n *networkLink) transmit(ctx context.Context, request controller.Request, blind []bool) (Receipt, error) {
+	if n.backoff.Failures() == 0 {
+		n.wantedAt = n.now
+	}
 	fate := n.channel.Carry(n.now)
 	n.underWay, n.ends = true, n.now.Add(fate.Took)
 	if fate.Lost {
@@ -117,6 +144,9 @@ func (n *networkLink) Receive() *Answer {
 	}
 	answer := n.answer
 	answer.Share = min(1-n.ends.Sub(n.now).Seconds()/n.step.Seconds(), 1)
+	if !n.fallsBack() {
+		n.latency.add(n.ends.Sub(n.wantedAt).Seconds())
+	}
 	// What the fallback remembers would be stale by the next outage.
 	n.underWay, n.answer, n.backoff, n.fallback.hasAsked = false, nil, backoff.Backoff{}, false
 	return answer

@@ -47,6 +47,8 @@ type zoneWatch struct {
 	co2HasRead bool
 }
 
+var tempPlace, co2Place = signal.MeasuredTemp.Row().LastPlace, signal.MeasuredCO2.Row().LastPlace
+
 // NewMonitor returns the sensors of a loop that predicts what a failed sensor would read.
 func NewMonitor(zones []sim.Zone) Sensors { return &monitor{zones, make([]zoneWatch, len(zones))} }
 
@@ -60,7 +62,7 @@ func (m *monitor) Read(sensed *Sensed) {
 		if air.Temp == w.temp.last {
 			w.temp.stood(sensed.Interval, isHeld(air.Temp, w.temp.isSmooth(), sensed, i))
 		} else if num.Finite(air.Temp) {
-			w.temp.moved(air.Temp)
+			w.temp.moved(air.Temp, tempPlace)
 		}
 		switch w.co2HasRead = w.co2HasRead || num.Finite(air.CO2); {
 		case zone.NoCO2 || !w.co2HasRead:
@@ -69,7 +71,7 @@ func (m *monitor) Read(sensed *Sensed) {
 			// Such sensors stop at outdoor air, and at the end of their scale.
 			w.co2.stood(sensed.Interval, math.Mod(air.CO2, 100) == 0)
 		case num.Finite(air.CO2):
-			w.co2.moved(air.CO2)
+			w.co2.moved(air.CO2, co2Place)
 		}
 		if w.temp.frozen {
 			air.Temp = math.NaN()

@@ -173,14 +173,15 @@ def test_a_controller_sets_points_by_a_forecast():
 def test_a_controller_on_a_network_is_asked_for_the_sends_that_get_through():
     from pi import PI
 
-    inner, asked = PI(), []
+    asked = []
 
-    def control(request):
-        asked.append(request.step)
-        return inner(request)
+    class Noted(PI):
+        def control(self, request):
+            asked.append(request.step)
+            return super().control(request)
 
     settings = {"run.days": 1, "network.loss_pct": 30, "network.delay_s": 60, "network.jitter_s": 400}
-    ours, built_in = (hvacbridge.run(controller=controller, trigger="always", settings=settings) for controller in (control, "pi"))
+    ours, built_in = (hvacbridge.run(controller=controller, trigger="always", settings=settings) for controller in (Noted(), "pi"))
     assert (ours.folder / "trace.csv").read_bytes() == (built_in.folder / "trace.csv").read_bytes()
     assert asked == ours.trace.query("sent == 1 and lost == 0").step.tolist() and ours.summary["lost_sends"] > 20
     subprocess.run([program_path(), "verify", ours.folder], check=True, capture_output=True)
