@@ -2,6 +2,7 @@ package bridge_test
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -124,5 +125,18 @@ func TestATriggerCountsFromTheAnswerUnlessItGoesByTheClock(t *testing.T) {
 	}
 	if want := []string{"23 20 1 [2000]", "23 20 3 [2000]"}; !slices.Equal(told, want) {
 		t.Errorf("got %q", told)
+	}
+}
+
+func TestTheTriggerIsToldHowLongAnswersTake(t *testing.T) {
+	var last time.Duration
+	note := trigger.Func(func(s trigger.State) bool { last = s.Latency; return true })
+	// The answers after the first take 1, 6 and 1 minutes, the second with a repeat.
+	config := network.Config{Delay: time.Minute, Outages: outage("00:10", 5)}
+	if _, err := overNetwork(t, 6, config, stage.Coping{Patience: 3}, note); err != nil {
+		t.Fatal(err)
+	}
+	if want := 8.0/3 + 1.5*math.Sqrt(50)/3; math.Abs(last.Minutes()-want) > 1e-6 {
+		t.Errorf("got %v, want %g minutes", last, want)
 	}
 }

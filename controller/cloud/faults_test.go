@@ -16,7 +16,6 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/controller/controllertest"
-	"github.com/hvacbridge/hvacbridge/internal/base/backoff"
 	"github.com/hvacbridge/hvacbridge/internal/base/testenv"
 )
 
@@ -161,7 +160,7 @@ func TestFallbackStandsInUntilTheCloudReturns(t *testing.T) {
 		}
 		startService(t, ServiceConfig{URL: url})
 		subject.link.deadline = defaultDeadline
-		subject.backoff = backoff.Backoff{}
+		subject.backoff.Reset()
 		mustStep(t, subject)
 	}
 }

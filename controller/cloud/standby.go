@@ -91,7 +91,8 @@ func (s *standby) consult(ctx context.Context, now time.Time, work func(context.
 		s.backoff.Fail(now)
 	case s.outage:
 		slog.Info("The cloud answers again.")
-		s.outage, s.backoff = false, backoff.Backoff{}
+		s.outage = false
+		s.backoff.Reset()
 	}
 	return err
 }
@@ -100,7 +101,7 @@ func (s *standby) beginOutage(cause error) {
 	if !s.outage {
 		slog.Warn("the building falls back until the cloud answers; the record marks those steps", "cause", cause)
 	}
-	s.outage = true
+	s.outage, s.backoff.SlowsDown = true, true
 }
 
 func (s *standby) noteWrongAnswer(cause error) {

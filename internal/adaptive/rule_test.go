@@ -11,7 +11,8 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-var zone = sim.Zone{MaxFlow: 1, Comfort: sim.Comfort{ReferenceTemp: 22.5, MinTemp: 21, MaxTemp: 24, MaxCO2: 900}}
+// The heater and the cooler are so large that a whole watt is no share of them.
+var zone = sim.Zone{MaxFlow: 1, MaxHeat: 1e15, MaxCool: 1e15, Comfort: sim.Comfort{ReferenceTemp: 22.5, MinTemp: 21, MaxTemp: 24, MaxCO2: 900}}
 
 func TestTheRuleOnWorkedCases(t *testing.T) {
 	for name, c := range map[string]struct {

@@ -36,3 +36,19 @@ func TestWasteSendsOnceItHasCostThePrice(t *testing.T) {
 		}
 	}
 }
+
+// The air is 0.3 K below its limit, and rises by 0.16 K in five minutes and by 0.31 K in ten.
+func TestLatencyMakesTheTriggerSendSooner(t *testing.T) {
+	e := sim.Estimate{
+		Air: sim.Air{Temp: 23.7}, FreeTemp: 25.7, Gains: Shares{-5, 0, 0}, AirChanges: 1, Response: time.Hour, Aim: sim.Band{Min: 21, Max: 24},
+	}
+	temp := make([]float64, edgeFeatures)
+	temp[edgeNextStep] = 1
+	for latency, want := range map[time.Duration]bool{0: false, 5 * time.Minute: true} {
+		subject := NewTrigger(temp, make([]float64, co2Features), NewWasteIntegral(&Saving{Hours: 1}), []sim.Zone{zone}, 1000)
+		m := Moment{StepsSinceSend: 9, Air: []sim.Air{e.Air}, LastSent: []sim.Air{e.Air}, Estimates: []sim.Estimate{e}, Latency: latency}
+		if subject.Send(m) != want {
+			t.Errorf("at a latency of %v it does not give %v", latency, want)
+		}
+	}
+}

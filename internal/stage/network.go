@@ -30,7 +30,9 @@ type networkLink struct {
 	step     time.Duration
 	cloud    Link
 	fallback direct
-	backoff  backoff.Backoff
+	// losses counts the sends in a row that were lost. backoff counts only those of which nothing came back.
+	losses  int
+	backoff backoff.Backoff
 
 	now time.Time
 	// The request under way ends at ends: with its answer or, if that is nil, by being given up.
@@ -69,12 +71,12 @@ func NewNetworkLink(cloud Link, channel *network.Channel, step time.Duration, co
 	return &networkLink{Coping: coping, channel: channel, step: step, cloud: cloud, fallback: direct{controller: coping.Fallback}}
 }
 
-func (n *networkLink) fallsBack() bool { return n.backoff.Failures() >= n.Patience }
+func (n *networkLink) fallsBack() bool { return n.losses >= n.Patience }
 
 func (n *networkLink) Poll(now time.Time) (Need, error) {
 	n.now, n.justLost = now, n.underWay && n.answer == nil && !now.Before(n.ends)
 	if n.justLost {
-		n.underWay = false
+		n.underWay, n.losses = false, n.losses+1
 		n.backoff.Fail(now)
 	} else if n.answer != nil {
 		n.answer.Age++
@@ -82,12 +84,12 @@ func (n *networkLink) Poll(now time.Time) (Need, error) {
 	switch {
 	case n.Stop && n.fallsBack():
 		return Ready, fmt.Errorf("the simulated network lost %d sends in a row, and cloud.on_failure is stop; hold, pi and actor go on",
-			n.backoff.Failures())
-	case n.maySend(false) && n.backoff.Failures() > 0 || n.justLost && n.fallsBack():
+			n.losses)
+	case n.maySend(false) && n.losses > 0 || n.justLost && n.fallsBack():
 		return Repeat, nil
 	case n.underWay && !n.fallsBack():
 		return Waiting, nil
-	case n.underWay || n.backoff.Failures() > 0:
+	case n.underWay || n.losses > 0:
 		return Ready, nil
 	}
 	return n.cloud.Poll(now)
@@ -118,11 +120,14 @@ func (n *networkLink) Send(ctx context.Context, request controller.Request, blin
 }
 
 func (n *networkLink) transmit(ctx context.Context, request controller.Request, blind []bool) (Receipt, error) {
-	if n.backoff.Failures() == 0 {
+	if n.losses == 0 {
 		n.wantedAt = n.now
 	}
 	fate := n.channel.Carry(n.now)
 	n.underWay, n.ends = true, n.now.Add(fate.Took)
+	if !fate.Lost || fate.BytesDown > 0 {
+		n.backoff.Reset()
+	}
 	if fate.Lost {
 		return Receipt{Sent: true, Lost: true, Reply: controller.Reply{BytesUp: fate.BytesUp, BytesDown: fate.BytesDown}}, nil
 	}
@@ -148,6 +153,6 @@ func (n *networkLink) Receive() *Answer {
 		n.latency.add(n.ends.Sub(n.wantedAt).Seconds())
 	}
 	// What the fallback remembers would be stale by the next outage.
-	n.underWay, n.answer, n.backoff, n.fallback.hasAsked = false, nil, backoff.Backoff{}, false
+	n.underWay, n.answer, n.losses, n.fallback.hasAsked = false, nil, 0, false
 	return answer
 }
