@@ -60,7 +60,7 @@ func (m *monitor) Read(sensed *Sensed) {
 			air = signal.Plausible(zone, sensed.Measured[i])
 		}
 		if air.Temp == w.temp.last {
-			w.temp.stood(sensed.Interval, isHeld(air.Temp, w.temp.isSmooth(), sensed, i))
+			w.temp.stood(sensed.Interval, isHeld(&w.temp, sensed, i))
 		} else if num.Finite(air.Temp) {
 			w.temp.moved(air.Temp, tempPlace)
 		}
@@ -84,18 +84,18 @@ func (m *monitor) Read(sensed *Sensed) {
 	}
 }
 
-// isHeld reports whether an ideal loop of the plant's may hold a zone at this temperature: it is a set point,
-// a limit of the band or, for a sensor without noise, near one of those or a round number.
-func isHeld(temp float64, smooth bool, sensed *Sensed, zone int) bool {
+// isHeld reports whether an ideal loop of the plant's may hold a zone at its last reading. That is so at a set point,
+// at a limit of the band, and at a round number that is no accident of the sensor's resolution.
+func isHeld(w *freezeWatch, sensed *Sensed, zone int) bool {
 	band := sensed.Bands[zone].Now
-	setpoints, near := sensed.Applied.Setpoints(zone, band), 0.0006
-	if smooth {
-		near = 0.05
+	setpoints, near, round := sensed.Applied.Setpoints(zone, band), 0.6*tempPlace, 0.5
+	if w.isSmooth() {
+		near, round = 0.05, 0.1
 	}
 	for _, held := range [...]float64{band.Min, band.Max, setpoints.Min, setpoints.Max} {
-		if math.Abs(temp-held) < near {
+		if math.Abs(w.last-held) < near {
 			return true
 		}
 	}
-	return smooth && math.Abs(math.Remainder(temp, 0.1)) < 1e-6
+	return w.resolution < 0.09 && math.Abs(math.Remainder(w.last, round)) < tempPlace/2
 }

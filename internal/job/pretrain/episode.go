@@ -86,6 +86,7 @@ func (e episode) run(
 	}
 	loop := assemble.Join(e.scenario, control, decider)
 	loop.FixedPrice = true // The episode's regret is reckoned at the price that was drawn.
+	loop.Terms.Hold = 0    // It applies from the second request on, as when the built-in models were trained.
 	scorer := record.NewScorer(e.scenario, metrics.Prices{})
 	err = loop.Run(ctx, house, func(step *bridge.Step) error {
 		scorer.Add(step)

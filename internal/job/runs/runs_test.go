@@ -102,7 +102,7 @@ func TestInterruptLeavesAReadableIncompleteRecord(t *testing.T) {
 	}
 }
 
-func TestSensorFaultsAreHeldAndRecorded(t *testing.T) {
+func TestSensorFaultsAreRecordedAndAReadingOutOfRangeHoldsItsZone(t *testing.T) {
 	faults := map[int]sim.Air{300: {Temp: math.NaN(), CO2: 500}, 301: {Temp: 1e300, CO2: 500}, 302: {Temp: 24, CO2: -1}}
 	result, err := Execute(t.Context(), newJob(t, func(steps int, observation *sim.Observation) {
 		if air, faulty := faults[steps]; faulty {
@@ -115,7 +115,7 @@ func TestSensorFaultsAreHeldAndRecorded(t *testing.T) {
 	var lastFlow float64
 	readBack(t, result.Folder, func(step *bridge.Step) {
 		if _, faulty := faults[step.Index]; faulty != step.Faulty[1] || step.Faulty[0] ||
-			faulty && step.Flows[1] != lastFlow {
+			faulty && (step.Flows[1] == lastFlow) != (step.Index != 300) {
 			t.Errorf("step %d: faults %v, flow %g after %g", step.Index, step.Faulty, step.Flows[1], lastFlow)
 		}
 		lastFlow = step.Flows[1]

@@ -129,7 +129,7 @@ func TestAPlantThatGivesTemperatureAlone(t *testing.T) {
 		}
 	}}.write(t)
 	expect(t, page, "The day of most cooling: Sunday 3 July",
-		"not measured", "At 288 steps a zone had no plausible reading",
+		"not measured", "At 288 steps a sensor gave no plausible reading",
 		`aria-label="Supply air`, `!aria-label="CO₂`, `!aria-label="Occupants`, `!aria-label="Outdoor`)
 }
 
