@@ -86,6 +86,10 @@ func TestWhatTheBuildingMakesOfANetwork(t *testing.T) {
 			network.Config{Outages: outage("00:05", 40)}, stage.Coping{Patience: 3, Fallback: own}, once(21),
 			"2000 sent, 2000 lost, 2000 lost, 2000 lost, 24 lost fallback, 30 lost fallback, 31 lost fallback, 32 fallback, 32, 2900 sent, 2900",
 		},
+		"the fallback is not asked in the step of an answer": {
+			network.Config{Outages: outage("00:00", 5), Delay: 7 * time.Minute, Timeout: 8 * time.Minute}, stage.Coping{Patience: 1, Fallback: own},
+			trigger.Always{}, "0 lost, 0, 22 sent fallback, 1329, 2200 sent",
+		},
 		"a periodic trigger keeps its clock through a loss": {
 			network.Config{Outages: outage("00:10", 5)}, hold, trigger.Periodic{PeriodSteps: 2}, "2000 sent, 2000, 2000 lost, 2000, 2400 sent",
 		},
@@ -138,5 +142,25 @@ func TestTheTriggerIsToldHowLongAnswersTake(t *testing.T) {
 	}
 	if want := 8.0/3 + 1.5*math.Sqrt(50)/3; math.Abs(last.Minutes()-want) > 1e-6 {
 		t.Errorf("got %v, want %g minutes", last, want)
+	}
+}
+
+func TestNothingIsLostOnTheWayToACloudThatIsGone(t *testing.T) {
+	loop := heatedRoom(func(controller.Request) controller.Reply { return controller.Reply{Heat: []float64{1}, Fallback: true} })
+	loop.Parts = func() stage.Parts {
+		channel := network.NewChannel(network.Config{Outages: outage("00:05", 60)}, network.Messages{RoundTrips: 1, Up: 1})
+		return stage.Parts{
+			Sensors: stage.NewRangeCheck(loop.Zones), Trigger: trigger.Always{}, Output: stage.NewActuators(loop.Zones, 0.001, nil),
+			Link: stage.NewNetworkLink(stage.NewPerfectLink(loop.Controller, true), channel, 5*time.Minute, stage.Coping{Patience: 3}),
+		}
+	}
+	steps := 0
+	if err := loop.Run(t.Context(), &recording{temps: [][]float64{{20}, {21}, {22}}}, func(s *bridge.Step) error {
+		if steps++; s.Sent || s.Lost || !s.Reply.Fallback {
+			t.Errorf("step %d: %+v", s.Index, s)
+		}
+		return nil
+	}); err != nil || steps != 3 {
+		t.Fatal(steps, err)
 	}
 }

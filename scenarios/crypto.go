@@ -39,7 +39,7 @@ type Cloud struct {
 	Model     string  `toml:"model" default:"own" oneof:"own,provider" needs:"controller.kind=grhdp,mpc" doc:"own has the cloud evaluate controller.model, and checks each answer. provider takes whichever actor of that layout the cloud serves, and cannot check it."`
 	CAFile    string  `toml:"ca_file" path:"true" needs:"cloud=remote" doc:"PEM certificates to trust in place of the system's, for a service with a private certificate."`
 	DeadlineS float64 `toml:"deadline_s" default:"30" range:"0.05..86400" needs:"cloud=remote" doc:"How long to reconnect and resend, in real time, before on_failure applies."`
-	OnFailure string  `toml:"on_failure" default:"stop" oneof:"stop,hold,pi,actor" needs:"cloud=remote,simulated" doc:"For a cloud that does not answer, or answers wrongly. stop ends the run with the cause. hold keeps the last flows, and is the default with a [network]. pi runs that controller at the building and actor its own actor or mpc, on plaintext, until the cloud answers again."`
+	OnFailure string  `toml:"on_failure" default:"stop" oneof:"stop,hold,pi,actor" needs:"cloud=remote,simulated" doc:"For a cloud that does not answer, or answers wrongly. stop ends the run with the cause. hold keeps the last flows, and is the default for the losses of a [network]. pi runs that controller at the building and actor its own actor or mpc, on plaintext, until the cloud answers again."`
 }
 
 // Provided reports whether the actor is the provider's, and not the building's.

@@ -118,6 +118,14 @@ func Fallback(s *scenarios.Scenario, actor controller.Controller) controller.Con
 	return map[string]controller.Controller{"hold": cloud.Hold{}, "pi": PI(s), "actor": actor}[s.Cloud.OnFailure]
 }
 
+// realFallback is that for a real cloud. A simulated network's default of hold is for its own losses alone.
+func realFallback(s *scenarios.Scenario, actor controller.Controller) controller.Controller {
+	if s.HasNetwork() && s.Cloud.OnFailure == "hold" && !s.States("cloud.on_failure") {
+		return nil
+	}
+	return Fallback(s, actor)
+}
+
 func warnOfUndriven(ctx context.Context, s *scenarios.Scenario, control controller.Controller) {
 	limited, isLimited := control.(controller.Limited)
 	if !isLimited || s.Controller.DrivesSetpoints() {

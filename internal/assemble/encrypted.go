@@ -29,7 +29,7 @@ func encryptedActor(
 	}
 	config := cloud.Config{
 		Circuit: cloud.Circuit(s.Crypto.Circuit), Randomness: Randomness(s, options), Remote: remote,
-		Fallback:   Fallback(s, actor),
+		Fallback:   realFallback(s, actor),
 		Parameters: crypto.Parameters{RingDegree: s.Crypto.RingDegree, ModulusBits: s.Crypto.ModulusBits},
 		Provided:   s.Cloud.Provided(),
 	}
@@ -56,7 +56,7 @@ func encryptedMPC(
 		return nil, err
 	}
 	control, err := cloud.NewMPC(ctx, planner.(cloud.Planner), cloud.Config{
-		Randomness: Randomness(s, options), Remote: remote, Fallback: Fallback(s, local),
+		Randomness: Randomness(s, options), Remote: remote, Fallback: realFallback(s, local),
 	})
 	if err != nil {
 		return nil, cloudError(ctx, err)

@@ -39,6 +39,10 @@ func (a *Assembly) Connect(ctx context.Context, model *scenarios.Model, messages
 		fault.Warn(ctx, fmt.Sprintf("network.timeout_s is %g, and a round trip takes at least %.4g s, so every send is lost",
 			s.Network.TimeoutS, quickest.Seconds()))
 	}
+	if keys := a.network.Airtime(messages.Setup); keys > time.Duration(a.WarmupSteps+1)*s.Run.Step() {
+		fault.Warn(ctx, fmt.Sprintf("at this bit rate the keys take %.3g hours to send, which is longer than run.warmup_days; "+
+			"the scores include that wait", keys.Hours()))
+	}
 	const outageFrom = 3 // lost sends in a row
 	a.coping = stage.Coping{Patience: outageFrom, Stop: s.Cloud.OnFailure == "stop"}
 	var own controller.Controller
@@ -71,16 +75,36 @@ func (a *Assembly) link() stage.Link {
 
 // WarnOfUnreached tells of each outage and fault that lies wholly outside a run, given the starts of its first and last step.
 func WarnOfUnreached(ctx context.Context, s *scenarios.Scenario, first, last time.Time) {
-	check := func(name, start string, hours float64, length time.Duration) {
-		if when, err := window.Parse(start, hours); err == nil && !when.Touches(first, last.Sub(first)+length) {
+	step := s.Run.Step()
+	check := func(name, start string, hours float64, length time.Duration) bool {
+		when, err := window.Parse(start, hours)
+		reached := err != nil || when.Touches(first, last.Sub(first)+length)
+		if !reached {
 			fault.Warn(ctx, fmt.Sprintf("%s has no effect: it starts at %s, and the run goes from %s to %s", name, start,
-				first.Format(time.DateTime), last.Add(s.Run.Step()).Format(time.DateTime)))
+				first.Format(time.DateTime), last.Add(step).Format(time.DateTime)))
 		}
+		return reached
 	}
 	for i, outage := range s.Network.Outages {
-		check(fmt.Sprint("network.outages.", i+1), outage.Start, outage.Hours, s.Run.Step())
+		check(fmt.Sprint("network.outages.", i+1), outage.Start, outage.Hours, step)
 	}
 	for i, given := range s.Faults {
-		check(fmt.Sprint("faults.", i+1), given.Start, given.Hours, time.Nanosecond)
+		name := fmt.Sprint("faults.", i+1)
+		if check(name, given.Start, given.Hours, time.Nanosecond) && fallsBetweenSteps(given, first, last, step) {
+			fault.Warn(ctx, fmt.Sprintf("%s has no effect: it begins and ends between two steps, which are %v apart", name, step))
+		}
 	}
+}
+
+func fallsBetweenSteps(given scenarios.Fault, first, last time.Time, step time.Duration) bool {
+	when, err := window.Parse(given.Start, given.Hours)
+	if err != nil || given.Hours == 0 || given.Hours >= step.Hours() {
+		return false
+	}
+	for at := first; !at.After(last); at = at.Add(step) {
+		if when.Contains(at) {
+			return false
+		}
+	}
+	return true
 }

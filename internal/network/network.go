@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/window"
@@ -86,10 +87,15 @@ func NewChannel(config Config, messages Messages) *Channel {
 // Carry draws the fate of a send that starts now. It ends at its first round trip that is lost or too slow.
 func (c *Channel) Carry(now time.Time) (fate Fate) {
 	config, m := &c.config, c.messages
-	if !c.setUp && !config.IsDown(now, 0) {
-		fate.Took, c.setUp = config.Airtime(m.Setup), true
+	if !c.setUp {
+		fate.Took = config.Airtime(m.Setup)
 		for range m.SetupRoundTrips {
 			fate.Took += config.Delay + c.jitter()
+		}
+		if c.setUp = !config.IsDown(now, fate.Took); !c.setUp {
+			// The building learns of it a time-out after the outage has begun, and starts again.
+			carried := sort.Search(int(fate.Took.Seconds()), func(s int) bool { return config.IsDown(now, time.Duration(s)*time.Second) })
+			return Fate{Lost: true, Took: (time.Duration(carried)*time.Second + config.Timeout).Round(time.Millisecond), BytesUp: m.Up}
 		}
 	}
 	for trip := 0; trip < m.RoundTrips && !fate.Lost; trip++ {
@@ -105,6 +111,11 @@ func (c *Channel) Carry(now time.Time) (fate Fate) {
 	}
 	fate.Took = fate.Took.Round(time.Millisecond)
 	return fate
+}
+
+// Quickest returns the least that a whole send takes, in whole milliseconds.
+func (c *Channel) Quickest() time.Duration {
+	return (time.Duration(c.messages.RoundTrips) * c.config.Quickest(c.messages)).Round(time.Millisecond)
 }
 
 func (c *Channel) jitter() time.Duration {

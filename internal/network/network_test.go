@@ -93,3 +93,16 @@ func TestASendWorkedByHand(t *testing.T) {
 		t.Errorf("too slow for the time-out: %+v", got)
 	}
 }
+
+func TestAnOutageBreaksOffTheKeys(t *testing.T) {
+	down, _ := window.Parse("2016-07-01T00:10:00", 1)
+	config := Config{BitRate: 8, Timeout: time.Minute, Outages: []window.Window{down}}
+	channel := NewChannel(config, Messages{RoundTrips: 1, Up: 1, Down: 1, Setup: 3600})
+	midnight := time.Date(2016, 7, 1, 0, 0, 0, 0, time.UTC)
+	if fate := channel.Carry(midnight); !fate.Lost || (fate.Took-11*time.Minute).Abs() > time.Second {
+		t.Errorf("into the outage: %+v", fate)
+	}
+	if fate := channel.Carry(midnight.Add(2 * time.Hour)); fate.Lost || fate.Took != 3602*time.Second {
+		t.Errorf("after it: %+v", fate)
+	}
+}

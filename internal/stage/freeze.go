@@ -86,3 +86,10 @@ func (w *freezeWatch) longestLikely(step time.Duration) float64 {
 
 // isSuspect reports whether the plateau is long for this sensor, and so may turn out to be a fault.
 func (w *freezeWatch) isSuspect() bool { return 2*w.run > w.longest }
+
+func (w *freezeWatch) frozenFor() int {
+	if !w.frozen {
+		return 0
+	}
+	return w.run + w.explained
+}

@@ -41,6 +41,8 @@ type networkLink struct {
 	answer   *Answer
 	// justLost tells that this step is the first to know of a loss.
 	justLost bool
+	// cloudGone tells that the real cloud did not answer the last request that reached it.
+	cloudGone bool
 
 	// wantedAt is the first send for the answer that is awaited.
 	wantedAt time.Time
@@ -87,7 +89,7 @@ func (n *networkLink) Poll(now time.Time) (Need, error) {
 			n.losses)
 	case n.maySend(false) && n.losses > 0 || n.justLost && n.fallsBack():
 		return Repeat, nil
-	case n.underWay && !n.fallsBack():
+	case n.underWay && (!n.fallsBack() || n.arrives()):
 		return Waiting, nil
 	case n.underWay || n.losses > 0:
 		return Ready, nil
@@ -123,7 +125,11 @@ func (n *networkLink) transmit(ctx context.Context, request controller.Request, 
 	if n.losses == 0 {
 		n.wantedAt = n.now
 	}
-	fate := n.channel.Carry(n.now)
+	// With no connection nothing leaves, so the simulated network has nothing to lose.
+	fate := network.Fate{Took: n.channel.Quickest()}
+	if !n.cloudGone {
+		fate = n.channel.Carry(n.now)
+	}
 	n.underWay, n.ends = true, n.now.Add(fate.Took)
 	if !fate.Lost || fate.BytesDown > 0 {
 		n.backoff.Reset()
@@ -132,6 +138,7 @@ func (n *networkLink) transmit(ctx context.Context, request controller.Request, 
 		return Receipt{Sent: true, Lost: true, Reply: controller.Reply{BytesUp: fate.BytesUp, BytesDown: fate.BytesDown}}, nil
 	}
 	receipt, err := n.cloud.Send(ctx, request, blind, true)
+	n.cloudGone = receipt.Reply.Fallback && receipt.Reply.BytesDown == 0
 	if n.answer = n.cloud.Receive(); receipt.Sent {
 		receipt.RoundTrip = fate.Took
 	} else {

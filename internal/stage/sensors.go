@@ -36,8 +36,8 @@ func (c *rangeCheck) Read(sensed *Sensed) {
 	}
 }
 
-// monitor judges each sensor by itself, and notices one that is frozen.
-type monitor struct {
+// Monitor judges each sensor by itself, and notices one that is frozen.
+type Monitor struct {
 	zones   []sim.Zone
 	watches []zoneWatch
 }
@@ -45,14 +45,22 @@ type monitor struct {
 type zoneWatch struct {
 	temp, co2  freezeWatch
 	co2HasRead bool
+	// flow is the fan's when the CO2 last moved.
+	flow float64
 }
 
 var tempPlace, co2Place = signal.MeasuredTemp.Row().LastPlace, signal.MeasuredCO2.Row().LastPlace
 
 // NewMonitor returns the sensors of a loop that predicts what a failed sensor would read.
-func NewMonitor(zones []sim.Zone) Sensors { return &monitor{zones, make([]zoneWatch, len(zones))} }
+func NewMonitor(zones []sim.Zone) *Monitor { return &Monitor{zones, make([]zoneWatch, len(zones))} }
 
-func (m *monitor) Read(sensed *Sensed) {
+// FrozenFor returns for how many steps each of a zone's sensors has stood still, if it was found frozen, or else 0.
+func (m *Monitor) FrozenFor(zone int) (temp, co2 int) {
+	return m.watches[zone].temp.frozenFor(), m.watches[zone].co2.frozenFor()
+}
+
+// Read implements [Sensors].
+func (m *Monitor) Read(sensed *Sensed) {
 	for i := range m.zones {
 		zone, w := &m.zones[i], &m.watches[i]
 		air, plausible := zone.Reading(sensed.Measured[i])
@@ -68,10 +76,10 @@ func (m *monitor) Read(sensed *Sensed) {
 		case zone.NoCO2 || !w.co2HasRead:
 			air.CO2 = sim.FreshCO2 // A sensor that has never read is absent.
 		case air.CO2 == w.co2.last:
-			// Such sensors stop at outdoor air, and at the end of their scale.
-			w.co2.stood(sensed.Interval, math.Mod(air.CO2, 100) == 0)
+			w.co2.stood(sensed.Interval, w.co2Rests(sensed.Applied.At(sim.Fan, i)))
 		case num.Finite(air.CO2):
 			w.co2.moved(air.CO2, co2Place)
+			w.flow = sensed.Applied.At(sim.Fan, i)
 		}
 		if w.temp.frozen {
 			air.Temp = math.NaN()
@@ -82,6 +90,14 @@ func (m *monitor) Read(sensed *Sensed) {
 		sensed.Usable[i], sensed.Faulty[i] = air, math.IsNaN(air.Temp+air.CO2)
 		sensed.Suspect[i] = Suspicion{w.temp.isSuspect(), w.co2.isSuspect()}
 	}
+}
+
+// co2Rests reports whether the CO2 has a reason to stand still. Such sensors stop at outdoor air and at the end of their
+// scale, and a level without noise may meet the steady state of the present flow.
+func (w *zoneWatch) co2Rests(flow float64) bool {
+	const slowPPM, sameFlow = 1, 0.05
+	return math.Mod(w.co2.last, 100) == 0 ||
+		w.co2.isSmooth() && math.Abs(w.co2.change) < slowPPM && math.Abs(flow-w.flow) <= sameFlow*w.flow
 }
 
 // isHeld reports whether an ideal loop of the plant's may hold a zone at its last reading. That is so at a set point,

@@ -168,3 +168,13 @@ def test_time_and_rewards_follow_the_run_on_a_network(name):
     assert summary["lost_sends"] > 0 and max(passed) > 1 and rewards.tolist() == again.tolist()
     assert infos[-1]["time"] == "2016-07-03T00:00:00"
     assert sum(info["thermal_discomfort_kh"] for info in infos[1:]) == pytest.approx(summary["thermal_discomfort_kh"])
+
+
+def test_version_0_counts_the_steps_at_which_the_agent_is_not_asked():
+    for network in ({}, {"network.delay_s": 400, "network.loss_pct": 30}):
+        with gymnasium.make("hvacbridge/Building-v0", settings={"run.days": 1, "run.warmup_days": 0, **network}, reward=lambda request: -1.0) as env:
+            first, total, ended = env.reset(seed=1)[1]["step"], 0.0, False
+            while not ended:
+                _, reward, _, ended, _ = env.step(env.action_space.low)
+                total += reward
+            assert total == first - 287

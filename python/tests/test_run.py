@@ -185,3 +185,10 @@ def test_a_controller_on_a_network_is_asked_for_the_sends_that_get_through():
     assert (ours.folder / "trace.csv").read_bytes() == (built_in.folder / "trace.csv").read_bytes()
     assert asked == ours.trace.query("sent == 1 and lost == 0").step.tolist() and ours.summary["lost_sends"] > 20
     subprocess.run([program_path(), "verify", ours.folder], check=True, capture_output=True)
+
+
+def test_an_own_trigger_verifies_beside_a_fallback_and_late_answers(tmp_path):
+    settings = {"run.days": 2, "network.delay_s": 400, "network.loss_pct": 30, "cloud.on_failure": "actor"}
+    record = hvacbridge.run("fresno-july", trigger=lambda request: True, settings=settings, out=tmp_path / "run")
+    assert record.summary["fallback_steps"] > 0
+    record.verify()

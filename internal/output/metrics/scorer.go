@@ -40,6 +40,7 @@ type Scorer struct {
 	airs                            []sim.Air // of the step that is being added
 	meters                          meters
 	answers                         answers
+	freezes                         freezes
 	// link is nil without a simulated network.
 	link *linkScores
 	// delivers tells that the plant has told what it delivered.
@@ -50,7 +51,7 @@ type Scorer struct {
 func NewScorer(zones []sim.Zone, step time.Duration, mode Mode) *Scorer {
 	return &Scorer{
 		zones: zones, step: step, mode: mode, byZone: make([]troubles, len(zones)), controlTimes: durations{},
-		checks: make([]zoneCheck, len(zones)), airs: make([]sim.Air, len(zones)),
+		checks: make([]zoneCheck, len(zones)), airs: make([]sim.Air, len(zones)), freezes: newFreezes(zones),
 	}
 }
 
@@ -80,13 +81,15 @@ func (s *Scorer) Add(step *bridge.Step) {
 	}
 	totals.ElectricityIsEstimate = step.Estimated
 	s.delivers = s.delivers || step.Used.Flows != nil || step.Used.Heat != nil || step.Used.Cool != nil
+	if !s.SkipWiring {
+		s.freezes.add(step, s.zones, s.step)
+	}
 	for i := range s.checks {
 		s.airs[i] = ZoneState(step, i, &s.zones[i])
 		if step.Scored {
 			s.checks[i].count(s.airs[i])
 		}
 		if !s.SkipWiring {
-			s.checks[i].freezes.add(step, i, &s.zones[i])
 			s.checks[i].add(step, i, &s.zones[i], s.airs[i], s.step)
 		}
 	}
@@ -204,6 +207,7 @@ func (s *Scorer) Summary() Summary {
 			co2Zones++
 		}
 		summary.TempNotMeasured = summary.TempNotMeasured && check.tempSteps == 0
+		summary.Warnings = append(summary.Warnings, s.freezes.found[i]...)
 		summary.Warnings = append(summary.Warnings, check.warnings(&zone, summary.Steps, s.step, s.mode)...)
 	}
 	if co2Zones > 0 {

@@ -2,7 +2,6 @@ package metrics
 
 import (
 	"math"
-	"slices"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
@@ -66,7 +65,6 @@ type zoneCheck struct {
 	// tempSteps and co2Steps count the scored steps that had a value.
 	tempSteps, co2Steps int
 	plateaus            plateaus
-	freezes             freezes
 	response            response
 	// atLimit is for how long each actuator has been at its limit, and inVain marks those that were so to no avail.
 	atLimit [actuatorCount]time.Duration
@@ -132,7 +130,6 @@ func (c *zoneCheck) warnings(zone *sim.Zone, scoredSteps int, length time.Durati
 	if scoredSteps == 0 {
 		return nil
 	}
-	warnings = slices.Clone(c.freezes.found)
 	warn := func(kind WarningKind, actuator string) {
 		warnings = append(warnings, Warning{Zone: zone.Name, Kind: kind, Actuator: actuator})
 	}

@@ -46,7 +46,7 @@ class Running(gymnasium.Env[Observation, Action]):
         try:
             if (request := session.start(**form)) is None:
                 session.program.wait()
-                raise BridgeError("the run ended before its first step")
+                raise BridgeError("the run ended before its first step; with a [network], every send may have been lost")
         except BaseException:
             self.close()
             raise

@@ -64,11 +64,13 @@ class _Run(Running[Action]):
     def step(self, action: Action) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         if (session := self._session) is None:
             raise gymnasium.error.ResetNeeded("the episode has ended or not begun; call reset")
-        members = self._members(action)
+        members, before = self._members(action), self.request.step
         try:
             request = session.answer(members)
             self.request = request or self.request
             info: dict[str, Any] = {"step": self.request.step}
+            # On a network the agent is not asked at every control step, and each must still count.
+            passed = max((session.steps - 1 if request is None else request.step) - before, 1)
             # The last request is the final observation. The run's last step repeats the action.
             if truncated := request is None or request.step >= session.steps - 1:
                 while request is not None:
@@ -80,7 +82,7 @@ class _Run(Running[Action]):
         except BaseException:
             self.close()
             raise
-        reward = -discomfort(self.request) - self._cost(members) if self._reward is None else self._reward(self.request)
+        reward = -passed * discomfort(self.request) - self._cost(members, passed) if self._reward is None else passed * self._reward(self.request)
         return self._observe(), float(reward), False, truncated, info
 
     def _observe(self) -> Observation:
@@ -92,7 +94,7 @@ class _Run(Running[Action]):
     def _members(self, action: Action) -> dict[str, Any]:
         raise NotImplementedError
 
-    def _cost(self, members: dict[str, Any]) -> float:
+    def _cost(self, members: dict[str, Any], steps: int) -> float:
         raise NotImplementedError
 
 
@@ -132,8 +134,8 @@ class BuildingEnv(_Run[NDArray[np.float32]]):
         self._effort = float(shares.sum()) / len(shares)
         return dict(zip(ACTUATORS, (shares * self._limits).T.tolist()))
 
-    def _cost(self, members: dict[str, Any]) -> float:
-        return self._effort_cost * self._effort
+    def _cost(self, members: dict[str, Any], steps: int) -> float:
+        return steps * self._effort_cost * self._effort
 
 
 class TriggerEnv(_Run[np.int64]):
@@ -173,5 +175,5 @@ class TriggerEnv(_Run[np.int64]):
     def _members(self, action: np.int64) -> dict[str, Any]:
         return send_members(action)
 
-    def _cost(self, members: dict[str, Any]) -> float:
+    def _cost(self, members: dict[str, Any], steps: int) -> float:
         return self._send_cost if members["send"] else 0
