@@ -45,8 +45,8 @@ type Monitor struct {
 type zoneWatch struct {
 	temp, co2  freezeWatch
 	co2HasRead bool
-	// flow is the fan's when the CO2 last moved.
-	flow float64
+	// flow is the fan's when the CO2 last moved, and restingFlow when it then first stood still.
+	flow, restingFlow float64
 }
 
 var tempPlace, co2Place = signal.MeasuredTemp.Row().LastPlace, signal.MeasuredCO2.Row().LastPlace
@@ -68,7 +68,7 @@ func (m *Monitor) Read(sensed *Sensed) {
 			air = signal.Plausible(zone, sensed.Measured[i])
 		}
 		if air.Temp == w.temp.last {
-			w.temp.stood(sensed.Interval, isHeld(&w.temp, sensed, i))
+			w.temp.stood(sensed.Interval, isHeld(&w.temp, sensed, i, zone.Setpoints))
 		} else if num.Finite(air.Temp) {
 			w.temp.moved(air.Temp, tempPlace)
 		}
@@ -93,18 +93,30 @@ func (m *Monitor) Read(sensed *Sensed) {
 }
 
 // co2Rests reports whether the CO2 has a reason to stand still. Such sensors stop at outdoor air and at the end of their
-// scale, and a level without noise may meet the steady state of the present flow.
+// scale. Without noise, an empty room with no air keeps any level, and a level may meet the steady state of its flow:
+// slowly, or because that flow has just been chosen.
 func (w *zoneWatch) co2Rests(flow float64) bool {
-	const slowPPM, sameFlow = 1, 0.05
-	return math.Mod(w.co2.last, 100) == 0 ||
-		w.co2.isSmooth() && math.Abs(w.co2.change) < slowPPM && math.Abs(flow-w.flow) <= sameFlow*w.flow
+	const slowPPM, tolerance = 1, 0.05
+	same := func(a, b float64) bool { return math.Abs(a-b) <= tolerance*b }
+	if w.co2.run+w.co2.explained == 0 {
+		w.restingFlow = flow
+	}
+	steady := same(flow, w.restingFlow) && (math.Abs(w.co2.change) < slowPPM || flow != w.flow && w.restingFlow != w.flow)
+	return math.Mod(w.co2.last, 100) == 0 || w.co2.isSmooth() && (flow == 0 || steady)
 }
 
 // isHeld reports whether an ideal loop of the plant's may hold a zone at its last reading. That is so at a set point,
 // at a limit of the band, and at a round number that is no accident of the sensor's resolution.
-func isHeld(w *freezeWatch, sensed *Sensed, zone int) bool {
+// ownLoops tells that the plant is known to have such loops.
+func isHeld(w *freezeWatch, sensed *Sensed, zone int, ownLoops bool) bool {
 	band := sensed.Bands[zone].Now
-	setpoints, near, round := sensed.Applied.Setpoints(zone, band), 0.6*tempPlace, 0.5
+	setpoints, near, nearRound, round := sensed.Applied.Setpoints(zone, band), 0.6*tempPlace, tempPlace/2, 0.5
+	// A loop that hunts looks like noise. It ends in a tiny step, within its own tolerance of its aim.
+	if tiny := 2.5 * tempPlace; math.Abs(w.change) < tiny {
+		near, nearRound, round = tiny, tiny, 0.1
+	} else if ownLoops {
+		round = 0.1
+	}
 	if w.isSmooth() {
 		near, round = 0.05, 0.1
 	}
@@ -113,5 +125,5 @@ func isHeld(w *freezeWatch, sensed *Sensed, zone int) bool {
 			return true
 		}
 	}
-	return w.resolution < 0.09 && math.Abs(math.Remainder(w.last, round)) < tempPlace/2
+	return w.resolution < 0.09 && math.Abs(math.Remainder(w.last, round)) < nearRound
 }

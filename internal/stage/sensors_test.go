@@ -67,3 +67,24 @@ func TestCO2MayRestAtTheEndsOfItsScale(t *testing.T) {
 		}
 	}
 }
+
+func TestARoomWithoutNoiseMayStopDead(t *testing.T) {
+	// A loop that hunts, and then settles a thousandth below the band's end or a round number.
+	for _, aim := range []float64{comfort.Max, 22.2} {
+		if got := firstAlarm(100, 20, func(hour float64) sim.Air {
+			step := math.Round(hour * 12)
+			if step < 500 {
+				return sim.Air{Temp: aim - 0.3 + 0.2*math.Sin(2.5*step), CO2: math.NaN()}
+			}
+			return sim.Air{Temp: aim - 0.001*min(step-500, 1), CO2: math.NaN()}
+		}); got >= 0 {
+			t.Errorf("settled at %g: an alarm at %g h", aim, got)
+		}
+	}
+	// The fan is off, and the people leave.
+	if got := firstAlarm(100, 20, func(hour float64) sim.Air {
+		return sim.Air{Temp: swing(hour), CO2: 451.3 + 30*min(hour, 10)}
+	}); got >= 0 {
+		t.Errorf("an empty room with no air: an alarm at %g h", got)
+	}
+}
