@@ -10,6 +10,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/progress"
 	"github.com/hvacbridge/hvacbridge/internal/job/runs"
+	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
@@ -59,10 +60,10 @@ func run(ctx context.Context, scenario *Scenario, options RunOptions) (_ *Record
 		return nil, err
 	}
 	if options.Controller != nil {
-		own.Controller.Kind, own.Cloud.URL = assemble.External, ""
+		own.Controller.Kind, own.Controller.Code, own.Cloud.URL = assemble.External, scenarios.Code{}, ""
 	}
 	if options.Trigger != nil {
-		own.Trigger.Kind = assemble.External
+		own.Trigger.Kind, own.Trigger.Code = assemble.External, scenarios.Code{}
 	}
 	job := runs.Job{
 		Scenario: &own, Options: assemble.Options{

@@ -83,7 +83,7 @@ type Info struct {
 
 // Warning is empty where the parameters have 128 bits of security by the 2024 guidelines.
 // Otherwise it says so, for the user. That happens only with chosen [Parameters] and with
-// [NewFirstReleaseLayered], which may use the few bits more that an older table allowed.
+// [NewFirstReleaseLayered], which may use the few bits more that an older table allowed, and with the unsafe circuits.
 func (i Info) Warning() string { return security.Warning(i.RingDegree, i.ModulusBits) }
 
 func checkInputs(inputs []float64, count int, bound float64) error {

@@ -88,7 +88,12 @@ type unitGroup struct{ weights, bias, outputWeights ckks.Poly }
 // It refuses parameters that are insecure, too shallow or too imprecise, and weights
 // that could take an activation out of the range where it is S-shaped.
 func NewLayered(network Network, parameters Parameters) (Circuit, error) {
-	return newLayered(network, parameters.plan)
+	return newLayered(network, func(n Network) (layeredPlan, error) { return parameters.plan(n, false) })
+}
+
+// NewUnsafeLayered is [NewLayered] for experiments. It takes parameters that are insecure or imprecise.
+func NewUnsafeLayered(network Network, parameters Parameters) (Circuit, error) {
+	return newLayered(network, func(n Network) (layeredPlan, error) { return parameters.plan(n, true) })
 }
 
 // NewFirstReleaseLayered is [NewLayered] with the parameters that the first release derived, by an
@@ -114,7 +119,7 @@ func newLayered(network Network, planFor func(Network) (layeredPlan, error)) (Ci
 		return nil, err
 	}
 	scheme, err := ckks.NewScheme(ckks.Config{
-		Degree: plan.degree, Primes: plan.primes, DigitBits: plan.digitBits(),
+		Degree: plan.degree, Primes: plan.primes, DigitBits: plan.digitBits(), Unsafe: plan.unsafe,
 	}, path())
 	if err != nil {
 		return nil, err

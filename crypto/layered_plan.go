@@ -39,6 +39,7 @@ const (
 	errorDeviations = 5
 
 	minPrimeBits, maxPrimeBits = 16, 60
+	minDegree, maxDegree       = 256, 32768
 )
 
 // layout places a network on the slots. Slot (lane·copies + copy)·units + unit
@@ -92,6 +93,8 @@ type layeredPlan struct {
 	primes                  []uint64 // Q, then P
 	inputScale, weightScale float64
 	hidden, output          ckks.QuinticScales
+	// unsafe tells that the security table was not asked.
+	unsafe bool
 }
 
 func newLayeredPlan(l layout, degree int, primes []uint64) layeredPlan {
@@ -202,27 +205,38 @@ func smallestPlan(
 		network.Hidden.inputs(), len(network.Hidden.Rows))
 }
 
-func (p Parameters) plan(network Network) (layeredPlan, error) {
+func (p Parameters) plan(network Network, unsafe bool) (layeredPlan, error) {
 	if p.RingDegree == 0 && len(p.ModulusBits) == 0 {
 		return deriveLayeredPlan(network)
 	}
-	plan, err := p.chosenPlan(network)
+	plan, err := p.chosenPlan(network, unsafe)
 	if err != nil {
 		return layeredPlan{}, fmt.Errorf("%w: %w", ErrParameters, err)
 	}
 	return plan, nil
 }
 
-// chosenPlan checks parameters that a user chose.
-func (p Parameters) chosenPlan(network Network) (layeredPlan, error) {
-	total := 0
+// checkSizes refuses what the arithmetic cannot do at all, and returns the bits of all primes together.
+func (p Parameters) checkSizes() (total int, err error) {
 	for _, size := range p.ModulusBits {
 		if size < minPrimeBits || size > maxPrimeBits {
-			return layeredPlan{}, fmt.Errorf("a prime of %d bits is outside %d to %d", size, minPrimeBits, maxPrimeBits)
+			return 0, fmt.Errorf("a prime of %d bits is outside %d to %d", size, minPrimeBits, maxPrimeBits)
 		}
 		total += size
 	}
-	if err := security.Check(p.RingDegree, float64(total)); err != nil {
+	if p.RingDegree < minDegree || p.RingDegree > maxDegree || span.PowerOfTwo(p.RingDegree) != p.RingDegree {
+		return 0, fmt.Errorf("ring degree %d is not a power of two from %d to %d", p.RingDegree, minDegree, maxDegree)
+	}
+	return total, nil
+}
+
+// chosenPlan checks parameters that a user chose. If unsafe, they need be neither secure nor precise.
+func (p Parameters) chosenPlan(network Network, unsafe bool) (layeredPlan, error) {
+	total, err := p.checkSizes()
+	if err == nil && !unsafe {
+		err = security.Check(p.RingDegree, float64(total))
+	}
+	if err != nil {
 		return layeredPlan{}, err
 	}
 	if rescalings := max(0, len(p.ModulusBits)-2); rescalings != inputLevel {
@@ -239,6 +253,9 @@ func (p Parameters) chosenPlan(network Network) (layeredPlan, error) {
 			p.RingDegree, network.Hidden.inputs())
 	}
 	plan := newLayeredPlan(l, p.RingDegree, ckks.ChoosePrimes(2*p.RingDegree, p.ModulusBits))
+	if plan.unsafe = unsafe; unsafe {
+		return plan, nil
+	}
 	// Where small primes run out, larger ones stand in.
 	if err := security.Check(p.RingDegree, security.ModulusBits(plan.primes...)); err != nil {
 		return layeredPlan{}, err

@@ -73,7 +73,7 @@ func TestDerivedParametersFollowThe2024Guidelines(t *testing.T) {
 		{8, 16, 4, 1}, {2, 2, 1, 1}, {2, 8, 1, 4}, {2, 8, 1, 8}, {6, 8, 1, 4}, {2, 8, 1, 400}, {80, 64, 40, 1},
 		{9000, 2, 1, 1},
 	} {
-		plan, err := Parameters{}.plan(randomNetwork(1, size[0], size[1], size[2], size[3]))
+		plan, err := Parameters{}.plan(randomNetwork(1, size[0], size[1], size[2], size[3]), false)
 		check(t, err)
 		bits := 0.0
 		for _, prime := range plan.primes {

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hvacbridge/hvacbridge/crypto/internal/ckks"
 	"github.com/hvacbridge/hvacbridge/crypto/internal/linear"
 	"github.com/hvacbridge/hvacbridge/crypto/internal/security"
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
@@ -29,10 +30,34 @@ func NewLinear(matrix [][]float64, vectors int, inputBound float64) (Circuit, er
 	return newLinearCircuit(product, inputBound), nil
 }
 
+// NewUnsafeLinear is [NewLinear] with a ring degree and the size of one prime that the caller chooses.
+// It is for experiments: it asks neither whether they are secure, nor how precise they are.
+func NewUnsafeLinear(matrix [][]float64, vectors int, inputBound float64, parameters Parameters) (Circuit, error) {
+	if err := checkMatrix(matrix); err != nil {
+		return nil, err
+	}
+	if _, err := parameters.checkSizes(); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrParameters, err)
+	}
+	if len(parameters.ModulusBits) != 1 {
+		return nil, fmt.Errorf("%w: the linear circuit takes one prime, such as [53]", ErrParameters)
+	}
+	ring, err := linear.NewRing(parameters.RingDegree, ckks.ChoosePrimes(2*parameters.RingDegree, parameters.ModulusBits)[0], path())
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrParameters, err)
+	}
+	product, err := linear.NewIn(ring, matrix, vectors, inputBound)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrParameters, err)
+	}
+	return newLinearCircuit(product, inputBound), nil
+}
+
 func newLinearCircuit(product *linear.Product, inputBound float64) Circuit {
+	degree, prime := product.Ring()
 	info := Info{
 		Inputs: product.Inputs, Outputs: product.Outputs,
-		RingDegree: linear.Degree, ModulusBits: security.ModulusBits(linear.Prime), Parameters: product.String(),
+		RingDegree: degree, ModulusBits: security.ModulusBits(prime), Parameters: product.String(),
 		RequestBytes: product.RequestBytes, ReplyBytes: product.ReplyBytes,
 	}
 	return &linearCircuit{product, info, inputBound}

@@ -80,7 +80,7 @@ func (s *Scenario) surveyBy(ctx context.Context, model surveyor) error {
 	surveyed.Zones, surveyed.unsurveyed = slices.Clone(s.Zones), false
 	gathering, warnings := fault.Gather(ctx)
 	err := surveyed.survey(gathering, model)
-	surveyed.surveyWarnings = warnings.All()
+	surveyed.AddWarnings(warnings.All()...)
 	if err == nil {
 		err = surveyed.Locate(surveyed.check())
 	}

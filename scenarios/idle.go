@@ -24,12 +24,16 @@ func (s *Scenario) IdleKeys(trained bool) map[string]string {
 			return slices.Contains(facts[fact], value)
 		})
 	})
+	s.idleCode(idle)
 	for key, condition := range idle {
 		fact, wanted, _ := strings.Cut(condition, "=")
 		if last := strings.LastIndex(wanted, ","); last >= 0 {
 			wanted = strings.ReplaceAll(wanted[:last], ",", ", ") + " or " + wanted[last+1:]
 		}
 		idle[key] = fmt.Sprintf("it needs %s to be %s", cmp.Or(factWords[fact], fact), wanted)
+		if fact == "circuit" {
+			idle[key] = "it needs the layered circuit, or else the linear one with crypto.allow_unsafe"
+		}
 	}
 	for _, table := range s.UnusedTables() {
 		idle["["+table+"]"] = "no zone uses it; check its name"
@@ -71,7 +75,9 @@ func (s *Scenario) facts(trained bool) map[string][]string {
 	set("network", s.Network.LossPct > 0, "simulated", "lossy")
 	set("cloud", s.HasNetwork(), "simulated")
 	set("cloud", s.Cloud.URL != "", "remote")
-	if control.isActor() || control.isMPC() || s.Trigger.Kind == "learned" && !control.isLocal() {
+	set("circuit", control.isActor() && s.Crypto.Circuit == "layered", "chosen")
+	set("circuit", control.multiplies() && s.Crypto.Circuit != "none" && s.Crypto.AllowUnsafe, "chosen")
+	if control.isActor() || control.multiplies() || s.Trigger.Kind == "learned" && !control.isLocal() {
 		model, _ := LoadModel(control.Model) // Running it reports a fault.
 		identified := trained && control.isMPC() && !s.Training.KeepController
 		adaptive := model.Adaptive() && model.MPC == nil && !identified

@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"cmp"
 	"context"
 	"embed"
 	"errors"
@@ -153,27 +154,20 @@ func resolveWith(
 	}
 	base, version := scenario.Base, scenario.FormatVersion
 	assignments := slices.Concat(inFile, onCommandLine)
-	inFolder := folder
-	var toZones []string
-	for i, assignment := range assignments {
-		if i == len(inFile) {
-			folder = "."
-		}
-		// Those to the zones wait, since a later one may name the model that has them.
-		if setsZones(assignment) {
-			toZones = append(toZones, assignment)
-		} else if err := settings.Set(scenario, folder, assignment); err != nil {
-			return nil, err
-		}
+	if err := cmp.Or(scenario.assign(folder, inFile), scenario.assign(".", onCommandLine)); err != nil {
+		return nil, err
 	}
 	if scenario.Base != base || scenario.FormatVersion != version {
 		return nil, errors.New("--set cannot change base or format_version; name the scenario as the command's argument")
 	}
 	if start == nil && scenario.Training.Actor.Layout != adaptiveLayout && !scenario.hasOldDefaults() {
-		return resolveWith((*Scenario).useReadingLayouts, document, name, inFolder, inFile, onCommandLine)
+		return resolveWith((*Scenario).useReadingLayouts, document, name, folder, inFile, onCommandLine)
 	}
 	scenario.origins = settings.Origins{Document: document, Assignments: assignments}
+	scenario.dropUnusedCode()
 	scenario.chooseMPCModel()
+	scenario.chooseLinear()
+	scenario.chooseForCode()
 	scenario.chooseForSetpoints(scenario.origins)
 	scenario.chooseGap()
 	scenario.chooseForNetwork()
@@ -184,7 +178,7 @@ func resolveWith(
 		scenario.unsurveyed = true
 		return scenario, nil
 	}
-	for _, assignment := range toZones {
+	for _, assignment := range slices.DeleteFunc(slices.Clone(assignments), func(a string) bool { return !setsZones(a) }) {
 		if err := settings.Set(scenario, ".", assignment); err != nil {
 			return nil, err
 		}
@@ -193,6 +187,20 @@ func resolveWith(
 		return nil, scenario.Locate(err)
 	}
 	return scenario, nil
+}
+
+// assign applies assignments whose paths start from folder. Those to the zones wait, since a later one
+// may name the model that has them.
+func (s *Scenario) assign(folder string, assignments []string) error {
+	for _, assignment := range assignments {
+		if setsZones(assignment) {
+			continue
+		}
+		if err := settings.Set(s, folder, assignment); err != nil {
+			return err
+		}
+	}
+	return s.settleCode(settings.Origins{Assignments: assignments})
 }
 
 // Locate puts the file and line of the key at fault in front of an error about one,
@@ -227,5 +235,8 @@ func (s *Scenario) apply(document *settings.Document, name string) error {
 		}
 	}
 	s.Name, s.Description = name, ""
-	return document.Apply(s)
+	if err := document.Apply(s); err != nil {
+		return err
+	}
+	return s.settleCode(origins)
 }

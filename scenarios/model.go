@@ -16,13 +16,14 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/statespace"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
 
 // ModelFormatVersion is the newest model format that this program reads. Format 2 adds
 // the adaptive actor with its critics and its trigger, and format 3 that actor's rule and the
-// price of a send. A model is written in the oldest format that holds it.
-const ModelFormatVersion = 3
+// price of a send. Format 4 adds the linear controller. A model is written in the oldest format that holds it.
+const ModelFormatVersion = 4
 
 // DefaultModel is the built-in model that serves any building.
 const DefaultModel = settings.BuiltinPrefix + adaptiveLayout
@@ -50,6 +51,8 @@ type Model struct {
 	// AdaptiveTrigger is the learned trigger of an adaptive actor, and Critics let that actor's training go on.
 	AdaptiveTrigger *trigger.AdaptiveWeights `json:"adaptive_trigger,omitempty"`
 	Critics         *grhdp.Critics           `json:"critics,omitempty"`
+	// Linear is a controller with a state, from encrypt_linear in Python.
+	Linear *statespace.Model `json:"linear,omitempty"`
 }
 
 // LoadModel reads a model file, or a built-in model named as "builtin:NAME".
@@ -71,6 +74,15 @@ func (s *Scenario) chooseMPCModel() {
 	if s.Controller.isMPC() && strings.HasPrefix(s.Controller.Model, settings.BuiltinPrefix) {
 		if model, err := LoadModel(s.Controller.Model); err == nil && model.MPC == nil && !model.Adaptive() {
 			s.Controller.Model = settings.BuiltinPrefix + "fresno-mpc"
+		}
+	}
+}
+
+// chooseLinear lets a model file that holds a linear controller work with no other key.
+func (s *Scenario) chooseLinear() {
+	if s.Controller.isActor() && !strings.HasPrefix(s.Controller.Model, settings.BuiltinPrefix) {
+		if model, err := LoadModel(s.Controller.Model); err == nil && model.Linear != nil && model.Actor == nil {
+			s.Controller.Kind = "linear"
 		}
 	}
 }
@@ -126,7 +138,7 @@ func (m *Model) checkFaithful(data []byte) error {
 	if err := errors.Join(err, json.Unmarshal(data, &given), json.Unmarshal(encoded, &kept)); err != nil {
 		return err
 	}
-	for _, part := range []string{"actor", "mpc", "trigger", "adaptive_trigger", "critics"} {
+	for _, part := range []string{"actor", "mpc", "trigger", "adaptive_trigger", "critics", "linear"} {
 		if !reflect.DeepEqual(given[part], kept[part]) {
 			return fmt.Errorf("%s: a number is null, missing or one too many", part)
 		}
@@ -153,6 +165,11 @@ func (m *Model) check() error {
 	if m.AdaptiveTrigger != nil {
 		if err := m.AdaptiveTrigger.Check(); err != nil {
 			return fmt.Errorf("adaptive_trigger: %w", err)
+		}
+	}
+	if m.Linear != nil {
+		if err := m.Linear.Check(); err != nil {
+			return fmt.Errorf("linear: %w", err)
 		}
 	}
 	if err := m.Critics.Check(); err != nil {

@@ -125,7 +125,9 @@ func valuesOf(field settings.Field) string {
 	switch choices := field.Tag.Get("oneof"); {
 	case choices != "":
 		return "`" + strings.ReplaceAll(choices, ",", "`, `") + "`"
-	case field.Tag.Get("path") != "":
+	case field.Tag.Get("path") == "code":
+		return "text"
+	case field.Tag.Get("path") != "" && kind.Kind() == reflect.String:
 		return "a path"
 	case limited && zero.CanInt():
 		return "whole, " + settings.DescribeRange(limits)

@@ -8,7 +8,6 @@ package scenarios
 
 import (
 	"bytes"
-	"strings"
 	"time"
 
 	"github.com/BurntSushi/toml"
@@ -30,12 +29,12 @@ type Scenario struct {
 
 	Run        Run        `toml:"run" doc:"The period, the control step and the seed."`
 	Controller Controller `toml:"controller" doc:"What turns measurements into commands."`
-	Trigger    Trigger    `toml:"trigger" needs:"controller.kind=grhdp,mpc,pi,constant,external" doc:"What decides when to send."`
+	Trigger    Trigger    `toml:"trigger" needs:"controller.kind=grhdp,mpc,linear,pi,constant,external" doc:"What decides when to send."`
 	Encryption
 	Building
 	External
 	Energy
-	Network  Network  `toml:"network,omitempty" needs:"controller.kind=grhdp,mpc,pi,constant,external" doc:"What lies between the building and its controller, in simulated time. run.seed draws it."`
+	Network  Network  `toml:"network,omitempty" needs:"controller.kind=grhdp,mpc,linear,pi,constant,external" doc:"What lies between the building and its controller, in simulated time. run.seed draws it."`
 	Faults   []Fault  `toml:"faults,omitempty" doc:"Sensors and actuators that fail. Comfort is scored on the true value."`
 	Training Training `toml:"training" doc:"How bridge train learns."`
 
@@ -113,24 +112,11 @@ func (s *Scenario) check() error {
 func (s *Scenario) TOML() ([]byte, error) {
 	resolved := *s
 	resolved.Base = ""
+	resolved.dropUnusedCode()
 	var text bytes.Buffer
 	encoder := toml.NewEncoder(&text)
 	encoder.Indent = ""
 	err := encoder.Encode(resolved)
 	// The encoder cannot leave out an empty table that has a list, and an earlier release would refuse this one.
 	return bytes.Replace(text.Bytes(), []byte("\n[network]\n\n[training]"), []byte("\n[training]"), 1), err
-}
-
-// Files maps each key that names a file to that file's absolute path.
-func (s *Scenario) Files() map[string]string {
-	files := map[string]string{}
-	settings.Walk(s, func(field settings.Field) {
-		if field.Tag.Get("path") != "true" {
-			return
-		}
-		if path := field.Value.String(); path != "" && !strings.HasPrefix(path, settings.BuiltinPrefix) {
-			files[field.Key] = path
-		}
-	})
-	return files
 }

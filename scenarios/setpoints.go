@@ -74,7 +74,7 @@ func (s *Scenario) checkDrives() error {
 	heat, cool := control.ConstantHeatSetpointC, control.ConstantCoolSetpointC
 	switch {
 	case !control.DrivesSetpoints():
-	case control.isMPC() || control.Kind == "pi":
+	case control.multiplies() || control.Kind == "pi":
 		return settings.Errorf("controller.kind",
 			"%s drives actuators; set points come from grhdp, thermostat, constant or external", control.Kind)
 	case !control.isLocal() && (s.Trigger.Kind == "learned" || s.Trigger.Kind == "threshold"):

@@ -11,11 +11,9 @@ import (
 
 	"github.com/hvacbridge/hvacbridge"
 	"github.com/hvacbridge/hvacbridge/bridge"
-	"github.com/hvacbridge/hvacbridge/cmd/bridge/internal/external"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
-	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/external"
 )
 
 // runner carries out one simulation, as [hvacbridge.Run] does.
@@ -48,10 +46,10 @@ func (f *externalFlags) add(command *cobra.Command) {
 // open listens if the scenario has an external part. The caller ends it with close.
 func (f *externalFlags) open(command *cobra.Command, s *hvacbridge.Scenario) (err error) {
 	switch {
-	case s.Trigger.Kind == assemble.External && assemble.Local(s):
+	case assemble.AwaitsTrigger(s) && assemble.Local(s):
 		return fault.Inputf("the %s controller acts at every step, and would never ask the external trigger; choose another controller.kind",
 			s.Controller.Kind)
-	case s.Controller.Kind == assemble.External || s.Trigger.Kind == assemble.External:
+	case assemble.AwaitsController(s) || assemble.AwaitsTrigger(s):
 	case command.Flags().Changed("external") || f.urlFile != "":
 		return fault.Inputf("nothing in the scenario is external; add --set controller.kind=external or --set trigger.kind=external")
 	default:
@@ -76,21 +74,11 @@ func (f *externalFlags) around(run runner) runner {
 		return run
 	}
 	return func(ctx context.Context, s *hvacbridge.Scenario, options hvacbridge.RunOptions) (*hvacbridge.Record, error) {
-		told := external.Run{Zones: s.ControlZones(), Step: s.Run.Step(), WarmupSteps: s.Run.WarmupSteps()}
-		told.Observed, told.Acted = s.EnergyPlus.Names()
-		told.Start, told.Drives = s.Run.Start, s.Controller.Drives
-		told.NewScorer = func() *metrics.Scorer {
-			prices, _ := record.PricesOf(s) // The run reports a fault in them.
-			return record.NewScorer(s, prices)
-		}
-		if options.Plant == nil {
-			told.Steps = s.Run.Steps()
-		}
-		session := f.server.Session(ctx, told)
-		if s.Controller.Kind == assemble.External {
+		session := f.server.Session(ctx, assemble.ExternalRun(s, options.Plant != nil))
+		if assemble.AwaitsController(s) {
 			options.Controller = session
 		}
-		if s.Trigger.Kind == assemble.External {
+		if assemble.AwaitsTrigger(s) {
 			options.Trigger = session
 		}
 		alsoObserve(&options, session.Observe)

@@ -12,6 +12,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/job/bundle"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
@@ -28,7 +29,7 @@ var shorthands = map[string]struct{ key, usage string }{
 func addScenarioFlags(command *cobra.Command, shorthandNames ...string) {
 	if command.Args == nil {
 		command.Args = cobra.MaximumNArgs(1)
-		command.Long += "\n\nSCENARIO is a TOML file, an EnergyPlus model (IDF or epJSON), or one of: " +
+		command.Long += "\n\nSCENARIO is a TOML file, a record, a bundle, an EnergyPlus model (IDF or epJSON), or one of: " +
 			strings.Join(scenarios.Names(), ", ") + "."
 	}
 	command.Flags().StringArray("set", nil, "set a scenario key, as `table.key=value` (repeatable)")
@@ -61,6 +62,13 @@ func loadScenario(command *cobra.Command, args []string) (*scenarios.Scenario, e
 	name := scenarios.DefaultName
 	if len(args) > 0 {
 		name = args[0]
+	}
+	if bundle.Is(name) {
+		unpacked, err := bundle.Open(name, bundle.Record)
+		if err != nil {
+			return nil, err
+		}
+		name = unpacked.Folder
 	}
 	return assemble.Load(command.Context(), ".", name, nil, assignments...)
 }
@@ -132,8 +140,11 @@ func (f *recordFlags) add(command *cobra.Command) {
 	command.Flags().BoolVar(&f.reproducible, "reproducible", false,
 		"derive keys and encryption noise from the seed: repeatable, and not secure")
 	command.Flags().BoolVar(&f.json, "json", false, "print the summary as JSON")
-	command.Flags().BoolVar(&f.stopOnEOF, "stop-on-eof", false,
-		"stop when standard input closes, for a program that starts the bridge")
+	addStopOnEOF(command, &f.stopOnEOF)
 	f.external.add(command)
 	f.live.add(command)
+}
+
+func addStopOnEOF(command *cobra.Command, flag *bool) {
+	command.Flags().BoolVar(flag, "stop-on-eof", false, "stop when standard input closes, for a program that starts the bridge")
 }

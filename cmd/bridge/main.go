@@ -38,8 +38,8 @@ without seeing the measurements. Start with "bridge run".`,
 )
 
 func init() {
-	initCommand.AddCommand(newInitEnergyPlusCommand(), newInitTRNSYSCommand())
-	rootCommand.AddCommand(initCommand, newAuditCommand(), newCacheCommand(), newCloudCommand(), newCompareCommand(),
+	initCommand.AddCommand(newInitEnergyPlusCommand(), newInitStudyCommand(), newInitTRNSYSCommand())
+	rootCommand.AddCommand(initCommand, newAuditCommand(), newBundleCommand(), newCacheCommand(), newCloudCommand(), newCompareCommand(),
 		newRunCommand(), newServeCommand(), newSimulateCommand(), newStudyCommand(), newTrainCommand(), newVerifyCommand(),
 		newWeatherCommand())
 }

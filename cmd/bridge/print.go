@@ -56,7 +56,7 @@ func printResult(command *cobra.Command, result *hvacbridge.Record, asJSON bool)
 			row("", "%s", result.Parts)
 		}
 	}
-	printEncryption(row, summary, manifest)
+	printEncryption(row, summary, manifest, scenario.Crypto.AllowUnsafe)
 	if summary.FallbackSteps > 0 {
 		row("Without the cloud", "%d steps", summary.FallbackSteps)
 	}
@@ -87,13 +87,15 @@ func printFolder(output io.Writer, before string, result *hvacbridge.Record) {
 }
 
 func printEncryption(
-	row func(label, format string, args ...any), summary hvacbridge.Summary, manifest hvacbridge.Manifest,
+	row func(label, format string, args ...any), summary hvacbridge.Summary, manifest hvacbridge.Manifest, unsafe bool,
 ) {
 	switch {
 	case manifest.Local:
 		row("Encryption", "none: nothing left the building")
 	case manifest.Circuit == "none":
 		row("Encryption", "none: the controller saw plaintext")
+	case unsafe:
+		row("Encryption", "CKKS, %s circuit, NOT SECURE (crypto.allow_unsafe)", manifest.Circuit)
 	case manifest.Reproducible:
 		row("Encryption", "CKKS, %s circuit, NOT SECURE (--reproducible)", manifest.Circuit)
 	default:

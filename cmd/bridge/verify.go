@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hvacbridge/hvacbridge/internal/job/bundle"
 	"github.com/hvacbridge/hvacbridge/internal/job/verify"
 )
 
@@ -18,11 +19,18 @@ func newVerifyCommand() *cobra.Command {
 		Short: "Replay a recorded run and check it",
 		Long: `Check a run's record: the hashes of its files, the plant under the recorded flows,
 every decision to send, every flow against the controller on plaintext, and the
-summary. It names the first step that differs, and then exits with status 1.`,
+summary. It names the first step that differs, and then exits with status 1.
+
+DIR may be a file from "bridge bundle". A controller or trigger of the record's own
+is never run: its answers are taken as given.`,
 		Example: "  bridge run --out runs/july\n  bridge verify runs/july",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			result, err := verify.Folder(command.Context(), args[0], options)
+			check := verify.Folder
+			if bundle.Is(args[0]) {
+				check = verify.Bundle
+			}
+			result, err := check(command.Context(), args[0], options)
 			if err != nil {
 				return err
 			}
@@ -49,6 +57,8 @@ func printVerification(output io.Writer, result *verify.Result) error {
 		fmt.Fprintf(table, "  %s\t%s\t%s\n", check.Name, check.Status, check.Detail)
 	}
 	switch {
+	case result.Verified && result.Study:
+		fmt.Fprintln(table, "\nThe bundle verifies.")
 	case result.Verified && result.Complete:
 		fmt.Fprintln(table, "\nThe record verifies.")
 	case result.Verified:

@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"math"
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/crypto"
@@ -36,6 +37,10 @@ func (h hello) circuit(weights controller.ActorWeights) (_ crypto.Circuit, toler
 	network, err := weights.Layers(h.Zones)
 	if err != nil {
 		return nil, 0, err
+	}
+	if h.Unsafe {
+		circuit, err := crypto.NewUnsafeLayered(network, h.chosen())
+		return circuit, math.Inf(1), err
 	}
 	circuit, err := h.layered(network)
 	return circuit, 2e-3, err // That is ten standard deviations of the most noise that its parameters may have.

@@ -23,6 +23,9 @@ type Config struct {
 	Circuit Circuit
 	// Parameters, if not zero, replaces those that the layered circuit derives.
 	Parameters crypto.Parameters
+	// Unsafe takes those Parameters though they are insecure or imprecise, and an [MPC] takes them too. No answer is then
+	// refused as wrong. It is for experiments, and only the embedded cloud serves it.
+	Unsafe bool
 	// Randomness is secure when left zero. A remote cloud takes no other.
 	Randomness crypto.Randomness
 	// Remote is nil for the embedded cloud.
@@ -51,10 +54,8 @@ type Controller struct {
 // unreachable cloud is no error; a refusal always is.
 func New(ctx context.Context, actor *controller.Actor, config Config) (*Controller, error) {
 	weights, zones := actor.Weights(), actor.Zones()
-	h := hello{
-		Circuit: config.Circuit, Zones: len(zones), Actor: actorHash(weights),
-		RingDegree: config.Parameters.RingDegree, ModulusBits: config.Parameters.ModulusBits,
-	}
+	h := hello{Circuit: config.Circuit, Zones: len(zones), Actor: actorHash(weights)}
+	h.choose(config)
 	if config.Provided {
 		if config.Remote == nil {
 			return nil, errors.New("only a remote cloud has a model of its own; give its address with --cloud")

@@ -9,7 +9,7 @@ import (
 // layered builds the layered circuit, and warns of parameters that only an older security table allows.
 // A building calls it before its hello names any parameters, and a cloud after.
 func (h hello) layered(network crypto.Network) (crypto.Circuit, error) {
-	circuit, err := crypto.NewLayered(network, crypto.Parameters{RingDegree: h.RingDegree, ModulusBits: h.ModulusBits})
+	circuit, err := crypto.NewLayered(network, h.chosen())
 	atBuilding := h.Parameters == ""
 	if err == nil && atBuilding && circuit.Info().Warning() != "" {
 		slog.Warn(circuit.Info().Warning() +

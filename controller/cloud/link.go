@@ -36,6 +36,7 @@ type link struct {
 	deadline time.Duration // 0 for the embedded cloud, which cannot be lost
 	dial     func(context.Context) (transport, error)
 	greeting [][]byte
+	info     crypto.Info
 	current  transport
 	// sessions counts the connections made. A new one knows nothing of the last.
 	sessions int
@@ -53,13 +54,15 @@ func newLink(
 	if h.Provided != "" {
 		info.ReplyBytes += actorHashBytes
 	}
-	l := &link{greeting: [][]byte{h.frame(), frame(keysFrame, setup)}}
+	l := &link{info: info, greeting: [][]byte{h.frame(), frame(keysFrame, setup)}}
 	l.sizes = Traffic{Up: 1 + info.RequestBytes, Down: 1 + info.ReplyBytes}
 	for _, sent := range l.greeting {
 		l.sizes.Setup += len(sent) + 1
 	}
 	if remote == nil {
-		l.dial = func(context.Context) (transport, error) { return &embedded{session{weights: weights}}, nil }
+		l.dial = func(context.Context) (transport, error) {
+			return &embedded{session{weights: weights, embedded: true}}, nil
+		}
 		return l, nil
 	}
 	if !random.Secure() {

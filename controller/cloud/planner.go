@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -24,6 +25,16 @@ type Planner interface {
 	Delegate(multiply func(vectors []float64) ([]float64, error)) (matrix [][]float64, vectors int, inputBound float64)
 }
 
+// undoer is a [Planner] whose state must not move for an answer that was refused.
+type undoer interface{ Undo() }
+
+func (h hello) linear(matrix [][]float64, inputBound float64) (crypto.Circuit, error) {
+	if h.Unsafe {
+		return crypto.NewUnsafeLinear(matrix, h.Zones, inputBound, h.chosen())
+	}
+	return crypto.NewLinear(matrix, h.Zones, inputBound)
+}
+
 // MPC is a [controller.Controller] whose planner has its products worked out on ciphertext.
 // The cloud is told the matrix, so it needs no model. Each product is checked as in [Controller.Control].
 type MPC struct {
@@ -41,12 +52,15 @@ type MPC struct {
 }
 
 // NewMPC draws a key and opens a session with the cloud. Of config it reads Randomness,
-// Remote and Fallback, which must not be the planner.
+// Remote, Unsafe and Fallback, which must not be the planner.
 func NewMPC(ctx context.Context, planner Planner, config Config) (m *MPC, err error) {
 	m = &MPC{planner: planner, randomness: config.Randomness, standby: standby{fallback: config.Fallback}}
 	h, size := hello{Circuit: linearCircuit}, matrixSize{}
 	m.matrix, h.Zones, size.InputBound = planner.Delegate(m.multiply)
-	if m.circuit, err = crypto.NewLinear(m.matrix, h.Zones, size.InputBound); err != nil {
+	if config.Unsafe {
+		h.choose(config)
+	}
+	if m.circuit, err = h.linear(m.matrix, size.InputBound); err != nil {
 		return nil, err
 	}
 	size.Rows, size.Columns, h.Matrix = len(m.matrix), len(m.matrix[0]), &size
@@ -55,6 +69,9 @@ func NewMPC(ctx context.Context, planner Planner, config Config) (m *MPC, err er
 	}
 	// The circuit's error grows with its largest output.
 	m.tolerance, m.key = 2e-4+2e-6*size.RowNorm*size.InputBound, m.circuit.NewKey(m.randomness)
+	if h.Unsafe {
+		m.tolerance = math.Inf(1)
+	}
 	setup, _ := binary.Append(nil, binary.LittleEndian, slices.Concat(m.matrix...)) // Numbers cannot fail.
 	if m.link, err = newLink(config.Remote, controller.ActorWeights{}, config.Randomness, h, m.circuit.Info(),
 		setup); err != nil {
@@ -81,6 +98,9 @@ func (m *MPC) Control(ctx context.Context, request controller.Request) (controll
 		err, m.wrong, m.key = m.wrong, nil, m.circuit.NewKey(m.randomness)
 		m.link.close()
 		m.noteWrongAnswer(err)
+		if stateful, has := m.planner.(undoer); has {
+			stateful.Undo()
+		}
 	}
 	return m.settle(ctx, request, reply, err)
 }
@@ -132,11 +152,12 @@ type matrixSize struct {
 // awaitedMatrix is the cloud's side of an MPC, until the matrix has come.
 type awaitedMatrix struct {
 	matrixSize
-	vectors int
-	info    crypto.Info
+	hello hello
+	info  crypto.Info
 }
 
-func (s matrixSize) await(vectors int) (keyless, error) {
+func (h hello) awaitMatrix() (keyless, error) {
+	s, vectors := *h.Matrix, h.Zones
 	const longestSide, mostNumbers = 512, 1 << 20
 	if min(s.Rows, s.Columns) < 1 || max(s.Rows, s.Columns) > longestSide || vectors*max(s.Rows, s.Columns) > mostNumbers {
 		return nil, fmt.Errorf("the cloud takes no matrix of %d by %d for %d zones; use a shorter horizon",
@@ -144,13 +165,13 @@ func (s matrixSize) await(vectors int) (keyless, error) {
 	}
 	row := make([]float64, s.Columns)
 	row[0] = s.RowNorm
-	alike, err := crypto.NewLinear(slices.Repeat([][]float64{row}, s.Rows), vectors, s.InputBound)
+	alike, err := h.linear(slices.Repeat([][]float64{row}, s.Rows), s.InputBound)
 	if err != nil {
 		return nil, err
 	}
 	info := alike.Info()
 	info.SetupBytes = s.Rows * s.Columns * binary.Size(s.RowNorm)
-	return awaitedMatrix{s, vectors, info}, nil
+	return awaitedMatrix{s, h, info}, nil
 }
 
 func (a awaitedMatrix) Info() crypto.Info { return a.info }
@@ -160,7 +181,7 @@ func (a awaitedMatrix) NewEvaluator(setup []byte) (crypto.Evaluator, error) {
 	if _, err := binary.Decode(setup, binary.LittleEndian, numbers); err != nil {
 		return nil, fmt.Errorf("unreadable matrix: %w", err)
 	}
-	circuit, err := crypto.NewLinear(slices.Collect(slices.Chunk(numbers, a.Columns)), a.vectors, a.InputBound)
+	circuit, err := a.hello.linear(slices.Collect(slices.Chunk(numbers, a.Columns)), a.InputBound)
 	if err != nil {
 		return nil, err
 	}

@@ -65,11 +65,11 @@ func TestAPlanSurvivesALostAnswerAndRefusesAWrongOne(t *testing.T) {
 
 func TestImpossibleMatricesAreRefused(t *testing.T) {
 	for _, size := range []matrixSize{{0, 1, 1, 1}, {1, 1 << 30, 1, 1}, {1, 1, 1e300, 1}, {1, 1, 1, -1}} {
-		if _, err := size.await(1); err == nil {
+		if _, err := (hello{Matrix: &size, Zones: 1}).awaitMatrix(); err == nil {
 			t.Errorf("%+v was taken", size)
 		}
 	}
-	awaited, err := matrixSize{1, 1, 1, 1}.await(1)
+	awaited, err := hello{Matrix: &matrixSize{1, 1, 1, 1}, Zones: 1}.awaitMatrix()
 	check(t, err)
 	for _, entry := range []float64{1000, math.NaN()} {
 		if _, err := awaited.NewEvaluator(binary.LittleEndian.AppendUint64(nil, math.Float64bits(entry))); err == nil {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/crypto"
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
 )
 
@@ -38,10 +39,20 @@ type hello struct {
 	// Set where the building chose its parameters.
 	RingDegree  int   `json:"ring_degree,omitempty"`
 	ModulusBits []int `json:"modulus_bits,omitempty"`
+	Unsafe      bool  `json:"unsafe,omitempty"`
 	// Training is set for a training, which needs no actor of the cloud's.
 	Training *trainingSize `json:"training,omitempty"`
 	// Matrix is set for an MPC, which needs none either.
 	Matrix *matrixSize `json:"matrix,omitempty"`
+}
+
+func (h *hello) choose(config Config) {
+	h.RingDegree, h.ModulusBits = config.Parameters.RingDegree, config.Parameters.ModulusBits
+	h.Unsafe = config.Unsafe && h.RingDegree != 0
+}
+
+func (h hello) chosen() crypto.Parameters {
+	return crypto.Parameters{RingDegree: h.RingDegree, ModulusBits: h.ModulusBits}
 }
 
 func frame(kind byte, body ...[]byte) []byte {

@@ -15,6 +15,8 @@ type session struct {
 	weights controller.ActorWeights
 	// catalogue, if not nil, stands in for weights: it holds the actors of a service.
 	catalogue *catalogue
+	// embedded tells a cloud in the building's own process.
+	embedded bool
 	// admit, if not nil, may turn down a circuit for its size.
 	admit     func(crypto.Info) error
 	circuit   keyless
@@ -71,6 +73,9 @@ func (s *session) greet(body []byte) error {
 	if h.Zones < 1 || h.Zones > socket.CloudZones {
 		return fmt.Errorf("the cloud serves 1 to %d zones, not %d", socket.CloudZones, h.Zones)
 	}
+	if h.Unsafe && !s.embedded {
+		return errors.New("a remote cloud takes no unsafe parameters")
+	}
 	circuit, err := s.open(h)
 	if err != nil {
 		return err
@@ -92,7 +97,7 @@ func (s *session) open(h hello) (keyless, error) {
 		return h.Training.plan(h.Zones)
 	}
 	if h.Circuit == linearCircuit && h.Matrix != nil {
-		return h.Matrix.await(h.Zones)
+		return h.awaitMatrix()
 	}
 	if s.catalogue == nil {
 		s.catalogue = newCatalogue(s.weights)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/crypto"
 	"github.com/hvacbridge/hvacbridge/internal/base/backoff"
 )
 
@@ -60,6 +61,9 @@ func (s *standby) settle(
 
 // MessageBytes returns the size of one round trip, and that of the handshake and the keys.
 func (s *standby) MessageBytes() Traffic { return s.link.sizes }
+
+// CircuitInfo describes the circuit that the cloud evaluates.
+func (s *standby) CircuitInfo() crypto.Info { return s.link.info }
 
 // consult runs work on the cloud. During an outage it tries once now and then, since waiting out the deadline
 // at every step would stall the building. The pauses are in the building's time, so that a simulation

@@ -4,13 +4,13 @@ package assemble
 
 import (
 	"context"
-	"errors"
 	"io"
 	"maps"
 	"slices"
 
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
@@ -26,20 +26,18 @@ type Options struct {
 	AnyDates bool
 	// ShowEstimates asks for each step's estimates, though no part may need them.
 	ShowEstimates bool
+	// Attached tells that a simulator sets the period.
+	Attached bool
+	// Provenance, if not nil, is filled as the loop is built and run.
+	Provenance *Provenance
 }
 
-// Load is [scenarios.LoadIn] that a context can end.
-func Load(
-	ctx context.Context, folder, name string, inFile []string, assignments ...string,
-) (*scenarios.Scenario, error) {
-	s, err := scenarios.Describe(folder, name, inFile, assignments...)
-	if err == nil {
-		err = s.Survey(ctx)
-	}
-	if ctx.Err() != nil {
-		return nil, errors.New("interrupted")
-	}
-	return s, err
+// Provenance is what a run turned out to use, beyond what its scenario says.
+type Provenance struct {
+	// CKKS is nil for a run on plaintext.
+	CKKS *record.CKKS `json:"ckks,omitempty"`
+	// Read holds the further files that the user's Python code read, by [record.DependentKey].
+	Read map[string]record.Input `json:"read,omitempty"`
 }
 
 // Model loads the scenario's model, or returns nil when no part needs one.

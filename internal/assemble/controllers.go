@@ -21,9 +21,9 @@ const External = "external"
 type controllerKind struct {
 	// plain builds the controller with no encryption and no link.
 	plain func(*scenarios.Scenario, *scenarios.Model) (controller.Controller, error)
-	// encrypt puts that controller behind its circuit. It is nil for one that runs on plaintext only.
-	encrypt func(context.Context, *scenarios.Scenario, *scenarios.Model, controller.Controller,
-		Options) (controller.Controller, error)
+	// encrypt puts that controller behind its circuit, and may build a second one by plain. It is nil for one that
+	// runs on plaintext only.
+	encrypt func(context.Context, *scenarios.Scenario, plainBuilder, controller.Controller, Options) (controller.Controller, error)
 	// circuit, if not empty, is the one that it runs on whatever crypto.circuit says.
 	circuit string
 	// learned tells that it comes from a model, and local that it lives in the building.
@@ -32,10 +32,13 @@ type controllerKind struct {
 	plans bool
 }
 
+type plainBuilder func() (controller.Controller, error)
+
 // controllerKinds has a row for each value in the oneof tag of scenarios.Controller.Kind.
 var controllerKinds = map[string]controllerKind{
 	"grhdp":      {plain: plainActor, encrypt: encryptedActor, learned: true},
-	"mpc":        {plain: plainMPC, encrypt: encryptedMPC, circuit: "linear", learned: true, plans: true},
+	"mpc":        {plain: plainMPC, encrypt: encryptedPlanner, circuit: "linear", learned: true, plans: true},
+	"linear":     {plain: plainLinear, encrypt: encryptedPlanner, circuit: "linear", learned: true, plans: true},
 	"pi":         {plain: withoutModel(PI)},
 	"constant":   {plain: withoutModel(constant)},
 	"thermostat": {plain: withoutModel(thermostat), local: true},
@@ -62,8 +65,13 @@ func Local(s *scenarios.Scenario) bool { return controllerKinds[s.Controller.Kin
 
 // CheckTrainable refuses a scenario that bridge train cannot learn for.
 func CheckTrainable(s *scenarios.Scenario) error {
-	if s.Controller.DrivesSetpoints() {
+	switch {
+	case s.Controller.DrivesSetpoints():
 		return fault.Inputf("bridge train learns to drive actuators; for set points, give a policy to encrypt_policy in Python")
+	case s.Controller.Kind == "linear":
+		return fault.Inputf("bridge train learns nothing for a linear controller")
+	case s.Controller.HasCode() || s.Trigger.HasCode():
+		return fault.Inputf("bridge train does not run your own controller or trigger; train without it, and name the model")
 	}
 	return nil
 }
@@ -92,13 +100,15 @@ func Controller(
 		return nil, err
 	}
 	warnOfUndriven(ctx, s, control)
+	warnOfSampleTime(ctx, s, model)
 	switch {
 	case Local(s):
 		return control, nil
 	case Circuit(s) == "none":
 		return &plaintextLink{remote: control, zones: s.ControlZones(), owned: true}, nil
 	}
-	return controllerKinds[s.Controller.Kind].encrypt(ctx, s, model, control, options)
+	plain := func() (controller.Controller, error) { return PlainController(s, model) }
+	return controllerKinds[s.Controller.Kind].encrypt(ctx, s, plain, control, options)
 }
 
 // PlainController builds the scenario's controller with no encryption and no link.

@@ -5,6 +5,7 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"strings"
 	"time"
@@ -14,6 +15,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/crypto"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
@@ -21,47 +23,67 @@ const cloudTokenVariable = "HVACBRIDGE_CLOUD_TOKEN"
 
 // encryptedActor puts the actor behind the scenario's circuit and cloud.
 func encryptedActor(
-	ctx context.Context, s *scenarios.Scenario, _ *scenarios.Model, actor controller.Controller, options Options,
+	ctx context.Context, s *scenarios.Scenario, _ plainBuilder, actor controller.Controller, options Options,
 ) (controller.Controller, error) {
-	remote, err := remoteCloud(s.Cloud)
+	config, err := cloudConfig(s, actor, options)
 	if err != nil {
 		return nil, err
 	}
-	config := cloud.Config{
-		Circuit: cloud.Circuit(s.Crypto.Circuit), Randomness: Randomness(s, options), Remote: remote,
-		Fallback:   realFallback(s, actor),
-		Parameters: crypto.Parameters{RingDegree: s.Crypto.RingDegree, ModulusBits: s.Crypto.ModulusBits},
-		Provided:   s.Cloud.Provided(),
-	}
 	control, err := cloud.New(ctx, actor.(*controller.Actor), config)
-	if errors.Is(err, crypto.ErrParameters) {
-		return nil, fault.Inputf("crypto.ring_degree = %d, crypto.modulus_bits = %v: %w. Without these two keys, good ones are derived",
-			s.Crypto.RingDegree, s.Crypto.ModulusBits, err)
-	} else if err != nil {
-		return nil, cloudError(ctx, err)
+	if err != nil {
+		return nil, cloudError(ctx, blameParameters(s, err))
 	}
 	return control, nil
 }
 
-// encryptedMPC has the scenario's cloud work out the planner's products.
-func encryptedMPC(
-	ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, planner controller.Controller, options Options,
+// encryptedPlanner has the scenario's cloud work out the planner's products.
+func encryptedPlanner(
+	ctx context.Context, s *scenarios.Scenario, plain plainBuilder, planner controller.Controller, options Options,
 ) (controller.Controller, error) {
-	remote, err := remoteCloud(s.Cloud)
+	local, err := plain()
 	if err != nil {
 		return nil, err
 	}
-	local, err := plainMPC(s, model)
+	config, err := cloudConfig(s, local, options)
 	if err != nil {
 		return nil, err
 	}
-	control, err := cloud.NewMPC(ctx, planner.(cloud.Planner), cloud.Config{
-		Randomness: Randomness(s, options), Remote: remote, Fallback: realFallback(s, local),
-	})
+	control, err := cloud.NewMPC(ctx, planner.(cloud.Planner), config)
 	if err != nil {
-		return nil, cloudError(ctx, err)
+		return nil, cloudError(ctx, blameParameters(s, err))
 	}
 	return control, nil
+}
+
+// cloudConfig takes the controller that cloud.on_failure = "actor" falls back on.
+func cloudConfig(s *scenarios.Scenario, own controller.Controller, options Options) (cloud.Config, error) {
+	remote, err := remoteCloud(s.Cloud)
+	return cloud.Config{
+		Circuit: cloud.Circuit(s.Crypto.Circuit), Randomness: Randomness(s, options), Remote: remote,
+		Fallback:   realFallback(s, own),
+		Parameters: crypto.Parameters{RingDegree: s.Crypto.RingDegree, ModulusBits: s.Crypto.ModulusBits},
+		Unsafe:     s.Crypto.AllowUnsafe, Provided: s.Cloud.Provided(),
+	}, err
+}
+
+func blameParameters(s *scenarios.Scenario, err error) error {
+	if !errors.Is(err, crypto.ErrParameters) {
+		return err
+	}
+	return fmt.Errorf("crypto.ring_degree = %d, crypto.modulus_bits = %v: %w. Without these two keys, good ones are derived",
+		s.Crypto.RingDegree, s.Crypto.ModulusBits, err)
+}
+
+// ckksOf returns the parameters that a controller runs on, or nil for plaintext.
+func ckksOf(control controller.Controller) *record.CKKS {
+	encrypted, is := control.(interface{ CircuitInfo() crypto.Info })
+	if !is {
+		return nil
+	}
+	info := encrypted.CircuitInfo()
+	return &record.CKKS{
+		RingDegree: info.RingDegree, ModulusBits: math.Round(info.ModulusBits*10) / 10, InSecurityTable: info.Warning() == "",
+	}
 }
 
 // cloudError marks all that fails at the start as a wrong setting, but for an outage.

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/sim/energyplus"
@@ -31,6 +32,21 @@ func energyPlusForTraining(s *scenarios.Scenario) (sim.Plant, error) {
 		month := months(random)
 		return energyplus.Period{Start: month.Start(), Days: month.Days()}
 	})
+}
+
+// Included returns the files that the scenario's EnergyPlus model names, by [record.DependentKey], and the library that runs it.
+func Included(ctx context.Context, s *scenarios.Scenario) (inputs map[string]record.Input, library string, err error) {
+	inputs, keys := map[string]record.Input{}, &s.EnergyPlus
+	if !usesEnergyPlus(s) {
+		return inputs, "", nil
+	}
+	paths, library, err := energyplus.Included(ctx, energyplus.Files{Model: keys.File, Home: keys.Home}, s.RunsWholeModel())
+	for _, path := range paths {
+		if hash := record.HashOfRegular(path); hash != "" {
+			inputs[record.DependentKey("energyplus.file", keys.File, path)] = record.Input{Path: path, SHA256: hash}
+		}
+	}
+	return inputs, library, err
 }
 
 var errNoEPW = fault.Inputf("an EnergyPlus model needs a weather file; name an EPW file with --weather FILE")

@@ -1,6 +1,7 @@
 package assemble
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,6 +19,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/internal/stage"
+	"github.com/hvacbridge/hvacbridge/internal/usercode"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
@@ -38,6 +40,8 @@ type Assembly struct {
 	Faults func() stage.Faults
 	// Messages is nil without a simulated network.
 	Messages *network.Messages
+	// Provenance is set by [Loop], and is whole once the loop has run.
+	Provenance *Provenance
 
 	scenario *scenarios.Scenario
 	network  *network.Config
@@ -46,10 +50,28 @@ type Assembly struct {
 	hold func(step time.Duration) time.Duration
 	// owned lists the parts that were built here, and are not the caller's.
 	owned []any
+	// methods holds the user's code while it runs.
+	methods []*usercode.Method
 }
 
-// Loop builds the scenario's loop. The caller closes it.
-func Loop(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options Options) (_ *Assembly, err error) {
+// Loop builds the scenario's loop, and starts the code that it names. The caller closes it.
+func Loop(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options Options) (a *Assembly, err error) {
+	methods, err := startMethods(ctx, s, &options)
+	if err == nil {
+		a, err = build(ctx, s, model, options)
+	}
+	if err != nil {
+		for _, method := range methods {
+			_, err = method.End(ctx, err)
+		}
+		return nil, err
+	}
+	a.methods, a.Provenance = methods, cmp.Or(options.Provenance, &Provenance{})
+	*a.Provenance = Provenance{CKKS: ckksOf(a.Controller), Read: map[string]record.Input{}}
+	return a, nil
+}
+
+func build(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options Options) (_ *Assembly, err error) {
 	if model != nil && model.StepS != 0 && model.StepS != s.Run.StepS {
 		fault.Warn(ctx, fmt.Sprintf("the model was trained at another control step, %d s, and run.step_s is %d; "+
 			"bridge train makes one for this step", model.StepS, s.Run.StepS))
@@ -184,6 +206,7 @@ func (a *Assembly) parts() stage.Parts {
 
 // Close releases what [Loop] built.
 func (a *Assembly) Close() (err error) {
+	_ = a.endMethods(context.Background(), errors.New("the run did not begin")) // The caller knows why.
 	for _, part := range a.owned {
 		err = errors.Join(err, Close(part))
 	}

@@ -24,7 +24,7 @@ func messagesOf(s *scenarios.Scenario, control controller.Controller) network.Me
 	m := network.Messages{RoundTrips: 1, Up: bytes.Up, Down: bytes.Down, Setup: bytes.Setup}
 	if Circuit(s) != "none" {
 		m.SetupRoundTrips = 2 // the hello, and the keys
-		if Plans(s) {
+		if s.Controller.Kind == "mpc" {
 			m.RoundTrips = s.Controller.MPC.Iterations
 		}
 	}

@@ -92,6 +92,10 @@ func servedActor(source string) (controller.ActorWeights, error) {
 	if err != nil {
 		return controller.ActorWeights{}, err
 	}
+	if model.Actor == nil && model.Linear != nil {
+		slog.Info("The model is a linear controller. Each building sends its matrices, and the default actor is served too.")
+		return servedActor(scenarios.DefaultModel)
+	}
 	if model.Actor == nil {
 		return controller.ActorWeights{}, fault.Inputf("model %s has no actor for a cloud to serve", source)
 	}

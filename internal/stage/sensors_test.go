@@ -83,7 +83,7 @@ func TestARoomWithoutNoiseMayStopDead(t *testing.T) {
 	}
 	// The fan is off, and the people leave.
 	if got := firstAlarm(100, 20, func(hour float64) sim.Air {
-		return sim.Air{Temp: swing(hour), CO2: 451.3 + 30*min(hour, 10)}
+		return sim.Air{Temp: swing(hour), CO2: 451.3 + 3*math.Pow(min(hour, 10), 2)}
 	}); got >= 0 {
 		t.Errorf("an empty room with no air: an alarm at %g h", got)
 	}

@@ -34,6 +34,8 @@ type model struct {
 	// name is the file's, for messages, and key stands for its contents, and those of the files that it names.
 	name, key string
 	library   string
+	// included lists the files that it names.
+	included []string
 	// warnings bear on every run of it.
 	warnings []string
 	// told keeps a study from saying many times what was dropped.
@@ -68,7 +70,8 @@ func readModel(ctx context.Context, files Files, part extent) (*model, error) {
 			return nil, fmt.Errorf("%s: %w", m.name, err)
 		}
 		contents := [][]byte{[]byte(text), fmt.Append(nil, diskcache.Stamp(m.library), part, keepsFiles())}
-		for _, included := range m.objects.Anchor(filepath.Dir(path)) {
+		m.included = m.objects.Anchor(filepath.Dir(path))
+		for _, included := range m.included {
 			content, _ := os.ReadFile(included) // EnergyPlus will say that it is missing.
 			contents = append(contents, content)
 		}
@@ -80,6 +83,27 @@ func readModel(ctx context.Context, files Files, part extent) (*model, error) {
 		m.warn(ctx, m.warnings...)
 	}
 	return m, err
+}
+
+// Included returns the other files that a run of a model reads, and the EnergyPlus library that runs it.
+// With plugins, those are all the Python files beside the model too.
+//
+// Deprecated: It serves only this module.
+func Included(ctx context.Context, files Files, ownHVAC bool) (included []string, library string, err error) {
+	m, err := readModel(ctx, files, extent(ownHVAC))
+	if err != nil {
+		return nil, "", err
+	}
+	included = slices.Clone(m.included)
+	if len(m.objects["PythonPlugin:Instance"]) > 0 {
+		beside, _ := os.ReadDir(filepath.Dir(files.Model)) // The model has just been read there.
+		for _, entry := range beside {
+			if filepath.Ext(entry.Name()) == ".py" {
+				included = append(included, filepath.Join(filepath.Dir(files.Model), entry.Name()))
+			}
+		}
+	}
+	return included, m.library, nil
 }
 
 func (m *model) warn(ctx context.Context, texts ...string) {

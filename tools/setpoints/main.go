@@ -62,7 +62,7 @@ func (p policy) model() *scenarios.Model {
 		}
 	}
 	return &scenarios.Model{
-		FormatVersion: scenarios.ModelFormatVersion, Scenario: "setpoints",
+		FormatVersion: 3, Scenario: "setpoints",
 		Actor: &controller.ActorWeights{Layout: controller.Polynomial, Polynomial: weights},
 	}
 }

@@ -32,6 +32,8 @@ type Config struct {
 	Primes []uint64
 	// Two neighbours share a digit of key switching where their product is at most DigitBits long.
 	DigitBits float64
+	// Unsafe admits parameters that are insecure.
+	Unsafe bool
 }
 
 // Scheme is a checked set of parameters. It is safe for concurrent use.
@@ -49,7 +51,7 @@ type Scheme struct {
 
 // NewScheme refuses parameters that are insecure.
 func NewScheme(config Config, path modular.Path) (*Scheme, error) {
-	if err := security.Check(config.Degree, security.ModulusBits(config.Primes...)); err != nil {
+	if err := security.Check(config.Degree, security.ModulusBits(config.Primes...)); err != nil && !config.Unsafe {
 		return nil, err
 	}
 	q, ringType := config.Primes[:len(config.Primes)-1], ring.Standard

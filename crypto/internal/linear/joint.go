@@ -35,7 +35,7 @@ func NewJointWithin(rows [][]float64, norm float64, vectors int, path modular.Pa
 
 // newJoint takes its scales from sized, which has a row at least as large for each of rows.
 func newJoint(rows, sized [][]float64, vectors int, path modular.Path) (*Product, error) {
-	c, err := newProduct(sized, vectors, 1, path)
+	c, err := newProduct(sized, vectors, 1, primeFor(path))
 	if err != nil {
 		return nil, err
 	}

@@ -16,10 +16,10 @@ type multiplier struct {
 
 // mirror swaps between taps and coefficients, since X^−k = −X^(N−k).
 func mirror(p *modular.Prime, from []uint64) []uint64 {
-	to := make([]uint64, Degree)
+	to := make([]uint64, p.N)
 	to[0] = from[0]
 	for k := 1; k < len(from); k++ {
-		to[Degree-k] = p.Residue(-int64(from[k]))
+		to[p.N-k] = p.Residue(-int64(from[k]))
 	}
 	return to
 }
@@ -35,7 +35,7 @@ func secretMultiplier(p *modular.Prime, values []uint64) multiplier {
 	if p.Vectorised() {
 		return multiplier{nil, values, p}
 	}
-	coefficients := make([]uint64, Degree)
+	coefficients := make([]uint64, p.N)
 	p.Inverse(coefficients, values)
 	return multiplier{mirror(p, coefficients), values, p}
 }
@@ -50,7 +50,7 @@ func (m multiplier) transformCost() int {
 
 // addProduct adds to sums the coefficients of the product with poly at these positions.
 func (m multiplier) addProduct(sums []wide, positions []int, poly, scratch []uint64) {
-	if p := m.prime; m.taps == nil || len(positions)*len(m.taps) > m.transformCost() {
+	if p := m.prime; m.taps == nil || p.Q != Prime || len(positions)*len(m.taps) > m.transformCost() {
 		p.Forward(scratch, poly)
 		p.Dot(scratch, nil, scratch, m.values)
 		p.Inverse(scratch, scratch)
@@ -60,7 +60,7 @@ func (m multiplier) addProduct(sums []wide, positions []int, poly, scratch []uin
 		return
 	}
 	for i, at := range positions {
-		within := min(len(m.taps), Degree-at)
+		within := min(len(m.taps), m.prime.N-at)
 		sums[i] = sums[i].plusDot(m.taps[:within], poly[at:])
 		if within < len(m.taps) { // Taps that reach past the last coefficient wrap around, with a change of sign.
 			sums[i] = sums[i].plus(0, Prime-wide{}.plusDot(m.taps[within:], poly).residue())
@@ -84,6 +84,13 @@ func (w wide) plusDot(taps, values []uint64) wide {
 	return w
 }
 
+func (w wide) modulo(q uint64) uint64 {
+	if q == Prime {
+		return w.residue()
+	}
+	return bits.Rem64(w.high, w.low, q)
+}
+
 // residue neither divides nor branches, since decrypting uses it. The prime is 2^53 − gap,
 // so each 2^53 in a number counts as gap.
 func (w wide) residue() uint64 {
@@ -91,8 +98,8 @@ func (w wide) residue() uint64 {
 	const word = gap << (64 - width) // what 2^64 counts as
 	fold := func(x uint64) uint64 { return x>>width*gap + x&(1<<width-1) }
 	w = wide{0, w.low}.plus(bits.Mul64(w.high, word))
-	return uint64(lifted(int64(fold(w.high*word+fold(w.low))) - Prime))
+	return uint64(lifted(int64(fold(w.high*word+fold(w.low)))-Prime, Prime))
 }
 
 // lifted adds the prime to a negative number, without a branch.
-func lifted(x int64) int64 { return x + x>>63&Prime }
+func lifted(x, q int64) int64 { return x + x>>63&q }

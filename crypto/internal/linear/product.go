@@ -27,8 +27,8 @@ const (
 	Degree = 2048
 	// Prime is the largest prime below 2^53 that is 1 modulo 4096.
 	Prime = 0x1ffffffffe1001
-	// A product is scaled to fill ±2^52, half the prime.
-	productBits = 52
+	// A product is scaled to fill half the prime, which for that one is ±2^52.
+	usualProductBits = 52
 	// A reply keeps this many bits after the binary point. Dropping the others adds
 	// noise of deviation 2^−21 × √(N·⅔/12) = 5e-6.
 	replyFractionBits = 21
@@ -37,12 +37,21 @@ const (
 )
 
 var primeFor = modular.PerPath(func(path modular.Path) *modular.Prime {
-	r, err := ring.NewRing(Degree, []uint64{Prime})
+	prime, err := NewRing(Degree, Prime, path)
 	if err = errors.Join(err, security.Check(Degree, security.ModulusBits(Prime))); err != nil {
 		panic(err) // the parameters are fixed
 	}
-	return modular.New(r.SubRings[0], path)
+	return prime
 })
+
+// NewRing returns one for [NewIn]. It does not ask whether that is secure.
+func NewRing(degree int, prime uint64, path modular.Path) (*modular.Prime, error) {
+	r, err := ring.NewRing(degree, []uint64{prime})
+	if err != nil {
+		return nil, err
+	}
+	return modular.New(r.SubRings[0], path), nil
+}
 
 // Product multiplies encrypted vectors by a plaintext matrix. It is safe for concurrent use.
 type Product struct {
@@ -85,7 +94,7 @@ type reply struct {
 }
 
 // newProduct sets the scales for so many vectors with entries within ±inputBound.
-func newProduct(rows [][]float64, vectors int, inputBound float64, path modular.Path) (*Product, error) {
+func newProduct(rows [][]float64, vectors int, inputBound float64, prime *modular.Prime) (*Product, error) {
 	if vectors < 1 || !(inputBound >= 1e-3 && inputBound <= 1<<maxOutputBits) {
 		return nil, fmt.Errorf("a linear circuit needs at least one vector and an input bound from 0.001 to %d",
 			1<<maxOutputBits)
@@ -96,12 +105,17 @@ func newProduct(rows [][]float64, vectors int, inputBound float64, path modular.
 	}
 	// Encryption noise is amplified by the weights and weight rounding by the
 	// inputs. This split of the bits keeps the two of a size.
+	productBits := int(math.Log2(float64(prime.Q)/2) + 0.001)
 	scaleBits := productBits - outputBits
+	if scaleBits < 1 {
+		return nil, fmt.Errorf("the products need a prime of at least %d bits", outputBits+3)
+	}
+	dropped := max(0, scaleBits-replyFractionBits-max(0, productBits-usualProductBits))
 	inputBits := (scaleBits+outputBits/2+3)/2 - int(math.Round(math.Log2(inputBound)*0.75))
 	return &Product{
-		Outputs: vectors * len(rows), prime: primeFor(path), inputScale: math.Ldexp(1, inputBits),
+		Outputs: vectors * len(rows), prime: prime, inputScale: math.Ldexp(1, inputBits),
 		outputScale: math.Ldexp(1, scaleBits),
-		up:          wire.Packing{Modulus: Prime}, down: wire.Packing{Modulus: Prime, Dropped: scaleBits - replyFractionBits},
+		up:          wire.Packing{Modulus: prime.Q}, down: wire.Packing{Modulus: prime.Q, Dropped: dropped},
 	}, nil
 }
 
@@ -152,7 +166,7 @@ func (c *Product) sizeMessages() {
 			c.RequestBytes += c.up.Size(request.sentCount())
 		}
 		for _, reply := range batch.replies {
-			c.ReplyBytes += c.down.Size(Degree) + c.down.Size(len(reply.positions))
+			c.ReplyBytes += c.down.Size(c.prime.N) + c.down.Size(len(reply.positions))
 		}
 	}
 }
@@ -160,5 +174,8 @@ func (c *Product) sizeMessages() {
 // String names all that shapes the messages.
 func (c *Product) String() string {
 	return fmt.Sprintf("%s N=%d q=%d scales=2^%d,2^%d",
-		c.name, Degree, uint64(Prime), math.Ilogb(c.inputScale), math.Ilogb(c.outputScale))
+		c.name, c.prime.N, c.prime.Q, math.Ilogb(c.inputScale), math.Ilogb(c.outputScale))
 }
+
+// Ring returns the degree and the prime.
+func (c *Product) Ring() (degree int, prime uint64) { return c.prime.N, c.prime.Q }

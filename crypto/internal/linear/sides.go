@@ -10,8 +10,8 @@ import (
 // work is the working space of one side.
 type work struct{ poly, scratch []uint64 }
 
-func newWork() work {
-	return work{make([]uint64, Degree), make([]uint64, Degree)}
+func newWork(degree int) work {
+	return work{make([]uint64, degree), make([]uint64, degree)}
 }
 
 // Key is the side that holds the secret key, for one goroutine.
@@ -26,7 +26,7 @@ type Key struct {
 // NewKey draws a secret key, and later its noise, from a secret stream.
 func (c *Product) NewKey(random sample.Stream) *Key {
 	secret := sample.NewSecret([]*modular.Prime{c.prime}, random)
-	return &Key{c, newWork(), secret, secretMultiplier(c.prime, secret.Plus[0]), make([]wide, c.mostOutputs())}
+	return &Key{c, newWork(c.prime.N), secret, secretMultiplier(c.prime, secret.Plus[0]), make([]wide, c.mostOutputs())}
 }
 
 // Encrypt takes all the vectors, within their bound. A request is one seed for every c1,
@@ -53,7 +53,7 @@ func (k *Key) encrypt(r request, inputs []float64, uniform sample.Stream) []uint
 	k.secret.Noise(k.poly[:span.Count(r.sentCount(), sample.NoiseBlock)*sample.NoiseBlock])
 	filled := 0
 	for _, sent := range r.sent {
-		addReduced(k.poly[filled:], whole[sent.First:][:sent.Count])
+		addReduced(k.poly[filled:], whole[sent.First:][:sent.Count], int64(p.Q))
 		filled += sent.Count
 	}
 	return k.poly[:filled]
@@ -68,10 +68,10 @@ func addScaled(sums []uint64, inputs []float64, scale float64) {
 }
 
 // addReduced leaves the residues of sums that lie from −q to 2q − 1, without a branch.
-func addReduced(sums, terms []uint64) {
+func addReduced(sums, terms []uint64, q int64) {
 	sums = sums[:len(terms)]
 	for i, term := range terms {
-		sums[i] = uint64(lifted(lifted(int64(sums[i]+term)) - Prime))
+		sums[i] = uint64(lifted(lifted(int64(sums[i]+term), q)-q, q))
 	}
 }
 
@@ -91,7 +91,7 @@ func (k *Key) Decrypt(message []byte) ([]float64, error) {
 			c0 := k.poly[:len(sums)]
 			in.Residues(k.down, c0)
 			for i, sum := range sums {
-				outputs[reply.outputs[i]] = float64(modular.Centred(sum.plus(0, c0[i]).residue(), Prime)) / k.outputScale
+				outputs[reply.outputs[i]] = float64(modular.Centred(sum.plus(0, c0[i]).modulo(k.prime.Q), k.prime.Q)) / k.outputScale
 			}
 		}
 	}
@@ -117,9 +117,9 @@ type total struct {
 
 // NewEvaluator returns an evaluator with working space of its own.
 func (c *Product) NewEvaluator() *Evaluator {
-	e := &Evaluator{Product: c, work: newWork()}
+	e := &Evaluator{Product: c, work: newWork(c.prime.N)}
 	for range c.batches[0].replies {
-		e.totals = append(e.totals, total{make([]wide, c.mostOutputs()), make([]uint64, Degree)})
+		e.totals = append(e.totals, total{make([]wide, c.mostOutputs()), make([]uint64, c.prime.N)})
 	}
 	return e
 }
@@ -172,7 +172,7 @@ func (e *Evaluator) receive(in *wire.Reader, r request) {
 func (e *Evaluator) appendTotal(answer []byte, t total, outputs int) []byte {
 	e.prime.Inverse(t.c1, t.c1)
 	for i, sum := range t.c0[:outputs] {
-		e.scratch[i] = sum.residue()
+		e.scratch[i] = sum.modulo(e.prime.Q)
 	}
 	return e.down.Append(e.down.Append(answer, t.c1), e.scratch[:outputs])
 }

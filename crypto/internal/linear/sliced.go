@@ -16,7 +16,7 @@ const slicedVectors = 256
 // NewSliced does the work of [NewJoint] for many vectors. A ciphertext holds one slice of a
 // row's inputs from each vector of a group, so that the row's products add up to one reply for the group.
 func NewSliced(rows [][]float64, vectors int, path modular.Path) (*Product, error) {
-	c, err := newProduct(rows, vectors, 1, path)
+	c, err := newProduct(rows, vectors, 1, primeFor(path))
 	if err != nil {
 		return nil, err
 	}

@@ -10,12 +10,17 @@ import (
 
 // New takes a matrix of finite numbers, for so many vectors with entries within ±inputBound.
 func New(matrix [][]float64, vectors int, inputBound float64, path modular.Path) (*Product, error) {
-	c, err := newProduct(matrix, vectors, inputBound, path)
+	return NewIn(primeFor(path), matrix, vectors, inputBound)
+}
+
+// NewIn is [New] in a ring of the caller's choice. Decrypting there does not take constant time.
+func NewIn(ring *modular.Prime, matrix [][]float64, vectors int, inputBound float64) (*Product, error) {
+	c, err := newProduct(matrix, vectors, inputBound, ring)
 	if err != nil {
 		return nil, err
 	}
 	height, width := len(matrix), len(matrix[0])
-	t := bestTiling(vectors, height, width, c.up, c.down)
+	t := bestTiling(ring.N, vectors, height, width, c.up, c.down)
 	c.Inputs, c.name = vectors*width, fmt.Sprintf("linear %d×%d×%d tile=%v", vectors, height, width, t)
 	c.tile(matrix, vectors, t, stride{0, width}, stride{0, height})
 	c.sizeMessages()
@@ -39,7 +44,7 @@ func (c *Product) tile(matrix [][]float64, vectors int, t tiling, inputs, output
 	for _, some := range span.Split(vectors, t.vectors) {
 		var b batch
 		for _, cols := range colSpans {
-			b.requests = append(b.requests, t.request(some, cols, inputs))
+			b.requests = append(b.requests, t.request(c.prime.N, some, cols, inputs))
 		}
 		for r, rows := range rowSpans {
 			b.replies = append(b.replies, t.reply(some, rows, outputs, weights[r]))
@@ -58,9 +63,9 @@ type tiling struct {
 	vectors, rows, cols int // vectors·rows·cols is at most the ring degree
 }
 
-func (t tiling) request(vectors, cols span.Span, inputs stride) request {
+func (t tiling) request(degree int, vectors, cols span.Span, inputs stride) request {
 	return request{
-		sent: []span.Span{{Count: t.sent(vectors.Count)}}, runs: vectors.Count, length: cols.Count,
+		sent: []span.Span{{Count: t.sent(degree, vectors.Count)}}, runs: vectors.Count, length: cols.Count,
 		from: stride{inputs.at(vectors.First) + cols.First, inputs.step}, to: stride{(t.rows - 1) * t.cols, t.rows * t.cols},
 	}
 }
@@ -81,19 +86,19 @@ func (t tiling) weightShift(row int) int { return (t.rows - 1 - row) * t.cols }
 
 // sent counts the leading coefficients of c0 that the outputs of so many vectors
 // depend on.
-func (t tiling) sent(vectors int) int {
-	return min(Degree, (vectors*t.rows+t.rows-1)*t.cols)
+func (t tiling) sent(degree, vectors int) int {
+	return min(degree, (vectors*t.rows+t.rows-1)*t.cols)
 }
 
 // bestTiling returns the tiling that takes the fewest bytes there and back.
-func bestTiling(vectors, rows, cols int, up, down wire.Packing) tiling {
+func bestTiling(degree, vectors, rows, cols int, up, down wire.Packing) tiling {
 	var best tiling
 	bestBytes := 0
-	for tileRows := 1; tileRows <= min(rows, Degree); tileRows++ {
-		tileCols := span.Even(cols, Degree/tileRows)
-		t := tiling{min(vectors, Degree/(tileRows*tileCols)), tileRows, tileCols}
+	for tileRows := 1; tileRows <= min(rows, degree); tileRows++ {
+		tileCols := span.Even(cols, degree/tileRows)
+		t := tiling{min(vectors, degree/(tileRows*tileCols)), tileRows, tileCols}
 		bytes := span.Count(vectors, t.vectors) *
-			(span.Count(cols, t.cols)*up.Size(t.sent(t.vectors)) + span.Count(rows, t.rows)*down.Size(Degree))
+			(span.Count(cols, t.cols)*up.Size(t.sent(degree, t.vectors)) + span.Count(rows, t.rows)*down.Size(degree))
 		if bestBytes == 0 || bytes < bestBytes {
 			best, bestBytes = t, bytes
 		}

@@ -47,6 +47,9 @@ func Warning(degree int, bits float64) string {
 	if Secure(degree, bits) {
 		return ""
 	}
+	if Check(degree, bits) != nil {
+		return fmt.Sprintf("a modulus of %.1f bits at ring degree %d is not secure", bits, degree)
+	}
 	return fmt.Sprintf("a modulus of %.1f bits at ring degree %d has a little less than 128 bits of security: the 2024 guidelines allow %g",
 		bits, degree, limits[degree].current)
 }

@@ -30,7 +30,7 @@ func Inputf(format string, args ...any) error {
 // IsInput reports whether err, or an error that it wraps, was marked by [Input].
 // A full disk is never the fault of the path that the user named.
 func IsInput(err error) bool {
-	return errors.As(err, new(inputError)) && !isFullDisk(err)
+	return errors.As(err, new(inputError)) && !IsFullDisk(err)
 }
 
 // Suggest returns `; did you mean "x"?` for the known name nearest to a mistyped

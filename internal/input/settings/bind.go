@@ -115,6 +115,9 @@ func (b binder) hint(key string, siblings []Field) string {
 }
 
 func (b binder) bindArray(field Field, raw any) error {
+	if command, isText := raw.(string); isText && field.Tag.Get("path") == "words" {
+		raw = splitWords(command)
+	}
 	given := reflect.ValueOf(raw)
 	if given.Kind() != reflect.Slice {
 		if field.Value.Type().Elem().Kind() == reflect.Struct {

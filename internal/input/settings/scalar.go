@@ -4,26 +4,17 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"path/filepath"
 	"reflect"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 )
-
-// BuiltinPrefix starts the value of a path key that names no file but something
-// built into the program.
-const BuiltinPrefix = "builtin:"
-
-// PublicPrefix starts the name of a public model or weather file, which the scenario turns into a path.
-const PublicPrefix = "public:"
 
 var (
 	decimalComma  = regexp.MustCompile(`\d,\d`)
@@ -62,15 +53,9 @@ func (b binder) bindString(field Field, raw any) error {
 		}
 		text = choices[i]
 	}
-	if field.Tag.Get("path") != "" && text != "" && !strings.HasPrefix(text, BuiltinPrefix) &&
-		!strings.HasPrefix(text, PublicPrefix) {
-		if strings.ContainsFunc(text, unicode.IsControl) {
-			return Errorf(field.Key, "%q holds a control character; %s", text, backslashHint)
-		}
-		text = b.absolute(text)
-	}
+	text, err := b.resolvePath(field, text)
 	field.Value.SetString(text)
-	return nil
+	return err
 }
 
 // formatMoment spells a TOML date or time as it would be typed in quotes.
@@ -85,18 +70,6 @@ func formatMoment(moment time.Time) string {
 	default:
 		return moment.Format(time.RFC3339)
 	}
-}
-
-// absolute also reads a path that was typed on Windows.
-func (b binder) absolute(path string) string {
-	path = filepath.FromSlash(strings.ReplaceAll(path, `\`, "/"))
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(b.folder, path)
-	}
-	if full, err := filepath.Abs(path); err == nil {
-		return full
-	}
-	return path
 }
 
 func bindNumber(field Field, raw any) error {

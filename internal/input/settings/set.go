@@ -2,6 +2,7 @@ package settings
 
 import (
 	"fmt"
+	"maps"
 	"reflect"
 	"strconv"
 	"strings"
@@ -37,6 +38,12 @@ func (b binder) set(field Field, path []string, text string) error {
 		return b.set(deref(field), path, text)
 	case reflect.Struct, reflect.Map:
 		return b.withChild(field, path[0], func(child Field) error { return b.set(child, path[1:], text) })
+	case reflect.Interface:
+		table, _ := field.Value.Interface().(map[string]any)
+		table = maps.Clone(table) // It is the document's.
+		err := b.set(Field{field.Key, field.Tag, reflect.ValueOf(&table).Elem()}, path, text)
+		field.Value.Set(reflect.ValueOf(table))
+		return err
 	case reflect.Slice, reflect.Array:
 		return b.setInArray(field, path, text)
 	default:

@@ -7,7 +7,8 @@
 //	default:"300"       its value where the file is silent, written as for --set
 //	range:"1..3600"     the allowed numbers, also inside an array; ">0..1" leaves out the lower end
 //	oneof:"pi,grhdp"    the allowed strings
-//	path:"true"         a file name, relative to the TOML file; "folder" is a folder's
+//	path:"true"         a file name, relative to the TOML file; "folder" is a folder's, "code" is
+//	                    FILE:NAME, and "words" makes a path of each word of a command that names a file
 //	needs:"a=x,y b=z"   when the key or table has an effect; see [Origins.Idle]
 //	doc:"..."           one or two sentences for the key reference
 //

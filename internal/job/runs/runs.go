@@ -87,12 +87,13 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 		return Result{}, err
 	}
 	job.Options.ShowEstimates = job.Observe != nil
+	job.Options.Attached = job.PlantKind == record.PlantSocket || job.PlantKind == record.PlantOwn
 	loop, err := assemble.Loop(ctx, job.Scenario, model, job.Options)
 	if err != nil {
 		return Result{}, err
 	}
 	defer func() { err = errors.Join(err, loop.Close()) }()
-	if job.PlantKind == record.PlantSocket || job.PlantKind == record.PlantOwn {
+	if job.Options.Attached {
 		assemble.ForSimulator(loop.Loop, job.Scenario)
 	}
 	prepared()
@@ -116,6 +117,7 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 	writer.Show = draft.Add
 	stoppedBy := job.control(ctx, loop, first, writer)
 	writer.SetWarnings(warnings.All())
+	writer.AddInputs(loop.Provenance.Read)
 	if result.Summary, err = writer.Close(stoppedBy); err == nil {
 		written := progress.While(job.Progress, "Writing the report")
 		err = draft.Write(&record.Record{
@@ -156,7 +158,12 @@ func (job Job) startRecord(
 	}
 	manifest := record.Manifest{
 		Plant: job.PlantKind, Circuit: assemble.Circuit(job.Scenario), Reproducible: job.Options.Reproducible,
-		Local: assemble.Local(job.Scenario), Messages: loop.Messages,
+		Local: assemble.Local(job.Scenario), Messages: loop.Messages, CKKS: loop.Provenance.CKKS,
+	}
+	if job.PlantKind == record.PlantEnergyPlus {
+		if manifest.Inputs, _, err = assemble.Included(ctx, job.Scenario); err != nil {
+			return nil, result, err
+		}
 	}
 	if job.Options.Trigger != nil {
 		manifest.TriggerHoldS, manifest.TriggerByClock = loop.Terms.Hold.Seconds(), loop.Timing != stage.OnEvents

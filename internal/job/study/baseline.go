@@ -1,16 +1,13 @@
 package study
 
 import (
-	"encoding/json"
 	"fmt"
-	"io"
+	"maps"
 	"math"
+	"reflect"
 	"slices"
-	"strings"
-	"text/tabwriter"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 )
@@ -57,11 +54,11 @@ func over(own, base float64) float64 { return own / base }
 func minus(own, base float64) float64 { return own - base }
 
 func (r result) against(key string, compare func(own, base float64) float64) float64 {
-	if r.yardstick == nil {
+	if r.paired == nil {
 		return math.NaN()
 	}
-	figure := metrics.Find(key).Of
-	if compared := compare(figure(r.Summary), figure(r.yardstick.Summary)); !math.IsInf(compared, 0) {
+	of := metrics.Find(key).Of
+	if compared := compare(of(r.Summary), of(r.paired.Summary)); !math.IsInf(compared, 0) {
 		return compared
 	}
 	return math.NaN()
@@ -108,143 +105,24 @@ func (p *Plan) hasBaseline() bool {
 	return slices.ContainsFunc(p.runs, func(r *run) bool { return r.baseline != nil })
 }
 
-// Standing is how a group of runs did against their baselines. Its figures are medians, but for the worst ones.
-type Standing struct {
-	Name string `json:"name"`
-	Runs int    `json:"runs"`
-	// Close counts the runs with at most 0.1 points more temperature violation and 0.5
-	// more CO2 violation, and Within those with at most 1 point more of each.
-	Close       int    `json:"close"`
-	Within      int    `json:"within_1_point"`
-	Extra       figure `json:"extra_temp_violation_pct"`
-	Worst       figure `json:"worst_extra_temp_violation_pct"`
-	RatePct     figure `json:"communication_rate_pct"`
-	SendsPerDay figure `json:"sends_per_day"`
-	EnergyRatio figure `json:"energy_ratio"`
-	WorstEnergy figure `json:"worst_energy_ratio"`
-	// Violation is the runs' own temperature violation, since a baseline may itself hold the band badly.
-	Violation      figure `json:"temp_violation_pct"`
-	WorstViolation figure `json:"worst_temp_violation_pct"`
-	// These are over the baseline's, and need a tariff or a meter.
-	Cost      figure `json:"cost_ratio"`
-	DearHours figure `json:"dear_hours_ratio"`
-	Peak      figure `json:"peak_electric_ratio"`
-}
-
-// figure is null in JSON where it was not measured.
-type figure float64
-
-func (f figure) MarshalJSON() ([]byte, error) {
-	if !num.Finite(float64(f)) {
-		return []byte("null"), nil
-	}
-	return json.Marshal(float64(f))
-}
-
-// standings groups each point's seeds or, in a series with one seed, all its points.
-func standings(points []point) (all []Standing) {
-	var groups []point
-	for _, p := range points {
-		last := len(groups) - 1
-		switch {
-		case p[0].yardstick == nil:
-		case len(p) == 1 && last >= 0 && groups[last][0].series == p[0].series:
-			groups[last] = append(groups[last], p...)
-		default:
-			groups = append(groups, slices.Clone(p))
+// warnOfUnlikeBaselines tells of each series whose comparison shows more than its method.
+func (p *Plan) warnOfUnlikeBaselines() {
+	for _, r := range p.chosen() {
+		if r.baseline == nil {
+			continue
 		}
-	}
-	for _, group := range groups {
-		median := func(column string) figure { return figure(group.median(column)) }
-		worst := func(column string) figure {
-			values := group.known(column)
-			return figure(values[len(values)-1])
-		}
-		s := Standing{
-			Name: group[0].series, Runs: len(group), RatePct: median(metrics.Rate), SendsPerDay: median(sendsPerDay),
-			Extra: median(extraTemp), Worst: worst(extraTemp), EnergyRatio: median(energyRatio), WorstEnergy: worst(energyRatio),
-			Violation: median(metrics.TempViolation), WorstViolation: worst(metrics.TempViolation),
-			Cost: median(costRatio), DearHours: median(dearRatio), Peak: median(peakRatio),
-		}
-		if group[0].point == group[len(group)-1].point {
-			s.Name += group[0].place(", ")
-		}
-		for _, r := range group {
-			temp, co2 := r.value(extraTemp), r.value(extraCO2)
-			if temp <= 0.1 && !(co2 > 0.5) {
-				s.Close++
-			}
-			if temp <= 1 && !(co2 > 1) {
-				s.Within++
+		own, base := r.conditions(), r.baseline.conditions()
+		for _, name := range slices.Sorted(maps.Keys(own)) {
+			if !reflect.DeepEqual(own[name], base[name]) {
+				p.warn(fmt.Sprintf("the series %q and its baseline %q differ in their %s, so their ratios and differences show that too",
+					r.series, r.baselineSeries, name))
 			}
 		}
-		all = append(all, s)
-	}
-	return all
-}
-
-// known returns a column's values in rising order, without the runs that have none. With no value it holds NaN.
-func (p point) known(column string) (values []float64) {
-	for _, r := range p {
-		if value := r.value(column); !math.IsNaN(value) {
-			values = append(values, value)
-		}
-	}
-	if len(values) == 0 {
-		return []float64{math.NaN()}
-	}
-	slices.Sort(values)
-	return values
-}
-
-func (p point) has(column string) bool { return !math.IsNaN(p.known(column)[0]) }
-
-func (p point) median(column string) float64 {
-	values := p.known(column)
-	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
-}
-
-// standingTable returns the headings and the rows. The last three columns are left out where no standing has a meter.
-func standingTable(all []Standing) (headings []string, rows [][]string) {
-	headings = []string{
-		"Against the baseline", "Runs", "Close", "Within 1 point", "Extra violation", "At worst", "Violation (%)", "At worst",
-		"Rate (%)", "Sends a day", "Energy", "At worst", "Cost", "Dear hours", "Peak",
-	}
-	if !slices.ContainsFunc(all, func(s Standing) bool { return num.Finite(float64(s.Peak)) }) {
-		headings = headings[:len(headings)-3]
-	}
-	for _, s := range all {
-		rows = append(rows, s.cells()[:len(headings)])
-	}
-	return headings, rows
-}
-
-// Format gives a dash for what was not measured.
-func (f figure) Format(out fmt.State, verb rune) {
-	if num.Finite(float64(f)) {
-		fmt.Fprintf(out, fmt.FormatString(out, verb), float64(f))
-	} else {
-		fmt.Fprint(out, metrics.Absent)
 	}
 }
 
-func (s Standing) cells() []string {
-	return strings.Split(fmt.Sprintf("%s\n%d\n%d\n%d\n%+.2f\n%+.2f\n%.2f\n%.2f\n%.2f\n%.1f\n%.3f\n%.2f\n%.3f\n%.3f\n%.3f",
-		strings.Join(strings.Fields(s.Name), " "), s.Runs, s.Close, s.Within, s.Extra, s.Worst, s.Violation, s.WorstViolation,
-		s.RatePct, s.SendsPerDay, s.EnergyRatio, s.WorstEnergy, s.Cost, s.DearHours, s.Peak), "\n")
-}
-
-// PrintStandings writes the standings as a table, or nothing if there are none.
-func PrintStandings(output io.Writer, all []Standing) error {
-	if len(all) == 0 {
-		return nil
-	}
-	table := tabwriter.NewWriter(output, 0, 0, 2, ' ', 0)
-	headings, rows := standingTable(all)
-	fmt.Fprintln(table, "\n"+strings.Join(headings, "\t"))
-	for _, row := range rows {
-		fmt.Fprintln(table, strings.Join(row, "\t"))
-	}
-	fmt.Fprint(table, "\nClose: at most 0.1 points more temperature violation, and 0.5 more CO2 violation. Figures are medians.\n\n")
-	return table.Flush()
+// conditions returns what must be the same for a fair comparison. A file counts by its content.
+func (r *run) conditions() map[string]any {
+	s := r.scenario.WithFiles(func(key, _ string) string { return r.hashes[key] })
+	return map[string]any{"tariff": s.Tariff, "weather": s.Weather, "period": [...]any{s.Run.Start, s.Run.WarmupDays, s.Run.Days}}
 }

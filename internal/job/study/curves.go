@@ -2,12 +2,12 @@ package study
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
-	"github.com/hvacbridge/hvacbridge/internal/output/chart"
+	"github.com/hvacbridge/hvacbridge/internal/output/figure"
 )
 
 // curve is the points that one line joins.
@@ -65,53 +65,58 @@ func runningKey(points []point, series, x string) (longest string) {
 	return longest
 }
 
-func (f Figure) spread(p point, column string) (low, middle, high float64) {
-	if f.Medians {
-		middle = p.median(column)
-		return middle, middle, middle
+// summarise returns the mean over the seeds with its confidence interval, or else the median.
+func (f Figure) summarise(p point) figure.Point {
+	of := result.value
+	if f.Difference {
+		of = result.difference
 	}
-	return p.spread(column)
+	y := p.estimate(of, f.Y)
+	if f.Medians {
+		return figure.Point{X: p.median(f.X), Y: medianOf(p.values(of, f.Y)), Margin: math.NaN(), Runs: y.runs}
+	}
+	return figure.Point{X: p.estimate(result.value, f.X).mean, Y: y.mean, Margin: y.margin, Runs: y.runs}
 }
 
-// drawCurves draws the mean over the seeds, with whiskers to the lowest and highest.
-func (f Figure) drawCurves(points []point) chart.Chart {
-	x, y := scaleFor(f.X, f.LogX), scaleFor(f.Y, f.LogY)
-	var series []chart.Series
+// axisOf includes 0. A ratio is read against 1, and 0 would flatten it.
+func axisOf(column string, logarithmic bool) figure.Axis {
+	axis := figure.Axis{Column: column, Label: axisTitle(column), Log: logarithmic, Shows: []float64{0}}
+	if strings.HasSuffix(column, "_ratio") {
+		axis.Shows = []float64{1}
+	}
+	return axis
+}
+
+func (f Figure) yAxis() figure.Axis {
+	axis := axisOf(f.Y, f.LogY)
+	if f.Difference {
+		axis.Column, axis.Label, axis.Limits = f.Y+"_difference", axis.Label+", less the baseline's", []float64{0}
+	}
+	return axis
+}
+
+func (f Figure) drawCurves(points []point) figure.Figure {
+	drawn := figure.Figure{X: axisOf(f.X, f.LogX), Y: f.yAxis()}
 	for i, curve := range curvesOf(points, f.X) {
 		slices.SortStableFunc(curve.points, func(a, b point) int {
-			return cmp.Compare(a.mean(curve.along), b.mean(curve.along))
+			return cmp.Compare(a[0].value(curve.along), b[0].value(curve.along))
 		})
-		line := chart.Series{Name: curve.name, Colour: colour(i)}
-		whiskers := chart.Series{Colour: colour(i) + "66"}
+		line := figure.Series{Name: curve.name, Look: i}
 		for _, p := range curve.points {
-			low, mean, high := f.spread(p, f.Y)
-			_, meanX, _ := f.spread(p, f.X)
-			if at := x.place(meanX); !math.IsNaN(at) && !math.IsNaN(y.place(mean)) {
-				line.X, line.Y = append(line.X, at), append(line.Y, y.place(mean))
-				whiskers.X, whiskers.Y = append(whiskers.X, at, at, at), append(whiskers.Y, y.place(low), y.place(high), math.NaN())
+			if point := f.summarise(p); !math.IsNaN(point.X + point.Y) {
+				line.Points = append(line.Points, point)
 			}
 		}
-		if len(line.X) > 0 {
-			series = append(series, whiskers, line, chart.Series{Style: chart.Dots, Colour: colour(i), X: line.X, Y: line.Y})
-		}
+		drawn.Series = append(drawn.Series, line)
 	}
-	return chart.Chart{
-		Width: figureWidth, Height: 320, X: x.axis(axisTitle(f.X)), Y: y.axis(axisTitle(f.Y)), Series: series,
-	}
+	return drawn
 }
 
-// drawComparison sets the points side by side, each with its value under its name.
-func (f Figure) drawComparison(points []point) chart.Chart {
-	y, x := newScale(f.LogY), chart.Axis{Min: -0.5, Max: float64(len(points)) - 0.5}
-	var series []chart.Series
-	for i, p := range points {
-		at := float64(i)
-		_, mean, _ := f.spread(p, f.Y)
-		x.Ticks = append(x.Ticks, chart.Tick{At: at, Label: p.label()})
-		series = append(series, chart.Series{
-			Name: fmt.Sprintf("%.3g", mean), Style: chart.Area, Colour: colour(i),
-			X: []float64{at - 0.3, at + 0.3}, Y: []float64{y.place(mean), y.place(mean)},
-		})
+func (f Figure) drawComparison(points []point) figure.Figure {
+	drawn := figure.Figure{Y: f.yAxis(), Bars: true}
+	drawn.Y.Shows = []float64{0} // A bar's length is read from there.
+	for _, p := range points {
+		drawn.Series = append(drawn.Series, figure.Series{Name: p.label(), Points: []figure.Point{f.summarise(p)}})
 	}
-	return chart.Chart{Width: figureWidth, Height: 280, X: x, Y: y.axis(axisTitle(f.Y)), Series: series}
+	return drawn
 }

@@ -6,18 +6,18 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"maps"
 	"os"
 	"runtime"
 	"slices"
 	"strconv"
 	"strings"
-	"sync/atomic"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/progress"
 	"github.com/hvacbridge/hvacbridge/internal/job/runs"
@@ -56,42 +56,65 @@ type Outcome struct {
 	// Runs counts those of the shard or study, and Reused those that were already done.
 	Runs   int `json:"runs"`
 	Reused int `json:"reused"`
+	// Failures holds the runs that ended in an error. The others went on.
+	Failures []Failure `json:"failures,omitempty"`
+	// Warnings bear on the comparisons.
+	Warnings []string `json:"warnings,omitempty"`
 	// Standings is empty for a study with no baseline.
 	Standings []Standing `json:"standings,omitempty"`
 }
 
-// Execute does the runs that the folder does not hold yet. Unless it is given a
-// shard, it then writes the tables, the figures and the page.
+// Execute does the runs that the folder does not hold yet. Unless it is given a shard, it then writes the
+// tables, the figures and the page. A run that fails is no error here: see [Outcome.Err].
 func (p *Plan) Execute(ctx context.Context, options Options) (Outcome, error) {
-	outcome := Outcome{Folder: options.Folder}
+	outcome := Outcome{Folder: options.Folder, Warnings: p.warnings}
 	folder, err := openStore(options.Folder, p.study.Name)
 	if err != nil {
 		return outcome, err
 	}
 	var pending [][]*run
+	hashes := map[string]string{}
 	for i, batch := range p.batches() {
 		if options.Shard.Count > 0 && i%options.Shard.Count != options.Shard.Index {
 			continue
 		}
 		outcome.Runs += len(batch)
-		left := slices.DeleteFunc(batch, func(r *run) bool { _, done := folder.summary(r); return done })
+		left := slices.DeleteFunc(batch, func(r *run) bool { return folder.isDone(r, hashes) })
 		pending = append(pending, left)
 		outcome.Reused += len(batch) - len(left)
 	}
-	if err := p.work(ctx, folder, pending, outcome, options); ctx.Err() != nil {
+	failed, err := p.work(ctx, folder, pending, outcome, options)
+	if ctx.Err() != nil {
 		return outcome, errors.New("interrupted; the same command goes on from here")
-	} else if err != nil || options.Shard.Count > 0 {
+	} else if err != nil {
 		return outcome, err
 	}
-	outcome.Standings, err = p.publish(folder)
+	if outcome.Failures, err = folder.noteFailures(slices.Concat(pending...), failed); err != nil || options.Shard.Count > 0 {
+		return outcome, err
+	}
+	outcome.Standings, err = p.publish(folder, p.results(folder, failed, hashes))
 	return outcome, err
+}
+
+// chosen returns the runs that --series asks for, with their baselines.
+func (p *Plan) chosen() []*run {
+	if p.overrides.Series == nil {
+		return p.runs
+	}
+	wanted := map[*run]bool{}
+	for _, r := range p.runs {
+		if slices.Contains(p.overrides.Series, r.series) {
+			wanted[r], wanted[r.baseline] = true, true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(p.runs), func(r *run) bool { return !wanted[r] })
 }
 
 // batches groups the runs that share a model to be trained, so that it is trained
 // once. A run that several series hold is in it once.
 func (p *Plan) batches() (batches [][]*run) {
 	places, seen := map[string]int{}, map[string]bool{}
-	for _, r := range p.runs {
+	for _, r := range p.chosen() {
 		if seen[r.id] {
 			continue
 		}
@@ -104,24 +127,38 @@ func (p *Plan) batches() (batches [][]*run) {
 	return batches
 }
 
-func (p *Plan) work(ctx context.Context, folder store, batches [][]*run, outcome Outcome, options Options) error {
+// work returns the error of each run that failed, by its id. A full disk stops them all.
+func (p *Plan) work(
+	ctx context.Context, folder store, batches [][]*run, outcome Outcome, options Options,
+) (map[string]error, error) {
 	meter := progress.Start(options.Progress, "Study "+p.study.Name, "runs", outcome.Reused, outcome.Runs)
 	defer meter.Stop()
-	var finished atomic.Int64
+	var mutex sync.Mutex
+	failed, finished := map[string]error{}, outcome.Reused
 	workers, ctx := errgroup.WithContext(ctx)
 	workers.SetLimit(cmp.Or(options.Jobs, runtime.GOMAXPROCS(0)))
-	for _, batch := range batches {
+	for _, batch := range slices.DeleteFunc(slices.Clone(batches), func(batch []*run) bool { return len(batch) == 0 }) {
 		workers.Go(func() error {
+			untrained := folder.train(ctx, batch[0])
 			for _, r := range batch {
-				if err := folder.carryOut(ctx, r); err != nil {
+				err := untrained
+				if err == nil {
+					err = folder.carryOut(ctx, r)
+				}
+				if fault.IsFullDisk(err) {
 					return fmt.Errorf("%s: %w", r, err)
 				}
-				meter.Set(outcome.Reused + int(finished.Add(1)))
+				mutex.Lock()
+				if finished++; err != nil {
+					failed[r.id] = err
+				}
+				meter.Set(finished)
+				mutex.Unlock()
 			}
 			return nil
 		})
 	}
-	return workers.Wait()
+	return failed, workers.Wait()
 }
 
 func (r *run) String() string {
@@ -142,19 +179,24 @@ func (s store) carryOut(ctx context.Context, r *run) error {
 	}
 	scenario := *r.scenario
 	if r.modelID != "" {
-		if err := s.train(ctx, r); err != nil {
-			return err
-		}
 		scenario.Controller.Model = s.modelPath(r)
 	}
-	summary, err := s.simulate(ctx, r, &scenario)
-	if err != nil {
+	// A result from before the user's code read another file must not outlast a failure.
+	if err := os.Remove(s.summaryPath(r)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	return atomicfile.WriteJSON(s.summaryPath(r), summary)
+	var provenance assemble.Provenance
+	summary, err := s.simulate(ctx, r, &scenario, assemble.Options{Reproducible: true, Provenance: &provenance})
+	if err = cmp.Or(err, r.checkUnchanged()); err != nil {
+		return err
+	}
+	return s.keep(r, summary, provenance)
 }
 
 func (s store) train(ctx context.Context, r *run) error {
+	if r.modelID == "" || ctx.Err() != nil {
+		return ctx.Err()
+	}
 	if _, err := scenarios.LoadModel(s.modelPath(r)); err == nil {
 		return nil
 	}
@@ -164,14 +206,13 @@ func (s store) train(ctx context.Context, r *run) error {
 	}
 	// No checkpoint: a resumed training would not repeat an unbroken one.
 	model, err := training.Train(ctx, training.Job{Scenario: r.scenario, Plant: plant})
-	if err = errors.Join(err, assemble.Close(plant), os.MkdirAll(s.path(modelsFolder), 0o777)); err != nil {
+	if err = errors.Join(err, assemble.Close(plant), r.checkUnchanged(), os.MkdirAll(s.path(modelsFolder), 0o777)); err != nil {
 		return err
 	}
 	return model.Save(s.modelPath(r))
 }
 
-func (s store) simulate(ctx context.Context, r *run, scenario *scenarios.Scenario) (metrics.Summary, error) {
-	options := assemble.Options{Reproducible: true}
+func (s store) simulate(ctx context.Context, r *run, scenario *scenarios.Scenario, options assemble.Options) (metrics.Summary, error) {
 	if !r.recorded {
 		model, err := assemble.Model(scenario)
 		if err != nil {

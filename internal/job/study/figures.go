@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -9,16 +10,9 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
-	"github.com/hvacbridge/hvacbridge/internal/output/chart"
+	"github.com/hvacbridge/hvacbridge/internal/output/figure"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 )
-
-const figureWidth = 760
-
-// These stay apart for readers with the common kinds of colour blindness (Okabe and Ito).
-var colours = []string{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444"}
-
-func colour(index int) string { return colours[index%len(colours)] }
 
 // chooseFigures checks the study's figures before any run, or picks the usual ones.
 func (p *Plan) chooseFigures() error {
@@ -52,45 +46,64 @@ func (f Figure) shows(series string) bool {
 	return len(f.Series) == 0 || slices.Contains(f.Series, series)
 }
 
-func (p *Plan) checkFigure(prefix string, figure *Figure) error {
-	if figure.Kind == "day" || figure.Kind == "bytes" {
-		return p.checkTraceFigure(prefix, *figure)
-	}
-	if figure.X == "" {
-		figure.X = metrics.Rate
-	}
-	known := slices.DeleteFunc(slices.Clone(p.keys), func(key string) bool { return !p.isNumeric(key) })
-	for _, measure := range metrics.Measures {
-		known = append(known, measure.Key)
-	}
-	for _, relative := range relatives {
-		known = append(known, relative.name)
-	}
-	for _, axis := range [][2]string{{"x", figure.X}, {"y", figure.Y}} {
-		if !slices.Contains(known, axis[1]) {
-			return settings.Errorf(prefix+axis[0], "%q is not one of %s%s", axis[1], strings.Join(known, ", "),
-				fault.Suggest(axis[1], known))
+func (p *Plan) checkFigure(prefix string, f *Figure) error {
+	if f.Kind == "day" || f.Kind == "bytes" {
+		if f.Difference {
+			return settings.Errorf(prefix+"difference", "a %s figure shows one run of each series, and no difference", f.Kind)
 		}
+		return p.checkTraceFigure(prefix, *f)
 	}
-	return nil
+	if f.X == "" {
+		f.X = metrics.Rate
+	}
+	known := append(slices.DeleteFunc(slices.Clone(p.keys), func(key string) bool { return !p.isNumeric(key) }), resultColumns()...)
+	if f.Difference && !slices.ContainsFunc(p.runs, func(r *run) bool { return r.baseline != nil && f.shows(r.series) }) {
+		return settings.Errorf(prefix+"difference", "none of the figure's series has a baseline")
+	}
+	return cmp.Or(checkColumn(prefix+"x", f.X, known), checkColumn(prefix+"y", f.Y, known))
 }
 
-func (f Figure) draw(folder store, points []point) (chart.Chart, error) {
-	points = slices.DeleteFunc(slices.Clone(points), func(p point) bool { return !f.shows(p[0].series) })
+// resultColumns lists the numbers of a run, but for its grid values.
+func resultColumns() (columns []string) {
+	for _, measure := range metrics.Measures {
+		columns = append(columns, measure.Key)
+	}
+	for _, relative := range relatives {
+		columns = append(columns, relative.name)
+	}
+	return append(columns, ringDegree, modulusBits)
+}
+
+func checkColumn(key, column string, known []string) error {
+	if slices.Contains(known, column) {
+		return nil
+	}
+	return settings.Errorf(key, "%q is not one of %s%s", column, strings.Join(known, ", "), fault.Suggest(column, known))
+}
+
+// draw gives a figure with no series where none of its runs has a result.
+func (f Figure) draw(folder store, points []point) (drawn figure.Figure, err error) {
+	points = slices.DeleteFunc(slices.Clone(points), func(p point) bool {
+		ofTraces := f.Kind == "day" || f.Kind == "bytes"
+		return !f.shows(p[0].series) || f.Difference && p[0].baseline == nil || ofTraces && p[0].failure != ""
+	})
 	// Colours go by the order in which the figure names its series.
 	slices.SortStableFunc(points, func(a, b point) int {
 		return slices.Index(f.Series, a[0].series) - slices.Index(f.Series, b[0].series)
 	})
-	switch f.Kind {
-	case "compare":
-		return f.drawComparison(points), nil
-	case "day":
-		return f.drawDay(folder, points)
-	case "bytes":
-		return f.drawBytes(folder, points)
+	switch {
+	case len(points) == 0:
+	case f.Kind == "compare":
+		drawn = f.drawComparison(points)
+	case f.Kind == "day":
+		drawn, err = f.drawDay(folder, points)
+	case f.Kind == "bytes":
+		drawn, err = f.drawBytes(folder, points)
 	default:
-		return f.drawCurves(points), nil
+		drawn = f.drawCurves(points)
 	}
+	drawn.X.Label, drawn.Y.Label = cmp.Or(f.XLabel, drawn.X.Label), cmp.Or(f.YLabel, drawn.Y.Label)
+	return drawn, err
 }
 
 func (p point) label() string {

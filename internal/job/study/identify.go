@@ -1,51 +1,46 @@
 package study
 
 import (
+	"context"
 	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
+	"path/filepath"
 
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
-	"github.com/hvacbridge/hvacbridge/internal/base/version"
 	"github.com/hvacbridge/hvacbridge/internal/job/training"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
-// identify decides whether a run needs a model of its own, and names both.
-func (p *planner) identify(planned *run, base *scenarios.Scenario, train string) error {
+// identify decides whether a run needs a model of its own, and names both. A name covers the program, the
+// scenario and the contents of its files, but not where those lie. What Python code reads is known only after its run.
+func (p *planner) identify(ctx context.Context, planned *run, base *scenarios.Scenario, train string) error {
 	scenario := planned.scenario
 	if scenario.Cloud.URL != "" {
 		return errors.New("a study derives its keys from the seeds, so it cannot use a remote cloud; remove cloud.url")
 	}
-	inputs := version.Version
-	files := scenario.Files()
-	for _, key := range slices.Sorted(maps.Keys(files)) {
-		if _, known := p.fileHashes[files[key]]; !known {
-			hash, err := record.HashFile(files[key])
-			if err != nil {
-				return fmt.Errorf("%s: %w", key, err)
-			}
-			p.fileHashes[files[key]] = hash
-		}
-		inputs += p.fileHashes[files[key]]
+	if record.Build() == "" {
+		return errors.New("the program cannot read its own file, so it cannot tell which results are its own")
 	}
-	if learns(scenario) && (train == "always" || train == "auto" && needsTraining(scenario, base)) {
-		planned.modelID = shortHash(inputs, training.Fingerprint(scenario))
+	if err := p.hashInputs(ctx, planned); err != nil {
+		return err
+	}
+	inputs := fmt.Sprint(record.Build(), planned.hashes)
+	portable := scenario.WithFiles(func(_, path string) string { return filepath.Base(path) })
+	portable.EnergyPlus.Home = ""
+	if wanted := train == "always" || train == "auto" && needsTraining(scenario, base); wanted && learns(scenario) {
+		planned.modelID = shortHash(inputs, training.Fingerprint(portable))
+	} else if wanted && scenario.Trigger.HasCode() && assemble.Learned(scenario) && scenario.Controller.Kind != "linear" {
+		p.warn(fmt.Sprintf("the series %q has a trigger of your own, so its model is not trained; it runs %s as it is",
+			planned.series, filepath.Base(scenario.Controller.Model)))
 	}
 	if planned.modelID == "" || scenario.Training.KeepController || training.Adapts(scenario) {
-		model, err := assemble.Model(scenario)
-		if err != nil {
+		if _, err := assemble.Model(scenario); err != nil {
 			return err
 		}
-		// A built-in model may change while its name stays.
-		given, _ := json.Marshal(model) // It has just been read from JSON.
-		inputs += string(given)
 	}
-	text, err := scenario.TOML()
+	text, err := portable.TOML()
 	planned.id = shortHash(inputs, string(text), planned.modelID, planned.recorded)
 	return err
 }

@@ -2,6 +2,7 @@ package study
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
 	"fmt"
 	"html/template"
@@ -29,52 +30,75 @@ var tabled = slices.DeleteFunc(metrics.Shown(), func(m metrics.Measure) bool {
 })
 
 type pageFigure struct {
+	// File has no ending.
 	Caption, File string
 	SVG           template.HTML
 }
 
-type pageRow struct {
-	Series, Place, Circuit, Report string
-	Seeds                          int
-	Cells                          []pageCell
+type pageTable struct {
+	Name string
+	Rows []pageRow
 }
 
-type pageCell struct{ Mean, Range string }
+type pageRow struct {
+	Series, Baseline, Place, Circuit, Report, Seeds string
+	Cells                                           []pageCell
+}
 
-// writePage writes each figure as a file, and a page that holds them all.
-func (p *Plan) writePage(folder store, points []point) error {
-	if err := os.MkdirAll(folder.path(figuresFolder), 0o777); err != nil {
-		return err
-	}
-	var figures []pageFigure
-	for _, figure := range p.figures {
-		drawn, err := figure.draw(folder, points)
-		if err == nil {
-			err = atomicfile.Write(folder.path(figuresFolder, figure.Name+".svg"), []byte(drawn.Document()))
+type pageCell struct{ Mean, Margin string }
+
+// writeFigures writes each as SVG, as PDF and as its data. It removes one whose runs have no result.
+func (p *Plan) writeFigures(folder store, points []point) (figures []pageFigure, err error) {
+	for _, f := range p.figures {
+		drawn, err := f.draw(folder, points)
+		svg := drawn.SVG()
+		pdf, pdfErr := drawn.PDF()
+		for ending, data := range map[string][]byte{".svg": []byte(svg), ".pdf": pdf, ".csv": drawn.CSV()} {
+			if file := folder.path(figuresFolder, f.Name+ending); len(drawn.Series) == 0 {
+				_ = os.Remove(file) // There may be none.
+			} else if err = cmp.Or(err, pdfErr); err == nil {
+				err = write(file, data)
+			}
 		}
 		if err != nil {
-			return fmt.Errorf("figure %s: %w", figure.Name, err)
+			return nil, fmt.Errorf("figure %s: %w", f.Name, err)
+		} else if len(drawn.Series) > 0 {
+			figures = append(figures, pageFigure{f.Caption, path.Join(figuresFolder, f.Name), template.HTML(svg)})
 		}
-		figures = append(figures, pageFigure{
-			figure.Caption, path.Join(figuresFolder, figure.Name+".svg"), template.HTML(drawn.SVG()),
-		})
 	}
-	measures := slices.DeleteFunc(slices.Clone(tabled), func(m metrics.Measure) bool {
-		return m.Has(metrics.Metered) && !slices.ContainsFunc(points, func(p point) bool { return p.has(m.Key) })
-	})
+	return figures, nil
+}
+
+// writePage writes the figures, and a page that holds them and the tables.
+func (p *Plan) writePage(folder store, points []point) error {
+	figures, err := p.writeFigures(folder, points)
+	if err != nil {
+		return err
+	}
+	all := point(slices.Concat(points...))
+	var columns, headings []string
+	for _, m := range tabled {
+		if !m.Has(metrics.Metered) || all.has(m.Key) {
+			columns, headings = append(columns, m.Key), append(headings, columnTitle(m.Key))
+		}
+	}
+	var tables []pageTable
+	for _, t := range p.summaryTables(points) {
+		tables = append(tables, pageTable{t.name, t.pageRows(columns)})
+	}
+	warnings := slices.Clone(p.warnings)
+	if failed := slices.DeleteFunc(slices.Clone(all), func(r result) bool { return r.failure == "" }); len(failed) > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d of %d runs failed, and every mean leaves them out. The first is %s: %s",
+			len(failed), len(all), failed[0].run, failed[0].failure))
+	}
+	if len(all) < len(p.runs) {
+		warnings = append(warnings, fmt.Sprintf("This is part of the study: %d of its %d runs.", len(all), len(p.runs)))
+	}
 	standingHeadings, standingRows := standingTable(standings(points))
-	var headings []string
-	for _, m := range measures {
-		headings = append(headings, m.Title())
-	}
-	var rows []pageRow
-	for _, point := range points {
-		rows = append(rows, point.row(measures))
-	}
 	var page bytes.Buffer
 	if err := pageTemplate.Execute(&page, map[string]any{
-		"Study": p.study, "Runs": len(p.runs), "Version": version.Version, "Style": report.Style(), "Figures": figures,
-		"Headings": headings, "Rows": rows,
+		"Study": p.study, "Runs": len(all), "Version": version.Version, "Build": record.Build(), "Style": report.Style(), "Figures": figures,
+		"Headings": headings, "Tables": tables, "Warnings": warnings,
 		"Standings": standingRows, "StandingHeadings": standingHeadings,
 	}); err != nil {
 		return err
@@ -82,24 +106,26 @@ func (p *Plan) writePage(folder store, points []point) error {
 	return atomicfile.Write(folder.path(PageFile), page.Bytes())
 }
 
-func (p point) row(measures []metrics.Measure) pageRow {
-	row := pageRow{
-		Series: p[0].series, Place: strings.TrimSpace(p[0].place("\n")), Circuit: assemble.Circuit(p[0].scenario),
-		Seeds: len(p),
-	}
-	if row.Circuit == "none" {
-		row.Circuit = "plaintext"
-	}
-	if p[0].recorded {
-		row.Report = path.Join(recordsFolder, p[0].id, record.ReportFile)
-	}
-	for _, m := range measures {
-		low, mean, high := p.spread(m.Key)
-		cell := pageCell{Mean: m.Number(mean)}
-		if low < high {
-			cell.Range = m.Number(low) + "–" + m.Number(high)
+func (t summaryTable) pageRows(columns []string) (rows []pageRow) {
+	for _, p := range t.points {
+		row := pageRow{
+			Series: p[0].series, Place: strings.TrimSpace(p[0].place("\n")), Circuit: assemble.Circuit(p[0].scenario), Seeds: t.seeds(p),
 		}
-		row.Cells = append(row.Cells, cell)
+		if row.Circuit == "none" {
+			row.Circuit = "plaintext"
+		} else if p[0].scenario.Crypto.AllowUnsafe {
+			row.Circuit += ", unsafe"
+		}
+		if t.isPaired() {
+			row.Baseline = p[0].baselineSeries
+		} else if p[0].recorded && p[0].failure == "" {
+			row.Report = path.Join(recordsFolder, p[0].id, record.ReportFile)
+		}
+		for _, column := range columns {
+			mean, margin := t.cell(p, column)
+			row.Cells = append(row.Cells, pageCell{mean, margin})
+		}
+		rows = append(rows, row)
 	}
-	return row
+	return rows
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/legacy"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
@@ -29,6 +30,11 @@ type Plan struct {
 	figures []Figure
 	// keys lists the grid keys of all series.
 	keys []string
+	// overrides has whole paths, and inputs is as in [Source].
+	overrides Overrides
+	inputs    map[string]record.Input
+	// warnings bear on the comparisons.
+	warnings []string
 }
 
 // run is one scenario and seed.
@@ -44,21 +50,33 @@ type run struct {
 	baseline       *run
 	// id names the stored result. modelID names the model to train, or is empty.
 	id, modelID string
+	// hashes holds those of its files by key, and stamps their sizes and times by path.
+	hashes, stamps map[string]string
 }
 
 // Overrides are the command line's changes to a study.
 type Overrides struct {
 	// Assignments apply to every run, after the study's own.
-	Assignments []string
+	Assignments []string `json:"set,omitempty"`
 	// Seeds, if not nil, replaces every series' seeds.
-	Seeds []uint64
+	Seeds []uint64 `json:"seeds,omitempty"`
+	// Series, if not nil, names those to run. Their baselines run too.
+	Series []string `json:"series,omitempty"`
 }
 
 // Plan spells out the study.
 func (s *Study) Plan(ctx context.Context, overrides Overrides) (*Plan, error) {
+	// A bundle brings the flags that it ran under.
+	overrides.Assignments = slices.Concat(s.source.Overrides.Assignments, overrides.Assignments)
+	if overrides.Seeds == nil {
+		overrides.Seeds = s.source.Overrides.Seeds
+	}
+	if overrides.Series == nil {
+		overrides.Series = s.source.Overrides.Series
+	}
 	planner := planner{
-		Plan: &Plan{study: s}, overrides: overrides, idle: map[string]string{}, fileHashes: map[string]string{},
-		weatherFolders: map[string][]string{},
+		Plan: &Plan{study: s, overrides: overrides, inputs: map[string]record.Input{}}, idle: map[string]string{},
+		fileHashes: map[string]string{}, weatherFolders: map[string][]string{}, included: map[string]includes{},
 	}
 	all := s.Series
 	if len(all) == 0 {
@@ -74,13 +92,18 @@ func (s *Study) Plan(ctx context.Context, overrides Overrides) (*Plan, error) {
 			fault.Warn(ctx, s.origins.Locate(settings.Errorf(origin, "it has no effect in any run: %s", reason)).Error())
 		}
 	}
-	return planner.Plan, fault.Input(s.origins.Locate(cmp.Or(planner.pairBaselines(), planner.chooseFigures())))
+	if err := cmp.Or(planner.pairBaselines(), planner.chooseFigures(), planner.checkTable()); err != nil {
+		return nil, fault.Input(s.origins.Locate(err))
+	}
+	planner.warnOfUnlikeBaselines()
+	fault.Warn(ctx, planner.warnings...)
+	return planner.Plan, planner.checkSeries()
 }
 
 type planner struct {
 	*Plan
-	overrides      Overrides
 	fileHashes     map[string]string
+	included       map[string]includes
 	weatherFolders map[string][]string
 	stock          assemble.Stock
 	// idle says why a key, by its place in the study, has had no effect in any run so far.
@@ -96,20 +119,23 @@ type choice struct {
 
 func (p *planner) addSeries(ctx context.Context, prefix string, series Series) error {
 	top := p.study.Sweep
-	choices := map[string]choice{}
+	choices, own := map[string]choice{}, map[string]choice{}
 	if err := errors.Join(
 		addChoices(choices, "set", "", top.Set, false), addChoices(choices, "grid", "", top.Grid, true),
-		addChoices(choices, prefix+"set", "", series.Set, false), addChoices(choices, prefix+"grid", "", series.Grid, true),
+		addChoices(own, prefix+"set", "", series.Set, false), addChoices(own, prefix+"grid", "", series.Grid, true),
 	); err != nil {
 		return err
 	}
+	dropReplacedMethods(choices, own)
+	maps.Copy(choices, own)
 	series.Scenario = legacy.ScenarioOf(p.study.FormatVersion).Builtin(cmp.Or(series.Scenario, top.Scenario, scenarios.DefaultName))
 	series.Train, series.Record = cmp.Or(series.Train, top.Train, "auto"), cmp.Or(series.Record, top.Record, new(false))
 	series.Stock, series.Baseline = cmp.Or(series.Stock, top.Stock, new(false)), cmp.Or(series.Baseline, top.Baseline)
-	base, err := assemble.Load(ctx, p.study.folder, series.Scenario, nil)
+	base, err := p.study.moves.Load(ctx, p.study.source.Folder, series.Scenario, nil)
 	if err != nil {
 		return blame(err, nil)
 	}
+	p.noteScenarioFile(series.Scenario)
 	seeds := []string{""}
 	for _, given := range [][]uint64{top.Seeds, series.Seeds, p.overrides.Seeds} {
 		if len(given) > 0 {
@@ -137,6 +163,21 @@ func (p *planner) addSeries(ctx context.Context, prefix string, series Series) e
 		}
 	}
 	return nil
+}
+
+// dropReplacedMethods lets a series' own kind or code replace the one that stands at the top, by whichever key.
+func dropReplacedMethods(top, own map[string]choice) {
+	for _, table := range []string{"controller.", "trigger."} {
+		ways := []string{table + "kind", table + "python", table + "command"}
+		if !slices.ContainsFunc(ways, func(key string) bool {
+			return own[key].key != "" && !slices.Equal(own[key].values, []string{assemble.External})
+		}) {
+			continue
+		}
+		for _, key := range ways {
+			delete(top, key)
+		}
+	}
 }
 
 // addChoices takes keys written as "run.days" and as nested tables alike.
@@ -195,7 +236,10 @@ func (p *planner) addRun(
 	if seed != "" {
 		assignments = append(assignments, "run.seed="+seed)
 	}
-	scenario, err := assemble.Load(ctx, p.study.folder, series.Scenario, assignments, p.overrides.Assignments...)
+	scenario, err := p.study.moves.Load(ctx, p.study.source.Folder, series.Scenario, assignments, p.overrides.Assignments...)
+	if err == nil {
+		p.resolveOverrides(scenario)
+	}
 	if err == nil && *series.Stock {
 		err = p.generate(scenario, slices.Concat(assignments, p.overrides.Assignments))
 	}
@@ -203,7 +247,7 @@ func (p *planner) addRun(
 		return blame(err, choices)
 	}
 	planned.scenario = scenario
-	if err := p.identify(planned, base, series.Train); err != nil {
+	if err := p.identify(ctx, planned, base, series.Train); err != nil {
 		return fmt.Errorf("series %q: %w", series.Name, err)
 	}
 	idle := scenario.IdleKeys(planned.modelID != "")
@@ -212,8 +256,34 @@ func (p *planner) addRun(
 		if reason, seen := p.idle[choice.origin]; !seen || reason != "" {
 			p.idle[choice.origin] = idle[key]
 		}
+		// Another series may use the key, and this one's rows would still carry its values.
+		if reason := idle[key]; reason != "" && choice.swept && strings.HasPrefix(key, "crypto.") && assemble.Circuit(scenario) != "none" {
+			p.warn(fmt.Sprintf("%s has no effect in the series %q: %s", key, series.Name, reason))
+		}
 	}
 	p.runs = append(p.runs, planned)
+	return nil
+}
+
+func (p *Plan) warn(text string) {
+	if !slices.Contains(p.warnings, text) {
+		p.warnings = append(p.warnings, text)
+	}
+}
+
+// checkSeries refuses a name in --series that the study lacks.
+func (p *Plan) checkSeries() error {
+	var names []string
+	for _, r := range p.runs {
+		names = append(names, r.series)
+	}
+	names = slices.Compact(names)
+	for _, name := range p.overrides.Series {
+		if !slices.Contains(names, name) {
+			return fault.Inputf("--series: there is no series %q%s", name,
+				cmp.Or(fault.Suggest(name, names), "; there are "+strings.Join(names, " | ")))
+		}
+	}
 	return nil
 }
 

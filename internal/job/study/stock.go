@@ -25,6 +25,11 @@ func (p *planner) generate(s *scenarios.Scenario, assignments []string) (err err
 				return err
 			}
 			p.weatherFolders[s.Weather.File] = files
+			// A bundle needs them all, for each building to meet the same one.
+			p.study.source.Folders = append(p.study.source.Folders, s.Weather.File)
+			for _, file := range files {
+				p.noteFile(file)
+			}
 		}
 		// Light and heavy buildings alternate, and both must meet every file.
 		s.Weather.File = files[(number+1)/2%uint64(len(files))]
@@ -48,8 +53,14 @@ func (p *planner) generate(s *scenarios.Scenario, assignments []string) (err err
 
 // setUnlessPath leaves out files, which are already resolved against the study's folder.
 func setUnlessPath(s *scenarios.Scenario, assignment string) error {
-	if key, _, _ := strings.Cut(assignment, "="); s.Files()[strings.ToLower(strings.TrimSpace(key))] != "" {
-		return nil
+	key, _, _ := strings.Cut(strings.ToLower(assignment), "=")
+	for named := range s.Files() {
+		if strings.HasPrefix(named+".", strings.TrimSpace(key)+".") {
+			return nil
+		}
+	}
+	if slices.Contains([]string{"controller.kind", "trigger.kind"}, strings.TrimSpace(key)) {
+		return nil // So are these, against the model and the user's code.
 	}
 	return settings.Set(s, ".", assignment)
 }

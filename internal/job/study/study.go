@@ -2,7 +2,7 @@
 // docs/studies.md describes the file and the folder.
 //
 // Every run and every training is a pure function of its scenario, and is stored
-// under a hash of it. That one rule gives resuming, shards, and results that do
+// under a hash of that, its files and the program. That one rule gives resuming, shards, and results that do
 // not depend on the schedule.
 package study
 
@@ -17,6 +17,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
@@ -42,8 +43,12 @@ type Study struct {
 	Series  []Series `toml:"series"`
 	Figures []Figure `toml:"figures"`
 
-	folder  string
+	// Table names the columns of the LaTeX tables.
+	Table []string `toml:"table"`
+
 	origins settings.Origins
+	source  Source
+	moves   assemble.Moves
 }
 
 // Sweep is a grid of runs.
@@ -76,12 +81,16 @@ type Figure struct {
 	// X and Y name columns of the results; in a day figure Y names one of the trace.
 	X      string   `toml:"x"`
 	Y      string   `toml:"y"`
+	XLabel string   `toml:"x_label"`
+	YLabel string   `toml:"y_label"`
 	LogX   bool     `toml:"log_x"`
 	LogY   bool     `toml:"log_y"`
 	Sends  bool     `toml:"sends"`
 	Series []string `toml:"series"`
-	// Medians draws the median over the seeds, and no range.
+	// Medians draws the median over the seeds, and no interval.
 	Medians bool `toml:"medians"`
+	// Difference draws Y less that of the baseline's run with the same seed.
+	Difference bool `toml:"difference"`
 }
 
 // Names lists the built-in studies.
@@ -93,11 +102,19 @@ func Names() []string {
 	return paths
 }
 
+// Text returns the file of a built-in study.
+func Text(name string) (string, error) {
+	if !slices.Contains(Names(), name) {
+		return "", fault.Inputf("%q is not a built-in study (%s)%s", name, strings.Join(Names(), ", "), fault.Suggest(name, Names()))
+	}
+	text, err := builtin.ReadFile("builtin/" + name + ".toml")
+	return string(text), err
+}
+
 // Load reads a built-in study or a TOML file.
 func Load(nameOrPath string) (*Study, error) {
-	if slices.Contains(Names(), nameOrPath) {
-		text, _ := builtin.ReadFile("builtin/" + nameOrPath + ".toml") // Names has just listed it.
-		return parse(nameOrPath, string(text))
+	if text, err := Text(nameOrPath); err == nil {
+		return parse(nameOrPath, text)
 	}
 	if _, err := os.Stat(nameOrPath); errors.Is(err, fs.ErrNotExist) {
 		return nil, fault.Inputf("%q is neither a file nor a built-in study (%s)%s",
@@ -120,12 +137,16 @@ func parse(path, text string) (*Study, error) {
 
 func fromDocument(path string, document *settings.Document) (*Study, error) {
 	study := settings.Defaults[Study]()
-	study.Name, study.folder, study.origins = words.Stem(path), filepath.Dir(path), settings.Origins{Document: document}
+	study.Name, study.origins = words.Stem(path), settings.Origins{Document: document}
+	study.source = Source{File: filepath.Base(path), Text: document.Text(), Folder: filepath.Dir(path)}
 	if err := document.Apply(&study); err != nil {
 		return nil, fault.Input(err)
 	}
 	return &study, fault.Input(study.origins.Locate(study.checkNames()))
 }
+
+// StartPathsFrom names the folder that the study's paths start from, in place of its file's.
+func (s *Study) StartPathsFrom(folder string) { s.source.Folder = folder }
 
 var fileName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$`)
 

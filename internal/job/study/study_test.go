@@ -121,7 +121,7 @@ func TestResultsDoNotDependOnTheSchedule(t *testing.T) {
 		for _, name := range []string{"curve", "compare", "day", "bytes"} {
 			svg := read(t, plain, figuresFolder, name+".svg")
 			if err := xml.Unmarshal([]byte(svg), new(struct{})); err != nil || strings.Contains(svg, "NaN") ||
-				!strings.Contains(svg, colours[1]) {
+				!strings.Contains(svg, "=periodic, expanded") {
 				t.Errorf("%s: %v\n%s", name, err, svg)
 			}
 		}

@@ -10,7 +10,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
-	"github.com/hvacbridge/hvacbridge/internal/output/chart"
+	"github.com/hvacbridge/hvacbridge/internal/output/figure"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
@@ -20,7 +20,7 @@ import (
 // traceColumn is a quantity that a day figure can show.
 type traceColumn struct {
 	label  string
-	style  chart.Style
+	style  figure.Style
 	limits []float64
 	of     func(*bridge.Step) float64
 }
@@ -28,7 +28,7 @@ type traceColumn struct {
 func traceColumns(s *scenarios.Scenario) map[string]traceColumn {
 	columns, zones := map[string]traceColumn{}, s.ControlZones()
 	for _, c := range record.Columns(s) {
-		column := traceColumn{label: c.Title(), of: func(s *bridge.Step) float64 { return c.Value(record.Frame(s), c.Zone) }}
+		column := traceColumn{label: c.Title(), style: figure.Line, of: func(s *bridge.Step) float64 { return c.Value(record.Frame(s), c.Zone) }}
 		if !c.Building {
 			column.label = c.Label + ", " + zones[c.Zone].Name + " (" + c.Unit + ")"
 		}
@@ -36,29 +36,27 @@ func traceColumns(s *scenarios.Scenario) map[string]traceColumn {
 		case c.Role == signal.State:
 			low, high := c.Limits(zones[c.Zone])
 			column.limits = slices.DeleteFunc([]float64{low, high}, func(limit float64) bool { return math.IsInf(limit, 0) })
-		case c.Role == signal.Command || c.Role == signal.Meter:
-			column.style = chart.Steps
-		case c.ID == signal.Occupants:
-			column.style = chart.Area
+		case c.Role == signal.Command || c.Role == signal.Meter || c.ID == signal.Occupants:
+			column.style = figure.Steps
 		}
 		columns[c.Header] = column
 	}
 	return columns
 }
 
-func (p *Plan) checkTraceFigure(prefix string, figure Figure) error {
+func (p *Plan) checkTraceFigure(prefix string, f Figure) error {
 	for _, r := range p.runs {
-		if !figure.shows(r.series) {
+		if !f.shows(r.series) {
 			continue
 		}
 		if !r.recorded {
 			return settings.Errorf(prefix+"kind", "a %s figure is drawn from traces, so the series %q needs record = true",
-				figure.Kind, r.series)
+				f.Kind, r.series)
 		}
 		known := slices.Sorted(maps.Keys(traceColumns(r.scenario)))
-		if figure.Kind == "day" && !slices.Contains(known, figure.Y) {
+		if f.Kind == "day" && !slices.Contains(known, f.Y) {
 			return settings.Errorf(prefix+"y", "%q is not one of the trace's columns, such as %s%s",
-				figure.Y, strings.Join(known[:4], ", "), fault.Suggest(figure.Y, known))
+				f.Y, strings.Join(known[:4], ", "), fault.Suggest(f.Y, known))
 		}
 	}
 	return nil
@@ -93,64 +91,62 @@ func (s store) hottestWeekday(p point) (midnight time.Time, err error) {
 	}), err
 }
 
-func (f Figure) drawDay(folder store, points []point) (chart.Chart, error) {
+func (f Figure) drawDay(folder store, points []point) (drawn figure.Figure, err error) {
 	from, err := folder.hottestWeekday(points[0])
 	if err != nil {
-		return chart.Chart{}, err
+		return drawn, err
 	}
-	to, y := from.AddDate(0, 0, 1), &scale{low: math.Inf(1), high: math.Inf(-1)}
-	var series []chart.Series
-	var column traceColumn
+	to := from.AddDate(0, 0, 1)
+	drawn.X = figure.Axis{
+		Column: "time", Label: from.Format("Monday 2 January 2006"), Time: true, Shows: []float64{onTheClock(from), onTheClock(to)},
+	}
 	for i, p := range points {
-		column = traceColumns(p[0].scenario)[f.Y]
-		line, sends := chart.Series{Style: column.style, Colour: colour(i)},
-			chart.Series{Style: chart.Dots, Colour: "#24292f"}
+		column := traceColumns(p[0].scenario)[f.Y]
+		drawn.Y = figure.Axis{Column: f.Y, Label: column.label, Limits: column.limits}
+		line, sends := figure.Series{Name: p.label(), Style: column.style, Look: i}, figure.Series{Name: "sent", Style: figure.Dots, Look: i}
 		if len(points) > 1 {
-			line.Name, sends.Colour = p.label(), colour(i)
+			sends.Name = p.label() + ", sent"
 		}
 		if err := folder.scoredSteps(p, func(step *bridge.Step) {
 			if at := step.Start.Time; !at.Before(from) && !at.After(to) {
-				line.X, line.Y = append(line.X, float64(at.Unix())), append(line.Y, y.place(column.of(step)))
+				line.Points = append(line.Points, figure.At(onTheClock(at), column.of(step)))
 				if f.Sends && step.Sent {
-					sends.Name, sends.X, sends.Y = "sent", append(sends.X, float64(at.Unix())), append(sends.Y, column.of(step))
+					sends.Points = append(sends.Points, line.Points[len(line.Points)-1])
 				}
 			}
 		}); err != nil {
-			return chart.Chart{}, err
+			return drawn, err
 		}
-		series = append(series, line, sends)
+		drawn.Series = append(drawn.Series, line, sends)
 	}
-	for _, limit := range column.limits {
-		y.place(limit)
-	}
-	yAxis := y.axis(column.label)
-	yAxis.Limits = column.limits
-	return chart.Chart{
-		Width: figureWidth, Height: 240, X: chart.Time(from.Format("Monday 2 January 2006"), from, to, 9),
-		Y: yAxis, Series: series,
-	}, nil
+	return drawn, nil
+}
+
+// onTheClock returns the Unix seconds of the instant whose reading in UTC is the building's.
+func onTheClock(at time.Time) float64 {
+	_, offset := at.Zone()
+	return float64(at.Unix() + int64(offset))
 }
 
 // drawBytes draws the traffic in both directions as it adds up, without the keys.
-func (f Figure) drawBytes(folder store, points []point) (chart.Chart, error) {
+func (f Figure) drawBytes(folder store, points []point) (figure.Figure, error) {
 	const pointsPerLine = 300
-	x, y := newScale(false), newScale(f.LogY)
-	var series []chart.Series
+	drawn := figure.Figure{
+		X: figure.Axis{Column: "days", Label: "Scored time (days)", Shows: []float64{0}},
+		Y: figure.Axis{Column: "traffic_mb", Label: "Traffic (MB)", Log: f.LogY, Shows: []float64{0}},
+	}
 	for i, p := range points {
-		line := chart.Series{Name: p.label(), Colour: colour(i)}
+		line := figure.Series{Name: p.label(), Style: figure.Line, Look: i}
 		steps, total, stride := 0, 0, max(1, p[0].Steps/pointsPerLine)
 		if err := folder.scoredSteps(p, func(step *bridge.Step) {
 			steps, total = steps+1, total+step.Reply.BytesUp+step.Reply.BytesDown
 			if steps%stride == 0 || steps == p[0].Steps {
-				line.X = append(line.X, x.place(float64(steps)/float64(p[0].scenario.Run.StepsPerDay())))
-				line.Y = append(line.Y, y.place(float64(total)/1e6))
+				line.Points = append(line.Points, figure.At(float64(steps)/float64(p[0].scenario.Run.StepsPerDay()), float64(total)/1e6))
 			}
 		}); err != nil {
-			return chart.Chart{}, err
+			return drawn, err
 		}
-		series = append(series, line)
+		drawn.Series = append(drawn.Series, line)
 	}
-	return chart.Chart{
-		Width: figureWidth, Height: 320, X: x.axis("Scored time (days)"), Y: y.axis("Traffic (MB)"), Series: series,
-	}, nil
+	return drawn, nil
 }

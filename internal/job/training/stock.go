@@ -5,6 +5,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/job/pretrain"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
@@ -16,7 +17,7 @@ func trainOnStock(ctx context.Context, job Job) (*scenarios.Model, error) {
 		return nil, fault.Inputf("training.stock.rounds trains the adaptive layout on generated buildings, so it takes no other layout, and no --listen, --from or --encrypted")
 	}
 	session := &session{
-		Job: job, model: &scenarios.Model{FormatVersion: scenarios.ModelFormatVersion, Scenario: s.Name, Seed: s.Run.Seed},
+		Job: job, model: &scenarios.Model{Scenario: s.Name, Seed: s.Run.Seed},
 	}
 	if err := session.checkOut(); err != nil {
 		return nil, err
@@ -29,6 +30,7 @@ func trainOnStock(ctx context.Context, job Job) (*scenarios.Model, error) {
 	if err != nil {
 		return nil, session.suspend(ctx, err)
 	}
+	session.model.FormatVersion = legacy.ActorWith(trained.Actor.Rule).Format
 	session.model.Actor, session.model.Critics, session.model.AdaptiveTrigger = &trained.Actor, trained.Critics,
 		&trained.Trigger
 	return session.model, session.saveModel()

@@ -1,7 +1,6 @@
 package verify
 
 import (
-	"path"
 	"path/filepath"
 	"strings"
 
@@ -34,7 +33,7 @@ func (r *Result) checkFiles(run *record.Record) {
 	if manifest.Seed != s.Run.Seed || manifest.Circuit != assemble.Circuit(s) {
 		faults = append(faults, "the manifest's seed or circuit is not the scenario's")
 	}
-	if manifest.Secure != (manifest.Circuit != "none" && !manifest.Reproducible) {
+	if manifest.Secure != (manifest.Circuit != "none" && !manifest.Reproducible && !s.Crypto.AllowUnsafe) {
 		faults = append(faults, "the manifest's claim of security does not follow from its circuit")
 	}
 	if len(faults) > 0 {
@@ -44,26 +43,20 @@ func (r *Result) checkFiles(run *record.Record) {
 	}
 }
 
-// findInput looks for a file that the run read: where it was, in the record, beside
-// the record, and in a folder that the user names. Only its hash counts.
+// findInput looks for a file that the run read, also in a folder that the user names.
 func findInput(run *record.Record, key, folder string) (string, error) {
-	input := run.Manifest.Inputs[key]
-	// The record may come from another operating system.
-	name := path.Base(strings.ReplaceAll(input.Path, `\`, "/"))
+	path, changed := run.Find(key, folder)
+	if path != "" {
+		return path, nil
+	}
 	problem := "is missing"
-	for _, candidate := range []string{
-		input.Path, filepath.Join(run.Folder, name), filepath.Join(run.Folder, "..", name), filepath.Join(folder, name),
-	} {
-		if hash := record.HashOfRegular(candidate); hash != "" && hash == input.SHA256 {
-			return candidate, nil
-		} else if hash != "" {
-			problem = "has changed since the run"
-		}
+	if changed {
+		problem = "has changed since the run"
 	}
 	otherwise := ", or check the rest with --skip-plant"
 	if key == scenarios.TariffKey {
 		otherwise = ""
 	}
 	return "", fault.Inputf("%s, the run's %s, %s; name the folder that holds the original with --inputs%s",
-		input.Path, key, problem, otherwise)
+		run.Manifest.Inputs[key].Path, key, problem, otherwise)
 }

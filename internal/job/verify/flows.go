@@ -36,7 +36,7 @@ type flowChecker struct {
 	fallback    controller.Controller
 	fallingBack bool
 	bound       float64
-	// provided tells that the cloud's actor was its own, so that only the fallback can be checked.
+	// provided tells that the cloud's actor was its own, or its answers [unchecked], so that only the fallback can be checked.
 	provided bool
 	plans    bool
 }
@@ -47,9 +47,14 @@ func newFlowChecker(s *scenarios.Scenario, model *scenarios.Model, claimedError 
 	}
 	plain, err := assemble.PlainController(s, model)
 	return &flowChecker{
-		plain: plain, fallback: assemble.Fallback(s, plain), bound: errorBound(s, claimedError), provided: s.Cloud.Provided(),
+		plain: plain, fallback: assemble.Fallback(s, plain), bound: errorBound(s, claimedError), provided: s.Cloud.Provided() || unchecked(s),
 		plans: assemble.Plans(s),
 	}, err
+}
+
+// unchecked reports whether the run applied answers however wrong they were.
+func unchecked(s *scenarios.Scenario) bool {
+	return s.Crypto.AllowUnsafe && s.Crypto.RingDegree != 0 && assemble.Circuit(s) != "none"
 }
 
 func (c *flowChecker) within() string {

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
@@ -69,6 +70,8 @@ type Result struct {
 	// FirstDifference is the first step that does not agree, or nil.
 	FirstDifference *int    `json:"first_different_step"`
 	Checks          []Check `json:"checks"`
+	// Study tells that a study's bundle was checked, and no single record.
+	Study bool `json:"study,omitempty"`
 }
 
 func (r *Result) set(check int, status Status, format string, args ...any) {
@@ -77,9 +80,10 @@ func (r *Result) set(check int, status Status, format string, args ...any) {
 
 // Err words the most telling failure, or is nil for a record that verified.
 func (r *Result) Err() error {
-	for _, check := range []int{checkPlant, checkDecisions, checkFlows, checkSummary, checkFiles} {
-		if r.Checks[check].Status == Failed {
-			return errors.New("the record does not verify: " + r.Checks[check].Detail)
+	// A changed file is the least telling, and stands first.
+	for _, check := range append(slices.Clone(r.Checks[1:]), r.Checks[checkFiles]) {
+		if check.Status == Failed {
+			return errors.New("the record does not verify: " + check.Detail)
 		}
 	}
 	return nil
@@ -158,6 +162,8 @@ func (r *Result) replay(ctx context.Context, run *record.Record, options Options
 	} else if s.Cloud.Provided() {
 		r.set(checkFlows, Skipped,
 			"the actor was the provider's, which the record names and does not hold; its commands are taken as given")
+	} else if unchecked(s) {
+		r.set(checkFlows, Skipped, "crypto.allow_unsafe sets no bound on the encryption error; the commands are taken as given")
 	}
 	r.checkSummary(run, player)
 	return nil

@@ -74,11 +74,6 @@ const (
 	rowHeight                          = 17.0
 )
 
-// Document returns the chart as the content of an .svg file.
-func (c Chart) Document() string {
-	return strings.Replace(c.SVG(), "<svg ", `<svg xmlns="http://www.w3.org/2000/svg" style="background:#fff" `, 1) + "\n"
-}
-
 // SVG returns the chart as an element for an HTML page. All its text is escaped.
 func (c Chart) SVG() string {
 	p := plot{Chart: c, bottom: float64(c.Height) - rowHeight - 3, right: float64(c.Width) - marginRight}

@@ -54,7 +54,7 @@ func TestPointsLandOnTheirPixelsAndTextStaysText(t *testing.T) {
 		Series: []Series{{
 			Name: hostile, Colour: "red", X: []float64{0, 5, 6, 7, 10}, Y: []float64{0, 1, math.NaN(), 0.5, 0.5},
 		}},
-	}.Document()
+	}.SVG()
 	if !strings.Contains(document, `d="m460 1240h0l500 -1000m200 500h0h300"`) {
 		t.Errorf("the line is not where it should be:\n%s", document)
 	}

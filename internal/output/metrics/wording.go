@@ -48,6 +48,9 @@ func (m Measure) unmeasured(s *Summary) bool {
 	return m.Has(OfTemp) && s.TempNotMeasured || m.Has(OfEnergy) && s.EnergyNotMeasured
 }
 
+// IsBytes reports whether the figure counts bytes.
+func (m Measure) IsBytes() bool { return m.Unit == inBytes }
+
 // Title heads a column of [Measure.Number].
 func (m Measure) Title() string {
 	if m.Unit == "" || m.Unit == inBytes {

@@ -3,11 +3,6 @@
 package record
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
-	"io"
-	"os"
-
 	"github.com/hvacbridge/hvacbridge/internal/network"
 )
 
@@ -42,14 +37,18 @@ const (
 type Manifest struct {
 	FormatVersion int    `json:"format_version"`
 	Version       string `json:"hvacbridge_version"`
-	GoVersion     string `json:"go_version"`
-	Platform      string `json:"platform"`
-	Created       string `json:"created"`
-	Label         string `json:"label,omitempty"`
-	Plant         string `json:"plant"`
-	Seed          uint64 `json:"seed"`
+	// Build is the SHA-256 of the program's own file. It tells apart builds that share a version.
+	Build     string `json:"program_sha256,omitempty"`
+	GoVersion string `json:"go_version"`
+	Platform  string `json:"platform"`
+	Created   string `json:"created"`
+	Label     string `json:"label,omitempty"`
+	Plant     string `json:"plant"`
+	Seed      uint64 `json:"seed"`
 	// Circuit is the circuit that really ran: "none" for a plaintext controller.
 	Circuit string `json:"circuit"`
+	// CKKS holds that circuit's parameters.
+	CKKS *CKKS `json:"ckks,omitempty"`
 	// Arithmetic names the processor instructions that it ran on here. They change no result.
 	Arithmetic   string `json:"arithmetic,omitempty"`
 	Reproducible bool   `json:"reproducible"`
@@ -67,7 +66,7 @@ type Manifest struct {
 	// Warnings holds what bears on the result, such as made-up weather or a key with no effect.
 	Warnings []string `json:"warnings,omitempty"`
 
-	// Inputs holds the files outside the record that the run read, by scenario key.
+	// Inputs holds the files outside the record that the run read, by scenario key or [DependentKey].
 	Inputs map[string]Input `json:"inputs"`
 	// Read is for the caller of [Create] to fill, by scenario key. It is stored in Inputs.
 	Read map[string][]string `json:"-"`
@@ -76,33 +75,10 @@ type Manifest struct {
 	SHA256 map[string]string `json:"sha256"`
 }
 
-// Input is a file that a run read.
-type Input struct {
-	Path   string `json:"path"`
-	SHA256 string `json:"sha256"`
-	// Read says how the file's time and each quantity were taken.
-	Read []string `json:"read,omitempty"`
-}
-
-// HashFile returns the SHA-256 of a file, in hexadecimal.
-func HashFile(path string) (string, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer file.Close()
-	hash := sha256.New()
-	if _, err := io.Copy(hash, file); err != nil {
-		return "", err
-	}
-	return hex.EncodeToString(hash.Sum(nil)), nil
-}
-
-// HashOfRegular returns "" for anything but a readable file. A device could be endless.
-func HashOfRegular(path string) string {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return ""
-	}
-	hash, _ := HashFile(path)
-	return hash
+// CKKS is the parameters that a circuit really ran with.
+type CKKS struct {
+	RingDegree  int     `json:"ring_degree"`
+	ModulusBits float64 `json:"modulus_bits"`
+	// InSecurityTable tells that they have 128 bits of security by the 2024 guidelines.
+	InSecurityTable bool `json:"in_security_table"`
 }

@@ -100,13 +100,13 @@ func Create(
 
 // describe writes the files that say what runs, all or none.
 func (w *Writer) describe(scenario scenarios.Scenario, model *scenarios.Model) error {
-	w.manifest.stamp(scenario.Run.Seed)
+	w.manifest.stamp(&scenario)
 	w.manifest.Label = scenario.Label
 	inputs := scenario.Files()
 	maps.DeleteFunc(inputs, func(key, _ string) bool { return key == scenarios.ModelKey })
 	for key, path := range inputs {
 		// A file that the scenario names and this kind of run never read may be absent.
-		if hash, err := HashFile(path); err == nil {
+		if hash := HashOfRegular(path); hash != "" {
 			w.manifest.Inputs[key] = Input{path, hash, w.manifest.Read[key]}
 		}
 	}
@@ -132,10 +132,13 @@ func (w *Writer) describe(scenario scenarios.Scenario, model *scenarios.Model) e
 		w.hashed(atomicfile.File{Path: filepath.Join(w.folder, ScenarioFile), Data: text}), summary)...)
 }
 
-func (m *Manifest) stamp(seed uint64) {
+func (m *Manifest) stamp(s *scenarios.Scenario) {
 	m.FormatVersion, m.Version, m.GoVersion = FormatVersion, version.Full(), runtime.Version()
-	m.Platform, m.Created, m.Seed = runtime.GOOS+"/"+runtime.GOARCH, time.Now().UTC().Format(time.RFC3339), seed
-	m.Inputs, m.SHA256 = map[string]Input{}, map[string]string{}
+	m.Platform, m.Created, m.Seed = runtime.GOOS+"/"+runtime.GOARCH, time.Now().UTC().Format(time.RFC3339), s.Run.Seed
+	m.Build, m.SHA256 = Build(), map[string]string{}
+	if m.Inputs == nil {
+		m.Inputs = map[string]Input{}
+	}
 	if m.Circuit != "none" {
 		m.Arithmetic, _ = crypto.Arithmetic() // the name is right even with a misspelt setting
 	}
@@ -144,6 +147,8 @@ func (m *Manifest) stamp(seed uint64) {
 		m.SecurityNote = "not encrypted: the controller ran in the building, and nothing was sent"
 	case m.Circuit == "none":
 		m.SecurityNote = "not secure: the controller saw the measurements as plaintext"
+	case s.Crypto.AllowUnsafe:
+		m.SecurityNote = "not secure: crypto.allow_unsafe turned off the checks of the parameters and of the answers"
 	case m.Reproducible:
 		m.SecurityNote = "not secure: the key and the encryption noise follow from the seed"
 	default:
@@ -262,6 +267,9 @@ func (w *Writer) seal(summary metrics.Summary) error {
 
 // SetWarnings replaces those of the manifest, which [Writer.Close] then stores.
 func (w *Writer) SetWarnings(warnings []string) { w.manifest.Warnings = warnings }
+
+// AddInputs adds to those of the manifest, which [Writer.Close] then stores.
+func (w *Writer) AddInputs(inputs map[string]Input) { maps.Copy(w.manifest.Inputs, inputs) }
 
 // Prices returns those of the scenario.
 func (w *Writer) Prices() metrics.Prices { return w.scorer.Prices() }

@@ -1,7 +1,7 @@
 """Try your own building controller against an encrypted, event-triggered one.
 
-Start with `run`, which takes plain functions and returns a `Record`. `encrypt_policy` puts a
-policy on ciphertext, and `compare` sets records side by side. Where Gymnasium is installed,
+Start with `run`, which takes plain functions and returns a `Record`. `encrypt_policy` and `encrypt_linear`
+put a controller on ciphertext, `compare` sets records side by side, and `study` runs a grid of seeds and keys. Where Gymnasium is installed,
 importing this package registers hvacbridge/Building-v1 and hvacbridge/Trigger-v1, and `evaluate`
 scores an agent on them.
 """
@@ -11,16 +11,18 @@ import importlib.util
 
 from ._answers import PolicyError
 from ._evaluate import evaluate
+from ._linear import encrypt_linear
 from ._messages import Command, Forecast, Request, Zones
 from ._model import EncryptedPolicy
 from ._policy import encrypt_policy, per_zone
 from ._program import BridgeError, InputError
 from ._record import Comparison, Record, compare
 from ._run import run
+from ._study import Study, study
 
 __all__ = [
-    "BridgeError", "Command", "Comparison", "EncryptedPolicy", "Forecast", "InputError", "PolicyError", "Record", "Request", "Zones",
-    "compare", "encrypt_policy", "evaluate", "per_zone", "run",
+    "BridgeError", "Command", "Comparison", "EncryptedPolicy", "Forecast", "InputError", "PolicyError", "Record", "Request", "Study",
+    "Zones", "compare", "encrypt_linear", "encrypt_policy", "evaluate", "per_zone", "run", "study",
 ]
 
 try:

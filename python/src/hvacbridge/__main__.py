@@ -10,6 +10,7 @@ from ._program import program_path
 
 def main() -> None:
     command = [program_path(), *sys.argv[1:]]
+    os.environ.setdefault("HVACBRIDGE_PYTHON", sys.executable)
     if sys.platform != "win32":
         os.execv(command[0], command)
     # Ctrl-C reaches the program too, which then finishes its record.

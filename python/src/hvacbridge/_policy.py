@@ -1,8 +1,6 @@
 """Per-zone policies: on plaintext, and as a polynomial that runs on ciphertext."""
 
 import inspect
-import json
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -13,7 +11,7 @@ from . import _fit
 from ._answers import Policy, PolicyError, answers
 from ._inputs import Inputs, Scale, check_name
 from ._messages import INSETS, Array, Command, Request
-from ._model import EncryptedPolicy
+from ._model import EncryptedPolicy, write_model
 from ._program import PathLike
 
 if TYPE_CHECKING:
@@ -100,7 +98,7 @@ def encrypt_policy(
     }
     path = Path(out).absolute()
     version = 3 if given.are_setpoints else 2
-    _write(path, {"format_version": version, "scenario": "", "seed": 0, "step_s": 0, "actor": {"layout": "polynomial", "polynomial": polynomial}})
+    write_model(path, {"format_version": version, "scenario": "", "seed": 0, "step_s": 0, "actor": {"layout": "polynomial", "polynomial": polynomial}})
     rms_error = float(np.sqrt(np.mean(errors ** 2, axis=0)).max())
     return EncryptedPolicy(path, degree, len(powers), rms_error, float(errors.max()), "setpoints" if given.are_setpoints else "actuators")
 
@@ -117,14 +115,3 @@ def _points(samples: int, inputs: int) -> tuple[Array, Array]:
     random = np.random.default_rng(0)
     fitted, tested = random.uniform(-1, 1, (2, samples, inputs))
     return np.clip(1.005 * np.sin(np.pi / 2 * fitted), -1, 1), np.clip(1.03 * tested, -1, 1)
-
-
-def _write(path: Path, model: dict[str, Any]) -> None:
-    """Replaces the file in one step."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_text(json.dumps(model) + "\n", encoding="utf-8")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

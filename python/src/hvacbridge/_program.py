@@ -18,9 +18,13 @@ log = logging.getLogger("hvacbridge")
 
 
 class BridgeError(RuntimeError):
-    """The program failed. `record` is the Record that the run left, or None if it had not begun."""
+    """The program failed. `record` is the Record that the run left, or None if it had not begun.
+
+    `study` is the Study in which some runs have failed, or else None.
+    """
 
     record: Any = None
+    study: Any = None
 
 
 class InputError(BridgeError, ValueError):
@@ -37,20 +41,21 @@ def program_path() -> str:
 
 def set_flags(settings: Mapping[str, Any]) -> list[str]:
     """Returns --set for each scenario key."""
-    return [f"--set={key}={os.fspath(value) if isinstance(value, (str, os.PathLike)) else _toml(value)}" for key, value in settings.items()]
+    return [f"--set={key}={os.fspath(value) if isinstance(value, (str, os.PathLike)) else toml(value)}" for key, value in settings.items()]
 
 
-def _toml(value: Any) -> str:
+def toml(value: Any) -> str:
+    """Spells a value in TOML."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{toml(key)} = {toml(item)}" for key, item in value.items()) + "}"
     if isinstance(value, (list, tuple)):
-        return "[" + ", ".join(map(_toml, value)) + "]"
+        return "[" + ", ".join(map(toml, value)) + "]"
     if isinstance(value, (bool, int, float, str)):
         return json.dumps(value, ensure_ascii=False)
     if isinstance(value, os.PathLike):
-        return _toml(os.fspath(value))
+        return toml(os.fspath(value))
     if hasattr(value, "isoformat"):
         return str(value.isoformat())
     raise TypeError(f"{value!r} cannot be the value of a scenario key")
@@ -65,11 +70,11 @@ class Program:
         self._listening = threading.Event()
         self._verbose, self._warned = verbose, set() if warned is None else warned
         self._error: list[str] = []
-        self._output = b""
+        self.output = b""
         self._cwd = Path.cwd()
         self._process = subprocess.Popen(
             [program_path(), *arguments], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
-            env={**os.environ, "HVACBRIDGE_EXTERNAL_TOKEN": token},
+            env={"HVACBRIDGE_PYTHON": sys.executable, **os.environ, "HVACBRIDGE_EXTERNAL_TOKEN": token},
             # Ctrl-C is Python's to handle, and must not reach the program behind its back.
             start_new_session=True, creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
@@ -81,7 +86,7 @@ class Program:
         assert self._process.stdout
         # Unbuffered, since a buffer's lock would hang a child that Python forks meanwhile.
         while chunk := os.read(self._process.stdout.fileno(), 1 << 16):
-            self._output += chunk
+            self.output += chunk
 
     def _read_messages(self) -> None:
         assert self._process.stderr
@@ -121,7 +126,7 @@ class Program:
         self.stop()
         if status := self._process.returncode:
             raise (InputError if status == EXIT_BAD_INPUT else BridgeError)("\n".join(self._error) or f"the program ended with status {status}")
-        return self._output.decode()
+        return self.output.decode()
 
     def abandon(self) -> None:
         """Lets the program end by itself. It does not wait, so the garbage collector may call it."""

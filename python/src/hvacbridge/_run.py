@@ -10,7 +10,9 @@ from ._messages import Request, command_members, send_members
 from ._model import EncryptedPolicy
 from ._program import BridgeError, PathLike, Program, set_flags
 from ._record import Record, Unrecorded, warn_of_commands
-from ._session import Session
+from ._session import Conversation, Session
+
+Answerer = Callable[[Request], Any]
 
 
 class Controller(Protocol):
@@ -66,13 +68,15 @@ def run(
         if controller.drives == "setpoints":
             keys["controller.drives"] = controller.drives
         controller = "grhdp"
-    control, send = _function(controller, "control"), _function(trigger, "send")
+    control, send = answerer(controller, "control"), answerer(trigger, "send")
     if control is not None:
         keys = {"trigger.kind": "always", "cloud.url": ""}
     keys.update(settings or {})
     for key, part, function in ("controller.kind", controller, control), ("trigger.kind", trigger, send):
         if part is not None:
             keys[key] = part if function is None else "external"
+        if function is not None:  # It replaces any code that the scenario names.
+            keys.update({key.replace("kind", "python"): "", key.replace("kind", "command"): []})
     stated = {"run.seed": seed, "weather.file": weather, "controller.model": model}
     keys.update({key: value for key, value in stated.items() if value is not None})
 
@@ -90,7 +94,7 @@ def run(
     program = Program(arguments, verbose=verbose) if session is None else session.program
     try:
         if session is not None:
-            _converse(session, control, send, [controller] if controller is trigger else [controller, trigger])
+            converse(session, session.start(), control, send, [controller] if controller is trigger else [controller, trigger])
         printed = program.wait()
     except BaseException as error:
         if session is not None:
@@ -109,7 +113,8 @@ def run(
     return Record(program.folder)
 
 
-def _function(part: Any, method: str) -> Callable[[Request], Any] | None:
+def answerer(part: Any, method: str) -> Answerer | None:
+    """Returns a part's method, or the part itself if it is a function. A text names a built-in kind, and gives None."""
     if part is None or isinstance(part, str):
         return None
     function: Callable[[Request], Any] = getattr(part, method, part)
@@ -118,8 +123,9 @@ def _function(part: Any, method: str) -> Callable[[Request], Any] | None:
     return function
 
 
-def _converse(session: Session, control: Callable[[Request], Any] | None, send: Callable[[Request], Any] | None, parts: list[Any]) -> None:
-    if (request := session.start()) is None:
+def converse(session: Conversation, request: Request | None, control: Answerer | None, send: Answerer | None, parts: list[Any]) -> None:
+    """Answers from the first request to the end of the run."""
+    if request is None:
         return
     for part in parts:
         if hasattr(part, "reset"):

@@ -5,7 +5,7 @@ import json
 import secrets
 import socket
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 from ._eager import EagerReader
 from ._messages import Request, Zones
@@ -15,25 +15,19 @@ VERSION = 1
 _decode = json.JSONDecoder().raw_decode
 
 
-class Session:
-    """One run that asks us. The caller ends it with `close`."""
+class Conversation:
+    """A connection to a bridge that asks us. The caller ends it with `hang_up`."""
 
-    def __init__(self, arguments: Sequence[str], *, verbose: bool = False, warned: set[str] | None = None) -> None:
-        self._token = secrets.token_hex(16)
+    def __init__(self, token: str) -> None:
+        self._token = token
         self._socket = socket.socket()
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._replies = EagerReader(self._socket)
         self._asked = False
         self._open: Request | None = None
-        try:
-            self.program = Program([arguments[0], "--external=tcp://127.0.0.1:0", *arguments[1:]], token=self._token, verbose=verbose, warned=warned)
-        except BaseException:
-            self._hang_up()
-            raise
 
-    def start(self, **form: Any) -> Request | None:
+    def connect(self, port: int | None, **form: Any) -> Request | None:
         """Returns the first request, or None if the program has ended. form has further members of Start."""
-        port = self.program.port()
         if port is None or self._socket.connect_ex(("127.0.0.1", port)):
             return None
         reply = self._exchange({"call": "Start", "version": VERSION, "token": self._token, **form})
@@ -66,8 +60,7 @@ class Session:
             raise RuntimeError("this request has been answered; only the present one has a forecast")
         line = self._ask(json.dumps({"call": "Forecast", "hours": hours, "step_s": step_s}, allow_nan=False))
         if not line:
-            self.program.wait()
-            raise BridgeError("the program has ended")
+            self._raise_ended()
         self._asked, reply = True, json.loads(line)
         if "error" in reply:
             raise ValueError(reply["error"]["message"])
@@ -95,6 +88,33 @@ class Session:
         self._asked = "ask" in reply
         return reply if self._asked else None
 
+    def _raise_ended(self) -> NoReturn:
+        raise BridgeError("the program has ended")
+
+    def hang_up(self) -> None:
+        self._replies.close()
+        self._socket.close()
+
+
+class Session(Conversation):
+    """One run that we start, and that asks us. The caller ends it with `close`."""
+
+    def __init__(self, arguments: Sequence[str], *, verbose: bool = False, warned: set[str] | None = None) -> None:
+        super().__init__(secrets.token_hex(16))
+        try:
+            self.program = Program([arguments[0], "--external=tcp://127.0.0.1:0", *arguments[1:]], token=self._token, verbose=verbose, warned=warned)
+        except BaseException:
+            self.hang_up()
+            raise
+
+    def start(self, **form: Any) -> Request | None:
+        """Like connect, once the program has said where it listens."""
+        return self.connect(self.program.port(), **form)
+
+    def _raise_ended(self) -> NoReturn:
+        self.program.wait()  # Its own error says more.
+        super()._raise_ended()
+
     def close(self, reason: str = "it was closed") -> None:
         """Stops a run that still goes on, with the reason for its record."""
         try:
@@ -104,8 +124,4 @@ class Session:
                     self.program.wait()
         finally:
             self.program.stop()
-            self._hang_up()
-
-    def _hang_up(self) -> None:
-        self._replies.close()
-        self._socket.close()
+            self.hang_up()
