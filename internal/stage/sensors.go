@@ -115,7 +115,7 @@ func isHeld(w *freezeWatch, sensed *Sensed, zone int, ownLoops bool) bool {
 	if tiny := 2.5 * tempPlace; math.Abs(w.change) < tiny {
 		near, nearRound, round = tiny, tiny, 0.1
 	} else if ownLoops {
-		round = 0.1
+		near, nearRound, round = 1.5*tempPlace, 1.5*tempPlace, 0.1
 	}
 	if w.isSmooth() {
 		near, round = 0.05, 0.1
