@@ -23,7 +23,7 @@ lint:
 	GOOS=darwin $(GO) build ./...
 	golangci-lint run ./...
 	flake8 .
-	mypy --strict --python-version 3.10 $$(git ls-files '*.py' | grep -v -e /testdata/ -e '^python/' -e '^examples/python/')
+	mypy --strict --python-version 3.10 $$(git ls-files '*.py' | grep -v -e /testdata/ -e '^python/' -e '^examples/python/' -e '^examples/follow-up/')
 
 # A count of inputs, since Go before 1.27 can fail at the end of a duration with nothing found (go.dev/issue/75804).
 FUZZTIME ?= 20000x

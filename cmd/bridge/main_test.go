@@ -11,7 +11,7 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"bridge": main})
+	testscript.Main(m, map[string]func(){"bridge": main, "proportional": proportional})
 }
 
 // scriptCommands are the commands that scripts have beside testscript's own. Other

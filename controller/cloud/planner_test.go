@@ -3,19 +3,24 @@ package cloud
 import (
 	"context"
 	"encoding/binary"
+	"errors"
 	"math"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/crypto"
 )
 
 // halver plans by halving a flow three times, and counts the requests that it has seen.
 type halver struct {
 	multiply func([]float64) ([]float64, error)
 	elapsed  []time.Duration
+	undone   int
 }
+
+func (h *halver) Undo() { h.undone++ }
 
 func (h *halver) Delegate(multiply func([]float64) ([]float64, error)) ([][]float64, int, float64) {
 	h.multiply = multiply
@@ -58,8 +63,8 @@ func TestAPlanSurvivesALostAnswerAndRefusesAWrongOne(t *testing.T) {
 	plan(0.8, true)
 	subject.link.rekey(honest)
 	plan(0.1, false)
-	if len(planner.elapsed) != 3 || planner.elapsed[2] != 0 || subject.key == key {
-		t.Errorf("the planner saw %v, or the key was kept", planner.elapsed)
+	if len(planner.elapsed) != 3 || planner.elapsed[2] != 0 || subject.key == key || planner.undone != 1 {
+		t.Errorf("the planner saw %v, was undone %d times, or the key was kept", planner.elapsed, planner.undone)
 	}
 }
 
@@ -102,5 +107,16 @@ func TestEveryRoundIsSentWhicheverAnswerWasWrong(t *testing.T) {
 				t.Errorf("wrong in round %d: got %+v, %v", wrongAt+1, reply, err)
 			}
 		}
+	}
+}
+
+func TestARemoteCloudTakesNoUnsafeParameters(t *testing.T) {
+	config := Config{Unsafe: true, Parameters: crypto.Parameters{RingDegree: 1024, ModulusBits: []int{53}}}
+	embedded, err := NewMPC(t.Context(), &halver{}, config)
+	check(t, err)
+	check(t, embedded.Close())
+	config.Remote = &Remote{URL: startService(t, ServiceConfig{}).URL()}
+	if _, err := NewMPC(t.Context(), &halver{}, config); !errors.Is(err, ErrRefused) {
+		t.Errorf("got %v", err)
 	}
 }

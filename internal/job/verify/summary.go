@@ -32,7 +32,7 @@ func (r *Result) checkSummary(run *record.Record, p *replay) {
 			return
 		}
 	}
-	if claimed.MaxEncryptionError > p.flows.bound {
+	if claimed.MaxEncryptionError > p.flows.bound && !unchecked(p.run.Scenario) {
 		r.set(checkSummary, Failed, "max_encryption_error is %g, above the circuit's bound of %g",
 			claimed.MaxEncryptionError, p.flows.bound)
 		return

@@ -89,7 +89,7 @@ func (f Figure) layout() layout {
 			series.draw(c, at, x, y)
 		}
 	}))
-	x.apply(&p.X)
+	x.thinned(0.75 * width).apply(&p.X)
 	y.apply(&p.Y)
 	p.X.Label.Text, p.Y.Label.Text = wrap(x.Label, 0.8*width), wrap(y.Label, 0.85*plotHeight)
 	key := newLegend(f.Series, width-2*margin)
@@ -133,11 +133,12 @@ func drawInterval(c draw.Canvas, colour color.Color, low, high, across vg.Point)
 // layoutBars lays them on their side, so that any number of long names has room.
 func (f Figure) layoutBars(p *plot.Plot, values scale) layout {
 	var names plot.ConstantTicks
-	var rowHeight, valueWidth vg.Length
+	var rowHeight, nameWidth, valueWidth vg.Length
 	spell := func(s Series) string { return fmt.Sprintf("%.3g", s.Points[0].Y) }
 	for i, series := range f.Series {
 		name := wrap(series.Name, 0.42*width)
 		names = append(names, plot.Tick{Value: float64(-i), Label: name})
+		nameWidth = max(nameWidth, lettering.Width(name))
 		rowHeight, valueWidth = max(rowHeight, lettering.Height(name)+3), max(valueWidth, lettering.Width(spell(series))+4)
 	}
 	base := values.placeEnd(0)
@@ -156,7 +157,7 @@ func (f Figure) layoutBars(p *plot.Plot, values scale) layout {
 			}
 		}
 	}), rightMargin(valueWidth))
-	values.apply(&p.X)
+	values.thinned(width - nameWidth - valueWidth - 20).apply(&p.X)
 	p.X.Label.Text = wrap(values.Label, 0.5*width)
 	p.Y.Min, p.Y.Max, p.Y.Tick.Marker, p.Y.Tick.Length = 0.5-float64(max(1, len(names))), 0.5, names, 0
 	return layout{plot: p, height: rowHeight*vg.Length(len(names)) + lettering.Height(p.X.Label.Text) + 26 + 2*margin}

@@ -1,12 +1,15 @@
 package figure
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
 	"time"
 
 	"gonum.org/v1/plot"
+
+	"gonum.org/v1/plot/vg"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/output/chart"
@@ -93,4 +96,19 @@ func (s scale) apply(axis *plot.Axis) {
 		ticks = append(ticks, plot.Tick{Value: tick.At, Label: tick.Label})
 	}
 	axis.Min, axis.Max, axis.Tick.Marker = s.Min, s.Max, ticks
+}
+
+// thinned leaves labels out until the rest fit side by side in this width.
+func (s scale) thinned(room vg.Length) scale {
+	s.Ticks = slices.SortedFunc(slices.Values(s.Ticks), func(a, b chart.Tick) int { return cmp.Compare(a.At, b.At) })
+	var free vg.Length
+	for i, tick := range s.Ticks {
+		middle, half := room*vg.Length((tick.At-s.Min)/(s.Max-s.Min)), lettering.Width(tick.Label)/2+1
+		if i > 0 && middle-half < free {
+			s.Ticks[i].Label = ""
+		} else {
+			free = middle + half
+		}
+	}
+	return s
 }
