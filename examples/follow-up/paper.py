@@ -15,9 +15,9 @@ import hvacbridge
 def lqg() -> hvacbridge.EncryptedPolicy:
     """Designs for one room, with x = (temperature less 23.5 °C, an unknown load) and u the share of the largest flow."""
     a, b, c = np.array([[0.8, 1], [0, 1]]), np.array([[-4.0], [0]]), np.array([[1.0, 0]])
-    p = solve_discrete_are(a.T, c.T, np.diag([0.01, 0.004]), 0.01)
+    p = solve_discrete_are(a.T, c.T, np.diag([0.01, 0.004]), [[0.01]])
     kalman = p @ c.T / (c @ p @ c.T + 0.01)
-    s = solve_discrete_are(a[:1, :1], b[:1], 1, 300)[0, 0]
+    s = solve_discrete_are(a[:1, :1], b[:1], [[1]], [[300]])[0, 0]
     gain = np.array([[-b[0, 0] * s * a[0, 0] / (300 + b[0, 0] ** 2 * s), -1 / b[0, 0]]])  # The second term cancels the load.
     closed, keep = a + b @ gain, np.eye(2) - kalman @ c
     return hvacbridge.encrypt_linear(
