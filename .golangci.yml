@@ -1,4 +1,5 @@
 version: "2"
+issues: {max-issues-per-linter: 0, max-same-issues: 0}
 linters:
   default: standard
   enable: [bodyclose, copyloopvar, depguard, errorlint, exhaustive, gocognit, intrange, lll, misspell, nilerr, revive, unconvert, unparam]

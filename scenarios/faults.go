@@ -70,7 +70,8 @@ func (f Fault) checkZones(row *signal.Row, zones []sim.Zone) (key, problem strin
 		}
 		served = true
 		if low, high := stuckRange(row, zone); f.Kind == "stuck" && f.Value != nil && (*f.Value < low || *f.Value > high) {
-			return "value", fmt.Sprintf("%g is outside the range of %s in %s, %g to %g %s", *f.Value, f.Signal, zone.Name, low, high, row.Unit)
+			return "value", fmt.Sprintf("%g is outside the range of %s in %s, %g to %g %s", *f.Value, f.Signal, zone.Name, low, high,
+				row.Unit)
 		}
 	}
 	if f.Zone != "*" && !slices.Contains(names, f.Zone) {

@@ -39,7 +39,8 @@ without seeing the measurements. Start with "bridge run".`,
 
 func init() {
 	initCommand.AddCommand(newInitEnergyPlusCommand(), newInitStudyCommand(), newInitTRNSYSCommand())
-	rootCommand.AddCommand(initCommand, newAuditCommand(), newBundleCommand(), newCacheCommand(), newCloudCommand(), newCompareCommand(),
+	rootCommand.AddCommand(initCommand, newAuditCommand(), newBundleCommand(), newCacheCommand(), newCloudCommand(),
+		newCompareCommand(),
 		newRunCommand(), newServeCommand(), newSimulateCommand(), newStudyCommand(), newTrainCommand(), newVerifyCommand(),
 		newWeatherCommand())
 }

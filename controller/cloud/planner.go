@@ -130,7 +130,7 @@ func (m *MPC) multiply(vectors []float64) (products []float64, err error) {
 		m.wrong = wrong
 	}
 	if m.wrong != nil {
-		return plain, nil
+		return plain, nil //nolint:nilerr // Control returns it, after the last round.
 	}
 	return products, nil
 }

@@ -25,7 +25,9 @@ func Load(ctx context.Context, folder, name string, inFile []string, assignments
 type Moves map[string]string
 
 // Load is [Load] for a scenario whose files have moved so.
-func (m Moves) Load(ctx context.Context, folder, name string, inFile []string, assignments ...string) (*scenarios.Scenario, error) {
+func (m Moves) Load(
+	ctx context.Context, folder, name string, inFile []string, assignments ...string,
+) (*scenarios.Scenario, error) {
 	name = cmp.Or(m[name], name)
 	s, err := scenarios.Describe(folder, name, inFile, assignments...)
 	if err == nil && m[s.Controller.Model] != "" {

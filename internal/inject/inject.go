@@ -167,7 +167,10 @@ func (n *Injector) stick(fault *injection, begins bool) {
 // Active reports whether a zone has a fault of a sensor at an instant, and whether it has one of an actuator.
 func Active(faults []Fault, zone int, now time.Time) (sensor, actuator bool) {
 	has := func(stuck bool) bool {
-		return slices.ContainsFunc(faults, func(f Fault) bool { return f.Zone == zone && f.Kind == Stuck == stuck && f.When.Contains(now) })
+		return slices.ContainsFunc(faults, func(f Fault) bool {
+			return f.Zone == zone && f.Kind == Stuck == stuck &&
+				f.When.Contains(now)
+		})
 	}
 	return has(false), has(true)
 }

@@ -83,6 +83,14 @@ func twin(m *Model) func(e []float64) []float64 {
 	}
 }
 
+func readings(step int, random *rand.Rand) []sim.Air {
+	day, air := 2*math.Pi*float64(step)/288, make([]sim.Air, 2)
+	for i := range air {
+		air[i] = sim.Air{Temp: 23.5 + 2*math.Sin(day+float64(i)) + 0.3*random.NormFloat64(), CO2: 800 + 300*math.Cos(day)}
+	}
+	return air
+}
+
 func TestCiphertextFollowsItsTwinForAYear(t *testing.T) {
 	for name, model := range map[string]*Model{"PI in each zone": pi(), "across zones": coupled()} {
 		t.Run(name, func(t *testing.T) {
@@ -95,10 +103,7 @@ func TestCiphertextFollowsItsTwinForAYear(t *testing.T) {
 			first, second, random := twin(model), twin(model), rand.New(rand.NewPCG(1, 2))
 			worst, between := 0.0, 0
 			for step := range 365 * 288 {
-				day, air := 2*math.Pi*float64(step)/288, make([]sim.Air, 2)
-				for i := range air {
-					air[i] = sim.Air{Temp: 23.5 + 2*math.Sin(day+float64(i)) + 0.3*random.NormFloat64(), CO2: 800 + 300*math.Cos(day)}
-				}
+				air := readings(step, random)
 				reply, err := encrypted.Control(t.Context(), request(step, air...))
 				if err != nil || reply.BytesUp == 0 {
 					t.Fatal(reply, err)

@@ -54,7 +54,8 @@ func Open(file, kind string) (*Bundle, error) {
 		return nil, err
 	}
 	if b.Kind != kind {
-		return nil, fault.Inputf("%s holds a %s; give it to bridge %s", file, b.Kind, map[string]string{Record: "run", Study: "study"}[b.Kind])
+		return nil, fault.Inputf("%s holds a %s; give it to bridge %s", file, b.Kind,
+			map[string]string{Record: "run", Study: "study"}[b.Kind])
 	}
 	if changed := b.Changed(); len(changed) > 0 {
 		return nil, fault.Inputf("in %s, %s is not as it was packed; remove that folder to have it unpacked again", folder, words.Listed(changed, 3))

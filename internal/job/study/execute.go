@@ -212,7 +212,9 @@ func (s store) train(ctx context.Context, r *run) error {
 	return model.Save(s.modelPath(r))
 }
 
-func (s store) simulate(ctx context.Context, r *run, scenario *scenarios.Scenario, options assemble.Options) (metrics.Summary, error) {
+func (s store) simulate(
+	ctx context.Context, r *run, scenario *scenarios.Scenario, options assemble.Options,
+) (metrics.Summary, error) {
 	if !r.recorded {
 		model, err := assemble.Model(scenario)
 		if err != nil {

@@ -75,7 +75,7 @@ func (p *Plan) writePage(folder store, points []point) error {
 	if err != nil {
 		return err
 	}
-	all := point(slices.Concat(points...))
+	all := slices.Concat(points...)
 	var columns, headings []string
 	for _, m := range tabled {
 		if !m.Has(metrics.Metered) || all.has(m.Key) {
@@ -97,7 +97,8 @@ func (p *Plan) writePage(folder store, points []point) error {
 	standingHeadings, standingRows := standingTable(standings(points))
 	var page bytes.Buffer
 	if err := pageTemplate.Execute(&page, map[string]any{
-		"Study": p.study, "Runs": len(all), "Version": version.Version, "Build": record.Build(), "Style": report.Style(), "Figures": figures,
+		"Study": p.study, "Runs": len(all), "Version": version.Version, "Build": record.Build(), "Style": report.Style(),
+		"Figures":  figures,
 		"Headings": headings, "Tables": tables, "Warnings": warnings,
 		"Standings": standingRows, "StandingHeadings": standingHeadings,
 	}); err != nil {

@@ -257,7 +257,8 @@ func (p *planner) addRun(
 			p.idle[choice.origin] = idle[key]
 		}
 		// Another series may use the key, and this one's rows would still carry its values.
-		if reason := idle[key]; reason != "" && choice.swept && strings.HasPrefix(key, "crypto.") && assemble.Circuit(scenario) != "none" {
+		if reason := idle[key]; reason != "" && choice.swept && strings.HasPrefix(key, "crypto.") &&
+			assemble.Circuit(scenario) != "none" {
 			p.warn(fmt.Sprintf("%s has no effect in the series %q: %s", key, series.Name, reason))
 		}
 	}

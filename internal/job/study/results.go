@@ -41,8 +41,9 @@ func axisTitle(column string) string {
 
 // keyTitles words the keys that are most often swept. A figure's x_label words any other.
 var keyTitles = map[string]string{
-	"network.loss_pct": "Round trips lost (%)", "network.delay_s": "Delay of a round trip (s)", "network.kbit_s": "Bit rate (kbit/s)",
-	ringDegree: "Ring degree", modulusBits: "Modulus (bits)",
+	"network.loss_pct": "Round trips lost (%)", "network.delay_s": "Delay of a round trip (s)",
+	"network.kbit_s": "Bit rate (kbit/s)",
+	ringDegree:       "Ring degree", modulusBits: "Modulus (bits)",
 }
 
 // value returns a measure or a grid value, or NaN where the run has no such number.

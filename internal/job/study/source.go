@@ -80,7 +80,8 @@ func (s Source) Moved(moves assemble.Moves) (*Study, error) {
 // writeSource takes the runs whose results are published.
 func (p *Plan) writeSource(folder store, results []result) (err error) {
 	source := p.study.source
-	source.Version, source.Build, source.Overrides, source.Inputs = version.Full(), record.Build(), p.overrides, map[string]record.Input{}
+	source.Version, source.Build, source.Overrides, source.Inputs = version.Full(), record.Build(), p.overrides,
+		map[string]record.Input{}
 	if source.Folder, err = filepath.Abs(source.Folder); err != nil {
 		return err
 	}

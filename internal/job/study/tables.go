@@ -55,7 +55,7 @@ func (p *Plan) writeTables(folder store, points []point, columns []string) (err 
 	printed := p.study.Table
 	if len(printed) == 0 {
 		printed = slices.DeleteFunc([]string{metrics.Rate, metrics.TempViolation, metrics.CO2Violation, metrics.Energy, metrics.Cost},
-			func(column string) bool { return !point(slices.Concat(points...)).has(column) })
+			func(column string) bool { return !slices.Concat(points...).has(column) })
 	}
 	for _, t := range p.summaryTables(points) {
 		err = errors.Join(err, write(folder.path(tablesFolder, t.name+".csv"), p.tidy(t, columns)),

@@ -28,7 +28,8 @@ type traceColumn struct {
 func traceColumns(s *scenarios.Scenario) map[string]traceColumn {
 	columns, zones := map[string]traceColumn{}, s.ControlZones()
 	for _, c := range record.Columns(s) {
-		column := traceColumn{label: c.Title(), style: figure.Line, of: func(s *bridge.Step) float64 { return c.Value(record.Frame(s), c.Zone) }}
+		column := traceColumn{label: c.Title(), style: figure.Line,
+			of: func(s *bridge.Step) float64 { return c.Value(record.Frame(s), c.Zone) }}
 		if !c.Building {
 			column.label = c.Label + ", " + zones[c.Zone].Name + " (" + c.Unit + ")"
 		}
@@ -103,7 +104,8 @@ func (f Figure) drawDay(folder store, points []point) (drawn figure.Figure, err 
 	for i, p := range points {
 		column := traceColumns(p[0].scenario)[f.Y]
 		drawn.Y = figure.Axis{Column: f.Y, Label: column.label, Limits: column.limits}
-		line, sends := figure.Series{Name: p.label(), Style: column.style, Look: i}, figure.Series{Name: "sent", Style: figure.Dots, Look: i}
+		line, sends := figure.Series{Name: p.label(), Style: column.style, Look: i},
+			figure.Series{Name: "sent", Style: figure.Dots, Look: i}
 		if len(points) > 1 {
 			sends.Name = p.label() + ", sent"
 		}

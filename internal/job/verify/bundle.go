@@ -44,13 +44,15 @@ func Bundle(ctx context.Context, file string, options Options) (*Result, error) 
 		}
 		result.Steps += one.Steps
 		if err := one.Err(); err != nil {
-			result.Verified, result.Checks = false, append(result.Checks, Check{"records", Failed, filepath.Base(run) + ": " + err.Error()})
+			result.Verified, result.Checks = false, append(result.Checks,
+				Check{"records", Failed, filepath.Base(run) + ": " + err.Error()})
 			return result, nil
 		}
 	}
 	if len(records) > 0 {
 		result.Checks = append(result.Checks, Check{"records", Passed, fmt.Sprintf("all %d verify", len(records))})
 	}
-	result.Checks = append(result.Checks, Check{"results", Skipped, "bridge study on this file does the runs again, and compares them"})
+	result.Checks = append(result.Checks, Check{"results", Skipped,
+		"bridge study on this file does the runs again, and compares them"})
 	return result, nil
 }

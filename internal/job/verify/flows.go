@@ -47,7 +47,8 @@ func newFlowChecker(s *scenarios.Scenario, model *scenarios.Model, claimedError 
 	}
 	plain, err := assemble.PlainController(s, model)
 	return &flowChecker{
-		plain: plain, fallback: assemble.Fallback(s, plain), bound: errorBound(s, claimedError), provided: s.Cloud.Provided() || unchecked(s),
+		plain: plain, fallback: assemble.Fallback(s, plain), bound: errorBound(s, claimedError), provided: s.Cloud.Provided() ||
+			unchecked(s),
 		plans: assemble.Plans(s),
 	}, err
 }
@@ -144,7 +145,8 @@ func (p *replay) Control(ctx context.Context, request controller.Request) (reply
 		return reply, p.differs(checkDecisions, "lost is 1, and the network carries that send")
 	case p.cloudFailed() && p.flows.fallback == nil:
 		return reply, p.differs(checkFlows, "fallback is 1, and cloud.on_failure allows none")
-	case row.Sent && (row.Reply.BytesUp == 0 && !p.release.CountsUnsent || !p.cloudFailed() && min(row.Reply.BytesUp, row.Reply.BytesDown) == 0):
+	case row.Sent && (row.Reply.BytesUp == 0 && !p.release.CountsUnsent || !p.cloudFailed() &&
+		min(row.Reply.BytesUp, row.Reply.BytesDown) == 0):
 		return reply, p.differs(checkDecisions, "it has a send and no traffic")
 	}
 	reply, err = p.mode.answer(p, ctx, request)
@@ -158,7 +160,7 @@ func (p *replay) Control(ctx context.Context, request controller.Request) (reply
 // cloudFailed reports whether the row's fallback stands for the real cloud's answer. After lost sends it may also
 // stand for the wait until an answer arrives.
 func (p *replay) cloudFailed() bool {
-	return p.row.Reply.Fallback && !(p.losses >= p.loop.Patience() && metrics.IsLate(p.row, p.run.Scenario.Run.Step()))
+	return p.row.Reply.Fallback && (p.losses < p.loop.Patience() || !metrics.IsLate(p.row, p.run.Scenario.Run.Step()))
 }
 
 // answered returns the amounts of the row's answer.
@@ -203,7 +205,8 @@ func (p *replay) checkAnswer(ctx context.Context, request controller.Request) er
 			lowest, highest := zone.Deliver(actuator, low, p.loop.FlowResolution),
 				zone.Deliver(actuator, high, p.loop.FlowResolution)
 			got := p.answered().At(actuator, i)
-			if kept := p.row.Faulty[i] && (p.sensors != nil || got == request.Applied().At(actuator, i)); !kept && !(got >= lowest && got <= highest) {
+			if kept := p.row.Faulty[i] && (p.sensors != nil || got == request.Applied().At(actuator, i)); !kept &&
+				!(got >= lowest && got <= highest) {
 				return p.differs(checkFlows, "%s%s is %v, and the controller gives %.6g",
 					zone.Name, signal.Commands[actuator].Column, got, (low+high)/2)
 			}

@@ -21,7 +21,8 @@ const (
 // dashes and the markers tell the series apart. The three counts share no factor, so no two looks are alike.
 var (
 	colours = []color.RGBA{
-		{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {0, 0, 0, 255}, {204, 121, 167, 255}, {200, 135, 0, 255}, {60, 150, 210, 255},
+		{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {0, 0, 0, 255}, {204, 121, 167, 255}, {200, 135, 0, 255},
+		{60, 150, 210, 255},
 	}
 	dashes  = [][]vg.Length{nil, {4, 2}, {1, 1.5}, {6, 1.5, 1, 1.5}, {2.5, 2.5}}
 	markers = []draw.GlyphDrawer{
@@ -83,7 +84,8 @@ func (f Figure) layout() layout {
 	x := newScale(f.X, xs, nil)
 	p.Add(&plotter.Grid{Horizontal: grid}, painter(func(c draw.Canvas, at func(x, y float64) vg.Point) {
 		for _, limit := range f.Y.Limits {
-			c.StrokeLines(draw.LineStyle{Color: color.Gray{Y: 110}, Width: 0.6}, []vg.Point{at(x.Min, y.place(limit)), at(x.Max, y.place(limit))})
+			c.StrokeLines(draw.LineStyle{Color: color.Gray{Y: 110}, Width: 0.6},
+				[]vg.Point{at(x.Min, y.place(limit)), at(x.Max, y.place(limit))})
 		}
 		for _, series := range f.Series {
 			series.draw(c, at, x, y)
@@ -146,7 +148,8 @@ func (f Figure) layoutBars(p *plot.Plot, values scale) layout {
 		for i, series := range f.Series {
 			point, row := series.Points[0], float64(-i)
 			if end := values.place(point.Y); !math.IsNaN(end) {
-				c.FillPolygon(color.RGBA{140, 185, 220, 255}, []vg.Point{at(base, row-0.3), at(end, row-0.3), at(end, row+0.3), at(base, row+0.3)})
+				c.FillPolygon(color.RGBA{140, 185, 220, 255},
+					[]vg.Point{at(base, row-0.3), at(end, row-0.3), at(end, row+0.3), at(base, row+0.3)})
 			}
 			if point.Margin > 0 {
 				low, high := values.placeEnd(point.Y-point.Margin), values.placeEnd(point.Y+point.Margin)

@@ -26,7 +26,8 @@ func (f Figure) SVG() string {
 	_, _ = canvas.WriteTo(&written) // A builder cannot fail.
 	_, element, _ := strings.Cut(written.String(), "<svg")
 	// Arial has the same widths.
-	return "<svg" + strings.ReplaceAll(element, "font-family:Liberation Sans", "font-family:Liberation Sans,Arial,Helvetica,sans-serif")
+	return "<svg" + strings.ReplaceAll(element, "font-family:Liberation Sans",
+		"font-family:Liberation Sans,Arial,Helvetica,sans-serif")
 }
 
 // These defaults are the only way past package vgpdf to make the same figure the same bytes.
@@ -65,7 +66,8 @@ func (c unicodeCanvas) FillString(face font.Face, at vg.Point, text string) {
 		var last vg.Point
 		for _, segment := range segments {
 			point := func(i int) vg.Point {
-				return at.Add(vg.Point{X: vg.Length(segment.Args[i].X), Y: -vg.Length(segment.Args[i].Y)}.Scale(face.Font.Size / 64 / unitsPerEm))
+				return at.Add(vg.Point{X: vg.Length(segment.Args[i].X),
+					Y: -vg.Length(segment.Args[i].Y)}.Scale(face.Font.Size / 64 / unitsPerEm))
 			}
 			switch segment.Op {
 			case sfnt.SegmentOpMoveTo:

@@ -34,7 +34,8 @@ func newScale(axis Axis, values, ends []float64) scale {
 	case len(all) == 0:
 		return scale{Axis: chart.Linear(axis.Label, 0, 1, 5)}
 	case axis.Time:
-		return scale{Axis: chart.Time(axis.Label, time.Unix(int64(slices.Min(all)), 0).UTC(), time.Unix(int64(slices.Max(all)), 0).UTC(), 5)}
+		return scale{Axis: chart.Time(axis.Label, time.Unix(int64(slices.Min(all)), 0).UTC(),
+			time.Unix(int64(slices.Max(all)), 0).UTC(), 5)}
 	case !axis.Log || len(positive) == 0:
 		return scale{Axis: chart.Linear(axis.Label, slices.Min(all), slices.Max(all), 6)}
 	}

@@ -97,7 +97,8 @@ func conditions(s *scenarios.Scenario) (rows [][2]string) {
 		if fault.Value != nil {
 			what += fmt.Sprintf(" (%g)", *fault.Value)
 		}
-		rows = append(rows, [2]string{"Fault", fmt.Sprintf("%s.%s: %s %s", fault.Zone, fault.Signal, what, during(fault.Start, fault.Hours))})
+		rows = append(rows, [2]string{"Fault", fmt.Sprintf("%s.%s: %s %s", fault.Zone, fault.Signal, what,
+			during(fault.Start, fault.Hours))})
 	}
 	return rows
 }
