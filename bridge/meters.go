@@ -3,8 +3,10 @@ package bridge
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -37,14 +39,22 @@ func (s *simulation) meter(end *sim.Observation) error {
 			return fmt.Errorf("the plant's meters do not have one entry for each of %d zones", len(s.Zones))
 		}
 	}
-	used.Flows, used.Heat = roundInto(used.Flows, given.Flows, perKgS), roundInto(used.Heat, given.Heat, perWatt)
-	used.Cool, used.Electric, used.Fuel = roundInto(used.Cool, given.Cool, perWatt), nil, nil
-	if given.Fuel != nil {
-		s.fuel, used.Fuel = rounded(*given.Fuel, perWatt), &s.fuel
+	valid := s.parts.Meters.Valid
+	list := func(buffer, values []float64, id signal.ID, perUnit float64) []float64 {
+		buffer = num.CopyInto(buffer, values)
+		for i, value := range buffer {
+			buffer[i] = rounded(valid(id, value), perUnit)
+		}
+		return buffer
+	}
+	used.Flows = list(used.Flows, given.Flows, signal.DeliveredFlow, perKgS)
+	used.Heat, used.Cool = list(used.Heat, given.Heat, signal.DeliveredHeat, perWatt), list(used.Cool, given.Cool, signal.DeliveredCool, perWatt)
+	if used.Electric, used.Fuel = nil, nil; given.Fuel != nil {
+		s.fuel, used.Fuel = rounded(valid(signal.Fuel, *given.Fuel), perWatt), &s.fuel
 	}
 	s.step.Estimated = s.Equipment.estimates(*given, s.parts.Output.GivesAmounts())
 	if given.Electric != nil {
-		s.electric, used.Electric = rounded(*given.Electric, perWatt), &s.electric
+		s.electric, used.Electric = rounded(valid(signal.Electric, *given.Electric), perWatt), &s.electric
 	} else if s.step.Estimated {
 		s.electric, used.Electric = rounded(s.estimateElectricity(), perWatt), &s.electric
 	}
@@ -59,6 +69,11 @@ func (e *Equipment) estimates(meters sim.Meters, commandedAmounts bool) bool {
 
 func (s *simulation) estimateElectricity() (watts float64) {
 	step, figures := &s.step, s.Equipment
+	reads := func(value float64) bool { return !math.IsNaN(value) }
+	if used := &step.Used; !s.parts.Meters.Any && !s.parts.Output.GivesAmounts() &&
+		!slices.ContainsFunc(used.Heat, reads) && !slices.ContainsFunc(used.Cool, reads) && !slices.ContainsFunc(used.Flows, reads) {
+		return math.NaN()
+	}
 	for i := range step.Start.Measured {
 		temp := step.Readings[i].Temp
 		if step.Start.Actual != nil {
@@ -82,12 +97,4 @@ func rounded(value, perUnit float64) float64 {
 		return math.NaN()
 	}
 	return math.Round(value*perUnit) / perUnit
-}
-
-func roundInto(buffer, values []float64, perUnit float64) []float64 {
-	buffer = num.CopyInto(buffer, values)
-	for i, value := range buffer {
-		buffer[i] = rounded(value, perUnit)
-	}
-	return buffer
 }

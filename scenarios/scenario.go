@@ -46,11 +46,12 @@ type Scenario struct {
 
 // Run is the table [run].
 type Run struct {
-	Start      string `toml:"start" default:"2016-07-01" doc:"The first day of the warm-up, as YYYY-MM-DD. An attached simulator sets its own period."`
-	WarmupDays int    `toml:"warmup_days" default:"1" range:"0..3660" doc:"Days that are simulated and recorded, but not scored."`
-	Days       int    `toml:"days" default:"30" range:"1..36600" doc:"Scored days, after the warm-up."`
-	StepS      int    `toml:"step_s" default:"300" range:"1..3600" doc:"The control step. It must divide a day."`
-	Seed       uint64 `toml:"seed" default:"1" doc:"Sets occupancy and sensor noise in a run, and everything random in training."`
+	Start           string  `toml:"start" default:"2016-07-01" doc:"The first day of the warm-up, as YYYY-MM-DD. An attached simulator sets its own period."`
+	WarmupDays      int     `toml:"warmup_days" default:"1" range:"0..3660" doc:"Days that are simulated and recorded, but not scored."`
+	Days            int     `toml:"days" default:"30" range:"1..36600" doc:"Scored days, after the warm-up."`
+	StepS           int     `toml:"step_s" default:"300" range:"1..3600" doc:"The control step. It must divide a day."`
+	Seed            uint64  `toml:"seed" default:"1" doc:"Sets occupancy and sensor noise in a run, and everything random in training."`
+	UnmetToleranceK float64 `toml:"unmet_tolerance_k,omitzero" range:">0..10" doc:"How far a zone may be outside its band before the time counts as unmet. The default is 0.556, which is 1 °F."`
 }
 
 const secondsPerDay = 24 * 60 * 60
@@ -98,7 +99,7 @@ func (s *Scenario) Check() error { return s.check() }
 func (s *Scenario) check() error {
 	for _, check := range []func() error{
 		s.Run.check, s.checkDrives, s.checkBuilding, s.checkEnergyPlus, s.checkEnergyPlusZones, s.checkExternal, s.checkEncryption,
-		s.checkNetwork, s.checkFaults, s.checkTraining,
+		s.checkMeter, s.checkNetwork, s.checkFaults, s.checkTraining,
 	} {
 		if err := check(); err != nil {
 			return err

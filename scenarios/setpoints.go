@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 )
@@ -22,10 +23,12 @@ type Energy struct {
 
 // Tariff is the table [tariff].
 type Tariff struct {
-	File       string   `toml:"file,omitempty" path:"true" doc:"A URDB rate in JSON, or any table of prices. Built in: builtin:fresno, and the made-up builtin:peak and builtin:flat."`
-	FuelPerKWH *float64 `toml:"fuel_per_kwh" range:"0..100000" needs:"tariff=given" doc:"The price of fuel, in the tariff's currency. Without it, fuel is left out of the cost."`
-	DateOrder  string   `toml:"date_order,omitempty" oneof:"auto,dmy,mdy" needs:"tariff=given" doc:"What comes first in a date such as 01/07/2016, where the table does not show it."`
-	Table      *Table   `toml:"table" needs:"tariff=given" doc:"Describes a table of prices, whose quantity is price. For a URDB rate, time_zone makes its hours follow daylight saving."`
+	File          string   `toml:"file,omitempty" path:"true" doc:"A URDB rate in JSON, or any table of prices. Built in: builtin:fresno, and the made-up builtin:peak and builtin:flat."`
+	FuelPerKWH    *float64 `toml:"fuel_per_kwh" range:"0..100000" needs:"tariff=given" doc:"The price of fuel, in the tariff's currency. Without it, fuel is left out of the cost."`
+	Meter         string   `toml:"meter,omitempty" oneof:"hvac,building" doc:"Whose electricity is scored and billed. The default is hvac. building takes the whole meter of an EnergyPlus model that has its own HVAC, or says that the input electric is that."`
+	DemandWindowS int      `toml:"demand_window_s,omitzero" range:"60..86400" needs:"tariff=given" doc:"Demand is the mean power over this time. The default is the rate's own, or else 900."`
+	DateOrder     string   `toml:"date_order,omitempty" oneof:"auto,dmy,mdy" needs:"tariff=given" doc:"What comes first in a date such as 01/07/2016, where the table does not show it."`
+	Table         *Table   `toml:"table" needs:"tariff=given" doc:"Describes a table of prices, whose quantity is price. For a URDB rate, time_zone makes its hours follow daylight saving."`
 }
 
 // Equipment is the table [equipment].
@@ -44,6 +47,17 @@ type Forecast struct {
 
 // DrivesSetpoints reports whether commands are set points.
 func (c Controller) DrivesSetpoints() bool { return c.Drives == "setpoints" }
+
+// BillsBuilding reports whether the electricity is that of the whole meter.
+func (t Tariff) BillsBuilding() bool { return t.Meter == "building" }
+
+func (s *Scenario) checkMeter() error {
+	if s.Tariff.BillsBuilding() && !s.RunsWholeModel() && s.FMU.Meters.Electric == "" && !slices.Contains(s.Simulator.Inputs, "electric") {
+		return settings.Errorf("tariff.meter", "this plant has no meter for the whole building; that takes an EnergyPlus model "+
+			`with controller.drives = "setpoints", fmu.meters.electric, or electric among simulator.inputs`)
+	}
+	return nil
+}
 
 // EquipmentFigures returns [equipment] with its defaults, and whether it applies.
 func (s *Scenario) EquipmentFigures() (_ Equipment, applies bool) {

@@ -12,4 +12,5 @@ type Table struct {
 	IntervalS   float64            `toml:"interval_s,omitzero" range:">0..86400" doc:"The time from row to row, for a table without a time."`
 	LongestGapH float64            `toml:"longest_gap_h,omitzero" range:">0..100000" doc:"The longest gap that is filled. The default is 6 for weather, 24 for occupancy and 1 for a log."`
 	Capacity    map[string]float64 `toml:"capacity,omitempty" range:">0..100000" doc:"For occupancy in % or as a fraction: each zone's people at 100%, as in capacity.office = 5."`
+	Stamps      string             `toml:"stamps,omitempty" oneof:"start,end" doc:"For prices: whether a time is the start of its interval or the end. The default is the start, but the end for hours from 1 to 24, and for whole days that end at midnight."`
 }

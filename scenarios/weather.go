@@ -8,7 +8,7 @@ type Weather struct {
 
 	LatitudeDeg  *float64 `toml:"latitude_deg" range:"-90..90" doc:"Degrees north. It replaces the file's. A plain CSV has none, and is otherwise taken to be from Fresno."`
 	LongitudeDeg *float64 `toml:"longitude_deg" range:"-180..180" doc:"Degrees east, so negative in the Americas. It replaces the file's."`
-	UTCOffsetH   *float64 `toml:"utc_offset_h" range:"-12..14" doc:"The site's standard time. It replaces the file's, and is the zone of timestamps that name none."`
+	UTCOffsetH   *float64 `toml:"utc_offset_h" range:"-12..14" doc:"The site's standard time. It replaces the file's, and is the zone of timestamps that name none, and of an attached simulator's clock."`
 	Sunlight     string   `toml:"sunlight" default:"auto" oneof:"auto,instant,ending,starting" needs:"weather=file" doc:"Whether a record's irradiance is the value at its time, or the mean of the interval ending or starting then. auto follows the format, and the sun for a plain CSV."`
 	NoiseK       float64  `toml:"noise_k,omitzero" range:"0..10" doc:"Adds seeded spells of warmth and cold, of this standard deviation, to the outdoor temperature. Sizing does not see them."`
 	DateOrder    string   `toml:"date_order" default:"auto" oneof:"auto,dmy,mdy" needs:"weather=file" doc:"Whether the file's 01/07/2016 has the day or the month first. auto refuses a file that could be either."`

@@ -88,7 +88,7 @@ func (c *Config) accept(r *request) (*simulation, *socket.Refusal) {
 	if r.CalendarStart != "" {
 		var err error
 		if start, err = time.Parse(time.RFC3339, r.CalendarStart); err != nil {
-			if start, err = time.Parse("2006-01-02T15:04:05", r.CalendarStart); err != nil {
+			if start, err = time.ParseInLocation("2006-01-02T15:04:05", r.CalendarStart, c.TimeZero.Location()); err != nil {
 				return nil, socket.Refuse(socket.BadMessage, `"calendar_start" is %.40q; write it as 2016-07-01T00:00:00`,
 					r.CalendarStart)
 			}
@@ -132,7 +132,7 @@ func (c *Config) checkValues(r *request) *socket.Refusal {
 		return socket.Refuse(socket.Mismatch, "the request has %d inputs and the scenario has %d",
 			len(r.Inputs), len(c.Wiring.Inputs))
 	}
-	for _, list := range []numbers{r.ActualTempC, r.ActualCO2PPM, r.Occupants} {
+	for _, list := range []numbers{r.ActualTempC, r.ActualCO2PPM, r.Occupants, r.DeliveredFlowKgS, r.DeliveredHeatW, r.DeliveredCoolW} {
 		if len(list) != 0 && len(list) != len(c.Wiring.Zones) {
 			return socket.Refuse(socket.Mismatch,
 				`"actual_temp_c", "actual_co2_ppm" and "occupants" take one value for each of %d zones, not %d`,

@@ -8,11 +8,14 @@ import (
 	"fmt"
 	"net/url"
 	"os"
+	"slices"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/bridge/wiring"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/base/socket"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -77,6 +80,11 @@ func stepRequest(config Config, step int, observation sim.Observation) request {
 	}
 	for _, air := range observation.Actual {
 		r.ActualTempC, r.ActualCO2PPM = append(r.ActualTempC, air.Temp), append(r.ActualCO2PPM, air.CO2)
+	}
+	if !slices.ContainsFunc(config.Wiring.Inputs, func(port wiring.Port) bool { return signal.ID(port.Signal).Row().Role == signal.Meter }) {
+		meters := observation.Meters
+		r.DeliveredFlowKgS, r.DeliveredHeatW, r.DeliveredCoolW = meters.Flows, meters.Heat, meters.Cool
+		r.ElectricW, r.FuelW = meters.Electric, meters.Fuel
 	}
 	return r
 }

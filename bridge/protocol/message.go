@@ -59,6 +59,12 @@ type request struct {
 	ActualCO2PPM numbers  `json:"actual_co2_ppm,omitempty"`
 	Occupants    numbers  `json:"occupants,omitempty"`
 	OutdoorC     *float64 `json:"outdoor_c,omitempty"`
+	// These are meters that the wiring lacks, as means over the control step that ends.
+	DeliveredFlowKgS numbers  `json:"delivered_flow_kg_s,omitempty"`
+	DeliveredHeatW   numbers  `json:"delivered_heat_w,omitempty"`
+	DeliveredCoolW   numbers  `json:"delivered_cool_w,omitempty"`
+	ElectricW        *float64 `json:"electric_w,omitempty"`
+	FuelW            *float64 `json:"fuel_w,omitempty"`
 }
 
 type reply struct {

@@ -1,8 +1,10 @@
 package protocol
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"time"
 
@@ -25,7 +27,9 @@ type simulation struct {
 
 	means       mapping.Means
 	observation sim.Observation
-	delivered   int // control steps that were handed out as observations
+	// wired tells by what is not nil which meters are among the inputs.
+	wired     sim.Meters
+	delivered int // control steps that were handed out as observations
 	// stopped is the reply to all further requests, once the simulation has failed.
 	stopped *socket.Refusal
 }
@@ -53,6 +57,7 @@ func (s *simulation) observe(config *Config, r *request) {
 	o.StepsLeft = max(0, s.steps/s.substeps-controlSteps)
 	o.OutdoorTemp = math.NaN()
 	if s.delivered == 0 {
+		s.wired = o.Meters
 		s.means.Settle(config.Wiring.Inputs, r.Inputs) // Nothing was controlled before the first observation.
 	}
 	s.means.Settle(config.Wiring.Inputs, r.Inputs)
@@ -63,6 +68,7 @@ func (s *simulation) observe(config *Config, r *request) {
 	if len(r.Occupants) > 0 {
 		o.Occupants = r.Occupants
 	}
+	r.addMeters(&o.Meters, s.wired)
 	o.Actual = o.Actual[:0]
 	if len(r.ActualTempC)+len(r.ActualCO2PPM) == 0 {
 		o.Actual = nil
@@ -83,4 +89,22 @@ func (s *simulation) unread() bool { return s.step/s.substeps > s.delivered }
 // inTail reports whether too few steps remain to make up another control step.
 func (s *simulation) inTail() bool {
 	return s.steps != 0 && s.step/s.substeps == s.steps/s.substeps
+}
+
+// addMeters takes those that a request has beside its inputs. One that it has once and then leaves out has failed.
+func (r *request) addMeters(meters *sim.Meters, wired sim.Meters) {
+	for i, given := range []numbers{r.DeliveredFlowKgS, r.DeliveredHeatW, r.DeliveredCoolW} {
+		list := []*[]float64{&meters.Flows, &meters.Heat, &meters.Cool}[i]
+		if len(given) > 0 {
+			*list = slices.Clone(given)
+		} else if *list != nil && [][]float64{wired.Flows, wired.Heat, wired.Cool}[i] == nil {
+			*list = slices.Repeat([]float64{math.NaN()}, len(*list))
+		}
+	}
+	for i, given := range []*float64{r.ElectricW, r.FuelW} {
+		meter := []**float64{&meters.Electric, &meters.Fuel}[i]
+		if given != nil || *meter != nil && []*float64{wired.Electric, wired.Fuel}[i] == nil {
+			*meter = new(*cmp.Or(given, new(math.NaN())))
+		}
+	}
 }

@@ -70,6 +70,7 @@ func loadScenario(command *cobra.Command, args []string) (*scenarios.Scenario, e
 		}
 		name = unpacked.Folder
 	}
+	command.SetContext(assemble.Repeating(command.Context(), name))
 	return assemble.Load(command.Context(), ".", name, nil, assignments...)
 }
 

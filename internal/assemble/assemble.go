@@ -38,6 +38,8 @@ type Provenance struct {
 	CKKS *record.CKKS `json:"ckks,omitempty"`
 	// Read holds the further files that the user's Python code read, by [record.DependentKey].
 	Read map[string]record.Input `json:"read,omitempty"`
+	// Sought holds [record.HashOfNames] of each folder that it listed, and of each file that it missed.
+	Sought map[string]string `json:"sought,omitempty"`
 }
 
 // Model loads the scenario's model, or returns nil when no part needs one.

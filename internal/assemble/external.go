@@ -64,10 +64,13 @@ func startMethods(ctx context.Context, s *scenarios.Scenario, options *Options) 
 // endMethods ends them after a run that failure has stopped, unless it is nil, and notes the files that they read.
 func (a *Assembly) endMethods(ctx context.Context, failure error) error {
 	for _, method := range a.methods {
-		var read map[string]string
+		var read usercode.Reads
 		read, failure = method.End(ctx, failure)
 		owner := a.scenario.Files()[method.Key]
-		for path, hash := range read {
+		for path, hash := range read.Sought {
+			a.Provenance.Sought[record.DependentKey(method.Key, owner, path)] = hash
+		}
+		for path, hash := range read.Read {
 			if path != owner {
 				a.Provenance.Read[record.DependentKey(method.Key, owner, path)] = record.Input{Path: path, SHA256: hash}
 			}
@@ -88,10 +91,10 @@ func (a *Assembly) Run(ctx context.Context, plant sim.Plant, observe func(*bridg
 
 // RunFrom is [bridge.Loop.RunFrom]. The user's code serves one simulation, and ends with it.
 func (a *Assembly) RunFrom(ctx context.Context, plant sim.Plant, first sim.Observation, observe func(*bridge.Step) error) error {
-	if len(a.methods) == 0 {
-		return a.Loop.RunFrom(ctx, plant, first, observe)
-	}
 	return a.endMethods(ctx, a.Loop.RunFrom(ctx, plant, first, func(step *bridge.Step) error {
+		if err := a.divergence.check(step); err != nil {
+			return err
+		}
 		err := observe(step)
 		for _, method := range a.methods {
 			err = cmp.Or(err, method.Observe(step))

@@ -2,6 +2,8 @@ package assemble
 
 import (
 	"context"
+	"fmt"
+	"path/filepath"
 	"sync"
 	"time"
 
@@ -30,6 +32,9 @@ func Foresee(ctx context.Context, loop *bridge.Loop, s *scenarios.Scenario, pric
 		return
 	}
 	fault.Warn(ctx, tariff.Warnings...)
+	if window := tariff.DemandWindow(); window != 0 && window < step {
+		fault.Warn(ctx, fmt.Sprintf("demand is billed over %v, and the control step is %v, so the peak may be too low", window, step))
+	}
 	var checkedFrom, checkedTo time.Time
 	loop.Price = func(ctx context.Context, start *sim.Observation, scored bool) (float64, error) {
 		// Where the plant tells its length, the first scored step answers for all.
@@ -41,6 +46,30 @@ func Foresee(ctx context.Context, loop *bridge.Loop, s *scenarios.Scenario, pric
 			}
 		}
 		return tariff.Mean(start.Time, step), nil
+	}
+}
+
+// ForeseeBeyondTheRun gives the forecasts of [Foresee] up to a week of the weather that follows the run.
+func ForeseeBeyondTheRun(loop bridge.Loop, s *scenarios.Scenario) {
+	loop.Ahead.(*foresight.Provider).Later = sync.OnceValue(func() *weather.Series {
+		for days := 7; days > 0; days /= 2 {
+			if series, err := weatherOf(s, s.Run.WarmupDays+s.Run.Days+days, s.Run.Seed); err == nil {
+				return series.With(weather.Noise{Spread: s.Weather.NoiseK, Seed: s.Run.Seed})
+			}
+		}
+		return nil
+	})
+}
+
+// requireZone refuses prices for instants beside a simulator whose clock has no zone.
+func requireZone(loop *bridge.Loop, s *scenarios.Scenario) {
+	price := loop.Price
+	loop.Price = func(ctx context.Context, start *sim.Observation, scored bool) (float64, error) {
+		if start.Time.Location() == time.UTC && s.Weather.UTCOffsetH == nil && s.Weather.File == "" {
+			return 0, fault.Inputf("the prices of %s have a time zone, and the simulator's clock has none; give the building's standard "+
+				"time as weather.utc_offset_h, such as 1 for CET", filepath.Base(s.Tariff.File))
+		}
+		return price(ctx, start, scored)
 	}
 }
 

@@ -26,7 +26,7 @@ func (k *Stock) Build(s *scenarios.Scenario, number uint64) error {
 	}
 	design, known := k.designs[key]
 	if !known {
-		series, err := plainWeather(s, s.Run.Seed)
+		series, err := weatherOf(s, s.Run.WarmupDays+s.Run.Days, s.Run.Seed)
 		if err != nil {
 			return err
 		}

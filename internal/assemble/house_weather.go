@@ -42,15 +42,17 @@ func scenarioFile(s *scenarios.Scenario) (*weather.File, error) {
 }
 
 func periodWeather(s *scenarios.Scenario, seed uint64) (*weather.Series, error) {
-	series, err := plainWeather(s, seed)
+	series, err := weatherOf(s, s.Run.WarmupDays+s.Run.Days, seed)
 	if err != nil {
 		return nil, err
 	}
+	warnOnce(madeUpWeather(s)...)
 	return series.With(weather.Noise{Spread: s.Weather.NoiseK, Seed: seed}), nil
 }
 
-func plainWeather(s *scenarios.Scenario, seed uint64) (*weather.Series, error) {
-	start, days := s.Run.StartDate(), s.Run.WarmupDays+s.Run.Days
+// weatherOf returns so many days from the run's start, without noise.
+func weatherOf(s *scenarios.Scenario, days int, seed uint64) (*weather.Series, error) {
+	start := s.Run.StartDate()
 	file, err := scenarioFile(s)
 	switch {
 	case err != nil:
@@ -62,7 +64,6 @@ func plainWeather(s *scenarios.Scenario, seed uint64) (*weather.Series, error) {
 	case s.Weather.Source == "synthetic":
 		return weather.SyntheticFresno(start, days, seed), nil
 	}
-	warnOnce(madeUpWeather(s)...)
 	return weather.Fresno(start, days), nil
 }
 

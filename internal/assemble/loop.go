@@ -36,6 +36,7 @@ type Assembly struct {
 	Predicts bool
 	// RepeatsUnanswered asks again at the next step when a real cloud was gone and the command was only held.
 	RepeatsUnanswered bool
+	Meters            stage.MeterRange
 	// Faults, if not nil, makes those of one simulation.
 	Faults func() stage.Faults
 	// Messages is nil without a simulated network.
@@ -50,6 +51,8 @@ type Assembly struct {
 	hold func(step time.Duration) time.Duration
 	// owned lists the parts that were built here, and are not the caller's.
 	owned []any
+	// divergence is nil where a plant that diverges may go on, as in a replay.
+	divergence *divergence
 	// methods holds the user's code while it runs.
 	methods []*usercode.Method
 }
@@ -66,8 +69,9 @@ func Loop(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, op
 		}
 		return nil, err
 	}
+	a.divergence = &divergence{scenario: s, attached: options.Attached}
 	a.methods, a.Provenance = methods, cmp.Or(options.Provenance, &Provenance{})
-	*a.Provenance = Provenance{CKKS: ckksOf(a.Controller), Read: map[string]record.Input{}}
+	*a.Provenance = Provenance{CKKS: ckksOf(a.Controller), Read: map[string]record.Input{}, Sought: map[string]string{}}
 	return a, nil
 }
 
@@ -100,6 +104,10 @@ func build(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, o
 	a.owned, a.Estimator = []any{control, ownTrigger}, EstimatorFor(s, model, options)
 	a.Predicts, a.RepeatsUnanswered = true, s.Cloud.OnFailure == "hold"
 	Foresee(ctx, &a.Loop, s, prices, options.AnyDates)
+	ForeseeBeyondTheRun(a.Loop, s)
+	if options.Attached && prices.Tariff != nil && prices.Tariff.NeedsZone() && !options.AnyDates {
+		requireZone(&a.Loop, s)
+	}
 	if faults := record.FaultsOf(s); faults != nil {
 		a.Faults = func() stage.Faults { return inject.New(faults, a.Zones) }
 	}
@@ -117,7 +125,7 @@ func Join(s *scenarios.Scenario, control controller.Controller, decider trigger.
 		Zones: s.ControlZones(), Controller: control, Trigger: decider, Local: decider == nil || Local(s),
 		WarmupSteps: s.Run.WarmupSteps(), FlowResolution: s.Controller.FlowResolutionKgS,
 	}}
-	a.Parts = a.parts
+	a.Parts, a.Meters.Exports = a.parts, s.Tariff.BillsBuilding()
 	a.Heed(decider)
 	_, a.Acts = s.EnergyPlus.Names()
 	if figures, applies := s.EquipmentFigures(); applies {
@@ -172,7 +180,7 @@ func readsEstimates(s *scenarios.Scenario, model *scenarios.Model) bool {
 
 // parts makes those of one simulation.
 func (a *Assembly) parts() stage.Parts {
-	parts := stage.Parts{Sensors: stage.NewRangeCheck(a.Zones), Trigger: a.Trigger, Timing: a.Timing, Link: a.link()}
+	parts := stage.Parts{Sensors: stage.NewRangeCheck(a.Zones), Trigger: a.Trigger, Timing: a.Timing, Link: a.link(), Meters: a.Meters}
 	if a.Faults != nil {
 		parts.Faults = a.Faults()
 	}

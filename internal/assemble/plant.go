@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"log/slog"
+	"math"
 	"os"
 	"slices"
 	"strings"
@@ -106,9 +107,27 @@ func openFMU(s *scenarios.Scenario, house fmu.Surroundings) (sim.Plant, error) {
 // The token comes from the environment, because a scenario is copied into records.
 func Socket(s *scenarios.Scenario) (protocol.Config, error) {
 	wired, err := s.Wiring()
+	timeZero := s.Simulator.TimeZeroDate()
+	if zone := standardTime(s); zone != nil {
+		timeZero = time.Date(timeZero.Year(), timeZero.Month(), timeZero.Day(), 0, 0, 0, 0, zone)
+	}
 	return protocol.Config{
 		Wiring: wired, Step: s.Run.Step(), Token: strings.TrimSpace(os.Getenv(protocol.TokenVariable)),
 		Reconnect: time.Duration(s.Simulator.ReconnectS * float64(time.Second)),
-		TimeZero:  s.Simulator.TimeZeroDate(), InitialFlow: s.Simulator.InitialFlowFraction, Log: slog.Default(),
+		TimeZero:  timeZero, InitialFlow: s.Simulator.InitialFlowFraction, Log: slog.Default(),
 	}, err
+}
+
+// standardTime returns the building's zone by weather.utc_offset_h or its weather file, or nil.
+func standardTime(s *scenarios.Scenario) *time.Location {
+	hours := s.Weather.UTCOffsetH
+	if hours == nil && s.Weather.File != "" {
+		if file, err := WeatherFile(s.Weather); err == nil {
+			hours = &file.Site.UTCOffset
+		}
+	}
+	if hours == nil {
+		return nil
+	}
+	return time.FixedZone("", int(math.Round(*hours*3600)))
 }

@@ -45,6 +45,7 @@ func Start(ctx context.Context, process *exec.Cmd, run Run) (*Program, error) {
 	process.Env = append(process.Environ(), URLVariable+"="+server.URL(), TokenVariable+"="+token)
 	process.Stdout, process.Stderr = os.Stderr, io.MultiWriter(&p.errors, os.Stderr)
 	process.WaitDelay = failTime // A child of the program's may keep its output open.
+	groupChildren(process)
 	if err := process.Start(); err != nil {
 		server.Close()
 		return nil, fault.Inputf("cannot start it: %w", err)
@@ -62,7 +63,7 @@ func Start(ctx context.Context, process *exec.Cmd, run Run) (*Program, error) {
 	case <-time.After(startTime):
 		err = fmt.Errorf("it has not connected to %s within %v", URLVariable, startTime)
 	case <-ctx.Done():
-		err = ctx.Err()
+		err = fmt.Errorf("interrupted before it connected: %w", ctx.Err())
 	}
 	p.Close(Outcome{Failure: err.Error()})
 	return nil, err
@@ -95,7 +96,7 @@ func (p *Program) Close(outcome Outcome) (clean bool) {
 	select {
 	case <-p.exited:
 	case <-time.After(patience):
-		_ = p.process.Process.Kill() // It may have ended just now.
+		killWithChildren(p.process.Process)
 		<-p.exited
 	}
 	return p.process.ProcessState.Success()

@@ -2,6 +2,7 @@
 package foresight
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -22,8 +23,10 @@ type Provider struct {
 	// Tariff may be nil. Weather is called when it is needed, and may return nil.
 	Tariff  *tariff.Tariff
 	Weather func() *weather.Series
-	Errors  Errors
-	Seed    uint64
+	// Later, which may be nil or return nil, is that weather with some days more.
+	Later  func() *weather.Series
+	Errors Errors
+	Seed   uint64
 }
 
 // Price implements [sim.Foresight].
@@ -36,7 +39,7 @@ func (p *Provider) Price(now, at time.Time) float64 {
 
 // OutdoorTemp implements [sim.Foresight].
 func (p *Provider) OutdoorTemp(now, at time.Time) float64 {
-	series := p.Weather()
+	series := p.weatherAt(at)
 	if series == nil {
 		return math.NaN()
 	}
@@ -45,7 +48,7 @@ func (p *Provider) OutdoorTemp(now, at time.Time) float64 {
 
 // Sunlight implements [sim.Foresight].
 func (p *Provider) Sunlight(now, at time.Time) float64 {
-	series := p.Weather()
+	series := p.weatherAt(at)
 	if series == nil {
 		return math.NaN()
 	}
@@ -53,17 +56,30 @@ func (p *Provider) Sunlight(now, at time.Time) float64 {
 	return then.GlobalHorizontal() * max(0, 1+p.miss(3, p.Errors.Sunlight, now, at))
 }
 
-// within repeats the weather's last day beyond its end. It goes by the clock, since a simulator's may have no zone.
-func within(series *weather.Series, at time.Time) time.Time {
-	const day = 24 * time.Hour
-	start := series.Start()
+func (p *Provider) weatherAt(at time.Time) *weather.Series {
+	series := p.Weather()
+	if series == nil || p.Later == nil || sinceStart(series, at) <= time.Duration(series.Days())*day {
+		return series
+	}
+	return cmp.Or(p.Later(), series)
+}
+
+const day = 24 * time.Hour
+
+// sinceStart goes by the clock, since a simulator's may have no zone.
+func sinceStart(series *weather.Series, at time.Time) time.Duration {
 	_, own := at.Zone()
-	_, theirs := start.Zone()
-	since := at.Sub(start) + time.Duration(own-theirs)*time.Second
+	_, theirs := series.Start().Zone()
+	return at.Sub(series.Start()) + time.Duration(own-theirs)*time.Second
+}
+
+// within repeats the weather's last day beyond its end.
+func within(series *weather.Series, at time.Time) time.Time {
+	since := sinceStart(series, at)
 	if length := time.Duration(series.Days()) * day; since > length {
 		since = length - day + since%day
 	}
-	return start.Add(since)
+	return series.Start().Add(since)
 }
 
 // miss is the error of a forecast. It changes smoothly with the time that is foreseen, and fades as that comes near.

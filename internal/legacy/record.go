@@ -19,6 +19,9 @@ type Record struct {
 	Sensors func() Sensors
 	// CountsUnsent tells that a request which never left counted as a send, and was not repeated.
 	CountsUnsent bool
+	// TrustsMeters tells that a meter counted whatever it read, with no warning, and that a bill had the peak of one
+	// step. StopsForecasts tells that forecasts repeated the run's last day.
+	TrustsMeters, StopsForecasts bool
 	// ClockFollowsSensors tells that failed sensors moved the sends of every trigger.
 	ClockFollowsSensors bool
 	// DriftingStart tells that the house held its air only once a control step, on its start-up day.
@@ -41,6 +44,7 @@ func RecordOf(format int) Record {
 	r := Record{Thermostat: adaptive.Baseline, AirSpecificHeat: sim.AirSpecificHeat}
 	if format <= 3 {
 		r.Sensors, r.CountsUnsent = func() Sensors { return &signal.Watch{} }, true
+		r.TrustsMeters, r.StopsForecasts = true, true
 	}
 	if format <= 2 {
 		r.Estimator, r.Thermostat = new(estimator2), adaptive.Thermostat{} // It had no gains on an excursion.

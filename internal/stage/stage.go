@@ -27,6 +27,7 @@ type Parts struct {
 	Timing     Timing
 	Link       Link
 	Output     Output
+	Meters     MeterRange
 }
 
 // Faults stands between the building and the plant, and the building knows nothing of it.

@@ -82,12 +82,13 @@ func TestABillWorkedByHand(t *testing.T) {
 	bill.Add(monday.Add(10*day+12*time.Hour), 10*time.Hour, 4000)
 	bill.Add(monday.Add(12*day+12*time.Hour), 5*time.Hour, 4000) // a Saturday
 	bill.Add(monday.Add(13*day+12*time.Hour), 5*time.Hour, 4000)
-	// January has 800 kWh, of which 40 in period 1, and peaks of 6 and 4 kW.
-	const januaryEnergy, januaryDemand = 760.0/800*(310*0.1+290*0.2+200*0.4) + 40, 6*1 + (3*10 + 1*20) + 6*5
+	// January has 140 hours and 800 kWh, of which 40 in period 1, and peaks of 6 and 4 kW.
+	const cheap = 10 * 140.0 / 24
+	const januaryEnergy, januaryDemand = 760.0/800*(cheap*0.1+(600-cheap)*0.2+200*0.4) + 40, 6*1 + (3*10 + 1*20) + 6*5
 	check("in January", januaryEnergy, januaryDemand)
 	// February starts its tiers and its peaks afresh, and has another flat charge.
 	bill.Add(monday.Add(31*day), 2*time.Hour, 2000)
-	check("in February", januaryEnergy+4*0.1, januaryDemand+2*1+2*7)
+	check("in February", januaryEnergy+10.0/12*0.1+(4-10.0/12)*0.2, januaryDemand+2*1+2*7)
 }
 
 func TestAStepIsBilledAtEachPriceThatItSpans(t *testing.T) {

@@ -16,6 +16,8 @@ type layout struct {
 	text               string
 	format, zone, unit string
 	order              textfile.DateOrder
+	// priceColumn, if not empty, is where the format has its prices.
+	priceColumn string
 	// addedLines counts those that stand before the file's first.
 	addedLines int
 	warnings   []string
@@ -25,6 +27,8 @@ var (
 	// agileRow is a row of Octopus Agile as energy-stats.uk has it: UTC, the local time, the region twice, and pence.
 	agileRow = regexp.MustCompile(`\A[\s"]*\d{4}[-/.]\d\d[-/.]\d\d[T ][\d:.]+(?:Z|[-+][\d:]+)"? *([,;\t])` +
 		`[ "]*\d\d?:\d\d(?::00)?"? *[,;\t][ "]*[A-P]"? *[,;\t]`)
+	// bareRow is a time and a number, as the first row of a table with no header.
+	bareRow = regexp.MustCompile(`\A\s*"?\d{4}-\d\d-\d\d[T ][-+:.\dZ]+"? *([,;\t]) *"?-?[\d.]+"? *\r?\n`)
 	// entsoeTime heads the times of ENTSO-E's transparency platform, in its old layout and its new one.
 	entsoeTime  = regexp.MustCompile(`(?i)^MTU\b *(?:\((.*)\))?`)
 	entsoeZones = map[string]string{
@@ -36,6 +40,9 @@ func recognise(name, text string, keys timetable.Keys) (layout, error) {
 	if match := agileRow.FindStringSubmatch(text); match != nil {
 		header := strings.Join([]string{"time", "clock there", "region", "region name", "price"}, match[1])
 		return layout{text: header + "\n" + text, format: "the Octopus Agile format", unit: "ct/kWh", addedLines: 1}, nil
+	}
+	if match := bareRow.FindStringSubmatch(text); match != nil {
+		return layout{text: "time" + match[1] + "price\n" + text, addedLines: 1}, nil
 	}
 	rows := textfile.FindRows(name, text, func(cells []string) bool {
 		return len(cells) > 1 && slices.ContainsFunc(cells, entsoeTime.MatchString)
@@ -66,6 +73,9 @@ func entsoe(name string, rows *textfile.Rows) (layout, error) {
 	}
 	write(header)
 	prices := slices.IndexFunc(header, func(cell string) bool { return strings.HasPrefix(textfile.Key(cell), "dayahead") })
+	if prices >= 0 {
+		l.priceColumn = header[prices]
+	}
 	for rows.Next() {
 		cells := append(slices.Clone(rows.Cells), make([]string, max(len(header)-len(rows.Cells), 0))...)
 		if first == "" {

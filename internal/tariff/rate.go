@@ -15,12 +15,15 @@ type rate struct {
 	flatMonths                     [12]int
 	// zone, if not nil, is where the schedules follow daylight saving.
 	zone *textfile.Zone
+	// window is the time that demand is the mean over. With 0 it is that of each step.
+	window      time.Duration
+	asInFormat3 bool
 }
 
 // tier is a price up to a limit, in kWh or kW a month.
 type tier struct {
 	price, limit float64
-	// perKW multiplies the limit by the month's peak, and daily by its days.
+	// perKW multiplies the limit by the month's peak, and daily by the days that it has been billed for.
 	perKW, daily bool
 }
 
@@ -43,6 +46,9 @@ func (r *rate) clock(at time.Time) time.Time {
 	}
 	return wall(textfile.Stamp{Time: reading}.In(r.zone.Standard(reading.Year())).In(r.zone.Location()))
 }
+
+// isSummerTime takes a reading of the rate's clock.
+func (r *rate) isSummerTime(clock time.Time) bool { return !r.clock(clock).Equal(clock) }
 
 // charge returns what an amount costs. The last tier has no end.
 func charge(tiers []tier, amount, peakKW, days float64) (cost float64) {

@@ -8,8 +8,10 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/internal/input/timetable"
 	"github.com/hvacbridge/hvacbridge/internal/input/units"
 )
@@ -30,10 +32,20 @@ func parseSeries(name, text string, options Options) (*Tariff, error) {
 	if err != nil {
 		return nil, err
 	}
-	file, err := timetable.Open(known.text, timetable.Request{
+	request := timetable.Request{
 		Name: name, Prefix: prefix, Keys: options.Table, Wants: []timetable.Want{priceWant},
 		Order: cmp.Or(known.order, options.DateOrder), OrderKey: "tariff.date_order", Year: options.Year,
-	})
+		Intervals: !options.AsInFormat3,
+	}
+	if _, named := request.Keys.Columns["price"]; !named && known.priceColumn != "" {
+		request.Keys.Columns = map[string]string{"price": known.priceColumn}
+	}
+	file, err := timetable.Open(known.text, request)
+	if lone := loneColumn(name, known.text); err != nil && lone != "" && len(request.Keys.Columns) == 0 {
+		request.Keys.Columns = map[string]string{"price": lone}
+		known.warnings = append(known.warnings, fmt.Sprintf("%s: its one column of numbers, %q, is taken for the price", name, lone))
+		file, err = timetable.Open(known.text, request)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -44,8 +56,12 @@ func parseSeries(name, text string, options Options) (*Tariff, error) {
 	if known.unit != "" {
 		file.Wants[0].Unit, file.Wants[0].UnitFrom = known.unit, known.format
 	}
+	rows := file.Table.Fork()
 	data, err := file.Read()
 	if err != nil {
+		return nil, err
+	}
+	if err := checkOnePlace(rows, data); err != nil {
 		return nil, err
 	}
 	for i := range data.Lines {
@@ -57,6 +73,44 @@ func parseSeries(name, text string, options Options) (*Tariff, error) {
 			"confirm or correct that with "+prefix+".time_zone")
 	}
 	return t, cmp.Or(t.take(data, options.Table), t.checkSize(data))
+}
+
+// loneColumn names the only column beside the time, if a comment above gives it the unit of a price, as BOPTEST's files do.
+func loneColumn(name, text string) string {
+	table := textfile.GuessTable(name, text)
+	if table == nil || len(table.Names) != 2 || !table.HasClock() {
+		return ""
+	}
+	described := regexp.MustCompile(`(?im)^#\s*` + regexp.QuoteMeta(table.Names[1]) + `\s*:.*/\s*[kM]Wh`)
+	if !described.MatchString(text[:min(len(text), 1<<16)]) {
+		return ""
+	}
+	return table.Names[1]
+}
+
+// checkOnePlace refuses a table that has rows for several nodes or regions. rows stands before its first.
+func checkOnePlace(rows *textfile.Table, data *timetable.Data) error {
+	prices := data.Columns[0].Values
+	for _, pair := range data.Timeline().Repeats {
+		if prices[pair[0]] == prices[pair[1]] {
+			continue
+		}
+		var cells [][]string
+		for len(cells) < 2 && rows.Next() {
+			if rows.Line == data.Lines[pair[0]] || rows.Line == data.Lines[pair[1]] {
+				cells = append(cells, slices.Clone(rows.Cells))
+			}
+		}
+		for column := 0; len(cells) == 2 && column < min(len(rows.Names), len(cells[0]), len(cells[1])); column++ {
+			first, second := cells[0][column], cells[1][column]
+			if first != second && first != "" && unicode.IsLetter([]rune(first)[0]) {
+				return rows.Errorf("it has a row for each value of the column %q, such as %q and %q; keep only the rows of the one that applies",
+					rows.Names[column], textfile.Shorten(first), textfile.Shorten(second))
+			}
+		}
+		break
+	}
+	return nil
 }
 
 // take puts the rows that have a price in order.

@@ -2,6 +2,7 @@
 package tariff
 
 import (
+	"encoding/json"
 	"fmt"
 	"maps"
 	"math"
@@ -31,6 +32,12 @@ type Options struct {
 	DateOrder textfile.DateOrder
 	// Year is given to times that have none.
 	Year int
+	// Window is the time that demand is the mean over. With 0 it is the rate's own, or else 15 minutes.
+	Window time.Duration
+	// WholeBuilding tells that the whole meter is billed, and not the HVAC alone.
+	WholeBuilding bool
+	// AsInFormat3 reads and bills as the releases did whose records have that format or an earlier one.
+	AsInFormat3 bool
 }
 
 // Read reads a URDB rate, a table of prices, or a built-in rate that is named as "builtin:NAME".
@@ -56,9 +63,15 @@ func Read(path string, options Options) (*Tariff, error) {
 
 // Parse is [Read] for the text of a file.
 func Parse(name, text string, options Options) (*Tariff, error) {
-	if start := strings.TrimSpace(text); strings.EqualFold(filepath.Ext(name), ".json") ||
+	start := strings.TrimSpace(text)
+	if strings.HasPrefix(start, "[") && json.Valid([]byte(start[:min(len(start), largestRate)])) ||
+		strings.HasPrefix(start, "[") && strings.EqualFold(filepath.Ext(name), ".json") {
+		return nil, fault.Inputf("%s: it is a list in JSON, and the only JSON that we read is one URDB rate; "+
+			"save prices as a table with the columns time and price_per_kwh, as pandas.read_json(FILE).to_csv(NEW) does", name)
+	}
+	if strings.EqualFold(filepath.Ext(name), ".json") ||
 		strings.HasPrefix(start, "{") || strings.HasPrefix(start, `"{`) {
-		t, err := parseURDB(name, start, options.Table)
+		t, err := parseURDB(name, start, options)
 		if err != nil {
 			return nil, fault.Inputf("%s: %w", name, err)
 		}
@@ -92,6 +105,17 @@ func (t *Tariff) Doubts(at time.Time) []string {
 			t.series.name, timetable.FormatOffset(float64(t.series.offset)/3600), timetable.FormatOffset(float64(own)/3600))}
 	}
 	return nil
+}
+
+// NeedsZone reports whether the prices are for instants, so that the building's clock must have a zone.
+func (t *Tariff) NeedsZone() bool { return t.series != nil && t.series.zoned }
+
+// DemandWindow returns the time that demand is the mean over, or 0 where nothing depends on demand.
+func (t *Tariff) DemandWindow() time.Duration {
+	if t.rate == nil || t.rate.demand == nil && t.rate.flatDemand == nil {
+		return 0
+	}
+	return t.rate.window
 }
 
 // pieces divides a step so that no price changes within a part.

@@ -5,10 +5,14 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/internal/input/timetable"
 )
@@ -26,6 +30,9 @@ type urdb struct {
 	FlatMonths     []*float64   `json:"flatdemandmonths"`
 	FlatDemandUnit string
 	DemandRateUnit string
+	// DemandUnits is for both, in older answers of the API. DemandWindow is in minutes.
+	DemandUnits  string
+	DemandWindow any
 }
 
 type urdbTier struct {
@@ -39,7 +46,6 @@ var unapplied = [][2]string{
 	{"fixedchargefirstmeter fixedmonthlycharge", "a fixed charge"},
 	{"mincharge minmonthlycharge annualmincharge", "a minimum charge"},
 	{"lookbackpercent lookbackrange demandratchetpercentage", "a demand ratchet"},
-	{"demandwindow", "a demand window (the peak here is that of one control step)"},
 	{"demandreactivepowercharge", "a charge for reactive power"},
 	{"coincidentratestructure", "a coincident demand charge"},
 	{"fueladjustmentsmonthly", "monthly fuel adjustments"},
@@ -65,7 +71,14 @@ func unwrap(text string) (json.RawMessage, error) {
 	return (*wrapper.Items)[0], nil
 }
 
-func parseURDB(name, text string, keys timetable.Keys) (*Tariff, error) {
+// largestRate is in bytes. Real rates have under 100 kB.
+const largestRate = 4 << 20
+
+func parseURDB(name, text string, options Options) (*Tariff, error) {
+	if len(text) > largestRate {
+		return nil, fmt.Errorf("it has %s, and a URDB rate has at most %s; download the one rate that applies, by its label",
+			words.Bytes(len(text)), words.Bytes(largestRate))
+	}
 	raw, err := unwrap(text)
 	if err != nil {
 		return nil, err
@@ -76,8 +89,17 @@ func parseURDB(name, text string, keys timetable.Keys) (*Tariff, error) {
 		return nil, fmt.Errorf("it is not a URDB rate: %w", err)
 	}
 	t := &Tariff{Read: []string{strings.TrimSpace("a URDB rate " + textfile.Shorten(given.Name))}}
+	if options.AsInFormat3 {
+		given.DemandUnits = ""
+	}
 	if t.rate, err = given.rate(); err != nil {
 		return nil, err
+	}
+	if err := t.setWindow(name, given.DemandWindow, options); err != nil {
+		return nil, err
+	}
+	for member, value := range maps.Clone(members) {
+		members[strings.ToLower(member)] = value
 	}
 	var left []string
 	for _, item := range unapplied {
@@ -90,9 +112,27 @@ func parseURDB(name, text string, keys timetable.Keys) (*Tariff, error) {
 	}
 	if slices.ContainsFunc(slices.Concat(t.rate.energy, t.rate.demand, t.rate.flatDemand),
 		func(tiers []tier) bool { return len(tiers) > 1 }) {
-		t.Warnings = append(t.Warnings, name+": its tiers are filled by the HVAC alone, and the trace has the first one's price")
+		filled := map[bool]string{false: "its tiers are filled by the HVAC alone, and ", true: "it has tiers, and "}[options.WholeBuilding]
+		t.Warnings = append(t.Warnings, name+": "+filled+"the trace has the first one's price")
 	}
-	return t, t.setClock(name, keys)
+	return t, t.setClock(name, options.Table)
+}
+
+// setWindow takes the rate's own window, in minutes, unless the options give one.
+func (t *Tariff) setWindow(name string, own any, options Options) error {
+	if t.rate.asInFormat3 = options.AsInFormat3; options.AsInFormat3 {
+		return nil
+	}
+	minutes, _ := strconv.ParseFloat(fmt.Sprint(own), 64) // Most rates have none.
+	stated := time.Duration(min(max(minutes, 0), 1e6) * float64(time.Minute))
+	t.rate.window = cmp.Or(options.Window, stated, 15*time.Minute)
+	switch {
+	case t.rate.window < time.Second || 24*time.Hour%t.rate.window != 0:
+		return fmt.Errorf("a demand window of %v does not divide a day; give tariff.demand_window_s, such as 900", t.rate.window)
+	case stated != 0 && stated != t.rate.window:
+		t.Warnings = append(t.Warnings, fmt.Sprintf("%s: its demand window is %v, and tariff.demand_window_s makes it %v", name, stated, t.rate.window))
+	}
+	return nil
 }
 
 // counts reports whether a member holds anything but zeros.
@@ -148,8 +188,8 @@ func (u *urdb) rate() (r *rate, err error) {
 		return all
 	}
 	r.energy = read("energyratestructure", u.Energy, "kWh")
-	r.demand = read("demandratestructure", u.Demand, cmp.Or(u.DemandRateUnit, "kW"))
-	r.flatDemand = read("flatdemandstructure", u.FlatDemand, cmp.Or(u.FlatDemandUnit, "kW"))
+	r.demand = read("demandratestructure", u.Demand, cmp.Or(u.DemandRateUnit, u.DemandUnits, "kW"))
+	r.flatDemand = read("flatdemandstructure", u.FlatDemand, cmp.Or(u.FlatDemandUnit, u.DemandUnits, "kW"))
 	keep(r.energySchedule.fill("energy", u.EnergyWeekday, u.EnergyWeekend, len(r.energy)))
 	if r.demand != nil {
 		keep(r.demandSchedule.fill("demand", u.DemandWeekday, u.DemandWeekend, len(r.demand)))

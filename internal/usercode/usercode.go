@@ -41,8 +41,15 @@ type Method struct {
 // report is what the Python package leaves when it ends.
 type report struct {
 	Traceback string `json:"traceback"`
+	Reads
+}
+
+// Reads tells what Python code has depended on.
+type Reads struct {
 	// Read holds the SHA-256 of each of the user's files that the code has read, by its path.
 	Read map[string]string `json:"read"`
+	// Sought holds a hash of the names in each folder that it listed, and "" for each file that it missed.
+	Sought map[string]string `json:"sought"`
 }
 
 // StartAll starts the scenario's code. A controller and a trigger that name the same share one process.
@@ -174,7 +181,8 @@ func (m *Method) command(code scenarios.Code) (*exec.Cmd, error) {
 		return nil, err
 	}
 	m.reportFile = reportFile.Name()
-	arguments := []string{"-c", "from hvacbridge._worker import main; main()", file, name}
+	// Python puts the current folder first, where a signal.py would hide its own.
+	arguments := []string{"-c", "import sys; sys.path[:] = filter(None, sys.path); from hvacbridge._worker import main; main()", file, name}
 	if m.Controls {
 		arguments = append(arguments, "control")
 	}
@@ -209,9 +217,9 @@ func (m *Method) takeReport() (left report) {
 	return left
 }
 
-// End ends the method after a run, which failure has stopped unless it is nil. It returns the hash of each file
-// that Python code has read, by its path, and the run's error with what the method adds to it.
-func (m *Method) End(ctx context.Context, failure error) (read map[string]string, _ error) {
+// End ends the method after a run, which failure has stopped unless it is nil. It returns what Python
+// code has read, and the run's error with what the method adds to it.
+func (m *Method) End(ctx context.Context, failure error) (Reads, error) {
 	var outcome external.Outcome
 	atFault := m.Failure() != nil && ctx.Err() == nil
 	if atFault {
@@ -230,5 +238,5 @@ func (m *Method) End(ctx context.Context, failure error) (read map[string]string
 	case failure == nil && !clean:
 		fault.Warn(ctx, m.Key+": after the run, the program failed or had to be stopped")
 	}
-	return left.Read, failure
+	return left.Reads, failure
 }

@@ -133,9 +133,12 @@ def test_the_manual_shows_the_first_example_as_it_is():
     assert (EXAMPLES / "quickstart.py").read_text() in (REPOSITORY / "docs/python.md").read_text(encoding="utf-8")
 
 
-def test_a_tuple_is_ambiguous():
-    with pytest.raises(TypeError, match="could be"):
-        hvacbridge.run(controller=lambda request: (0.1, 500), settings=HEATED)
+def test_a_tuple_is_the_flows_where_it_has_one_for_each_zone(caplog):
+    record = hvacbridge.run(controller=lambda request: (0.1, 0), settings=HEATED)
+    assert set(record.trace["a, b_flow_kg_s"]) == {0.1} and caplog.text.count("tuple is taken for the flows") == 1
+    for answer in (0.1, 500, 0), (np.zeros(2), np.zeros(2)):
+        with pytest.raises(TypeError, match="not a flow for each"):
+            hvacbridge.run(controller=lambda request: answer, settings=HEATED)
 
 
 def test_the_summary_warns_of_commands_that_do_nothing():

@@ -120,3 +120,51 @@ def test_the_follow_up_paper_has_scipys_intervals_and_compiles():
         missing("pdflatex is not on PATH")
     log = subprocess.run(["pdflatex", "-halt-on-error", "paper.tex"], cwd="paper", check=True, stdin=subprocess.DEVNULL, capture_output=True).stdout
     assert b"Overfull" not in log and os.path.getsize("paper/paper.pdf") > 100_000
+
+
+GAIN_FROM_FILES = """
+import glob
+
+
+def control(request, path="gain*.txt"):
+    return sum(float(open(name).read()) for name in glob.glob(path)) * (request.temp_c - 23)
+"""
+
+
+def write_files(files):
+    for name, text in files.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text)
+
+
+def test_copies_of_one_file_are_two_methods_and_a_new_data_file_counts():
+    write_files({"a/c.py": GAIN_FROM_FILES, "b/c.py": GAIN_FROM_FILES, "a/gain.txt": "0.01", "b/gain.txt": "0.02"})
+    study = {"set": SHORT, "grid": {"controller.python": ["a/c.py:control", "b/c.py:control"]}}
+    a, b = hvacbridge.study(study, out="s").frame["cooling_kwh"]
+    assert a < b
+    untouched = sorted(path.stat().st_mtime_ns for path in Path("s/summaries").iterdir())
+    write_files({"a/gain2.txt": "0.01"})
+    assert hvacbridge.study(study, out="s").frame["cooling_kwh"].tolist() == [b, b]
+    assert sum(path.stat().st_mtime_ns in untouched for path in Path("s/summaries").iterdir()) == 1
+
+
+def test_a_bundle_uses_its_own_copy_or_says_that_it_could_not():
+    gain = Path("project/gain.txt").absolute()
+    fixed = f"def control(request):\n    return float(open({str(gain)!r}).read()) * (request.temp_c - 23)"
+    write_files({"project/c.py": GAIN_FROM_FILES, "project/fixed.py": fixed, gain: "0.01"})
+    given = hvacbridge.run(settings={**SHORT, "controller.python": "project/c.py:control", "controller.parameters.path": str(gain)}, out="given")
+    hvacbridge.run(settings={**SHORT, "controller.python": "project/fixed.py:control"}, out="fixed")
+    call("bundle", "given")
+    call("bundle", "fixed")
+    gain.write_text("0.5")
+    assert hvacbridge.run("given.zip").trace.equals(given.trace)
+    assert "gain.txt, has changed since its run" in " ".join(hvacbridge.run("fixed.zip").manifest["warnings"])
+
+
+def test_a_copied_project_runs_its_own_helper_and_a_package_its_own_modules():
+    code = "from .sub import GAIN\nfrom pkg import sub\ndef control(request):\n    return (GAIN + sub.GAIN) * (request.temp_c - 23)"
+    write_files({"old/pkg/__init__.py": "", "old/pkg/c.py": code, "old/pkg/sub.py": "GAIN = 0.01", "signal.py": ""})
+    first = hvacbridge.run(settings={**SHORT, "controller.python": "old/pkg/c.py:control"}, out="old/r")
+    shutil.copytree("old", "copy")
+    write_files({"old/pkg/sub.py": "GAIN = 0.5"})
+    assert hvacbridge.run("copy/r").trace.equals(first.trace)

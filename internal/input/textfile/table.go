@@ -31,6 +31,12 @@ func FindTable(name, text string, isHeader func(*Header) bool) *Table {
 	if rows == nil {
 		return nil
 	}
+	// The words of a comment may be those of a header, over a table that is not divided by blanks.
+	if rows.delimiter == Spaces && strings.HasPrefix(rows.Cells[0], "#") {
+		if guess := GuessTable(name, text); guess != nil && guess.delimiter != Spaces && len(guess.Names) > 1 {
+			return nil
+		}
+	}
 	return newTable(rows)
 }
 

@@ -22,6 +22,7 @@ type Keys struct {
 	IntervalS      float64
 	LongestGapH    float64
 	Capacity       map[string]float64
+	Stamps         string
 }
 
 // Standard is the value of Keys.TimeZone for the building's standard time.
@@ -29,7 +30,7 @@ const Standard = "standard"
 
 // Describes reports whether any key is about columns, units or times.
 func (k Keys) Describes() bool {
-	return len(k.Columns)+len(k.Units)+len(k.Time) > 0 || k.TimeFormat+k.TimeZone+k.Start != "" || k.IntervalS > 0
+	return len(k.Columns)+len(k.Units)+len(k.Time) > 0 || k.TimeFormat+k.TimeZone+k.Start+k.Stamps != "" || k.IntervalS > 0
 }
 
 // LongestGap returns Keys.LongestGapH, or usual where that is not given.
@@ -74,6 +75,8 @@ func (f *File) checkKeys() error {
 		}
 	}
 	switch {
+	case keys.Stamps != "" && !f.Intervals:
+		return fault.Inputf("%s.stamps is for a table of prices; for the sunlight in a weather file there is weather.sunlight", f.Prefix)
 	case keys.IntervalS > 0 && (len(keys.Time) > 0 || keys.TimeFormat != ""):
 		return fault.Inputf("%s.interval_s is for a table without a time; leave out either it, or time and time_format",
 			f.Prefix)

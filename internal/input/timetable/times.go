@@ -80,6 +80,10 @@ func (f *File) placeInTime(abbreviations []string) error {
 		f.giveYears()
 	}
 	form := f.describeForm()
+	if f.Intervals && f.stampsAreEnds() {
+		f.moveToStarts()
+		form += " as the end of each interval"
+	}
 	zone, err := f.applyZones(abbreviations)
 	d.Read = append(d.Read, "time: "+form+", "+zone)
 	return err

@@ -56,6 +56,9 @@ type Request struct {
 	Year int
 	// Interval spaces the rows of a table without a time, where the keys do not. 0 refuses it.
 	Interval time.Duration
+	// Intervals tells that each value holds for an interval, as a market's price does. Stamps then come as the
+	// starts of those, and a zone such as CET is the local clock, with its summer time.
+	Intervals bool
 }
 
 // Column is one quantity of a file.
@@ -109,7 +112,9 @@ type File struct {
 	notes  []string
 	// columnZones holds the zones that a column of their own names.
 	columnZones []string
-	data        Data
+	// hasHour24 tells that some stamp is written as the end of a day.
+	hasHour24 bool
+	data      Data
 }
 
 // Open finds the table in a file's text. Where there is none with the wanted columns, its
@@ -192,6 +197,7 @@ func (f *File) readRows() error {
 			abbreviations = append(abbreviations, make([]string, len(d.Stamps)-len(abbreviations))...)
 			abbreviations = append(abbreviations, f.clock.Abbreviation)
 		}
+		f.hasHour24 = f.hasHour24 || f.Intervals && f.isHour24(stamp)
 		d.Stamps, d.Lines = append(d.Stamps, stamp), append(d.Lines, f.Table.Line)
 		for i, column := range d.Columns {
 			if column == nil {

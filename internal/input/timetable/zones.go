@@ -121,6 +121,9 @@ func (f *File) applyZones(abbreviations []string) (string, error) {
 		return "", f.Table.Errorf("%w", err)
 	}
 	f.doubt(zone)
+	if f.Keys.TimeZone == "" {
+		zone = f.withSummerTime(name, zone)
+	}
 	return "in " + zone.Name + ", from " + from, f.applyZone(zone)
 }
 

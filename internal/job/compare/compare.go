@@ -155,9 +155,14 @@ func (c *Comparison) scores(run Run) [][2]string {
 		}
 		rows = append(rows, [2]string{m.Title(), text})
 		if name := ratioNames[m.Key]; name != "" && len(c.Runs) > 1 {
-			ratio := m.Of(s) / m.Of(c.Runs[0].Summary)
-			if text = fmt.Sprintf("%.3f", ratio); !num.Finite(ratio) || s.Steps == 0 {
+			own, first := m.Of(s), m.Of(c.Runs[0].Summary)
+			switch ratio := metrics.Ratio(own, first); {
+			case s.Steps == 0 || !num.Finite(own/first):
 				text = absent
+			case !num.Finite(ratio):
+				text = fmt.Sprintf("no ratio; %+.2f", own-first)
+			default:
+				text = fmt.Sprintf("%.3f", ratio)
 			}
 			rows = append(rows, [2]string{name + " over the first run's", text})
 		}

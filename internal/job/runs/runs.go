@@ -116,8 +116,9 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 	draft := report.NewDraft(job.Scenario, writer.Manifest(), writer.Prices())
 	writer.Show = draft.Add
 	stoppedBy := job.control(ctx, loop, first, writer)
-	writer.SetWarnings(warnings.All())
 	writer.AddInputs(loop.Provenance.Read)
+	assemble.WarnOfOtherInputs(ctx, writer.Manifest().Inputs)
+	writer.SetWarnings(warnings.All())
 	if result.Summary, err = writer.Close(stoppedBy); err == nil {
 		written := progress.While(job.Progress, "Writing the report")
 		err = draft.Write(&record.Record{

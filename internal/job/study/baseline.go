@@ -39,17 +39,15 @@ var relatives = []relative{
 	}},
 	{extraTemp, "Temperature violation above the baseline's (points)", against(metrics.TempViolation, minus), false},
 	{extraCO2, "CO₂ violation above the baseline's (points)", against(metrics.CO2Violation, minus), false},
-	{energyRatio, "Energy over the baseline's", against(metrics.Energy, over), false},
-	{costRatio, "Cost over the baseline's", against(metrics.Cost, over), true},
-	{dearRatio, "Electricity in dear hours over the baseline's", against(metrics.DearHours, over), true},
-	{peakRatio, "Peak electricity over the baseline's", against(metrics.PeakElectric, over), true},
+	{energyRatio, "Energy over the baseline's", against(metrics.Energy, metrics.Ratio), false},
+	{costRatio, "Cost over the baseline's", against(metrics.Cost, metrics.Ratio), true},
+	{dearRatio, "Electricity in dear hours over the baseline's", against(metrics.DearHours, metrics.Ratio), true},
+	{peakRatio, "Peak electricity over the baseline's", against(metrics.PeakElectric, metrics.Ratio), true},
 }
 
 func against(key string, compare func(own, base float64) float64) func(result) float64 {
 	return func(r result) float64 { return r.against(key, compare) }
 }
-
-func over(own, base float64) float64 { return own / base }
 
 func minus(own, base float64) float64 { return own - base }
 

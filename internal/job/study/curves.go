@@ -27,12 +27,7 @@ func curvesOf(points []point, x string) (curves []curve) {
 		if _, chosen := along[series]; !chosen {
 			along[series] = runningKey(points, series, x)
 		}
-		name := series
-		for _, key := range slices.Sorted(maps.Keys(p[0].values)) {
-			if key != along[series] {
-				name += ", " + p[0].values[key]
-			}
-		}
+		name := p.labelWithout(along[series])
 		i := slices.IndexFunc(curves, func(c curve) bool { return c.name == name })
 		if i < 0 {
 			i, curves = len(curves), append(curves, curve{name: name, along: along[series]})
@@ -43,12 +38,13 @@ func curvesOf(points []point, x string) (curves []curve) {
 }
 
 func runningKey(points []point, series, x string) (longest string) {
-	distinct := map[string]map[float64]bool{}
+	distinct, xIsKey := map[string]map[string]bool{}, slices.ContainsFunc(points, func(p point) bool { return p[0].values[x] != "" })
 	for _, p := range points {
-		for key := range p[0].values {
-			if value := p[0].value(key); p[0].series == series && !math.IsNaN(value) {
+		for key, value := range p[0].values {
+			// A list, such as the sizes of primes, is a quantity too, and the figure's x then orders the points.
+			if p[0].series == series && (!math.IsNaN(p[0].value(key)) || !xIsKey && strings.HasPrefix(value, "[")) {
 				if distinct[key] == nil {
-					distinct[key] = map[float64]bool{}
+					distinct[key] = map[string]bool{}
 				}
 				distinct[key][value] = true
 			}
@@ -99,7 +95,7 @@ func (f Figure) drawCurves(points []point) figure.Figure {
 	drawn := figure.Figure{X: axisOf(f.X, f.LogX), Y: f.yAxis()}
 	for i, curve := range curvesOf(points, f.X) {
 		slices.SortStableFunc(curve.points, func(a, b point) int {
-			return cmp.Compare(a[0].value(curve.along), b[0].value(curve.along))
+			return cmp.Or(cmp.Compare(a[0].value(curve.along), b[0].value(curve.along)), cmp.Compare(a[0].value(f.X), b[0].value(f.X)))
 		})
 		line := figure.Series{Name: curve.name, Look: i}
 		for _, p := range curve.points {

@@ -106,10 +106,19 @@ func (f Figure) draw(folder store, points []point) (drawn figure.Figure, err err
 	return drawn, err
 }
 
-func (p point) label() string {
+func (p point) label() string { return p.labelWithout("") }
+
+// labelWithout gives a number the last word of its key, so that a gain is not taken for a loss rate.
+func (p point) labelWithout(omitted string) string {
 	label := p[0].series
 	for _, key := range slices.Sorted(maps.Keys(p[0].values)) {
-		label += ", " + p[0].values[key]
+		switch value := p[0].values[key]; {
+		case key == omitted:
+		case math.IsNaN(p[0].value(key)) && !strings.HasPrefix(value, "[") && value != "true" && value != "false":
+			label += ", " + value
+		default:
+			label += ", " + key[strings.LastIndex(key, ".")+1:] + " = " + value
+		}
 	}
 	return label
 }

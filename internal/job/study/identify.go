@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"strings"
 
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/job/training"
@@ -27,7 +28,7 @@ func (p *planner) identify(ctx context.Context, planned *run, base *scenarios.Sc
 		return err
 	}
 	inputs := fmt.Sprint(record.Build(), planned.hashes)
-	portable := scenario.WithFiles(func(_, path string) string { return filepath.Base(path) })
+	portable := scenario.WithFiles(p.portablePath)
 	portable.EnergyPlus.Home = ""
 	if wanted := train == "always" || train == "auto" && needsTraining(scenario, base); wanted && learns(scenario) {
 		planned.modelID = shortHash(inputs, training.Fingerprint(portable))
@@ -43,6 +44,18 @@ func (p *planner) identify(ctx context.Context, planned *run, base *scenarios.Sc
 	text, err := portable.TOML()
 	planned.id = shortHash(inputs, string(text), planned.modelID, planned.recorded)
 	return err
+}
+
+// portablePath keeps the folder of code, since two copies of one file may each read what lies beside them.
+func (p *planner) portablePath(key, path string) string {
+	if strings.HasSuffix(key, ".python") || strings.Contains(key, ".command.") {
+		folder, _ := filepath.Abs(p.study.source.Folder) // The whole path serves as well.
+		if relative, err := filepath.Rel(folder, path); err == nil {
+			return filepath.ToSlash(relative)
+		}
+		return path
+	}
+	return filepath.Base(path)
 }
 
 func shortHash(parts ...any) string {

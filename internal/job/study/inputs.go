@@ -124,9 +124,16 @@ func (p *planner) resolveOverrides(s *scenarios.Scenario) {
 // checkUnchanged refuses a result whose files may no longer be those that its id stands for.
 func (r *run) checkUnchanged() error {
 	for _, path := range slices.Sorted(maps.Keys(r.stamps)) {
-		if diskcache.Stamp(path) != r.stamps[path] {
-			return fmt.Errorf("%s has changed since the study began; give the same command again", path)
+		if diskcache.Stamp(path) == r.stamps[path] {
+			continue
 		}
+		for key, named := range r.scenario.Files() {
+			if named == path && strings.Contains(key, ".command.") {
+				return fmt.Errorf("%s has changed since the study began, and as a word of a command it counts as an input; "+
+					"if your program writes it, pass its name in parameters instead", path)
+			}
+		}
+		return fmt.Errorf("%s has changed since the study began; give the same command again", path)
 	}
 	return nil
 }

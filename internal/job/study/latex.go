@@ -69,17 +69,30 @@ var latexEscapes = func() *strings.Replacer {
 	pairs := []string{
 		`\`, `\textbackslash{}`, "~", `\textasciitilde{}`, "^", `\textasciicircum{}`, "<", "$<$", ">", "$>$", "|", "$|$",
 		"CO2", "CO$_2$", "₂", "$_2$", "·", `$\cdot$`, "°", `$^\circ$`, "±", `$\pm$`, "−", "$-$", "≤", `$\le$`, "≥", `$\ge$`, "∞", `$\infty$`,
-		"Δ", `$\Delta$`,
+		"≈", `$\approx$`, "≠", `$\ne$`, "→", `$\to$`, "×", `$\times$`,
 	}
 	for _, char := range "&%$#_{}" {
 		pairs = append(pairs, string(char), `\`+string(char))
 	}
 	// pdfLaTeX takes accented Latin letters as they are, but no Greek ones.
-	names := strings.Fields("alpha beta gamma delta varepsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau varphi chi psi omega")
-	for i, letter := range []rune("αβγδεζηθκλμνξπρστφχψω") {
+	names := strings.Fields("alpha beta gamma delta varepsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau varphi chi psi omega " +
+		"iota upsilon Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega")
+	for i, letter := range []rune("αβγδεζηθκλμνξπρστφχψωιυΓΔΘΛΞΠΣΦΨΩ") {
 		pairs = append(pairs, string(letter), `$\`+names[i]+"$")
 	}
 	return strings.NewReplacer(pairs...)
 }()
 
-func latexText(text string) string { return latexEscapes.Replace(words.Printable(text)) }
+// latexText spells out the code of a character that would stop pdfLaTeX.
+func latexText(text string) string {
+	var safe strings.Builder
+	for _, char := range latexEscapes.Replace(words.Printable(text)) {
+		// The default font encoding lacks these few Latin letters.
+		if char > 'ž' && !strings.ContainsRune("–—‘’“”…€", char) || strings.ContainsRune("«»ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų", char) {
+			fmt.Fprintf(&safe, "U+%04X", char)
+		} else {
+			safe.WriteRune(char)
+		}
+	}
+	return safe.String()
+}

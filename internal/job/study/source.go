@@ -6,6 +6,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io/fs"
 	"maps"
 	"os"
@@ -17,6 +18,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/version"
+	"github.com/hvacbridge/hvacbridge/internal/base/words"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 )
 
@@ -96,21 +98,53 @@ func (p *Plan) writeSource(folder store, results []result) (err error) {
 	return atomicfile.WriteJSON(folder.path(sourceFile), source)
 }
 
-// CompareResults says whether a study's results are those that its bundle was packed with.
+// CompareResults says whether a study's results are those that its bundle was packed with, in the runs that both have.
 func CompareResults(folder, packed string) string {
-	// Another build gives other ids to the same figures.
-	figures := func(folder string) (rows [][]string) {
-		data, _ := os.ReadFile(store(folder).path(ResultsFile)) // One that is missing differs.
-		rows, _ = csv.NewReader(bytes.NewReader(data)).ReadAll()
-		for i := len(rows) - 1; i >= 0; i-- {
-			if at := slices.Index(rows[0], "run_id"); at >= 0 && at+2 <= len(rows[i]) {
-				rows[i] = slices.Delete(rows[i], at, at+2)
+	now, before := figuresByRun(folder), figuresByRun(packed)
+	shared, different := 0, 0
+	for run, figures := range now {
+		if old, known := before[run]; known {
+			if shared++; !maps.Equal(figures, old) {
+				different++
 			}
 		}
-		return rows
 	}
-	if slices.EqualFunc(figures(folder), figures(packed), slices.Equal) {
-		return "The results are the same as the bundle's."
+	switch {
+	case shared == 0:
+		return "The bundle has none of these runs, so there is nothing to compare."
+	case different > 0:
+		return fmt.Sprintf("The results DIFFER in %d of %d runs from the bundle's, which are in %s.%s",
+			different, shared, store(packed).path(ResultsFile), otherInputs(folder, packed))
+	case shared < max(len(now), len(before)):
+		return fmt.Sprintf("The results are the same as the bundle's, in the %d runs that both have.", shared)
 	}
-	return "The results DIFFER from the bundle's, which are in " + store(packed).path(ResultsFile) + "."
+	return "The results are the same as the bundle's."
+}
+
+// figuresByRun gives the filled cells of each row of the results, by its series, seed and grid values.
+func figuresByRun(folder string) map[string]map[string]string {
+	data, _ := os.ReadFile(store(folder).path(ResultsFile)) // One that is missing has no runs.
+	rows, _ := csv.NewReader(bytes.NewReader(data)).ReadAll()
+	runs := map[string]map[string]string{}
+	for _, row := range rows[min(1, len(rows)):] {
+		named, figures := max(0, slices.Index(rows[0], "controller")), map[string]string{}
+		for i, column := range rows[0][named:] {
+			// Another build gives other ids to the same figures.
+			if cell := row[named+i]; cell != "" && !strings.HasSuffix(column, "_id") {
+				figures[column] = cell
+			}
+		}
+		runs[strings.Join(row[:named], "\n")] = figures
+	}
+	return runs
+}
+
+// otherInputs names the files that a study read, and whose contents its bundle lacks.
+func otherInputs(folder, packed string) string {
+	now, _ := ReadSource(folder) // The results differ, whether or not we can say why.
+	before, _ := ReadSource(packed)
+	if paths := record.OtherInputs(now.Inputs, before.Inputs); len(paths) > 0 {
+		return " These runs read " + words.Listed(paths, 3) + ", which the bundle does not have with those contents."
+	}
+	return ""
 }

@@ -109,10 +109,15 @@ func (s store) result(r *run) (stored result, found bool) {
 // hashes keeps those that have been looked at.
 func (s store) isDone(r *run, hashes map[string]string) bool {
 	stored, found := s.result(r)
-	if !found || len(stored.provenance.Read) == 0 {
+	if !found || len(stored.provenance.Read)+len(stored.provenance.Sought) == 0 {
 		return found
 	}
 	files := r.scenario.Files()
+	for key, hash := range stored.provenance.Sought {
+		if record.HashOfNames(record.DependentPath(key, files)) != hash {
+			return false
+		}
+	}
 	for key, input := range stored.provenance.Read {
 		path := record.DependentPath(key, files)
 		if _, known := hashes[path]; !known {

@@ -33,7 +33,7 @@ func (p *replay) takeMeters(simulated sim.Meters) error {
 			continue
 		}
 		got, want := column.Value(record.Frame(p.row), column.Zone), column.Value(&signal.Frame{Used: &simulated}, column.Zone)
-		if !near(got, want, column.LastPlace) {
+		if want = p.loop.Meters.Valid(column.ID, want); !near(got, want, column.LastPlace) {
 			return p.differs(checkPlant, "%s is %v, and the plant gives %.7g", column.Header, got, want)
 		}
 	}

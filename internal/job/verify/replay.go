@@ -78,16 +78,20 @@ func newReplay(ctx context.Context, run *record.Record, model *scenarios.Model, 
 	if err := p.repeatRun(ctx, model); err != nil {
 		return nil, err
 	}
-	prices, err := record.PricesOf(s)
+	prices, err := run.Prices()
 	if err != nil {
 		return nil, err
 	}
 	assemble.Foresee(ctx, &p.loop.Loop, s, prices, true)
+	if !p.release.StopsForecasts {
+		assemble.ForeseeBeyondTheRun(p.loop.Loop, s)
+	}
 	if kind := run.Manifest.Plant; kind == record.PlantSocket || kind == record.PlantOwn {
 		assemble.ForSimulator(p.loop.Loop, s)
 	}
 	p.scorer = record.NewScorer(s, prices)
 	p.scorer.ScoreUnmeasured, p.scorer.IgnoreSensors = p.release.ScoresUnmeasured, p.sensors != nil
+	p.scorer.TrustMeters, p.loop.Meters.Any = p.release.TrustsMeters, p.release.TrustsMeters
 	p.asOfSummary = p.scorer.Summary()
 	if p.flows, err = newFlowChecker(s, model, run.Summary.MaxEncryptionError); err != nil {
 		return nil, err

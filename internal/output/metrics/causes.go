@@ -31,6 +31,8 @@ const (
 	Stuck  Cause = "actuator"
 	// Network means that a command was lost or under way.
 	Network Cause = "network"
+	// Unknown means that the zone did not answer its commands as it should, so that nobody can be blamed.
+	Unknown Cause = "unknown"
 )
 
 var causes = [...]Cause{AtLimit, Missing, Control, Unheated, Untracked, Sensor, Stuck, Network}
@@ -70,17 +72,32 @@ func (v Violation) Why() string {
 		if v.Kind == troubleNames[stuffy] {
 			return "its own ventilation did not hold it"
 		}
-		return "its own HVAC did not quite hold it; with set points at the band's ends, judge by the K·h"
+		return "its own HVAC did not quite hold it; with set points at the band's ends, judge by the unmet hours"
 	case Sensor:
 		return "one of its sensors was out, or gave wrong readings"
 	case Stuck:
 		return "one of its actuators was stuck"
 	case Network:
 		return "the network had lost its command, or still carried it"
+	case Unknown:
+		return "the cause is not known, since the zone did not respond as it should; see the warning"
 	case Missing:
 		return fmt.Sprintf("it has no %s; set %s", remedy[0], remedy[1])
 	default:
 		return "the controller could have done more"
+	}
+}
+
+// withdrawBlame spares the controller in a zone that has a warning about its response.
+func withdrawBlame(summary *Summary) {
+	doubtful := map[string]bool{}
+	for _, w := range summary.Warnings {
+		doubtful[w.Zone] = doubtful[w.Zone] || slices.Contains([]WarningKind{Frozen, Held, NoEffect, WrongSign, NotFollowing, Fighting, ZeroMeter}, w.Kind)
+	}
+	for i, v := range summary.Violations {
+		if (doubtful[v.Zone] || doubtful[""]) && v.Cause == Control {
+			summary.Violations[i].Cause = Unknown
+		}
 	}
 }
 

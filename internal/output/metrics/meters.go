@@ -1,6 +1,7 @@
 package metrics
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -99,7 +100,24 @@ func (m *meters) fill(summary *Summary) {
 		energy, demand := m.costs()
 		summary.EnergyCost, summary.DemandCost, summary.Cost = &energy, &demand, new(energy+demand)
 		summary.DearHoursKWH = new(m.atPeakSoFar())
+		summary.DemandNote = m.demandNote(demand)
 	}
+}
+
+// demandNote is empty for a run that has nearly all of each of its months.
+func (m *meters) demandNote(demand float64) string {
+	if m.bill == nil || demand == 0 {
+		return ""
+	}
+	months, days := m.bill.Extent()
+	if float64(months)*30.5-days < 3.6 {
+		return ""
+	}
+	charged := "one whole month"
+	if months > 1 {
+		charged = fmt.Sprint(months, " whole months, each on its own peak")
+	}
+	return fmt.Sprintf("demand is charged for %s, and energy for %.4g of those days", charged, days)
 }
 
 // Prices returns what [Scorer.Priced] was given.

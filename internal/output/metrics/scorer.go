@@ -23,6 +23,12 @@ type Scorer struct {
 	// Faults lists those that the run was given. IgnoreSensors never blames a violation on a sensor that is out.
 	Faults        []inject.Fault
 	IgnoreSensors bool
+	// HandWired tells that the user has joined the plant's meters, so that one which only reads 0 counts as not connected.
+	HandWired bool
+	// TrustMeters sums whatever they read, and leaves out the warnings that came after record format 3.
+	TrustMeters bool
+	// UnmetTolerance is how far outside its band a zone may be before its time is unmet, in K.
+	UnmetTolerance float64
 
 	zones []sim.Zone
 	step  time.Duration
@@ -41,6 +47,8 @@ type Scorer struct {
 	meters                          meters
 	answers                         answers
 	freezes                         freezes
+	coverage                        coverage
+	unmet                           unmet
 	// link is nil without a simulated network.
 	link *linkScores
 	// delivers tells that the plant has told what it delivered.
@@ -52,6 +60,7 @@ func NewScorer(zones []sim.Zone, step time.Duration, mode Mode) *Scorer {
 	return &Scorer{
 		zones: zones, step: step, mode: mode, byZone: make([]troubles, len(zones)), controlTimes: durations{},
 		checks: make([]zoneCheck, len(zones)), airs: make([]sim.Air, len(zones)), freezes: newFreezes(zones),
+		UnmetTolerance: usualUnmetTolerance,
 	}
 }
 
@@ -70,6 +79,9 @@ func ZoneState(step *bridge.Step, index int, zone *sim.Zone) sim.Air {
 	}
 	return sim.Air{Temp: math.Round(air.Temp*1e4) / 1e4, CO2: math.Round(air.CO2*100) / 100}
 }
+
+// Expect tells the scorer what a run's steps will hold, for a summary that is taken before the first.
+func (s *Scorer) Expect(sample *bridge.Step) { s.totals.ElectricityIsEstimate = sample.Estimated }
 
 // Add scores one step.
 func (s *Scorer) Add(step *bridge.Step) {
@@ -93,6 +105,7 @@ func (s *Scorer) Add(step *bridge.Step) {
 			s.checks[i].add(step, i, &s.zones[i], s.airs[i], s.step)
 		}
 	}
+	s.coverage.add(step, len(s.zones))
 	if !step.Scored {
 		return
 	}
@@ -112,6 +125,7 @@ func (s *Scorer) Add(step *bridge.Step) {
 		totals.SensorFaultSteps++
 	}
 	s.addComfort(step)
+	s.unmet.add(step, s.airs, s.UnmetTolerance)
 	s.meters.add(step, s.step)
 }
 
@@ -209,11 +223,19 @@ func (s *Scorer) Summary() Summary {
 		summary.TempNotMeasured = summary.TempNotMeasured && check.tempSteps == 0
 		summary.Warnings = append(summary.Warnings, s.freezes.found[i]...)
 		summary.Warnings = append(summary.Warnings, check.warnings(&zone, summary.Steps, s.step, s.mode)...)
+		if zone.Setpoints && !s.TrustMeters {
+			summary.Warnings = append(summary.Warnings, check.setpointWarnings(&zone, summary.Steps, s.HandWired)...)
+		}
 	}
 	if co2Zones > 0 {
 		summary.CO2ViolationPct = new(percent(s.anyZone[stuffy]))
 		summary.CO2MaxDeviationPPM = new(s.worstCO2)
 		summary.CO2DiscomfortPPMH = new(s.co2Excess * s.step.Hours() / float64(co2Zones))
+	}
+	s.unmet.fill(&summary, s.step, s.UnmetTolerance)
+	if !s.TrustMeters {
+		s.fillCoverage(&summary)
+		withdrawBlame(&summary)
 	}
 	return summary
 }

@@ -35,7 +35,7 @@ type Summary struct {
 	PeakHeatingW float64 `json:"peak_heating_w" since:"2"`
 	PeakCoolingW float64 `json:"peak_cooling_w" since:"2"`
 
-	// EnergyNotMeasured marks a run by set points whose plant told nothing of what it delivered. Those four are then null in JSON.
+	// EnergyNotMeasured marks a run whose plant told nothing valid of what it delivered, where the commands do not say it. Those four are then null in JSON.
 	EnergyNotMeasured bool `json:"energy_not_measured,omitempty" since:"3"`
 
 	// These are the HVAC's, and nil where a run has no meter, no estimate or no tariff. EnergyCost includes
@@ -47,6 +47,10 @@ type Summary struct {
 	EnergyCost     *float64 `json:"energy_cost,omitempty" since:"3"`
 	DemandCost     *float64 `json:"demand_cost,omitempty" since:"3"`
 	Cost           *float64 `json:"cost,omitempty" since:"3"`
+	// DemandNote says how the demand charge was counted, in a run that has only a part of its months.
+	DemandNote string `json:"demand_note,omitempty" since:"4"`
+	// CoveragePct holds, by its key, each main score that was not measured at every step, and the share at which it was.
+	CoveragePct map[string]float64 `json:"coverage_pct,omitempty" since:"4"`
 	// ElectricityIsEstimate tells that it follows from the scenario's [equipment], and from no meter.
 	ElectricityIsEstimate bool `json:"electricity_is_estimate,omitempty" since:"3"`
 	// RefusedSetpoints counts the answers for a zone that were crossed or absurd, in the warm-up too. It is nil with actuators.
@@ -59,6 +63,13 @@ type Summary struct {
 	TooColdPct       float64 `json:"too_cold_pct" since:"2"`
 	TooWarmPct       float64 `json:"too_warm_pct" since:"2"`
 	ZoneViolationPct float64 `json:"zone_violation_pct" since:"2"`
+	// The time at which any occupied zone was over UnmetToleranceK outside its band, below it and above it.
+	// UnmetCountsAllHours tells that the plant does not say when its zones are occupied.
+	UnmetHours          *float64 `json:"unmet_hours,omitempty" since:"4"`
+	UnmetHeatingHours   *float64 `json:"unmet_heating_hours,omitempty" since:"4"`
+	UnmetCoolingHours   *float64 `json:"unmet_cooling_hours,omitempty" since:"4"`
+	UnmetToleranceK     float64  `json:"unmet_tolerance_k,omitempty" since:"4"`
+	UnmetCountsAllHours bool     `json:"unmet_counts_all_hours,omitempty" since:"4"`
 	// Violations says which zones left their range, and why.
 	Violations []Violation `json:"violations,omitempty" since:"2"`
 	// Warnings holds the signs that the plant is wired wrongly, which would void the figures.

@@ -18,6 +18,10 @@ type Warning struct {
 	// Since and Noticed are when a frozen sensor first stood still, and when the building stopped using it.
 	Since   string `json:"since,omitempty"`
 	Noticed string `json:"noticed,omitempty"`
+	// Meter says what was metered. Such a warning has no Zone.
+	Meter string `json:"meter,omitempty"`
+	// StepsPct is the share of the steps at which a meter read, or a zone did not follow.
+	StepsPct float64 `json:"steps_pct,omitempty"`
 }
 
 // WarningKind is what was seen.
@@ -35,14 +39,27 @@ const (
 	// These were found by the building, which then did without the sensor.
 	FrozenTemp WarningKind = "temp_sensor_frozen"
 	FrozenCO2  WarningKind = "co2_sensor_frozen"
+	// These are for zones that take set points.
+	NotFollowing WarningKind = "setpoints_not_followed"
+	Fighting     WarningKind = "heated_and_cooled"
+	// These are for meters.
+	NoMeter   WarningKind = "meter_not_read"
+	ZeroMeter WarningKind = "meter_always_zero"
+	LostMeter WarningKind = "meter_partly_read"
 )
 
 func (w Warning) text() string {
 	const outputs = "check that its output is connected, and its sign and unit"
 	frozen := " sensor was frozen from " + w.Since + ", and the building did without it from " + w.Noticed +
 		" until it moved again; where the plant tells no true state, the scores rest on the frozen reading"
+	meter := "The meter of " + w.Meter
 	return map[WarningKind]string{
-		FrozenTemp: "the temperature" + frozen, FrozenCO2: "the CO2" + frozen,
+		NotFollowing: "it stayed over 1 K beyond its set points for hours on end, so it does not follow them; its HVAC is off, too small or not connected to them. bridge check tells which",
+		Fighting:     "it was heated and cooled at once while it stood between its set points, so it does not follow them, or its meters are wired wrongly; run bridge check",
+		NoMeter:      meter + " never gave a valid reading, so it counts in no score; check its input, its unit and its sign",
+		ZeroMeter:    meter + " read 0 throughout, so it seems not to be connected, and it counts in no score; run bridge check",
+		LostMeter:    meter + " gave a valid reading at " + sharePct(w.StepsPct) + "% of the steps, and the scores lack the rest",
+		FrozenTemp:   "the temperature" + frozen, FrozenCO2: "the CO2" + frozen,
 		NoTemp:  "the temperature was never measured, so there was no control and there is no score; check the input and its unit",
 		NoCO2:   "CO2 was never measured, so control was on temperature alone and CO2 has no score; connect the input and check its unit, or set simulator.co2 = false",
 		LostCO2: "CO2 was not measured at over a tenth of the steps, which are left out of its score",
@@ -56,7 +73,12 @@ func (w Warning) text() string {
 
 // ExplainWarnings words each warning in a line, and puts zones with the same one together.
 func ExplainWarnings(warnings []Warning) []string {
-	return byZones(warnings, func(w Warning) (string, string) { return w.Zone, ": " + w.text() })
+	return byZones(warnings, func(w Warning) (string, string) {
+		if w.Zone == "" {
+			return "", w.text()
+		}
+		return w.Zone, ": " + w.text()
+	})
 }
 
 // zoneCheck looks for the warnings of one zone. It sees the warm-up too, since an
@@ -66,6 +88,7 @@ type zoneCheck struct {
 	tempSteps, co2Steps int
 	plateaus            plateaus
 	response            response
+	tracking            tracking
 	// atLimit is for how long each actuator has been at its limit, and inVain marks those that were so to no avail.
 	atLimit [actuatorCount]time.Duration
 	inVain  [actuatorCount]bool
@@ -97,6 +120,11 @@ func (c *zoneCheck) add(step *bridge.Step, index int, zone *sim.Zone, air sim.Ai
 	band := step.Bands[index].Now
 	if !num.Finite(air.Temp) {
 		c.response.known = 0
+		return
+	}
+	if zone.Setpoints {
+		c.tracking.add(step, index, air.Temp, length)
+		c.plateaus.add(air.Temp, [actuatorCount]float64{}, length)
 		return
 	}
 	// warming is each actuator's share of its limit, with the sign of its effect.

@@ -116,7 +116,31 @@ func Results(s Summary, local bool) (results []Result) {
 			r.Details += ", " + phrase
 		}
 	}
+	for i := range results {
+		results[i].explain(s)
+	}
 	return slices.DeleteFunc(results, func(r Result) bool {
 		return r.Has(OfSends) && local || r.Has(Optional) && r.Figure == 0 || r.Has(Metered) && math.IsNaN(r.Figure)
 	})
+}
+
+// explain adds what a reader must know to take the figure rightly.
+func (r *Result) explain(s Summary) {
+	switch {
+	case r.Key == UnmetHours && s.UnmetCountsAllHours:
+		r.Details = fmt.Sprintf(" at over %g K outside the band, occupied or not", s.UnmetToleranceK) + r.Details
+	case r.Key == UnmetHours:
+		r.Details = fmt.Sprintf(" occupied, at over %g K outside the band", s.UnmetToleranceK) + r.Details
+	case r.Key == Cost:
+		r.Parts = s.DemandNote
+	}
+	r.Details += covered(s, r.Key)
+}
+
+// Ratio returns a figure over a baseline's. It is NaN where either is negative, as a bill may be, since a ratio would then mislead.
+func Ratio(own, base float64) float64 {
+	if own < 0 || !(base > 0) {
+		return math.NaN()
+	}
+	return own / base
 }

@@ -1,11 +1,13 @@
 package record
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
@@ -29,6 +31,9 @@ func (i Input) IsAt(path string) bool {
 	return strings.HasSuffix(filepath.ToSlash(path), strings.ReplaceAll(i.Path, `\`, "/"))
 }
 
+// IsProgram reports whether a key is that of a command's first word. An interpreter works only where it is installed.
+func IsProgram(key string) bool { return strings.HasSuffix(key, ".command.1") }
+
 // DependentKey names a file that no key names, and that the file of a key has led to: "controller.python:gains.csv".
 func DependentKey(key, owner, path string) string {
 	if relative, err := filepath.Rel(filepath.Dir(owner), path); err == nil {
@@ -47,6 +52,37 @@ func DependentPath(key string, files map[string]string) string {
 		return path
 	}
 	return filepath.Join(filepath.Dir(files[owner]), path)
+}
+
+// OtherInputs lists the paths of the inputs whose contents none of the earlier ones had.
+func OtherInputs(inputs, earlier map[string]Input) (paths []string) {
+	known := map[string]bool{}
+	for _, input := range earlier {
+		known[input.SHA256] = true
+	}
+	for _, input := range inputs {
+		if !known[input.SHA256] {
+			paths = append(paths, input.Path)
+		}
+	}
+	slices.Sort(paths)
+	return slices.Compact(paths)
+}
+
+// HashOfNames stands for the names in a folder, as the Python package counts them, or for a file that is there at all.
+// It is empty where there is nothing.
+func HashOfNames(path string) string {
+	if _, err := os.Stat(path); err != nil {
+		return ""
+	}
+	entries, _ := os.ReadDir(path) // A file has none.
+	hash := sha256.New()
+	for _, entry := range entries {
+		if entry.Name() != "__pycache__" {
+			hash.Write([]byte(entry.Name() + "\n"))
+		}
+	}
+	return hex.EncodeToString(hash.Sum(nil))
 }
 
 // PathParts divides a path of any operating system into its drive, its folders and its name.
@@ -72,20 +108,34 @@ func (r *Record) Find(key string, folders ...string) (path string, changed bool)
 		return paths
 	}
 	candidates := append(within(filepath.Join(r.Folder, InputsFolder)), input.Path)
-	if strings.HasSuffix(key, ".command.1") {
-		candidates = append([]string{input.Path}, candidates...) // An interpreter works only where it is installed.
+	if IsProgram(key) {
+		candidates = append([]string{input.Path}, candidates...)
 	}
 	candidates = append(candidates, within(r.Folder, filepath.Join(r.Folder, ".."), filepath.Join(r.Folder, "..", ".."))...)
 	for _, candidate := range append(candidates, within(folders...)...) {
-		if hash := HashOfRegular(candidate); hash != "" && hash == input.SHA256 {
-			if full, err := filepath.Abs(candidate); err == nil {
-				return full, false
-			}
-		} else if hash != "" {
+		hash := HashOfRegular(candidate)
+		full, err := filepath.Abs(candidate)
+		switch {
+		case hash == "" || err != nil:
+		case hash != input.SHA256:
 			changed = true
+		case r.hasDependentsBeside(key, full):
+			return full, false
+		default:
+			path = cmp.Or(path, full)
 		}
 	}
-	return "", changed
+	return path, changed && path == ""
+}
+
+// hasDependentsBeside reports whether the files that an input led to lie unchanged around a copy of it.
+func (r *Record) hasDependentsBeside(key, path string) bool {
+	for dependent, input := range r.Manifest.Inputs {
+		if beside := DependentPath(dependent, map[string]string{key: path}); beside != "" && HashOfRegular(beside) != input.SHA256 {
+			return false
+		}
+	}
+	return true
 }
 
 // HashFile returns the SHA-256 of a file, in hexadecimal.

@@ -1,15 +1,28 @@
 package record
 
 import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/internal/input/timetable"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/internal/tariff"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
 // PricesOf reads a scenario's tariff, if it has one.
-func PricesOf(s *scenarios.Scenario) (prices metrics.Prices, err error) {
+func PricesOf(s *scenarios.Scenario) (metrics.Prices, error) { return pricesOf(s, false) }
+
+// Prices reads the record's tariff as its release did.
+func (r *Record) Prices() (metrics.Prices, error) {
+	return pricesOf(r.Scenario, r.Release().TrustsMeters)
+}
+
+func pricesOf(s *scenarios.Scenario, asInFormat3 bool) (prices metrics.Prices, err error) {
 	keys := s.Tariff
 	if keys.FuelPerKWH != nil {
 		prices.FuelPerKWH = *keys.FuelPerKWH
@@ -17,7 +30,10 @@ func PricesOf(s *scenarios.Scenario) (prices metrics.Prices, err error) {
 	if keys.File == "" {
 		return prices, nil
 	}
-	options := tariff.Options{DateOrder: textfile.DateOrder(keys.DateOrder), Year: s.Run.StartDate().Year()}
+	options := tariff.Options{
+		DateOrder: textfile.DateOrder(keys.DateOrder), Year: s.Run.StartDate().Year(), AsInFormat3: asInFormat3,
+		Window: time.Duration(keys.DemandWindowS) * time.Second, WholeBuilding: keys.BillsBuilding(),
+	}
 	if keys.Table != nil {
 		options.Table = timetable.Keys(*keys.Table)
 	}
@@ -28,11 +44,13 @@ func PricesOf(s *scenarios.Scenario) (prices metrics.Prices, err error) {
 // Scorer returns one for the record's steps. Where the tariff's file has gone or changed, the traced prices stand in.
 func (r *Record) Scorer() *metrics.Scorer {
 	s := *r.Scenario
-	if input, isFile := r.Manifest.Inputs[scenarios.TariffKey]; isFile && HashOfRegular(s.Tariff.File) != input.SHA256 {
-		s.Tariff.File = ""
+	if _, isFile := r.Manifest.Inputs[scenarios.TariffKey]; isFile {
+		s.Tariff.File, _ = r.Find(scenarios.TariffKey)
 	}
-	prices, _ := PricesOf(&s) // The same holds for one that cannot be read.
-	return NewScorer(&s, prices)
+	prices, _ := pricesOf(&s, r.Release().TrustsMeters) // The same holds for one that cannot be read.
+	scorer := NewScorer(&s, prices)
+	scorer.TrustMeters = r.Release().TrustsMeters
+	return scorer
 }
 
 // NewScorer returns the one that gives a scenario's summary.
@@ -42,9 +60,18 @@ func NewScorer(s *scenarios.Scenario, prices metrics.Prices) *metrics.Scorer {
 		mode = metrics.BySetpoints
 	}
 	scorer := metrics.NewScorer(s.ControlZones(), s.Run.Step(), mode).Priced(prices)
-	scorer.Faults = FaultsOf(s)
+	scorer.Faults, scorer.HandWired = FaultsOf(s), HandWired(s)
+	scorer.UnmetTolerance = cmp.Or(s.Run.UnmetToleranceK, scorer.UnmetTolerance)
 	if config := NetworkOf(s); config != nil {
 		scorer.Over(config, s.Cloud.OnFailure == "hold" && !s.Controller.DrivesSetpoints())
 	}
 	return scorer
+}
+
+// HandWired reports whether the user has joined the plant's meters, so that one may not be connected.
+func HandWired(s *scenarios.Scenario) bool {
+	return s.FMU.File != "" || s.EnergyPlus.KeepsHVAC() || slices.ContainsFunc(s.Simulator.Inputs, func(name string) bool {
+		row := signal.Named(name[strings.LastIndex(name, ".")+1:])
+		return row != nil && row.Role == signal.Meter
+	})
 }

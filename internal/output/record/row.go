@@ -83,7 +83,7 @@ func Columns(s *scenarios.Scenario) (columns []Column) {
 func Sample(loop bridge.Loop, first sim.Observation) *bridge.Step {
 	sample := &bridge.Step{Start: first, Used: first.Meters}
 	if loop.EstimatesElectricity(first.Meters) {
-		sample.Used.Electric = new(0.0)
+		sample.Used.Electric, sample.Estimated = new(0.0), true
 	}
 	if loop.Price != nil {
 		sample.Price = new(0.0)

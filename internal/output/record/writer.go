@@ -82,6 +82,9 @@ func Create(
 		folder: folder, scenario: scenario, layout: layout, manifest: manifest, trace: trace, pending: layout.headerLine(),
 		scorer: NewScorer(scenario, prices), traceHash: sha256.New(),
 	}
+	if sample != nil {
+		writer.scorer.Expect(sample)
+	}
 	writer.backlog.record, writer.backlog.keepsAnswers = writer.record, layout.answers != nil
 	writer.flush()
 	if err = writer.failure; err == nil {

@@ -145,7 +145,7 @@ class Episodes(Running[Action]):
                 self.close()
             else:
                 self._values = values
-                summary = {name: total for name, total in zip(self._totals, values[self._end:]) if total is not None}
+                summary = scores(dict(zip(self._totals, values[self._end:])))
         except BaseException:
             self.close()
             raise

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._program import log
+
 Array = NDArray[np.float64]
 
 # Each actuator's name in a command, and that of its limit.
@@ -38,6 +40,7 @@ class Zones:
         self.max_co2_ppm = column("max_co2_ppm")
         self.has_co2 = column("has_co2") > 0
         self.take_setpoints = take_setpoints
+        self._warned_of_tuple = False
 
     def __repr__(self) -> str:
         return f"Zones({self.names}, take_setpoints={self.take_setpoints})"
@@ -206,9 +209,13 @@ def command_members(answer: Any, zones: Zones) -> dict[str, Any]:
 def _command(answer: Any, zones: Zones) -> Command:
     if answer is None:
         raise TypeError("the controller returned None; return the flows in kg/s, or a Command")
-    if isinstance(answer, tuple) and len(answer) in (2, 3):
+    if isinstance(answer, tuple) and len(answer) == len(zones) in (2, 3) and all(np.ndim(flow) == 0 for flow in answer):
+        if not zones._warned_of_tuple:
+            zones._warned_of_tuple = True
+            log.warning("the controller's tuple is taken for the flows of the %d zones; for (flow, heat), return a Command", len(zones))
+    elif isinstance(answer, tuple) and len(answer) in (2, 3):
         raise TypeError(
-            f"the controller returned a tuple of {len(answer)}, which could be (flow, heat) or the flows of as many zones; "
+            f"the controller returned a tuple of {len(answer)}, which is not a flow for each of {len(zones)} zones; "
             "return Command(flow_kg_s=..., heat_w=...), or the flows as a list"
         )
     command = answer if isinstance(answer, Command) else Command(**answer) if isinstance(answer, Mapping) else Command(answer)

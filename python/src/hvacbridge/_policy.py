@@ -98,7 +98,8 @@ def encrypt_policy(
     }
     path = Path(out).absolute()
     version = 3 if given.are_setpoints else 2
-    write_model(path, {"format_version": version, "scenario": "", "seed": 0, "step_s": 0, "actor": {"layout": "polynomial", "polynomial": polynomial}})
+    actor = {"layout": "polynomial", "polynomial": polynomial}
+    write_model(path, {"format_version": version, "scenario": "", "seed": 0, "step_s": 0, "actor": actor})
     rms_error = float(np.sqrt(np.mean(errors ** 2, axis=0)).max())
     return EncryptedPolicy(path, degree, len(powers), rms_error, float(errors.max()), "setpoints" if given.are_setpoints else "actuators")
 

@@ -1,5 +1,6 @@
 """The folder that a run leaves."""
 
+import functools
 import html
 import json
 from dataclasses import dataclass, field
@@ -20,8 +21,17 @@ HEADLINES = (
 
 
 def scores(summary: dict[str, Any]) -> dict[str, float]:
-    """Returns the plain numbers of a summary."""
-    return {name: value for name, value in summary.items() if isinstance(value, (int, float))}
+    """Returns the plain numbers of a summary.
+
+    JSON writes a score of 0.0 as 0, and a vector environment casts all its scores to the type of the first.
+    """
+    numbers = ((name, value) for name, value in summary.items() if isinstance(value, (int, float)))
+    return {name: value if isinstance(value, bool) or is_count(name) else float(value) for name, value in numbers}
+
+
+@functools.cache
+def is_count(name: str) -> bool:
+    return name.endswith(("steps", "sends", "_answers", "_setpoints", "_bytes")) or name.startswith("bytes_")
 
 
 def warn_of_commands(summary: dict[str, Any], warned: set[str]) -> None:

@@ -29,7 +29,7 @@ def main() -> None:
         _serve(Path(sys.argv[1]), sys.argv[2], sys.argv[3:])
     except BaseException as error:
         report["traceback"] = _traceback(error)
-    text = json.dumps({**report, "read": reads.stop()})
+    text = json.dumps({**report, **reads.stop()})
     with open(report_file, "w", encoding="utf-8") as file:
         file.write(text)
     sys.exit(1 if report else 0)
@@ -61,17 +61,20 @@ def _load(file: Path, name: str) -> Any:
     """Imports the file as a script in its folder would be, but not as __main__."""
     os.chdir(file.parent)
     sys.path.insert(0, str(file.parent))
-    if "" in sys.path:
-        sys.path.remove("")
     # Python tells stale bytecode by the second, which a quick edit would get past.
     sys.dont_write_bytecode = True
-    spec = importlib.util.spec_from_file_location(file.stem, file)
+    root, dotted = file.parent, file.stem
+    while (root / "__init__.py").exists() and root != root.parent:
+        root, dotted = root.parent, f"{root.name}.{dotted}"
+    if root != file.parent:  # The file is part of a package, and may import from that.
+        sys.path.insert(1, str(root))
+    spec = importlib.util.spec_from_file_location(dotted, file)
     assert spec is not None
     module = importlib.util.module_from_spec(spec)
-    sys.modules.setdefault(file.stem, module)
+    sys.modules.setdefault(dotted, module)
     exec(compile(file.read_bytes(), file, "exec"), vars(module))
     if not hasattr(module, name):
-        own = [key for key, value in vars(module).items() if getattr(value, "__module__", None) == file.stem]
+        own = [key for key, value in vars(module).items() if getattr(value, "__module__", None) == dotted]
         raise AttributeError(f"{file.name} has no {name}; it defines {', '.join(own) or 'no function or class'}")
     return getattr(module, name)
 

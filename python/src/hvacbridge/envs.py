@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ._inputs import Inputs, Scale
 from ._messages import ACTUATORS, Request, send_members
 from ._program import PathLike, set_flags
+from ._record import scores
 from ._running import Action, Observation, Running, new_folder
 
 Reward = Callable[[Request], float]
@@ -75,7 +76,7 @@ class _Run(Running[Action]):
             if truncated := request is None or request.step >= session.steps - 1:
                 while request is not None:
                     request = session.answer(members)
-                info["summary"] = {name: value for name, value in json.loads(session.program.wait()).items() if isinstance(value, (int, float))}
+                info["summary"] = scores(json.loads(session.program.wait()))
                 if session.program.folder is not None:
                     info["record"] = str(session.program.folder)
                 self.close()
