@@ -68,7 +68,9 @@ func (s *Scenario) leaveOpen(document *settings.Document) bool {
 
 // Survey completes a scenario from [Describe] that leaves its zones to an EnergyPlus model. It starts
 // EnergyPlus for the zones, bands and sizes that are open, and does nothing to any other scenario.
-func (s *Scenario) Survey(ctx context.Context) error { return s.surveyBy(ctx, energyplus.Surveyor{}) }
+func (s *Scenario) Survey(ctx context.Context) error {
+	return s.surveyBy(ctx, energyplus.Surveyor{KeepsNarrowBands: s.Controller.DrivesSetpoints()})
+}
 
 func (s *Scenario) surveyBy(ctx context.Context, model surveyor) error {
 	defer func() { fault.Note(ctx, s.surveyWarnings...) }()

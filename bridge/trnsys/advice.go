@@ -80,6 +80,11 @@ func (f *findings) left(c *cards) (lines []string) {
 		if zone.Volume == 0 && c.Zones[i].MaxFlowKgS > 0 {
 			say("%s: set its floor_area_m2 and height_m in %s.", zone.Name, ScenarioFile)
 		}
+		if zone.Heating != "" && c.Controller.DrivesSetpoints() && slices.ContainsFunc(f.Zones, func(other deck.Zone) bool {
+			return other.Name != zone.Name && (other.Heating == zone.Heating || other.Cooling == zone.Cooling && zone.Cooling != "")
+		}) {
+			say("%s shares a heating or cooling type with another zone; copy it in TRNBuild, so that each zone has its own.", zone.Name)
+		}
 		if shared := func(other deck.Zone) bool {
 			return other.Name != zone.Name &&
 				other.FlowInput == zone.FlowInput
@@ -94,10 +99,14 @@ func (f *findings) left(c *cards) (lines []string) {
 				replaced[zone.Power.From] = true
 			}
 		}
+		if zone.Airing != "" && zone.FlowInput == "" && c.Zones[i].MaxFlowKgS > 0 && !c.Controller.DrivesSetpoints() {
+			say("%s: its ventilation type %s brings outdoor air as it is, and not our supply at %s °C, so leave that as it is.",
+				zone.Name, zone.Airing, number(c.Supply.TempC))
+		}
 		if c.Controller.DrivesSetpoints() {
-			say("HB_QHEAT%d and HB_QCOOL%[1]d: point them at the heating and cooling of %s (NTYPE 30 and 31).", i+1, zone.Name)
-		} else if len(zone.Ideal) > 0 {
-			say("%s: switch off its ideal heating and cooling in TRNBuild (%s).", zone.Name, strings.Join(zone.Ideal, ", "))
+			lines = append(lines, leftForSetpoints(zone, i+1)...)
+		} else if ideal := strings.Fields(zone.Cooling + " " + zone.Heating); len(ideal) > 0 {
+			say("%s: switch off its ideal heating and cooling in TRNBuild (%s).", zone.Name, strings.Join(ideal, ", "))
 		}
 	}
 	for _, balance := range c.Balances {
@@ -111,6 +120,23 @@ func (f *findings) left(c *cards) (lines []string) {
 	return lines
 }
 
+func leftForSetpoints(zone deck.Zone, number int) (lines []string) {
+	for _, side := range []struct {
+		what, kind, output, variable string
+		ntype                        int
+	}{{"heating", zone.Heating, zone.Heat, "HB_QHEAT", 30}, {"cooling", zone.Cooling, zone.Cool, "HB_QCOOL", 31}} {
+		if side.kind == "" && zone.Volume > 0 {
+			lines = append(lines, fmt.Sprintf("%s has no %s type, so nothing there follows the %[2]s set point; give it one in TRNBuild if it needs %[2]s.",
+				zone.Name, side.what))
+		}
+		if side.output == "" {
+			lines = append(lines, fmt.Sprintf("%s%d: point it at the %s of %s (NTYPE %d among the outputs of Type 56).",
+				side.variable, number, side.what, zone.Name, side.ntype))
+		}
+	}
+	return lines
+}
+
 // destination says where an output goes in the deck, or is empty for one that commands nothing.
 func (v variable) destination(zone deck.Zone) string {
 	gain := cmp.Or(zone.GainInput, "a new input of Type 56, for a gain in "+zone.Name)
@@ -119,9 +145,9 @@ func (v variable) destination(zone deck.Zone) string {
 	}
 	switch power := zone.Power; {
 	case v.port.Signal == wiring.ZoneHeatSetpoint:
-		return "give it to a new input of Type 56, for the set temperature of the heating type of " + zone.Name
+		return "give it to a new input of Type 56, for the set temperature of the heating type " + cmp.Or(zone.Heating, "of "+zone.Name)
 	case v.port.Signal == wiring.ZoneCoolSetpoint:
-		return "give it to a new input of Type 56, for the set temperature of the cooling type of " + zone.Name
+		return "give it to a new input of Type 56, for the set temperature of the cooling type " + cmp.Or(zone.Cooling, "of "+zone.Name)
 	case v.port.Signal == wiring.ZoneFlow && zone.FlowInput != "" && zone.FlowUnit != v.port.Unit.Name:
 		return fmt.Sprintf("convert it to %s, and give it to %s", zone.FlowUnit, zone.FlowInput)
 	case v.port.Signal == wiring.ZoneFlow:

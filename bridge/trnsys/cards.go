@@ -71,10 +71,13 @@ func newCards(s *scenarios.Scenario, found *findings) (*cards, error) {
 	for i, port := range wired.Inputs {
 		input := newVariable(port, "IN", i)
 		switch port.Signal {
+		case wiring.ZoneDeliveredHeat:
+			input.Note += ": QHEAT, NTYPE 30 of Type 56"
+			input.Source = fromKJPerHour(found.zone(s.Zones[port.Zone].Name).Heat, port.Unit)
+		case wiring.ZoneDeliveredCool:
+			input.Note += ": QCOOL, NTYPE 31 of Type 56"
+			input.Source = fromKJPerHour(found.zone(s.Zones[port.Zone].Name).Cool, port.Unit)
 		default: // The user connects it.
-			input.Note += map[wiring.Signal]string{
-				wiring.ZoneDeliveredHeat: ": QHEAT, NTYPE 30 of Type 56", wiring.ZoneDeliveredCool: ": QCOOL, NTYPE 31 of Type 56",
-			}[port.Signal]
 		case wiring.ZoneTemp:
 			input.Source = converted(found.tempSource(s.Zones[port.Zone].Name, port.Zone), port.Unit)
 		case wiring.ZoneCO2:
@@ -125,6 +128,14 @@ func converted(expression string, unit wiring.Unit) string {
 		expression += " + " + number(zero)
 	}
 	return expression
+}
+
+// fromKJPerHour returns the expression that turns an output of Type 56 into a unit of power, or 0 where there is none.
+func fromKJPerHour(output string, unit wiring.Unit) string {
+	if factor := number(unit.Theirs(1 / 3.6)); output != "" && factor != "1" {
+		return output + "*" + factor
+	}
+	return cmp.Or(output, "0")
 }
 
 func number(value float64) string { return digits(value, 9) }

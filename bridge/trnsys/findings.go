@@ -125,6 +125,10 @@ func (f *findings) complete(r Request) (Request, error) {
 	}
 	for _, name := range r.Zones {
 		zone := f.zone(strings.TrimSpace(name))
+		if zone.Lumped && r.has(withSetpoints) {
+			return r, fmt.Errorf("%s is a Type 88, which has no heating or cooling of its own to follow set points; use --actuators power. "+
+				"If other units of the deck track them, leave out --from and connect those", zone.Name)
+		}
 		if zone.Power != nil {
 			r.PowerUnit = cmp.Or(r.PowerUnit, zone.Power.Unit)
 		}

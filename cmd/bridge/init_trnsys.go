@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hvacbridge/hvacbridge/bridge/protocol"
 	"github.com/hvacbridge/hvacbridge/bridge/trnsys"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
@@ -113,10 +114,12 @@ Next:
      If you change the zones or the wiring, give this command the folder again.
   2. Add the cards of %s to your deck, and connect what their
      comments name. %s
-  3. %s
+  3. Check the coupling: start "bridge check %[1]s --listen %[5]s"
+     in that folder, and press Run in TRNSYS. It needs four simulated days.
+  4. %[4]s
 
 Each simulation leaves a record under runs. If TRNSYS stops with an error,
 hvac_bridge.log, beside the deck, says why. The walk-through is docs/trnsys.md.
-`, trnsys.ScenarioFile, trnsys.CardsFile, ideal, run)
+`, trnsys.ScenarioFile, trnsys.CardsFile, ideal, run, protocol.DefaultURL)
 	return table.Flush()
 }

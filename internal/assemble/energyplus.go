@@ -62,7 +62,7 @@ func openEnergyPlus(s *scenarios.Scenario, nextPeriod func() energyplus.Period) 
 		Step:       s.Run.Step(),
 		OutdoorCO2: s.Site.OutdoorCO2PPM, AirDensity: s.Simulator.AirDensityKgM3,
 		TempNoise: s.Sensors.TempNoiseK, CO2Noise: s.Sensors.CO2NoisePPM, Seed: s.Run.Seed,
-		WeatherNoise: s.Weather.NoiseK, Observe: keys.Observe, Act: keys.Act,
+		WeatherNoise: s.Weather.NoiseK, Observe: keys.Observe, Act: keys.Act, WholeMeter: s.Tariff.BillsBuilding(),
 	}
 	for i := range s.Zones {
 		if zone := &s.Zones[i]; keys.KeepsHVAC() {

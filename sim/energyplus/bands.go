@@ -19,6 +19,8 @@ import (
 const (
 	// narrowestBand leaves a controller room between heating and cooling, in K.
 	narrowestBand = 2
+	// narrowestKept stands for one set point that both heats and cools, since a band needs two ends.
+	narrowestKept = 0.02
 	// A thermostat that does not heat, or does not cool, has these set points, in °C.
 	noHeating, noCooling = -40, 60
 	// No room for people is heated or cooled beyond these, in °C.
@@ -36,10 +38,10 @@ type bands struct {
 var bandSchedules memo[*bands]
 
 // Bands returns the set points of the model's thermostats, for the calendar years that a
-// period touches. It widens a band of under 2 K about its middle, and warns of that.
+// period touches. Unless it keeps narrow bands, it widens one of under 2 K about its middle, and warns of that.
 //
 // EnergyPlus itself works the schedules out, with their holidays, daylight saving and files.
-func (Surveyor) Bands(ctx context.Context, files Files, period Period) ([]BandSchedule, error) {
+func (s Surveyor) Bands(ctx context.Context, files Files, period Period) ([]BandSchedule, error) {
 	m, err := readModel(ctx, files, building)
 	if err != nil {
 		return nil, err
@@ -51,8 +53,8 @@ func (Surveyor) Bands(ctx context.Context, files Files, period Period) ([]BandSc
 	if period, err = weather.year(period); err != nil {
 		return nil, err
 	}
-	found, err := bandSchedules.keep(ctx, fmt.Sprint(m.key, weather.key, period), func() (*bands, error) {
-		return m.readBands(ctx, weather, period)
+	found, err := bandSchedules.keep(ctx, fmt.Sprint(m.key, weather.key, period, s), func() (*bands, error) {
+		return m.readBands(ctx, weather, period, map[bool]float64{false: narrowestBand, true: narrowestKept}[s.KeepsNarrowBands])
 	})
 	if err != nil {
 		return nil, err
@@ -68,7 +70,7 @@ func (Surveyor) Bands(ctx context.Context, files Files, period Period) ([]BandSc
 	return copies, err
 }
 
-func (m *model) readBands(ctx context.Context, weather *climate, period Period) (_ *bands, err error) {
+func (m *model) readBands(ctx context.Context, weather *climate, period Period, narrowest float64) (_ *bands, err error) {
 	var signals engine.Signals
 	var readers []*bandReader
 	thermostats, byThermostat := m.thermostats, map[thermostat]*bandReader{}
@@ -79,6 +81,7 @@ func (m *model) readBands(ctx context.Context, weather *climate, period Period) 
 		}
 		if byThermostat[t] == nil {
 			byThermostat[t] = newBandReader(t, &signals)
+			byThermostat[t].narrowest = narrowest
 			readers = append(readers, byThermostat[t])
 		}
 		byThermostat[t].Zones = append(byThermostat[t].Zones, zone)
@@ -140,7 +143,8 @@ type bandReader struct {
 	kind             int
 	heating, cooling [5]int
 
-	today BandDay
+	narrowest float64
+	today     BandDay
 	// These tell what was ever so.
 	widened, crossed, absurd, active bool
 }
@@ -187,8 +191,8 @@ func (r *bandReader) add(clock time.Duration, values []float64) {
 	r.crossed = r.crossed || band.Min > band.Max
 	r.absurd = r.absurd || band.Min > hottestHeating || band.Max < coldestCooling
 	r.active = r.active || band.Min > 0 || band.Max < 45
-	if middle := (band.Min + band.Max) / 2; band.Max-band.Min < narrowestBand-1e-9 {
-		band, r.widened = sim.Band{Min: middle - narrowestBand/2, Max: middle + narrowestBand/2}, true
+	if middle := (band.Min + band.Max) / 2; band.Max-band.Min < r.narrowest-1e-9 {
+		band, r.widened = sim.Band{Min: middle - r.narrowest/2, Max: middle + r.narrowest/2}, r.narrowest == narrowestBand
 	}
 	band = sim.Band{Min: math.Round(band.Min*100) / 100, Max: math.Round(band.Max*100) / 100}
 	if day := &r.today; clock == 0 || band != day.Band(len(day.FromH)-1) {

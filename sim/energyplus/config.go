@@ -63,6 +63,11 @@ type Config struct {
 	// OwnBands marks the zones that take set points and whose band is their own thermostat's. While their
 	// set points are that band, the model's thermostat is left alone.
 	OwnBands []bool
+	// WholeMeter reports the electricity that the whole building buys, and not the HVAC's alone.
+	WholeMeter bool
+	// Untouched runs the user's own file, with no change but to its period and its reports, and ignores all commands. It is for
+	// comparison with zones that take set points. Its Step must be a multiple of the model's own, as an hour is.
+	Untouched bool
 	// Observe and Act hold further signals by the user's names, as in [energyplus] of a scenario.
 	Observe, Act map[string]string
 	// WarmUp, if not nil, is the command during EnergyPlus's own warm-up, which comes before the

@@ -29,6 +29,9 @@ type extras struct {
 	// hasElectric and hasFuel tell which the model meters.
 	hasElectric, hasFuel bool
 	electric, fuel       float64
+	// districtCooling is the place of that meter, or -1 once it has been told of. cools tells that it has read.
+	districtCooling int
+	cools           bool
 }
 
 // Electricity:HVAC would leave out chillers, pumps and towers, and a fuel's Plant meter would take in hot water.
@@ -49,7 +52,13 @@ func (x *extras) add(ctx context.Context, c *Config, m *model, variant epjson.Mo
 		}
 		return from
 	}
-	x.electricFrom, x.fuelFrom = meters(electricUses, []string{"Electricity"}), meters(fuelUses, fuels)
+	if c.WholeMeter {
+		x.electricFrom = meters([]string{"ElectricityPurchased"}, []string{"Facility"})
+	} else {
+		x.electricFrom = meters(electricUses, []string{"Electricity"})
+	}
+	x.fuelFrom = meters(fuelUses, fuels)
+	x.districtCooling = slices.IndexFunc(signals.Variables, func(p engine.Point) bool { return p.Name == "Cooling:DistrictCooling" })
 	x.observedFrom, x.actedFrom = len(signals.Variables), len(signals.Actuators)
 	for _, name := range slices.Sorted(maps.Keys(c.Observe)) {
 		point, err := observedPoint(variant, "energyplus.observe."+name, c.Observe[name])
@@ -152,6 +161,7 @@ func (x *extras) apply(act []sim.Named, settings []float64) {
 
 func (x *extras) sense(values []float64, into *sim.Observation) {
 	x.electric, x.fuel = floats.Sum(values[x.electricFrom:x.fuelFrom]), floats.Sum(values[x.fuelFrom:x.observedFrom])
+	x.cools = x.districtCooling >= 0 && values[x.districtCooling] > 0
 	if x.hasElectric {
 		into.Meters.Electric = &x.electric
 	}
@@ -162,4 +172,11 @@ func (x *extras) sense(values []float64, into *sim.Observation) {
 		x.observed[i].Value = values[x.observedFrom+i]
 	}
 	into.Observed = x.observed
+}
+
+func (x *extras) warnOfCooling(ctx context.Context, m *model) {
+	if x.cools {
+		x.districtCooling = -1
+		m.warn(ctx, "it takes district cooling, as ideal loads do; that counts as fuel in fuel_kwh, and is priced by tariff.fuel_per_kwh")
+	}
 }

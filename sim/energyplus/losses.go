@@ -167,20 +167,24 @@ func inZones(text string, zones []string) string {
 	return text + ", in " + words.Listed(slices.Compact(slices.Sorted(slices.Values(zones))), most)
 }
 
+// multiplier returns how many zones one stands for.
+func (m *model) multiplier(zone string) float64 {
+	times, _ := m.objects["Zone"][zone]["multiplier"].(float64)
+	times = max(times, 1)
+	for _, group := range m.objects["ZoneGroup"] {
+		if more, _ := group["zone_list_multiplier"].(float64); more > 1 && slices.Contains(m.objects.Zones(group.Text("zone_list_name")), zone) {
+			times *= more
+		}
+	}
+	return times
+}
+
 // multiplied warns of the zones that stand for several.
 func (m *model) multiplied(controlled []string) (warnings []string) {
 	var zones []string
 	for _, name := range controlled {
-		zone, spelled := m.objects.Find("Zone", name)
-		times, _ := zone["multiplier"].(float64)
-		times = max(times, 1)
-		for _, group := range m.objects["ZoneGroup"] {
-			if more, _ := group["zone_list_multiplier"].(float64); more > 1 &&
-				slices.Contains(m.objects.Zones(group.Text("zone_list_name")), spelled) {
-				times *= more
-			}
-		}
-		if times > 1 {
+		_, spelled := m.objects.Find("Zone", name)
+		if times := m.multiplier(spelled); times > 1 {
 			zones = append(zones, fmt.Sprintf("%s (×%g)", spelled, times))
 		}
 	}

@@ -2,6 +2,7 @@ package energyplus
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/epjson"
@@ -18,18 +19,36 @@ func keepMeaning(objects epjson.Model, text idf.Model) {
 		}
 	}
 	// These act in the order of an IDF, and in that of an epJSON's names.
-	index := objects.Index()
-	for _, kind := range []string{
-		"EnergyManagementSystem:ProgramCallingManager", "PythonPlugin:Instance", "RunPeriod", "SizingPeriod:DesignDay",
-		"RunPeriodControl:SpecialDays",
-	} {
+	index, renamed := objects.Index(), map[string]string{}
+	programs := []string{"EnergyManagementSystem:ProgramCallingManager", "PythonPlugin:Instance"}
+	for _, kind := range append(programs, "RunPeriod", "SizingPeriod:DesignDay", "RunPeriodControl:SpecialDays") {
+		isProgram := slices.Contains(programs, kind)
 		for i, listed := range text.Of(kind) {
-			if object, name := objects.Find(kind, listed.Field(0)); object != nil && !index.Used(name) {
+			if object, name := objects.Find(kind, listed.Field(0)); object != nil && (isProgram || !index.Used(name)) {
+				numbered := fmt.Sprintf("%04d %s", i+1, name)
 				delete(objects[kind], name)
-				objects.Add(kind, fmt.Sprintf("%04d %s", i+1, name), object)
+				if objects.Add(kind, numbered, object); isProgram {
+					renamed[strings.ToLower(name)] = numbered
+				}
 			}
 		}
 	}
+	for _, named := range objects {
+		for name, object := range named {
+			named[name] = withManagersRenamed(object, renamed)
+		}
+	}
+}
+
+// withManagersRenamed follows the new names in a component that the user has programmed. A manager often has the name
+// of its program, so only the field tells which is meant.
+func withManagersRenamed(object epjson.Object, renamed map[string]string) epjson.Object {
+	for field := range object {
+		if name := renamed[strings.ToLower(object.Text(field))]; name != "" && strings.Contains(field, "calling_manager") {
+			object = object.With(epjson.Object{field: name})
+		}
+	}
+	return object
 }
 
 // withoutAdaptiveComfort drops the reports that EnergyPlus refuses to make in a leap year. No zone feels them.

@@ -27,6 +27,9 @@ const largestFile = 256 << 20
 type model struct {
 	// objects holds the whole model, or else its building and its thermostats.
 	objects epjson.Model
+	// text is the whole model as EnergyPlus was given it, or nil for an epJSON.
+	text     idf.Model
+	versions versions
 	// services holds the HVAC and what goes with it.
 	services []service
 	// thermostats holds the thermostat of each zone that has one.
@@ -144,6 +147,7 @@ func (m *model) read(ctx context.Context, text, home string, part extent) error 
 			return err == nil
 		})
 	}
+	m.versions = versions
 	m.warnings = versions.warnings(changes, given.objects == nil)
 	return nil
 }
@@ -159,16 +163,20 @@ func (m *model) convertUpgraded(ctx context.Context, s source, to upgrade.Versio
 }
 
 func (m *model) convert(ctx context.Context, s source, part extent) (err error) {
+	if part == whole {
+		if s.text, err = expandTemplates(ctx, filepath.Dir(m.library), s.text); err != nil {
+			return err
+		}
+		m.text = s.text
+	}
 	input, content, err := s.file()
 	if err != nil {
 		return err
 	}
 	arguments := []string{"--convert-only"}
-	hasTemplates := slices.ContainsFunc(s.text, func(o *idf.Object) bool {
-		return epjson.Family(o.Kind) == "hvactemplate" || epjson.Family(o.Kind) == "groundheattransfer"
-	})
 	// Expanding needs that file, which one of the PyPI builds lacks.
-	if _, err := os.Stat(filepath.Join(filepath.Dir(m.library), "Energy+.idd")); err == nil && hasTemplates && part == whole {
+	if _, err := os.Stat(filepath.Join(filepath.Dir(m.library), "Energy+.idd")); err == nil && part == whole &&
+		slices.ContainsFunc(s.text, func(o *idf.Object) bool { return isTemplate(o) || epjson.Family(o.Kind) == "groundheattransfer" }) {
 		arguments = append(arguments, "--expandobjects")
 	}
 	converted, err := diskcache.Get(diskcache.Digest(content, fmt.Append(nil, diskcache.Stamp(m.library), input, arguments)),

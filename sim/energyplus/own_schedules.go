@@ -78,19 +78,25 @@ func copySetpoints(variant epjson.Model, thermostat epjson.Object, zone string) 
 			if strings.HasPrefix(uses, "cooling") {
 				side = 1
 			}
-			for _, form := range scheduleKinds {
-				if schedule, _ := variant.Find(form, setpoint.Text(uses)); schedule != nil {
-					copied := fmt.Sprint("hvacbridge ", zone, " ", i, " ", n)
-					variant.Add(form, copied, schedule)
-					setpoint[uses] = copied
-					handles = append(handles, handle{Point: engine.Point{Component: form, Name: "Schedule Value", Key: copied}, cooling: side})
-				}
+			if own, found := copySchedule(variant, setpoint.Text(uses), fmt.Sprint("hvacbridge ", zone, " ", i, " ", n), side); found {
+				setpoint[uses], handles = own.Key, append(handles, own)
 			}
 		}
 		thermostat[field] = fmt.Sprint("hvacbridge ", zone, " ", i)
 		variant.Add(kind, thermostat.Text(field), setpoint)
 	}
 	return handles
+}
+
+// copySchedule returns the actuator of the copy.
+func copySchedule(variant epjson.Model, name, copied string, cooling float64) (_ handle, found bool) {
+	for _, form := range scheduleKinds {
+		if schedule, _ := variant.Find(form, name); schedule != nil {
+			variant.Add(form, copied, schedule)
+			return handle{Point: engine.Point{Component: form, Name: "Schedule Value", Key: copied}, cooling: cooling}, true
+		}
+	}
+	return handle{}, false
 }
 
 // splitAddOns gives each zone a copy of what adds to the thermostat of a list.

@@ -120,7 +120,11 @@ func (p *Plant) start(ctx context.Context, period Period) error {
 		silence(variant)
 	}
 	p.model = m
-	p.run, err = m.simulate(ctx, variant, weather.with(&p.config, period), p.config.Step, signals, period)
+	if weather = weather.with(&p.config, period); p.config.Untouched {
+		p.run, err = m.simulateUntouched(ctx, weather, signals, period)
+	} else {
+		p.run, err = m.simulate(ctx, variant, weather, p.config.Step, signals, period)
+	}
 	if err := p.hvac.begin(p.run, p.extras.begin(p.run, err)); err != nil {
 		return err
 	}
@@ -174,6 +178,9 @@ func (p *Plant) Step(ctx context.Context, command sim.Command) (sim.Observation,
 		return sim.Observation{}, errors.New("EnergyPlus is not running; it needs a Reset")
 	}
 	var err error
+	if thermostats, drives := p.hvac.(*bySetpoints); drives {
+		err = thermostats.admit(ctx, p.model, p.run, p.state.Time, command)
+	}
 	p.extras.apply(command.Act, p.settings)
 	for left := p.config.Step; left > 0 && err == nil; left -= p.run.ZoneStep {
 		p.hvac.apply(p.run, p.state.Time, command, p.settings)
@@ -189,7 +196,8 @@ func (p *Plant) Step(ctx context.Context, command sim.Command) (sim.Observation,
 	if err != nil {
 		return sim.Observation{}, errors.Join(err, p.Close())
 	}
-	if observation := p.observe(); observation.Last {
+	observation := p.observe()
+	if p.extras.warnOfCooling(ctx, p.model); observation.Last {
 		p.model.warn(ctx, p.run.Warnings()...)
 		return observation, p.Close()
 	}

@@ -3,6 +3,7 @@ package energyplus
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"regexp"
@@ -33,6 +34,10 @@ func parseSource(name, text string) (s source, err error) {
 	case extension == ".osm" || openStudioModel.MatchString(text):
 		return s, fault.Inputf("it is an OpenStudio model; export an IDF from OpenStudio (File, Export, IDF), and name that")
 	case extension == ".epjson" || strings.HasPrefix(strings.TrimSpace(text), "{"):
+		const mostValues = 2_000_000
+		if strings.Count(text, ",")+strings.Count(text, "{")+strings.Count(text, "[") > mostValues {
+			return s, fault.Inputf("it has over %d values, which is far more than any building has", mostValues)
+		}
 		if s.objects, err = epjson.Parse([]byte(text)); err != nil {
 			return s, fault.Inputf("it is not epJSON: %w", err)
 		}
@@ -46,7 +51,7 @@ func parseSource(name, text string) (s source, err error) {
 			s.version = upgrade.ParseVersion(version.Field(0))
 		}
 	}
-	if len(s.objects["Zone"])+len(s.text.Of("Zone")) == 0 && (err == nil || len(s.text) == 0) {
+	if len(s.objects["Zone"])+len(s.text.Of("Zone")) == 0 && (err == nil || len(s.text) == 0 && !errors.Is(err, idf.ErrTooLarge)) {
 		return s, fault.Inputf("it has no Zone object; is it a whole EnergyPlus model, in IDF or epJSON?")
 	}
 	return s, fault.Input(err)

@@ -12,7 +12,10 @@ import (
 )
 
 // Surveyor has EnergyPlus work out what a scenario leaves to its model.
-type Surveyor struct{}
+type Surveyor struct {
+	// KeepsNarrowBands is for zones that take set points, whose band is what their thermostat gets.
+	KeepsNarrowBands bool
+}
 
 // thermostat names schedules. The one of its type chooses a pair of set points by
 // EnergyPlus's numbers, of which 0 is off. A thermostat with no such schedule has a dual set point.
@@ -24,6 +27,7 @@ type thermostat struct {
 }
 
 const (
+	oneSetpoint         = 3
 	dualSetpoint        = 4
 	comfortThermostat   = "ZoneControl:Thermostat:ThermalComfort"
 	operativeThermostat = "ZoneControl:Thermostat:OperativeTemperature"

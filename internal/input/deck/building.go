@@ -30,6 +30,8 @@ type building struct {
 	// ventilation holds the flow's unit and input for each ventilation type, and current names the one being read.
 	ventilation map[string]Zone
 	current     string
+	// outdoor marks the types whose air has the outdoor temperature.
+	outdoor map[string]bool
 
 	inOutputs bool
 	airnodes  []string
@@ -43,7 +45,7 @@ func readBuilding(path string, unit int) ([]Zone, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &building{unit: unit, ventilation: map[string]Zone{}}
+	b := &building{unit: unit, ventilation: map[string]Zone{}, outdoor: map[string]bool{}}
 	for line := range strings.Lines(text) {
 		line = strings.TrimSpace(line)
 		switch {
@@ -81,6 +83,8 @@ func (b *building) readDescription(line string) {
 			b.current = ""
 		} else if len(b.zones) > 0 {
 			b.readZoneField(&b.zones[len(b.zones)-1], key, value)
+		} else if key == "TEMPERATURE" && strings.EqualFold(value, "OUTSIDE") && b.current != "" {
+			b.outdoor[b.current] = true
 		} else if unit := map[string]string{"AIRCHANGE": "1/h", "AIRFLOW": "kg/hr"}[key]; unit != "" && b.current != "" {
 			flow := Zone{FlowUnit: unit}
 			if match := inputName.FindStringSubmatch(value); match != nil {
@@ -104,10 +108,14 @@ func (b *building) readZoneField(zone *Zone, key, value string) {
 		zone.Volume = number
 	case "REFAREA":
 		zone.Area = number
-	case "HEATING", "COOLING":
-		zone.Ideal = append(zone.Ideal, value)
+	case "HEATING":
+		zone.Heating = value
+	case "COOLING":
+		zone.Cooling = value
 	case "VENTILATION":
-		if flow := b.ventilation[strings.ToUpper(value)]; zone.FlowInput == "" {
+		if flow := b.ventilation[strings.ToUpper(value)]; b.outdoor[strings.ToUpper(value)] {
+			zone.Airing = value
+		} else if zone.FlowInput == "" {
 			zone.FlowUnit, zone.FlowInput = flow.FlowUnit, flow.FlowInput
 		}
 	}
@@ -134,7 +142,7 @@ func (b *building) readOutput(line string) {
 	if match == nil || b.outputs < 0 {
 		return
 	}
-	const airTemp, firstBalanceFile, lastBalanceFile = 1, 901, 908
+	const airTemp, heating, cooling, firstBalanceFile, lastBalanceFile = 1, 30, 31, 901, 908
 	switch ntype := whole(match[1]); {
 	case ntype >= firstBalanceFile && ntype <= lastBalanceFile:
 	case match[2] != "":
@@ -143,8 +151,12 @@ func (b *building) readOutput(line string) {
 		for _, name := range b.airnodes {
 			b.outputs++
 			for i := range b.zones {
-				if zone := &b.zones[i]; ntype == airTemp && zone.Temp == "" && strings.EqualFold(zone.Name, name) {
-					zone.Temp = fmt.Sprintf("[%d,%d]", b.unit, b.outputs)
+				zone := &b.zones[i]
+				if !strings.EqualFold(zone.Name, name) {
+					continue
+				}
+				if output := map[int]*string{airTemp: &zone.Temp, heating: &zone.Heat, cooling: &zone.Cool}[ntype]; output != nil && *output == "" {
+					*output = fmt.Sprintf("[%d,%d]", b.unit, b.outputs)
 				}
 			}
 		}

@@ -26,8 +26,12 @@ type Zone struct {
 	Volume, Area float64 // m³, m²
 	// FlowInput and GainInput say in words where the zone takes supply air, and heat.
 	FlowInput, FlowUnit, GainInput string
-	// Ideal names its types of ideal heating and cooling.
-	Ideal []string
+	// Heating and Cooling name its types of those, and Heat and Cool are the outputs that hold their powers.
+	Heating, Cooling, Heat, Cool string
+	// Lumped marks a Type 88, which has neither.
+	Lumped bool
+	// Airing names a ventilation type that brings outdoor air as it is, and so is no supply of ours.
+	Airing string
 	// Power is set where a Type 3157 of the deck already gives the zone one power.
 	Power *Power
 }
@@ -111,7 +115,7 @@ func (d *Deck) lumpedZone(unit *Unit, earlier []Zone) Zone {
 	input := func(position int) string { return fmt.Sprintf("input %d of unit %d", position, unit.Number) }
 	zone := Zone{
 		Name: unit.Name, Temp: fmt.Sprintf("[%d,1]", unit.Number), FlowInput: input(lumpedFlow), FlowUnit: "kg/hr",
-		GainInput: input(lumpedEquipment),
+		GainInput: input(lumpedEquipment), Lumped: true,
 	}
 	if zone.Name == "" || slices.ContainsFunc(earlier,
 		func(other Zone) bool { return strings.EqualFold(other.Name, zone.Name) }) {

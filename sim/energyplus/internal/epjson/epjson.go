@@ -166,7 +166,7 @@ func (m Model) Anchor(folder string) (files []string) {
 		}
 	}
 	if len(m["PythonPlugin:Instance"]) > 0 {
-		paths := []any{Object{"search_path": folder}}
+		paths := []any{map[string]any{"search_path": folder}}
 		others, _ := m.First("PythonPlugin:SearchPaths")["py_search_paths"].([]any)
 		m.Amend("PythonPlugin:SearchPaths", Object{"py_search_paths": append(paths, others...)})
 	}

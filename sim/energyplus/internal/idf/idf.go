@@ -76,15 +76,25 @@ func (m Model) Clone() Model {
 	return copied
 }
 
+// These limits keep a file of tiny fields from filling the memory. The largest DOE building has under 100,000 fields.
+const mostFields, mostObjects, longestField = 2_000_000, 300_000, 1 << 16
+
+// ErrTooLarge is for a model beyond them.
+var ErrTooLarge = fmt.Errorf("it has over %d fields or %d objects, or a field of over %d characters, which is far more than any building has",
+	mostFields, mostObjects, longestField)
+
 // Parse reads a file's text. A field that runs over several lines keeps its line breaks.
 func Parse(text string) (Model, error) {
 	var model Model
 	var open *Object
-	number, field := 0, ""
+	number, fields, field := 0, 0, ""
 	for line := range strings.Lines(text) {
 		number++
 		line, _, _ = strings.Cut(line, "!")
 		for line = strings.TrimSpace(line); line != ""; {
+			if fields++; fields > mostFields || len(model) > mostObjects || len(field) > longestField {
+				return nil, ErrTooLarge
+			}
 			if open == nil {
 				open = &Object{Line: number}
 			}
