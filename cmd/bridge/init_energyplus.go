@@ -44,7 +44,7 @@ Without --from, it writes an example model there too.`,
 			if weather == "" {
 				flag = " --weather FILE.epw"
 			}
-			fmt.Fprintf(command.OutOrStdout(), "Wrote %s. Edit it, or try it as it is:\n\n  bridge run \"%s\"%s\n",
+			fmt.Fprintf(command.OutOrStdout(), "Wrote %s. Edit it, or check it and try it as it is:\n\n  bridge check \"%[2]s\"%[3]s\n  bridge run \"%[2]s\"%[3]s\n",
 				path, path, flag)
 			return nil
 		},

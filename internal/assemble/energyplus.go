@@ -2,6 +2,7 @@ package assemble
 
 import (
 	"context"
+	"errors"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -51,10 +52,31 @@ func Included(ctx context.Context, s *scenarios.Scenario) (inputs map[string]rec
 
 var errNoEPW = fault.Inputf("an EnergyPlus model needs a weather file; name an EPW file with --weather FILE")
 
+// ErrOwnBand is the error of [UntouchedModel] where passing the band through does not give the model's own set points.
+var ErrOwnBand = errors.New("a zone has another band than its thermostat's")
+
+// UntouchedModel returns the scenario's model as plain EnergyPlus runs it, in steps of an hour. Its zones must take set points.
+func UntouchedModel(s *scenarios.Scenario) (sim.Plant, error) {
+	config := energyPlusConfig(s, nil)
+	if slices.Contains(config.OwnBands, false) {
+		return nil, ErrOwnBand
+	}
+	config.Untouched, config.Step, config.Observe, config.Act = true, time.Hour, nil, nil
+	return energyplus.Open(config)
+}
+
 func openEnergyPlus(s *scenarios.Scenario, nextPeriod func() energyplus.Period) (sim.Plant, error) {
 	if s.Weather.File == "" {
 		return nil, errNoEPW
 	}
+	plant, err := energyplus.Open(energyPlusConfig(s, nextPeriod))
+	if err != nil {
+		return nil, err
+	}
+	return locatedPlant{plant, s}, nil
+}
+
+func energyPlusConfig(s *scenarios.Scenario, nextPeriod func() energyplus.Period) energyplus.Config {
 	keys := &s.EnergyPlus
 	config := energyplus.Config{
 		Files: energyplus.Files{Model: keys.File, Weather: s.Weather.File, Home: keys.Home}, Zones: s.ControlZones(),
@@ -84,11 +106,7 @@ func openEnergyPlus(s *scenarios.Scenario, nextPeriod func() energyplus.Period) 
 			Flows: each(control.ConstantFlowKgS), Heat: each(control.ConstantHeatW), Cool: each(control.ConstantCoolW),
 		}
 	}
-	plant, err := energyplus.Open(config)
-	if err != nil {
-		return nil, err
-	}
-	return locatedPlant{plant, s}, nil
+	return config
 }
 
 // locatedPlant puts the scenario's file and line before an error about a key, which

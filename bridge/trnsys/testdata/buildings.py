@@ -56,10 +56,10 @@ class Room:
         self.air = self.mass = 23.5
         self.co2 = 420.0
 
-    def advance(self, seconds, flow, outdoors, hour, sunshine, people):
+    def advance(self, seconds, flow, outdoors, hour, sunshine, people, watts=0):
         sun = sunshine * self.area * 16 * max(0.0, math.cos((hour - self.sun_peak_h) * math.pi / 11))
         envelope, coupling, supply = 0.7 * self.area, 7 * self.area, flow * AIR_SPECIFIC_HEAT
-        gains = 3 * self.area + 140 * people + 0.3 * sun
+        gains = 3 * self.area + 140 * people + 0.3 * sun + watts
         conductance = envelope + coupling + supply
         steady = (gains + envelope * outdoors + coupling * self.mass + supply * 14) / conductance
         air, self.air = relax(self.air, steady, conductance * seconds / self.air_capacity)
@@ -200,4 +200,48 @@ class Tracking(Slabs):
         return f"delivered {self.kwh:.3f} kWh"
 
 
-HEATED = {"lumped": Lumped, "slabs": Slabs, "tracking": Tracking}
+class Wired(Heated):
+    """Three rooms in spring, with noisy sensors and with meters, whose wires can be crossed in the ways that --miswire names.
+
+    It takes the flows in kg/hr, and then the heaters and the coolers in kJ/hr, or else the set points.
+    It gives the temperatures, and then the heating and the cooling that it delivered.
+    """
+
+    def __init__(self, options, seed):
+        super().__init__(options, seed)
+        self.rooms = [Room(30, 0.15, mass, peak, 2) for mass, peak in ((260, 9), (80, 16), (320, 12))]
+
+    def advance(self, step, step_s, outputs):
+        wrong, hour = self.options.miswire, (step - 0.5) * step_s / 3600 % 24
+        lists = [list(outputs[i:i + 3]) for i in (0, 3, 6)]
+        if wrong == "outputs swapped":
+            lists = [own[1::-1] + own[2:] for own in lists]
+        temps, heats, cools = [], [], []
+        for i, room in enumerate(self.rooms):
+            if len(outputs) > 7:
+                flow, watts, limits = self.by_actuators(i, *(own[i] for own in lists))
+            else:
+                flow, watts, limits = 0, (0, 0), self.by_setpoints(i, lists[0][i], lists[1][i])
+            room.advance(step_s, flow, 8 + 6 * math.cos((hour - 15) * math.pi / 12), hour, 0.7, 2 * (8 <= hour < 17), watts[0] - watts[1])
+            free, room.air = room.air, min(max(room.air, limits[0]), max(limits))
+            ideal = (room.air - free) * room.air_capacity / step_s
+            temps.append(room.air + self.random.gauss(0, 0 if wrong == "ideal heating" else 0.05))
+            heats.append(3.6 * (abs(watts[0]) + max(ideal, 0)))
+            cools.append(3.6 * (abs(watts[1]) + max(-ideal, 0)))
+        return {
+            "temperatures swapped": temps[::-1] + heats + cools, "Fahrenheit": [TEMP_UNITS["F"](temp) for temp in temps] + heats + cools,
+            "meter at 0": temps + [heats[0], 0, heats[2]] + cools, "meters swapped": temps + cools + heats,
+        }.get(wrong, temps + heats + cools)
+
+    def by_actuators(self, i, flow, heat, cool):
+        wrong = self.options.miswire
+        flow = flow * self.rooms[i].air_mass / 3600 if wrong == "air changes" else flow / 3600
+        heat = 0 if wrong == "not connected" and i == 1 else heat if wrong == "kJ/hr as W" else heat / 3.6
+        return flow, (heat, -cool / 3.6 if wrong == "cooling as a gain" else cool / 3.6), (20 if wrong == "ideal heating" else -99, 999)
+
+    def by_setpoints(self, i, heat, cool):
+        wrong = self.options.miswire
+        return (20, 26) if wrong == "not connected" and i == 1 else (cool, heat) if wrong == "set points swapped" else (heat, cool)
+
+
+HEATED = {"lumped": Lumped, "slabs": Slabs, "tracking": Tracking, "wired": Wired}

@@ -121,6 +121,7 @@ def parse_options():
     parser.add_argument("--temp-unit", choices=buildings.TEMP_UNITS, default="C")
     parser.add_argument("--flow-unit", choices=[*buildings.FLOW_UNITS, "1/h"], default="kg/hr")
     parser.add_argument("--label")
+    parser.add_argument("--miswire", help="what is wired wrongly in the building wired")
     defaults = dict(
         mode=0, iterations=1, substeps=1, extra_steps=0, control_step_s=300, inputs=0, outputs=0, units=1, simulations=1, seed=1,
         days=365, power_factor=1.0, ideal_heating_c=-99.0, die_at=0, stop_at=0, pause_at=0, fail_sensor_at=0, start_h=0.0, step_h=0.0,

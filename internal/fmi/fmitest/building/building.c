@@ -175,6 +175,9 @@ static int step(Rooms *rooms, double now, double span) {
         const double flow = room ? v[FLOW + 1] / 60000 * 1.2 : v[FLOW], conductance = 60 + 1006 * flow, fresh = flow + 0.015;
         const double gains = helper_gain() + (room ? 1000 * v[POWER] : v[HEAT] - v[COOL]) + v[EXTRA_GAINS + room] + 100 * v[PEOPLE + room] + (v[SHADED] ? 0 : 0.5 * v[SUN]);
         temp = approach(temp, (gains + 60 * v[OUTDOORS] + 1006 * flow * rooms->supply) / conductance, conductance / v[CAPACITY], span);
+#ifdef IDEAL_HEATING
+        temp = fmax(temp, IDEAL_HEATING);
+#endif
         ppm = approach(ppm, 400 + 5.4 * v[PEOPLE + room] / fresh, fresh / 250, span);
         v[TEMP + room] = room ? temp * 1.8 - 459.67 : temp, v[CO2 + room] = room ? ppm : ppm * 1.51942e-6;
     }
