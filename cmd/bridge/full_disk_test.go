@@ -158,6 +158,7 @@ func (c diskCase) fail(w workplace, first, last int, whole map[string][]byte) bo
 func TestADiskThatFailsAtEachWrite(t *testing.T) {
 	for name, c := range map[string]diskCase{
 		"run":           {[]string{"run", "quick.toml", "--out", "record"}, "", "record/trace.csv"},
+		"by set points": {[]string{"run", "quick.toml", "--set", "controller.drives=setpoints", "--out", "record"}, "", "record/trace.csv"},
 		"train":         {[]string{"train", "quick.toml", "--out", "model.json"}, "model.json", ""},
 		"study":         {[]string{"study", "study.toml", "--out", "results"}, "", "results/results.csv"},
 		"init scenario": {[]string{"init", "scenario", "new/folder"}, "", "new/folder/scenario.toml"},

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/testenv"
+	"github.com/hvacbridge/hvacbridge/internal/input/timetable"
 )
 
 // monday begins a year as SAM has it.
@@ -31,13 +32,24 @@ func TestBillsAgreeWithPySAM(t *testing.T) {
 	if python == "" {
 		testenv.Missing(t, "HVACBRIDGE_PYSAM_PYTHON does not name a Python that has PySAM (pip install nrel-pysam)")
 	}
+	summer := [2]time.Time{time.Date(2018, 3, 11, 2, 0, 0, 0, time.UTC), time.Date(2018, 11, 4, 1, 0, 0, 0, time.UTC)}
 	for _, name := range []string{"urdb-sce-tou-8-d.json", "urdb-pysam-v7.json", "urdb-539f6a23.json"} {
 		for _, size := range []float64{3, 400, 20000} { // kW, which end in different tiers
 			path, random := testenv.Data(t, "tariffs/"+name), rand.New(rand.NewPCG(1, 2))
-			bill, load := read(t, path).NewBill(), make([]float64, 8760)
-			for hour := range load {
-				load[hour] = size * (0.2 + random.Float64()*math.Abs(math.Sin(float64(hour)*math.Pi/24)))
-				bill.Add(monday.Add(time.Duration(hour)*time.Hour), time.Hour, 1000*load[hour])
+			tariff, err := Read(path, Options{Table: timetable.Keys{TimeZone: "America/Los_Angeles"}})
+			if err != nil {
+				t.Fatal(err)
+			}
+			// We bill steps of 5 minutes in standard time. SAM gets their means over 15, by the clock on the wall.
+			bill, load := tariff.NewBill(), make([]float64, 4*8760)
+			for step := range 12 * 8760 {
+				at := monday.Add(time.Duration(step) * 5 * time.Minute)
+				kW := size * (0.2 + random.Float64()*math.Abs(math.Sin(float64(step)*math.Pi/288)))
+				bill.Add(at, 5*time.Minute, 1000*kW)
+				if !at.Before(summer[0]) && at.Before(summer[1]) {
+					at = at.Add(time.Hour)
+				}
+				load[at.Sub(monday)/(15*time.Minute)] += kW / 3
 			}
 			given, _ := json.Marshal(load)
 			command := exec.CommandContext(t.Context(), python, "testdata/bill_in_pysam.py", path)
@@ -49,8 +61,8 @@ func TestBillsAgreeWithPySAM(t *testing.T) {
 			}
 			energy, demand := bill.Costs()
 			t.Logf("%s at %g kW: %.2f and %.2f, and SAM has %.2f", name, size, energy, demand, want)
-			if !(math.Abs(energy/want[0]-1) <= 1e-3 && math.Abs(demand-want[1]) <= 1e-3*want[1]) {
-				t.Error("that is over 0.1% off")
+			if !(math.Abs(energy/want[0]-1) <= 1e-6 && math.Abs(demand-want[1]) <= 1e-6*want[1]) {
+				t.Error("that is over a millionth off")
 			}
 		}
 	}

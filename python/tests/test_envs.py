@@ -94,3 +94,14 @@ def test_a_dropped_environment_ends_its_process():
     with pytest.raises(hvacbridge.BridgeError, match="interrupted"):
         session.program.wait()
     session.close()
+
+
+def test_a_vector_environment_keeps_the_fractions_of_a_score_that_is_0_in_the_first():
+    vector = gymnasium.make_vec(NAMES[0], 2, "sync", settings=HOURLY)
+    vector.reset(seed=1)
+    action, info = np.stack([vector.single_action_space.low, vector.single_action_space.high]), {}
+    while "summary" not in info:
+        info = vector.step(action)[-1]
+    vector.close()
+    first, second = info["summary"]["cooling_kwh"]
+    assert first == 0 and second % 1 > 0

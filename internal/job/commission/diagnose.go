@@ -14,6 +14,8 @@ const (
 	fewestBlocks = 44
 	// At its limit, an actuator of a plausible size moves a room by at least so many K in a block.
 	leastK = 0.002
+	// A room that follows a set point moves by at least this much of the way.
+	leastSetpointK = 0.05
 )
 
 // diagnosis holds what each channel does to each zone's temperature and CO2. A zone whose reading is of no use has nil.
@@ -105,7 +107,8 @@ func (d *diagnosis) judge(c *channel) bool {
 		d.report.add(WrongSign, zone.Name, "its %s moves it the wrong way; a minus is missing or too many, or heating and cooling are swapped", what)
 	case zone.Setpoints:
 		// A heated floor hardly shows in half an hour, but its meter does.
-		return own.evidence >= ownEvidence || own.evidence > 0 && c.metered != nil && d.effects(d.meter(c))[c].evidence >= ownEvidence
+		return own.evidence >= ownEvidence && own.size > leastSetpointK ||
+			own.evidence > 0 && c.metered != nil && d.effects(d.meter(c))[c].evidence >= ownEvidence
 	case own.evidence >= ownEvidence && !isFan && own.size < leastK:
 		d.report.add(WrongUnit, zone.Name, "its %s moves it by under %g K in %.0f minutes; its unit is far too small, such as kW that the model takes for W",
 			what, leastK, d.block.Minutes())

@@ -100,14 +100,18 @@ func (e *experiment) timeOfDay() (columns [][]float64) {
 // regressor is a command, so many blocks ago. At the last lag it is a fading sum of all earlier ones, as a heated floor feels them.
 func (e *experiment) regressor(s signal, c *channel, lag int) []float64 {
 	values := e.column(func(block int) float64 {
-		size := c.level[block-lag]
-		if e.zones[c.zone].Setpoints {
-			size = min(max(size/pushK, 0), 1)
+		share, size := 0.0, c.level[block-lag]
+		if c.on[block-lag] {
+			share = 1
 		}
-		if size *= s.push(c, block-lag); !c.on[block-lag] || math.IsNaN(size) {
+		if e.zones[c.zone].Setpoints {
+			// How far a room is asked to move depends on the room, so only what is random about it may count.
+			share, size = share-1.0/3, min(max(size/pushK, 0), 1)
+		}
+		if size *= s.push(c, block-lag); math.IsNaN(size) {
 			return 0
 		}
-		return size
+		return share * size
 	})
 	if lag == lags-1 {
 		const memory = 3 * time.Hour

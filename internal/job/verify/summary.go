@@ -15,6 +15,10 @@ func (r *Result) checkSummary(run *record.Record, p *replay) {
 	claimed, computed := run.Summary, p.scorer.Summary()
 	if _, closed := run.Manifest.SHA256[record.SummaryFile]; !closed && claimed.Steps <= computed.Steps {
 		computed = p.asOfSummary
+		// The first summary is written before any step, and earlier releases could not yet tell these.
+		if claimed.Steps == 0 {
+			computed.EnergyNotMeasured, computed.ElectricityIsEstimate = claimed.EnergyNotMeasured, claimed.ElectricityIsEstimate
+		}
 	}
 	computed.Complete, computed.StoppedBecause = claimed.Complete, claimed.StoppedBecause
 	computed.TakeUntraced(claimed)
