@@ -48,7 +48,8 @@ func (s *simulation) meter(end *sim.Observation) error {
 		return buffer
 	}
 	used.Flows = list(used.Flows, given.Flows, signal.DeliveredFlow, perKgS)
-	used.Heat, used.Cool = list(used.Heat, given.Heat, signal.DeliveredHeat, perWatt), list(used.Cool, given.Cool, signal.DeliveredCool, perWatt)
+	used.Heat, used.Cool = list(used.Heat, given.Heat, signal.DeliveredHeat, perWatt),
+		list(used.Cool, given.Cool, signal.DeliveredCool, perWatt)
 	if used.Electric, used.Fuel = nil, nil; given.Fuel != nil {
 		s.fuel, used.Fuel = rounded(valid(signal.Fuel, *given.Fuel), perWatt), &s.fuel
 	}

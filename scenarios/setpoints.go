@@ -52,7 +52,8 @@ func (c Controller) DrivesSetpoints() bool { return c.Drives == "setpoints" }
 func (t Tariff) BillsBuilding() bool { return t.Meter == "building" }
 
 func (s *Scenario) checkMeter() error {
-	if s.Tariff.BillsBuilding() && !s.RunsWholeModel() && s.FMU.Meters.Electric == "" && !slices.Contains(s.Simulator.Inputs, "electric") {
+	if s.Tariff.BillsBuilding() && !s.RunsWholeModel() && s.FMU.Meters.Electric == "" &&
+		!slices.Contains(s.Simulator.Inputs, "electric") {
 		return settings.Errorf("tariff.meter", "this plant has no meter for the whole building; that takes an EnergyPlus model "+
 			`with controller.drives = "setpoints", fmu.meters.electric, or electric among simulator.inputs`)
 	}

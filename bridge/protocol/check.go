@@ -132,7 +132,8 @@ func (c *Config) checkValues(r *request) *socket.Refusal {
 		return socket.Refuse(socket.Mismatch, "the request has %d inputs and the scenario has %d",
 			len(r.Inputs), len(c.Wiring.Inputs))
 	}
-	for _, list := range []numbers{r.ActualTempC, r.ActualCO2PPM, r.Occupants, r.DeliveredFlowKgS, r.DeliveredHeatW, r.DeliveredCoolW} {
+	for _, list := range []numbers{r.ActualTempC, r.ActualCO2PPM, r.Occupants, r.DeliveredFlowKgS, r.DeliveredHeatW,
+		r.DeliveredCoolW} {
 		if len(list) != 0 && len(list) != len(c.Wiring.Zones) {
 			return socket.Refuse(socket.Mismatch,
 				`"actual_temp_c", "actual_co2_ppm" and "occupants" take one value for each of %d zones, not %d`,

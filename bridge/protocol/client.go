@@ -81,7 +81,8 @@ func stepRequest(config Config, step int, observation sim.Observation) request {
 	for _, air := range observation.Actual {
 		r.ActualTempC, r.ActualCO2PPM = append(r.ActualTempC, air.Temp), append(r.ActualCO2PPM, air.CO2)
 	}
-	if !slices.ContainsFunc(config.Wiring.Inputs, func(port wiring.Port) bool { return signal.ID(port.Signal).Row().Role == signal.Meter }) {
+	isMeter := func(port wiring.Port) bool { return signal.ID(port.Signal).Row().Role == signal.Meter }
+	if !slices.ContainsFunc(config.Wiring.Inputs, isMeter) {
 		meters := observation.Meters
 		r.DeliveredFlowKgS, r.DeliveredHeatW, r.DeliveredCoolW = meters.Flows, meters.Heat, meters.Cool
 		r.ElectricW, r.FuelW = meters.Electric, meters.Fuel

@@ -80,11 +80,6 @@ func (f *findings) left(c *cards) (lines []string) {
 		if zone.Volume == 0 && c.Zones[i].MaxFlowKgS > 0 {
 			say("%s: set its floor_area_m2 and height_m in %s.", zone.Name, ScenarioFile)
 		}
-		if zone.Heating != "" && c.Controller.DrivesSetpoints() && slices.ContainsFunc(f.Zones, func(other deck.Zone) bool {
-			return other.Name != zone.Name && (other.Heating == zone.Heating || other.Cooling == zone.Cooling && zone.Cooling != "")
-		}) {
-			say("%s shares a heating or cooling type with another zone; copy it in TRNBuild, so that each zone has its own.", zone.Name)
-		}
 		if shared := func(other deck.Zone) bool {
 			return other.Name != zone.Name &&
 				other.FlowInput == zone.FlowInput
@@ -104,7 +99,7 @@ func (f *findings) left(c *cards) (lines []string) {
 				zone.Name, zone.Airing, number(c.Supply.TempC))
 		}
 		if c.Controller.DrivesSetpoints() {
-			lines = append(lines, leftForSetpoints(zone, i+1)...)
+			lines = append(lines, f.leftForSetpoints(zone, i+1)...)
 		} else if ideal := strings.Fields(zone.Cooling + " " + zone.Heating); len(ideal) > 0 {
 			say("%s: switch off its ideal heating and cooling in TRNBuild (%s).", zone.Name, strings.Join(ideal, ", "))
 		}
@@ -120,7 +115,13 @@ func (f *findings) left(c *cards) (lines []string) {
 	return lines
 }
 
-func leftForSetpoints(zone deck.Zone, number int) (lines []string) {
+func (f *findings) leftForSetpoints(zone deck.Zone, number int) (lines []string) {
+	if slices.ContainsFunc(f.Zones, func(other deck.Zone) bool {
+		return other.Name != zone.Name &&
+			(other.Heating == zone.Heating && zone.Heating != "" || other.Cooling == zone.Cooling && zone.Cooling != "")
+	}) {
+		lines = append(lines, zone.Name+" shares a heating or cooling type with another zone; copy it in TRNBuild, so that each has its own.")
+	}
 	for _, side := range []struct {
 		what, kind, output, variable string
 		ntype                        int

@@ -71,13 +71,13 @@ func newCards(s *scenarios.Scenario, found *findings) (*cards, error) {
 	for i, port := range wired.Inputs {
 		input := newVariable(port, "IN", i)
 		switch port.Signal {
+		default: // The user connects it.
 		case wiring.ZoneDeliveredHeat:
 			input.Note += ": QHEAT, NTYPE 30 of Type 56"
 			input.Source = fromKJPerHour(found.zone(s.Zones[port.Zone].Name).Heat, port.Unit)
 		case wiring.ZoneDeliveredCool:
 			input.Note += ": QCOOL, NTYPE 31 of Type 56"
 			input.Source = fromKJPerHour(found.zone(s.Zones[port.Zone].Name).Cool, port.Unit)
-		default: // The user connects it.
 		case wiring.ZoneTemp:
 			input.Source = converted(found.tempSource(s.Zones[port.Zone].Name, port.Zone), port.Unit)
 		case wiring.ZoneCO2:

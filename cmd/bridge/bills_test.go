@@ -53,7 +53,7 @@ func TestPricesApplyAtTheirOwnHour(t *testing.T) {
 		}), "2016-07-02", "16:00", nil},
 		"CET by the clock": {"time (CET),price_per_kwh\n" + strings.Replace(hourly("2023-03-24", 7, plain), "2023-03-26 02:00,0.1\n", "", 1),
 			"2023-03-28", "15:00", inEurope},
-		"ENTSO-E with an empty last column": {"MTU (CET/CEST),Area,Day-ahead Price (EUR/MWh),Intraday Price (EUR/MWh)\n" +
+		"ENTSO-E with an empty last column": {"MTU (CET/CEST),Area,Day-ahead (EUR/MWh),Energy Price (EUR/MWh)\n" +
 			hourly("2023-03-24", 2, func(at time.Time, price float64) string {
 				const form = "02/01/2006 15:04:05"
 				return fmt.Sprintf("%s - %s,BZN|DE-LU,%g,\n", at.Format(form), at.Add(time.Hour).Format(form), 1000*price)

@@ -90,8 +90,10 @@ func (f *checkFlags) checkAttached(command *cobra.Command, job commission.Job) (
 	return report, cmp.Or(f.listen.failure, err)
 }
 
-// isForSimulator goes by the wiring, or by the unit that bridge init trnsys writes. A record states that too, but with every other key.
+// isForSimulator goes by the wiring, or by the unit that bridge init trnsys writes. A record states that too, but with
+// every other key.
 func isForSimulator(s *scenarios.Scenario) bool {
-	wired := len(s.Simulator.Inputs)+len(s.Simulator.Outputs) > 0 || s.States("simulator.temp_unit") && !s.States("site.outdoor_co2_ppm")
+	wired := len(s.Simulator.Inputs)+len(s.Simulator.Outputs) > 0 || s.States("simulator.temp_unit") &&
+		!s.States("site.outdoor_co2_ppm")
 	return wired && s.FMU.File+s.EnergyPlus.File == ""
 }

@@ -39,7 +39,8 @@ without seeing the measurements. Start with "bridge run".`,
 
 func init() {
 	initCommand.AddCommand(newInitEnergyPlusCommand(), newInitStudyCommand(), newInitTRNSYSCommand())
-	rootCommand.AddCommand(initCommand, newAuditCommand(), newBundleCommand(), newCacheCommand(), newCheckCommand(), newCloudCommand(),
+	rootCommand.AddCommand(initCommand, newAuditCommand(), newBundleCommand(), newCacheCommand(), newCheckCommand(),
+		newCloudCommand(),
 		newCompareCommand(),
 		newRunCommand(), newServeCommand(), newSimulateCommand(), newStudyCommand(), newTrainCommand(), newVerifyCommand(),
 		newWeatherCommand())

@@ -34,7 +34,7 @@ func serveDeck(t *testing.T, status int, inputs func(step int) []any, assignment
 	link := must(net.Dial("tcp", strings.TrimPrefix(url, "tcp://")))
 	defer link.Close()
 	replies := bufio.NewScanner(link)
-	for step := 0; step <= 73; step++ {
+	for step := range 74 {
 		call := map[string]any{"call": "EndOfTimeStep", "step": step, "simulation": "s", "inputs": inputs(step)}
 		if step == 0 {
 			call["call"], call["version"], call["step_s"], call["steps"] = "StartTime", 1, 3600, 73

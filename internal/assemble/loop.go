@@ -180,7 +180,8 @@ func readsEstimates(s *scenarios.Scenario, model *scenarios.Model) bool {
 
 // parts makes those of one simulation.
 func (a *Assembly) parts() stage.Parts {
-	parts := stage.Parts{Sensors: stage.NewRangeCheck(a.Zones), Trigger: a.Trigger, Timing: a.Timing, Link: a.link(), Meters: a.Meters}
+	parts := stage.Parts{Sensors: stage.NewRangeCheck(a.Zones), Trigger: a.Trigger, Timing: a.Timing, Link: a.link(),
+		Meters: a.Meters}
 	if a.Faults != nil {
 		parts.Faults = a.Faults()
 	}

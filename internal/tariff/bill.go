@@ -90,7 +90,8 @@ func (b *Bill) Costs() (energy, demand float64) {
 		return b.energy, 0
 	}
 	if b.spills() {
-		previous.used, previous.peaks, previous.peak = slices.Clone(previous.used), slices.Clone(previous.peaks), max(previous.peak, open.peak)
+		previous.used, previous.peaks, previous.peak = slices.Clone(previous.used), slices.Clone(previous.peaks),
+			max(previous.peak, open.peak)
 		floats.Add(previous.used, open.used)
 		for period, peak := range open.peaks {
 			previous.peaks[period] = max(previous.peaks[period], peak)

@@ -112,7 +112,8 @@ func parseURDB(name, text string, options Options) (*Tariff, error) {
 	}
 	if slices.ContainsFunc(slices.Concat(t.rate.energy, t.rate.demand, t.rate.flatDemand),
 		func(tiers []tier) bool { return len(tiers) > 1 }) {
-		filled := map[bool]string{false: "its tiers are filled by the HVAC alone, and ", true: "it has tiers, and "}[options.WholeBuilding]
+		filled := map[bool]string{false: "its tiers are filled by the HVAC alone, and ",
+			true: "it has tiers, and "}[options.WholeBuilding]
 		t.Warnings = append(t.Warnings, name+": "+filled+"the trace has the first one's price")
 	}
 	return t, t.setClock(name, options.Table)
@@ -130,7 +131,8 @@ func (t *Tariff) setWindow(name string, own any, options Options) error {
 	case t.rate.window < time.Second || 24*time.Hour%t.rate.window != 0:
 		return fmt.Errorf("a demand window of %v does not divide a day; give tariff.demand_window_s, such as 900", t.rate.window)
 	case stated != 0 && stated != t.rate.window:
-		t.Warnings = append(t.Warnings, fmt.Sprintf("%s: its demand window is %v, and tariff.demand_window_s makes it %v", name, stated, t.rate.window))
+		t.Warnings = append(t.Warnings, fmt.Sprintf("%s: its demand window is %v, and tariff.demand_window_s makes it %v", name,
+			stated, t.rate.window))
 	}
 	return nil
 }

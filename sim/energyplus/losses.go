@@ -172,7 +172,8 @@ func (m *model) multiplier(zone string) float64 {
 	times, _ := m.objects["Zone"][zone]["multiplier"].(float64)
 	times = max(times, 1)
 	for _, group := range m.objects["ZoneGroup"] {
-		if more, _ := group["zone_list_multiplier"].(float64); more > 1 && slices.Contains(m.objects.Zones(group.Text("zone_list_name")), zone) {
+		if more, _ := group["zone_list_multiplier"].(float64); more > 1 &&
+			slices.Contains(m.objects.Zones(group.Text("zone_list_name")), zone) {
 			times *= more
 		}
 	}

@@ -176,7 +176,10 @@ func (m *model) convert(ctx context.Context, s source, part extent) (err error) 
 	arguments := []string{"--convert-only"}
 	// Expanding needs that file, which one of the PyPI builds lacks.
 	if _, err := os.Stat(filepath.Join(filepath.Dir(m.library), "Energy+.idd")); err == nil && part == whole &&
-		slices.ContainsFunc(s.text, func(o *idf.Object) bool { return isTemplate(o) || epjson.Family(o.Kind) == "groundheattransfer" }) {
+		slices.ContainsFunc(s.text, func(o *idf.Object) bool {
+			return isTemplate(o) ||
+				epjson.Family(o.Kind) == "groundheattransfer"
+		}) {
 		arguments = append(arguments, "--expandobjects")
 	}
 	converted, err := diskcache.Get(diskcache.Digest(content, fmt.Append(nil, diskcache.Stamp(m.library), input, arguments)),

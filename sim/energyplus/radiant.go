@@ -10,10 +10,12 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim/energyplus/internal/epjson"
 )
 
-// radiantKinds follow schedules of their own, and never the thermostat. EnergyPlus leaves most out of the heat that a zone is given.
+// radiantKinds follow schedules of their own, and never the thermostat. EnergyPlus leaves most out of the heat that a
+// zone is given.
 var radiantKinds = []struct {
 	kind string
-	// variable starts the names of its heating and cooling rates, if those are left out. multiplied tells that they hold the zone's multiplier.
+	// variable starts the names of its heating and cooling rates, if those are left out. multiplied tells that they hold
+	// the zone's multiplier.
 	variable   string
 	multiplied bool
 }{
@@ -31,9 +33,12 @@ type radiantRate struct {
 	share       float64
 }
 
-// joinRadiant counts the radiant systems of a zone. Each schedule of theirs that is also the thermostat's gets a copy, which takes
+// joinRadiant counts the radiant systems of a zone. Each schedule of theirs that is also the thermostat's gets a copy,
+// which takes
 // the zone's set point. It reports whether one of them follows no such schedule.
-func (h *bySetpoints) joinRadiant(m *model, variant epjson.Model, signals *engine.Signals, index int, zone string) (handles []handle, deaf bool) {
+func (h *bySetpoints) joinRadiant(
+	m *model, variant epjson.Model, signals *engine.Signals, index int, zone string,
+) (handles []handle, deaf bool) {
 	for _, radiant := range radiantKinds {
 		for _, name := range equipmentOf(variant, zone, radiant.kind) {
 			if radiant.variable != "" {
@@ -43,7 +48,8 @@ func (h *bySetpoints) joinRadiant(m *model, variant epjson.Model, signals *engin
 				}
 				h.radiant = append(h.radiant, rate)
 				for _, side := range []string{" Heating Rate", " Cooling Rate"} {
-					signals.Variables = append(signals.Variables, engine.Point{Name: radiant.variable + side, Key: name, Averaged: true, Optional: true})
+					signals.Variables = append(signals.Variables,
+						engine.Point{Name: radiant.variable + side, Key: name, Averaged: true, Optional: true})
 				}
 			}
 			own := followThermostat(variant, radiant.kind, name, m.thermostats[zone])
@@ -84,7 +90,8 @@ func followThermostat(variant epjson.Model, kind, name string, t thermostat) (ha
 				side, schedules = 1, t.cooling
 			}
 			given := object.Text(field)
-			if !strings.HasSuffix(field, "ing_setpoint_temperature_schedule_name") && !strings.HasSuffix(field, "ing_control_temperature_schedule_name") ||
+			if !strings.HasSuffix(field, "ing_setpoint_temperature_schedule_name") &&
+				!strings.HasSuffix(field, "ing_control_temperature_schedule_name") ||
 				!slices.ContainsFunc(schedules[:], func(own string) bool { return own != "" && strings.EqualFold(own, given) }) {
 				continue
 			}

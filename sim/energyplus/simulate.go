@@ -105,7 +105,8 @@ func (p Period) object(first epjson.Object) epjson.Object {
 // start returns a run at its first step.
 func (m *model) start(ctx context.Context, name string, text, epw []byte, signals engine.Signals) (*engine.Run, error) {
 	run, err := engine.Start(ctx, engine.Job{
-		Library: m.library, Files: map[string][]byte{name: text, "in.epw": epw}, Arguments: []string{"--weather", "in.epw", name}, Signals: signals,
+		Library: m.library, Files: map[string][]byte{name: text, "in.epw": epw}, Arguments: []string{"--weather", "in.epw", name},
+		Signals: signals,
 	})
 	if err != nil {
 		return nil, err

@@ -20,7 +20,9 @@ var periodFields = strings.Fields(`begin_month begin_day_of_month begin_year end
 	use_weather_file_rain_indicators use_weather_file_snow_indicators`)
 
 // simulateUntouched gives EnergyPlus the user's IDF, and not the epJSON that we make of it.
-func (m *model) simulateUntouched(ctx context.Context, weather *climate, signals engine.Signals, period Period) (*engine.Run, error) {
+func (m *model) simulateUntouched(
+	ctx context.Context, weather *climate, signals engine.Signals, period Period,
+) (*engine.Run, error) {
 	if m.text == nil {
 		variant := m.whole()
 		silence(variant)
@@ -50,5 +52,6 @@ func (m *model) simulateUntouched(ctx context.Context, weather *climate, signals
 	for _, field := range periodFields {
 		fields = append(fields, fmt.Sprint(cmp.Or(given[field], "")))
 	}
-	return m.start(ctx, "in.idf", append(text, &idf.Object{Kind: "RunPeriod", Fields: fields}).Text(), weather.textFor(period), signals)
+	return m.start(ctx, "in.idf", append(text, &idf.Object{Kind: "RunPeriod", Fields: fields}).Text(), weather.textFor(period),
+		signals)
 }

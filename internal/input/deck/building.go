@@ -155,7 +155,8 @@ func (b *building) readOutput(line string) {
 				if !strings.EqualFold(zone.Name, name) {
 					continue
 				}
-				if output := map[int]*string{airTemp: &zone.Temp, heating: &zone.Heat, cooling: &zone.Cool}[ntype]; output != nil && *output == "" {
+				if output := map[int]*string{airTemp: &zone.Temp, heating: &zone.Heat, cooling: &zone.Cool}[ntype]; output != nil &&
+					*output == "" {
 					*output = fmt.Sprintf("[%d,%d]", b.unit, b.outputs)
 				}
 			}

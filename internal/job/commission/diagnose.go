@@ -23,7 +23,8 @@ type diagnosis struct {
 	*experiment
 	report      *Report
 	temps, co2s []map[*channel]effect
-	// held marks the zones that the model's own heating or cooling holds, or a flood of air. works marks the channels that do what they should.
+	// held marks the zones that the model's own heating or cooling holds, or a flood of air. works marks the channels that
+	// do what they should.
 	held  []bool
 	works map[*channel]bool
 }
@@ -41,7 +42,8 @@ func (e *experiment) diagnose(report *Report) error {
 			hours, fewestBlocks*e.block.Hours(), Days)
 	}
 	zones := len(e.zones)
-	d := diagnosis{e, report, make([]map[*channel]effect, zones), make([]map[*channel]effect, zones), make([]bool, zones), map[*channel]bool{}}
+	d := diagnosis{e, report, make([]map[*channel]effect, zones), make([]map[*channel]effect, zones), make([]bool, zones),
+		map[*channel]bool{}}
 	for zone := range zones {
 		if e.checkTemperature(zone, report) {
 			d.temps[zone], d.held[zone] = e.effects(e.temperature(zone)), !e.zones[zone].Setpoints && !e.checkIdeal(zone, report)
@@ -129,7 +131,8 @@ func (d *diagnosis) judge(c *channel) bool {
 	return false
 }
 
-// tooSmallToShow reports whether an actuator could be missed, if each of its watts did a quarter of what those of the zone's others do.
+// tooSmallToShow reports whether an actuator could be missed, if each of its watts did a quarter of what those of the
+// zone's others do.
 func (d *diagnosis) tooSmallToShow(c *channel) bool {
 	zone, own := &d.zones[c.zone], d.temps[c.zone][c]
 	return slices.ContainsFunc(d.channels, func(other *channel) bool {
@@ -192,7 +195,8 @@ func (d *diagnosis) judgeSides() {
 			case d.works[c]:
 			case !asked:
 				d.report.add(NotTested, zone.Name, "the weather left no room to test its %s set point", side)
-			case zone.Limit(c.actuator) > 0 || d.handWired && slices.ContainsFunc(c.metered, func(watts float64) bool { return watts > 1 }):
+			case zone.Limit(c.actuator) > 0 || d.handWired &&
+				slices.ContainsFunc(c.metered, func(watts float64) bool { return watts > 1 }):
 				d.report.add(NotConnected, zone.Name, "it has %s, which does not follow its set point; that output is not connected", side)
 			default:
 				d.report.add(NotTested, zone.Name, "it does not follow its %s set point, which is right only if it has no %[1]s on these days", side)

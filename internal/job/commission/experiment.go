@@ -117,7 +117,8 @@ func (e *experiment) noteAir(seen sim.Observation) {
 		airs = seen.Measured
 	}
 	for i, air := range airs {
-		if e.air[i] = append(e.air[i], air); !possible(air.Temp) && !math.IsNaN(air.Temp) && e.air[i][0].Temp < hottestStart && possible(e.air[i][0].Temp) {
+		if e.air[i] = append(e.air[i], air); !possible(air.Temp) && !math.IsNaN(air.Temp) && e.air[i][0].Temp < hottestStart &&
+			possible(e.air[i][0].Temp) {
 			e.ranAway = i
 		}
 	}
@@ -162,7 +163,8 @@ func (e *experiment) nextCommand() sim.Command {
 		if block > 0 && c.on[block-1] && math.Abs(temp-e.at(c.zone, block-1).Temp) > violentK {
 			c.halvings++
 		}
-		if block >= cautiousBlocks && warming == (c.actuator == sim.Heater || c.actuator == sim.Fan && zone.SupplyTemp > zone.Comfort.ReferenceTemp) {
+		if block >= cautiousBlocks && warming == (c.actuator == sim.Heater || c.actuator == sim.Fan &&
+			zone.SupplyTemp > zone.Comfort.ReferenceTemp) {
 			level = largeShare
 		}
 		level = math.Ldexp(level*restraint(zone, c.actuator), -min(c.halvings, mostHalvings))
@@ -209,6 +211,7 @@ func (e *experiment) nextSetpoints(heating, cooling *channel, temp float64) sim.
 	heating.on, heating.level = append(heating.on, choice == 0), append(heating.level, from+pushK-temp)
 	cooling.on, cooling.level = append(cooling.on, choice == 1), append(cooling.level, temp-from+pushK)
 	return [...]sim.Band{
-		{Min: from + pushK, Max: from + pushK + slackK}, {Min: from - pushK - slackK, Max: from - pushK}, {Min: from - slackK, Max: from + slackK},
+		{Min: from + pushK, Max: from + pushK + slackK}, {Min: from - pushK - slackK, Max: from - pushK},
+		{Min: from - slackK, Max: from + slackK},
 	}[choice]
 }

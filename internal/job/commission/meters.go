@@ -85,7 +85,8 @@ func (d *diagnosis) judgeMeter(c *channel) bool {
 	case floats.Sum(slices.DeleteFunc(slices.Clone(c.metered), math.IsNaN)) < 0:
 		d.report.add(WrongSign, zone.Name, "the meter of its %s reads below 0; heating and cooling both count as positive", what)
 	case leader != c:
-		d.report.add(Swapped, zone.Name, "the meter of its %s follows the %s of %s; the meters are swapped", what, d.name(leader), d.zones[leader.zone].Name)
+		d.report.add(Swapped, zone.Name, "the meter of its %s follows the %s of %s; the meters are swapped", what, d.name(leader),
+			d.zones[leader.zone].Name)
 	case effects[c].evidence < ownEvidence:
 		d.report.add(NotConnected, zone.Name, "the meter of its %s does not follow its %s; that input reads something else", what, d.name(c))
 	case zone.Setpoints && d.runsUnasked(c):
@@ -111,7 +112,8 @@ func (d *diagnosis) meteredOverCommanded(c *channel) float64 {
 	return metered / commanded
 }
 
-// runsUnasked reports whether a side gives much in the blocks in which the room was left to float, and ended on the far side of where it began.
+// runsUnasked reports whether a side gives much in the blocks in which the room was left to float, and ended on the far
+// side of where it began.
 func (d *diagnosis) runsUnasked(c *channel) bool {
 	var asked, unasked []float64
 	towards := map[sim.Actuator]float64{sim.Heater: 1, sim.Cooler: -1}[c.actuator]

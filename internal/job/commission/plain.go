@@ -68,7 +68,8 @@ func compareWithPlain(ctx context.Context, s *scenarios.Scenario, report *Report
 		}
 	}
 	if apart != nil {
-		differences = append(differences, fmt.Sprintf("the temperature of %s is off by up to %.2f K on average", words.Listed(apart, 3), floats.Max(gaps)))
+		differences = append(differences, fmt.Sprintf("the temperature of %s is off by up to %.2f K on average",
+			words.Listed(apart, 3), floats.Max(gaps)))
 	}
 	for _, difference := range differences {
 		report.add(Differs, "", "with the band passed through, %s, against plain EnergyPlus on your file; if run.step_s is the model's own step, "+

@@ -44,7 +44,8 @@ type signal struct {
 func (e *experiment) temperature(zone int) signal {
 	s := e.state(zone, func(air sim.Air) float64 { return air.Temp })
 	s.push = func(c *channel, block int) float64 {
-		return [...]float64{sim.Fan: (e.zones[zone].SupplyTemp - e.meanTemp(zone, block)) / usualGapK, sim.Heater: 1, sim.Cooler: -1}[c.actuator]
+		return [...]float64{sim.Fan: (e.zones[zone].SupplyTemp - e.meanTemp(zone, block)) / usualGapK, sim.Heater: 1,
+			sim.Cooler: -1}[c.actuator]
 	}
 	return s
 }
@@ -97,7 +98,8 @@ func (e *experiment) timeOfDay() (columns [][]float64) {
 	return columns
 }
 
-// regressor is a command, so many blocks ago. At the last lag it is a fading sum of all earlier ones, as a heated floor feels them.
+// regressor is a command, so many blocks ago. At the last lag it is a fading sum of all earlier ones, as a heated floor
+// feels them.
 func (e *experiment) regressor(s signal, c *channel, lag int) []float64 {
 	values := e.column(func(block int) float64 {
 		share, size := 0.0, c.level[block-lag]

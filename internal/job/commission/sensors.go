@@ -64,7 +64,8 @@ func (e *experiment) readings(zone int, of func(sim.Air) float64) (values []floa
 	return values
 }
 
-// checkIdeal finds a temperature at which a room often stands exactly, and which it never passes. It reports whether there is none.
+// checkIdeal finds a temperature at which a room often stands exactly, and which it never passes. It reports whether
+// there is none.
 func (e *experiment) checkIdeal(zone int, report *Report) bool {
 	const leastShare, mostBeyond, coarseK = 0.04, 0.02, 0.009
 	temps := e.readings(zone, func(air sim.Air) float64 { return math.Round(air.Temp*1e4) / 1e4 })
@@ -76,7 +77,8 @@ func (e *experiment) checkIdeal(zone int, report *Report) bool {
 		}
 	}
 	free := true
-	for side, ideal := range []string{"never falls below %.3g °C, so the model's own heating", "never rises above %.3g °C, so the model's own cooling"} {
+	for side, ideal := range []string{"never falls below %.3g °C, so the model's own heating",
+		"never rises above %.3g °C, so the model's own cooling"} {
 		held := temps[int([]float64{mostBeyond, 1 - mostBeyond}[side]*(count-1))]
 		first, _ := slices.BinarySearch(temps, held)
 		last, _ := slices.BinarySearch(temps, held+1e-6)

@@ -35,7 +35,8 @@ type Summary struct {
 	PeakHeatingW float64 `json:"peak_heating_w" since:"2"`
 	PeakCoolingW float64 `json:"peak_cooling_w" since:"2"`
 
-	// EnergyNotMeasured marks a run whose plant told nothing valid of what it delivered, where the commands do not say it. Those four are then null in JSON.
+	// EnergyNotMeasured marks a run whose plant told nothing valid of what it delivered, where the commands do not say it.
+	// Those four are then null in JSON.
 	EnergyNotMeasured bool `json:"energy_not_measured,omitempty" since:"3"`
 
 	// These are the HVAC's, and nil where a run has no meter, no estimate or no tariff. EnergyCost includes

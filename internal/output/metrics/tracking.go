@@ -20,7 +20,8 @@ type tracking struct {
 	leftSetpoints bool
 }
 
-// A recovery from a setback may take a few hours. A zone that is astray for longer, and for a twentieth of the run, does not follow.
+// A recovery from a setback may take a few hours. A zone that is astray for longer, and for a twentieth of the run, does
+// not follow.
 const (
 	astrayK     = 1
 	astrayTime  = 3 * time.Hour

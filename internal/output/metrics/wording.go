@@ -137,7 +137,8 @@ func (r *Result) explain(s Summary) {
 	r.Details += covered(s, r.Key)
 }
 
-// Ratio returns a figure over a baseline's. It is NaN where either is negative, as a bill may be, since a ratio would then mislead.
+// Ratio returns a figure over a baseline's. It is NaN where either is negative, as a bill may be, since a ratio would
+// then mislead.
 func Ratio(own, base float64) float64 {
 	if own < 0 || !(base > 0) {
 		return math.NaN()
