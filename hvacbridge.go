@@ -36,6 +36,9 @@
 package hvacbridge
 
 import (
+	"context"
+
+	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
@@ -46,7 +49,14 @@ type Scenario = scenarios.Scenario
 // Load reads a scenario: a built-in one by name, a TOML file, or a folder's
 // scenario.toml. Assignments such as "run.days=7" then change its keys, as --set does.
 func Load(nameOrPath string, assignments ...string) (*Scenario, error) {
-	return scenarios.Load(nameOrPath, assignments...)
+	scenario, err := scenarios.Load(nameOrPath, assignments...)
+	if err == nil {
+		err = assemble.Survey(context.Background(), scenario)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return scenario, nil
 }
 
 // IsBadInput reports whether an error lies in a file or a setting, and not in the work itself.

@@ -56,7 +56,7 @@ func Run(ctx context.Context, scenario *Scenario, options RunOptions) (result *R
 
 func run(ctx context.Context, scenario *Scenario, options RunOptions) (_ *Record, err error) {
 	own := *scenario
-	if err := own.Survey(ctx); err != nil {
+	if err := assemble.Survey(ctx, &own); err != nil {
 		return nil, err
 	}
 	if options.Controller != nil {

@@ -84,7 +84,7 @@ func Train(ctx context.Context, scenario *Scenario, options TrainOptions) (resul
 
 func train(ctx context.Context, scenario *Scenario, options TrainOptions) (_ *Training, err error) {
 	own, result := *training.AsBegun(scenario, options.Out), &Training{}
-	if err := own.Survey(ctx); err != nil {
+	if err := assemble.Survey(ctx, &own); err != nil {
 		return nil, err
 	}
 	job := training.Job{

@@ -34,7 +34,7 @@ func (s *Step) Loads(index int, zone *sim.Zone, temp float64) (heating, cooling 
 func (s *simulation) meter(end *sim.Observation) error {
 	const perWatt, perKgS = 10, 1e5
 	given, used := &end.Meters, &s.step.Used
-	for _, list := range [...][]float64{given.Flows, given.Heat, given.Cool} {
+	for _, list := range [...][]float64{given.Flows, given.Heat, given.Cool, given.Discomfort} {
 		if list != nil && len(list) != len(s.Zones) {
 			return fmt.Errorf("the plant's meters do not have one entry for each of %d zones", len(s.Zones))
 		}
@@ -50,6 +50,7 @@ func (s *simulation) meter(end *sim.Observation) error {
 	used.Flows = list(used.Flows, given.Flows, signal.DeliveredFlow, perKgS)
 	used.Heat, used.Cool = list(used.Heat, given.Heat, signal.DeliveredHeat, perWatt),
 		list(used.Cool, given.Cool, signal.DeliveredCool, perWatt)
+	used.Discomfort = list(used.Discomfort, given.Discomfort, signal.Discomfort, perKgS)
 	if used.Electric, used.Fuel = nil, nil; given.Fuel != nil {
 		s.fuel, used.Fuel = rounded(valid(signal.Fuel, *given.Fuel), perWatt), &s.fuel
 	}

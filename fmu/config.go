@@ -10,6 +10,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/fmi"
 	"github.com/hvacbridge/hvacbridge/internal/mapping"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/weather"
@@ -30,6 +31,8 @@ type Config struct {
 	AirDensity float64 // kg/m³
 	// FullScale gives the value that an actuator's input has at the actuator's limit, in place of a unit.
 	FullScale map[string]float64
+	// Ranges gives an input's values with its actuator off and at its limit, in the FMU's own unit.
+	Ranges map[string][2]float64
 	// Volumes holds the air of each zone in m³, which a flow in air changes needs.
 	Volumes []float64
 
@@ -41,6 +44,10 @@ type Config struct {
 	Start *float64
 
 	Surroundings Surroundings
+	// Service, if not nil, stands in place of the file.
+	//
+	// Deprecated: It serves only this module.
+	Service fmi.Service
 }
 
 // ZoneVariables names one zone's variables in the FMU, with the keys of [fmu.zones.NAME].
@@ -48,8 +55,8 @@ type ZoneVariables = mapping.ZoneVariables
 
 // MeterVariables names the FMU's variables that hold the power which its HVAC takes.
 type MeterVariables struct {
-	Electric string `toml:"electric,omitempty" doc:"The variable for electricity. Without one, it is estimated by [equipment]."`
-	Fuel     string `toml:"fuel,omitempty" doc:"The variable for fuel."`
+	Electric string `toml:"electric,omitempty" sum:"true" doc:"The variable for electricity, or a list of several to add up. Without one, it is estimated by [equipment]."`
+	Fuel     string `toml:"fuel,omitempty" sum:"true" doc:"The same for fuel."`
 }
 
 // WeatherVariables names the FMU's inputs that are fed the weather.

@@ -15,22 +15,31 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/input/units"
 	"github.com/hvacbridge/hvacbridge/internal/mapping"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
+	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/weather"
 )
 
 // resolved is a Config resolved against the FMU's description.
 type resolved struct {
-	// The wiring's inputs are the variables that the setup reads. Its outputs are the
-	// first of those written, and the feeds are the rest.
-	wiring wiring.Wiring
-	setup  fmi.Setup
-	feeds  []feed
+	// The wiring's inputs come from the sources. Its outputs are the first of the variables that the setup writes,
+	// and the feeds are the rest.
+	wiring  wiring.Wiring
+	setup   fmi.Setup
+	sources []source
+	feeds   []feed
+	// drives has one for each of the wiring's outputs.
+	drives []drive
+	// bands has those of each zone's lower and upper end, or nil.
+	bands [][2]source
 
 	feedsWeather, feedsOutdoorTemp, feedsOccupants bool
 }
 
-// feed gives one input its value from the surroundings.
-type feed func(outdoors *weather.Conditions, occupants []float64) float64
+// source works a value out from the variables that the setup reads.
+type source func(read []float64) float64
+
+// feed gives one input its value.
+type feed func(command *sim.Command, outdoors *weather.Conditions, occupants []float64) float64
 
 // mapper keeps the first error, so that the mapping reads as a list.
 type mapper struct {
@@ -52,7 +61,7 @@ func newMapping(config *Config, description *fmi.Description) (*resolved, error)
 		if err := config.Variables[i].Check(zone); err != nil {
 			m.fail("fmu.zones."+zone.Name, "%v", err)
 		}
-		ports, ids := mapping.Ports(config.Variables[i], i)
+		ports, ids := mapping.Ports(config.Variables[i].For(zone), i)
 		for n, port := range ports {
 			key := "fmu.zones." + zone.Name + "." + port.Signal.Name()
 			if ids[n].Row().Role == signal.Command {
@@ -66,23 +75,18 @@ func newMapping(config *Config, description *fmi.Description) (*resolved, error)
 		if name := config.Variables[i].Occupants; name != "" {
 			m.write("fmu.zones."+zone.Name+".occupants", name)
 			m.feeds, m.feedsOccupants = append(m.feeds,
-				func(_ *weather.Conditions, people []float64) float64 { return people[i] }), true
+				func(_ *sim.Command, _ *weather.Conditions, people []float64) float64 { return people[i] }), true
 		}
+		m.mapBand(i)
 	}
-	for _, name := range slices.Sorted(maps.Keys(config.FullScale)) {
-		key, value := "fmu.full_scale."+name, config.FullScale[name]
-		if !slices.ContainsFunc(m.wiring.Outputs, func(port wiring.Port) bool { return port.Name == name }) {
-			m.fail(key, "%q is no zone's flow, heat, cool or power", name)
-		} else if value == 0 || !num.Finite(value) {
-			m.fail(key, "give the value that %q has when its actuator is at its limit, not %v", name, value)
-		}
-	}
+	m.finishDrives()
 	meters, _ := mapping.Ports(config.Meters, 0)
 	for _, port := range meters {
 		m.measure("fmu.meters."+port.Signal.Name(), port.Name, port.Signal, 0)
 	}
 	m.mapWeather()
 	m.mapParameters("", config.Parameters)
+	m.activate()
 	return &m.resolved, m.err
 }
 
@@ -106,34 +110,64 @@ func (m *mapper) findNumber(key, name string) fmi.Variable {
 	return variable
 }
 
-func (m *mapper) measure(key, name string, signal wiring.Signal, zone int) {
-	variable := m.findNumber(key, name)
-	m.setup.Read = append(m.setup.Read, name)
-	m.wiring.Inputs = append(m.wiring.Inputs, wiring.Port{
-		Name: name, Signal: signal, Zone: zone,
-		Unit: m.unit(key, variable, signal.Quantity(), wiring.Supply{AirDensity: m.config.AirDensity}),
-	})
-	if unit := m.wiring.Inputs[len(m.wiring.Inputs)-1].Unit; !num.Finite(unit.Theirs(1)) {
-		m.fail(key, "%q is a share, and a meter needs a unit such as W or kg/s", name)
+// read returns the place of a variable among those that the setup reads.
+func (m *mapper) read(name string) int {
+	if !slices.Contains(m.setup.Read, name) {
+		m.setup.Read = append(m.setup.Read, name)
 	}
+	return slices.Index(m.setup.Read, name)
 }
 
-func (m *mapper) command(key string, port wiring.Port) {
-	variable, air := m.write(key, port.Name), wiring.Supply{AirDensity: m.config.AirDensity}
-	if port.Zone < len(m.config.Volumes) {
-		air.Volume = m.config.Volumes[port.Zone]
+// measure adds a meter's terms up in the unit of the first.
+func (m *mapper) measure(key, name string, measured wiring.Signal, zone int) {
+	terms := []string{name}
+	if signal.ID(measured).Row().Role == signal.Meter && !m.description.Has(name) {
+		terms = strings.Split(name, settings.Plus)
 	}
-	// The mapper keeps any error of a unit.
-	port, _ = port.WithUnit(m.config.Zones[port.Zone], air,
-		func(quantity wiring.Quantity, supply wiring.Supply) (wiring.Unit, error) {
-			fullScale, given := m.config.FullScale[port.Name]
-			if !given {
-				return m.unit(key, variable, quantity, supply), nil
+	places, units := make([]int, len(terms)), make([]wiring.Unit, len(terms))
+	for i, term := range terms {
+		places[i], units[i] = m.read(term), m.unit(key, m.findNumber(key, term), measured.Quantity(), wiring.Supply{AirDensity: m.config.AirDensity})
+		if !num.Finite(units[i].Theirs(1)) {
+			m.fail(key, "%q is a share, and a meter needs a unit such as W or kg/s", term)
+		} else if slices.Index(terms, term) < i {
+			m.fail(key, "%q is listed twice", term)
+		}
+	}
+	m.wiring.Inputs = append(m.wiring.Inputs, wiring.Port{Name: name, Signal: measured, Zone: zone, Unit: units[0]})
+	m.sources = append(m.sources, func(read []float64) float64 {
+		sum := read[places[0]]
+		for i := 1; i < len(places); i++ {
+			sum += units[0].Theirs(units[i].Ours(read[places[i]]))
+		}
+		return sum
+	})
+}
+
+// mapBand does nothing for a service, whose band is in its forecast.
+func (m *mapper) mapBand(zone int) {
+	var ends [2]source
+	for side, name := range []string{m.config.Variables[zone].MinTemp, m.config.Variables[zone].MaxTemp} {
+		if key := "fmu.zones." + m.config.Zones[zone].Name + []string{".min_temp", ".max_temp"}[side]; name != "" && m.config.Service == nil {
+			place, unit := m.read(name), m.unit(key, m.findNumber(key, name), wiring.Temperature, wiring.Supply{})
+			ends[side] = func(read []float64) float64 { return unit.Ours(read[place]) }
+		}
+	}
+	m.bands = append(m.bands, ends)
+}
+
+// activate switches on each input X_u that is given a value, since BOPTEST's models ignore one while X_activate is off.
+func (m *mapper) activate() {
+	for _, name := range slices.Sorted(maps.Keys(m.setBy)) {
+		stem, isOverwrite := strings.CutSuffix(name, "_u")
+		if activation := stem + "_activate"; isOverwrite && m.description.Has(activation) {
+			given := slices.IndexFunc(m.setup.Settings, func(s fmi.Setting) bool { return s.Name == activation })
+			if m.setBy[activation] == "" {
+				m.setup.Settings = append(m.setup.Settings, fmi.Setting{Name: activation, Number: fmi.BitsOf(1)})
+			} else if given >= 0 && m.setup.Settings[given].Number == 0 && slices.Contains(m.setup.Written, name) {
+				m.fail(m.setBy[activation], "it is off, so %q would be ignored; leave it out", name)
 			}
-			share, err := wiring.ParseUnit(quantity, "fraction", supply)
-			return share.Derived("full scale", 1/fullScale, 0), err
-		})
-	m.wiring.Outputs = append(m.wiring.Outputs, port)
+		}
+	}
 }
 
 func (m *mapper) write(key, name string) fmi.Variable {
@@ -183,7 +217,7 @@ func (m *mapper) mapWeather() {
 		if input.name != "" {
 			key := "fmu.weather." + input.key
 			unit := m.unit(key, m.write(key, input.name), input.quantity, wiring.Supply{})
-			m.feeds = append(m.feeds, func(outdoors *weather.Conditions, _ []float64) float64 {
+			m.feeds = append(m.feeds, func(_ *sim.Command, outdoors *weather.Conditions, _ []float64) float64 {
 				return unit.Theirs(input.value(outdoors))
 			})
 			m.feedsWeather = true
@@ -233,6 +267,9 @@ func (m *mapper) mapParameter(name string, value any) {
 	if !fits {
 		m.fail(key, "%q has the type %s, which cannot take %#v", name, p.Type, value)
 	}
+	if low, high := declaredRange(p); p.Type != "String" && (number < low || number > high) {
+		m.fail(key, "%v is outside the range that the FMU declares, %v to %v", number, low, high)
+	}
 	setting.Number = fmi.BitsOf(number)
 	m.setup.Settings = append(m.setup.Settings, setting)
 }
@@ -249,7 +286,7 @@ func (m *mapper) unit(key string, variable fmi.Variable, quantity wiring.Quantit
 	if err != nil {
 		var scale string
 		if supply.MaxPower > 0 {
-			scale = ", or its value at the actuator's limit under [fmu.full_scale]"
+			scale = ", or its value at the actuator's limit under [fmu.full_scale], or its values when off and at the limit under [fmu.ranges]"
 		}
 		m.fail(key, "%v; give its unit under [fmu.units], as %q = %q%s", err, variable.Name, usualUnits[quantity], scale)
 	}

@@ -54,6 +54,7 @@ type Zone struct {
 	MaxCO2PPM      float64  `toml:"max_co2_ppm" default:"800" range:"450..20000" doc:"The comfort limit for CO2."`
 
 	SetbackK     float64      `toml:"setback_k" default:"0" range:"0..50" doc:"Outside comfort_hours, the band is this much wider on each side."`
+	SetbackEnd   string       `toml:"setback_end,omitempty" oneof:"both,lower,upper" doc:"Which end of the band a setback moves. The default is both."`
 	ComfortHours ComfortHours `toml:"comfort_hours" doc:"When a zone with setback_k has its narrow band, in standard time."`
 
 	FloorAreaM2     float64  `toml:"floor_area_m2" default:"69.7" range:"0.1..100000" needs:"plant=house,FMU" doc:"The area of the floor, and of the flat roof."`

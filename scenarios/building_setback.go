@@ -28,10 +28,15 @@ func (z *Zone) setback() sim.Schedule {
 		return sim.Hours{From: clock(pair[0]), To: clock(pair[1])}
 	}
 	tidy := func(temp float64) float64 { return math.Round(temp*1e6) / 1e6 }
+	relaxed := sim.Band{Min: tidy(z.MinTempC - z.SetbackK), Max: tidy(z.MaxTempC + z.SetbackK)}
+	switch z.SetbackEnd {
+	case "lower":
+		relaxed.Max = z.MaxTempC
+	case "upper":
+		relaxed.Min = z.MinTempC
+	}
 	return sim.Setback{
-		Comfort: sim.Band{Min: z.MinTempC, Max: z.MaxTempC}, Relaxed: sim.Band{
-			Min: tidy(z.MinTempC - z.SetbackK), Max: tidy(z.MaxTempC + z.SetbackK),
-		},
+		Comfort: sim.Band{Min: z.MinTempC, Max: z.MaxTempC}, Relaxed: relaxed,
 		Weekday: hours(z.ComfortHours.Weekday), Weekend: hours(z.ComfortHours.Weekend),
 	}
 }

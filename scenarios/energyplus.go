@@ -75,6 +75,11 @@ func (e *EnergyPlus) bandsOf(zone string) *energyplus.BandSchedule {
 
 // bandSchedule returns nil for a zone whose band is fixed.
 func (s *Scenario) bandSchedule(zone *Zone) sim.Schedule {
+	for i := range s.Band.Schedules {
+		if bands := &s.Band.Schedules[i]; slices.Contains(bands.Zones, zone.Name) {
+			return bands.Schedule()
+		}
+	}
 	if bands := s.EnergyPlus.bandsOf(zone.Name); bands != nil {
 		return bands.Schedule()
 	}

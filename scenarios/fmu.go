@@ -19,11 +19,15 @@ type FMU struct {
 	Parameters map[string]any               `toml:"parameters" doc:"Values for parameters, start values and constant inputs, by variable name and in the FMU's own units."`
 	Units      map[string]string            `toml:"units" doc:"The unit of a mapped variable, by its name, where the FMU declares none or a wrong one."`
 	FullScale  map[string]float64           `toml:"full_scale" doc:"In place of a unit, the value that an actuator's input has at the actuator's limit: for example a radiator's water flow at max_heat_w."`
+	Ranges     map[string][2]float64        `toml:"ranges,omitempty" doc:"In place of a unit, an input's values with its actuator off and at its limit, in the FMU's own unit: for example [293.15, 353.15] for a supply temperature from 20 to 80 °C."`
 }
+
+// mapsVariables reports whether [fmu] joins the zones to the plant.
+func (s *Scenario) mapsVariables() bool { return s.FMU.File != "" || s.BOPTEST.Case != "" }
 
 func (s *Scenario) checkFMU() error {
 	keys := s.FMU
-	if keys.File == "" {
+	if !s.mapsVariables() {
 		if len(keys.Zones) > 0 {
 			return settings.Errorf("fmu.zones", `no FMU is named; add file = "building.fmu" under [fmu]`)
 		}

@@ -67,10 +67,10 @@ func (s *Scenario) facts(trained bool) map[string][]string {
 	}
 	set("controller.kind", control.isMPC() || s.Cloud.OnFailure == "pi", control.Kind, "pi")
 	set("training.actor.layout", !control.isActor() || s.Training.KeepController, "per-zone")
-	set("plant", s.FMU.File != "", "FMU")
+	set("plant", s.mapsVariables(), "FMU")
 	set("plant", s.EnergyPlus.File != "", "EnergyPlus")
 	set("weather", s.Weather.File != "", "file")
-	set("tariff", s.Tariff.File != "", "given")
+	set("tariff", s.Tariff.File != "" || s.BOPTEST.Case != "", "given")
 	set("network", s.HasNetwork(), "simulated")
 	set("network", s.Network.LossPct > 0, "simulated", "lossy")
 	set("cloud", s.HasNetwork(), "simulated")

@@ -78,7 +78,7 @@ func Describe(folder, nameOrPath string, inFile []string, assignments ...string)
 	if err != nil {
 		return nil, fault.Input(err)
 	}
-	scenario.origins.Builtin = slices.Contains(Names(), nameOrPath)
+	scenario.origins.Builtin = isBuiltin(nameOrPath)
 	return scenario, nil
 }
 
@@ -93,9 +93,9 @@ func Parse(path, text string, assignments ...string) (*Scenario, error) {
 }
 
 func open(folder, nameOrPath string) (document *settings.Document, name string, err error) {
-	if slices.Contains(Names(), nameOrPath) {
+	if isBuiltin(nameOrPath) {
 		document, err = openBuiltin(nameOrPath)
-		return document, nameOrPath, err
+		return document, strings.TrimPrefix(nameOrPath, boptestPrefix), err
 	}
 	if name, isPublic := strings.CutPrefix(nameOrPath, settings.PublicPrefix); isPublic {
 		document, err = settings.Parse(nameOrPath, folder, "")
@@ -121,7 +121,14 @@ func open(folder, nameOrPath string) (document *settings.Document, name string, 
 	return document, words.Stem(path), err
 }
 
+func isBuiltin(name string) bool {
+	return slices.Contains(Names(), name) || strings.HasPrefix(name, boptestPrefix)
+}
+
 func openBuiltin(name string) (*settings.Document, error) {
+	if testCase, found := strings.CutPrefix(name, boptestPrefix); found {
+		return openBOPTEST(testCase)
+	}
 	text, err := builtinFiles.ReadFile("builtin/" + name + ".toml")
 	if err != nil {
 		return nil, err

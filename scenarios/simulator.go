@@ -19,6 +19,8 @@ type External struct {
 	FMU       FMU       `toml:"fmu" needs:"plant=FMU" doc:"An FMU as the building."`
 
 	EnergyPlus EnergyPlus `toml:"energyplus" doc:"An EnergyPlus model as the building."`
+	BOPTEST    BOPTEST    `toml:"boptest,omitempty" doc:"A test case of BOPTEST as the building. The tables under [fmu] map its signals."`
+	Band       Band       `toml:"band,omitempty" doc:"A comfort band that follows a table."`
 }
 
 // Simulator is the table [simulator].
@@ -73,7 +75,7 @@ func (s *Scenario) Volumes() []float64 {
 // measuresCO2 reports whether the named zone's CO2 level reaches the controller.
 func (s *Scenario) measuresCO2(zone string) bool {
 	keys := s.Simulator
-	if s.FMU.File != "" && s.FMU.Zones[zone].CO2 == "" || s.RunsWholeModel() && s.EnergyPlus.Zones[zone].CO2 == "" {
+	if s.mapsVariables() && s.FMU.Zones[zone].CO2 == "" || s.RunsWholeModel() && s.EnergyPlus.Zones[zone].CO2 == "" {
 		return false
 	}
 	return keys.CO2 && (len(keys.Inputs) == 0 || slices.Contains(keys.Inputs, zone+".co2"))
@@ -90,7 +92,7 @@ func (s *Scenario) checkExternal() error {
 			keys.Inputs[i])
 	}
 	_, err := s.Wiring()
-	return cmp.Or(s.checkFMU(), err)
+	return cmp.Or(s.checkBOPTEST(), s.checkFMU(), s.checkBand(), err)
 }
 
 // checkMapped refuses a mapping for a zone that is not there.

@@ -70,6 +70,8 @@ type Meters struct {
 	Flows, Heat, Cool []float64
 	// Electric and Fuel are what the whole HVAC took, in W.
 	Electric, Fuel *float64
+	// Discomfort is how far each zone was outside its band, in K, from a plant that takes shorter steps of its own.
+	Discomfort []float64
 }
 
 // Named is a value that has a name of the user's.

@@ -62,6 +62,13 @@ func TestPricesApplyAtTheirOwnHour(t *testing.T) {
 			func(at time.Time, price float64) string {
 				return fmt.Sprintf("%d,%g\n", (at.YearDay()-1)*86400+at.Hour()*3600, price)
 			}), "2016-01-02", "16:00", nil},
+		"CET on each row": {"time,price_per_kwh\n" + strings.ReplaceAll(strings.Replace(hourly("2023-03-24", 7, plain), "2023-03-26 02:00,0.1\n", "", 1),
+			":00,", ":00 CET,"), "2023-03-28", "15:00", inEurope},
+		"ends by name": {"IntervalEnd,price_per_kwh\n" + hourly("2016-07-01", 3, func(at time.Time, price float64) string {
+			return plain(at.Add(time.Hour), price)
+		}) + "2016-07-04 01:00,0.1\n", "2016-07-02", "16:00", []string{`tariff.table.time=["IntervalEnd"]`}},
+		"days of UTC in the next zone": {"time,price_per_kwh\n" + strings.ReplaceAll(strings.SplitN(hourly("2023-03-24", 2, plain), "\n", 2)[1]+
+			"2023-03-26 00:00,0.1\n", ":00,", ":00+01:00,"), "2023-03-25", "16:00", inEurope},
 		"no header": {hourly("2016-07-01", 3, plain), "2016-07-02", "16:00", nil},
 	} {
 		t.Run(name, func(t *testing.T) {

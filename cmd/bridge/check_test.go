@@ -53,6 +53,7 @@ func TestCheckFindsEachMiswiringOfADeck(t *testing.T) {
 		{bySetpoints, "outputs swapped", inAll("swapped", "a", "b"), "set point moves the temperature of b"},
 		{bySetpoints, "not connected", "not_connected in b", "follows neither set point"},
 		{bySetpoints, "set points swapped", inAll("swapped", "a", "b", "c"), "the two set points are swapped"},
+		{bySetpoints, "one temperature twice", "not_connected in b", "always that of a"},
 		{bySetpoints, "meter at 0", "not_connected in b", "the meter of its heating"},
 		{bySetpoints, "meters swapped", inAll("swapped", "a", "b", "c"), "the meters are swapped"},
 	} {

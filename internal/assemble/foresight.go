@@ -20,10 +20,17 @@ import (
 // Unless anyDates is set, a scored step without a price ends the run.
 func Foresee(ctx context.Context, loop *bridge.Loop, s *scenarios.Scenario, prices metrics.Prices, anyDates bool) {
 	keys, tariff, step := s.Forecast, prices.Tariff, s.Run.Step()
+	var hourly *foresight.Hourly
+	if given := s.BOPTEST.Forecast; given != nil {
+		hourly = &foresight.Hourly{Start: s.Run.StartDate(), Temp: given.OutdoorC, Sunlight: given.SunWM2}
+	}
 	loop.Ahead = &foresight.Provider{
-		Tariff: tariff, Seed: s.Run.Seed,
+		Hourly: hourly, Tariff: tariff, Seed: s.Run.Seed,
 		Errors: foresight.Errors{Temp: keys.TempErrorK, Sunlight: keys.SunlightErrorFraction, Price: keys.PriceErrorFraction},
 		Weather: sync.OnceValue(func() *weather.Series {
+			if s.Weather.File == "" && hasOwnWeather(s) {
+				return nil
+			}
 			series, _ := periodWeather(s, s.Run.Seed) // The plant reports a fault in its weather.
 			return series
 		}),

@@ -4,7 +4,6 @@ import (
 	"context"
 	"time"
 
-	"github.com/hvacbridge/hvacbridge/fmu"
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/occupancy"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
@@ -42,7 +41,7 @@ func HowRead(ctx context.Context, s *scenarios.Scenario, plantKind string) (map[
 	if plantKind != record.PlantHouse && plantKind != record.PlantFMU {
 		return read, nil
 	}
-	if plantKind == record.PlantHouse || s.FMU.Weather != (fmu.WeatherVariables{}) {
+	if !hasOwnWeather(s) {
 		fault.Note(ctx, madeUpWeather(s)...)
 	}
 	note := func(key string, sources, warnings []string) {

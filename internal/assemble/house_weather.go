@@ -46,7 +46,9 @@ func periodWeather(s *scenarios.Scenario, seed uint64) (*weather.Series, error) 
 	if err != nil {
 		return nil, err
 	}
-	warnOnce(madeUpWeather(s)...)
+	if !hasOwnWeather(s) {
+		warnOnce(madeUpWeather(s)...)
+	}
 	return series.With(weather.Noise{Spread: s.Weather.NoiseK, Seed: seed}), nil
 }
 

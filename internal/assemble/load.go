@@ -49,7 +49,7 @@ func (m Moves) Load(
 		if run := recordAt(folder, name); run != nil {
 			s = followRecord(ctx, s, run)
 		}
-		err = s.Survey(ctx)
+		err = Survey(ctx, s)
 	}
 	if ctx.Err() != nil {
 		return nil, errors.New("interrupted")

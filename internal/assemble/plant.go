@@ -1,7 +1,6 @@
 package assemble
 
 import (
-	"cmp"
 	"errors"
 	"log/slog"
 	"math"
@@ -11,7 +10,6 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge/protocol"
-	"github.com/hvacbridge/hvacbridge/fmu"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -30,7 +28,8 @@ type plantKind struct {
 // plantKinds lists the plants that a scenario can ask for. The first that is chosen counts.
 var plantKinds = []plantKind{
 	{record.PlantEnergyPlus, usesEnergyPlus, energyPlusForRun, energyPlusForTraining},
-	{record.PlantFMU, func(s *scenarios.Scenario) bool { return s.FMU.File != "" }, fmuIn(House), fmuIn(TrainingHouse)},
+	{record.PlantFMU, func(s *scenarios.Scenario) bool { return s.FMU.File != "" }, fmuForRun, fmuIn(TrainingHouse)},
+	{record.PlantBOPTEST, usesBOPTEST, boptestForRun, boptestForTraining},
 	{record.PlantHouse, func(*scenarios.Scenario) bool { return true }, seeded(House), seeded(TrainingHouse)},
 }
 
@@ -71,36 +70,6 @@ type houseBuilder func(s *scenarios.Scenario, seed uint64) (sim.Plant, error)
 
 func seeded(build houseBuilder) func(*scenarios.Scenario) (sim.Plant, error) {
 	return func(s *scenarios.Scenario) (sim.Plant, error) { return build(s, s.Run.Seed) }
-}
-
-func fmuIn(build houseBuilder) func(*scenarios.Scenario) (sim.Plant, error) {
-	return func(s *scenarios.Scenario) (sim.Plant, error) {
-		house, err := build(s, s.Run.Seed)
-		if err != nil {
-			return nil, err
-		}
-		return openFMU(s, house.(fmu.Surroundings))
-	}
-}
-
-// openFMU puts the scenario's FMU in the period, weather and occupancy of a house.
-func openFMU(s *scenarios.Scenario, house fmu.Surroundings) (sim.Plant, error) {
-	keys := s.FMU
-	config := fmu.Config{
-		File: keys.File, Zones: s.ControlZones(), Weather: keys.Weather, Parameters: keys.Parameters, Units: keys.Units,
-		FullScale: keys.FullScale, Meters: keys.Meters,
-		AirDensity: s.Simulator.AirDensityKgM3, Volumes: s.Volumes(), Step: s.Run.Step(),
-		Substeps: s.Run.StepS / cmp.Or(keys.StepS, s.Run.StepS),
-		Start:    keys.StartS, Surroundings: house,
-	}
-	for _, zone := range config.Zones {
-		config.Variables = append(config.Variables, keys.Zones[zone.Name])
-	}
-	plant, err := fmu.Open(config)
-	if err != nil {
-		return nil, s.Locate(err)
-	}
-	return plant, nil
 }
 
 // Socket returns the scenario's settings for either side of the simulator socket.

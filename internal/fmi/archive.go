@@ -29,6 +29,22 @@ func Describe(file string) (*Description, error) {
 	return description, packed.Close()
 }
 
+// Resource returns a small file that the FMU brings, or nil.
+func Resource(file, name string) []byte {
+	packed, err := zip.OpenReader(file)
+	if err != nil {
+		return nil
+	}
+	defer packed.Close()
+	entry, err := packed.Open("resources/" + name)
+	if err != nil {
+		return nil
+	}
+	defer entry.Close()
+	data, _ := io.ReadAll(io.LimitReader(entry, 1<<20)) // Its reader says what is wrong with a part.
+	return data
+}
+
 func openArchive(file string) (*zip.ReadCloser, *Description, error) {
 	packed, err := zip.OpenReader(file)
 	if errors.As(err, new(*fs.PathError)) {

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -54,6 +55,9 @@ type Variable struct {
 	Description string `json:"description,omitempty"`
 	// Size counts the elements of an FMI 3 array. It is 0 for a scalar, and -1 for an empty array.
 	Size int `json:"size,omitempty"`
+	// Min and Max are nil where none is declared.
+	Min *float64 `json:"min,omitempty"`
+	Max *float64 `json:"max,omitempty"`
 
 	reference uint32
 	element   int
@@ -170,9 +174,9 @@ func (d *Description) readUnits(definitions node) error {
 }
 
 func (d *Description) readVariables(root node) error {
-	typeUnits := map[string]string{}
+	types := map[string]node{}
 	for _, definition := range root.child("TypeDefinitions").Children {
-		typeUnits[definition.attr("name")] = cmp.Or(definition.attr("unit"), definition.child("Real").attr("unit"))
+		types[definition.attr("name")] = node{Attrs: append(definition.Attrs, definition.child("Real").Attrs...)}
 	}
 	elements := root.child("ModelVariables").Children
 	starts := map[string]string{}
@@ -185,10 +189,13 @@ func (d *Description) readVariables(root node) error {
 		if d.major == 2 && len(element.Children) > 0 {
 			typed = element.Children[0]
 		}
+		declared := func(name string) string {
+			return cmp.Or(typed.attr(name), types[typed.attr("declaredType")].attr(name))
+		}
 		variable := Variable{
 			Name: element.attr("name"), Type: typed.XMLName.Local, Description: element.attr("description"),
 			Causality: cmp.Or(element.attr("causality"), "local"), Variability: element.attr("variability"),
-			Unit:  cmp.Or(typed.attr("unit"), typeUnits[typed.attr("declaredType")]),
+			Unit: declared("unit"), Min: limit(declared("min")), Max: limit(declared("max")),
 			Start: cmp.Or(typed.attr("start"), typed.child("Start").attr("value")),
 		}
 		reference, err := strconv.ParseUint(strings.TrimSpace(element.attr("valueReference")), 10, 32)
@@ -208,6 +215,20 @@ func (d *Description) readVariables(root node) error {
 		}
 	}
 	return nil
+}
+
+// limit returns nil for the huge number by which some tools say that there is none.
+func limit(text string) *float64 {
+	if value, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err == nil && math.Abs(value) < 1e30 {
+		return &value
+	}
+	return nil
+}
+
+// Has reports whether a variable has exactly this name.
+func (d *Description) Has(name string) bool {
+	_, found := d.byName[name]
+	return found
 }
 
 func (d *Description) add(variable Variable) {

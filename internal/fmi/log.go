@@ -28,6 +28,8 @@ type messages struct {
 	// unshown holds the warnings that nobody has taken yet, and kinds those of all so far.
 	unshown []string
 	kinds   warningKinds
+	// console is nil outside a child process.
+	console *console
 }
 
 // A process can make only so many callbacks, so all instances share them. The
@@ -46,12 +48,16 @@ func logMessage(key uintptr, status int32, text string) {
 			return
 		}
 	}
-	log, text := entry.(*messages), strings.TrimSpace(text)
+	log := entry.(*messages)
 	log.mutex.Lock()
 	defer log.mutex.Unlock()
-	log.latest = append(log.latest[max(0, len(log.latest)-keptMessages+1):], text)
-	if status == statusWarning && log.kinds.isNew(text) {
-		log.unshown = append(log.unshown, text)
+	log.add(strings.TrimSpace(text), status >= statusWarning)
+}
+
+func (m *messages) add(text string, isWarning bool) {
+	m.latest = append(slices.DeleteFunc(m.latest, func(earlier string) bool { return earlier == text }), text)
+	if m.latest = m.latest[max(0, len(m.latest)-keptMessages):]; isWarning && m.kinds.isNew(text) {
+		m.unshown = append(m.unshown, text)
 	}
 }
 
@@ -75,6 +81,7 @@ func (k *warningKinds) isNew(text string) bool {
 func (m *messages) takeWarnings() (warnings []string) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
+	m.console.drain(m.add)
 	warnings, m.unshown = m.unshown, nil
 	return warnings
 }
@@ -83,7 +90,7 @@ func (m *messages) takeWarnings() (warnings []string) {
 func (m *messages) tail() string {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	if len(m.latest) == 0 {
+	if m.console.drain(m.add); len(m.latest) == 0 {
 		return "; it logged nothing"
 	}
 	return "; its log ends:\n  " + strings.Join(m.latest, "\n  ")

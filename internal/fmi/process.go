@@ -77,7 +77,7 @@ func (p *Process) exchange(ctx context.Context, order, from, until float64, writ
 	if err == nil && p.reply[0] != 0 {
 		var warnings []string
 		err = p.child.Receive(ctx, &warnings)
-		showOnce(p.file, warnings)
+		showOnce(ctx, p.file, warnings)
 	}
 	if err != nil {
 		p.ended = true
@@ -93,12 +93,12 @@ var shown = struct {
 	byFile map[string]warningKinds
 }{byFile: map[string]warningKinds{}}
 
-func showOnce(file string, warnings []string) {
+func showOnce(ctx context.Context, file string, warnings []string) {
 	shown.Lock()
 	defer shown.Unlock()
 	kinds := shown.byFile[file]
 	for _, text := range warnings {
-		if kinds.isNew(text) {
+		if fault.Note(ctx, "the FMU says: "+text); kinds.isNew(text) {
 			slog.Warn("the FMU says: " + text)
 		}
 	}

@@ -3,6 +3,7 @@ package fmi
 import (
 	"errors"
 	"math"
+	"os"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/child"
 )
@@ -37,12 +38,18 @@ type simulation struct {
 	model         *Model
 	instance      *Instance
 	read, written *Group
+	console       *console
 }
 
 func serve(parent *child.Conn) (err error) {
 	s := new(simulation)
 	if err := parent.Receive(&s.setup); err != nil {
 		return err
+	}
+	// An FMU may change the working folder.
+	if file, err := os.Open(child.ConsoleFile); err == nil {
+		defer file.Close()
+		s.console = &console{file: file}
 	}
 	if s.model, err = loadBeneath(".", s.setup.File); err != nil {
 		return err
@@ -95,6 +102,7 @@ func (s *simulation) initialize(start, stop float64, written []float64) (err err
 	if s.instance, err = s.model.Instantiate(); err != nil {
 		return err
 	}
+	s.instance.log.console = s.console
 	if s.read, err = s.group(s.setup.Read...); err != nil {
 		return err
 	}

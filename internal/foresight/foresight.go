@@ -24,9 +24,30 @@ type Provider struct {
 	Tariff  *tariff.Tariff
 	Weather func() *weather.Series
 	// Later, which may be nil or return nil, is that weather with some days more.
-	Later  func() *weather.Series
+	Later func() *weather.Series
+	// Hourly, if not nil, stands in place of both.
+	Hourly *Hourly
 	Errors Errors
 	Seed   uint64
+}
+
+// Hourly is the weather at each full hour from a start. A list may be empty.
+type Hourly struct {
+	Start          time.Time
+	Temp, Sunlight []float64
+}
+
+// at repeats the last day beyond the end.
+func (h *Hourly) at(values []float64, at time.Time) float64 {
+	const perDay = 24
+	hours, last := max(at.Sub(h.Start).Hours(), 0), float64(len(values)-1)
+	if last < perDay {
+		return math.NaN()
+	} else if hours >= last {
+		hours = last - perDay + math.Mod(hours-last, perDay)
+	}
+	whole, part := math.Modf(hours)
+	return values[int(whole)]*(1-part) + values[int(whole)+1]*part
 }
 
 // Price implements [sim.Foresight].
@@ -39,6 +60,9 @@ func (p *Provider) Price(now, at time.Time) float64 {
 
 // OutdoorTemp implements [sim.Foresight].
 func (p *Provider) OutdoorTemp(now, at time.Time) float64 {
+	if h := p.Hourly; h != nil {
+		return h.at(h.Temp, at) + p.miss(2, p.Errors.Temp, now, at)
+	}
 	series := p.weatherAt(at)
 	if series == nil {
 		return math.NaN()
@@ -48,6 +72,9 @@ func (p *Provider) OutdoorTemp(now, at time.Time) float64 {
 
 // Sunlight implements [sim.Foresight].
 func (p *Provider) Sunlight(now, at time.Time) float64 {
+	if h := p.Hourly; h != nil {
+		return h.at(h.Sunlight, at) * max(0, 1+p.miss(3, p.Errors.Sunlight, now, at))
+	}
 	series := p.weatherAt(at)
 	if series == nil {
 		return math.NaN()

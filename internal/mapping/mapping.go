@@ -14,10 +14,14 @@ type ZoneVariables struct {
 
 	HeatSetpoint  string `toml:"heat_setpoint,omitempty" doc:"The input that takes its heating set point, where controller.drives is setpoints."`
 	CoolSetpoint  string `toml:"cool_setpoint,omitempty" doc:"The input that takes its cooling set point."`
-	DeliveredFlow string `toml:"delivered_flow,omitempty" doc:"The variable that holds the supply air which it really gets. Scores then use that."`
-	DeliveredHeat string `toml:"delivered_heat,omitempty" doc:"The same for its heating power."`
-	DeliveredCool string `toml:"delivered_cool,omitempty" doc:"The same for its cooling power, as a positive number."`
+	DeliveredFlow string `toml:"delivered_flow,omitempty" sum:"true" doc:"The variable that holds the supply air which it really gets, or a list of several to add up. Scores then use that."`
+	DeliveredHeat string `toml:"delivered_heat,omitempty" sum:"true" doc:"The same for its heating power."`
+	DeliveredCool string `toml:"delivered_cool,omitempty" sum:"true" doc:"The same for its cooling power, as a positive number."`
 	Humidity      string `toml:"humidity,omitempty" doc:"The variable that holds its relative humidity."`
+
+	SupplyTemp string `toml:"supply_temp,omitempty" doc:"Where one fan both heats and cools: the input for its supply temperature. That gets the upper end of its range to heat and the lower end to cool, and the input power gets no sign."`
+	MinTemp    string `toml:"min_temp,omitempty" doc:"The variable that holds the lower end of its comfort band. The FMU is run once beforehand to read it. For BOPTEST it is a forecast point."`
+	MaxTemp    string `toml:"max_temp,omitempty" doc:"The same for the upper end."`
 }
 
 // ZoneSignals names one zone's signals in a model that keeps its HVAC.

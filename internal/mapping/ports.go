@@ -32,8 +32,22 @@ func (v ZoneVariables) Outputs(zone int) []wiring.Port {
 	return slices.DeleteFunc(ports, func(p wiring.Port) bool { return signal.ID(p.Signal).Row().Role != signal.Command })
 }
 
+// For leaves out the commands of the other kind, where a mapping has both actuators and set points.
+func (v ZoneVariables) For(zone sim.Zone) ZoneVariables {
+	switch {
+	case zone.Setpoints && v.HeatSetpoint+v.CoolSetpoint != "":
+		v.Flow, v.Heat, v.Cool, v.Power, v.SupplyTemp = "", "", "", "", ""
+	case !zone.Setpoints && v.Flow+v.Heat+v.Cool+v.Power != "":
+		v.HeatSetpoint, v.CoolSetpoint = "", ""
+	}
+	return v
+}
+
 // Check refuses variables that do not fit the zone's actuators.
 func (v ZoneVariables) Check(zone sim.Zone) error {
+	if v = v.For(zone); v.SupplyTemp != "" && v.Power == "" {
+		return errors.New("supply_temp goes with power, which names the input of the fan that both heats and cools")
+	}
 	_, ids := Ports(v, 0)
 	if v.Temp == "" {
 		return errors.New("name the FMU's variable for temp")

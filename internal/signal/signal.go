@@ -116,7 +116,7 @@ var (
 	OfBuilding = Where(func(r *Row) bool { return r.Building && r.Column != "" })
 	// Charted lists those that pages draw for a zone.
 	Charted = slices.Concat(Where(func(r *Row) bool { return r.Role == State }), Commands,
-		Where(func(r *Row) bool { return r.meters != nil }), Reports)
+		Where(func(r *Row) bool { return r.meters != nil && r.ID != Discomfort }), Reports)
 )
 
 // Title returns the label with its unit: "Supply air (kg/s)".

@@ -30,6 +30,7 @@ const (
 	Electric
 	Fuel
 	Price
+	Discomfort
 	Count
 )
 
@@ -139,6 +140,10 @@ var Table = []*Row{
 		ID: Humidity, Role: Report, Optional: true, Name: "humidity", Column: "_humidity_pct", Fact: "humidity_pct",
 		Label: "Humidity", Unit: "%", Quantity: units.Share,
 		List: func(o *sim.Observation) *[]float64 { return &o.Humidity },
+	},
+	{
+		ID: Discomfort, Role: Meter, Optional: true, Column: "_discomfort_k", Label: "Outside the band", Unit: "K", LastPlace: 1e-5,
+		meters: func(m *sim.Meters) *[]float64 { return &m.Discomfort },
 	},
 	{ID: Sent, Building: true, Name: "sent"},
 	{ID: Unused, Building: true, Name: "unused"},

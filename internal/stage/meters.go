@@ -20,6 +20,8 @@ func (r MeterRange) Valid(id signal.ID, value float64) float64 {
 	switch {
 	case r.Any:
 		return value
+	case IsPlaceholder(value):
+		return math.NaN()
 	case id == signal.DeliveredFlow:
 		low, high = -1, 1e4 // kg/s
 	case id == signal.Electric && r.Exports:
@@ -29,4 +31,17 @@ func (r MeterRange) Valid(id signal.ID, value float64) float64 {
 		return math.NaN()
 	}
 	return value
+}
+
+// IsPlaceholder reports whether a power is one of the numbers by which loggers say that they have none, in W, kJ/hr or kW.
+func IsPlaceholder(watts float64) bool {
+	if watts > -900 && watts < 9e6 {
+		return false
+	}
+	for _, placeholder := range [...]float64{-9999, -99999, -9999 / 3.6, -999e3, -9999e3, 9999e3, 99999e3} {
+		if math.Abs(watts-placeholder) < 0.05 {
+			return true
+		}
+	}
+	return false
 }

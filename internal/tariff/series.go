@@ -103,3 +103,13 @@ func (s *series) settleEnds(usual, longestGap time.Duration, changesAlone bool) 
 	}
 	return warnings
 }
+
+// Steps returns prices for some days, of which each holds from so many hours after a start until the next.
+func Steps(name string, start time.Time, days int, fromH, prices []float64) *Tariff {
+	s := &series{name: name, prices: prices}
+	for _, hours := range fromH {
+		s.starts = append(s.starts, start.Unix()+int64(math.Round(hours*3600)))
+	}
+	s.ends = append(slices.Clone(s.starts[1:]), max(start.AddDate(0, 0, days).Unix(), s.starts[len(s.starts)-1]+1))
+	return &Tariff{series: s}
+}

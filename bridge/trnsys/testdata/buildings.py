@@ -230,6 +230,7 @@ class Wired(Heated):
             cools.append(3.6 * (abs(watts[1]) + max(-ideal, 0)))
         return {
             "temperatures swapped": temps[::-1] + heats + cools, "Fahrenheit": [TEMP_UNITS["F"](temp) for temp in temps] + heats + cools,
+            "one temperature twice": [temps[0], temps[0], temps[2]] + heats + cools,
             "meter at 0": temps + [heats[0], 0, heats[2]] + cools, "meters swapped": temps + cools + heats,
         }.get(wrong, temps + heats + cools)
 

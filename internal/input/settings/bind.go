@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/BurntSushi/toml"
+
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 )
 
@@ -29,8 +31,35 @@ func (b binder) bind(field Field, raw any) error {
 	case reflect.Slice, reflect.Array:
 		return b.bindArray(field, raw)
 	default:
-		return b.bindScalar(field, raw)
+		return b.bindScalar(field, joinTerms(field, raw))
 	}
+}
+
+// Plus stands between the names of a key that takes several to add up.
+const Plus = " + "
+
+// joinTerms makes one text of a list of names. Anything else stays as it is.
+func joinTerms(field Field, raw any) any {
+	if field.Tag.Get("sum") == "" {
+		return raw
+	}
+	if text, isText := raw.(string); isText && strings.HasPrefix(text, "[") {
+		var given struct{ Terms []any } // That is a list in an assignment.
+		if _, err := toml.Decode("Terms = "+text, &given); err == nil {
+			raw = given.Terms
+		}
+	}
+	list, isList := raw.([]any)
+	var terms []string
+	for _, entry := range list {
+		if term, isText := entry.(string); isText && term != "" {
+			terms = append(terms, term)
+		}
+	}
+	if !isList || len(terms) < len(list) {
+		return raw
+	}
+	return strings.Join(terms, Plus)
 }
 
 // deref returns the value behind a pointer field, creating it first if need be.

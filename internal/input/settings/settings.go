@@ -9,6 +9,7 @@
 //	oneof:"pi,grhdp"    the allowed strings
 //	path:"true"         a file name, relative to the TOML file; "folder" is a folder's, "code" is
 //	                    FILE:NAME, and "words" makes a path of each word of a command that names a file
+//	sum:"true"          a name, or a list of names that are joined by [Plus]
 //	needs:"a=x,y b=z"   when the key or table has an effect; see [Origins.Idle]
 //	doc:"..."           one or two sentences for the key reference
 //

@@ -11,7 +11,8 @@ import (
 
 var (
 	hour24     = regexp.MustCompile(`(?:^|[ T])24(?::00(?::00)?)?$`)
-	endingName = regexp.MustCompile(`(?i)\b(end(ing)?|HE|SETTLEMENTDATE)\b`)
+	endingName = regexp.MustCompile(`(?i)\b((hour|interval|period|time)?end(ing|time)?|HE|SETTLEMENTDATE)\b`)
+	startName  = regexp.MustCompile(`(?i)start|begin|from`)
 )
 
 // isHour24 reports whether the present row's stamp is midnight, and written as the 24th hour.
@@ -25,27 +26,51 @@ func (f *File) isHour24(stamp textfile.Stamp) bool {
 
 // stampsAreEnds goes by the key, or else by the table's own signs.
 func (f *File) stampsAreEnds() bool {
-	if f.Keys.Stamps != "" || f.clock == nil || f.clock.Counts != "" {
+	if f.Keys.Stamps != "" || f.clock == nil {
 		return f.Keys.Stamps == "end"
+	}
+	named := func(name *regexp.Regexp) bool {
+		return slices.ContainsFunc(f.clock.Columns, func(column int) bool {
+			return name.MatchString(strings.ReplaceAll(f.Table.Names[column], "_", " "))
+		})
+	}
+	if named(endingName) || named(startName) || f.clock.Counts != "" {
+		return named(endingName) && !named(startName)
 	}
 	line, stamps := f.data.Timeline(), f.data.Stamps
 	sinceMidnight := func(row int) time.Duration {
 		hour, minute, _ := stamps[line.Order[row]].Time.Clock()
 		return time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute
 	}
-	named := slices.ContainsFunc(f.clock.Columns, func(column int) bool {
-		return endingName.MatchString(strings.ReplaceAll(f.Table.Names[column], "_", " "))
-	})
 	// A table from 00:00 to 24:00 closes its last interval with a row of its own.
 	switch first := sinceMidnight(0); {
-	case named || f.hasHour24 && first != 0:
+	case f.hasHour24 && first != 0:
 		return true
+	case stamps[0].Zoned: // Whole days of UTC look so in the next zone.
 	case line.Polled && line.Spacing <= time.Hour && first == line.Spacing && sinceMidnight(len(stamps)-1) == 0:
 		f.warnf("its times run from %s to midnight, so each is taken for the end of its interval; confirm or correct that with %s.stamps",
 			stamps[line.Order[0]].Time.Format("15:04"), f.Prefix)
 		return true
 	}
 	return false
+}
+
+// applyZonesToEnds allows for both ways to write the end of the hour before a clock changes: by the old clock, or by the new one.
+func (f *File) applyZonesToEnds(abbreviations []string) (string, error) {
+	ends := slices.Clone(f.data.Stamps)
+	f.moveToStarts()
+	zone, err := f.applyZones(abbreviations)
+	if err == nil && len(f.data.Timeline().Repeats) == 0 {
+		return zone, nil
+	}
+	starts := slices.Clone(f.data.Stamps)
+	copy(f.data.Stamps, ends)
+	if other, otherErr := f.applyZones(abbreviations); otherErr == nil && len(f.data.Timeline().Repeats) == 0 {
+		f.moveToStarts()
+		return other, nil
+	}
+	copy(f.data.Stamps, starts)
+	return zone, err
 }
 
 // moveToStarts takes each interval's length from the rows beside it, since that may change within a file.
@@ -87,7 +112,7 @@ func (f *File) withSummerTime(name string, fixed textfile.Zone) textfile.Zone {
 	case !inSummer || changes && !follows:
 	case f.Intervals && changes:
 		return local
-	case f.Intervals && european:
+	case f.Intervals && european && f.Keys.TimeZone == "":
 		f.warnf("%s is taken for the local clock, with its summer time; confirm or correct that with %s.time_zone", name, f.Prefix)
 		return local
 	case f.Intervals || changes:

@@ -80,11 +80,11 @@ func (f *File) placeInTime(abbreviations []string) error {
 		f.giveYears()
 	}
 	form := f.describeForm()
+	apply := f.applyZones
 	if f.Intervals && f.stampsAreEnds() {
-		f.moveToStarts()
-		form += " as the end of each interval"
+		apply, form = f.applyZonesToEnds, form+" as the end of each interval"
 	}
-	zone, err := f.applyZones(abbreviations)
+	zone, err := apply(abbreviations)
 	d.Read = append(d.Read, "time: "+form+", "+zone)
 	return err
 }

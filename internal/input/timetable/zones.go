@@ -96,6 +96,11 @@ func (f *File) applyZones(abbreviations []string) (string, error) {
 		}
 		return "in the zone of " + f.Prefix + ".start", nil
 	}
+	// One name on every row, such as CET, says no more than it would in the header.
+	if names := slices.Compact(slices.Clone(abbreviations)); f.Intervals && len(abbreviations) == len(d.Stamps) && len(names) == 1 &&
+		localClocks[strings.ToUpper(names[0])] != "" && f.Keys.TimeZone+f.Zone == "" {
+		f.Zone, f.ZoneFrom, abbreviations = names[0], "each stamp", nil
+	}
 	named, err := f.applyAbbreviations(abbreviations)
 	if err != nil {
 		return "", err
@@ -121,7 +126,7 @@ func (f *File) applyZones(abbreviations []string) (string, error) {
 		return "", f.Table.Errorf("%w", err)
 	}
 	f.doubt(zone)
-	if f.Keys.TimeZone == "" {
+	if f.Keys.TimeZone == "" || f.Intervals {
 		zone = f.withSummerTime(name, zone)
 	}
 	return "in " + zone.Name + ", from " + from, f.applyZone(zone)

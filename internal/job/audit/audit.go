@@ -71,6 +71,9 @@ func Run(ctx context.Context, job Job) (*Result, error) {
 	if s.EnergyPlus.File != "" {
 		return nil, fault.Inputf("an audit needs occupants that differ from month to month, and those of an EnergyPlus model repeat; audit a scenario of the built-in house")
 	}
+	if s.BOPTEST.Case != "" {
+		return nil, fault.Inputf("an audit needs occupants that differ from month to month, and BOPTEST's repeat; audit a scenario of the built-in house")
+	}
 	if s.FMU.File != "" {
 		slog.Warn("the audit runs on the built-in house with this scenario's zones, not on its FMU")
 	}

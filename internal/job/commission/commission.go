@@ -116,7 +116,7 @@ func Run(ctx context.Context, job Job) (*Report, error) {
 		return nil, err
 	}
 	report.StoppedPlant = !e.plantEnded
-	e.handWired = job.Attached != nil || s.FMU.File != "" || s.EnergyPlus.KeepsHVAC()
+	e.handWired = job.Attached != nil || s.FMU.File != "" || s.BOPTEST.Case != "" || s.EnergyPlus.KeepsHVAC()
 	if err := e.diagnose(report); err != nil {
 		return nil, err
 	}

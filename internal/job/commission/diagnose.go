@@ -100,7 +100,8 @@ func (d *diagnosis) judge(c *channel) bool {
 	case other >= 0:
 		d.report.add(Swapped, zone.Name, "its %s moves the temperature of %s; the zones are swapped among the outputs or among the temperatures",
 			what, d.zones[other].Name)
-	case isFan && elsewhere(d.co2s, c) >= 0:
+	// People who come and go may mimic a code, so this takes more evidence.
+	case isFan && elsewhere(d.co2s, c) >= 0 && d.co2s[elsewhere(d.co2s, c)][c].evidence > 1.5*otherEvidence:
 		d.report.add(Swapped, zone.Name, "its supply air lowers the CO2 of %s; the zones are swapped among the CO2 inputs",
 			d.zones[elsewhere(d.co2s, c)].Name)
 	case own.evidence < -otherEvidence && isFan:
@@ -108,9 +109,9 @@ func (d *diagnosis) judge(c *channel) bool {
 	case own.evidence < -otherEvidence:
 		d.report.add(WrongSign, zone.Name, "its %s moves it the wrong way; a minus is missing or too many, or heating and cooling are swapped", what)
 	case zone.Setpoints:
-		// A heated floor hardly shows in half an hour, but its meter does.
+		// A heated floor hardly shows in half an hour, but the plant's own meter does.
 		return own.evidence >= ownEvidence && own.size > leastSetpointK ||
-			own.evidence > 0 && c.metered != nil && d.effects(d.meter(c))[c].evidence >= ownEvidence
+			own.evidence > 0 && !d.handWired && d.meterFollows(c)
 	case own.evidence >= ownEvidence && !isFan && own.size < leastK:
 		d.report.add(WrongUnit, zone.Name, "its %s moves it by under %g K in %.0f minutes; its unit is far too small, such as kW that the model takes for W",
 			what, leastK, d.block.Minutes())
@@ -129,6 +130,10 @@ func (d *diagnosis) judge(c *channel) bool {
 		d.report.add(NotConnected, zone.Name, "its %s moves no zone's temperature; that output is not connected, or its unit is far too small", what)
 	}
 	return false
+}
+
+func (d *diagnosis) meterFollows(c *channel) bool {
+	return c.metered != nil && d.effects(d.meter(c))[c].evidence >= ownEvidence
 }
 
 // tooSmallToShow reports whether an actuator could be missed, if each of its watts did a quarter of what those of the
@@ -184,16 +189,22 @@ func (d *diagnosis) judgeSides() {
 			slices.ContainsFunc(d.report.Findings, func(f Finding) bool { return slices.Contains(f.Zones, zone.Name) }) {
 			continue
 		}
-		if !d.works[pair[0]] && !d.works[pair[1]] {
-			d.report.add(NotConnected, zone.Name, "it follows neither set point; they are not connected, or its equipment is off or follows "+
-				"a schedule of its own")
+		asked := func(c *channel) bool { return median(c.level) > pushK/2 }
+		if !d.works[pair[0]] && !d.works[pair[1]] && (d.handWired || asked(pair[0]) && asked(pair[1])) {
+			text := "it follows neither set point; they are not connected, or its equipment is off or follows a schedule of its own"
+			if slices.ContainsFunc(pair, d.meterFollows) {
+				text = "its meters follow its set points, and its temperature does not; that input reads something else, or the room is very slow"
+			}
+			d.report.add(NotConnected, zone.Name, "%s", text)
 			continue
 		}
 		for _, c := range pair {
 			side := map[sim.Actuator]string{sim.Heater: "heating", sim.Cooler: "cooling"}[c.actuator]
-			switch asked := median(c.level) > pushK/2; {
+			switch {
 			case d.works[c]:
-			case !asked:
+			case d.meterFollows(c):
+				d.report.add(NotTested, zone.Name, "its %s runs when asked, and is too weak or too slow to show in its temperature", side)
+			case !asked(c):
 				d.report.add(NotTested, zone.Name, "the weather left no room to test its %s set point", side)
 			case zone.Limit(c.actuator) > 0 || d.handWired &&
 				slices.ContainsFunc(c.metered, func(watts float64) bool { return watts > 1 }):

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/progress"
+	"github.com/hvacbridge/hvacbridge/internal/stage"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -24,7 +25,8 @@ const (
 	// The first blocks have only the smaller share, and an actuator that moves a room by violentK in one is turned down.
 	cautiousBlocks, violentK, mostHalvings = 8, 12, 2
 	// strayK outside its band, a zone gets the turn that brings it back.
-	strayK = 6
+	strayK         = 6
+	mostImpossible = 3
 	// A set point is pushK beyond a room's temperature, or else slackK clear of it.
 	pushK, slackK = 2, 4
 )
@@ -37,9 +39,19 @@ type channel struct {
 	// how many K the room was asked to move.
 	on    []bool
 	level []float64
+	// base is a share that is given whatever the code says, to a zone that has strayed far.
+	base []float64
 	// metered holds the means of the channel's meter, or is nil without one.
 	metered  []float64
 	halvings int
+}
+
+// share returns what an actuator was given in a block.
+func (c *channel) share(block int) float64 {
+	if c.on[block] {
+		return c.base[block] + c.level[block]
+	}
+	return c.base[block]
 }
 
 // experiment is what was done to a plant, and what it did.
@@ -58,6 +70,8 @@ type experiment struct {
 	// electric and fuel hold the means of each block, or are nil.
 	electric, fuel []float64
 	airIsMetered   bool
+	// impossible counts each zone's temperatures that no room has.
+	impossible []int
 	// ranAway is the zone whose temperature became impossible, which ends the experiment, or -1.
 	ranAway    int
 	plantEnded bool
@@ -66,6 +80,7 @@ type experiment struct {
 func newExperiment(zones []sim.Zone, step time.Duration, seed uint64) *experiment {
 	const stream = 0x636865636b
 	e := &experiment{zones: zones, air: make([][]sim.Air, len(zones)), code: rand.New(rand.NewPCG(seed, stream)), ranAway: -1}
+	e.impossible = make([]int, len(zones))
 	e.steps = int((shortestBlock + step - 1) / step)
 	e.block = time.Duration(e.steps) * step
 	for i, zone := range zones {
@@ -109,7 +124,8 @@ func (e *experiment) run(ctx context.Context, plant sim.Plant, seen sim.Observat
 	return nil
 }
 
-func possible(temp float64) bool { return temp > -60 && temp < 90 }
+// possible allows for a plant room whose cooling we have switched off.
+func possible(temp float64) bool { return temp > -80 && temp < 150 }
 
 func (e *experiment) noteAir(seen sim.Observation) {
 	airs := seen.Actual
@@ -117,15 +133,23 @@ func (e *experiment) noteAir(seen sim.Observation) {
 		airs = seen.Measured
 	}
 	for i, air := range airs {
-		if e.air[i] = append(e.air[i], air); !possible(air.Temp) && !math.IsNaN(air.Temp) && e.air[i][0].Temp < hottestStart &&
-			possible(e.air[i][0].Temp) {
-			e.ranAway = i
+		// One such reading may be a sensor's slip.
+		if len(e.air[i]) > 0 && !possible(air.Temp) && !math.IsNaN(air.Temp) && e.air[i][0].Temp < hottestStart && possible(e.air[i][0].Temp) {
+			if e.impossible[i]++; e.impossible[i] >= mostImpossible {
+				e.ranAway = i
+			} else {
+				air.Temp = math.NaN()
+			}
 		}
+		e.air[i] = append(e.air[i], air)
 	}
 }
 
 func (e *experiment) noteMeters(meters sim.Meters, block int) {
 	note := func(means *[]float64, value float64) {
+		if stage.IsPlaceholder(value) {
+			value = math.NaN()
+		}
 		*means = append(*means, make([]float64, block+1-len(*means))...)
 		(*means)[block] += value / float64(e.steps)
 	}
@@ -168,9 +192,13 @@ func (e *experiment) nextCommand() sim.Command {
 			level = largeShare
 		}
 		level = math.Ldexp(level*restraint(zone, c.actuator), -min(c.halvings, mostHalvings))
-		if c.on, c.level = append(c.on, e.code.IntN(2) == 0), append(c.level, level); c.on[block] {
-			command.Of(c.actuator)[c.zone] = level * zone.Limit(c.actuator)
+		base := 0.0
+		if warms := c.actuator == sim.Heater || c.actuator == sim.Fan && zone.SupplyTemp > temp; zone.Comfort.TempExcess(temp) > 2*strayK &&
+			warms == (temp < zone.Comfort.MinTemp) {
+			base = 1 - largeShare
 		}
+		c.on, c.level, c.base = append(c.on, e.code.IntN(2) == 0), append(c.level, level), append(c.base, base)
+		command.Of(c.actuator)[c.zone] = c.share(block) * zone.Limit(c.actuator)
 	}
 	return command
 }
@@ -203,7 +231,7 @@ func (e *experiment) warms(zone, block int) bool {
 
 // nextSetpoints asks a room to warm, to cool or to float from where it is, so that each side is tested in any season.
 func (e *experiment) nextSetpoints(heating, cooling *channel, temp float64) sim.Band {
-	const coolest, warmest = 18, 27
+	const coolest, warmest = 16, 30
 	if math.IsNaN(temp) {
 		temp = coolest
 	}

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hvacbridge/hvacbridge/sim"
@@ -28,6 +27,7 @@ type effect struct {
 	// size is for the whole range of the channel, and evidence is that in standard errors. Both are positive in the direction
 	// that the channel should have.
 	size, evidence float64
+	lag            int
 }
 
 // signal is a quantity of one zone, by block.
@@ -130,6 +130,12 @@ func (e *experiment) regressor(s signal, c *channel, lag int) []float64 {
 // effects fits a signal to its zone's channels, and then to each other channel that explains much of what is left.
 func (e *experiment) effects(s signal) map[*channel]effect {
 	columns := slices.Clone(s.background)
+	for _, c := range e.channels {
+		for lag := 0; lag < 2 && c.zone == s.zone && slices.ContainsFunc(c.base, func(base float64) bool { return base > 0 }); lag++ {
+			columns = append(columns, e.column(func(block int) float64 { return c.base[block-lag] * s.push(c, block-lag) }))
+		}
+	}
+	first := len(columns)
 	var chosen []*channel
 	choose := func(c *channel) {
 		for lag := range lags {
@@ -154,9 +160,9 @@ func (e *experiment) effects(s signal) map[*channel]effect {
 	found := map[*channel]effect{}
 	for i, c := range chosen {
 		for lag := 0; lag < lags && math.Abs(found[c].evidence) < ownEvidence; lag++ {
-			at := len(s.background) + i*lags + lag
+			at := first + i*lags + lag
 			if lag == 0 || fitted.evidence[at] > found[c].evidence || fitted.evidence[at] < -otherEvidence && found[c].evidence < 1 {
-				found[c] = effect{fitted.coefficients[at], fitted.evidence[at]}
+				found[c] = effect{fitted.coefficients[at], fitted.evidence[at], lag}
 			}
 		}
 	}
@@ -174,38 +180,4 @@ func (e *experiment) likeliest(s signal, residuals []float64, chosen []*channel)
 		}
 	}
 	return best
-}
-
-type fit struct{ coefficients, evidence, residuals []float64 }
-
-// regress is least squares on the rows that have every value. A column that says nothing new gets no evidence.
-func regress(columns [][]float64, target []float64) fit {
-	x, y, rows := mat.NewDense(len(target), len(columns), nil), mat.NewVecDense(len(target), nil), 0
-	for row, value := range target {
-		if !math.IsNaN(value) && !slices.ContainsFunc(columns, func(column []float64) bool { return math.IsNaN(column[row]) }) {
-			y.SetVec(row, value)
-			for i, column := range columns {
-				x.Set(row, i, column[row])
-			}
-			rows++
-		}
-	}
-	var normal, inverse mat.Dense
-	normal.Mul(x.T(), x)
-	for i := range columns {
-		normal.Set(i, i, normal.At(i, i)*(1+1e-10)+1e-12)
-	}
-	_ = inverse.Inverse(&normal) // It only reports a poor condition, which the errors below allow for.
-	var moments, coefficients, residuals mat.VecDense
-	moments.MulVec(x.T(), y)
-	coefficients.MulVec(&inverse, &moments)
-	residuals.MulVec(x, &coefficients)
-	residuals.SubVec(y, &residuals)
-	// The floor keeps rounding from being evidence, where a signal never moves.
-	variance := mat.Dot(&residuals, &residuals)/float64(max(rows-len(columns), 1)) + 1e-12
-	f := fit{coefficients: coefficients.RawVector().Data, residuals: residuals.RawVector().Data}
-	for i, coefficient := range f.coefficients {
-		f.evidence = append(f.evidence, coefficient/math.Sqrt(variance*math.Abs(inverse.At(i, i))))
-	}
-	return f
 }

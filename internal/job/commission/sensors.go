@@ -18,6 +18,9 @@ func (e *experiment) checkTemperature(zone int, report *Report) bool {
 		report.add(NotConnected, name, "its temperature is missing at most steps; connect that input")
 		return false
 	}
+	twin := slices.IndexFunc(e.air[:zone], func(other []sim.Air) bool {
+		return slices.EqualFunc(other, e.air[zone], func(a, b sim.Air) bool { return a.Temp == b.Temp })
+	})
 	switch first := temps[0]; {
 	case first >= hottestStart || !possible(first):
 		unit := "a wrong unit or another quantity"
@@ -34,6 +37,8 @@ func (e *experiment) checkTemperature(zone int, report *Report) bool {
 	case slices.Min(temps) == slices.Max(temps):
 		report.add(NotConnected, name, "its temperature stays at %.4g °C; that input is not connected, or the model's own heating "+
 			"and cooling hold it there", first)
+	case twin >= 0:
+		report.add(NotConnected, name, "its temperature is always that of %s; connect each input to its own zone", e.zones[twin].Name)
 	default:
 		return true
 	}

@@ -71,6 +71,10 @@ func Open(folders []string) (*Comparison, error) {
 	}
 	c.Differences = c.differences()
 	for _, run := range c.Runs[1:] {
+		if first := c.Runs[0]; run.Summary.Cost != nil && run.record.Release().TrustsMeters != first.record.Release().TrustsMeters {
+			c.warn("%s and %s were billed by different rules, since releases up to record format 3 took demand from one step; "+
+				"run the older one again", first.Label, run.Label)
+		}
 		if err := c.checkConditions(c.Runs[0], run); err != nil {
 			return nil, err
 		}

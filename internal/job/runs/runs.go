@@ -74,7 +74,7 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 		return Result{}, err
 	}
 	ctx, warnings := fault.Gather(ctx)
-	if err := job.Scenario.Survey(ctx); err != nil {
+	if err := assemble.Survey(ctx, job.Scenario); err != nil {
 		return Result{}, err
 	}
 	if job.Alone {
@@ -116,6 +116,7 @@ func Execute(ctx context.Context, job Job) (result Result, err error) {
 	draft := report.NewDraft(job.Scenario, writer.Manifest(), writer.Prices())
 	writer.Show = draft.Add
 	stoppedBy := job.control(ctx, loop, first, writer)
+	writer.KPIs = assemble.KPIs(job.Plant)
 	writer.AddInputs(loop.Provenance.Read)
 	assemble.WarnOfOtherInputs(ctx, writer.Manifest().Inputs)
 	writer.SetWarnings(warnings.All())

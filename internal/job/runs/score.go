@@ -82,6 +82,6 @@ func scoreSteps(
 		return observe(step)
 	})
 	summary = scorer.Summary()
-	summary.Complete = err == nil
+	summary.Complete, summary.BOPTESTKPIs = err == nil, assemble.KPIs(plant)
 	return summary, err
 }

@@ -24,7 +24,7 @@ func (p *replay) takeMeters(simulated sim.Meters) error {
 	used := p.row.Used
 	p.ended.Price, p.ended.Used = copyOf(p.row.Price), sim.Meters{
 		Flows: slices.Clone(used.Flows), Heat: slices.Clone(used.Heat), Cool: slices.Clone(used.Cool),
-		Electric: copyOf(used.Electric), Fuel: copyOf(used.Fuel),
+		Electric: copyOf(used.Electric), Fuel: copyOf(used.Fuel), Discomfort: slices.Clone(used.Discomfort),
 	}
 	p.ended.Faulty, p.ended.Lost, p.ended.RoundTrip = append(p.ended.Faulty[:0], p.row.Faulty...), p.row.Lost, p.row.RoundTrip
 	p.ended.Reply = controller.Reply{BytesUp: p.row.Reply.BytesUp, BytesDown: p.row.Reply.BytesDown, Fallback: p.row.Reply.Fallback}
@@ -46,7 +46,7 @@ func near(got, want, lastPlace float64) bool {
 
 // restingLike returns the same meters before the first step.
 func restingLike(used sim.Meters) (resting sim.Meters) {
-	zones := max(len(used.Flows), len(used.Heat), len(used.Cool), 1)
+	zones := max(len(used.Flows), len(used.Heat), len(used.Cool), len(used.Discomfort), 1)
 	frame := &signal.Frame{Used: &resting}
 	for _, row := range signal.Meters {
 		if row.In(&signal.Frame{Used: &used}, 0) != nil {

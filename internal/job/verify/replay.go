@@ -89,7 +89,7 @@ func newReplay(ctx context.Context, run *record.Record, model *scenarios.Model, 
 	if kind := run.Manifest.Plant; kind == record.PlantSocket || kind == record.PlantOwn {
 		assemble.ForSimulator(p.loop.Loop, s)
 	}
-	p.scorer = record.NewScorer(s, prices)
+	p.scorer = run.Manifest.NewScorer(s, prices)
 	p.scorer.ScoreUnmeasured, p.scorer.IgnoreSensors = p.release.ScoresUnmeasured, p.sensors != nil
 	p.scorer.TrustMeters, p.loop.Meters.Any = p.release.TrustsMeters, p.release.TrustsMeters
 	p.asOfSummary = p.scorer.Summary()

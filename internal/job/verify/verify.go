@@ -176,7 +176,9 @@ func plantToReplay(run *record.Record, options Options) (plant sim.Plant, whyNot
 	case options.SkipPlant:
 		return nil, "the plant was not replayed", nil
 	case kind == record.PlantHouse:
-		s.FMU.File, s.EnergyPlus.File = "", "" // Only RunFMU may load one, whatever the scenario says.
+		s.FMU.File, s.EnergyPlus.File, s.BOPTEST.Case = "", "", "" // Only RunFMU may load one, whatever the scenario says.
+	case s.BOPTEST.Case != "":
+		return nil, "the plant was BOPTEST's service", nil
 	case kind == record.PlantEnergyPlus:
 		s.FMU.File = ""
 		if !energyplus.Installed() {

@@ -93,7 +93,7 @@ func withdrawBlame(summary *Summary) {
 	doubtful := map[string]bool{}
 	for _, w := range summary.Warnings {
 		doubtful[w.Zone] = doubtful[w.Zone] || slices.Contains([]WarningKind{Frozen, Held, NoEffect, WrongSign, NotFollowing,
-			Fighting, ZeroMeter}, w.Kind)
+			Fighting, ZeroMeter, SilentMeter}, w.Kind)
 	}
 	for i, v := range summary.Violations {
 		if (doubtful[v.Zone] || doubtful[""]) && v.Cause == Control {

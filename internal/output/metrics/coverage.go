@@ -5,9 +5,11 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
+	"github.com/hvacbridge/hvacbridge/sim"
 )
 
 // coverage follows each meter, so that one which is missing or not connected is never summed as if it had read.
@@ -21,9 +23,18 @@ type meterWatch struct {
 	// read counts the scored steps with a value. moved tells that some value was not 0, in the warm-up too.
 	read  int
 	moved bool
+	// silent is for how long it should have read something since it last did, in so many scored steps. doubted counts
+	// the scored steps of all such spells that were long.
+	silent         time.Duration
+	spell, doubted int
+	// needed tells that it should have read at some time, and did not.
+	needed bool
 }
 
-func (c *coverage) add(step *bridge.Step, zones int) {
+// longestSilence allows for equipment that starts late or cycles.
+const longestSilence = 3 * time.Hour
+
+func (c *coverage) add(step *bridge.Step, airs []sim.Air, length time.Duration) {
 	used := &step.Used
 	if used.Electric == nil && used.Fuel == nil && used.Flows == nil && used.Heat == nil && used.Cool == nil {
 		return
@@ -33,16 +44,51 @@ func (c *coverage) add(step *bridge.Step, zones int) {
 	}
 	for n, row := range signal.Meters {
 		if c.watches[n] == nil && row.In(&c.frame, 0) != nil {
-			c.watches[n] = make([]meterWatch, map[bool]int{true: 1, false: zones}[row.Building])
+			c.watches[n] = make([]meterWatch, map[bool]int{true: 1, false: len(airs)}[row.Building])
 		}
 		for i := range c.watches[n] {
-			if watch, value := &c.watches[n][i], row.Value(&c.frame, i); !math.IsNaN(value) {
-				if watch.moved = watch.moved || value != 0; step.Scored {
-					watch.read++
-				}
-			}
+			value := row.Value(&c.frame, i)
+			c.watches[n][i].add(value, step.Scored, length, !(math.Abs(value) > 0) && isDue(row.ID, step, i, airs[i].Temp))
 		}
 	}
+}
+
+func (w *meterWatch) add(value float64, scored bool, length time.Duration, isSilent bool) {
+	counts := scored && !math.IsNaN(value)
+	if counts {
+		w.read++
+	}
+	switch {
+	case math.Abs(value) > 0:
+		w.moved, w.silent, w.spell = true, 0, 0
+	case isSilent:
+		w.silent += length
+	}
+	if counts && value == 0 && (isSilent || w.silent >= longestSilence) {
+		w.spell++
+	}
+	if w.silent >= longestSilence {
+		w.needed, w.doubted, w.spell = true, w.doubted+w.spell, 0
+	}
+}
+
+// isDue reports whether a meter should read: its actuator is commanded, the room is held at its set point, or the HVAC is at work.
+func isDue(id signal.ID, step *bridge.Step, zone int, temp float64) bool {
+	const heldK, workingW = 0.02, 100
+	switch actuator := slices.Index(deliveredMeters, id); {
+	case id == signal.Electric:
+		working := func(watts float64) bool { return watts > workingW }
+		return step.Used.Fuel == nil && (slices.ContainsFunc(step.Used.Heat, working) || slices.ContainsFunc(step.Used.Cool, working))
+	case actuator < 0:
+		return false
+	case step.HeatSetpoint == nil:
+		return step.Command().At(sim.Actuator(actuator), zone) > 0
+	case id == signal.DeliveredFlow || step.Used.Flows != nil || step.CoolSetpoint[zone]-step.HeatSetpoint[zone] < 4*heldK:
+		return false // The air, or the other side, may hold it.
+	case id == signal.DeliveredHeat:
+		return math.Abs(temp-step.HeatSetpoint[zone]) < heldK
+	}
+	return math.Abs(temp-step.CoolSetpoint[zone]) < heldK
 }
 
 func (c *coverage) of(ids ...signal.ID) (watches []meterWatch) {
@@ -54,6 +100,7 @@ func (c *coverage) of(ids ...signal.ID) (watches []meterWatch) {
 	return watches
 }
 
+// deliveredMeters is by [sim.Actuator].
 var deliveredMeters = []signal.ID{signal.DeliveredFlow, signal.DeliveredHeat, signal.DeliveredCool}
 
 // fillCoverage says how much of the run each score covers, and takes away one that covers nothing.
@@ -63,7 +110,7 @@ func (s *Scorer) fillCoverage(summary *Summary) {
 	}
 	cover := func(share float64, keys ...string) {
 		for _, key := range keys {
-			if share > 0 && share < 1 && !math.IsNaN(Find(key).Of(*summary)) {
+			if share < 1 && !math.IsNaN(Find(key).Of(*summary)) {
 				if summary.CoveragePct == nil {
 					summary.CoveragePct = map[string]float64{}
 				}
@@ -78,28 +125,33 @@ func (s *Scorer) fillCoverage(summary *Summary) {
 	cover(float64(temps)/float64(summary.Steps*len(s.zones)), TempViolation, UnmetHours)
 	cover(float64(co2s)/float64(summary.Steps*max(co2Zones, 1)), CO2Violation)
 
-	delivered := s.judgeMeters(summary, "what the zones were given", deliveredMeters...)
-	// By actuators, the command stands in for a meter that does not read, but not for one that reads 0.
-	if watches := s.coverage.of(deliveredMeters...); s.zones[0].Setpoints {
-		summary.EnergyNotMeasured = summary.EnergyNotMeasured || delivered == 0
-		cover(delivered, Heating, Cooling)
-	} else if delivered == 0 && slices.ContainsFunc(watches, func(w meterWatch) bool { return w.read > 0 }) {
-		summary.EnergyNotMeasured = true
+	connected := s.judgeMeters(summary, "what the zones were given", deliveredMeters...)
+	shares := [...]float64{1, 1, 1}
+	for actuator := 0; actuator < len(shares) && connected; actuator++ {
+		shares[actuator] = s.judgeEach(summary, [...]string{"supply air", "heating", "cooling"}[actuator], deliveredMeters[actuator])
 	}
+	// By actuators, the command stands in for a meter that does not read, but not for one that reads 0.
+	everRead := slices.ContainsFunc(s.coverage.of(deliveredMeters...), func(w meterWatch) bool { return w.read > 0 })
+	summary.EnergyNotMeasured = summary.EnergyNotMeasured || !connected && (s.zones[0].Setpoints || everRead)
+	cover(min(shares[sim.Fan], shares[sim.Heater]), Heating)
+	cover(min(shares[sim.Fan], shares[sim.Cooler]), Cooling)
 	if summary.EnergyNotMeasured {
 		summary.HeatingKWH, summary.CoolingKWH, summary.PeakHeatingW, summary.PeakCoolingW = 0, 0, 0, 0
 	}
-	fuel := s.judgeMeters(summary, "fuel", signal.Fuel)
+	judge := func(subject string, id signal.ID) float64 {
+		if !s.judgeMeters(summary, subject, id) {
+			return 0
+		}
+		return s.judgeEach(summary, subject, id)
+	}
+	fuel, electric := judge("fuel", signal.Fuel), 0.0
 	if fuel == 0 {
 		summary.FuelKWH = nil
 	}
-	electric := s.share(summary, signal.Electric)
 	if !summary.ElectricityIsEstimate {
-		electric = s.judgeMeters(summary, "electricity", signal.Electric)
-	} else if summary.EnergyNotMeasured {
-		electric = 0
-	} else if s.zones[0].Setpoints {
-		electric = min(electric, delivered)
+		electric = judge("electricity", signal.Electric)
+	} else if !summary.EnergyNotMeasured {
+		electric = slices.Min(shares[:])
 	}
 	if electric == 0 {
 		summary.ElectricityKWH, summary.PeakElectricW, summary.DearHoursKWH = nil, nil, nil
@@ -107,44 +159,57 @@ func (s *Scorer) fillCoverage(summary *Summary) {
 	}
 	cover(fuel, "fuel_kwh")
 	cover(electric, Electricity, Cost)
-	if s.meters.FuelPerKWH > 0 && fuel < electric {
+	if s.meters.FuelPerKWH > 0 && s.coverage.of(signal.Fuel) != nil && fuel < electric {
 		cover(fuel, Cost)
 	}
 }
 
-// share returns that of the scored steps at which some meters read, as their mean. A zone's meter that never read
-// counts only if none of that zone's did, since many a zone has only a heater.
-func (s *Scorer) share(summary *Summary, ids ...signal.ID) float64 {
-	watches, read, meters := s.coverage.of(ids...), 0, 0
-	zones := map[bool]int{true: 1, false: len(s.zones)}[ids[0].Row().Building]
-	for zone := range zones {
-		own := 0
-		for i := zone; i < len(watches); i += zones {
-			read, own = read+watches[i].read, own+min(watches[i].read, 1)
-		}
-		meters += max(own, 1)
-	}
-	return float64(read) / float64(meters*summary.Steps)
-}
-
-// judgeMeters returns their [Scorer.share], or 0 where they seem not to be connected, and warns unless it is whole.
-func (s *Scorer) judgeMeters(summary *Summary, subject string, ids ...signal.ID) float64 {
-	watches, share := s.coverage.of(ids...), s.share(summary, ids...)
-	warning := Warning{Meter: subject}
+// judgeMeters reports whether any of some meters is connected, and warns if the plant has them and none is.
+func (s *Scorer) judgeMeters(summary *Summary, subject string, ids ...signal.ID) bool {
+	watches, warning := s.coverage.of(ids...), Warning{Meter: subject}
 	switch {
 	case watches == nil:
-		return 0
-	case share == 0:
+		return false
+	case !slices.ContainsFunc(watches, func(w meterWatch) bool { return w.read > 0 }):
 		warning.Kind = NoMeter
-	case s.HandWired && !slices.ContainsFunc(watches, func(w meterWatch) bool { return w.moved }):
-		warning.Kind, share = ZeroMeter, 0
-	case share < 1:
-		warning.Kind, warning.StepsPct = LostMeter, 100*share
+	case s.HandWired && !slices.ContainsFunc(watches, func(w meterWatch) bool { return w.moved }) &&
+		// A boiler may rest all summer.
+		(ids[0] != signal.Fuel || summary.HeatingKWH > 0 && s.coverage.of(signal.Electric) == nil):
+		warning.Kind = ZeroMeter
 	default:
-		return share
+		return true
 	}
 	summary.Warnings = append(summary.Warnings, warning)
-	return share
+	return false
+}
+
+// judgeEach warns of each meter of a kind that missed some steps. It returns the share of the steps that a score from them covers,
+// as their mean. One that never read counts only if it should have, since many a zone has only a heater.
+func (s *Scorer) judgeEach(summary *Summary, subject string, id signal.ID) float64 {
+	covered, meters := 0, 0
+	for i, watch := range s.coverage.of(id) {
+		if watch.read == 0 && (!watch.needed || !s.zones[0].Setpoints) {
+			continue
+		}
+		warning, valid := Warning{Meter: subject, Kind: LostMeter}, watch.read
+		if s.HandWired && watch.doubted > 0 {
+			warning.Kind, valid = SilentMeter, valid-watch.doubted
+		}
+		if warning.StepsPct = 100 * float64(valid) / float64(summary.Steps); !id.Row().Building {
+			warning.Zone = s.zones[i].Name
+		}
+		if valid < summary.Steps {
+			summary.Warnings = append(summary.Warnings, warning)
+		}
+		if !id.Row().Building && !s.zones[0].Setpoints {
+			valid += summary.Steps - watch.read
+		}
+		covered, meters = covered+valid, meters+1
+	}
+	if meters == 0 {
+		return 1
+	}
+	return float64(covered) / float64(meters*summary.Steps)
 }
 
 // covered words how much of the run a score covers, or is empty where that is all of it.

@@ -60,6 +60,7 @@ const (
 	Discomfort    = "thermal_discomfort_kh"
 	UnmetHours    = "unmet_hours"
 	LeastCoverage = "least_coverage_pct"
+	boptestCost   = "boptest_cost_tot"
 	traffic       = "traffic_bytes"
 	lostSends     = "lost_sends"
 	roundTrip     = "round_trip_mean_s"
@@ -149,6 +150,20 @@ var Measures = []Measure{
 	{Key: "unmet_cooling_hours", Label: "Unmet cooling", Unit: "h", Decimals: 1, Under: UnmetHours, Phrase: "%s too warm",
 		Traits: Metered | Optional, of: func(s *Summary) float64 { return orNaN(s.UnmetCoolingHours) }},
 	{Key: LeastCoverage, Label: "Least share measured", Unit: "%", Decimals: 1, Traits: Metered, of: leastCoverage},
+	{Key: boptestCost, Label: "BOPTEST's cost", Unit: "for each m²", Decimals: 4, Headline: 16, Traits: Metered, of: kpi("cost_tot")},
+	{Key: "boptest_ener_tot", Label: "BOPTEST's energy", Unit: "kWh/m²", Decimals: 3, Under: boptestCost, Phrase: "with %s",
+		Traits: Metered, of: kpi("ener_tot")},
+	{Key: "boptest_tdis_tot", Label: "BOPTEST's discomfort", Unit: "K·h", Decimals: 2, Under: boptestCost, Phrase: "and %s of discomfort",
+		Traits: Metered, of: kpi("tdis_tot")},
+}
+
+func kpi(name string) func(*Summary) float64 {
+	return func(s *Summary) float64 {
+		if value, given := s.BOPTESTKPIs[name]; given {
+			return value
+		}
+		return math.NaN()
+	}
 }
 
 func countOrNaN(count *int) float64 {

@@ -105,7 +105,7 @@ func (s *Scorer) Add(step *bridge.Step) {
 			s.checks[i].add(step, i, &s.zones[i], s.airs[i], s.step)
 		}
 	}
-	s.coverage.add(step, len(s.zones))
+	s.coverage.add(step, s.airs, s.step)
 	if !step.Scored {
 		return
 	}
@@ -162,7 +162,12 @@ func (s *Scorer) addComfort(step *bridge.Step) {
 		if num.Finite(air.CO2) {
 			excess[stuffy] = zone.Comfort.CO2Excess(air.CO2)
 		}
-		s.tempExcess, s.co2Excess = s.tempExcess+excess[tooCold]+excess[tooWarm], s.co2Excess+excess[stuffy]
+		if finer := step.Used.Discomfort; finer != nil && !math.IsNaN(finer[i]) {
+			s.tempExcess += finer[i]
+		} else {
+			s.tempExcess = s.tempExcess + excess[tooCold] + excess[tooWarm]
+		}
+		s.co2Excess += excess[stuffy]
 		for trouble, amount := range excess {
 			if amount > 0 {
 				worst[trouble] = max(worst[trouble], amount)

@@ -48,6 +48,8 @@ type Summary struct {
 	EnergyCost     *float64 `json:"energy_cost,omitempty" since:"3"`
 	DemandCost     *float64 `json:"demand_cost,omitempty" since:"3"`
 	Cost           *float64 `json:"cost,omitempty" since:"3"`
+	// BOPTESTKPIs holds the scores that BOPTEST gave the run, by its own names and in its own units.
+	BOPTESTKPIs map[string]float64 `json:"boptest_kpis,omitempty" since:"4"`
 	// DemandNote says how the demand charge was counted, in a run that has only a part of its months.
 	DemandNote string `json:"demand_note,omitempty" since:"4"`
 	// CoveragePct holds, by its key, each main score that was not measured at every step, and the share at which it was.
@@ -119,7 +121,7 @@ func (s *Summary) TakeUntraced(from Summary) {
 	s.ControlMSMedian, s.SetupBytes, s.MaxEncryptionError = from.ControlMSMedian, from.SetupBytes, from.MaxEncryptionError
 	s.WrongAnswers, s.WrongAnswerSteps, s.ProviderModels = from.WrongAnswers, from.WrongAnswerSteps, from.ProviderModels
 	s.ElectricityIsEstimate, s.RefusedSetpoints = from.ElectricityIsEstimate, from.RefusedSetpoints
-	s.CommandWarnings = from.CommandWarnings
+	s.CommandWarnings, s.BOPTESTKPIs = from.CommandWarnings, from.BOPTESTKPIs
 }
 
 // EnergyKWH returns the heating and the cooling together.

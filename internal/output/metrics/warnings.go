@@ -18,7 +18,7 @@ type Warning struct {
 	// Since and Noticed are when a frozen sensor first stood still, and when the building stopped using it.
 	Since   string `json:"since,omitempty"`
 	Noticed string `json:"noticed,omitempty"`
-	// Meter says what was metered. Such a warning has no Zone.
+	// Meter says what was metered. A warning of the building's meter, or of all zones' meters, has no Zone.
 	Meter string `json:"meter,omitempty"`
 	// StepsPct is the share of the steps at which a meter read, or a zone did not follow.
 	StepsPct float64 `json:"steps_pct,omitempty"`
@@ -43,22 +43,24 @@ const (
 	NotFollowing WarningKind = "setpoints_not_followed"
 	Fighting     WarningKind = "heated_and_cooled"
 	// These are for meters.
-	NoMeter   WarningKind = "meter_not_read"
-	ZeroMeter WarningKind = "meter_always_zero"
-	LostMeter WarningKind = "meter_partly_read"
+	NoMeter     WarningKind = "meter_not_read"
+	ZeroMeter   WarningKind = "meter_always_zero"
+	LostMeter   WarningKind = "meter_partly_read"
+	SilentMeter WarningKind = "meter_zero_while_running"
 )
 
 func (w Warning) text() string {
 	const outputs = "check that its output is connected, and its sign and unit"
 	frozen := " sensor was frozen from " + w.Since + ", and the building did without it from " + w.Noticed +
 		" until it moved again; where the plant tells no true state, the scores rest on the frozen reading"
-	meter := "The meter of " + w.Meter
+	meter := map[bool]string{true: "The", false: "the"}[w.Zone == ""] + " meter of " + w.Meter
 	return map[WarningKind]string{
 		NotFollowing: "it stayed over 1 K beyond its set points for hours on end, so it does not follow them; its HVAC is off, too small or not connected to them. bridge check tells which",
 		Fighting:     "it was heated and cooled at once while it stood between its set points, so it does not follow them, or its meters are wired wrongly; run bridge check",
 		NoMeter:      meter + " never gave a valid reading, so it counts in no score; check its input, its unit and its sign",
 		ZeroMeter:    meter + " read 0 throughout, so it seems not to be connected, and it counts in no score; run bridge check",
 		LostMeter:    meter + " gave a valid reading at " + sharePct(w.StepsPct) + "% of the steps, and the scores lack the rest",
+		SilentMeter:  meter + " read 0 for hours while its equipment should have run, so only " + sharePct(w.StepsPct) + "% of the steps count as measured; run bridge check",
 		FrozenTemp:   "the temperature" + frozen, FrozenCO2: "the CO2" + frozen,
 		NoTemp:  "the temperature was never measured, so there was no control and there is no score; check the input and its unit",
 		NoCO2:   "CO2 was never measured, so control was on temperature alone and CO2 has no score; connect the input and check its unit, or set simulator.co2 = false",

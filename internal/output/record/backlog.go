@@ -92,6 +92,7 @@ func (b *backlog) copyStep(to, from *bridge.Step) {
 	own(&to.Used.Flows, old.Used.Flows)
 	own(&to.Used.Heat, old.Used.Heat)
 	own(&to.Used.Cool, old.Used.Cool)
+	own(&to.Used.Discomfort, old.Used.Discomfort)
 	ownNumber(&to.Used.Electric, old.Used.Electric)
 	ownNumber(&to.Used.Fuel, old.Used.Fuel)
 	ownNumber(&to.Price, old.Price)

@@ -29,6 +29,7 @@ const (
 	PlantSocket     = "socket"
 	PlantFMU        = "fmu"
 	PlantEnergyPlus = "energyplus"
+	PlantBOPTEST    = "boptest"
 	// PlantOwn is one that a Go program brought.
 	PlantOwn = "own"
 )

@@ -27,6 +27,9 @@ func pricesOf(s *scenarios.Scenario, asInFormat3 bool) (prices metrics.Prices, e
 	if keys.FuelPerKWH != nil {
 		prices.FuelPerKWH = *keys.FuelPerKWH
 	}
+	if forecast := s.BOPTEST.Forecast; keys.File == "" && forecast != nil {
+		prices.Tariff = tariff.Steps("BOPTEST's forecast", s.Run.StartDate(), s.Run.WarmupDays+s.Run.Days+2, forecast.PriceFromH, forecast.PricePerKWH)
+	}
 	if keys.File == "" {
 		return prices, nil
 	}
@@ -48,7 +51,7 @@ func (r *Record) Scorer() *metrics.Scorer {
 		s.Tariff.File, _ = r.Find(scenarios.TariffKey)
 	}
 	prices, _ := pricesOf(&s, r.Release().TrustsMeters) // The same holds for one that cannot be read.
-	scorer := NewScorer(&s, prices)
+	scorer := r.Manifest.NewScorer(&s, prices)
 	scorer.TrustMeters = r.Release().TrustsMeters
 	return scorer
 }
@@ -68,9 +71,16 @@ func NewScorer(s *scenarios.Scenario, prices metrics.Prices) *metrics.Scorer {
 	return scorer
 }
 
+// NewScorer is [NewScorer] for a record's plant. A simulator may also send meters that its wiring lacks.
+func (m *Manifest) NewScorer(s *scenarios.Scenario, prices metrics.Prices) *metrics.Scorer {
+	scorer := NewScorer(s, prices)
+	scorer.HandWired = scorer.HandWired || m.Plant == PlantSocket
+	return scorer
+}
+
 // HandWired reports whether the user has joined the plant's meters, so that one may not be connected.
 func HandWired(s *scenarios.Scenario) bool {
-	return s.FMU.File != "" || s.EnergyPlus.KeepsHVAC() || slices.ContainsFunc(s.Simulator.Inputs, func(name string) bool {
+	return s.FMU.File != "" || s.BOPTEST.Case != "" || slices.ContainsFunc(s.Simulator.Inputs, func(name string) bool {
 		row := signal.Named(name[strings.LastIndex(name, ".")+1:])
 		return row != nil && row.Role == signal.Meter
 	})

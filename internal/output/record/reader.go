@@ -89,13 +89,15 @@ func (r *Record) Steps(visit func(*bridge.Step) error) error {
 
 // Trace streams a record's steps.
 type Trace struct {
-	file     *os.File
-	rows     *csv.Reader
-	layout   layout
-	names    []string
-	scenario *scenarios.Scenario
-	format   int
-	columns  []Column
+	// estimated tells that its electricity is from no meter.
+	estimated bool
+	file      *os.File
+	rows      *csv.Reader
+	layout    layout
+	names     []string
+	scenario  *scenarios.Scenario
+	format    int
+	columns   []Column
 }
 
 // OpenTrace returns the trace before its first step. The caller closes it.
@@ -106,7 +108,7 @@ func (r *Record) OpenTrace() (*Trace, error) {
 	}
 	trace := &Trace{
 		file: file, rows: csv.NewReader(file), format: r.Manifest.FormatVersion, scenario: r.Scenario,
-		columns: Columns(r.Scenario),
+		columns: Columns(r.Scenario), estimated: r.Summary.ElectricityIsEstimate,
 	}
 	trace.rows.ReuseRecord = true
 	return trace, nil
@@ -124,6 +126,7 @@ func (t *Trace) readHeader() error {
 	})
 	t.layout = newLayout(t.scenario, t.columns)
 	provide(t.layout.row, t.columns)
+	t.layout.row.Estimated = t.estimated
 	if t.layout.answers != nil {
 		t.layout.row.Reply = controller.ReplyOf(sim.NewCommand(len(t.layout.zones)))
 	}

@@ -32,6 +32,8 @@ const (
 // Writer records a run as it goes. The trace only ever gains whole lines, and the
 // summary says "incomplete" until [Writer.Close], so a killed run stays readable.
 type Writer struct {
+	// KPIs are the plant's own scores, for the last summary.
+	KPIs map[string]float64
 	// Show, if not nil, sees each step as the trace has it.
 	Show func(row *bridge.Step)
 
@@ -80,7 +82,7 @@ func Create(
 	layout := newLayout(scenario, columnsOf(scenario, sample))
 	writer := &Writer{
 		folder: folder, scenario: scenario, layout: layout, manifest: manifest, trace: trace, pending: layout.headerLine(),
-		scorer: NewScorer(scenario, prices), traceHash: sha256.New(),
+		scorer: manifest.NewScorer(scenario, prices), traceHash: sha256.New(),
 	}
 	if sample != nil {
 		writer.scorer.Expect(sample)
@@ -231,7 +233,7 @@ func (w *Writer) Close(stoppedBy error) (metrics.Summary, error) {
 	if stoppedBy == nil {
 		stoppedBy = traceErr
 	}
-	summary.Complete = stoppedBy == nil
+	summary.Complete, summary.BOPTESTKPIs = stoppedBy == nil, w.KPIs
 	if !summary.Complete {
 		summary.StoppedBecause = stoppedBy.Error()
 	}
@@ -244,7 +246,7 @@ func (w *Writer) Close(stoppedBy error) (metrics.Summary, error) {
 
 // scoreWritten scores the steps that reached the disk, which are fewer than were added.
 func (w *Writer) scoreWritten(added metrics.Summary) metrics.Summary {
-	scorer := NewScorer(w.scenario, w.scorer.Prices())
+	scorer := w.manifest.NewScorer(w.scenario, w.scorer.Prices())
 	written := Record{Folder: w.folder, Scenario: w.scenario}
 	// What cannot be read back is not scored. The failed write is the error to report.
 	_ = written.Steps(func(step *bridge.Step) error { scorer.Add(step); return nil })
