@@ -1,6 +1,8 @@
 package fmu
 
 import (
+	"encoding/json"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -22,6 +24,13 @@ var (
 	soundsCooling  = regexp.MustCompile(`\bcoo|chill|\bch?w\b`)
 	soundsPeople   = regexp.MustCompile(`\bocc|\bpeo|person`)
 	soundsSun      = regexp.MustCompile(`\bglo|\bghi|\bsol|\bsun|irrad|radiation|\brad (out|amb)`)
+	soundsSetpoint = regexp.MustCompile(`\bt?set`)
+	soundsSupply   = regexp.MustCompile(`\bsup`)
+	// soundsAuxiliary matches what only serves a heat pump or a boiler.
+	soundsAuxiliary = regexp.MustCompile(`\b(fan|pump?)\b`)
+	soundsElectric  = regexp.MustCompile(`\bele|^(rea )?p (fan|pum|com)`)
+	soundsFuel      = regexp.MustCompile(`\b(gas|fuel|oil)\b`)
+	soundsNoHVAC    = regexp.MustCompile(`\blig|\bplu|applian|\bpv\b|total`)
 	// soundsNoCommand matches the names of inputs that describe an actuator's medium, or a load.
 	soundsNoCommand = regexp.MustCompile(`^t\b|\bt\b|temp|\bset|co ?2|\bgai|\bint\b|activate`)
 )
@@ -37,15 +46,24 @@ func wordsOf(text string) string {
 type role string
 
 const (
-	roleTemp    role = "temp"
-	roleCO2     role = "co2"
-	roleFlow    role = "flow"
-	roleHeat    role = "heat"
-	roleCool    role = "cool"
-	rolePower   role = "power"
-	rolePeople  role = "occupants"
-	roleOutdoor role = "outdoor_temp"
-	roleSun     role = "global_horizontal"
+	roleTemp         role = "temp"
+	roleCO2          role = "co2"
+	roleFlow         role = "flow"
+	roleHeat         role = "heat"
+	roleCool         role = "cool"
+	rolePower        role = "power"
+	rolePeople       role = "occupants"
+	roleOutdoor      role = "outdoor_temp"
+	roleSun          role = "global_horizontal"
+	roleHeatSetpoint role = "heat_setpoint"
+	roleCoolSetpoint role = "cool_setpoint"
+	roleSupplyTemp   role = "supply_temp"
+	roleMinTemp      role = "min_temp"
+	roleMaxTemp      role = "max_temp"
+	roleElectric     role = "electric"
+	roleFuel         role = "fuel"
+	// roleOwnOutdoor is the outdoor temperature of an FMU that has its own weather.
+	roleOwnOutdoor role = "own"
 	// roleOtherTemp is a temperature whose name does not say that it is a room's.
 	roleOtherTemp role = "other"
 )
@@ -54,6 +72,8 @@ var roleQuantities = map[role]wiring.Quantity{
 	roleTemp: wiring.Temperature, roleCO2: wiring.CO2, roleFlow: wiring.Flow, roleHeat: wiring.Power,
 	roleCool:  wiring.Power,
 	rolePower: wiring.Power, rolePeople: wiring.Number, roleOutdoor: wiring.Temperature, roleSun: wiring.Irradiance,
+	roleHeatSetpoint: wiring.Temperature, roleCoolSetpoint: wiring.Temperature, roleSupplyTemp: wiring.Temperature,
+	roleMinTemp: wiring.Temperature, roleMaxTemp: wiring.Temperature,
 }
 
 // candidate is a variable with its name, and its name and description, in words.
@@ -79,9 +99,30 @@ func (c candidate) isTemp() bool {
 	return c.declares(wiring.Temperature) || c.mayBe(wiring.Temperature) && soundsTemp.MatchString(c.words)
 }
 
+// isPower leaves out a share, which could be anything.
+func (c candidate) isPower() bool { return c.declares(wiring.Power) && !c.declares(wiring.Flow) }
+
+// side chooses by whether the words are of cooling.
+func (c candidate) side(heating, cooling role) role {
+	if soundsCooling.MatchString(c.words) {
+		return cooling
+	}
+	return heating
+}
+
 func (c candidate) measuredRole() role {
-	switch {
-	case soundsOutdoors.MatchString(c.name):
+	stem, _ := strings.CutSuffix(c.Name, "_y")
+	switch isOutput := c.Causality == "output"; {
+	case c.description.Has(stem + "_u"): // It only tells what that input is.
+	case isOutput && c.isPower() && !soundsNoHVAC.MatchString(c.words) && soundsFuel.MatchString(c.words):
+		return roleFuel
+	case isOutput && c.isPower() && !soundsNoHVAC.MatchString(c.words) && soundsElectric.MatchString(c.words):
+		return roleElectric
+	case isOutput && soundsOutdoors.MatchString(c.name) && c.declares(wiring.Temperature):
+		return roleOwnOutdoor
+	case isOutput && soundsSetpoint.MatchString(c.name) && !soundsSupply.MatchString(c.words) && c.declares(wiring.Temperature):
+		return c.side(roleMinTemp, roleMaxTemp)
+	case soundsOutdoors.MatchString(c.name), strings.Contains(c.name, "wea "):
 	case soundsCO2.MatchString(c.words) && c.mayBe(wiring.CO2):
 		return roleCO2
 	case soundsElse.MatchString(c.name) || !c.isTemp():
@@ -102,7 +143,12 @@ func (c candidate) inputRole() role {
 		return roleSun
 	case soundsOutdoors.MatchString(c.words) && c.isTemp():
 		return roleOutdoor
-	case soundsNoCommand.MatchString(c.name):
+	case soundsSupply.MatchString(c.words) && c.declares(wiring.Temperature) && strings.Contains(c.words, "air"):
+		return roleSupplyTemp
+	case soundsSetpoint.MatchString(c.words) && !soundsSupply.MatchString(c.words) && c.declares(wiring.Temperature):
+		return c.side(roleHeatSetpoint, roleCoolSetpoint)
+	case soundsAuxiliary.MatchString(c.name) && !soundsHeating.MatchString(c.name) && (heats || soundsWater.MatchString(c.words)),
+		soundsNoCommand.MatchString(c.name):
 		return ""
 	case soundsPeople.MatchString(c.words) && (c.Unit == "" || share):
 		return rolePeople
@@ -143,7 +189,38 @@ func guessRoles(description *fmi.Description) map[role][]candidate {
 	if len(roles[roleTemp]) == 0 {
 		roles[roleTemp] = roles[roleOtherTemp]
 	}
+	if len(roles[roleOutdoor]) == 0 {
+		roles[roleOutdoor] = roles[roleOwnOutdoor]
+	}
 	return roles
+}
+
+// takeKPIs replaces the guesses by what BOPTEST's kpis.json says, and reports whether it has zones.
+func takeKPIs(roles map[role][]candidate, description *fmi.Description, text []byte) bool {
+	var sources map[string][]string
+	if json.Unmarshal(text, &sources) != nil {
+		return false
+	}
+	named := map[role][]candidate{}
+	for _, source := range slices.Sorted(maps.Keys(sources)) {
+		kind, _, _ := strings.Cut(source, "[")
+		key := map[string]role{
+			"AirZoneTemperature": roleTemp, "OperativeZoneTemperature": roleTemp, "CO2Concentration": roleCO2, "ElectricPower": roleElectric,
+			"GasPower": roleFuel, "DistrictHeatingPower": roleFuel, "BiomassPower": roleFuel,
+		}[kind]
+		for _, name := range sources[source] {
+			if variable, err := description.Find(name); err == nil {
+				named[key] = append(named[key], candidate{variable, wordsOf(name), wordsOf(name), description})
+			}
+		}
+	}
+	if named[roleTemp] == nil {
+		return false
+	}
+	for _, key := range []role{roleTemp, roleCO2, roleElectric, roleFuel} {
+		roles[key] = named[key]
+	}
+	return true
 }
 
 // shareOut gives each zone one of the candidates, or none. A candidate goes to the zone whose

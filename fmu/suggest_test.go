@@ -59,3 +59,27 @@ func TestSuggestedMappings(t *testing.T) {
 		}
 	}
 }
+
+func TestBOPTESTsOwnListNamesTheZonesAndTheMeters(t *testing.T) {
+	variable := func(name, causality, description, unit string) string {
+		return fmt.Sprintf(`<ScalarVariable name=%q valueReference="0" causality=%q description=%q><Real unit=%q min="0" max="400"/></ScalarVariable>`,
+			name, causality, description, unit)
+	}
+	description := `<fmiModelDescription fmiVersion="2.0"><ModelVariables>` + variable("oveHeaPumY_u", "input", "Heat pump speed", "1") +
+		variable("oveFan_u", "input", "The heat pump's fan", "1") + variable("ovePum_u", "input", "The floor's pump", "1") +
+		variable("oveTSet_u", "input", "Zone temperature setpoint", "K") + variable("reaTZon_y", "output", "Zone temperature", "K") +
+		variable("reaTAir_y", "output", "Air temperature at the coil", "K") + variable("reaTRoo_y", "output", "Room above", "K") +
+		variable("reaTSetHea_y", "output", "Setpoint for heating", "K") + variable("reaP1_y", "output", "", "W") +
+		variable("reaP2_y", "output", "", "W") + "</ModelVariables></fmiModelDescription>"
+	for kpis, meters := range map[string]string{
+		"": "# electric = []", `{"OperativeZoneTemperature[1]": ["reaTZon_y"], "ElectricPower": ["reaP1_y", "reaP2_y"]}`: `electric = ["reaP1_y", "reaP2_y"]`,
+	} {
+		path := fmitest.Files{"modelDescription.xml": []byte(description), "resources/kpis.json": []byte(kpis)}.Write(t, t.TempDir())
+		text, err := fmu.SuggestMapping(path, path)
+		for _, want := range []string{meters, `temp = "reaTZon_y"`, `heat = "oveHeaPumY_u"`, `heat_setpoint = "oveTSet_u"`, `min_temp = "reaTSetHea_y"`} {
+			if err != nil || !strings.Contains(text, want) || strings.Contains(text, "zone2") {
+				t.Fatalf("%v: want %s and one zone, in %s", err, want, text)
+			}
+		}
+	}
+}

@@ -122,7 +122,7 @@ func traceColumns(t testing.TB, folder string, suffixes ...string) (columns [][]
 	}
 	for i, name := range rows[0] {
 		if slices.ContainsFunc(suffixes, func(suffix string) bool {
-			return strings.HasSuffix(name, suffix) && !strings.Contains(name, "_delivered_")
+			return strings.HasSuffix(name, suffix) && strings.Contains(name, "_delivered_") == strings.Contains(suffix, "_delivered_")
 		}) {
 			column := make([]string, len(rows)-1)
 			for n, row := range rows[1:] {

@@ -36,7 +36,12 @@ func newFMUInfoCommand() *cobra.Command {
 			if asJSON {
 				return printJSON(output, description)
 			}
-			mapping, err := fmu.SuggestMapping(args[0], filepath.ToSlash(args[0]))
+			// The whole path holds wherever the scenario is saved.
+			path, err := filepath.Abs(args[0])
+			if err != nil {
+				return err
+			}
+			mapping, err := fmu.SuggestMapping(args[0], filepath.ToSlash(path))
 			if err == nil && !mappingOnly {
 				err = printDescription(output, description, all)
 				mapping = "\nA scenario to start from (--mapping prints it alone):\n\n" + mapping

@@ -159,3 +159,25 @@ func TestExportedFMU(t *testing.T) {
 		}
 	})
 }
+
+func TestOneFanHeatsAndCools(t *testing.T) {
+	t.Parallel()
+	// The east room's heater stands for the fan, and its cooler for the supply temperature. Meters read them back.
+	folder := t.TempDir()
+	fmitest.Building(t, 2).WithHeaters().Write(t, folder)
+	writeText(t, `run = {days = 1, warmup_days = 0}
+		zones = [{name = "east", max_flow_kg_s = 0, max_heat_w = 2000, max_cool_w = 500}]
+		controller = {kind = "constant", constant_flow_kg_s = 0}
+		fmu.file = "two rööms.fmu"
+		fmu.ranges = {"east.QHeat" = [100, 200], "east.QCool" = [12, 40]}
+		fmu.zones.east = {temp = "east.T", power = "east.QHeat", supply_temp = "east.QCool", delivered_heat = "east.QHeat", delivered_cool = "east.QCool"}`,
+		folder, "fan.toml")
+	for command, want := range map[string]string{"heat_w=500": "[125 40]", "cool_w=250": "[150 12]"} {
+		record := filepath.Join(t.TempDir(), "r")
+		runBridge(t, folder, "run", "fan.toml", "--set", "controller.constant_"+command, "--out", record)
+		columns := traceColumns(t, record, "_delivered_heat_w", "_delivered_cool_w")
+		if got := fmt.Sprint([]string{columns[0][5], columns[1][5]}); got != want {
+			t.Errorf("for %s the fan and its supply get %s, want %s", command, got, want)
+		}
+	}
+}

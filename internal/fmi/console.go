@@ -5,12 +5,16 @@ import (
 	"os"
 	"regexp"
 	"strings"
+
+	"github.com/ebitengine/purego"
 )
 
 // console follows the file that takes what the FMU prints. OpenModelica's FMUs print their errors, and do not log them.
 type console struct {
 	file *os.File
 	read int64
+	// flush is the C library's fflush, or 0. A Windows FMU with a library of its own is beyond its reach.
+	flush uintptr
 }
 
 var (
@@ -25,6 +29,9 @@ func (c *console) drain(take func(text string, isError bool)) {
 	const most = 8 << 10
 	if c == nil {
 		return
+	}
+	if c.flush != 0 {
+		purego.SyscallN(c.flush, 0)
 	}
 	end, err := c.file.Seek(0, io.SeekEnd)
 	if err != nil || end <= c.read {
@@ -42,7 +49,7 @@ func (c *console) drain(take func(text string, isError bool)) {
 			texts[last] += " " + text
 		} else if text != "" {
 			texts, wrong = append(texts, text), append(wrong, soundsWrong.MatchString(line) && !soundsFine.MatchString(line) ||
-				strings.HasPrefix(line, "LOG_ASSERT") && !strings.Contains(line, "| debug") || strings.Contains(line, "division by zero"))
+				strings.HasPrefix(line, "LOG_ASSERT") || strings.Contains(line, "division by zero"))
 		}
 	}
 	for i, text := range texts {

@@ -23,8 +23,9 @@ const (
 
 // messages is the log of one instance.
 type messages struct {
-	mutex  sync.Mutex
-	latest []string
+	mutex sync.Mutex
+	// troubles holds the warnings and errors since the last were taken, which chatter must not crowd out.
+	latest, troubles []string
 	// unshown holds the warnings that nobody has taken yet, and kinds those of all so far.
 	unshown []string
 	kinds   warningKinds
@@ -55,8 +56,14 @@ func logMessage(key uintptr, status int32, text string) {
 }
 
 func (m *messages) add(text string, isWarning bool) {
-	m.latest = append(slices.DeleteFunc(m.latest, func(earlier string) bool { return earlier == text }), text)
-	if m.latest = m.latest[max(0, len(m.latest)-keptMessages):]; isWarning && m.kinds.isNew(text) {
+	keep := func(list []string) []string {
+		list = append(slices.DeleteFunc(list, func(earlier string) bool { return earlier == text }), text)
+		return list[max(0, len(list)-keptMessages):]
+	}
+	if m.latest = keep(m.latest); !isWarning {
+		return
+	}
+	if m.troubles = keep(m.troubles); m.kinds.isNew(text) {
 		m.unshown = append(m.unshown, text)
 	}
 }
@@ -82,7 +89,7 @@ func (m *messages) takeWarnings() (warnings []string) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	m.console.drain(m.add)
-	warnings, m.unshown = m.unshown, nil
+	warnings, m.unshown, m.troubles = m.unshown, nil, nil
 	return warnings
 }
 
@@ -92,6 +99,9 @@ func (m *messages) tail() string {
 	defer m.mutex.Unlock()
 	if m.console.drain(m.add); len(m.latest) == 0 {
 		return "; it logged nothing"
+	}
+	if len(m.troubles) > 0 {
+		m.latest = m.troubles
 	}
 	return "; its log ends:\n  " + strings.Join(m.latest, "\n  ")
 }

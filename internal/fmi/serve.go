@@ -50,6 +50,7 @@ func serve(parent *child.Conn) (err error) {
 	if file, err := os.Open(child.ConsoleFile); err == nil {
 		defer file.Close()
 		s.console = &console{file: file}
+		s.console.flush, _ = child.CFunction("fflush") // Most lines come without it.
 	}
 	if s.model, err = loadBeneath(".", s.setup.File); err != nil {
 		return err

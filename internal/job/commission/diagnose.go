@@ -14,6 +14,8 @@ const (
 	fewestBlocks = 44
 	// At its limit, an actuator of a plausible size moves a room by at least so many K in a block.
 	leastK = 0.002
+	// A standard error of so many K may hide an actuator that works.
+	blurredK = 0.25
 	// A room that follows a set point moves by at least this much of the way.
 	leastSetpointK = 0.05
 )
@@ -124,6 +126,8 @@ func (d *diagnosis) judge(c *channel) bool {
 			return true
 		}
 		d.report.add(NotTested, zone.Name, "its supply air is too near the room's temperature to show, and its CO2 did not show it either")
+	case own.evidence > 1 && own.size/own.evidence > blurredK:
+		d.report.add(NotTested, zone.Name, "its %s seems to work, but the zone's own loads swing too widely to be sure", what)
 	case d.tooSmallToShow(c):
 		d.report.add(NotTested, zone.Name, "its %s is too small beside the zone's other actuators to show for sure", what)
 	default:
