@@ -47,7 +47,8 @@ func (m *mapper) command(key string, port wiring.Port) {
 		})
 	d := drive{unsigned: port.Signal == wiring.ZonePower && m.config.Variables[port.Zone].SupplyTemp != "", off: port.Unit.Theirs(0)}
 	d.low, d.high = declaredRange(variable)
-	if zone := m.config.Zones[port.Zone]; port.Signal == wiring.ZonePower && zone.MaxCool > 0 && !d.unsigned && d.low >= d.off && ends[1] >= ends[0] {
+	if zone := m.config.Zones[port.Zone]; port.Signal == wiring.ZonePower && zone.MaxCool > 0 && !d.unsigned && d.low >= d.off &&
+		ends[1] >= ends[0] {
 		m.fail(key, "%q cannot go below %v, so it cannot cool; for a fan that both heats and cools, name its supply_temp too", port.Name, d.low)
 	}
 	m.wiring.Outputs, m.drives = append(m.wiring.Outputs, port), append(m.drives, d)
@@ -75,7 +76,8 @@ func (m *mapper) finishDrives() {
 		case ends[0] == ends[1] || !num.Finite(ends[0]+ends[1]):
 			m.fail(key, "give two different values: with the actuator off, and at its limit")
 		case min(ends[0], ends[1]) < low || max(ends[0], ends[1]) > high:
-			m.fail(key, "the FMU declares %v to %v for %q; give the range in its own unit, %s", low, high, name, cmp.Or(variable.Unit, "whichever that is"))
+			m.fail(key, "the FMU declares %v to %v for %q; give the range in its own unit, %s", low, high, name,
+				cmp.Or(variable.Unit, "whichever that is"))
 		}
 	}
 	for i, port := range m.wiring.Outputs {

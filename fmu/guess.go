@@ -205,8 +205,9 @@ func takeKPIs(roles map[role][]candidate, description *fmi.Description, text []b
 	for _, source := range slices.Sorted(maps.Keys(sources)) {
 		kind, _, _ := strings.Cut(source, "[")
 		key := map[string]role{
-			"AirZoneTemperature": roleTemp, "OperativeZoneTemperature": roleTemp, "CO2Concentration": roleCO2, "ElectricPower": roleElectric,
-			"GasPower": roleFuel, "DistrictHeatingPower": roleFuel, "BiomassPower": roleFuel,
+			"AirZoneTemperature": roleTemp, "OperativeZoneTemperature": roleTemp, "CO2Concentration": roleCO2,
+			"ElectricPower": roleElectric,
+			"GasPower":      roleFuel, "DistrictHeatingPower": roleFuel, "BiomassPower": roleFuel,
 		}[kind]
 		for _, name := range sources[source] {
 			if variable, err := description.Find(name); err == nil {

@@ -126,7 +126,8 @@ func (m *mapper) measure(key, name string, measured wiring.Signal, zone int) {
 	}
 	places, units := make([]int, len(terms)), make([]wiring.Unit, len(terms))
 	for i, term := range terms {
-		places[i], units[i] = m.read(term), m.unit(key, m.findNumber(key, term), measured.Quantity(), wiring.Supply{AirDensity: m.config.AirDensity})
+		places[i], units[i] = m.read(term), m.unit(key, m.findNumber(key, term), measured.Quantity(),
+			wiring.Supply{AirDensity: m.config.AirDensity})
 		if !num.Finite(units[i].Theirs(1)) {
 			m.fail(key, "%q is a share, and a meter needs a unit such as W or kg/s", term)
 		} else if slices.Index(terms, term) < i {
@@ -147,7 +148,8 @@ func (m *mapper) measure(key, name string, measured wiring.Signal, zone int) {
 func (m *mapper) mapBand(zone int) {
 	var ends [2]source
 	for side, name := range []string{m.config.Variables[zone].MinTemp, m.config.Variables[zone].MaxTemp} {
-		if key := "fmu.zones." + m.config.Zones[zone].Name + []string{".min_temp", ".max_temp"}[side]; name != "" && m.config.Service == nil {
+		if key := "fmu.zones." + m.config.Zones[zone].Name + []string{".min_temp", ".max_temp"}[side]; name != "" &&
+			m.config.Service == nil {
 			place, unit := m.read(name), m.unit(key, m.findNumber(key, name), wiring.Temperature, wiring.Supply{})
 			ends[side] = func(read []float64) float64 { return unit.Ours(read[place]) }
 		}

@@ -22,7 +22,8 @@ func (s *Scenario) checkBand() error {
 	keys := &s.Band
 	for i := range keys.Schedules {
 		key := fmt.Sprint("band.schedules.", i+1)
-		if err := cmp.Or(keys.Schedules[i].Check(key), s.checkMapped(key+".zones.", slices.Values(keys.Schedules[i].Zones))); err != nil {
+		if err := cmp.Or(keys.Schedules[i].Check(key),
+			s.checkMapped(key+".zones.", slices.Values(keys.Schedules[i].Zones))); err != nil {
 			return err
 		}
 	}

@@ -59,11 +59,13 @@ func (s *Scenario) checkBOPTEST() error {
 		return settings.Errorf("boptest.case", "a file names a building too; keep one of them")
 	case keys.URL != "" && (err != nil || address.User != nil):
 		return settings.Errorf("boptest.url", "want an address such as http://127.0.0.1:8000, with no password, since a record keeps it")
-	case s.Weather.File+s.Occupancy.File+s.Band.File != "" || fed != (fmu.WeatherVariables{}) || s.FMU.StepS != 0 || s.FMU.StartS != nil:
+	case s.Weather.File+s.Occupancy.File+s.Band.File != "" || fed != (fmu.WeatherVariables{}) || s.FMU.StepS != 0 ||
+		s.FMU.StartS != nil:
 		return settings.Errorf("boptest.case", "a test case has its own weather, people, band and clock; leave out the keys that give those")
 	case s.Run.Days > 14 || s.Run.WarmupDays > 7:
 		return settings.Errorf("run.days", "a test period has 14 days, after a warm-up of 7, and a run can have no more")
-	case keys.Forecast != nil && (len(keys.Forecast.PriceFromH) != len(keys.Forecast.PricePerKWH) || len(keys.Forecast.PriceFromH) == 0):
+	case keys.Forecast != nil && (len(keys.Forecast.PriceFromH) != len(keys.Forecast.PricePerKWH) ||
+		len(keys.Forecast.PriceFromH) == 0):
 		return settings.Errorf("boptest.forecast", "price_from_h and price_per_kwh must be lists of one length")
 	}
 	return nil

@@ -110,7 +110,11 @@ func TestBOPTESTsRefusalsAreClear(t *testing.T) {
 	expectPhrases(t, startProcess(t, "", nil, "bridge", "run", "boptest:multizone").finish(2), "has no mapping here")
 	other := service.Occupy()
 	expectPhrases(t, onBOPTEST(t, service, t.TempDir(), "boptest.timeout_s=0.5").finish(1), "the service is full")
-	must(http.DefaultClient.Do(must(http.NewRequest(http.MethodPut, service.URL+"/stop/"+other, nil)))).Body.Close()
+	stopped, err := http.DefaultClient.Do(must(http.NewRequest(http.MethodPut, service.URL+"/stop/"+other, nil)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	stopped.Body.Close()
 }
 
 func TestAStudyAndACheckOnBOPTEST(t *testing.T) {

@@ -27,7 +27,8 @@ func takeBandTable(ctx context.Context, s *scenarios.Scenario) error {
 	line, step := data.Timeline(), s.Run.Step()
 	timeOf := func(i int) time.Time { return data.Stamps[line.Order[i]].In(location) }
 	start, last := textfile.Stamp{Time: s.Run.StartDate()}.In(location), len(line.Order)-1
-	if end := start.AddDate(0, 0, s.Run.WarmupDays+s.Run.Days); timeOf(0).After(start) || timeOf(last).Add(line.Spacing).Before(end) {
+	if end := start.AddDate(0, 0, s.Run.WarmupDays+s.Run.Days); timeOf(0).After(start) ||
+		timeOf(last).Add(line.Spacing).Before(end) {
 		return fault.Inputf("%s has bands from %s to %s, and the run needs them from %s to %s; change run.start and run.days", s.Band.File,
 			timeOf(0).Format(time.DateTime), timeOf(last).Format(time.DateTime), start.Format(time.DateTime), end.Format(time.DateTime))
 	}
@@ -38,7 +39,8 @@ func takeBandTable(ctx context.Context, s *scenarios.Scenario) error {
 		columns := [2]*timetable.Column{cmp.Or(data.Columns[2*i+2], data.Columns[0]), cmp.Or(data.Columns[2*i+3], data.Columns[1])}
 		for n := 0; n < steps && columns != [2]*timetable.Column{}; n++ {
 			at := start.Add(time.Duration(n) * step)
-			row, ends := line.Order[sort.Search(last+1, func(i int) bool { return timeOf(i).After(at) })-1], [2]float64{math.NaN(), math.NaN()}
+			row, ends := line.Order[sort.Search(last+1, func(i int) bool { return timeOf(i).After(at) })-1],
+				[2]float64{math.NaN(), math.NaN()}
 			for side, column := range columns {
 				if column == nil {
 					continue

@@ -25,7 +25,8 @@ var boptestNewYear = time.Date(2001, 1, 1, 0, 0, 0, 0, time.UTC)
 
 func boptestClient(s *scenarios.Scenario) (boptest.Client, error) {
 	client := boptest.Client{
-		URL: cmp.Or(s.BOPTEST.URL, os.Getenv(boptest.URLVariable)), Timeout: time.Duration(cmp.Or(s.BOPTEST.TimeoutS, 900) * float64(time.Second)),
+		URL:     cmp.Or(s.BOPTEST.URL, os.Getenv(boptest.URLVariable)),
+		Timeout: time.Duration(cmp.Or(s.BOPTEST.TimeoutS, 900) * float64(time.Second)),
 	}
 	if client.URL == "" {
 		return client, fault.Inputf("name BOPTEST's service, as with --set boptest.url=http://127.0.0.1:8000, or in %s", boptest.URLVariable)
@@ -49,7 +50,8 @@ const (
 var fuelPrices = []string{"PriceGasPower", "PriceDistrictHeatingPower", "PriceBiomassPower"}
 
 func pricePoint(keys scenarios.BOPTEST) string {
-	return "PriceElectricPower" + map[string]string{"constant": "Constant", "dynamic": "Dynamic", "highly_dynamic": "HighlyDynamic"}[keys.Prices]
+	return "PriceElectricPower" + map[string]string{"constant": "Constant", "dynamic": "Dynamic",
+		"highly_dynamic": "HighlyDynamic"}[keys.Prices]
 }
 
 func askForOutlook(ctx context.Context, client boptest.Client, keys scenarios.BOPTEST) (o outlook, err error) {
@@ -89,7 +91,8 @@ func surveyBOPTEST(ctx context.Context, s *scenarios.Scenario) error {
 	if err != nil {
 		return err
 	}
-	o, err := once([3]string{client.URL, keys.Case, keys.Period}, func() (outlook, error) { return askForOutlook(ctx, client, *keys) })
+	o, err := once([3]string{client.URL, keys.Case, keys.Period},
+		func() (outlook, error) { return askForOutlook(ctx, client, *keys) })
 	if err != nil {
 		return err
 	}
@@ -143,7 +146,8 @@ func takeBOPTESTBands(s *scenarios.Scenario, o outlook, start float64) error {
 		name := s.Zones[i].Name
 		lower, upper := o.from(s.FMU.Zones[name].MinTemp, start), o.from(s.FMU.Zones[name].MaxTemp, start)
 		if lower == nil || upper == nil {
-			points := slices.DeleteFunc(slices.Sorted(maps.Keys(o.Series)), func(point string) bool { return !strings.Contains(point, "Setp[") })
+			points := slices.DeleteFunc(slices.Sorted(maps.Keys(o.Series)),
+				func(point string) bool { return !strings.Contains(point, "Setp[") })
 			return fault.Inputf("fmu.zones.%s: min_temp and max_temp must each name one of the forecast points %s", name, strings.Join(points, ", "))
 		}
 		for n := range lower {

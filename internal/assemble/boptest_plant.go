@@ -56,7 +56,8 @@ func (p *boptestPlant) begin(ctx context.Context, s *scenarios.Scenario) error {
 	if err != nil {
 		return err
 	} else if start != s.BOPTEST.Forecast.StartS {
-		return fmt.Errorf("BOPTEST now starts %s at %.0f s, and its forecast was for %.0f s", s.BOPTEST.Period, start, s.BOPTEST.Forecast.StartS)
+		return fmt.Errorf("BOPTEST now starts %s at %.0f s, and its forecast was for %.0f s", s.BOPTEST.Period, start,
+			s.BOPTEST.Forecast.StartS)
 	}
 	period, err := p.test.Period(ctx, start, s.Run.Step())
 	if err != nil {

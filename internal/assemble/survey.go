@@ -65,10 +65,12 @@ func keyOf(s *scenarios.Scenario) [sha256.Size]byte {
 		plain.Zones[i].MinTempC, plain.Zones[i].MaxTempC = 0, 0
 	}
 	text, _ := plain.TOML() // It has been read from TOML.
-	return sha256.Sum256(fmt.Append(text, diskcache.Stamp(s.FMU.File), diskcache.Stamp(s.Weather.File), diskcache.Stamp(s.Occupancy.File)))
+	return sha256.Sum256(fmt.Append(text, diskcache.Stamp(s.FMU.File), diskcache.Stamp(s.Weather.File),
+		diskcache.Stamp(s.Occupancy.File)))
 }
 
-// takeBands gives zones the bands that are sampled for them at each step of some days from the run's start. A zone with no samples keeps
+// takeBands gives zones the bands that are sampled for them at each step of some days from the run's start. A zone with
+// no samples keeps
 // its own band, and so does an end that is NaN.
 func takeBands(s *scenarios.Scenario, step time.Duration, samples [][]sim.Band) error {
 	s.Zones, s.Band.Schedules = slices.Clone(s.Zones), nil

@@ -78,7 +78,8 @@ func (p *Period) sample(at float64, read []float64) {
 // fetch may be repeated, since it changes nothing.
 func (p *Period) fetch(ctx context.Context, from, to float64) (err error) {
 	for try := range 3 {
-		p.samples, err = p.test.series(ctx, "results", p.setup.Read, map[string]any{"start_time": from - sameTime, "final_time": to + sameTime})
+		p.samples, err = p.test.series(ctx, "results", p.setup.Read,
+			map[string]any{"start_time": from - sameTime, "final_time": to + sameTime})
 		if !mayPass(err) || ctx.Err() != nil {
 			break
 		}

@@ -18,7 +18,8 @@ func (t *Test) Begin(ctx context.Context, period, prices string) (float64, error
 	var set struct {
 		Period struct{ Time *float64 } `json:"time_period"`
 	}
-	if err := t.call(ctx, http.MethodPut, "scenario", map[string]string{"time_period": period, "electricity_price": prices}, &set); err != nil {
+	if err := t.call(ctx, http.MethodPut, "scenario", map[string]string{"time_period": period, "electricity_price": prices},
+		&set); err != nil {
 		return 0, err
 	}
 	if set.Period.Time == nil {
@@ -80,7 +81,8 @@ func (t *Test) ForecastPoints(ctx context.Context) ([]string, error) {
 
 // ForecastFrom moves the test to a time, since a forecast always starts from the present. The test is then of no other use.
 func (t *Test) ForecastFrom(ctx context.Context, start, horizon, interval float64, points []string) (Series, error) {
-	if err := t.call(ctx, http.MethodPut, "initialize", map[string]float64{"start_time": start, "warmup_period": 0}, nil); err != nil {
+	if err := t.call(ctx, http.MethodPut, "initialize", map[string]float64{"start_time": start, "warmup_period": 0},
+		nil); err != nil {
 		return nil, err
 	}
 	return t.series(ctx, "forecast", points, map[string]any{"horizon": horizon, "interval": interval})
@@ -109,7 +111,8 @@ func (t *Test) variables(ctx context.Context) (variables []fmi.Variable, _ error
 			return nil, err
 		}
 		for name, point := range points {
-			variable := fmi.Variable{Name: name, Type: "Real", Causality: causality, Unit: point.Unit, Min: point.Minimum, Max: point.Maximum}
+			variable := fmi.Variable{Name: name, Type: "Real", Causality: causality, Unit: point.Unit, Min: point.Minimum,
+				Max: point.Maximum}
 			if strings.HasSuffix(name, "_activate") {
 				variable.Type = "Boolean"
 			}

@@ -72,7 +72,8 @@ func (h *ownHVAC) prepare(ctx context.Context, m *model) (epjson.Model, engine.S
 				drive.Point, h.drives[first].port.Name))
 		}
 		signals.Actuators = append(signals.Actuators, drive.Point)
-		if gain := strings.ToLower(drive.Component); !h.config.WholeMeter && (strings.HasSuffix(gain, "equipment") || strings.HasPrefix(gain, "zonebaseboard")) {
+		if gain := strings.ToLower(drive.Component); !h.config.WholeMeter &&
+			(strings.HasSuffix(gain, "equipment") || strings.HasPrefix(gain, "zonebaseboard")) {
 			m.warn(ctx, "EnergyPlus meters a "+drive.Component+" as equipment, so the HVAC's electricity and cost leave that out; "+
 				`tariff.meter = "building" has it`)
 		}

@@ -35,7 +35,8 @@ func (t *test) obey(owner testing.TB, route string, body map[string]any) (any, e
 		if !known {
 			return nil, fmt.Errorf("time_period is %v, but should be one of %v", body["time_period"], slices.Sorted(maps.Keys(periods)))
 		}
-		t.prices = map[any]string{"constant": "Constant", "dynamic": "Dynamic", "highly_dynamic": "HighlyDynamic"}[body["electricity_price"]]
+		t.prices = map[any]string{"constant": "Constant", "dynamic": "Dynamic",
+			"highly_dynamic": "HighlyDynamic"}[body["electricity_price"]]
 		t.initialize((peak-7)*day, 7*day, (peak+7)*day)
 		return map[string]any{"time_period": map[string]float64{"time": t.now}}, nil
 	case "initialize":
@@ -168,7 +169,8 @@ func (t *test) kpis() map[string]any {
 		low, _ := forecast("LowerSetp[1]", at)
 		high, _ := forecast("UpperSetp[1]", at)
 		price, _ := forecast("PriceElectricPower"+t.prices, at)
-		kW, temp := (t.results["reaPHeaPum_y"][i]+t.results["reaPFan_y"][i]+t.results["reaPPumEmi_y"][i])/1000/Area, t.results["reaTZon_y"][i]
+		kW, temp := (t.results["reaPHeaPum_y"][i]+t.results["reaPFan_y"][i]+t.results["reaPPumEmi_y"][i])/1000/Area,
+			t.results["reaTZon_y"][i]
 		now := [3]float64{kW, kW * price, max(0, low-temp, temp-high)}
 		for n := 0; n < len(now) && at > t.start; n++ {
 			totals[n] += (now[n] + before[n]) / 2 * (at - t.results["time"][i-1]) / 3600

@@ -1,4 +1,5 @@
-// Package boptesttest stands in for the web service of BOPTEST, with one small house under the name and the signals of its heat pump case.
+// Package boptesttest stands in for the web service of BOPTEST, with one small house under the name and the signals of
+// its heat pump case.
 // It refuses whatever the real one does, and notes what that would let pass in silence.
 package boptesttest
 
@@ -17,6 +18,7 @@ import (
 const (
 	// Case is the one that the service has, and Area its floor in m².
 	Case = "bestest_hydronic_heat_pump"
+	// Area is that of the floor, in m².
 	Area = 192
 
 	day, sampleS, zeroC = 86400, 30, 273.15
@@ -34,7 +36,8 @@ type Service struct {
 	tests    []*test
 	selected int
 	advances int
-	// Spoil, if not nil, sees the count of each request to advance. It reports whether the step is taken, and whether the answer is lost.
+	// Spoil, if not nil, sees the count of each request to advance. It reports whether the step is taken, and whether the
+	// answer is lost.
 	Spoil func(advance int) (taken, lost bool)
 }
 
@@ -50,7 +53,8 @@ func Start(t testing.TB) *Service {
 		fmt.Fprintf(w, `{"testid": %q}`, s.Occupy())
 	})
 	for _, route := range []string{
-		"GET /status", "PUT /stop", "PUT /scenario", "PUT /initialize", "PUT /step", "GET /inputs", "GET /measurements", "GET /forecast_points",
+		"GET /status", "PUT /stop", "PUT /scenario", "PUT /initialize", "PUT /step", "GET /inputs", "GET /measurements",
+		"GET /forecast_points",
 		"PUT /forecast", "POST /advance", "PUT /results", "GET /kpi",
 	} {
 		routes.HandleFunc(route+"/{id}", s.serve)
@@ -69,7 +73,8 @@ func (s *Service) Occupy() string {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	s.selected++
-	s.tests = append(s.tests, &test{id: fmt.Sprint("test-", s.selected), step: 3600, prices: "Constant", inputs: map[string]float64{}})
+	s.tests = append(s.tests, &test{id: fmt.Sprint("test-", s.selected), step: 3600, prices: "Constant",
+		inputs: map[string]float64{}})
 	return s.tests[len(s.tests)-1].id
 }
 
@@ -89,7 +94,8 @@ func (s *Service) Advances() int {
 
 func answer(w http.ResponseWriter, status int, message string, payload any) {
 	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(map[string]any{"status": status, "message": message, "payload": payload}) // The client may have gone.
+	_ = json.NewEncoder(w).Encode(map[string]any{"status": status, "message": message,
+		"payload": payload}) // The client may have gone.
 }
 
 func (s *Service) serve(w http.ResponseWriter, r *http.Request) {
@@ -143,7 +149,8 @@ func forecast(point string, at float64) (value float64, known bool) {
 	}
 	value, known = map[string]float64{
 		"LowerSetp[1]": zeroC + either(away, 15, 21), "UpperSetp[1]": zeroC + either(away, 30, 24),
-		"TDryBul": zeroC + 2 + 4*math.Sin((hour-9)*math.Pi/12) + 3*math.Sin(at/day), "HGloHor": max(0, 300*math.Sin((hour-6)*math.Pi/12)),
+		"TDryBul":                    zeroC + 2 + 4*math.Sin((hour-9)*math.Pi/12) + 3*math.Sin(at/day),
+		"HGloHor":                    max(0, 300*math.Sin((hour-6)*math.Pi/12)),
 		"PriceElectricPowerConstant": 0.25, "PriceElectricPowerDynamic": either(hour >= 7 && hour < 22, 0.27, 0.24),
 		"PriceElectricPowerHighlyDynamic": 0.2 + 0.01*math.Floor(hour),
 	}[point]

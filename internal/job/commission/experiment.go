@@ -134,7 +134,8 @@ func (e *experiment) noteAir(seen sim.Observation) {
 	}
 	for i, air := range airs {
 		// One such reading may be a sensor's slip.
-		if len(e.air[i]) > 0 && !possible(air.Temp) && !math.IsNaN(air.Temp) && e.air[i][0].Temp < hottestStart && possible(e.air[i][0].Temp) {
+		if len(e.air[i]) > 0 && !possible(air.Temp) && !math.IsNaN(air.Temp) && e.air[i][0].Temp < hottestStart &&
+			possible(e.air[i][0].Temp) {
 			if e.impossible[i]++; e.impossible[i] >= mostImpossible {
 				e.ranAway = i
 			} else {
@@ -193,7 +194,8 @@ func (e *experiment) nextCommand() sim.Command {
 		}
 		level = math.Ldexp(level*restraint(zone, c.actuator), -min(c.halvings, mostHalvings))
 		base := 0.0
-		if warms := c.actuator == sim.Heater || c.actuator == sim.Fan && zone.SupplyTemp > temp; zone.Comfort.TempExcess(temp) > 2*strayK &&
+		if warms := c.actuator == sim.Heater || c.actuator == sim.Fan &&
+			zone.SupplyTemp > temp; zone.Comfort.TempExcess(temp) > 2*strayK &&
 			warms == (temp < zone.Comfort.MinTemp) {
 			base = 1 - largeShare
 		}

@@ -40,7 +40,8 @@ func (d *diagnosis) judgeMeters() {
 		}
 	}
 	if follow > 0 {
-		d.report.Passed = append(d.report.Passed, fmt.Sprintf("%d meters of the zones follow their commands, and read up to %.3g kW", follow, peak/1000))
+		d.report.Passed = append(d.report.Passed,
+			fmt.Sprintf("%d meters of the zones follow their commands, and read up to %.3g kW", follow, peak/1000))
 	}
 	if d.handWired && len(d.working()) > 0 {
 		d.judgeBuildingMeter("electricity", d.electric, d.fuel == nil)
@@ -79,7 +80,8 @@ func (d *diagnosis) judgeBuildingMeter(what string, means []float64, isAlone boo
 	case given > 0 && (share > mostShare && !isWhole || share < leastShare && isAlone):
 		d.report.add(WrongUnit, "", "the meter of %s reads %.2g times the heating and cooling that the zones were given; check its unit", what, share)
 	default:
-		d.report.Passed = append(d.report.Passed, fmt.Sprintf("the meter of %s follows the plant, and reads up to %.3g kW", what, slices.Max(known(means))/1000))
+		d.report.Passed = append(d.report.Passed, fmt.Sprintf("the meter of %s follows the plant, and reads up to %.3g kW", what,
+			slices.Max(known(means))/1000))
 	}
 }
 
@@ -100,7 +102,8 @@ func (d *diagnosis) followsPlant(means []float64) float64 {
 	}
 	// Its own past takes up what only drifts, as the weather does.
 	columns = append(columns, d.column(func(block int) float64 { return means[block-1] }))
-	return slices.Max(regress(columns, d.column(func(block int) float64 { return means[block] })).evidence[background : len(columns)-1])
+	fit := regress(columns, d.column(func(block int) float64 { return means[block] }))
+	return slices.Max(fit.evidence[background : len(columns)-1])
 }
 
 func known(values []float64) []float64 { return slices.DeleteFunc(slices.Clone(values), math.IsNaN) }

@@ -11,7 +11,8 @@ import (
 // fit has the evidence of each coefficient, which is its size in standard errors.
 type fit struct{ coefficients, evidence, residuals []float64 }
 
-// regress is Huber's robust least squares, since a kitchen's gains come in a few great jumps. It takes the rows that have every value.
+// regress is Huber's robust least squares, since a kitchen's gains come in a few great jumps. It takes the rows that
+// have every value.
 // A column that says nothing new gets no evidence.
 func regress(columns [][]float64, target []float64) fit {
 	x, y, rows := mat.NewDense(len(target), len(columns), nil), mat.NewVecDense(len(target), nil), 0.0

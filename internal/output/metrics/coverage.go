@@ -72,7 +72,8 @@ func (w *meterWatch) add(value float64, scored bool, length time.Duration, isSil
 	}
 }
 
-// isDue reports whether a meter should read: its actuator is commanded, the room is held at its set point, or the HVAC is at work.
+// isDue reports whether a meter should read: its actuator is commanded, the room is held at its set point, or the HVAC
+// is at work.
 func isDue(id signal.ID, step *bridge.Step, zone int, temp float64) bool {
 	const heldK, workingW = 0.02, 100
 	switch actuator := slices.Index(deliveredMeters, id); {
@@ -183,7 +184,8 @@ func (s *Scorer) judgeMeters(summary *Summary, subject string, ids ...signal.ID)
 	return false
 }
 
-// judgeEach warns of each meter of a kind that missed some steps. It returns the share of the steps that a score from them covers,
+// judgeEach warns of each meter of a kind that missed some steps. It returns the share of the steps that a score from
+// them covers,
 // as their mean. One that never read counts only if it should have, since many a zone has only a heater.
 func (s *Scorer) judgeEach(summary *Summary, subject string, id signal.ID) float64 {
 	covered, meters := 0, 0

@@ -150,10 +150,12 @@ var Measures = []Measure{
 	{Key: "unmet_cooling_hours", Label: "Unmet cooling", Unit: "h", Decimals: 1, Under: UnmetHours, Phrase: "%s too warm",
 		Traits: Metered | Optional, of: func(s *Summary) float64 { return orNaN(s.UnmetCoolingHours) }},
 	{Key: LeastCoverage, Label: "Least share measured", Unit: "%", Decimals: 1, Traits: Metered, of: leastCoverage},
-	{Key: boptestCost, Label: "BOPTEST's cost", Unit: "for each m²", Decimals: 4, Headline: 16, Traits: Metered, of: kpi("cost_tot")},
+	{Key: boptestCost, Label: "BOPTEST's cost", Unit: "for each m²", Decimals: 4, Headline: 16, Traits: Metered,
+		of: kpi("cost_tot")},
 	{Key: "boptest_ener_tot", Label: "BOPTEST's energy", Unit: "kWh/m²", Decimals: 3, Under: boptestCost, Phrase: "with %s",
 		Traits: Metered, of: kpi("ener_tot")},
-	{Key: "boptest_tdis_tot", Label: "BOPTEST's discomfort", Unit: "K·h", Decimals: 2, Under: boptestCost, Phrase: "and %s of discomfort",
+	{Key: "boptest_tdis_tot", Label: "BOPTEST's discomfort", Unit: "K·h", Decimals: 2, Under: boptestCost,
+		Phrase: "and %s of discomfort",
 		Traits: Metered, of: kpi("tdis_tot")},
 }
 

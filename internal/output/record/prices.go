@@ -28,7 +28,8 @@ func pricesOf(s *scenarios.Scenario, asInFormat3 bool) (prices metrics.Prices, e
 		prices.FuelPerKWH = *keys.FuelPerKWH
 	}
 	if forecast := s.BOPTEST.Forecast; keys.File == "" && forecast != nil {
-		prices.Tariff = tariff.Steps("BOPTEST's forecast", s.Run.StartDate(), s.Run.WarmupDays+s.Run.Days+2, forecast.PriceFromH, forecast.PricePerKWH)
+		prices.Tariff = tariff.Steps("BOPTEST's forecast", s.Run.StartDate(), s.Run.WarmupDays+s.Run.Days+2, forecast.PriceFromH,
+			forecast.PricePerKWH)
 	}
 	if keys.File == "" {
 		return prices, nil

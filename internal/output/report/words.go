@@ -138,7 +138,8 @@ func settings(run *record.Record) [][2]string {
 	}
 	plants := map[string]string{
 		record.PlantHouse: "the built-in house", record.PlantSocket: "an attached simulator", record.PlantFMU: "an FMU",
-		record.PlantEnergyPlus: "an EnergyPlus model", record.PlantBOPTEST: "a test case of BOPTEST", record.PlantOwn: "the caller's own",
+		record.PlantEnergyPlus: "an EnergyPlus model", record.PlantBOPTEST: "a test case of BOPTEST",
+		record.PlantOwn: "the caller's own",
 	}
 	rows := [][2]string{
 		{"Plant", plants[m.Plant]}, {"Controller", s.Controller.Kind}, {"Trigger", s.Trigger.Kind},
