@@ -126,14 +126,22 @@ func (d *diagnosis) judge(c *channel) bool {
 			return true
 		}
 		d.report.add(NotTested, zone.Name, "its supply air is too near the room's temperature to show, and its CO2 did not show it either")
-	case own.evidence > 1 && own.size/own.evidence > blurredK:
-		d.report.add(NotTested, zone.Name, "its %s seems to work, but the zone's own loads swing too widely to be sure", what)
+	case d.blurred(c.zone):
+		d.report.add(NotTested, zone.Name, "its %s does not show for sure, since the zone's own loads swing too widely", what)
 	case d.tooSmallToShow(c):
 		d.report.add(NotTested, zone.Name, "its %s is too small beside the zone's other actuators to show for sure", what)
 	default:
 		d.report.add(NotConnected, zone.Name, "its %s moves no zone's temperature; that output is not connected, or its unit is far too small", what)
 	}
 	return false
+}
+
+// blurred reports whether some actuator of a zone seems to have a large effect, which its loads still hide.
+func (d *diagnosis) blurred(zone int) bool {
+	return slices.ContainsFunc(d.channels, func(c *channel) bool {
+		seen := d.temps[zone][c]
+		return c.zone == zone && seen.evidence > 1 && seen.evidence < ownEvidence && seen.size/seen.evidence > blurredK
+	})
 }
 
 func (d *diagnosis) meterFollows(c *channel) bool {
