@@ -8,6 +8,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/base/progress"
 	"github.com/hvacbridge/hvacbridge/internal/job/runs"
 	"github.com/hvacbridge/hvacbridge/scenarios"
@@ -61,6 +62,12 @@ func run(ctx context.Context, scenario *Scenario, options RunOptions) (_ *Record
 	}
 	if options.Controller != nil {
 		own.Controller.Kind, own.Controller.Code, own.Cloud.URL = assemble.External, scenarios.Code{}, ""
+	}
+	if own.Controller.Kind == assemble.Plan {
+		// The program may have given it a model since it was loaded.
+		if err := own.Check(); err != nil {
+			return nil, fault.Input(err)
+		}
 	}
 	if options.Trigger != nil {
 		own.Trigger.Kind, own.Trigger.Code = assemble.External, scenarios.Code{}

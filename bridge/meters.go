@@ -10,12 +10,39 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// Equipment turns what the zones were given into electricity, by constant figures.
+// Equipment turns what the zones were given into electricity.
 type Equipment struct {
 	// These are W of heat for each W of electricity.
 	CoolingCOP, HeatingCOP float64
 	// FanPower is in W for each kg/s of supply air.
 	FanPower float64
+	// Running is the W that a heat pump takes while any heater or cooler runs, at any load.
+	Running float64
+	// The COPs rise by the share PerK for each K that the outdoor air is milder than where they are rated. Those of
+	// the heaters and coolers fall with their load, by the share FullLoadLoss at the most.
+	PerK, FullLoadLoss float64
+}
+
+// inWeather returns the COPs at an outdoor temperature, which may be NaN. They are rated as in EN 14511.
+func (e *Equipment) inWeather(outdoor float64) (heating, cooling float64) {
+	if e.PerK == 0 || !num.Finite(outdoor) {
+		return e.HeatingCOP, e.CoolingCOP
+	}
+	const ratedHeating, ratedCooling, furthest = 7, 35, 30
+	factor := func(milder float64) float64 { return math.Pow(1+e.PerK, num.Clamp(milder, -furthest, furthest/2)) }
+	return e.HeatingCOP * factor(outdoor-ratedHeating), e.CoolingCOP * factor(ratedCooling-outdoor)
+}
+
+// loadLosses returns what a heat pump takes for running and for its load, beyond what its COP gives.
+func (e *Equipment) loadLosses(step *Step, zones []sim.Zone, actuator sim.Actuator, cop float64) float64 {
+	var load, largest float64
+	for i := range zones {
+		load, largest = load+step.Delivered(actuator, i), largest+zones[i].Limit(actuator)
+	}
+	if !(load > 0) {
+		return 0
+	}
+	return e.Running + load/cop*(1/(1-e.FullLoadLoss*load/max(largest, load))-1)
 }
 
 // Loads returns the heating and the cooling that a zone was given during the step, in W. Supply air counts by
@@ -76,6 +103,7 @@ func (s *simulation) estimateElectricity() (watts float64) {
 		!slices.ContainsFunc(used.Heat, reads) && !slices.ContainsFunc(used.Cool, reads) && !slices.ContainsFunc(used.Flows, reads) {
 		return math.NaN()
 	}
+	heatingCOP, coolingCOP := figures.inWeather(rounded(step.Start.OutdoorTemp, 100))
 	for i := range step.Start.Measured {
 		temp := step.Readings[i].Temp
 		if step.Start.Actual != nil {
@@ -84,10 +112,15 @@ func (s *simulation) estimateElectricity() (watts float64) {
 			temp = math.NaN()
 		}
 		heating, cooling := step.Loads(i, &s.Zones[i], temp)
-		watts += cooling/figures.CoolingCOP + step.Delivered(sim.Fan, i)*figures.FanPower
+		watts += cooling/coolingCOP + step.Delivered(sim.Fan, i)*figures.FanPower
 		// A plant that meters fuel heats with it.
 		if step.Used.Fuel == nil {
-			watts += heating / figures.HeatingCOP
+			watts += heating / heatingCOP
+		}
+	}
+	if figures.Running > 0 || figures.FullLoadLoss > 0 {
+		if watts += figures.loadLosses(step, s.Zones, sim.Cooler, coolingCOP); step.Used.Fuel == nil {
+			watts += figures.loadLosses(step, s.Zones, sim.Heater, heatingCOP)
 		}
 	}
 	return watts

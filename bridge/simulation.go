@@ -64,7 +64,10 @@ func (s *simulation) decide(ctx context.Context, observation sim.Observation) er
 		return err
 	}
 
-	command, amended := parts.Output.Finish()
+	command, amended, err := parts.Output.Finish()
+	if err != nil {
+		return err
+	}
 	if s.sensed.Commanded = command; parts.Faults != nil {
 		command = parts.Faults.Actuate(step.Start.Time, command)
 	}
@@ -118,6 +121,7 @@ func (s *simulation) keep(observation sim.Observation) error {
 func (s *simulation) sense() {
 	step, sensed := &s.step, &s.sensed
 	sensed.Time, sensed.Measured, sensed.Price, sensed.Used = step.Start.Time, step.Start.Measured, step.Price, step.Used
+	sensed.OutdoorTemp = step.Start.OutdoorTemp
 	for i := range s.Zones {
 		sensed.Bands[i] = s.Zones[i].Outlook(sensed.Time)
 	}
@@ -191,7 +195,7 @@ func (s *simulation) circumstances() sim.Circumstances {
 	start := &s.step.Start
 	return sim.Circumstances{
 		Ahead: s.Ahead, Occupants: start.Occupants, Humidity: start.Humidity, Meters: s.step.Used, Observed: start.Observed,
-		DearPositions: s.known.PeakPositions, FuelShare: s.known.FuelShare,
+		DearPositions: s.known.PeakPositions, FuelShare: s.known.FuelShare, Planning: s.known.Planning,
 	}
 }
 

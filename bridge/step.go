@@ -57,6 +57,8 @@ type Amendments struct {
 	Refused int
 	// Cut counts, by [sim.Actuator], amounts well outside the range, and Absent those for an actuator that is not there.
 	Cut, Absent [len(sim.Actuators)]int
+	// Modelled counts the zones whose model was good enough to plan by, under a controller that plans.
+	Modelled int
 }
 
 // NewStep returns a step with room for so many zones.

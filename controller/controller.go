@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/adaptive"
+	"github.com/hvacbridge/hvacbridge/internal/plan/programme"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -87,6 +88,8 @@ type Reply struct {
 	InsideBand bool
 	// Act sets actuators that the user has named. One that is left out, or NaN, is left to the plant.
 	Act []sim.Named
+	// Plan answers in place of a command where controller.kind is "plan". It is of use only within this module.
+	Plan *programme.Plan
 }
 
 // ReplyOf returns the reply that asks for a command, and shares its slices.

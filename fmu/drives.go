@@ -9,6 +9,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/bridge/wiring"
 	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/fmi"
+	"github.com/hvacbridge/hvacbridge/internal/mapping"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/weather"
@@ -28,7 +29,31 @@ func declaredRange(variable fmi.Variable) (low, high float64) {
 }
 
 func (m *mapper) command(key string, port wiring.Port) {
-	variable, air := m.write(key, port.Name), wiring.Supply{AirDensity: m.config.AirDensity}
+	port, d := m.scale(key, port, m.write(key, port.Name))
+	m.wiring.Outputs, m.drives = append(m.wiring.Outputs, port), append(m.drives, d)
+}
+
+// watchActuators reads the inputs that a service's own loops drive in a run by set points, as meters.
+func (m *mapper) watchActuators(zone int) {
+	driven, names := m.config.Zones[zone], m.config.Variables[zone]
+	if m.config.Service == nil || !driven.Setpoints || names.SupplyTemp != "" {
+		return
+	}
+	driven.Setpoints = false
+	ports, ids := mapping.Ports(names.For(driven), zone)
+	for n, port := range ports {
+		if key := "fmu.zones." + driven.Name + "." + port.Signal.Name(); len(ids[n].Row().Actuators) > 0 && ids[n].Row().Role == signal.Command {
+			port, d := m.scale(key, port, m.findNumber(key, port.Name))
+			m.readBack(port, d, wholly)
+		}
+	}
+}
+
+func wholly(sim.Actuator, []float64) float64 { return 1 }
+
+// scale gives a command's port the unit of its input.
+func (m *mapper) scale(key string, port wiring.Port, variable fmi.Variable) (wiring.Port, drive) {
+	air := wiring.Supply{AirDensity: m.config.AirDensity}
 	if port.Zone < len(m.config.Volumes) {
 		air.Volume = m.config.Volumes[port.Zone]
 	}
@@ -51,7 +76,7 @@ func (m *mapper) command(key string, port wiring.Port) {
 		ends[1] >= ends[0] {
 		m.fail(key, "%q cannot go below %v, so it cannot cool; for a fan that both heats and cools, name its supply_temp too", port.Name, d.low)
 	}
-	m.wiring.Outputs, m.drives = append(m.wiring.Outputs, port), append(m.drives, d)
+	return port, d
 }
 
 // finishDrives comes after the last command.
@@ -81,7 +106,7 @@ func (m *mapper) finishDrives() {
 		}
 	}
 	for i, port := range m.wiring.Outputs {
-		share := func(sim.Actuator, []float64) float64 { return 1 }
+		share := wholly
 		if m.drives[i].unsigned {
 			share = m.mapSupplyTemp(port.Zone)
 		}

@@ -78,6 +78,7 @@ func newMapping(config *Config, description *fmi.Description) (*resolved, error)
 				func(_ *sim.Command, _ *weather.Conditions, people []float64) float64 { return people[i] }), true
 		}
 		m.mapBand(i)
+		m.watchActuators(i)
 	}
 	m.finishDrives()
 	meters, _ := mapping.Ports(config.Meters, 0)

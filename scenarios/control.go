@@ -2,7 +2,7 @@ package scenarios
 
 // Controller is the table [controller].
 type Controller struct {
-	Kind                  string   `toml:"kind" default:"grhdp" oneof:"grhdp,mpc,linear,pi,constant,thermostat,external" doc:"grhdp is the learned actor and mpc the paper's model-based rival. linear is a controller from encrypt_linear, and such a model chooses it. pi and constant are baselines, and run on plaintext. thermostat acts in the building at every step, with no trigger, and is the yardstick for energy. external is your own."`
+	Kind                  string   `toml:"kind" default:"grhdp" oneof:"grhdp,plan,mpc,linear,pi,constant,thermostat,external" doc:"plan has the cloud plan the coming day, for the lowest bill. grhdp is the learned actor and mpc the paper's model-based rival. linear is a controller from encrypt_linear, and such a model chooses it. pi and constant are baselines, and run on plaintext. thermostat acts in the building at every step, with no trigger, and is the yardstick for energy. external is your own."`
 	Drives                string   `toml:"drives" default:"actuators" oneof:"actuators,setpoints" doc:"What a command is: amounts for each zone's supply air, heater and cooler, or a heating and a cooling set point for its own loops. With setpoints, the default model is builtin:setpoints and the default trigger is prices."`
 	Model                 string   `toml:"model" default:"builtin:adaptive" path:"true" needs:"model=used" doc:"The file that bridge train wrote, or builtin:NAME. It holds the controller and the learned trigger. --model sets it."`
 	FlowResolutionKgS     float64  `toml:"flow_resolution_kg_s" default:"0.001" range:"0.000000001..1" doc:"The actuators' resolution. Every flow is rounded to it."`
@@ -14,17 +14,19 @@ type Controller struct {
 	ConstantCoolSetpointC *float64 `toml:"constant_cool_setpoint_c" range:"10..60" needs:"controller.kind=constant controller.drives=setpoints" doc:"Each cooling set point under it. The default is the band's upper end."`
 	PI                    PI       `toml:"pi" needs:"controller.kind=pi" doc:"The gains of the pi controller. Its demand is a fraction of the largest flow and cooling power, or below 0 of the largest heating power."`
 	MPC                   MPC      `toml:"mpc" needs:"controller.kind=mpc" doc:"The tuning of the mpc controller."`
+	Plan                  Plan     `toml:"plan,omitempty" needs:"controller.kind=plan" doc:"The settings of the plan controller."`
 	Code
 }
 
 // The kinds that come from a model and that a cloud can serve, and the one that needs no trigger.
 func (c Controller) isActor() bool  { return c.Kind == "grhdp" }
-func (c Controller) isLocal() bool  { return c.Kind == "thermostat" }
+func (c Controller) isLocal() bool  { return c.Kind == "thermostat" || c.isPlan() && c.Plan.Local }
+func (c Controller) isPlan() bool   { return c.Kind == "plan" }
 func (c Controller) isMPC() bool    { return c.Kind == "mpc" }
 func (c Controller) isLinear() bool { return c.Kind == "linear" }
 
 // multiplies tells the kinds that run on the linear circuit.
-func (c Controller) multiplies() bool { return c.isMPC() || c.isLinear() }
+func (c Controller) multiplies() bool { return c.isMPC() || c.isLinear() || c.isPlan() }
 
 // MPC is the table [controller.mpc].
 type MPC struct {
@@ -52,9 +54,9 @@ type PI struct {
 
 // Trigger is the table [trigger].
 type Trigger struct {
-	Kind        string  `toml:"kind" default:"learned" oneof:"learned,always,periodic,delta,threshold,prices,external" doc:"learned uses the model's policy. delta sends when a reading has moved far enough from the last one sent. threshold is a fixed rule on the estimates. prices sends before and at a rise of the price. external is your own."`
+	Kind        string  `toml:"kind" default:"learned" oneof:"learned,always,periodic,delta,threshold,prices,plan,external" doc:"learned uses the model's policy. delta sends when a reading has moved far enough from the last one sent. threshold is a fixed rule on the estimates. prices sends before and at a rise of the price. plan sends when the rooms or the forecast have left the plan, and is the default with that controller. external is your own."`
 	SendCost    float64 `toml:"send_cost" default:"1" range:"0.1..10" needs:"trigger.kind=learned,threshold,external model=used model=format-3" doc:"The price of a send in energy, for the adaptive controller and its learned trigger. 0.1 comes near a thermostat's energy, and 10 sends about a quarter less often than 1. Slow emitters bring a price above 1 back towards 1. It needs no training."`
-	MaxGapSteps int     `toml:"max_gap_steps" default:"288" range:"1..1000000" needs:"trigger.kind=learned,threshold,delta,prices" doc:"learned, threshold, delta and prices send at least once in this many steps (T_s in the paper). The default is a day at any step."`
+	MaxGapSteps int     `toml:"max_gap_steps" default:"288" range:"1..1000000" needs:"trigger.kind=learned,threshold,delta,prices,plan" doc:"learned, threshold, delta, prices and plan send at least once in this many steps (T_s in the paper). The default is a day at any step."`
 	PeriodSteps int     `toml:"period_steps" default:"6" range:"1..1000000" needs:"trigger.kind=periodic" doc:"periodic sends once in this many steps."`
 	DeltaK      float64 `toml:"delta_k" default:"0.77" range:">0..100" needs:"trigger.kind=delta" doc:"The change of temperature at which delta sends."`
 	DeltaPPM    float64 `toml:"delta_ppm" default:"290" range:">0..100000" needs:"trigger.kind=delta" doc:"The change of CO2 at which delta sends."`

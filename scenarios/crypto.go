@@ -71,7 +71,7 @@ func (s *Scenario) checkEncryption() error {
 		return settings.Errorf("cloud.url", "a cloud takes no plaintext, and crypto.circuit is none; leave out one of them")
 	case !s.Controller.isActor() && !s.Controller.multiplies():
 		return settings.Errorf("cloud.url",
-			"a cloud serves the grhdp actor, mpc and linear, and controller.kind is %s; leave out one of them", s.Controller.Kind)
+			"a cloud serves the grhdp actor, plan, mpc and linear, and controller.kind is %s; leave out one of them", s.Controller.Kind)
 	}
 	if err := socket.CheckCloudURL(s.Cloud.URL); err != nil {
 		return settings.Errorf("cloud.url", "%v", err)

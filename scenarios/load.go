@@ -172,6 +172,7 @@ func resolveWith(
 	}
 	scenario.origins = settings.Origins{Document: document, Assignments: assignments}
 	scenario.dropUnusedCode()
+	scenario.choosePlan()
 	scenario.chooseMPCModel()
 	scenario.chooseLinear()
 	scenario.chooseForCode()

@@ -93,12 +93,15 @@ func Default() *Scenario {
 }
 
 // Check refuses a scenario whose values a program has changed so that they no longer fit together.
-func (s *Scenario) Check() error { return s.check() }
+func (s *Scenario) Check() error {
+	s.preferActor()
+	return s.check()
+}
 
 // check refuses values that are each in range and do not fit together.
 func (s *Scenario) check() error {
 	for _, check := range []func() error{
-		s.Run.check, s.checkDrives, s.checkBuilding, s.checkEnergyPlus, s.checkEnergyPlusZones, s.checkExternal, s.checkEncryption,
+		s.Run.check, s.checkDrives, s.checkPlan, s.checkBuilding, s.checkEnergyPlus, s.checkEnergyPlusZones, s.checkExternal, s.checkEncryption,
 		s.checkMeter, s.checkNetwork, s.checkFaults, s.checkTraining,
 	} {
 		if err := check(); err != nil {

@@ -33,9 +33,12 @@ type Tariff struct {
 
 // Equipment is the table [equipment].
 type Equipment struct {
-	CoolingCOP *float64 `toml:"cooling_cop" range:">0..100" doc:"The cooling for each W of electricity, that by supply air too. The default is 3."`
-	HeatingCOP *float64 `toml:"heating_cop" range:">0..100" doc:"The same for heating: 1 for resistance heating. The default is 3, for a heat pump."`
-	FanWPerKgS *float64 `toml:"fan_w_per_kg_s" range:"0..100000" doc:"The fans' power for each kg/s of supply air. The default is 1000."`
+	CoolingCOP           *float64 `toml:"cooling_cop" range:">0..100" doc:"The cooling for each W of electricity, that by supply air too. The default is 3."`
+	HeatingCOP           *float64 `toml:"heating_cop" range:">0..100" doc:"The same for heating: 1 for resistance heating. The default is 3, for a heat pump."`
+	FanWPerKgS           *float64 `toml:"fan_w_per_kg_s" range:"0..100000" doc:"The fans' power for each kg/s of supply air. The default is 1000."`
+	RunningW             float64  `toml:"running_w,omitzero" range:"0..100000000" doc:"What a heat pump's fan and pumps take while any heater or cooler runs, at any load."`
+	COPChangePerK        float64  `toml:"cop_change_per_k,omitzero" range:"0..0.1" doc:"The share by which the COP rises for each K that the outdoor air is above 7 °C in heating, or below 35 °C in cooling. About 0.025 suits an air-source heat pump."`
+	FullLoadLossFraction float64  `toml:"full_load_loss_fraction,omitzero" range:"0..0.9" doc:"The share by which the COP at full load is below that at the least load."`
 }
 
 // Forecast is the table [forecast].
@@ -65,6 +68,7 @@ func (s *Scenario) EquipmentFigures() (_ Equipment, applies bool) {
 	given := s.Equipment
 	return Equipment{
 		cmp.Or(given.CoolingCOP, new(3.0)), cmp.Or(given.HeatingCOP, new(3.0)), cmp.Or(given.FanWPerKgS, new(1000.0)),
+		given.RunningW, given.COPChangePerK, given.FullLoadLossFraction,
 	}, given != Equipment{} || s.Tariff.File != "" || s.Controller.DrivesSetpoints()
 }
 
@@ -76,7 +80,7 @@ func (s *Scenario) chooseForSetpoints(origins settings.Origins) {
 	if !s.Controller.DrivesSetpoints() {
 		return
 	}
-	if s.Controller.Model == DefaultModel && !origins.States(ModelKey) {
+	if s.Controller.Model == DefaultModel && !origins.States(ModelKey) && !s.Controller.isPlan() {
 		s.Controller.Model = SetpointsModel
 	}
 	if s.Trigger.Kind == "learned" && !origins.States("trigger.kind") {
@@ -89,9 +93,9 @@ func (s *Scenario) checkDrives() error {
 	heat, cool := control.ConstantHeatSetpointC, control.ConstantCoolSetpointC
 	switch {
 	case !control.DrivesSetpoints():
-	case control.multiplies() || control.Kind == "pi":
+	case control.isMPC() || control.isLinear() || control.Kind == "pi":
 		return settings.Errorf("controller.kind",
-			"%s drives actuators; set points come from grhdp, thermostat, constant or external", control.Kind)
+			"%s drives actuators; set points come from plan, grhdp, thermostat, constant or external", control.Kind)
 	case !control.isLocal() && (s.Trigger.Kind == "learned" || s.Trigger.Kind == "threshold"):
 		return settings.Errorf("trigger.kind",
 			"%s watches actuators; with set points use prices, periodic, always, delta or external", s.Trigger.Kind)

@@ -1,6 +1,10 @@
 package sim
 
-import "time"
+import (
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/internal/plan/programme"
+)
 
 // Foresight is what is known in advance of prices and weather, as [Schedule] is for bands. It is no part of a plant.
 // Each method tells what is expected now of a later instant. That is the true value where the two are one,
@@ -25,4 +29,6 @@ type Circumstances struct {
 	// FuelShare is fuel's part in what heating has lately taken. Both need set points and a tariff.
 	DearPositions []float64
 	FuelShare     float64
+	// Planning is nil unless controller.kind is "plan". It is of use only within this module.
+	Planning programme.Source
 }

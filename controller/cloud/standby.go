@@ -50,7 +50,7 @@ func (s *standby) settle(
 		var local controller.Reply
 		local, err = s.fallback.Control(ctx, request)
 		reply = controller.ReplyOf(local.Command())
-		reply.InsideBand = local.InsideBand
+		reply.InsideBand, reply.Plan = local.InsideBand, local.Plan
 	}
 	traffic := s.link.traffic
 	s.link.traffic, s.fallingBack = Traffic{}, !answered

@@ -39,6 +39,7 @@ var controllerKinds = map[string]controllerKind{
 	"grhdp":      {plain: plainActor, encrypt: encryptedActor, learned: true},
 	"mpc":        {plain: plainMPC, encrypt: encryptedPlanner, circuit: "linear", learned: true, plans: true},
 	"linear":     {plain: plainLinear, encrypt: encryptedPlanner, circuit: "linear", learned: true, plans: true},
+	Plan:         {plain: plainPlanner, encrypt: encryptedPlanner, circuit: "linear", learned: true, plans: true},
 	"pi":         {plain: withoutModel(PI)},
 	"constant":   {plain: withoutModel(constant)},
 	"thermostat": {plain: withoutModel(thermostat), local: true},
@@ -61,11 +62,15 @@ func Plans(s *scenarios.Scenario) bool { return controllerKinds[s.Controller.Kin
 func HasActor(s *scenarios.Scenario) bool { return Learned(s) && !Plans(s) }
 
 // Local reports whether the scenario's controller lives in the building, and so needs no trigger.
-func Local(s *scenarios.Scenario) bool { return controllerKinds[s.Controller.Kind].local }
+func Local(s *scenarios.Scenario) bool {
+	return controllerKinds[s.Controller.Kind].local || s.Controller.Kind == Plan && s.Controller.Plan.Local
+}
 
 // CheckTrainable refuses a scenario that bridge train cannot learn for.
 func CheckTrainable(s *scenarios.Scenario) error {
 	switch {
+	case s.Controller.Kind == Plan:
+		return fault.Inputf("a plan needs no training; the building learns as it runs")
 	case s.Controller.DrivesSetpoints():
 		return fault.Inputf("bridge train learns to drive actuators; for set points, give a policy to encrypt_policy in Python")
 	case s.Controller.Kind == "linear":
@@ -80,7 +85,7 @@ func CheckTrainable(s *scenarios.Scenario) error {
 func Circuit(s *scenarios.Scenario) string {
 	kind := controllerKinds[s.Controller.Kind]
 	switch {
-	case kind.encrypt == nil || s.Crypto.Circuit == "none":
+	case kind.encrypt == nil || Local(s) || s.Crypto.Circuit == "none":
 		return "none"
 	case kind.circuit != "":
 		return kind.circuit
@@ -123,6 +128,9 @@ func PlainController(s *scenarios.Scenario, model *scenarios.Model) (controller.
 // Fallback returns what answers at the building while the cloud fails, or nil where that ends the run.
 func Fallback(s *scenarios.Scenario, actor controller.Controller) controller.Controller {
 	if failure := s.Cloud.OnFailure; s.Controller.DrivesSetpoints() && (failure == "hold" || failure == "pi") {
+		if s.Controller.Kind == Plan {
+			return cloud.Hold{}
+		}
 		return thermostat(s) // A held set point would miss the band's next change.
 	}
 	return map[string]controller.Controller{"hold": cloud.Hold{}, "pi": PI(s), "actor": actor}[s.Cloud.OnFailure]

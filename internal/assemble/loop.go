@@ -49,6 +49,8 @@ type Assembly struct {
 	coping   stage.Coping
 	// hold, if not nil, gives the terms' Hold at the step that the plant really takes.
 	hold func(step time.Duration) time.Duration
+	// planning, if not nil, adds the building that plans to the parts.
+	planning func(*stage.Parts)
 	// owned lists the parts that were built here, and are not the caller's.
 	owned []any
 	// divergence is nil where a plant that diverges may go on, as in a replay.
@@ -108,6 +110,9 @@ func build(ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, o
 	if options.Attached && prices.Tariff != nil && prices.Tariff.NeedsZone() && !options.AnyDates {
 		requireZone(&a.Loop, s)
 	}
+	if err := a.Plan(ctx, model, prices); err != nil {
+		return nil, errors.Join(err, a.Close())
+	}
 	if faults := record.FaultsOf(s); faults != nil {
 		a.Faults = func() stage.Faults { return inject.New(faults, a.Zones) }
 	}
@@ -131,6 +136,7 @@ func Join(s *scenarios.Scenario, control controller.Controller, decider trigger.
 	if figures, applies := s.EquipmentFigures(); applies {
 		a.Equipment = &bridge.Equipment{
 			CoolingCOP: *figures.CoolingCOP, HeatingCOP: *figures.HeatingCOP, FanPower: *figures.FanWPerKgS,
+			Running: figures.RunningW, PerK: figures.COPChangePerK, FullLoadLoss: figures.FullLoadLossFraction,
 		}
 	}
 	return a
@@ -160,9 +166,9 @@ func Terms(s *scenarios.Scenario, decider trigger.Trigger) controller.Terms {
 // EstimatorFor returns the estimator that the model was trained with, or nil where nothing would read it.
 func EstimatorFor(s *scenarios.Scenario, model *scenarios.Model, options Options) *estimate.Options {
 	switch {
-	case Learned(s) && model.Adaptive():
+	case Learned(s) && model.Adaptive() && !(s.Controller.Kind == Plan && s.Controller.DrivesSetpoints()):
 		return new(legacy.ActorWith(model.Actor.Rule).Estimator)
-	case s.Controller.DrivesSetpoints() && !options.ShowEstimates && !readsEstimates(s, model):
+	case s.Controller.DrivesSetpoints() && (s.Controller.Kind == Plan || !options.ShowEstimates && !readsEstimates(s, model)):
 		return nil // The plant's own loops know the rooms.
 	}
 	return &estimate.Options{}
@@ -209,6 +215,9 @@ func (a *Assembly) parts() stage.Parts {
 		parts.Output = stage.NewSetpoints(len(a.Zones), a.Acts)
 	} else {
 		parts.Output = stage.NewActuators(a.Zones, a.FlowResolution, a.Acts)
+	}
+	if a.planning != nil {
+		a.planning(&parts)
 	}
 	return parts
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/window"
 	"github.com/hvacbridge/hvacbridge/internal/network"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/plan/programme"
 	"github.com/hvacbridge/hvacbridge/internal/stage"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
@@ -24,9 +25,7 @@ func messagesOf(s *scenarios.Scenario, control controller.Controller) network.Me
 	m := network.Messages{RoundTrips: 1, Up: bytes.Up, Down: bytes.Down, Setup: bytes.Setup}
 	if Circuit(s) != "none" {
 		m.SetupRoundTrips = 2 // the hello, and the keys
-		if s.Controller.Kind == "mpc" {
-			m.RoundTrips = s.Controller.MPC.Iterations
-		}
+		m.RoundTrips = max(1, map[string]int{"mpc": s.Controller.MPC.Iterations, Plan: programme.Rounds}[s.Controller.Kind])
 	}
 	return m
 }

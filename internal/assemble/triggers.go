@@ -2,6 +2,7 @@ package assemble
 
 import (
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
+	"github.com/hvacbridge/hvacbridge/internal/plan"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
@@ -26,9 +27,8 @@ var triggerKinds = map[string]triggerKind{
 	"threshold": {build: func(s *scenarios.Scenario, _ *scenarios.Model) (trigger.Trigger, error) {
 		return trigger.NewThreshold(s.ControlZones(), s.Trigger.MaxGapSteps), nil
 	}},
-	"prices": {build: func(s *scenarios.Scenario, _ *scenarios.Model) (trigger.Trigger, error) {
-		return trigger.Prices{Step: s.Run.Step(), MaxGapSteps: s.Trigger.MaxGapSteps}, nil
-	}},
+	"prices": {build: pricesTrigger},
+	Plan:     {build: planTrigger},
 	External: {build: externalTrigger},
 }
 
@@ -66,4 +66,16 @@ func learnedTrigger(s *scenarios.Scenario, model *scenarios.Model) (trigger.Trig
 	}
 	policy, err := trigger.NewPolicy(*model.Trigger, s.ControlZones(), s.Trigger.MaxGapSteps)
 	return policy, fault.Input(err)
+}
+
+func pricesTrigger(s *scenarios.Scenario, _ *scenarios.Model) (trigger.Trigger, error) {
+	return trigger.Prices{Step: s.Run.Step(), MaxGapSteps: s.Trigger.MaxGapSteps}, nil
+}
+
+// planTrigger goes by the prices for a controller that a program has put in the plan's place.
+func planTrigger(s *scenarios.Scenario, model *scenarios.Model) (trigger.Trigger, error) {
+	if s.Controller.Kind != Plan {
+		return pricesTrigger(s, model)
+	}
+	return plan.Trigger{MaxGapSteps: s.Trigger.MaxGapSteps}, nil
 }

@@ -92,9 +92,9 @@ func (a *actuators) count(actuator sim.Actuator, amount, limit float64) {
 	}
 }
 
-func (a *actuators) Finish() (sim.Command, Amendments) {
+func (a *actuators) Finish() (sim.Command, Amendments, error) {
 	if a.share == 1 {
-		return a.held, a.amended
+		return a.held, a.amended, nil
 	}
 	for _, actuator := range sim.Actuators {
 		amounts, next := a.mixed.Of(actuator), a.held.Of(actuator)
@@ -106,7 +106,7 @@ func (a *actuators) Finish() (sim.Command, Amendments) {
 		}
 	}
 	a.mixed.Act = a.named.during(a.share)
-	return a.mixed, a.amended
+	return a.mixed, a.amended, nil
 }
 
 func (*actuators) GivesAmounts() bool { return true }

@@ -24,7 +24,7 @@ func TestAmountsAreLimitedRoundedAndCounted(t *testing.T) {
 	} {
 		output.Begin(sensed)
 		err := output.Accept(&Answer{Reply: c.reply, Blind: sensed.Faulty, Share: 1})
-		command, amended := output.Finish()
+		command, amended, _ := output.Finish()
 		if got := fmt.Sprint(command.Flows, command.Heat, command.Cool, amended.Cut, amended.Absent); got != c.want || err != nil {
 			t.Errorf("got %s, %v; want %s", got, err, c.want)
 		}
@@ -49,7 +49,7 @@ func TestANamedActuatorIsReleasedUnlessTheAnswerNamesIt(t *testing.T) {
 	output, none := NewActuators(heated, 0.01, []string{"lamp", "blind"}), []bool{false, false}
 	for _, c := range []struct{ name, want string }{{"lamp", "[{lamp 7} {blind NaN}]"}, {"blind", "[{lamp NaN} {blind 7}]"}} {
 		err := output.Accept(&Answer{Reply: controller.Reply{Act: []sim.Named{{Name: c.name, Value: 7}}}, Blind: none, Share: 1})
-		if command, _ := output.Finish(); fmt.Sprint(command.Act) != c.want || err != nil {
+		if command, _, _ := output.Finish(); fmt.Sprint(command.Act) != c.want || err != nil {
 			t.Errorf("got %v, %v", command.Act, err)
 		}
 	}

@@ -18,7 +18,7 @@ type Output interface {
 	// Accept takes an answer for each zone that was not blind. Only a step's last may have a Share below 1.
 	Accept(answer *Answer) error
 	// Finish returns the step's command: the mean over the step of the old one and the new.
-	Finish() (sim.Command, Amendments)
+	Finish() (sim.Command, Amendments, error)
 	// GivesAmounts reports whether its commands say what the zones are given.
 	GivesAmounts() bool
 }
@@ -27,6 +27,7 @@ type Output interface {
 type Amendments struct {
 	Refused     int
 	Cut, Absent [len(sim.Actuators)]int
+	Modelled    int
 }
 
 // named holds the actuators that the user has named.

@@ -107,11 +107,11 @@ func (p *setpoints) refuse(a *asked) {
 	a.refused = true
 }
 
-func (p *setpoints) Finish() (sim.Command, Amendments) {
+func (p *setpoints) Finish() (sim.Command, Amendments, error) {
 	p.move()
 	command := p.held
 	command.Act = p.named.during(p.share)
-	return command, Amendments{Refused: p.refused}
+	return command, Amendments{Refused: p.refused}, nil
 }
 
 func (*setpoints) GivesAmounts() bool { return false }

@@ -33,7 +33,7 @@ func (r *room) step(t interface{ Fatal(...any) }, reply *controller.Reply) sim.B
 			t.Fatal(err)
 		}
 	}
-	command, amended := r.Finish()
+	command, amended, _ := r.Finish()
 	r.sensed.Interval, r.refused = 12*time.Minute, r.refused+amended.Refused
 	return sim.Band{Min: command.HeatSetpoint[0], Max: command.CoolSetpoint[0]}
 }
@@ -160,14 +160,14 @@ func TestSetpointsThatArriveWithinAStepGiveTheMean(t *testing.T) {
 	if err := r.Accept(&Answer{Reply: controller.Reply{HeatSetpoint: []float64{23}}, Blind: []bool{false}, Share: 0.25}); err != nil {
 		t.Fatal(err)
 	}
-	command, _ := r.Finish()
+	command, _, _ := r.Finish()
 	if during, after := command.Setpoints(0, sim.Band{}), r.step(t, nil); during != (sim.Band{Min: 21.5, Max: 25.123}) || after.Min != 23 {
 		t.Errorf("got %v, and then %v", during, after)
 	}
 	// A ramp starts when its answer arrives.
 	r.Begin(&r.sensed)
 	_ = r.Accept(&Answer{Reply: *answer(0, 2, true), Blind: []bool{false}, Share: 0.4})
-	r.Finish()
+	_, _, _ = r.Finish()
 	if got := r.step(t, nil); got.Max != 24.77 {
 		t.Errorf("after 1.4 steps of a ramp: %v", got)
 	}

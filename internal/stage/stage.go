@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/plan/programme"
 	"github.com/hvacbridge/hvacbridge/sim"
 	"github.com/hvacbridge/hvacbridge/trigger"
 )
@@ -43,6 +44,8 @@ type Sensed struct {
 	// Interval is the time since the step before, and 0 at the first.
 	Interval time.Duration
 	Bands    []sim.Outlook
+	// OutdoorTemp is NaN where the plant does not give it.
+	OutdoorTemp float64
 	// Measured is what the sensors gave. Usable has NaN for each that is out, and Faulty marks the zones with one.
 	Measured, Usable []sim.Air
 	Faulty           []bool
@@ -99,7 +102,8 @@ type Known struct {
 	// Estimates may be nil.
 	Estimates []sim.Estimate
 	Terms     controller.Terms
-	// PeakPositions and FuelShare go into [sim.Circumstances].
+	// These go into [sim.Circumstances].
 	PeakPositions []float64
 	FuelShare     float64
+	Planning      programme.Source
 }

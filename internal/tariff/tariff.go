@@ -2,6 +2,7 @@
 package tariff
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -140,4 +141,30 @@ func IsPeak(price, lowest, highest float64) bool { return price > lowest+0.75*(h
 func wall(at time.Time) time.Time {
 	_, offset := at.Zone()
 	return at.UTC().Add(time.Duration(offset) * time.Second)
+}
+
+// DemandCharge is a price for each kW of a month's peak. Its ID tells it from the rate's others.
+type DemandCharge struct {
+	ID    int
+	PerKW float64
+}
+
+// DemandCharges returns those that the power at an instant counts for. With tiers, each has its highest price.
+func (t *Tariff) DemandCharges(at time.Time) (charges []DemandCharge) {
+	if t.DemandWindow() == 0 {
+		return nil
+	}
+	r, clock := t.rate, t.rate.clock(at)
+	add := func(id int, tiers []tier) {
+		if price := slices.MaxFunc(tiers, func(a, b tier) int { return cmp.Compare(a.price, b.price) }).price; price > 0 {
+			charges = append(charges, DemandCharge{id, price})
+		}
+	}
+	if r.flatDemand != nil {
+		add(-1, r.flatDemand[r.flatMonths[clock.Month()-1]])
+	}
+	if period := r.demandSchedule.period(clock); r.demand != nil {
+		add(period, r.demand[period])
+	}
+	return charges
 }

@@ -37,7 +37,8 @@ func survey(series *weather.Series) (low, mean, high float64) {
 // mix says which actuators a building has.
 type mix struct{ air, heater, cooler bool }
 
-// equip draws the actuators, and makes each from 1 to 10 times what its zone needs.
+// equip draws the actuators, and makes each from 1 to 10 times what its zone needs. A scenario that has a
+// heat pump gets one that suits the building.
 func equip(d dice, s *scenarios.Scenario, f fabric, design Design) {
 	has := pick(d, mix{true, true, false}, mix{true, true, false}, mix{true, true, true}, mix{true, true, true},
 		mix{false, true, true},
@@ -57,6 +58,14 @@ func equip(d dice, s *scenarios.Scenario, f fabric, design Design) {
 		lag, radiant = d.between(600, 2400), d.between(0.1, 0.4) // radiators
 	}
 	oversize := d.scale(1, 10)
+	hasHeatPump, needed := s.Equipment.RunningW > 0, 0.0
+	if hasHeatPump {
+		has.heater, oversize = true, d.scale(1.2, 2.5)
+		// Its water goes to the floor of a heavy building, and to the radiators of a light one.
+		if lag, radiant = d.between(3600, 10800), d.between(0.4, 0.6); f.light {
+			lag, radiant = d.between(600, 2400), d.between(0.1, 0.4)
+		}
+	}
 	for i := range s.Zones {
 		zone := &s.Zones[i]
 		need := needOf(s, zone, f, design, has)
@@ -69,6 +78,11 @@ func equip(d dice, s *scenarios.Scenario, f fabric, design Design) {
 		zone.MaxFlowKgS, zone.MaxHeatW, zone.MaxCoolW = size(has.air, need.flow), size(has.heater, need.heat),
 			size(has.cooler, need.cool)
 		zone.EmitterLagS, zone.EmitterRadiantFraction = lag, radiant
+		needed += need.heat
+	}
+	if e := &s.Equipment; hasHeatPump {
+		e.RunningW, e.HeatingCOP = tidy(d.between(0.02, 0.08)*needed), new(d.between(3.5, 5))
+		e.COPChangePerK, e.FullLoadLossFraction = d.between(0.015, 0.03), d.between(0, 0.3)
 	}
 }
 

@@ -123,6 +123,9 @@ func syntaxHint(line string) string {
 // Text returns the file as it was parsed.
 func (d *Document) Text() string { return strings.Join(d.lines, "\n") }
 
+// Name returns the one that it was parsed under.
+func (d *Document) Name() string { return d.name }
+
 // Value returns the raw value of a top-level key, or nil.
 func (d *Document) Value(key string) any {
 	for name, value := range d.table {

@@ -25,7 +25,7 @@ type mode struct {
 // modes has a row for each value of controller.drives.
 var modes = map[string]mode{
 	"actuators": {(*replay).answerAmounts, (*replay).checkAmounts, func(c *flowChecker) string { return "flows, " + c.within() }},
-	"setpoints": {(*replay).answerSetpoints, (*replay).checkSetpoints, func(*flowChecker) string { return "set points" }},
+	"setpoints": {(*replay).answerOnPlaintext, (*replay).checkSetpoints, func(*flowChecker) string { return "set points" }},
 }
 
 // flowChecker works out on plaintext what the recorded flows should have been.
@@ -116,8 +116,8 @@ func (c *flowChecker) expect(
 	return least, most, nil
 }
 
-// answerSetpoints answers on plaintext, and the loop then follows that from step to step as it did in the run.
-func (p *replay) answerSetpoints(ctx context.Context, request controller.Request) (controller.Reply, error) {
+// answerOnPlaintext answers on plaintext, and the loop then follows that from step to step as it did in the run.
+func (p *replay) answerOnPlaintext(ctx context.Context, request controller.Request) (controller.Reply, error) {
 	c, row := p.flows, p.row
 	switch {
 	case p.cloudFailed():

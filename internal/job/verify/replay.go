@@ -89,6 +89,12 @@ func newReplay(ctx context.Context, run *record.Record, model *scenarios.Model, 
 	if kind := run.Manifest.Plant; kind == record.PlantSocket || kind == record.PlantOwn {
 		assemble.ForSimulator(p.loop.Loop, s)
 	}
+	if s.Controller.Kind == assemble.Plan {
+		p.mode.answer = (*replay).answerOnPlaintext
+	}
+	if err := p.loop.Plan(ctx, model, prices); err != nil {
+		return nil, err
+	}
 	p.scorer = run.Manifest.NewScorer(s, prices)
 	p.scorer.ScoreUnmeasured, p.scorer.IgnoreSensors = p.release.ScoresUnmeasured, p.sensors != nil
 	p.scorer.TrustMeters, p.loop.Meters.Any = p.release.TrustsMeters, p.release.TrustsMeters
@@ -96,7 +102,7 @@ func newReplay(ctx context.Context, run *record.Record, model *scenarios.Model, 
 	if p.flows, err = newFlowChecker(s, model, run.Summary.MaxEncryptionError); err != nil {
 		return nil, err
 	}
-	if p.loop.Local {
+	if p.loop.Local && s.Controller.Kind != assemble.Plan {
 		p.flows.plain = assemble.ThermostatWith(s, p.release.Thermostat)
 	}
 	return p, nil

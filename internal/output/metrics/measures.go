@@ -157,6 +157,10 @@ var Measures = []Measure{
 	{Key: "boptest_tdis_tot", Label: "BOPTEST's discomfort", Unit: "K·h", Decimals: 2, Under: boptestCost,
 		Phrase: "and %s of discomfort",
 		Traits: Metered, of: kpi("tdis_tot")},
+	{Key: "starts", Label: "Starts", Headline: 17, Phrase: "%s of the heating or cooling",
+		Traits: Metered | Optional, of: func(s *Summary) float64 { return countOrNaN(s.Starts) }},
+	{Key: "modelled_pct", Label: "Fit to plan", Unit: "%", Decimals: 1, Headline: 18, Phrase: "%s of the time, for the mean zone",
+		Traits: Metered, of: func(s *Summary) float64 { return orNaN(s.ModelledPct) }},
 }
 
 func kpi(name string) func(*Summary) float64 {

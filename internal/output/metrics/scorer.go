@@ -27,6 +27,8 @@ type Scorer struct {
 	HandWired bool
 	// TrustMeters sums whatever they read, and leaves out the warnings that came after record format 3.
 	TrustMeters bool
+	// Plans tells that the controller does.
+	Plans bool
 	// UnmetTolerance is how far outside its band a zone may be before its time is unmet, in K.
 	UnmetTolerance float64
 
@@ -49,6 +51,8 @@ type Scorer struct {
 	freezes                         freezes
 	coverage                        coverage
 	unmet                           unmet
+	starts                          starts
+	modelled                        int
 	// link is nil without a simulated network.
 	link *linkScores
 	// delivers tells that the plant has told what it delivered.
@@ -106,10 +110,11 @@ func (s *Scorer) Add(step *bridge.Step) {
 		}
 	}
 	s.coverage.add(step, s.airs, s.step)
-	if !step.Scored {
+	if s.starts.add(step); !step.Scored {
 		return
 	}
 	totals.Steps++
+	s.modelled += step.Amended.Modelled
 	if step.Sent {
 		s.sends++
 		totals.BytesUp += int64(step.Reply.BytesUp)
@@ -213,7 +218,12 @@ func (s *Scorer) Summary() Summary {
 	summary.ControlMSMedian = s.controlTimes.medianMS()
 
 	s.mode.fill(s, &summary)
-	s.meters.fill(&summary)
+	if s.meters.fill(&summary); s.starts.everRan && summary.ElectricityKWH != nil {
+		summary.Starts = new(s.starts.count)
+	}
+	if s.Plans {
+		summary.ModelledPct = new(percent(s.modelled) / float64(len(s.zones)))
+	}
 	if s.link != nil {
 		s.link.fill(&summary, s.step)
 	}

@@ -48,6 +48,10 @@ type Summary struct {
 	EnergyCost     *float64 `json:"energy_cost,omitempty" since:"3"`
 	DemandCost     *float64 `json:"demand_cost,omitempty" since:"3"`
 	Cost           *float64 `json:"cost,omitempty" since:"3"`
+	// Starts counts how often the heating of all zones together came on, and their cooling. It goes with the electricity.
+	Starts *int `json:"starts,omitempty" since:"4"`
+	// ModelledPct is the share of the zones' steps at which a model was good enough to plan by. It is nil unless the controller plans.
+	ModelledPct *float64 `json:"modelled_pct,omitempty" since:"4"`
 	// BOPTESTKPIs holds the scores that BOPTEST gave the run, by its own names and in its own units.
 	BOPTESTKPIs map[string]float64 `json:"boptest_kpis,omitempty" since:"4"`
 	// DemandNote says how the demand charge was counted, in a run that has only a part of its months.
@@ -121,7 +125,7 @@ func (s *Summary) TakeUntraced(from Summary) {
 	s.ControlMSMedian, s.SetupBytes, s.MaxEncryptionError = from.ControlMSMedian, from.SetupBytes, from.MaxEncryptionError
 	s.WrongAnswers, s.WrongAnswerSteps, s.ProviderModels = from.WrongAnswers, from.WrongAnswerSteps, from.ProviderModels
 	s.ElectricityIsEstimate, s.RefusedSetpoints = from.ElectricityIsEstimate, from.RefusedSetpoints
-	s.CommandWarnings, s.BOPTESTKPIs = from.CommandWarnings, from.BOPTESTKPIs
+	s.CommandWarnings, s.BOPTESTKPIs, s.ModelledPct = from.CommandWarnings, from.BOPTESTKPIs, from.ModelledPct
 }
 
 // EnergyKWH returns the heating and the cooling together.

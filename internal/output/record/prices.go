@@ -65,6 +65,7 @@ func NewScorer(s *scenarios.Scenario, prices metrics.Prices) *metrics.Scorer {
 	}
 	scorer := metrics.NewScorer(s.ControlZones(), s.Run.Step(), mode).Priced(prices)
 	scorer.Faults, scorer.HandWired = FaultsOf(s), HandWired(s)
+	scorer.Plans = s.Controller.Kind == "plan"
 	scorer.UnmetTolerance = cmp.Or(s.Run.UnmetToleranceK, scorer.UnmetTolerance)
 	if config := NetworkOf(s); config != nil {
 		scorer.Over(config, s.Cloud.OnFailure == "hold" && !s.Controller.DrivesSetpoints())

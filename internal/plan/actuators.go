@@ -1,0 +1,182 @@
+package plan
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/adaptive"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
+	"github.com/hvacbridge/hvacbridge/internal/stage"
+	"github.com/hvacbridge/hvacbridge/sim"
+	"github.com/hvacbridge/hvacbridge/trigger"
+)
+
+// Default is the controller and the trigger that a zone has while its model is poor. They run in the building.
+type Default struct {
+	Controller     controller.Controller
+	Trigger        trigger.Trigger
+	FlowResolution float64
+}
+
+// byActuators turns the plan into each step's flows and powers.
+type byActuators struct {
+	*Building
+	standby
+	// next is the step's command, and local the thermostat's last, for the channels that are not planned.
+	next, local sim.Command
+	estimates   []sim.Estimate
+	// cycled lists the zones whose emitters are planned.
+	cycled []*zone
+	// rested is the time since the pauses were chosen.
+	rested float64
+}
+
+// ByActuators returns the output stage that follows each plan. limits validates its commands.
+func (b *Building) ByActuators(limits stage.Output, fallback Default) stage.Output {
+	zones := len(b.zones)
+	a := &byActuators{Building: b, standby: standby{Default: fallback}, next: sim.NewCommand(zones), local: sim.NewCommand(zones)}
+	return &output{Output: limits, building: b, adopt: b.adopt, decide: a.decide}
+}
+
+func (a *byActuators) decide(held sim.Command) (controller.Reply, error) {
+	now, step := a.sensed.Time, a.sensed.Interval.Hours()
+	a.runThermostat()
+	if err := a.runDefault(held); err != nil {
+		return controller.Reply{}, err
+	}
+	a.cycled = a.cycled[:0]
+	for i, z := range a.zones {
+		from := &a.local
+		if !z.reliable {
+			from, z.wanted = &a.answer, z.given[z.channel]
+		}
+		a.next.Flows[i], a.cyclers[heating].loads[i], a.cyclers[cooling].loads[i] = from.Flows[i], from.Heat[i]/1000, from.Cool[i]/1000
+		if !z.reliable {
+			continue
+		}
+		pause := 0.0
+		if z.channel == byEmitter {
+			pause = a.cyclers[map[bool]int{true: heating, false: cooling}[z.wanted+z.heated*1e-9 > 0]].pause
+			a.settle(z, pause, step)
+			a.cycled = append(a.cycled, z)
+		}
+		if z.follow(now, step, pause, a.sensed.Bands[i], &a.weather); z.channel == byAir {
+			z.ventilation.add(now, step, a.local.Flows[i], 3)
+			if per := perFlow(z.Zone, z.temp); per != 0 {
+				a.next.Flows[i] = num.Clamp(z.wanted/per, a.local.Flows[i], z.MaxFlow)
+			}
+		}
+	}
+	a.cycle(held, step)
+	return controller.ReplyOf(a.next), nil
+}
+
+// settle books what the last step gave against what was wanted. A debt fades unless the next burst will pay it.
+func (a *byActuators) settle(z *zone, pause, step float64) {
+	z.owed += (z.wanted - z.given[byEmitter]) * step
+	if most := math.Abs(z.wanted) * max(pause, a.MinOff.Hours()); pause == 0 || math.Abs(z.owed) > most {
+		z.owed -= reached(step, 0.5) * (z.owed - num.Clamp(z.owed, -most, most)*min(pause*1e9, 1))
+	}
+}
+
+func (a *byActuators) cycle(held sim.Command, step float64) {
+	a.rested += step
+	for side, actuator := range [sides]sim.Actuator{sim.Heater, sim.Cooler} {
+		c := &a.cyclers[side]
+		cost, level := a.cheapestLoad(side)
+		if c.since += step; a.rested >= 0.25 {
+			c.choosePause(a.cycled, cost, level, step)
+		}
+		c.deliver(a.cycled, level, step)
+		c.keepTimes(held.Of(actuator), a.zones)
+		for i, load := range c.loads {
+			a.next.Of(actuator)[i] = 1000 * load
+		}
+	}
+	if a.rested >= 0.25 {
+		a.rested = 0
+	}
+}
+
+// cheapestLoad returns what a side costs now, and the load for its bursts, which sets no new peak under a demand charge.
+func (b *Building) cheapestLoad(side int) (cost curve, load float64) {
+	e, price := b.equipment, 1.0
+	if b.sensed.Price != nil {
+		price = math.Abs(*b.sensed.Price)
+	}
+	electric := e.curveOf(&e.electric, side, b.weather.outdoor)
+	cost = curve{}.plus(electric, price).plus(e.curveOf(&e.fuel, side, b.weather.outdoor), b.fuelPrice(price))
+	for _, z := range b.zones {
+		load += b.cyclers[side].limit(z)
+	}
+	if load = cost.best(load); load > 0 {
+		const safely = 0.8 // Each burst that passed the peak would raise it for the next.
+		spare := safely*b.peaks.allowed(b.sensed.Time) - b.base.at(b.sensed.Time) - b.baseMiss - electric.running
+		load = num.Clamp(spare/max(electric.linear+electric.square*load, 1e-9), 0, load)
+	}
+	return cost, load
+}
+
+// runThermostat gives each zone its ventilation, and guards the ends of the band that the planned channel cannot.
+func (a *byActuators) runThermostat() {
+	const far = 50 // K
+	a.estimates = append(a.estimates[:0], a.known.Estimates...)
+	for i, z := range a.zones {
+		switch e := &a.estimates[i]; {
+		case z.channel == byAir && e.Gains[sim.Fan] < 0:
+			e.Aim.Max += far
+		case z.channel == byAir:
+			e.Aim.Min -= far
+		}
+	}
+	adaptive.Baseline.Command(a.local, a.Zones, a.estimates, a.local, a.sensed.Interval)
+}
+
+// standby holds the default controller's last answer.
+type standby struct {
+	Default
+	answer   sim.Command
+	answered []sim.Air
+	askedAt  time.Time
+	// idle counts the steps since, and served marks the zones that it had then.
+	idle   int
+	served []bool
+}
+
+// runDefault asks the default controller when its trigger would send, or when it gets a further zone.
+func (a *byActuators) runDefault(held sim.Command) error {
+	s, sensed, known := &a.standby, a.sensed, a.known
+	if s.served == nil {
+		s.served, s.answer = make([]bool, len(a.zones)), sim.NewCommand(len(a.zones))
+	}
+	isNew := false
+	for i, z := range a.zones {
+		isNew, s.served[i] = isNew || !z.reliable && !s.served[i], !z.reliable
+	}
+	if s.idle++; !slices.Contains(s.served, true) || !isNew && !s.Trigger.Send(trigger.State{
+		Air: sensed.Readings, LastSent: s.answered, StepsSinceSend: s.idle, Time: sensed.Time, Bands: sensed.Bands, Held: s.answer,
+		Estimates: known.Estimates, OutdoorTemp: sensed.OutdoorTemp, SendCost: known.Terms.SendCost,
+	}) {
+		return nil
+	}
+	terms := known.Terms
+	terms.Hold = 0 // Its own trigger watches the limits.
+	request := controller.Request{
+		Air: sensed.Readings, Flows: held.Flows, Heat: held.Heat, Cool: held.Cool, Time: sensed.Time, OutdoorTemp: sensed.OutdoorTemp,
+		Bands: sensed.Bands, Estimates: known.Estimates, FlowResolution: s.FlowResolution, Terms: terms,
+	}
+	if !s.askedAt.IsZero() {
+		request.Elapsed = sensed.Time.Sub(s.askedAt)
+	}
+	reply, err := s.Controller.Control(context.Background(), request)
+	for i, z := range a.zones {
+		for _, actuator := range sim.Actuators {
+			s.answer.Of(actuator)[i] = z.Deliver(actuator, reply.Command().At(actuator, i), s.FlowResolution)
+		}
+	}
+	s.answered, s.askedAt, s.idle = append(s.answered[:0], sensed.Readings...), sensed.Time, 0
+	return err
+}
