@@ -28,13 +28,13 @@ linters:
             - {pkg: github.com/hvacbridge/hvacbridge/internal/output, desc: A scenario only describes}
             - {pkg: github.com/hvacbridge/hvacbridge/controller/cloud, desc: A scenario only describes}
         parts:
-          files: ["${base-path}/bridge/**", "${base-path}/controller/**", "${base-path}/trigger/**", "${base-path}/sim/**", "${base-path}/fmu/**", "${base-path}/weather/**", "${base-path}/crypto/**", "${base-path}/internal/signal/**", "${base-path}/internal/mapping/**", "${base-path}/internal/fmi/**", "${base-path}/internal/adaptive/**", "${base-path}/internal/tariff/**", "${base-path}/internal/foresight/**", "${base-path}/internal/localloop/**", "${base-path}/internal/stage/**", "${base-path}/internal/legacy/**", "${base-path}/internal/network/**", "${base-path}/internal/inject/**", "!$test", "!${base-path}/bridge/trnsys/**"]
+          files: ["${base-path}/bridge/**", "${base-path}/controller/**", "${base-path}/trigger/**", "${base-path}/sim/**", "${base-path}/fmu/**", "${base-path}/weather/**", "${base-path}/crypto/**", "${base-path}/internal/signal/**", "${base-path}/internal/mapping/**", "${base-path}/internal/fmi/**", "${base-path}/internal/adaptive/**", "${base-path}/internal/tariff/**", "${base-path}/internal/foresight/**", "${base-path}/internal/localloop/**", "${base-path}/internal/stage/**", "${base-path}/internal/plan/**", "${base-path}/internal/legacy/**", "${base-path}/internal/network/**", "${base-path}/internal/inject/**", "!$test", "!${base-path}/bridge/trnsys/**"]
           deny:
             - {pkg: github.com/hvacbridge/hvacbridge/internal/assemble, desc: Imports point down}
             - {pkg: github.com/hvacbridge/hvacbridge/internal/output, desc: Imports point down}
             - {pkg: github.com/hvacbridge/hvacbridge/scenarios, desc: Imports point down}
         model-free:
-          files: ["${base-path}/controller/**", "${base-path}/trigger/**", "${base-path}/internal/adaptive/**", "!$test"]
+          files: ["${base-path}/controller/**", "${base-path}/trigger/**", "${base-path}/internal/adaptive/**", "${base-path}/internal/plan/**", "!$test"]
           deny:
             - {pkg: github.com/hvacbridge/hvacbridge/sim/reference, desc: It must not know a plant}
             - {pkg: github.com/hvacbridge/hvacbridge/sim/energyplus, desc: It must not know a plant}

@@ -42,7 +42,8 @@ func (m *mapper) watchActuators(zone int) {
 	driven.Setpoints = false
 	ports, ids := mapping.Ports(names.For(driven), zone)
 	for n, port := range ports {
-		if key := "fmu.zones." + driven.Name + "." + port.Signal.Name(); len(ids[n].Row().Actuators) > 0 && ids[n].Row().Role == signal.Command {
+		if key := "fmu.zones." + driven.Name + "." + port.Signal.Name(); len(ids[n].Row().Actuators) > 0 &&
+			ids[n].Row().Role == signal.Command {
 			port, d := m.scale(key, port, m.findNumber(key, port.Name))
 			m.readBack(port, d, wholly)
 		}

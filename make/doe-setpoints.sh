@@ -12,11 +12,8 @@ week() { pair "$1" "public:$2" "$3" "set.tariff.file = \"builtin:$4\""; }
 
 {
 	printf 'format_version = 2\ntrain = "never"\nset.controller.drives = "setpoints"\nset.tariff.fuel_per_kwh = 0.03\n'
-	printf 'set.run.warmup_days = 2\nset.run.days = 7\ngrid.energyplus.file = [\n'
-	printf '  "public:doe-%s",\n' full-service-restaurant hospital large-hotel large-office medium-office midrise-apartment \
-		outpatient primary-school quick-service-restaurant secondary-school small-hotel small-office stand-alone-retail \
-		strip-mall supermarket warehouse
-	printf ']\n'
+	printf 'set.run.warmup_days = 2\nset.run.days = 7\n'
+	all_buildings
 	week "July in Fresno" fresno 2017-07-13 peak
 	week "January in Chicago" chicago 2017-01-19 peak
 	week "July at a flat price" fresno 2017-07-13 flat

@@ -7,7 +7,7 @@ import (
 
 // Encryption groups the tables that say how and where the controller is evaluated.
 type Encryption struct {
-	Crypto Crypto `toml:"crypto" needs:"controller.kind=grhdp,mpc,linear" doc:"How sent measurements are encrypted."`
+	Crypto Crypto `toml:"crypto" needs:"controller.kind=grhdp,plan,mpc,linear" doc:"How sent measurements are encrypted."`
 	Cloud  Cloud  `toml:"cloud" doc:"Where the encrypted controller runs, and what the building does without it."`
 }
 
@@ -35,9 +35,9 @@ type EncryptedTraining struct {
 
 // Cloud is the table [cloud].
 type Cloud struct {
-	URL       string  `toml:"url" needs:"controller.kind=grhdp,mpc,linear" doc:"A bridge cloud service: wss://HOST:PORT, or ws:// on this machine. Empty uses the embedded cloud. --cloud sets it."`
+	URL       string  `toml:"url" needs:"controller.kind=grhdp,plan,mpc,linear" doc:"A bridge cloud service: wss://HOST:PORT, or ws:// on this machine. Empty uses the embedded cloud. --cloud sets it."`
 	TokenFile string  `toml:"token_file" path:"true" needs:"cloud=remote" doc:"A file that holds the service's token. Empty takes it from the environment variable HVACBRIDGE_CLOUD_TOKEN."`
-	Model     string  `toml:"model" default:"own" oneof:"own,provider" needs:"controller.kind=grhdp,mpc,linear" doc:"own has the cloud evaluate controller.model, and checks each answer. provider takes whichever actor of that layout the cloud serves, and cannot check it."`
+	Model     string  `toml:"model" default:"own" oneof:"own,provider" needs:"controller.kind=grhdp,plan,mpc,linear" doc:"own has the cloud evaluate controller.model, and checks each answer. provider takes whichever actor of that layout the cloud serves, and cannot check it."`
 	CAFile    string  `toml:"ca_file" path:"true" needs:"cloud=remote" doc:"PEM certificates to trust in place of the system's, for a service with a private certificate."`
 	DeadlineS float64 `toml:"deadline_s" default:"30" range:"0.05..86400" needs:"cloud=remote" doc:"How long to reconnect and resend, in real time, before on_failure applies."`
 	OnFailure string  `toml:"on_failure" default:"stop" oneof:"stop,hold,pi,actor" needs:"cloud=remote,simulated" doc:"For a cloud that does not answer, or answers wrongly. stop ends the run with the cause. hold keeps the last flows, and is the default for the losses of a [network]. pi runs that controller at the building and actor its own actor or mpc, on plaintext, until the cloud answers again."`

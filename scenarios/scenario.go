@@ -29,12 +29,12 @@ type Scenario struct {
 
 	Run        Run        `toml:"run" doc:"The period, the control step and the seed."`
 	Controller Controller `toml:"controller" doc:"What turns measurements into commands."`
-	Trigger    Trigger    `toml:"trigger" needs:"controller.kind=grhdp,mpc,linear,pi,constant,external" doc:"What decides when to send."`
+	Trigger    Trigger    `toml:"trigger" needs:"controller.kind=grhdp,plan,mpc,linear,pi,constant,external" doc:"What decides when to send."`
 	Encryption
 	Building
 	External
 	Energy
-	Network  Network  `toml:"network,omitempty" needs:"controller.kind=grhdp,mpc,linear,pi,constant,external" doc:"What lies between the building and its controller, in simulated time. run.seed draws it."`
+	Network  Network  `toml:"network,omitempty" needs:"controller.kind=grhdp,plan,mpc,linear,pi,constant,external" doc:"What lies between the building and its controller, in simulated time. run.seed draws it."`
 	Faults   []Fault  `toml:"faults,omitempty" doc:"Sensors and actuators that fail. Comfort is scored on the true value."`
 	Training Training `toml:"training" doc:"How bridge train learns."`
 
@@ -101,7 +101,8 @@ func (s *Scenario) Check() error {
 // check refuses values that are each in range and do not fit together.
 func (s *Scenario) check() error {
 	for _, check := range []func() error{
-		s.Run.check, s.checkDrives, s.checkPlan, s.checkBuilding, s.checkEnergyPlus, s.checkEnergyPlusZones, s.checkExternal, s.checkEncryption,
+		s.Run.check, s.checkDrives, s.checkPlan, s.checkBuilding, s.checkEnergyPlus, s.checkEnergyPlusZones, s.checkExternal,
+		s.checkEncryption,
 		s.checkMeter, s.checkNetwork, s.checkFaults, s.checkTraining,
 	} {
 		if err := check(); err != nil {

@@ -90,6 +90,9 @@ func printAudit(output io.Writer, result *audit.Result) error {
 	default:
 		fmt.Fprintln(table, "This eavesdropper found no leak, but the sends vary, so a better one might.")
 	}
+	if result.InTheClear != "" {
+		fmt.Fprintln(table, result.InTheClear)
+	}
 	if result.Circuit == "none" {
 		fmt.Fprintln(table, "This scenario is not encrypted: its controller also sees every reading that is sent.")
 	}

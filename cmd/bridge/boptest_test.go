@@ -128,3 +128,15 @@ func TestAStudyAndACheckOnBOPTEST(t *testing.T) {
 	expectPhrases(t, readText(t, folder, "s", "results.csv"), "boptest_cost_tot")
 	expectPhrases(t, startProcess(t, folder, env, "bridge", "check", "boptest:"+boptesttest.Case).finish(0), "1 of 1 actuators")
 }
+
+func TestAPlanOnBOPTESTLearnsFromItsWarmUp(t *testing.T) {
+	t.Parallel()
+	for _, drives := range []string{"actuators", "setpoints"} {
+		folder := t.TempDir()
+		onBOPTEST(t, boptesttest.Start(t), folder, "controller.kind=plan", "controller.drives="+drives, "run.days=2", "run.warmup_days=4").finish(0)
+		if summary := readSummary(t, filepath.Join(folder, "r")); summary["modelled_pct"].(float64) < 99 {
+			t.Errorf("by %s: %v", drives, summary)
+		}
+		runBridge(t, folder, "verify", "r")
+	}
+}

@@ -3,6 +3,7 @@ package assemble
 import (
 	"context"
 	"fmt"
+	"math"
 	"path/filepath"
 	"sync"
 	"time"
@@ -93,6 +94,13 @@ func WarnOfMeters(ctx context.Context, s *scenarios.Scenario, sample *bridge.Ste
 	if s.Controller.DrivesSetpoints() && used.Flows == nil && used.Heat == nil && used.Cool == nil && used.Electric == nil {
 		fault.Warn(ctx, "the plant tells neither what it delivers nor what it uses, so energy has no score; "+
 			"give it the inputs ZONE.delivered_heat and ZONE.delivered_cool, or electric")
+	}
+	if s.Equipment.COPChangePerK > 0 && sample.Estimated && math.IsNaN(sample.Start.OutdoorTemp) {
+		fault.Warn(ctx, "equipment.cop_change_per_k has no effect: the plant does not give the outdoor temperature")
+	}
+	if s.Equipment.RunningW+s.Equipment.COPChangePerK+s.Equipment.FullLoadLossFraction > 0 && used.Electric != nil &&
+		!sample.Estimated {
+		fault.Warn(ctx, "the heat pump of [equipment] has no effect: the plant has its own meter for electricity")
 	}
 	if s.Tariff.File != "" && used.Fuel != nil && s.Tariff.FuelPerKWH == nil {
 		fault.Warn(ctx, "any fuel is left out of the cost; give its price as tariff.fuel_per_kwh")

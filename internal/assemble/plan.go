@@ -3,6 +3,7 @@ package assemble
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/controller"
@@ -37,6 +38,10 @@ func (a *Assembly) Plan(ctx context.Context, model *scenarios.Model, prices metr
 	}
 	if usesBOPTEST(s) {
 		config.PlayedBack = time.Duration(s.Run.WarmupSteps()) * s.Run.Step()
+	}
+	if unlearned := plan.LearningDays - s.Run.WarmupDays; unlearned > 0 && 10*unlearned > s.Run.Days {
+		fault.Warn(ctx, fmt.Sprintf("the building learns for %d days before its first plan, and run.warmup_days is %d; "+
+			"the scores include the days without one", plan.LearningDays, s.Run.WarmupDays))
 	}
 	follow := (*plan.Building).BySetpoints
 	if !s.Controller.DrivesSetpoints() {

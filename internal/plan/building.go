@@ -15,6 +15,9 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
+// LearningDays is how long a building watches before its first plan.
+const LearningDays = 2
+
 // Config describes a building.
 type Config struct {
 	Zones []sim.Zone
@@ -50,15 +53,13 @@ type Building struct {
 	// plan is the last that came, or nil. drifted tells that the forecast has left it.
 	plan    *programme.Plan
 	drifted bool
-	// posed holds the channel and the temperature of each zone in the last programme.
-	posed []posed
 }
 
 // New returns a building that knows nothing yet.
 func New(config Config) *Building {
 	b := &Building{
 		Config: config, equipment: newEquipment(config.WholeMeter || config.Zones[0].Setpoints),
-		peaks: peaks{tariff: config.Tariff, likely: map[int]float64{}}, posed: make([]posed, len(config.Zones)),
+		peaks: peaks{tariff: config.Tariff, likely: map[int]float64{}},
 	}
 	const firstMargin = 0.4 // K
 	for i := range config.Zones {
@@ -188,8 +189,9 @@ func (b *Building) hasDrifted() bool {
 func (b *Building) adopt(plan *programme.Plan) {
 	b.plan, b.drifted = plan, false
 	for i, z := range b.zones {
-		if z.plan = nil; plan.Zones[i] != nil && z.reliable && z.channel == b.posed[i].channel {
-			z.plan = &zonePlan{Programme: plan.Programme, power: plan.Power[i], temps: plan.Zones[i].Temps(&plan.Power[i]), from: b.posed[i].temp}
+		z.plan = nil
+		if q := plan.Zones[i]; q != nil && z.reliable && q.Channel == int(z.channel) {
+			z.plan = &zonePlan{Programme: plan.Programme, power: plan.Power[i], temps: q.Temps(&plan.Power[i]), from: q.Temp}
 		}
 	}
 }

@@ -66,7 +66,8 @@ type equipment struct {
 }
 
 func newEquipment(hasBase bool) *equipment {
-	return &equipment{electric: meter{fit: newRegression(meterInputs)}, fuel: meter{fit: newRegression(meterInputs)}, hasBase: hasBase}
+	return &equipment{electric: meter{fit: newRegression(meterInputs)}, fuel: meter{fit: newRegression(meterInputs)},
+		hasBase: hasBase}
 }
 
 func lift(side int, outdoor float64) float64 { return max(0, signs[side]*(18-outdoor)/10) }

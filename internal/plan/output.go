@@ -74,6 +74,7 @@ func (o *output) warnOfPoorModels() {
 		o.warned = true
 		b.Warn(fmt.Sprintf("on %s, the model of %s has been too poor to plan by for %d hours; such a zone %s until its model is good",
 			b.sensed.Time.Format("2 January"), words.Listed(names, 5), patience,
-			map[bool]string{false: "is controlled as by the default controller", true: "keeps its band as its set points"}[b.Zones[0].Setpoints]))
+			map[bool]string{false: "is controlled as by the default controller",
+				true: "keeps its band as its set points"}[b.Zones[0].Setpoints]))
 	}
 }

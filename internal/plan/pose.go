@@ -10,12 +10,6 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// posed is what a programme took a zone to be.
-type posed struct {
-	channel channel
-	temp    float64
-}
-
 // Programme implements [programme.Source].
 func (b *Building) Programme() *programme.Programme {
 	now := b.sensed.Time
@@ -25,28 +19,19 @@ func (b *Building) Programme() *programme.Programme {
 		Start: now, Zones: make([]*programme.Zone, len(b.zones)),
 		FirstEnd: time.Date(later.Year(), later.Month(), later.Day(), later.Hour(), 0, 0, 0, now.Location()),
 	}
-	prices := b.prices(p)
-	for i, z := range b.zones {
-		if b.posed[i] = (posed{z.channel, z.coasting(now, 0, &b.weather)}); z.reliable {
-			p.Zones[i] = b.pose(z, p, &prices)
-		}
-	}
 	for k := range p.Base {
-		p.Base[k] = b.base.at(middle(p, k)) + b.baseMiss*(1-reached(float64(k), 6))
-		p.Price[k] = prices[k]
+		p.Base[k], p.Price[k] = b.base.at(middle(p, k))+b.baseMiss*(1-reached(float64(k), 6)), b.priceIn(p, k)
+	}
+	for i, z := range b.zones {
+		if z.reliable {
+			p.Zones[i] = b.pose(z, p)
+		}
 	}
 	p.Demand = b.peaks.demands(p)
 	return p
 }
 
-// prices returns that of a kWh in each block, or 1 where there is none.
-func (b *Building) prices(p *programme.Programme) (prices programme.Series) {
-	for k := range prices {
-		prices[k] = b.priceIn(p, k)
-	}
-	return prices
-}
-
+// priceIn returns that of a kWh in a block, or 1 where there is none.
 func (b *Building) priceIn(p *programme.Programme, block int) (price float64) {
 	const parts = 4
 	if b.sensed.Price == nil || b.sensed.Ahead == nil {
@@ -100,9 +85,10 @@ func (b *Building) takes(z *zone, side int, outdoor float64) (electric, fuel flo
 	return further(&e.electric), further(&e.fuel)
 }
 
-func (b *Building) pose(z *zone, p *programme.Programme, prices *programme.Series) *programme.Zone {
-	q, r, now := &programme.Zone{}, z.response(), p.Start
-	usualPrice := max(floats.Norm(prices[:], 1)/programme.Hours, 1e-6)
+func (b *Building) pose(z *zone, p *programme.Programme) *programme.Zone {
+	r, now := z.response(), p.Start
+	q := &programme.Zone{Temp: z.coasting(now, 0, &b.weather), Channel: int(z.channel)}
+	usualPrice := max(floats.Norm(p.Price[:], 1)/programme.Hours, 1e-6)
 	const usable = 0.95 // of full power; the rest is for errors
 	least, most := z.reach()
 	var whole [programme.Hours]float64
@@ -130,15 +116,17 @@ func (b *Building) pose(z *zone, p *programme.Programme, prices *programme.Serie
 			// Nothing is free, or a plan would fill the band for no gain. Only a price below 0 makes it so.
 			const bestCOP = 15
 			electric[side] += max(0, 1.0/bestCOP-electric[side]-fuel)
-			costs[side] = length * (electric[side]*prices[k] + fuel*b.fuelPrice(usualPrice))
+			costs[side] = length * (electric[side]*p.Price[k] + fuel*b.fuelPrice(usualPrice))
 			usualCost += (electric[side]*usualPrice + fuel*b.fuelPrice(usualPrice)) / sides / programme.Hours
 		}
 		// The cost must be convex, so only one side can be paid for running.
-		if least < 0 && most > 0 || costs[heating]+costs[cooling] < 0 {
-			paid := map[bool]int{true: heating, false: cooling}[most > 0 && (least == 0 || q.Free[programme.Hours-1] < band.Max)]
-			costs[1-paid] = max(costs[1-paid], -costs[paid])
+		if most > 0 && (least == 0 || q.Free[k] < band.Max) {
+			costs[cooling] = max(costs[cooling], -costs[heating])
+		} else {
+			costs[heating] = max(costs[heating], -costs[cooling])
 		}
-		q.HeatCost[k], q.CoolCost[k], q.HeatElectric[k], q.CoolElectric[k] = costs[heating], costs[cooling], electric[heating], electric[cooling]
+		q.HeatCost[k], q.CoolCost[k], q.HeatElectric[k], q.CoolElectric[k] = costs[heating], costs[cooling], electric[heating],
+			electric[cooling]
 	}
 	// At the usual price, a plan then goes so many K into the margin.
 	const softness = 0.1

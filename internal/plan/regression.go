@@ -17,7 +17,8 @@ type regression struct {
 }
 
 func newRegression(inputs int) *regression {
-	return &regression{products: slices.Collect(slices.Chunk(make([]float64, inputs*inputs), inputs)), targets: make([]float64, inputs)}
+	return &regression{products: slices.Collect(slices.Chunk(make([]float64, inputs*inputs), inputs)),
+		targets: make([]float64, inputs)}
 }
 
 func (r *regression) add(inputs []float64, target, weight float64) {

@@ -32,7 +32,7 @@ const (
 	// persistence is how much of an error is left after an hour. The fit filters that out.
 	persistence = 0.9
 	// learningHours of samples are needed before a plan, and a sensor must have worked for the last recoveryHours.
-	learningHours, recoveryHours = 48, 2
+	learningHours, recoveryHours = 24 * LearningDays, 2
 	// A forecast has surpriseShare of the errors that the time of day has brought, and carries a trend on for trendReach hours.
 	surpriseShare, trendReach = 0.45, 0.35
 )

@@ -24,7 +24,8 @@ type zone struct {
 	given [channels]float64
 	// unplanned is what the other channel usually gives, and ventilation the least flow that the CO2 usually needs.
 	unplanned, ventilation profile
-	// heated and aired are the means of what the heater and the supply air gave in the last day, and largest the most that each side ever gave.
+	// heated and aired are the means of what the heater and the supply air gave in the last day, and largest the most that
+	// each side ever gave.
 	heated, aired float64
 	largest       [sides]float64
 	// margins keeps the air so many K from each end of the band. They grow with each miss.

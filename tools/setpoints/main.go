@@ -70,7 +70,8 @@ func (p policy) model() *scenarios.Model {
 // stock returns each building for a fortnight of each season.
 func stock() (all [][]*scenarios.Scenario, err error) {
 	for number := uint64(firstBuilding); number < firstBuilding+buildings; number++ {
-		year, err := scenarios.Load("fresno-tariff", "tariff.file=builtin:peak", "crypto.circuit=none", "run.start=2017-01-01",
+		year, err := scenarios.Load("fresno-tariff", "controller.kind=grhdp", "tariff.file=builtin:peak", "crypto.circuit=none",
+			"run.start=2017-01-01",
 			"run.days=364", fmt.Sprint("run.seed=", number), fmt.Sprint("weather.climate=", number))
 		if err != nil {
 			return nil, err

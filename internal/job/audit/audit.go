@@ -50,6 +50,8 @@ type Result struct {
 	Leaks bool `json:"leaks"`
 	// SameTraffic tells that all months had the same sends and sizes, step for step.
 	SameTraffic bool `json:"same_traffic_every_month"`
+	// InTheClear says what else the cloud is shown, for a controller that plans.
+	InTheClear string `json:"in_the_clear,omitempty"`
 }
 
 // Score is one eavesdropper's balanced accuracy for "anyone home".
@@ -87,6 +89,10 @@ func Run(ctx context.Context, job Job) (*Result, error) {
 		return nil, err
 	}
 	result.Scenario, result.Circuit = s.Name, assemble.Circuit(&s)
+	if s.Controller.Kind == assemble.Plan && result.Circuit != "none" {
+		result.InTheClear = "Beside the times of the sends, a plan shows the cloud the number of zones, and one matrix that is the same " +
+			"for every building. Prices, forecasts, the rooms' response and the plan itself stay hidden."
+	}
 	return result, ctx.Err()
 }
 

@@ -201,18 +201,25 @@ func (job Job) control(ctx context.Context, loop *assemble.Assembly, first sim.O
 	return err
 }
 
-// runFrom runs the loop, and then tells of each outage and fault that never came.
+// runFrom runs the loop, and then tells of each outage, fault and move of a set point that never came.
 func runFrom(
 	ctx context.Context, s *scenarios.Scenario, loop *assemble.Assembly, plant sim.Plant, first sim.Observation,
 	observe func(*bridge.Step) error,
 ) error {
-	last := first.Time
+	last, moved := first.Time, false
 	err := loop.RunFrom(ctx, plant, first, func(step *bridge.Step) error {
 		last = step.Start.Time
+		for i := 0; i < len(step.HeatSetpoint) && !moved; i++ {
+			moved = step.Command().Setpoints(i, step.Bands[i].Now) != step.Bands[i].Now
+		}
 		return observe(step)
 	})
 	if err == nil {
 		assemble.WarnOfUnreached(ctx, s, first.Time, last)
+	}
+	if err == nil && !moved && s.Controller.Model == scenarios.SetpointsModel && assemble.HasActor(s) && loop.Price != nil {
+		fault.Warn(ctx, scenarios.SetpointsModel+" never moved a set point: the prices of this run rise too little within a day for it "+
+			`to act, and it does not heed demand charges; controller.kind = "plan" does`)
 	}
 	return err
 }

@@ -50,7 +50,8 @@ type Summary struct {
 	Cost           *float64 `json:"cost,omitempty" since:"3"`
 	// Starts counts how often the heating of all zones together came on, and their cooling. It goes with the electricity.
 	Starts *int `json:"starts,omitempty" since:"4"`
-	// ModelledPct is the share of the zones' steps at which a model was good enough to plan by. It is nil unless the controller plans.
+	// ModelledPct is the share of the zones' steps at which a model was good enough to plan by. It is nil unless the
+	// controller plans.
 	ModelledPct *float64 `json:"modelled_pct,omitempty" since:"4"`
 	// BOPTESTKPIs holds the scores that BOPTEST gave the run, by its own names and in its own units.
 	BOPTESTKPIs map[string]float64 `json:"boptest_kpis,omitempty" since:"4"`

@@ -20,7 +20,7 @@ func (d *demandPrices) update() (total Series) {
 	for _, added := range d.added {
 		floats.Add(total[:], added[:])
 	}
-	for sweep := 0; sweep < min(len(d.Demand), 3); sweep++ {
+	for range min(len(d.Demand), 3) {
 		for i := range d.Demand {
 			floats.Sub(total[:], d.added[i][:])
 			d.added[i] = d.share(&d.Demand[i], &total)

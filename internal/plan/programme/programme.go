@@ -31,6 +31,9 @@ type Programme struct {
 
 // Zone is one zone's part. Its variable is the power in kW, which heats above 0 and cools below.
 type Zone struct {
+	// Temp is the temperature at the start, and Channel tells the building which of its actuators this is for.
+	Temp    float64
+	Channel int
 	// The temperature at the end of block k is Free[k], plus Response[k] times the powers.
 	Free     Series
 	Response [Hours]Series
