@@ -129,8 +129,9 @@ func (b *Building) endSample() {
 	b.sampled, b.drifted = 0, b.hasDrifted()
 }
 
+// estimate is nil by set points, where a loop makes them only if something else reads them.
 func (b *Building) estimate(z *zone) *sim.Estimate {
-	if b.known.Estimates == nil {
+	if z.Setpoints {
 		return nil
 	}
 	return &b.known.Estimates[z.index]
