@@ -63,14 +63,14 @@ func run(ctx context.Context, scenario *Scenario, options RunOptions) (_ *Record
 	if options.Controller != nil {
 		own.Controller.Kind, own.Controller.Code, own.Cloud.URL = assemble.External, scenarios.Code{}, ""
 	}
-	if own.Controller.Kind == assemble.Plan {
-		// The program may have given it a model since it was loaded.
+	if options.Trigger != nil {
+		own.Trigger.Kind, own.Trigger.Code = assemble.External, scenarios.Code{}
+	}
+	if own.Controller.Kind == assemble.Plan || own.Trigger.Kind == assemble.Plan {
+		// The program may have given it a model or another controller since it was loaded.
 		if err := own.Check(); err != nil {
 			return nil, fault.Input(err)
 		}
-	}
-	if options.Trigger != nil {
-		own.Trigger.Kind, own.Trigger.Code = assemble.External, scenarios.Code{}
 	}
 	job := runs.Job{
 		Scenario: &own, Options: assemble.Options{

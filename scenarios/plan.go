@@ -26,21 +26,27 @@ func (s *Scenario) choosePlan() {
 }
 
 // preferActor serves those who give fresno-tariff a model, or a key that only an actor has, and do not choose a controller.
+// It also takes the plan's trigger from a controller that a program has put in the plan's place.
 func (s *Scenario) preferActor() {
-	own := s.origins
-	if own.Document != nil && isBuiltin(own.Document.Name()) {
+	const wasActor = "fresno-tariff"
+	own, keys := s.origins, &s.Controller
+	isBuiltin := own.Document != nil && own.Document.Name() == wasActor
+	if isBuiltin {
 		own.Document = nil
 	}
-	if s.Controller.isPlan() && s.Controller.DrivesSetpoints() && !own.States("controller.kind") &&
-		(s.Controller.Model != DefaultModel || s.Cloud.Provided() || s.Crypto.Circuit == "layered") {
-		s.Controller.Kind = "grhdp"
+	hasModel := own.States(ModelKey) || keys.Model != DefaultModel && keys.Model != SetpointsModel
+	if keys.isPlan() && (isBuiltin || s.Base == wasActor) && !own.States("controller.kind") &&
+		(hasModel || s.Cloud.Provided() || s.Crypto.Circuit == "layered" || s.Cloud.OnFailure == "pi") {
+		keys.Kind = "grhdp"
+	}
+	if !keys.isPlan() && s.Trigger.Kind == "plan" && !own.States("trigger.kind") {
+		s.Trigger.Kind = map[bool]string{true: "prices", false: "learned"}[keys.DrivesSetpoints()]
 	}
 }
 
 func (s *Scenario) checkPlan() error {
 	switch plans := s.Controller.isPlan(); {
-	case s.Controller.DrivesSetpoints():
-	case !plans && s.Trigger.Kind == "plan" && !s.Controller.isLocal():
+	case !plans && s.Trigger.Kind == "plan" && !s.Controller.isLocal() && !s.Controller.DrivesSetpoints():
 		return settings.Errorf("trigger.kind", "plan watches a plan, and controller.kind is %s; choose another trigger", s.Controller.Kind)
 	case plans && s.Cloud.OnFailure == "pi":
 		return settings.Errorf("cloud.on_failure", "with hold the building goes on with its plan, and with actor it plans by itself; pi has no use")

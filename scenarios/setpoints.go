@@ -80,7 +80,7 @@ func (s *Scenario) chooseForSetpoints(origins settings.Origins) {
 	if !s.Controller.DrivesSetpoints() {
 		return
 	}
-	if s.Controller.Model == DefaultModel && !origins.States(ModelKey) && !s.Controller.isPlan() {
+	if s.Controller.Model == DefaultModel && !origins.States(ModelKey) {
 		s.Controller.Model = SetpointsModel
 	}
 	if s.Trigger.Kind == "learned" && !origins.States("trigger.kind") {

@@ -67,7 +67,11 @@ func execute() int {
 		return exitBadInput
 	}
 	rootCommand.Version += "\nencryption arithmetic: " + arithmetic
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	endings := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // nohup ignores it
+		endings = append(endings, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), endings...)
 	defer stop()
 	// The first Ctrl-C lets the record be finished. The second ends the program at once.
 	context.AfterFunc(ctx, stop)

@@ -58,7 +58,9 @@ func TestTheModelicaExample(t *testing.T) {
 		t.Errorf("a quarter of the range gives %v kWh", heat)
 	}
 	_, output := runHouse(t, folder, 2, "fmu.ranges.compressor_u=[20, 80]")
-	expectPhrases(t, output, "the FMU declares 0 to 1")
+	if expectPhrases(t, output, "the FMU declares 0 to 1"); strings.Count(output, "--set") != 1 {
+		t.Error(output)
+	}
 	_, output = runHouse(t, folder, 0, append(constant, "fmu.full_scale.compressor_u=5", "fmu.parameters.TWaterMax=500")...)
 	expectPhrases(t, output, "compressor_u takes 0 to 1")
 	_, output = runHouse(t, folder, 0, `fmu.weather={outdoor_temp="", global_horizontal=""}`)

@@ -127,10 +127,8 @@ func PlainController(s *scenarios.Scenario, model *scenarios.Model) (controller.
 
 // Fallback returns what answers at the building while the cloud fails, or nil where that ends the run.
 func Fallback(s *scenarios.Scenario, actor controller.Controller) controller.Controller {
-	if failure := s.Cloud.OnFailure; s.Controller.DrivesSetpoints() && (failure == "hold" || failure == "pi") {
-		if s.Controller.Kind == Plan {
-			return cloud.Hold{}
-		}
+	if failure := s.Cloud.OnFailure; s.Controller.DrivesSetpoints() && s.Controller.Kind != Plan &&
+		(failure == "hold" || failure == "pi") {
 		return thermostat(s) // A held set point would miss the band's next change.
 	}
 	return map[string]controller.Controller{"hold": cloud.Hold{}, "pi": PI(s), "actor": actor}[s.Cloud.OnFailure]

@@ -166,7 +166,7 @@ func Terms(s *scenarios.Scenario, decider trigger.Trigger) controller.Terms {
 // EstimatorFor returns the estimator that the model was trained with, or nil where nothing would read it.
 func EstimatorFor(s *scenarios.Scenario, model *scenarios.Model, options Options) *estimate.Options {
 	switch {
-	case Learned(s) && model.Adaptive() && (s.Controller.Kind != Plan || !s.Controller.DrivesSetpoints()):
+	case Learned(s) && model.Adaptive():
 		return new(legacy.ActorWith(model.Actor.Rule).Estimator)
 	case s.Controller.DrivesSetpoints() && !options.ShowEstimates && !readsEstimates(s, model):
 		return nil // The plant's own loops know the rooms.

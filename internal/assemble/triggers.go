@@ -72,7 +72,7 @@ func pricesTrigger(s *scenarios.Scenario, _ *scenarios.Model) (trigger.Trigger, 
 	return trigger.Prices{Step: s.Run.Step(), MaxGapSteps: s.Trigger.MaxGapSteps}, nil
 }
 
-// planTrigger goes by the prices for a controller that a program has put in the plan's place.
+// planTrigger goes by the prices for another controller by set points, as when a record of a plan is run with one.
 func planTrigger(s *scenarios.Scenario, model *scenarios.Model) (trigger.Trigger, error) {
 	if s.Controller.Kind != Plan {
 		return pricesTrigger(s, model)

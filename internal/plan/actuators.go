@@ -73,15 +73,29 @@ func (a *byActuators) settle(z *zone, pause, step float64) {
 	z.owed -= reached(step, 0.5) * (z.owed - num.Clamp(z.owed, -most, most))
 }
 
+// emitters has the actuator of each side.
+var emitters = [sides]sim.Actuator{sim.Heater, sim.Cooler}
+
 func (a *byActuators) cycle(held sim.Command, step float64) {
 	a.rested += step
-	for side, actuator := range [sides]sim.Actuator{sim.Heater, sim.Cooler} {
+	for side := range a.cyclers {
 		c := &a.cyclers[side]
 		cost, level := a.cheapestLoad(side)
 		if c.since += step; a.rested >= 0.25 {
 			c.choosePause(a.cycled, cost, level, step)
 		}
 		c.deliver(a.cycled, level, step)
+	}
+	// A zone that is kept running on one side gets nothing from the other.
+	for side, actuator := range emitters {
+		for i, before := range held.Of(actuator) {
+			if before > 0 && a.cyclers[side].idles() {
+				a.cyclers[1-side].loads[i] = 0
+			}
+		}
+	}
+	for side, actuator := range emitters {
+		c := &a.cyclers[side]
 		c.keepTimes(held.Of(actuator), a.zones)
 		for i, load := range c.loads {
 			a.next.Of(actuator)[i] = 1000 * load
@@ -113,14 +127,21 @@ func (b *Building) cheapestLoad(side int) (cost curve, load float64) {
 
 // runThermostat gives each zone its ventilation, and guards the ends of the band that the planned channel cannot.
 func (a *byActuators) runThermostat() {
-	const far = 50 // K
+	// It is kept from an end by so many K: wholly, or but for the worst, where it has a cooler to add.
+	const far, nearly, belowBand = 50, 0.45, 1
 	a.estimates = append(a.estimates[:0], a.known.Estimates...)
 	for i, z := range a.zones {
-		switch e := &a.estimates[i]; {
-		case z.channel == byAir && e.Gains[sim.Fan] < 0:
-			e.Aim.Max += far
-		case z.channel == byAir:
+		switch e, band := &a.estimates[i], a.sensed.Bands[i].Now; {
+		case z.channel == byEmitter && z.MaxHeat > 0:
+			// It holds air back from a room that is short of its aim, and the plan may well heat later than it would.
+			e.Aim.Min = band.Min - belowBand
+		case z.channel == byEmitter:
+		case e.Gains[sim.Fan] >= 0:
 			e.Aim.Min -= far
+		case z.MaxCool > 0:
+			e.Aim.Max += nearly
+		default:
+			e.Aim.Max += far
 		}
 	}
 	adaptive.Baseline.Command(a.local, a.Zones, a.estimates, a.local, a.sensed.Interval)

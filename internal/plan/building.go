@@ -18,6 +18,9 @@ import (
 // LearningDays is how long a building watches before its first plan.
 const LearningDays = 2
 
+// These allow at most six sends a day, and leave half a day of plan for an outage.
+const shortestGap, LongestGap = 4 * time.Hour, 12 * time.Hour
+
 // Config describes a building.
 type Config struct {
 	Zones []sim.Zone
@@ -157,8 +160,6 @@ func (b *Building) observeBase(hours float64) {
 
 // Outdated implements [programme.Source].
 func (b *Building) Outdated() bool {
-	// Together these allow at most six sends a day, and leave half a day of plan for an outage.
-	const leastAge, mostAge = 4 * time.Hour, 12 * time.Hour
 	if !slices.ContainsFunc(b.zones, func(z *zone) bool { return z.reliable }) {
 		return false
 	}
@@ -166,7 +167,7 @@ func (b *Building) Outdated() bool {
 		return true
 	}
 	age := b.sensed.Time.Sub(b.plan.Start)
-	return age >= mostAge || age >= leastAge && b.drifted
+	return age >= LongestGap || age >= shortestGap && b.drifted
 }
 
 // hasDrifted reports whether a zone has no plan, or the rooms or the prices are now expected to leave theirs.
@@ -189,9 +190,10 @@ func (b *Building) hasDrifted() bool {
 // adopt puts a plan in force, but for the zones that have changed since its programme was posed.
 func (b *Building) adopt(plan *programme.Plan) {
 	b.plan, b.drifted = plan, false
+	hasEnded := plan.Block(b.sensed.Time) >= programme.Hours // A slow network may take that long.
 	for i, z := range b.zones {
 		z.plan = nil
-		if q := plan.Zones[i]; q != nil && z.reliable && q.Channel == int(z.channel) {
+		if q := plan.Zones[i]; q != nil && !hasEnded && z.reliable && q.Channel == int(z.channel) {
 			z.plan = &zonePlan{Programme: plan.Programme, power: plan.Power[i], temps: q.Temps(&plan.Power[i]), from: q.Temp}
 		}
 	}

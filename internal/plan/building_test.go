@@ -178,3 +178,39 @@ func TestAHeatPumpsElectricity(t *testing.T) {
 		t.Fatal(err)
 	}
 }
+
+func TestAirIsNotHeldBackWhileThePlanWaitsToPreheat(t *testing.T) {
+	t.Parallel()
+	for _, lag := range []string{"1800", "10800"} {
+		keys := []string{"zones.*.setback_k=4", "zones.*.emitter_lag_s=" + lag}
+		planned, plain := run(t, "heat-pump", keys...), run(t, "heat-pump", append(keys, thermostat)...)
+		if *planned.CO2ViolationPct > *plain.CO2ViolationPct+0.5 {
+			t.Errorf("with a lag of %s s: %v %%, against %v", lag, *planned.CO2ViolationPct, *plain.CO2ViolationPct)
+		}
+	}
+}
+
+func TestAPlanThatArrivesAfterItsEndIsDropped(t *testing.T) {
+	t.Parallel()
+	const slow = "network.delay_s=5000" // for each of 20 round trips
+	if !run(t, "heat-pump", slow, "crypto.circuit=linear").sameCommands(run(t, "heat-pump", local)) {
+		t.Error("it is followed")
+	}
+}
+
+func TestAZoneIsNeverHeatedAndCooledAtOnce(t *testing.T) {
+	t.Parallel()
+	s, err := scenarios.Load("heat-pump", "run.start=2016-04-01", "run.days=4", "zones.*.max_cool_w=3000", "zones.*.max_temp_c=23",
+		"controller.plan.min_on_s=7200", "crypto.circuit=none")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err = runs.Unrecorded(t.Context(), s, assemble.Options{}, func(step *bridge.Step) error {
+		if floats.Dot(step.Heat, step.Cool) > 0 {
+			t.Fatalf("step %d: %v and %v W", step.Index, step.Heat, step.Cool)
+		}
+		return nil
+	}); err != nil {
+		t.Fatal(err)
+	}
+}

@@ -96,15 +96,23 @@ func (c *cycler) limit(z *zone) float64 {
 	return z.MaxCool / 1000
 }
 
+// An actuator gives no less than leastKW, and a time counts as over from early before.
+const leastKW, early = 0.001, 1e-6
+
+// idles reports whether it runs only for its minimum on time.
+func (c *cycler) idles() bool {
+	return c.isOn && c.since < c.minOn-early && floats.Max(c.loads) < leastKW
+}
+
 // keepTimes holds the loads at 0 through the minimum off time. Through the minimum on time, it keeps the least load
 // in the zones that had one at the last step.
 func (c *cycler) keepTimes(before []float64, zones []*zone) {
-	const leastShare, leastKW, early = 0.02, 0.001, 1e-6
+	const leastShare = 0.02
 	wantsOn := floats.Max(c.loads) >= leastKW
 	switch {
 	case !c.isOn && (!wantsOn || c.since < c.minOff-early):
 		clear(c.loads)
-	case c.isOn && !wantsOn && c.since < c.minOn-early:
+	case c.idles():
 		for i, z := range zones {
 			c.loads[i] = math.Min(before[i]/1000, max(leastShare*c.limit(z), leastKW))
 		}

@@ -64,7 +64,7 @@ func (o *output) warnOfPoorModels() {
 	var names []string
 	isDue := false
 	for i, z := range b.zones {
-		if o.poor[i] += b.sensed.Interval.Hours(); z.reliable || b.age < learningHours+24 {
+		if o.poor[i] += b.sensed.Interval.Hours(); z.reliable || b.age < learningHours+24 || z.isPassive() {
 			o.poor[i] = 0
 		} else if !o.warned {
 			names, isDue = append(names, z.Name), isDue || o.poor[i] >= patience

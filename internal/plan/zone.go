@@ -24,7 +24,7 @@ type zone struct {
 	given [channels]float64
 	// unplanned is what the other channel usually gives, and ventilation the least flow that the CO2 usually needs.
 	unplanned, ventilation profile
-	// heated and aired are the means of what the heater and the supply air gave in the last day, and largest the most that
+	// heated and aired are the means of what the emitter and the supply air gave in the last day, and largest the most that
 	// each side ever gave.
 	heated, aired float64
 	largest       [sides]float64
@@ -52,6 +52,8 @@ type zonePlan struct {
 	// pays tells that it gains more by set points than the models may be wrong by.
 	pays bool
 }
+
+func (z *zone) isPassive() bool { return !z.Setpoints && z.MaxFlow+z.MaxHeat+z.MaxCool == 0 }
 
 func (z *zone) response() *response { return &z.responses[z.channel] }
 
@@ -107,12 +109,12 @@ func (z *zone) reach() (least, most float64) {
 	return -z.MaxCool / 1000, z.MaxHeat / 1000
 }
 
-// chooseChannel plans the supply air where that does the work, and there is no cooler to share it.
+// chooseChannel plans the supply air where that does nearly all the work.
 func (z *zone) chooseChannel() {
 	const rarely, often = 0.05, 0.15
 	was := z.channel
 	switch {
-	case z.MaxCool > 0 && !z.Setpoints || z.aired == 0 || z.heated > often*z.aired:
+	case z.aired == 0 || z.heated > often*z.aired:
 		z.channel = byEmitter
 	case z.heated < rarely*z.aired:
 		z.channel = byAir

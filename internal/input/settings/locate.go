@@ -20,9 +20,21 @@ type Origins struct {
 // Locate puts the place where its key was given in front of a [KeyError].
 func (o Origins) Locate(err error) error {
 	keyError, ok := errors.AsType[*KeyError](err)
-	if !ok {
+	if _, already := errors.AsType[located](err); !ok || already {
 		return err
 	}
+	if placed := o.place(keyError, err); placed.Error() != err.Error() {
+		return located{placed}
+	}
+	return err
+}
+
+// located marks an error that has its place, so that it does not get one twice.
+type located struct{ error }
+
+func (l located) Unwrap() error { return l.error }
+
+func (o Origins) place(keyError *KeyError, err error) error {
 	key := strings.ToLower(keyError.Key)
 	for _, assignment := range o.Assignments {
 		if assigned, _, _ := strings.Cut(assignment, "="); strings.EqualFold(strings.TrimSpace(assigned), key) {

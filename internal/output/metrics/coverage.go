@@ -185,8 +185,7 @@ func (s *Scorer) judgeMeters(summary *Summary, subject string, ids ...signal.ID)
 }
 
 // judgeEach warns of each meter of a kind that missed some steps. It returns the share of the steps that a score from
-// them covers,
-// as their mean. One that never read counts only if it should have, since many a zone has only a heater.
+// them covers, as their mean. One that never read counts only if it should have, since many a zone has only a heater.
 func (s *Scorer) judgeEach(summary *Summary, subject string, id signal.ID) float64 {
 	covered, meters := 0, 0
 	for i, watch := range s.coverage.of(id) {

@@ -106,6 +106,7 @@ func (s *Scorer) Add(step *bridge.Step) {
 			s.checks[i].count(s.airs[i])
 		}
 		if !s.SkipWiring {
+			s.checks[i].tracking.leads = s.Plans
 			s.checks[i].add(step, i, &s.zones[i], s.airs[i], s.step)
 		}
 	}

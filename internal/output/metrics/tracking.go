@@ -10,6 +10,8 @@ import (
 
 // tracking tells whether a zone follows its set points.
 type tracking struct {
+	// leads tells that they may run hours ahead of a slow room, so that only its band can be asked of it.
+	leads bool
 	// astray is how long the zone has now been beyond them, in so many scored steps. strayed counts the
 	// scored steps of all such spells that were long.
 	astray         time.Duration
@@ -31,7 +33,11 @@ const (
 func (t *tracking) add(step *bridge.Step, index int, temp float64, length time.Duration) {
 	asked := step.Command().Setpoints(index, step.Bands[index].Now)
 	t.leftSetpoints = t.leftSetpoints || min(math.Abs(temp-asked.Min), math.Abs(temp-asked.Max)) > 0.05
-	if t.astray += length; temp > asked.Min-astrayK && temp < asked.Max+astrayK {
+	due := asked
+	if t.leads {
+		due = step.Bands[index].Now
+	}
+	if t.astray += length; temp > due.Min-astrayK && temp < due.Max+astrayK {
 		t.astray, t.spell = 0, 0
 	} else if step.Scored {
 		t.spell++

@@ -60,7 +60,7 @@ func (w Warning) text() string {
 		NoMeter:      meter + " never gave a valid reading, so it counts in no score; check its input, its unit and its sign",
 		ZeroMeter:    meter + " read 0 throughout, so it seems not to be connected, and it counts in no score; run bridge check",
 		LostMeter:    meter + " gave a valid reading at " + sharePct(w.StepsPct) + "% of the steps, and the scores lack the rest",
-		SilentMeter: meter + " read 0 for hours while its equipment should have run, so only " + sharePct(w.StepsPct) +
+		SilentMeter: meter + " read 0, or nothing valid, for hours while its equipment should have run, so only " + sharePct(w.StepsPct) +
 			"% of the steps count as measured; run bridge check",
 		FrozenTemp: "the temperature" + frozen, FrozenCO2: "the CO2" + frozen,
 		NoTemp:  "the temperature was never measured, so there was no control and there is no score; check the input and its unit",

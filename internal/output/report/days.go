@@ -67,7 +67,7 @@ type chosenDay struct {
 func (d *digest) chosenDays() []chosenDay {
 	choose := func(id, title, note string, day *day) chosenDay {
 		if !d.local {
-			note += fmt.Sprintf(" The building sent at %d of %d steps. A stroke on the axis marks each send; between sends the commands hold.",
+			note += fmt.Sprintf(" The building sent at %d of %d steps. A stroke on the axis marks each send.",
 				day.sends, day.steps)
 		}
 		return chosenDay{

@@ -2,8 +2,10 @@ package report
 
 import (
 	"math"
+	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/plan"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
@@ -23,12 +25,13 @@ const (
 	timeIsUp
 	roomToSpare
 	repeatsLost
+	leftPlan
 )
 
 var sendCauseWords = [...]string{
 	"A zone near its band's lower end", "A zone near its band's upper end", "A zone near its CO₂ limit",
 	bandChanges: "A change of a band", priceChanges: "A change of the price", timeIsUp: "The clock",
-	roomToSpare: "No zone near a limit", repeatsLost: "The send before was lost",
+	roomToSpare: "No zone near a limit", repeatsLost: "The send before was lost", leftPlan: "The rooms or the prices left the plan",
 }
 
 func (d *digest) blameSend(step *bridge.Step) {
@@ -51,6 +54,10 @@ func (d *digest) blameSend(step *bridge.Step) {
 		cause = repeatsLost
 	case keys.Kind == "always" || keys.Kind == "periodic" || d.silence >= keys.MaxGapSteps && keys.Kind != "external":
 		cause = timeIsUp
+	case keys.Kind == "plan" && time.Duration(d.silence+1)*d.step >= plan.LongestGap:
+		cause = timeIsUp
+	case keys.Kind == "plan":
+		cause = leftPlan
 	case keys.Kind == "prices":
 		cause = priceChanges
 	case changing:
@@ -73,7 +80,7 @@ func (d *digest) sendTable() *table {
 	if total == 0 {
 		return nil
 	}
-	if total > d.sends.counts[timeIsUp]+d.sends.counts[priceChanges]+d.sends.counts[repeatsLost] {
+	if total > d.sends.counts[timeIsUp]+d.sends.counts[priceChanges]+d.sends.counts[repeatsLost]+d.sends.counts[leftPlan] {
 		t.Note = "This is judged from the trace: by the zone that was nearest to a limit, if within 1 K or 100 ppm. " +
 			"The table of zones counts those sends for each."
 	}

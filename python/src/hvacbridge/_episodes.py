@@ -119,6 +119,8 @@ class Episodes(Running[Action]):
         self.close()
         keys: dict[str, Any] = {"run.seed": seed if seed is not None and seed < 2 ** 63 else int(self.np_random.integers(2 ** 31))}
         keys["run.start"] = self._starts[self.np_random.integers(len(self._starts))].isoformat()
+        if "boptest.period" in (options or {}):
+            del keys["run.start"]  # The period sets it.
         self._unused_folder = None if self._records is None else new_folder(self._records)
         first = self._begin({**keys, **(options or {})}, "--no-record" if self._unused_folder is None else f"--out={self._unused_folder}")
         if self._zones.names != self.zones.names or first["step_s"] != self.step_s:

@@ -25,13 +25,14 @@ def scores(summary: dict[str, Any]) -> dict[str, float]:
 
     JSON writes a score of 0.0 as 0, and a vector environment casts all its scores to the type of the first.
     """
-    numbers = ((name, value) for name, value in summary.items() if isinstance(value, (int, float)))
+    kpis = {f"boptest_{name}": value for name, value in summary.get("boptest_kpis", {}).items()}
+    numbers = ((name, value) for name, value in {**summary, **kpis}.items() if isinstance(value, (int, float)))
     return {name: value if isinstance(value, bool) or is_count(name) else float(value) for name, value in numbers}
 
 
 @functools.cache
 def is_count(name: str) -> bool:
-    return name.endswith(("steps", "sends", "_answers", "_setpoints", "_bytes")) or name.startswith("bytes_")
+    return name.endswith(("steps", "sends", "_answers", "_setpoints", "_bytes")) or name.startswith(("bytes_", "starts"))
 
 
 def warn_of_commands(summary: dict[str, Any], warned: set[str]) -> None:
