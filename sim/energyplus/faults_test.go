@@ -211,6 +211,7 @@ func TestTheVersionIsBlamedOnlyWhenItIsTheCause(t *testing.T) {
 	weather, text := denver(t), string(must(os.ReadFile(twoRooms))(t))
 	for _, c := range []struct{ scenario, version, added, want, unwanted string }{
 		{"", "23.2", "Lights, Lamp, Office, Always, LightingLevel, -5;", "Severe", "is for EnergyPlus"},
+		{"", "23.2", "Lights, Lamp, Office, Always, Dim, 5;", "may have changed since", "\x00"},
 		{"", "26.2", "Lights, Lamp, Office, Always, LightingLevel, -5;", "Severe", "is for EnergyPlus"},
 		{"", "26.2", "Material:Future, Aerogel;", "install EnergyPlus 26.2", "up to date"},
 		{"", "5.0", "Material:Past, Straw;", "only from 6.0 on", "install"},

@@ -129,7 +129,7 @@ func (v versions) blame(err error, buildingReads func() bool) error {
 		cause = "we bring a building up to date, and not its HVAC"
 	case strings.Contains(err.Error(), "not a valid Object Type") && retired.MatchString(err.Error()):
 		cause = "it has a type that is gone, and that we do not convert"
-	case unreadable.MatchString(err.Error()):
+	case unreadable.MatchString(outOfRange.ReplaceAllString(err.Error(), "")):
 		cause = "the fields that it names may have changed since, in a way that we do not convert"
 	}
 	if cause == "" {
@@ -142,3 +142,6 @@ var retired = regexp.MustCompile(`(?i)"(Table:(One|Two|Multi)|Daylighting:DELigh
 
 // unreadable matches EnergyPlus's words for an object that does not fit its schema.
 var unreadable = regexp.MustCompile(`Severe: (<root>\[|\[json\.exception)`)
+
+// outOfRange matches those for a number of the wrong size, which is wrong in every version.
+var outOfRange = regexp.MustCompile(`Severe: .* - Expected number (greater|less) than`)
