@@ -193,7 +193,7 @@ func TestAirIsNotHeldBackWhileThePlanWaitsToPreheat(t *testing.T) {
 func TestAPlanThatArrivesAfterItsEndIsDropped(t *testing.T) {
 	t.Parallel()
 	const slow = "network.delay_s=5000" // for each of 20 round trips
-	if !run(t, "heat-pump", slow, "crypto.circuit=linear").sameCommands(run(t, "heat-pump", local)) {
+	if !run(t, "heat-pump", slow, "crypto.circuit=expanded").sameCommands(run(t, "heat-pump", local)) {
 		t.Error("it is followed")
 	}
 }
