@@ -24,6 +24,7 @@ type Energy struct {
 // Tariff is the table [tariff].
 type Tariff struct {
 	File          string   `toml:"file,omitempty" path:"true" doc:"A URDB rate in JSON, or any table of prices. Built in: builtin:fresno, and the made-up builtin:peak and builtin:flat."`
+	Currency      string   `toml:"currency,omitempty" needs:"tariff=given" doc:"The name to show with costs, such as EUR. It converts nothing. The default is the one that the tariff's file names."`
 	FuelPerKWH    *float64 `toml:"fuel_per_kwh" range:"0..100000" needs:"tariff=given" doc:"The price of fuel, in the tariff's currency. Without it, fuel is left out of the cost."`
 	Meter         string   `toml:"meter,omitempty" oneof:"hvac,building" doc:"Whose electricity is scored and billed. The default is hvac. building takes the whole meter of an EnergyPlus model that has its own HVAC, or says that the input electric is that."`
 	DemandWindowS int      `toml:"demand_window_s,omitzero" range:"60..86400" needs:"tariff=given" doc:"Demand is the mean power over this time. The default is the rate's own, or else 900."`

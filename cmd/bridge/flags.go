@@ -123,9 +123,9 @@ func (f *recordFlags) open(
 		options.Observe = show
 		result, err := f.external.around(run)(ctx, s, options)
 		if result != nil {
-			f.live.finish("Finished", result.Folder, err)
+			f.live.finish("Finished", result, err)
 		} else if options.Plant == nil {
-			f.live.finish("", "", err) // With a simulator, this may be the end of a wait for the next.
+			f.live.finish("", nil, err) // With a simulator, this may be the end of a wait for the next.
 		}
 		return result, err
 	}, err

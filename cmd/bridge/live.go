@@ -11,6 +11,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/assemble"
 	"github.com/hvacbridge/hvacbridge/internal/output/live"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
+	"github.com/hvacbridge/hvacbridge/internal/output/report"
 )
 
 // liveFlag is --live.
@@ -37,8 +38,8 @@ func (f *liveFlag) open(command *cobra.Command, s *hvacbridge.Scenario) (_ func(
 	return f.page.Observe, nil
 }
 
-// finish tells the page how some work has ended. folder is its record's, or "".
-func (f *liveFlag) finish(done, folder string, err error) {
+// finish tells the page how some work has ended. result may be nil.
+func (f *liveFlag) finish(done string, result *hvacbridge.Record, err error) {
 	if f.page == nil {
 		return
 	}
@@ -46,8 +47,11 @@ func (f *liveFlag) finish(done, folder string, err error) {
 	if err != nil {
 		outcome.Status = "Stopped: " + err.Error()
 	}
-	if folder != "" {
-		outcome.Report = filepath.Join(folder, record.ReportFile)
+	if result != nil {
+		outcome.Result = &report.Result{Manifest: result.Manifest, Summary: result.Summary}
+	}
+	if result != nil && result.Folder != "" {
+		outcome.Report = filepath.Join(result.Folder, record.ReportFile)
 	}
 	f.page.Finish(outcome)
 }

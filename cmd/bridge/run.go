@@ -73,12 +73,13 @@ func spareMemory(zones int) {
 // scoreOnly is a runner whose record has no folder.
 func scoreOnly(ctx context.Context, s *hvacbridge.Scenario, options hvacbridge.RunOptions) (*hvacbridge.Record, error) {
 	parts := assemble.Options{Reproducible: options.Reproducible, Controller: options.Controller, Trigger: options.Trigger}
+	ctx, warnings := fault.Gather(ctx)
 	summary, err := runs.Unrecorded(ctx, s, parts, options.Observe)
 	if err != nil && summary.Steps == 0 {
 		return nil, err
 	}
 	manifest := hvacbridge.Manifest{
-		Circuit: assemble.Circuit(s), Reproducible: options.Reproducible, Local: assemble.Local(s),
+		Circuit: assemble.Circuit(s), Reproducible: options.Reproducible, Local: assemble.Local(s), Warnings: warnings.All(),
 	}
 	return &hvacbridge.Record{Scenario: s, Summary: summary, Manifest: manifest}, err
 }

@@ -114,6 +114,9 @@ func printStudy(output io.Writer, outcome study.Outcome, isShard bool, packed st
 	if err := study.PrintStandings(output, outcome.Standings); err != nil {
 		return err
 	}
+	if len(outcome.RunWarnings) > 0 {
+		fmt.Fprintf(output, "WARNING:\n  %s\n\n", strings.Join(outcome.RunWarnings, "\n  "))
+	}
 	if packed != "" {
 		fmt.Fprintln(output, study.CompareResults(outcome.Folder, packed))
 	}

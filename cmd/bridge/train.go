@@ -92,7 +92,7 @@ func train(command *cobra.Command, args []string, flags trainFlags) (err error) 
 	defer flags.live.close()
 	began := time.Now()
 	trained, err := hvacbridge.Train(ctx, scenario, options)
-	flags.live.finish("Training has finished, and the model is "+flags.out+". This was its last simulation.", "", err)
+	flags.live.finish("Training has finished, and the model is "+flags.out+". This was its last simulation.", nil, err)
 	if err != nil {
 		return cmp.Or(flags.listen.failure, err)
 	}

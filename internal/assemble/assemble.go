@@ -40,6 +40,8 @@ type Provenance struct {
 	Read map[string]record.Input `json:"read,omitempty"`
 	// Sought holds [record.HashOfNames] of each folder that it listed, and of each file that it missed.
 	Sought map[string]string `json:"sought,omitempty"`
+	// Warnings holds those that the run's manifest would have.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Model loads the scenario's model, or returns nil when no part needs one.

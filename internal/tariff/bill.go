@@ -1,7 +1,6 @@
 package tariff
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -12,8 +11,8 @@ import (
 // demand charges in full, however little of it there is.
 type Bill struct {
 	tariff *Tariff
-	// energy and demand are the costs before the two months that are kept. A series of prices has only energy.
-	energy, demand float64
+	// closed holds the charges before the two months that are kept. A series of prices has only its energy.
+	closed         Charges
 	previous, open month
 	// months counts those that have been opened, and covered is the time in all of them.
 	months  int
@@ -23,12 +22,27 @@ type Bill struct {
 	inWindow float64
 }
 
-// month is what was used in one. Its lists are by period, in kWh and kW.
+// month is what was used in one. Its lists are by period.
 type month struct {
-	clock       time.Time
-	used, peaks []float64
-	peak        float64
-	covered     time.Duration
+	clock   time.Time
+	used    []float64 // kWh
+	peaks   []Peak
+	peak    Peak
+	covered time.Duration
+}
+
+// Peak is the highest demand, and the start of its window as a reading of standard time.
+type Peak struct {
+	KW float64
+	At time.Time
+}
+
+// or keeps the earlier of two equal peaks.
+func (p Peak) or(later Peak) Peak {
+	if later.KW > p.KW {
+		return later
+	}
+	return p
 }
 
 // NewBill returns an empty bill.
@@ -38,7 +52,7 @@ func (t *Tariff) NewBill() *Bill { return &Bill{tariff: t} }
 func (b *Bill) Add(start time.Time, length time.Duration, watts float64) {
 	r, kW := b.tariff.rate, watts/1000
 	if r == nil {
-		b.energy += kW * length.Hours() * b.tariff.Mean(start, length)
+		b.closed.Energy += kW * length.Hours() * b.tariff.Mean(start, length)
 		return
 	}
 	count, each := pieces(length)
@@ -53,7 +67,7 @@ func (b *Bill) Add(start time.Time, length time.Duration, watts float64) {
 // addWithinWindow takes as much of a stretch as lies in one demand window, and returns that length.
 // Windows follow each other from midnight, as a utility's meter has them.
 func (b *Bill) addWithinWindow(start time.Time, length time.Duration, kW float64) time.Duration {
-	r, demand := b.tariff.rate, kW
+	r, demand := b.tariff.rate, Peak{kW, wall(start)}
 	clock := r.clock(start)
 	if size := r.window; size > 0 {
 		// The standard time has no hour that repeats.
@@ -62,18 +76,18 @@ func (b *Bill) addWithinWindow(start time.Time, length time.Duration, kW float64
 			b.window, b.inWindow = window, 0
 		}
 		b.inWindow += kW * length.Hours()
-		demand = b.inWindow / size.Hours()
+		demand = Peak{b.inWindow / size.Hours(), window}
 	}
 	if b.months == 0 || clock.Month() != b.open.clock.Month() {
-		energy, demand := r.costs(b.previous)
-		b.energy, b.demand, b.months, b.previous = b.energy+energy, b.demand+demand, b.months+1, b.open
-		b.open = month{clock: clock, used: make([]float64, len(r.energy)), peaks: make([]float64, len(r.demand))}
+		b.closed.add(r, b.previous)
+		b.months, b.previous = b.months+1, b.open
+		b.open = month{clock: clock, used: make([]float64, len(r.energy)), peaks: make([]Peak, len(r.demand))}
 	}
 	m := &b.open
 	m.used[r.energySchedule.period(clock)] += kW * length.Hours()
-	m.peak, m.covered, b.covered = max(m.peak, demand), m.covered+length, b.covered+length
+	m.peak, m.covered, b.covered = m.peak.or(demand), m.covered+length, b.covered+length
 	if period := r.demandSchedule.period(clock); r.demand != nil {
-		m.peaks[period] = max(m.peaks[period], demand)
+		m.peaks[period] = m.peaks[period].or(demand)
 	}
 	return length
 }
@@ -85,22 +99,29 @@ func (b *Bill) spills() bool {
 
 // Costs returns the charges for energy and for demand so far.
 func (b *Bill) Costs() (energy, demand float64) {
-	r, previous, open := b.tariff.rate, b.previous, b.open
+	charges := b.Charges()
+	return charges.Energy, charges.Demand
+}
+
+// Charges returns the lines of the bill so far.
+func (b *Bill) Charges() Charges {
+	r, charges, previous, open := b.tariff.rate, b.closed, b.previous, b.open
 	if r == nil {
-		return b.energy, 0
+		return charges
 	}
+	charges.Periods, charges.Demands = slices.Clone(charges.Periods), slices.Clip(charges.Demands)
 	if b.spills() {
 		previous.used, previous.peaks, previous.peak = slices.Clone(previous.used), slices.Clone(previous.peaks),
-			max(previous.peak, open.peak)
+			previous.peak.or(open.peak)
 		floats.Add(previous.used, open.used)
 		for period, peak := range open.peaks {
-			previous.peaks[period] = max(previous.peaks[period], peak)
+			previous.peaks[period] = previous.peaks[period].or(peak)
 		}
 		previous.covered, open = previous.covered+open.covered, month{}
 	}
-	energy, demand = r.costs(previous)
-	lastEnergy, lastDemand := r.costs(open)
-	return b.energy + energy + lastEnergy, b.demand + demand + lastDemand
+	charges.add(r, previous)
+	charges.add(r, open)
+	return charges
 }
 
 // Extent returns the calendar months whose demand is charged, and the days that were billed.
@@ -109,30 +130,4 @@ func (b *Bill) Extent() (months int, days float64) {
 		months--
 	}
 	return months, b.covered.Hours() / 24
-}
-
-// costs lets a month's whole use fill the tiers. Each period has its share of every tier, as in NREL's SAM.
-func (r *rate) costs(m month) (energy, demand float64) {
-	if m.covered == 0 {
-		return 0, 0
-	}
-	days := m.covered.Hours() / 24
-	if r.asInFormat3 {
-		days = float64(time.Date(m.clock.Year(), m.clock.Month()+1, 0, 0, 0, 0, 0, time.UTC).Day())
-	} else if whole := math.Round(days); whole > 0 && math.Abs(days-whole) < 1.001/24 {
-		days = whole // A change of the clock makes no day shorter or longer.
-	}
-	total := floats.Sum(m.used)
-	for period, used := range m.used {
-		if used != 0 && total != 0 {
-			energy += used / total * charge(r.energy[period], total, m.peak, days)
-		}
-	}
-	for period, peak := range m.peaks {
-		demand += charge(r.demand[period], peak, 0, 0)
-	}
-	if r.flatDemand != nil {
-		demand += charge(r.flatDemand[r.flatMonths[m.clock.Month()-1]], m.peak, 0, 0)
-	}
-	return energy, demand
 }

@@ -2,6 +2,7 @@ package tariff
 
 import (
 	"math"
+	"sync"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
@@ -18,6 +19,9 @@ type rate struct {
 	// window is the time that demand is the mean over. With 0 it is that of each step.
 	window      time.Duration
 	asInFormat3 bool
+
+	naming sync.Once
+	named  periodNames
 }
 
 // tier is a price up to a limit, in kWh or kW a month.

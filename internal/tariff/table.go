@@ -67,7 +67,9 @@ func parseSeries(name, text string, options Options) (*Tariff, error) {
 	for i := range data.Lines {
 		data.Lines[i] -= known.addedLines
 	}
-	t := &Tariff{series: &series{name: name}, Read: data.Read, Warnings: append(known.warnings, data.Warnings...)}
+	t := &Tariff{
+		series: &series{name: name}, Currency: currencyOf(text), Read: data.Read, Warnings: append(known.warnings, data.Warnings...),
+	}
 	if data.ZoneOpen {
 		t.Warnings = append(t.Warnings, name+": its times have no zone, and are taken for the building's standard time; "+
 			"confirm or correct that with "+prefix+".time_zone")

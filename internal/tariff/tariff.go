@@ -23,6 +23,8 @@ type Tariff struct {
 	// One of these is set.
 	rate   *rate
 	series *series
+	// Currency is "" where the file does not name it.
+	Currency string
 	// Read says how the file was taken.
 	Read, Warnings []string
 }
@@ -49,7 +51,7 @@ func Read(path string, options Options) (*Tariff, error) {
 			return nil, fault.Inputf("tariff.file: there is no built-in tariff %q; there are %s",
 				name, strings.Join(slices.Sorted(maps.Keys(builtin)), ", "))
 		}
-		return &Tariff{rate: build()}, nil
+		return &Tariff{rate: build(), Currency: dollars}, nil
 	}
 	text, assumption, err := textfile.ReadAssuming(path, textfile.TableLimit)
 	if err != nil {

@@ -20,6 +20,7 @@ import (
 // urdb is a rate of OpenEI's Utility Rate Database.
 type urdb struct {
 	Name           string
+	Country        any
 	Energy         [][]urdbTier `json:"energyratestructure"`
 	EnergyWeekday  [][]*float64 `json:"energyweekdayschedule"`
 	EnergyWeekend  [][]*float64 `json:"energyweekendschedule"`
@@ -89,6 +90,9 @@ func parseURDB(name, text string, options Options) (*Tariff, error) {
 		return nil, fmt.Errorf("it is not a URDB rate: %w", err)
 	}
 	t := &Tariff{Read: []string{strings.TrimSpace("a URDB rate " + textfile.Shorten(given.Name))}}
+	if given.Country == nil || given.Country == "USA" {
+		t.Currency = dollars
+	}
 	if options.AsInFormat3 {
 		given.DemandUnits = ""
 	}

@@ -5,12 +5,11 @@ package compare
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
-	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/output/report"
@@ -37,6 +36,8 @@ type Run struct {
 type Row struct {
 	Name  string   `json:"key"`
 	Cells []string `json:"values"`
+	// Best is the text of the cells that are better than the others, or "".
+	Best string `json:"-"`
 }
 
 // Open compares the records in these folders. The first is the one that the others are held against.
@@ -65,10 +66,8 @@ func Open(folders []string) (*Comparison, error) {
 		if !summary.Complete {
 			c.warn("%s is incomplete: its scores cover %d steps", label, summary.Steps)
 		}
-		for _, line := range metrics.ExplainWarnings(summary.Warnings) {
-			c.warn("%s may be wired wrongly: in %s", label, line)
-		}
 	}
+	c.addCaveats()
 	c.Differences = c.differences()
 	for _, run := range c.Runs[1:] {
 		if first := c.Runs[0]; run.Summary.Cost != nil && run.record.Release().TrustsMeters != first.record.Release().TrustsMeters {
@@ -88,7 +87,25 @@ func OfScores(labels []string, runs ...*record.Record) *Comparison {
 	for i, run := range runs {
 		c.Runs = append(c.Runs, Run{Label: labels[i], Summary: run.Summary, record: run})
 	}
+	c.addCaveats()
 	return c
+}
+
+// addCaveats repeats each run's own warnings. One that all have is said once.
+func (c *Comparison) addCaveats() {
+	var texts []string
+	runsOf := map[string][]string{}
+	for _, run := range c.Runs {
+		for _, text := range report.Caveats(run.record.Manifest, run.Summary) {
+			if runsOf[text] == nil {
+				texts = append(texts, text)
+			}
+			runsOf[text] = append(runsOf[text], run.Label)
+		}
+	}
+	for _, text := range texts {
+		c.warn("%s: %s", strings.Join(runsOf[text], ", "), strings.TrimSuffix(strings.TrimPrefix(text, "Warning: "), "."))
+	}
 }
 
 // Same words that no setting differs.
@@ -120,72 +137,4 @@ func labels(folders []string) []string {
 		}
 	}
 	return names
-}
-
-// Scores returns the table of results. What a run does not have is a dash, and what none has is left out.
-func (c *Comparison) Scores() []Row {
-	var rows []Row
-	for _, run := range c.Runs {
-		for i, score := range c.scores(run) {
-			if i == len(rows) {
-				rows = append(rows, Row{Name: score[0]})
-			}
-			rows[i].Cells = append(rows[i].Cells, score[1])
-		}
-	}
-	return slices.DeleteFunc(rows, func(row Row) bool {
-		return !slices.ContainsFunc(row.Cells, func(cell string) bool { return cell != absent })
-	})
-}
-
-const absent = metrics.Absent
-
-func (c *Comparison) scores(run Run) [][2]string {
-	s, manifest := run.Summary, run.record.Manifest
-	trigger, encryption := run.record.Scenario.Trigger.Kind, "none"
-	if manifest.Local {
-		trigger = absent
-	} else if manifest.Circuit != "none" {
-		encryption = "CKKS, " + manifest.Circuit
-	}
-	rows := [][2]string{
-		{"Controller", run.record.Scenario.Controller.Kind}, {"Trigger", trigger}, {"Encryption", encryption},
-		{"Scored steps", fmt.Sprint(s.Steps)},
-	}
-	for _, m := range c.measures() {
-		text := m.Number(m.Of(s))
-		if s.Steps == 0 || m.Has(metrics.OfSends) && manifest.Local {
-			text = absent
-		}
-		rows = append(rows, [2]string{m.Title(), text})
-		if name := ratioNames[m.Key]; name != "" && len(c.Runs) > 1 {
-			own, first := m.Of(s), m.Of(c.Runs[0].Summary)
-			switch ratio := metrics.Ratio(own, first); {
-			case s.Steps == 0 || !num.Finite(own/first):
-				text = absent
-			case !num.Finite(ratio):
-				text = fmt.Sprintf("no ratio; %+.2f", own-first)
-			default:
-				text = fmt.Sprintf("%.3f", ratio)
-			}
-			rows = append(rows, [2]string{name + " over the first run's", text})
-		}
-	}
-	return rows
-}
-
-var ratioNames = map[string]string{metrics.Energy: "Energy", metrics.Electricity: "Electricity", metrics.Cost: "Cost"}
-
-// measures leaves out what is 0 in every run, but for the headlines where that is news.
-func (c *Comparison) measures() (shown []metrics.Measure) {
-	for _, m := range metrics.Shown() {
-		anyHas := slices.ContainsFunc(c.Runs, func(run Run) bool { return math.Abs(m.Of(run.Summary)) > 0 })
-		if !m.Has(metrics.Timed) && (anyHas || m.Has(metrics.Fault)) {
-			shown = append(shown, m)
-		}
-		if m.Key == "peak_cooling_w" {
-			shown = append(shown, *metrics.Find(metrics.Energy))
-		}
-	}
-	return shown
 }

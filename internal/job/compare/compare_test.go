@@ -44,7 +44,7 @@ func compared(t *testing.T, folders ...string) (c *Comparison, page string) {
 func TestWhatDiffersAndWhatIsWarnedOf(t *testing.T) {
 	first := recorded(t, "a")
 	for assignment, want := range map[string][]string{
-		"controller.kind=thermostat": nil,
+		"controller.kind=thermostat": {"b: trigger.kind has no effect"},
 		"run.seed=2":                 {"a and b met other people"},
 		"run.days=2":                 {"other periods"},
 		"run.start=2016-07-20":       {"no scored instant in common"},
@@ -102,5 +102,32 @@ func TestThePageInABrowser(t *testing.T) {
 	lines := pagetest.Evaluate[int](tab, fmt.Sprintf(`all('svg path[stroke="%s"]').length`, colours[0]))
 	if charts := tab.Charts(); charts != 3+3*(1+3*4+1) || lines != charts-3 {
 		t.Errorf("got %d charts, and the first run in %d", charts, lines)
+	}
+}
+
+func TestTheZoneAndTheDayThatDifferMostAreDrawn(t *testing.T) {
+	run := func(assignments ...string) string {
+		text := "run.days = 5\ncontroller.kind = 'thermostat'\n"
+		for i := range 9 {
+			text += fmt.Sprintf("[[zones]]\nname = 'z%d'\n", i)
+		}
+		scenario, err := scenarios.Parse("test.toml", text, assignments...)
+		if err != nil {
+			t.Fatal(err)
+		}
+		result, err := hvacbridge.Run(t.Context(), scenario, hvacbridge.RunOptions{Parent: t.TempDir()})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return result.Folder
+	}
+	c, _ := compared(t, run(), run(`faults=[{zone="z7", signal="flow", kind="stuck", value=0, start=2016-07-04T08:00:00, hours=8}]`))
+	p := page{Comparison: c}
+	if err := p.draw(); err != nil {
+		t.Fatal(err)
+	}
+	if first := p.Sections[0]; !strings.HasPrefix(first.Title, "The day that differs most") ||
+		!strings.HasSuffix(first.Title, " 4 July 2016") || first.Zones[0].Name != "z7" {
+		t.Errorf("it begins with %s on %s", first.Zones[0].Name, first.Title)
 	}
 }

@@ -30,7 +30,7 @@ func (c *Comparison) differences() []Row {
 	for i, run := range c.Runs {
 		note := func(key, value string) {
 			if _, known := places[key]; !known {
-				places[key], rows = len(rows), append(rows, Row{key, slices.Repeat([]string{absent}, len(c.Runs))})
+				places[key], rows = len(rows), append(rows, Row{Name: key, Cells: slices.Repeat([]string{absent}, len(c.Runs))})
 			}
 			rows[places[key]].Cells[i] = cmp.Or(value, absent)
 		}

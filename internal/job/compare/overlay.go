@@ -91,6 +91,7 @@ var totals = [...]struct {
 
 // overlay is all that the page draws of one run.
 type overlay struct {
+	label      string
 	byWindow   []lines
 	totalTimes []float64
 	totals     [len(totals)][]float64
@@ -98,7 +99,7 @@ type overlay struct {
 
 // readOverlay moves the run's clock by shift. The last window is the whole run.
 func readOverlay(run Run, shift int64, windows []window, zoneNames []string) (*overlay, error) {
-	o := &overlay{byWindow: make([]lines, len(windows))}
+	o := &overlay{label: run.Label, byWindow: make([]lines, len(windows))}
 	for i := range windows {
 		o.byWindow[i].zones = make([][signal.Count]line, len(zoneNames))
 	}

@@ -2,11 +2,13 @@ package compare
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
 	"fmt"
 	"html/template"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/atomicfile"
@@ -33,7 +35,9 @@ const (
 
 type page struct {
 	*Comparison
-	Style    template.CSS
+	Head     template.HTML
+	Policy   string
+	Bills    []panel
 	Colours  []string
 	Notes    []string
 	Totals   []template.HTML
@@ -51,9 +55,16 @@ type panel struct {
 	Charts []template.HTML
 }
 
-// WritePage writes the comparison as one file, with no scripts and nothing from the network.
+// WritePage writes the comparison as one file that loads nothing.
 func (c *Comparison) WritePage(path string) error {
-	p := page{Comparison: c, Style: report.Style(), Colours: colours}
+	p := page{Comparison: c, Head: report.Head(), Policy: report.Policy(), Colours: colours}
+	for _, run := range c.Runs {
+		if bill, err := report.Bill(run.Summary); err != nil {
+			return err
+		} else if bill != "" {
+			p.Bills = append(p.Bills, panel{run.Label, []template.HTML{bill}})
+		}
+	}
 	if err := p.draw(); err != nil {
 		return err
 	}
@@ -102,8 +113,13 @@ func (p *page) draw() error {
 			}
 		}
 	}
+	gaps, err := measureGaps(p.Runs, shifts, all, longestStep)
+	if err != nil {
+		return err
+	}
 	if len(zoneNames) > maxChartedZones {
-		p.Notes = append(p.Notes, fmt.Sprintf("The first %d of %d zones have charts. The scores cover all.",
+		slices.SortStableFunc(zoneNames, func(a, b string) int { return cmp.Compare(gaps.byZone[b], gaps.byZone[a]) })
+		p.Notes = append(p.Notes, fmt.Sprintf("The charts show the %d of %d zones whose temperature and CO₂ differ most. The scores cover all.",
 			maxChartedZones, len(zoneNames)))
 		zoneNames = zoneNames[:maxChartedZones]
 	}
@@ -116,11 +132,18 @@ func (p *page) draw() error {
 		windows, p.Sections = append(windows, w), append(p.Sections, section{Title: title, Note: note})
 	}
 	date := func(midnight int64) string { return time.Unix(midnight, 0).UTC().Format("Monday 2 January 2006") }
-	if all.hottest == all.coldest {
-		add(date(all.hottest), all.hottest, all.hottest+day)
-	} else {
-		add("The hottest day: "+date(all.hottest), all.hottest, all.hottest+day)
-		add("The coldest day: "+date(all.coldest), all.coldest, all.coldest+day)
+	widest, differs := gaps.widestDay()
+	days, names := []int64{all.hottest, all.coldest}, []string{"the hottest day", "the coldest day"}
+	if differs {
+		days, names = slices.Insert(days, 0, widest), slices.Insert(names, 0, "the day that differs most")
+	}
+	for i, midnight := range days {
+		if earlier := slices.Index(days, midnight); earlier < i {
+			title := &p.Sections[slices.IndexFunc(windows, func(w window) bool { return w.from == midnight })].Title
+			*title = strings.Replace(*title, ":", ", and "+names[i]+":", 1)
+		} else {
+			add("T"+names[i][1:]+": "+date(midnight), midnight, midnight+day)
+		}
 	}
 	add("The whole run", all.from, all.to)
 
@@ -176,7 +199,7 @@ func plot(
 	for i, o := range overlays {
 		times, values := pick(o)
 		series = append(series, chart.Series{
-			Style: []chart.Style{chart.Line, chart.Dashed}[i%2], Colour: colours[i], X: times, Y: values,
+			Name: o.label, Style: []chart.Style{chart.Line, chart.Dashed}[i%2], Colour: colours[i], X: times, Y: values,
 		})
 	}
 	low, high := math.Inf(1), math.Inf(-1)
@@ -191,7 +214,7 @@ func plot(
 		return nil
 	}
 	drawn := chart.Chart{
-		Width: width, Height: 150, Series: series,
+		Width: width, Height: 150, Series: series, NoLegend: true,
 		X: chart.Time("", time.Unix(w.from, 0).UTC(), time.Unix(w.to, 0).UTC(), width/65),
 		Y: chart.Linear(title, low, high, 5),
 	}

@@ -51,11 +51,16 @@ func scoreSteps(
 	ctx context.Context, s *scenarios.Scenario, model *scenarios.Model, options assemble.Options,
 	observe func(*bridge.Step) error,
 ) (summary metrics.Summary, err error) {
-	plant, _, err := assemble.Plant(s)
+	plant, kind, err := assemble.Plant(s)
 	if err != nil {
 		return summary, err
 	}
 	defer func() { err = errors.Join(err, assemble.Close(plant)) }()
+	if options.Provenance != nil { // Its files' warnings are wanted, as for a record.
+		if _, err := assemble.HowRead(ctx, s, kind); err != nil {
+			return summary, err
+		}
+	}
 	loop, err := assemble.Loop(ctx, s, model, options)
 	if err != nil {
 		return summary, err

@@ -100,8 +100,14 @@ func (f Figure) drawCurves(points []point) figure.Figure {
 		line := figure.Series{Name: curve.name, Look: i}
 		for _, p := range curve.points {
 			if point := f.summarise(p); !math.IsNaN(point.X + point.Y) {
+				if curve.along != f.X {
+					point.Label = p[0].values[curve.along]
+				}
 				line.Points = append(line.Points, point)
 			}
+		}
+		if curve.along != f.X && len(line.Points) > 1 {
+			line.Swept = curve.along[strings.LastIndex(curve.along, ".")+1:]
 		}
 		drawn.Series = append(drawn.Series, line)
 	}

@@ -60,6 +60,8 @@ type Outcome struct {
 	Failures []Failure `json:"failures,omitempty"`
 	// Warnings bear on the comparisons.
 	Warnings []string `json:"warnings,omitempty"`
+	// RunWarnings sums up those of the single runs.
+	RunWarnings []string `json:"run_warnings,omitempty"`
 	// Standings is empty for a study with no baseline.
 	Standings []Standing `json:"standings,omitempty"`
 }
@@ -92,7 +94,9 @@ func (p *Plan) Execute(ctx context.Context, options Options) (Outcome, error) {
 	if outcome.Failures, err = folder.noteFailures(slices.Concat(pending...), failed); err != nil || options.Shard.Count > 0 {
 		return outcome, err
 	}
-	outcome.Standings, err = p.publish(folder, p.results(folder, failed, hashes))
+	results := p.results(folder, failed, hashes)
+	outcome.RunWarnings = summariseCaveats(results)
+	outcome.Standings, err = p.publish(folder, results)
 	return outcome, err
 }
 
@@ -220,7 +224,10 @@ func (s store) simulate(
 		if err != nil {
 			return metrics.Summary{}, err
 		}
-		return runs.Score(ctx, scenario, model, options, nil)
+		ctx, warnings := fault.Gather(ctx)
+		summary, err := runs.Score(ctx, scenario, model, options, nil)
+		options.Provenance.Warnings = warnings.All()
+		return summary, err
 	}
 	// What is there is the unfinished record of this same run.
 	if err := os.RemoveAll(s.recordPath(r)); err != nil {
@@ -233,5 +240,6 @@ func (s store) simulate(
 	result, err := runs.Execute(ctx, runs.Job{
 		Scenario: scenario, Options: options, Plant: plant, PlantKind: kind, Folder: s.recordPath(r),
 	})
+	options.Provenance.Warnings = result.Manifest.Warnings
 	return result.Summary, errors.Join(err, assemble.Close(plant))
 }

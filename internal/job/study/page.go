@@ -97,7 +97,8 @@ func (p *Plan) writePage(folder store, points []point) error {
 	standingHeadings, standingRows := standingTable(standings(points))
 	var page bytes.Buffer
 	if err := pageTemplate.Execute(&page, map[string]any{
-		"Study": p.study, "Runs": len(all), "Version": version.Version, "Build": record.Build(), "Style": report.Style(),
+		"Study": p.study, "Runs": len(all), "Version": version.Version, "Build": record.Build(),
+		"Head": report.Head(), "Policy": report.Policy(), "Caveats": summariseCaveats(all),
 		"Figures":  figures,
 		"Headings": headings, "Tables": tables, "Warnings": warnings,
 		"Standings": standingRows, "StandingHeadings": standingHeadings,

@@ -141,6 +141,7 @@ func (p *Plan) publish(folder store, results []result) ([]Standing, error) {
 	if err := errors.Join(
 		p.writeSource(folder, results), p.writeTables(folder, points, repeatable),
 		atomicfile.Write(folder.path(ResultsFile), p.table(results, repeatable)),
+		atomicfile.Write(folder.path(warningsFile), caveatTable(results)),
 		atomicfile.Write(folder.path(timingsFile), p.table(results, timed)),
 	); err != nil {
 		return nil, err

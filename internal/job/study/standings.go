@@ -90,8 +90,8 @@ func standings(points []point) (all []Standing) {
 // standingTable returns the headings and the rows. The last three columns are left out where no standing has a meter.
 func standingTable(all []Standing) (headings []string, rows [][]string) {
 	headings = []string{
-		"Against the baseline", "Runs", "Close", "Within 1 point", "Extra violation", "At worst", "Violation (%)", "At worst",
-		"Rate (%)", "Sends a day", "Energy", "At worst", "Cost", "Dear hours", "Peak",
+		"Against the baseline", "Runs", "As comfortable", "Within 1 point", "Extra violation", "At worst", "Violation (%)", "At worst",
+		"Rate (%)", "Sends a day", "Energy", "At worst", "Cost", "Peak-price kWh", "Peak",
 	}
 	if !slices.ContainsFunc(all, func(s Standing) bool { return num.Finite(float64(s.Peak)) }) {
 		headings = headings[:len(headings)-3]
@@ -128,6 +128,7 @@ func PrintStandings(output io.Writer, all []Standing) error {
 	for _, row := range rows {
 		fmt.Fprintln(table, strings.Join(row, "\t"))
 	}
-	fmt.Fprint(table, "\nClose: at most 0.1 points more temperature violation, and 0.5 more CO2 violation. Figures are medians.\n\n")
+	fmt.Fprint(table, "\nAs comfortable: at most 0.1 points more temperature violation, and 0.5 more CO2 violation.\n"+
+		"Figures are medians. Energy, cost and peak are ratios to the baseline's.\n\n")
 	return table.Flush()
 }

@@ -16,11 +16,12 @@ import (
 
 // The files and folders of a study's folder.
 const (
-	ResultsFile = "results.csv"
-	PageFile    = "index.html"
-	timingsFile = "timings.csv"
-	markerFile  = "study.json"
-	sourceFile  = "source.json"
+	ResultsFile  = "results.csv"
+	PageFile     = "index.html"
+	timingsFile  = "timings.csv"
+	warningsFile = "warnings.csv"
+	markerFile   = "study.json"
+	sourceFile   = "source.json"
 
 	summariesFolder  = "summaries"
 	provenanceFolder = "provenance"

@@ -3,6 +3,7 @@ package verify
 import (
 	"math"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -53,7 +54,17 @@ func figure(summary metrics.Summary, field reflect.StructField) any {
 }
 
 func sameFigure(got, want any) bool {
+	if a, isBill := got.(metrics.Bill); isBill {
+		b, bothBills := want.(metrics.Bill)
+		return bothBills && a.Currency == b.Currency && slices.EqualFunc(a.Lines, b.Lines, sameLine)
+	}
 	a, isFloat := got.(float64)
 	b, bothFloat := want.(float64)
 	return reflect.DeepEqual(got, want) || isFloat && bothFloat && math.Abs(a-b) <= 1e-9*math.Abs(b)
+}
+
+func sameLine(a, b metrics.Line) bool {
+	same := sameFigure(a.Amount, b.Amount) && sameFigure(a.Rate, b.Rate) && sameFigure(a.Cost, b.Cost)
+	a.Amount, a.Rate, a.Cost = b.Amount, b.Rate, b.Cost
+	return same && a == b
 }

@@ -42,6 +42,7 @@ func roundStep(least float64) float64 {
 // about so many ticks on round times of from's location.
 func Time(label string, from, to time.Time, ticks int) Axis {
 	axis := Axis{Label: label, Min: float64(from.Unix()), Max: float64(max(to.Unix(), from.Unix()+1))}
+	_, axis.offset = from.Zone()
 	spacing := timeSpacings[len(timeSpacings)-1]
 	for _, candidate := range timeSpacings {
 		if float64(candidate.minutes*60+candidate.days*86400+candidate.months*2629800)*float64(ticks) >= axis.Max-axis.Min {

@@ -34,6 +34,8 @@ type Series struct {
 	Colour string
 	X, Y   []float64
 	High   []float64 // for Range and Shade only
+	// Unread leaves it out of the values under the pointer, where its Y means nothing or repeats another's.
+	Unread bool
 }
 
 // Band shades a stretch of one axis. An infinite end reaches the chart's edge.
@@ -51,6 +53,8 @@ type Axis struct {
 	Bands    []Band
 	// Limits are drawn as dashed red lines across the chart.
 	Limits []float64
+	// offset is that of a time axis's clock from UTC, in s.
+	offset int
 }
 
 // Tick is a grid line and its text.
@@ -64,6 +68,8 @@ type Chart struct {
 	Width, Height int // CSS pixels
 	X, Y          Axis
 	Series        []Series
+	// NoLegend is for a page that has one for all its charts.
+	NoLegend bool
 }
 
 // LimitColour marks limits, and what breaks them.
@@ -80,8 +86,8 @@ func (c Chart) SVG() string {
 	if c.X.Label != "" {
 		p.bottom -= rowHeight
 	}
-	p.printf(`<svg viewBox="0 0 %d %d" role="img" aria-label="%s" font-family="system-ui,sans-serif" font-size="11" fill="#57606a">`,
-		c.Width, c.Height, html.EscapeString(c.Y.Label))
+	p.printf(`<svg viewBox="0 0 %d %d" role="img" aria-label="%s" %s font-family="system-ui,sans-serif" font-size="11" fill="#57606a">`,
+		c.Width, c.Height, html.EscapeString(c.Y.Label), frame(marginLeft, p.right, p.bottom, c.X))
 	p.drawBands()
 	p.drawAxes()
 	p.printf(`<g transform="scale(%g)" fill="none" stroke-width="%d" stroke-linejoin="round" stroke-linecap="round">`,
@@ -170,13 +176,13 @@ func (p *plot) drawAxes() {
 func (p *plot) drawLegend() {
 	marks := map[Style]string{Line: "━", Dashed: "╍", Steps: "━", Area: "■", Dots: "●", Range: "■", Shade: "■", Marks: "❙"}
 	var entries strings.Builder
-	for _, series := range p.Series {
-		if series.Name != "" {
+	for i, series := range p.Series {
+		if series.Name != "" && (i == 0 || series.Name != p.Series[i-1].Name) {
 			fmt.Fprintf(&entries, `<tspan dx="12" fill="%s">%s</tspan> %s`,
 				html.EscapeString(series.Colour), marks[series.Style], html.EscapeString(series.Name))
 		}
 	}
-	if entries.Len() > 0 {
+	if entries.Len() > 0 && !p.NoLegend {
 		p.printf(`<text x="%g" y="%g" text-anchor="end">%s</text>`, p.right, marginTop-9, entries.String())
 	}
 }

@@ -23,8 +23,11 @@ type Row struct {
 	Cells []int
 }
 
-// Swatch is a colour. Its name, if it has one, is in the legend.
-type Swatch struct{ Name, Colour string }
+// Swatch is a colour. Its name is in the legend, unless it is Unlisted.
+type Swatch struct {
+	Name, Colour string
+	Unlisted     bool
+}
 
 // SVG returns the map as an element for an HTML page. All its text is escaped.
 func (m Map) SVG() string {
@@ -41,8 +44,9 @@ func (m Map) SVG() string {
 	right, bottom := float64(m.Width)-marginRight, marginTop+float64(tall*len(m.Rows))
 	x := func(value float64) float64 { return left + (right-left)*m.X.fraction(value) }
 	p := plot{right: right}
-	p.printf(`<svg viewBox="0 0 %d %.0f" role="img" aria-label="%s" font-family="system-ui,sans-serif" font-size="11" fill="#57606a">`,
-		m.Width, bottom+rowHeight+3, html.EscapeString(m.Title))
+	p.printf(`<svg viewBox="0 0 %d %.0f" role="img" aria-label="%s" %s data-edges="%s" `+
+		`font-family="system-ui,sans-serif" font-size="11" fill="#57606a">`,
+		m.Width, bottom+rowHeight+3, html.EscapeString(m.Title), frame(left, right, bottom, m.X), pack(m.Edges, 1))
 	p.text(0, marginTop-9, ` font-size="12" font-weight="600" fill="#24292f"`, m.Title)
 	p.printf(`<g transform="translate(0 %g)" shape-rendering="crispEdges">`, marginTop)
 	p.printf(`<path d="M%.0f 0H%.0fV%.0fH%.0fz" fill="#fff"/>`, left, right, bottom-marginTop, left)
@@ -59,12 +63,12 @@ func (m Map) SVG() string {
 		}
 	}
 	for i, shade := range m.Shades {
-		p.printf(`<path d="%s" fill="%s"/>`, paths[i].String(), shade.Colour)
-		if shade.Name != "" {
+		p.printf(`<path d="%s" fill="%s" data-shade="%s"/>`, paths[i].String(), shade.Colour, html.EscapeString(shade.Name))
+		if !shade.Unlisted {
 			p.Series = append(p.Series, Series{Name: shade.Name, Colour: shade.Colour, Style: Area})
 		}
 	}
-	p.printf(`</g><g text-anchor="end">`)
+	p.printf(`</g><g class="rows" text-anchor="end">`)
 	for i, name := range names {
 		p.text(left-6, marginTop+float64(i*tall+tall/2+3), "", name)
 	}

@@ -90,7 +90,7 @@ func (p *plot) drawSeries(s Series) {
 		Shade:  ` stroke-width="0" fill="` + colour + `"`,
 		Range:  ` stroke-width="8" fill-opacity=".6" fill="` + colour + `"`,
 	}
-	p.printf(`<path d="%s" stroke="%s"%s/>`, pen.data, colour, attributes[s.Style])
+	p.printf(`<path d="%s" stroke="%s"%s%s/>`, pen.data, colour, attributes[s.Style], p.values(s))
 }
 
 // dotSize shrinks crowded dots, so that they do not bury the line under them.

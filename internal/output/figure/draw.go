@@ -56,6 +56,8 @@ type layout struct {
 	plot   *plot.Plot
 	legend legend
 	height vg.Length
+	// spots is filled by drawing. It is nil for bars.
+	spots *[]spot
 }
 
 func (l layout) draw(c draw.Canvas) {
@@ -81,7 +83,7 @@ func (f Figure) layout() layout {
 	if f.Bars {
 		return f.layoutBars(p, y)
 	}
-	x := newScale(f.X, xs, nil)
+	x, spots := newScale(f.X, xs, nil), new([]spot)
 	p.Add(&plotter.Grid{Horizontal: grid}, painter(func(c draw.Canvas, at func(x, y float64) vg.Point) {
 		for _, limit := range f.Y.Limits {
 			c.StrokeLines(draw.LineStyle{Color: color.Gray{Y: 110}, Width: 0.6},
@@ -90,12 +92,14 @@ func (f Figure) layout() layout {
 		for _, series := range f.Series {
 			series.draw(c, at, x, y)
 		}
+		*spots = f.spots(at, x, y)
+		drawLabels(c, *spots)
 	}))
 	x.thinned(0.75 * width).apply(&p.X)
 	y.apply(&p.Y)
 	p.X.Label.Text, p.Y.Label.Text = wrap(x.Label, 0.8*width), wrap(y.Label, 0.85*plotHeight)
 	key := newLegend(f.Series, width-2*margin)
-	return layout{p, key, plotHeight + key.height() + 2*margin}
+	return layout{p, key, plotHeight + key.height() + 2*margin, spots}
 }
 
 func (s Series) draw(c draw.Canvas, at func(x, y float64) vg.Point, x, y scale) {

@@ -50,16 +50,19 @@ type Series struct {
 	Style  Style
 	Look   int
 	Points []Point
+	// Swept, if not empty, names the key whose values are the points' labels.
+	Swept string
 }
 
 // Point is a value, or the mean of so many Runs. Margin is half of its confidence interval, or NaN.
 type Point struct {
 	X, Y, Margin float64
 	Runs         int
+	Label        string
 }
 
 // At returns a point of one run.
-func At(x, y float64) Point { return Point{x, y, math.NaN(), 1} }
+func At(x, y float64) Point { return Point{X: x, Y: y, Margin: math.NaN(), Runs: 1} }
 
 // Number spells a value for a CSV file, in which NaN is empty.
 func Number(value float64) string {

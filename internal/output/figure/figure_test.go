@@ -21,7 +21,7 @@ func crowded(count int, bars bool) Figure {
 	for i := range count {
 		series := Series{Name: fmt.Sprint("series ", i, strings.Repeat(" with β and a long name", i%5)), Look: i}
 		for x := range map[bool]int{true: 1, false: 4}[bars] {
-			series.Points = append(series.Points, Point{float64(x), float64(1000 * i * (x + 1)), 300, 5})
+			series.Points = append(series.Points, Point{X: float64(x), Y: float64(1000 * i * (x + 1)), Margin: 300, Runs: 5})
 		}
 		f.Series = append(f.Series, series)
 	}

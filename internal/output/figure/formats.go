@@ -25,6 +25,7 @@ func (f Figure) SVG() string {
 	var written strings.Builder
 	_, _ = canvas.WriteTo(&written) // A builder cannot fail.
 	_, element, _ := strings.Cut(written.String(), "<svg")
+	element = strings.Replace(element, "</svg>", f.tips(l)+"</svg>", 1)
 	// Arial has the same widths.
 	return "<svg" + strings.ReplaceAll(element, "font-family:Liberation Sans",
 		"font-family:Liberation Sans,Arial,Helvetica,sans-serif")

@@ -51,6 +51,9 @@ const sampleWidth, legendGap = vg.Length(22), vg.Length(4)
 
 func newLegend(all []Series, room vg.Length) (l legend) {
 	for _, series := range all {
+		if series.Swept != "" {
+			series.Name += ", by " + series.Swept
+		}
 		series.Name = wrap(series.Name, room-sampleWidth-3*legendGap)
 		if series.Name != "" && len(series.Points) > 0 {
 			l.entries = append(l.entries, series)

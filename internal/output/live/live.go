@@ -4,6 +4,7 @@ package live
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"embed"
 	"encoding/json"
@@ -20,6 +21,8 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
+	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/output/report"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
@@ -36,11 +39,13 @@ const (
 	// farewell is the most that Close waits for browsers to take the last state.
 	farewell    = time.Second
 	maxBrowsers = 16
+	// stall is how long a simulation may make no step, and still be called running.
+	stall = 3 * time.Second
 )
 
 // Page is a running server.
 type Page struct {
-	name     string
+	prices   metrics.Prices
 	scenario *scenarios.Scenario
 	local    bool
 	server   *http.Server
@@ -67,6 +72,8 @@ type Outcome struct {
 	// Report is the path of the run's report, or "". The page gets its text, since a browser opens no file for it.
 	Report string `json:"report"`
 	HTML   string `json:"html"`
+	// Result is nil where the work has no summary of its own.
+	Result *report.Result `json:"-"`
 }
 
 // Finish shows an outcome until the next step.
@@ -75,7 +82,7 @@ func (p *Page) Finish(outcome Outcome) {
 		outcome.HTML = string(text)
 	}
 	if follower := p.follower.Load(); follower != nil {
-		follower.End()
+		follower.End(outcome.Result)
 		p.steps.Add(1)
 	}
 	p.outcome.Store(&outcome)
@@ -84,13 +91,17 @@ func (p *Page) Finish(outcome Outcome) {
 // Serve opens the page at a port of 127.0.0.1, or at a free one for 0.
 // local tells that the controller sends nothing.
 func Serve(port uint16, scenario *scenarios.Scenario, local bool) (*Page, error) {
+	prices, err := record.PricesOf(scenario)
+	if err != nil {
+		return nil, err
+	}
 	listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port))
 	if err != nil {
 		return nil, err
 	}
 	opened := strconv.Itoa(listener.Addr().(*net.TCPAddr).Port)
 	p := &Page{
-		name: scenario.Name, scenario: scenario, local: local, hosts: []string{"127.0.0.1:" + opened, "localhost:" + opened},
+		prices: prices, scenario: scenario, local: local, hosts: []string{"127.0.0.1:" + opened, "localhost:" + opened},
 		browsers: make(chan struct{}, maxBrowsers), ended: make(chan struct{}),
 	}
 	routes := http.NewServeMux()
@@ -111,7 +122,7 @@ func (p *Page) URL() string { return "http://" + p.hosts[0] + "/" }
 func (p *Page) Observe(step *bridge.Step) error {
 	follower := p.follower.Load()
 	if follower == nil || step.Index == 0 {
-		follower = report.NewFollower(p.scenario, p.local)
+		follower = report.NewFollower(p.scenario, p.local, p.prices)
 	}
 	follower.Add(step)
 	p.follower.Store(follower)
@@ -139,8 +150,7 @@ func (p *Page) guard(next http.Handler) http.Handler {
 			http.Error(w, "This page is only at "+p.URL(), http.StatusForbidden)
 			return
 		}
-		w.Header().Set("Content-Security-Policy",
-			"default-src 'none'; style-src 'unsafe-inline'; script-src 'self'; connect-src 'self'; frame-ancestors 'none'")
+		w.Header().Set("Content-Security-Policy", report.Policy()+" 'self'; connect-src 'self'; frame-ancestors 'none'")
 		w.Header().Set("Cache-Control", "no-store")
 		next.ServeHTTP(w, r)
 	})
@@ -148,8 +158,10 @@ func (p *Page) guard(next http.Handler) http.Handler {
 
 func (p *Page) servePage(w http.ResponseWriter, _ *http.Request) {
 	// It fails only if the browser has gone.
-	_ = pageTemplate.Execute(w, map[string]any{"Name": p.name, "Style": report.Style()})
+	_ = pageTemplate.Execute(w, map[string]any{"Name": p.name(), "Head": report.Head()})
 }
+
+func (p *Page) name() string { return cmp.Or(p.scenario.Label, p.scenario.Name) }
 
 // serveEvents streams the state whenever it has changed, as server-sent events.
 func (p *Page) serveEvents(w http.ResponseWriter, r *http.Request) {
@@ -163,13 +175,22 @@ func (p *Page) serveEvents(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "text/event-stream")
 	stream, shown := http.NewResponseController(w), int64(0)
 	_ = stream.SetReadDeadline(time.Time{}) // A broken connection shows in the writes.
+	// A page that was left open may have been another run's.
+	name, _ := json.Marshal(p.name()) // A string always encodes.
+	fmt.Fprintf(w, "event: name\ndata: %s\n\n", name)
 	var told *Outcome
+	counted, countedAt := int64(0), time.Now()
 	for last := false; ; {
 		_ = stream.SetWriteDeadline(time.Now().Add(patience))
 		outcome := p.outcome.Load()
 		if state, step := p.state(last || outcome != nil); step != shown {
 			fmt.Fprintf(w, "data: %s\n\n", state)
 			shown, told = step, nil
+		}
+		if steps := p.steps.Load(); steps != counted {
+			counted, countedAt = steps, time.Now()
+		} else if still := time.Since(countedAt); steps > 0 && outcome == nil && still > stall {
+			fmt.Fprintf(w, "event: stall\ndata: %.0f\n\n", still.Seconds())
 		}
 		if outcome != nil && outcome != told {
 			text, _ := json.Marshal(outcome) // Strings always encode.

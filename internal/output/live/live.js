@@ -17,6 +17,16 @@ events.onmessage = event => {
 	report.replaceChildren();
 	told = false;
 };
+events.addEventListener("name", event => {
+	const name = JSON.parse(event.data);
+	document.querySelector("h1").textContent = name;
+	document.title = name + " · hvacbridge live";
+	main.replaceChildren();
+	report.replaceChildren();
+	say("Waiting for the first step");
+	told = false;
+});
+events.addEventListener("stall", event => say(`Waiting for the simulator or the controller: no step for ${event.data} s`));
 events.addEventListener("outcome", event => {
 	const outcome = JSON.parse(event.data);
 	say(outcome.status);

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -168,5 +169,24 @@ func BenchmarkStep(b *testing.B) {
 			b.ResetTimer()
 			page.play(0, b.N)
 		})
+	}
+}
+
+func TestAnOpenPageTakesTheNextRunsName(t *testing.T) {
+	page := serve(t)
+	tab := pagetest.Open(t, page.URL())
+	page.play(0, 20)
+	awaitStatus(tab, "Running")
+	_ = page.server.Close()
+	_, port, _ := net.SplitHostPort(page.hosts[0])
+	number, _ := strconv.ParseUint(port, 10, 16)
+	next, err := Serve(uint16(number), new(*scenarios.Default()), false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer next.Close()
+	awaitStatus(tab, "Waiting for the first step")
+	if heading, cards := tab.Texts("h1"), tab.Texts(".cards"); heading[0] != next.scenario.Name || len(cards) > 0 {
+		t.Errorf("it shows %q and %q", heading, cards)
 	}
 }

@@ -40,6 +40,9 @@ const (
 	// OfEnergy marks what needs commands or a report of what was delivered. Metered is shown only where a run has it.
 	OfEnergy
 	Metered
+	// Money is in the bill's currency. Neutral is not better for being lower.
+	Money
+	Neutral
 )
 
 // Has reports whether any of the traits is set.
@@ -111,16 +114,16 @@ var Measures = []Measure{
 		Traits: Metered, of: func(s *Summary) float64 { return orNaN(s.ElectricityKWH) }},
 	{Key: PeakElectric, Label: "Peak electricity", Unit: "kW", Per: 1000, Decimals: 1, Under: Electricity,
 		Phrase: "at most %s", Traits: Metered, of: func(s *Summary) float64 { return orNaN(s.PeakElectricW) }},
-	{Key: DearHours, Label: "Electricity in dear hours", Unit: "kWh", Under: Electricity, Phrase: "%s in dear hours",
+	{Key: DearHours, Label: "Electricity in peak-price hours", Unit: "kWh", Under: Electricity, Phrase: "%s in peak-price hours",
 		Traits: Metered | Optional, of: func(s *Summary) float64 { return orNaN(s.DearHoursKWH) }},
 	{Key: "fuel_kwh", Label: "Fuel", Unit: "kWh", Headline: 8,
 		Traits: Metered | Optional, of: func(s *Summary) float64 { return orNaN(s.FuelKWH) }},
 	{Key: Cost, Label: "Cost", Decimals: 2, Headline: 9,
-		Traits: Metered, of: func(s *Summary) float64 { return orNaN(s.Cost) }},
+		Traits: Metered | Money, of: func(s *Summary) float64 { return orNaN(s.Cost) }},
 	{Key: "energy_cost", Label: "Cost of energy", Decimals: 2,
-		Traits: Metered, of: func(s *Summary) float64 { return orNaN(s.EnergyCost) }},
+		Traits: Metered | Money, of: func(s *Summary) float64 { return orNaN(s.EnergyCost) }},
 	{Key: "demand_cost", Label: "Cost of demand", Decimals: 2, Under: Cost, Phrase: "of which %s for demand",
-		Traits: Metered | Optional, of: func(s *Summary) float64 { return orNaN(s.DemandCost) }},
+		Traits: Metered | Optional | Money, of: func(s *Summary) float64 { return orNaN(s.DemandCost) }},
 	{Key: traffic, Label: "Traffic", Unit: inBytes, Headline: 10,
 		Traits: OfSends, of: func(s *Summary) float64 { return float64(s.BytesUp + s.BytesDown) }},
 	{Key: "control_ms_median", Label: "Control time", Unit: "ms", Decimals: 2, Headline: 11, Phrase: "%s a send (median)",
@@ -130,7 +133,7 @@ var Measures = []Measure{
 	{Key: "lost_sends_pct", Label: "Share of sends lost", Unit: "%", Decimals: 1, Under: lostSends, Phrase: "%s of all",
 		Traits: Metered | Optional, of: func(s *Summary) float64 { return orNaN(s.LostSendsPct) }},
 	{Key: "outage_steps", Label: "Steps in an outage", Under: lostSends, Phrase: "with %s steps in an outage",
-		Traits: Metered | Optional, of: func(s *Summary) float64 { return countOrNaN(s.OutageSteps) }},
+		Traits: Metered | Optional | Neutral, of: func(s *Summary) float64 { return countOrNaN(s.OutageSteps) }},
 	{Key: roundTrip, Label: "Round trip", Unit: "s", Decimals: 1, Headline: 13, Phrase: "%s on average",
 		Traits: Metered | Optional, of: func(s *Summary) float64 { return orNaN(s.RoundTripMeanS) }},
 	{Key: "round_trip_max_s", Label: "Longest round trip", Unit: "s", Decimals: 1, Under: roundTrip, Phrase: "at most %s",
@@ -159,8 +162,8 @@ var Measures = []Measure{
 		Traits: Metered, of: kpi("tdis_tot")},
 	{Key: "starts", Label: "Starts", Headline: 17, Phrase: "%s of the heating or cooling",
 		Traits: Metered | Optional, of: func(s *Summary) float64 { return countOrNaN(s.Starts) }},
-	{Key: "modelled_pct", Label: "Fit to plan", Unit: "%", Decimals: 1, Headline: 18, Phrase: "%s of the time, for the mean zone",
-		Traits: Metered, of: func(s *Summary) float64 { return orNaN(s.ModelledPct) }},
+	{Key: "modelled_pct", Label: "Model good enough", Unit: "%", Decimals: 1, Headline: 18, Phrase: "%s of the time, on average over the zones",
+		Traits: Metered | Neutral, of: func(s *Summary) float64 { return orNaN(s.ModelledPct) }},
 }
 
 func kpi(name string) func(*Summary) float64 {

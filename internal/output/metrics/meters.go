@@ -15,6 +15,7 @@ import (
 type Prices struct {
 	Tariff     *tariff.Tariff
 	FuelPerKWH float64
+	Currency   string
 }
 
 // meters adds up the HVAC's electricity and fuel, and their cost.
@@ -23,11 +24,16 @@ type meters struct {
 	bill                           *tariff.Bill
 	hasElectric, hasFuel, hasPrice bool
 	electric, fuel, peak, cost     float64
+	// priced is the electricity of the steps that had a price.
+	priced float64
 	// today holds the kWh at each price of a day of the year, and atPeak those of the peak-price hours before it.
 	today  map[float64]float64
 	day    int
-	atPeak float64
+	atPeak energy
 }
+
+// energy is some kWh, and what they cost.
+type energy struct{ kWh, cost float64 }
 
 // Priced makes the scorer bill by these prices, and returns it.
 func (s *Scorer) Priced(prices Prices) *Scorer {
@@ -53,7 +59,7 @@ func (m *meters) add(step *bridge.Step, length time.Duration) {
 	if !reads(step.Price) {
 		return
 	}
-	m.hasPrice, m.cost = true, m.cost+kWh**step.Price
+	m.hasPrice, m.priced, m.cost = true, m.priced+kWh, m.cost+kWh**step.Price
 	if m.bill != nil {
 		m.bill.Add(step.Start.Time, length, watts)
 	}
@@ -63,11 +69,11 @@ func (m *meters) add(step *bridge.Step, length time.Duration) {
 	m.today[*step.Price] += kWh
 }
 
-func (m *meters) atPeakSoFar() float64 {
+func (m *meters) atPeakSoFar() energy {
 	atPeak, prices := m.atPeak, slices.Sorted(maps.Keys(m.today))
 	for _, price := range prices {
 		if tariff.IsPeak(price, prices[0], prices[len(prices)-1]) {
-			atPeak += m.today[price]
+			atPeak = energy{atPeak.kWh + m.today[price], atPeak.cost + price*m.today[price]}
 		}
 	}
 	return atPeak
@@ -99,8 +105,8 @@ func (m *meters) fill(summary *Summary) {
 	if m.hasPrice {
 		energy, demand := m.costs()
 		summary.EnergyCost, summary.DemandCost, summary.Cost = &energy, &demand, new(energy+demand)
-		summary.DearHoursKWH = new(m.atPeakSoFar())
-		summary.DemandNote = m.demandNote(demand)
+		summary.DearHoursKWH = new(m.atPeakSoFar().kWh)
+		summary.DemandNote, summary.Bill = m.demandNote(demand), m.itemise()
 	}
 }
 

@@ -31,7 +31,7 @@ func TestTheCostHasEnergyFuelAndDemand(t *testing.T) {
 	}
 	// Half-hour steps take 0.5, 1.5 and 1 kWh. Without the tariff, each has its traced price.
 	for given, want := range map[*tariff.Tariff][2]float64{rate: {3*0.2 + 0.4, 30}, nil: {0.05 + 0.45 + 0.2 + 0.4, 0}} {
-		scorer := NewScorer(controllertest.Zones(1), 30*time.Minute, ByActuators).Priced(Prices{given, 0.05})
+		scorer := NewScorer(controllertest.Zones(1), 30*time.Minute, ByActuators).Priced(Prices{Tariff: given, FuelPerKWH: 0.05})
 		for i, row := range []struct {
 			hour         int
 			watts, price float64

@@ -48,6 +48,7 @@ type Summary struct {
 	EnergyCost     *float64 `json:"energy_cost,omitempty" since:"3"`
 	DemandCost     *float64 `json:"demand_cost,omitempty" since:"3"`
 	Cost           *float64 `json:"cost,omitempty" since:"3"`
+	Bill           *Bill    `json:"bill,omitempty" since:"4"`
 	// Starts counts how often the heating of all zones together came on, and their cooling. It goes with the electricity.
 	Starts *int `json:"starts,omitempty" since:"4"`
 	// ModelledPct is the share of the zones' steps at which a model was good enough to plan by. It is nil unless the

@@ -86,6 +86,9 @@ func (m Measure) Amount(s Summary) string {
 	if math.IsNaN(m.Of(s)) {
 		return "not measured"
 	}
+	if m.Has(Money) {
+		m.Unit = s.Currency()
+	}
 	return strings.TrimSpace(strings.TrimSuffix(m.Number(m.Of(s))+" "+m.Unit, " "+inBytes))
 }
 

@@ -10,6 +10,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/testenv"
@@ -101,4 +103,33 @@ func (tab Tab) Charts() int {
 		tab.t.Errorf("faults in the page: %q", faults)
 	}
 	return Evaluate[int](tab, `all("svg").length`)
+}
+
+// Point moves the pointer onto an element, at these shares of its width and height, and returns what the page then tells.
+func (tab Tab) Point(selector string, across, down float64) string {
+	tab.t.Helper()
+	return Evaluate[string](tab, fmt.Sprintf(`{
+		const element = all(%q)[0];
+		element.scrollIntoView();
+		const box = element.getBoundingClientRect(), [clientX, clientY] = [box.left + %g * box.width, box.top + %g * box.height];
+		document.elementFromPoint(clientX, clientY).dispatchEvent(new PointerEvent("pointermove", {clientX, clientY, bubbles: true}));
+		return all("#tip:not([hidden])")[0]?.textContent ?? "";
+	}`, selector, across, down))
+}
+
+// FitsPaper fails the test if a table or a chart would be cut off on A4. The tab then stays in print.
+func (tab Tab) FitsPaper() {
+	tab.t.Helper()
+	const printedWidth = 718 // CSS pixels in 190 mm
+	if err := chromedp.Do(tab.ctx, chromedp.EmulateViewport(printedWidth, 1000),
+		chromedp.Func(func(ctx context.Context, target *chromedp.Target) error {
+			_, err := cdp.Call(ctx, target, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Media: "print"})
+			return err
+		})); err != nil {
+		tab.t.Fatal(err)
+	}
+	if cut := Evaluate[[]string](tab, fmt.Sprintf(`all("table, svg").filter(e => e.getBoundingClientRect().right > %d + 1).
+		map(e => e.textContent.slice(0, 60))`, printedWidth)); len(cut) > 0 {
+		tab.t.Errorf("these are cut off in print: %q", cut)
+	}
 }

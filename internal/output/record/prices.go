@@ -24,6 +24,7 @@ func (r *Record) Prices() (metrics.Prices, error) {
 
 func pricesOf(s *scenarios.Scenario, asInFormat3 bool) (prices metrics.Prices, err error) {
 	keys := s.Tariff
+	prices.Currency = keys.Currency
 	if keys.FuelPerKWH != nil {
 		prices.FuelPerKWH = *keys.FuelPerKWH
 	}
@@ -41,7 +42,9 @@ func pricesOf(s *scenarios.Scenario, asInFormat3 bool) (prices metrics.Prices, e
 	if keys.Table != nil {
 		options.Table = timetable.Keys(*keys.Table)
 	}
-	prices.Tariff, err = tariff.Read(keys.File, options)
+	if prices.Tariff, err = tariff.Read(keys.File, options); err == nil {
+		prices.Currency = cmp.Or(prices.Currency, prices.Tariff.Currency)
+	}
 	return prices, err
 }
 

@@ -93,7 +93,7 @@ func (v view) sendMarks() chart.Series {
 
 // violations puts a dot on the worst value of each bucket that is out of range.
 func (v view) violations(zones []int, ids ...signal.ID) chart.Series {
-	series := chart.Series{Style: chart.Dots, Colour: chart.LimitColour}
+	series := chart.Series{Style: chart.Dots, Colour: chart.LimitColour, Unread: true}
 	for _, id := range ids {
 		c := v.across(zones, id)
 		worst := c.high
@@ -207,7 +207,7 @@ func (v view) setpoints(zones []int) (series []chart.Series) {
 	for _, id := range []signal.ID{signal.HeatSetpoint, signal.CoolSetpoint} {
 		if c := v.across(zones, id); c.extent.known() && len(zones) == 1 && v.thinned == 0 {
 			series = append(series, chart.Series{Style: chart.Steps, Colour: "#1a7f37", X: c.times, Y: c.low})
-			series[0].Name = "set points"
+			series[len(series)-1].Name = "set points"
 		}
 	}
 	return series

@@ -53,6 +53,9 @@ func (d *digest) closeDay() {
 		d.worst = kept()
 	}
 	date := today.Midnight.Format(time.DateOnly)
+	if peak := d.peak.highest(); peak.KW > 0 && peak.At.Format(time.DateOnly) == date {
+		d.peakDay = kept()
+	}
 	if _, asked := d.asked[date]; asked {
 		d.asked[date] = new(kept())
 	}
@@ -92,13 +95,20 @@ func (d *digest) chosenDays() []chosenDay {
 	if cold.Midnight.Equal(hot.Midnight) || blind && cold.Effort[sim.Heater] == 0 {
 		days = days[:1]
 	}
-	if d.worst.excess > 0 {
-		const why = "Its zones were out of range for longest, and furthest."
-		if i := slices.IndexFunc(days, func(c chosenDay) bool { return c.day.Midnight.Equal(d.worst.Midnight) }); i >= 0 {
-			days[i].Title, days[i].Note = strings.Replace(days[i].Title, ":", ", and the worst:", 1), why+" "+days[i].Note
+	// A day that is chosen twice is drawn once.
+	include := func(id, title, why string, day *day) {
+		if i := slices.IndexFunc(days, func(c chosenDay) bool { return c.day.Midnight.Equal(day.Midnight) }); i >= 0 {
+			also := ", and " + strings.ToLower(strings.TrimSuffix(title, " day")) + ":"
+			days[i].Title, days[i].Note = strings.Replace(days[i].Title, ":", also, 1), why+" "+days[i].Note
 		} else {
-			days = slices.Insert(days, 0, choose("worst", "The worst day", why, &d.worst))
+			days = slices.Insert(days, 0, choose(id, title, why, day))
 		}
+	}
+	if d.worst.excess > 0 {
+		include("worst", "The worst day", "The zones were longest and furthest outside their limits on this day.", &d.worst)
+	}
+	if d.peakDay.steps > 0 {
+		include("peak", "The day of the peak", d.peak.note(), &d.peakDay)
 	}
 	var asked []chosenDay
 	for _, date := range slices.Sorted(maps.Keys(d.asked)) {

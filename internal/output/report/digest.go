@@ -38,6 +38,9 @@ type digest struct {
 	first, firstScored             time.Time
 	whole                          tracks
 	today, hottest, coldest, worst day
+	// peakDay is the day of the highest peak.
+	peakDay day
+	peak    peakWatch
 	// asked holds the days that the reader has asked for, by their date. One that has not come is nil.
 	asked  map[string]*day
 	months []month
@@ -208,6 +211,7 @@ func (d *digest) add(step *bridge.Step) {
 		d.firstScored = now
 	}
 	d.longestSilence = max(d.longestSilence, d.silence+1)
+	d.peak.add(step, now, d.step)
 	d.stepsByHour[now.Hour()]++
 	if step.Sent {
 		d.sendsByHour[now.Hour()]++

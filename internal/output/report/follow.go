@@ -28,11 +28,19 @@ type Follower struct {
 	row          *bridge.Step
 	// stepsLeft is -1 once the simulation has ended.
 	stepsLeft int
+	// result is the run's own, once it has ended.
+	result *Result
+}
+
+// Result is what a run has come to.
+type Result struct {
+	Manifest record.Manifest
+	Summary  metrics.Summary
 }
 
 // NewFollower follows one simulation.
-func NewFollower(s *scenarios.Scenario, local bool) *Follower {
-	return &Follower{row: record.NewRow(len(s.Zones)), digest: newDigest(s, local), scorer: record.NewScorer(s, metrics.Prices{})}
+func NewFollower(s *scenarios.Scenario, local bool, prices metrics.Prices) *Follower {
+	return &Follower{row: record.NewRow(len(s.Zones)), digest: newDigest(s, local), scorer: record.NewScorer(s, prices)}
 }
 
 // Add takes the next step, as the loop gives it.
@@ -54,15 +62,15 @@ func (f *Follower) Add(step *bridge.Step) {
 	f.newer.add(f.row, d)
 }
 
-// End tells that no step follows, however many were foreseen.
-func (f *Follower) End() {
+// End tells that no step follows, however many were foreseen. The result, if not nil, replaces the running scores.
+func (f *Follower) End(result *Result) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
-	f.stepsLeft = -1
+	f.stepsLeft, f.result = -1, result
 }
 
 // snapshot returns a digest whose whole run is the latest steps.
-func (f *Follower) snapshot() (d digest, summary metrics.Summary, done, left int) {
+func (f *Follower) snapshot() (d digest, summary metrics.Summary, told []string, done, left int) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
 	d = *f.digest
@@ -71,12 +79,16 @@ func (f *Follower) snapshot() (d digest, summary metrics.Summary, done, left int
 		end:     f.newer.end, slots: f.newer.slots,
 	}
 	d.zones, d.whole = slices.Clone(d.zones), latest.clone()
-	return d, f.scorer.Summary(), f.row.Index + 1, f.stepsLeft
+	if r := f.result; r != nil {
+		return d, r.Summary, alerts(r.Manifest, r.Summary), f.row.Index + 1, f.stepsLeft
+	}
+	summary = f.scorer.Summary()
+	return d, summary, Caveats(record.Manifest{}, summary), f.row.Index + 1, f.stepsLeft
 }
 
-// Draw writes the present state as a part of a page that has [Style]. All names in it are escaped.
+// Draw writes the present state as a part of a page that has [Head]. All names in it are escaped.
 func (f *Follower) Draw(out io.Writer) error {
-	d, summary, done, left := f.snapshot()
+	d, summary, told, done, left := f.snapshot()
 	if len(d.whole.buckets) == 0 {
 		return nil
 	}
@@ -84,8 +96,9 @@ func (f *Follower) Draw(out io.Writer) error {
 		Progress string
 		Cards    []card
 		Alerts   []string
+		Bill     *table
 		Section  section
-	}{Progress: fmt.Sprintf("Step %d", done), Alerts: metrics.ExplainWarnings(summary.Warnings)}
+	}{Progress: fmt.Sprintf("Step %d", done), Alerts: told}
 	if left > 0 {
 		state.Progress += fmt.Sprintf(" of %d", done+left)
 	} else if left < 0 {
@@ -93,7 +106,7 @@ func (f *Follower) Draw(out io.Writer) error {
 	}
 	state.Progress += ", " + d.end().Format("Monday 2 January 2006, 15:04") + "."
 	if summary.Steps > 0 {
-		state.Cards = cards(summary, d.local)
+		state.Cards, state.Bill = cards(summary, d.local), billTable(summary)
 	} else {
 		state.Progress += " The warm-up is not scored."
 	}

@@ -17,19 +17,22 @@ var (
 	comfortShades = []chart.Swatch{
 		{Name: "over 1 K too cold", Colour: "#0b4fa8"}, {Name: "too cold", Colour: "#7fb2f0"},
 		{Name: "in range", Colour: "#dff2e4"}, {Name: "too warm", Colour: "#f4a08c"},
-		{Name: "over 1 K too warm", Colour: "#b4231f"}, {Name: "stuffy", Colour: "#a884d8"},
+		{Name: "over 1 K too warm", Colour: "#b4231f"}, {Name: "CO₂ too high", Colour: "#a884d8"},
+		{Name: "out by under 0.05 K", Colour: "#f0d264"},
 	}
 	loadShades = []chart.Swatch{
-		{Name: "cooling", Colour: "#1c64b4"}, {Colour: "#6aa5e6"}, {Colour: "#c4dcf6"}, {Name: "neither", Colour: "#f3f4f6"},
-		{Colour: "#fbd9bd"}, {Colour: "#ee9a55"}, {Name: "heating", Colour: "#bc4c00"},
+		{Name: "cooling", Colour: "#1c64b4"}, {Name: "cooling at under 2/3", Colour: "#6aa5e6", Unlisted: true},
+		{Name: "cooling at under 1/3", Colour: "#c4dcf6", Unlisted: true}, {Name: "neither", Colour: "#f3f4f6"},
+		{Name: "heating at under 1/3", Colour: "#fbd9bd", Unlisted: true},
+		{Name: "heating at under 2/3", Colour: "#ee9a55", Unlisted: true}, {Name: "heating", Colour: "#bc4c00"},
 	}
 )
 
 // maps draws zone against time, the worst zones first: how comfortable each was, and what it was given.
 func (d *digest) maps(v view) (drawn []template.HTML) {
 	zones := d.orderedZones()[:min(len(d.zones), maxMappedZones)]
-	comfort := chart.Map{Width: v.width, X: v.time, Title: "Comfort (the worst of each stretch)", Shades: comfortShades}
-	loads := chart.Map{Width: v.width, X: v.time, Title: "Heating and cooling (of each zone's own peak)", Shades: loadShades}
+	comfort := chart.Map{Width: v.width, X: v.time, Title: "Comfort (worst of each interval)", Shades: comfortShades}
+	loads := chart.Map{Width: v.width, X: v.time, Title: "Heating and cooling (darkest at each zone's own peak)", Shades: loadShades}
 	anyLoad := false
 	for _, zone := range zones {
 		track := func(id signal.ID) curve { return v.across([]int{zone}, id).merged(maxMapColumns) }
@@ -58,8 +61,8 @@ func (d *digest) maps(v view) (drawn []template.HTML) {
 
 func byMagnitude(a, b float64) int { return cmp.Compare(math.Abs(a), math.Abs(b)) }
 
-// comfortShade is -1 where the temperature is unknown. It leaves out the hundredths of a kelvin
-// by which a loop misses its set point.
+// comfortShade is -1 where the temperature is unknown. The hundredths of a kelvin by which a loop
+// misses its set point have a shade of their own, so that they do not hide the rest.
 func comfortShade(temp, cold, warm, stale float64) int {
 	const slight, marked = 0.05, 1
 	switch {
@@ -75,6 +78,8 @@ func comfortShade(temp, cold, warm, stale float64) int {
 		return 3
 	case !math.IsNaN(stale):
 		return 5
+	case cold > 0 || warm > 0:
+		return 6
 	}
 	return 2
 }

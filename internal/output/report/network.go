@@ -47,7 +47,7 @@ func (v view) networkChart() template.HTML {
 	axis.Min, axis.Max = -0.1*longest, 1.3*longest
 	axis.Ticks = slices.DeleteFunc(axis.Ticks, func(tick chart.Tick) bool { return tick.At < 0 || tick.At > 1.1*longest })
 	inTime, late := chart.Series{Style: chart.Dots, Colour: tempColour}, chart.Series{Style: chart.Dots, Colour: lateColour}
-	lost := chart.Series{Style: chart.Dots, Colour: chart.LimitColour}
+	lost := chart.Series{Style: chart.Dots, Colour: chart.LimitColour, Unread: true}
 	add := func(series *chart.Series, name string, happened bool, x, y float64) {
 		if happened {
 			series.Name, series.X, series.Y = name, append(series.X, x), append(series.Y, y)

@@ -1,5 +1,5 @@
 // Package report writes the page that shows a recorded run. The page is one file,
-// with no scripts and nothing from the network.
+// and loads nothing. It also holds what the other pages share.
 package report
 
 import (
@@ -21,14 +21,9 @@ import (
 var (
 	//go:embed report.html
 	pageSource string
-	//go:embed report.css
-	styleSheet string
 
 	pageTemplate = template.Must(template.New("report").Parse(pageSource))
 )
-
-// Style returns the style sheet, for other pages that should look the same.
-func Style() template.CSS { return template.CSS(styleSheet) }
 
 // Write makes report.html from the record in a folder, complete or not. It also shows these days, given as YYYY-MM-DD.
 func Write(folder string, days ...string) error {
@@ -64,6 +59,9 @@ type Draft struct{ digest *digest }
 func NewDraft(s *scenarios.Scenario, manifest record.Manifest, prices metrics.Prices) Draft {
 	d := newDigest(s, manifest.Local)
 	d.prices, d.sends.keys, d.asked = prices, s.Trigger, map[string]*day{}
+	if rate := prices.Tariff; rate != nil && rate.DemandWindow() > 0 {
+		d.peak.bill = rate.NewBill()
+	}
 	// A simulator sets its own period.
 	d.monthly = time.Duration(s.Run.Days)*24*time.Hour > longRun || manifest.Plant == record.PlantSocket ||
 		manifest.Plant == record.PlantOwn
@@ -107,12 +105,13 @@ func Summary(run *record.Record) (metrics.Summary, error) {
 
 // page is what the template shows.
 type page struct {
-	Style                   template.CSS
-	Name, Description, Lead string
-	Alerts, Why             []string
-	Cards                   []card
-	Settings                [][2]string
-	Zones, Months, Sends    *table
+	Head                       template.HTML
+	Policy                     string
+	Name, Description, Lead    string
+	Alerts, Why                []string
+	Cards                      []card
+	Settings                   [][2]string
+	Zones, Months, Sends, Bill *table
 	// ZonesLeftOut counts the zones that are in the table and have no charts.
 	ZonesLeftOut int
 
@@ -143,12 +142,12 @@ const fewZones = 6
 
 func newPage(run *record.Record, d *digest) page {
 	p := page{
-		Style: Style(), Name: cmp.Or(run.Scenario.Label, run.Scenario.Name), Description: run.Scenario.Description,
-		Lead: lead(run, d), Alerts: alerts(run), Settings: settings(run),
+		Head: Head(), Policy: Policy(), Name: cmp.Or(run.Scenario.Label, run.Scenario.Name), Description: run.Scenario.Description,
+		Lead: lead(run, d), Alerts: alerts(run.Manifest, run.Summary), Settings: settings(run),
 	}
 	if run.Summary.Steps > 0 && !d.firstScored.IsZero() {
 		p.Cards, p.Why = cards(run.Summary, run.Manifest.Local), metrics.Explain(run.Summary.Violations)
-		p.Zones, p.Months = d.zoneTable(run.Summary.Violations), d.monthTable()
+		p.Zones, p.Months, p.Bill = d.zoneTable(run.Summary.Violations), d.monthTable(), billTable(run.Summary)
 	}
 	if d.whole.steps == 0 {
 		return p

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"math"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/hvacbridge/hvacbridge/bridge"
 	"github.com/hvacbridge/hvacbridge/controller"
+	"github.com/hvacbridge/hvacbridge/internal/output/chart"
 	"github.com/hvacbridge/hvacbridge/internal/output/pagetest"
 	"github.com/hvacbridge/hvacbridge/internal/output/record"
 	"github.com/hvacbridge/hvacbridge/internal/signal"
@@ -83,6 +85,7 @@ func (r madeUpRun) write(t *testing.T) (folder, page string) {
 // expect checks that the page has each text, or lacks it where it starts with "!".
 func expect(t *testing.T, page string, texts ...string) {
 	t.Helper()
+	page = strings.Replace(page, chart.Script, "", 1)
 	for _, text := range append(texts, "!NaN", "!Inf", "!ZgotmplZ", "!%!") {
 		if wanted, absent := strings.CutPrefix(text, "!"); strings.Contains(page, wanted) == absent {
 			t.Errorf("the page fails %q", text)
@@ -222,5 +225,48 @@ func TestInABrowser(t *testing.T) {
 	if heading, names, charts := tab.Texts("h1"), tab.Texts("#run summary"), tab.Charts(); heading[0] != pagetest.Title ||
 		!slices.Equal(slices.Sorted(slices.Values(names)), slices.Sorted(slices.Values(pagetest.Names))) || charts != 3*(4*4+1)+2 {
 		t.Errorf("got %q, %q and %d charts", heading, names, charts)
+	}
+	tab.FitsPaper()
+}
+
+func TestAChartTellsItsValuesAndIsSaved(t *testing.T) {
+	folder, _ := madeUpRun{scenario: "zones = [{name = 'a&b'}]", steps: 2 * 288, change: func(step *bridge.Step) {
+		step.Start.Measured[0].Temp = 22 + float64(step.Index%288)/100
+	}}.write(t)
+	tab := pagetest.Open(t, filepath.Join(folder, record.ReportFile))
+	// The frame goes from pixel 46 to 1062 of 1080, so this is within step 150 of the day.
+	const across = (46 + 1016*150.5/288) / 1080
+	if got := tab.Point(`#day svg[aria-label^=Temp]`, across, 0.8); got != "2016-07-02 12:30\nTemperature (°C)\n23.50" {
+		t.Errorf("it tells %q", got)
+	}
+	pagetest.Evaluate[bool](tab, `{
+		URL.createObjectURL = blob => { blob.text().then(text => window.saved = text); return "#"; };
+		HTMLAnchorElement.prototype.click = () => {};
+		all("#save")[0].click();
+		return true;
+	}`)
+	tab.Await("window.saved")
+	var file struct {
+		XMLName xml.Name `xml:"http://www.w3.org/2000/svg svg"`
+		Texts   []string `xml:"text"`
+	}
+	if err := xml.Unmarshal([]byte(pagetest.Evaluate[string](tab, "window.saved")), &file); err != nil ||
+		!strings.HasPrefix(file.Texts[len(file.Texts)-1], "a&b. The hottest day") {
+		t.Errorf("the file has %q, %v", file.Texts, err)
+	}
+}
+
+func TestTheMapShowsWhatTheTableCounts(t *testing.T) {
+	folder, _ := madeUpRun{scenario: "run.step_s = 3600\nzones = [{name = 'a'}]", steps: 60 * 24, change: func(step *bridge.Step) {
+		step.Start.Measured[0] = sim.Air{Temp: 23, CO2: 500}
+		if step.Index/24/20 == 1 {
+			step.Start.Measured[0].Temp = step.Bands[0].Now.Max + 0.01
+		}
+	}}.write(t)
+	tab := pagetest.Open(t, filepath.Join(folder, record.ReportFile))
+	for across, want := range map[float64]string{0.2: "a: in range", 0.5: "a: out by under 0.05 K"} {
+		if got := tab.Point(`#run svg[aria-label^=Comfort]`, across, 0.5); !strings.HasSuffix(got, want) {
+			t.Errorf("it tells %q, want %q", got, want)
+		}
 	}
 }

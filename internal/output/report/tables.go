@@ -167,7 +167,7 @@ func (d *digest) monthTable() *table {
 		add("Sent (%)", nil, metrics.Rate)
 	}
 	add("Steps with a zone out of range (%)",
-		[]string{"too cold", "too warm", "stuffy"}, "too_cold_pct", "too_warm_pct", metrics.CO2Violation)
+		[]string{"too cold", "too warm", "high CO₂"}, "too_cold_pct", "too_warm_pct", metrics.CO2Violation)
 	add("Heating", []string{"kWh", "peak kW"}, metrics.Heating, "peak_heating_w")
 	add("Cooling", []string{"kWh", "peak kW"}, metrics.Cooling, "peak_cooling_w")
 	if scores[0].ElectricityKWH != nil {

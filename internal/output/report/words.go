@@ -73,38 +73,15 @@ func lead(run *record.Record, d *digest) string {
 		duration(d.step))
 }
 
-func alerts(run *record.Record) (texts []string) {
-	s := run.Summary
+func alerts(manifest record.Manifest, s metrics.Summary) (texts []string) {
 	if !s.Complete {
 		texts = append(texts, strings.TrimSuffix("This run is incomplete: "+s.StoppedBecause, ": ")+
 			". The figures cover only the steps that it made.")
 	}
-	if note := run.Manifest.SecurityNote; note != "" && !run.Manifest.Local {
+	if note := manifest.SecurityNote; note != "" && !manifest.Local {
 		texts = append(texts, "This run was "+note+".")
 	}
-	if s.FallbackSteps > 0 {
-		texts = append(texts, fmt.Sprintf("The building did without the cloud at %d steps.", s.FallbackSteps))
-	}
-	if s.WrongAnswers > 0 {
-		texts = append(texts, fmt.Sprintf("The cloud gave %d wrong answers, which the building refused.", s.WrongAnswers))
-	}
-	if len(s.ProviderModels) > 0 {
-		texts = append(texts, "The actor was the provider's, so the building could not check its answers.")
-	}
-	if s.SensorFaultSteps > 0 {
-		texts = append(texts, fmt.Sprintf("At %d steps a sensor gave no plausible reading or was frozen, and the building did without it.",
-			s.SensorFaultSteps))
-	}
-	for _, warning := range slices.Concat(run.Manifest.Warnings, s.CommandWarnings) {
-		for _, input := range run.Manifest.Inputs {
-			warning = strings.ReplaceAll(warning, input.Path, filepath.Base(input.Path))
-		}
-		texts = append(texts, "Warning: "+warning+".")
-	}
-	for _, line := range metrics.ExplainWarnings(s.Warnings) {
-		texts = append(texts, "In "+line+".")
-	}
-	return texts
+	return append(texts, Caveats(manifest, s)...)
 }
 
 func runNote(d *digest) string {
