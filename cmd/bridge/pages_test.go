@@ -82,7 +82,7 @@ func expectBill(t *testing.T, page string, tab pagetest.Tab, selector string, s 
 		t.Errorf("the lines of %s add up to %v, and the cost is %v", page, sum, *s.Cost)
 	}
 	expectPhrases(t, tab.Texts(selector)[0], "Cost (USD)", "16:00–24:00", "17.00/kW", "The peak was on")
-	expectPhrases(t, strings.Join(tab.Texts(".alert"), " "), fmt.Sprintf("without the cloud at %d steps", s.FallbackSteps))
+	expectPhrases(t, strings.Join(tab.Texts(".alert"), " "), fmt.Sprintf("without the cloud at %d of 1152 steps", s.FallbackSteps))
 }
 
 func TestEveryPageShowsTheSummary(t *testing.T) {
@@ -152,7 +152,7 @@ func TestAStudyShowsItsRunsWarningsAndLabelsItsSweep(t *testing.T) {
 		y = "energy_kwh"`, folder, "study.toml")
 	for range 2 { // The second time, all is read back.
 		output := startProcess(t, folder, nil, "bridge", "study", "study.toml", "--out", "s").finish(0)
-		expectPhrases(t, output, "In 4 of 4 runs (lossy)", "without the cloud at", "other days are synthetic")
+		expectPhrases(t, output, "In 4 of 4 runs (lossy)", "network.loss_pct = 83", "without the cloud at", "other days are synthetic")
 	}
 	expectPhrases(t, string(must(os.ReadFile(filepath.Join(folder, "s", "warnings.csv")))), "lossy,2,")
 	tab := pagetest.Open(t, filepath.Join(folder, "s", "index.html"))

@@ -104,7 +104,11 @@ func (c *Comparison) addCaveats() {
 		}
 	}
 	for _, text := range texts {
-		c.warn("%s: %s", strings.Join(runsOf[text], ", "), strings.TrimSuffix(strings.TrimPrefix(text, "Warning: "), "."))
+		where := strings.Join(runsOf[text], ", ")
+		if len(runsOf[text]) == len(c.Runs) {
+			where = "every run"
+		}
+		c.warn("In %s: %s", where, strings.TrimSuffix(strings.TrimPrefix(text, "Warning: "), "."))
 	}
 }
 

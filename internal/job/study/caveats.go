@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/hvacbridge/hvacbridge/internal/base/words"
@@ -25,11 +26,16 @@ func (r result) caveats() []string {
 
 var figuresInText = regexp.MustCompile(`[0-9][0-9.,]*`)
 
-// summariseCaveats gives one line for the warnings that differ only in their numbers, with the first as an example.
+func firstFigure(text string) float64 {
+	figure, _ := strconv.ParseFloat(strings.TrimRight(figuresInText.FindString(text), ".,"), 64) // With none it is 0.
+	return figure
+}
+
+// summariseCaveats gives one line for the warnings that differ only in their numbers, with the largest as an example.
 func summariseCaveats(results []result) (lines []string) {
 	type kind struct {
 		example string
-		first   *run
+		of      *run
 		series  []string
 		runs    int
 	}
@@ -40,10 +46,14 @@ func summariseCaveats(results []result) (lines []string) {
 		for _, text := range r.caveats() {
 			shape := figuresInText.ReplaceAllString(text, "0")
 			if byShape[shape] == nil {
-				byShape[shape] = &kind{example: text, first: r.run}
+				byShape[shape] = &kind{example: text, of: r.run}
 				kinds = append(kinds, byShape[shape])
 			}
-			if k := byShape[shape]; !counted[k] {
+			k := byShape[shape]
+			if firstFigure(text) > firstFigure(k.example) {
+				k.example, k.of = text, r.run
+			}
+			if !counted[k] {
 				if counted[k], k.runs = true, k.runs+1; !slices.Contains(k.series, r.series) {
 					k.series = append(k.series, r.series)
 				}
@@ -52,9 +62,9 @@ func summariseCaveats(results []result) (lines []string) {
 	}
 	const mostLines = 20
 	for _, k := range kinds[:min(len(kinds), mostLines)] {
-		where := fmt.Sprint("In ", k.first)
+		where := fmt.Sprint("In ", k.of)
 		if k.runs > 1 {
-			where = fmt.Sprintf("In %d of %d runs (%s), such as %s", k.runs, len(results), words.Listed(k.series, 5), k.first)
+			where = fmt.Sprintf("In %d of %d runs (%s), such as %s", k.runs, len(results), words.Listed(k.series, 5), k.of)
 		}
 		lines = append(lines, where+": "+k.example)
 	}

@@ -37,7 +37,13 @@ type pageFigure struct {
 
 type pageTable struct {
 	Name string
-	Rows []pageRow
+	// Parts share out the columns, so that each fits a screen and a sheet of paper.
+	Parts []tablePart
+}
+
+type tablePart struct {
+	Headings []string
+	Rows     []pageRow
 }
 
 type pageRow struct {
@@ -76,15 +82,15 @@ func (p *Plan) writePage(folder store, points []point) error {
 		return err
 	}
 	all := slices.Concat(points...)
-	var columns, headings []string
+	var columns []string
 	for _, m := range tabled {
 		if !m.Has(metrics.Metered) || all.has(m.Key) {
-			columns, headings = append(columns, m.Key), append(headings, columnTitle(m.Key))
+			columns = append(columns, m.Key)
 		}
 	}
 	var tables []pageTable
 	for _, t := range p.summaryTables(points) {
-		tables = append(tables, pageTable{t.name, t.pageRows(columns)})
+		tables = append(tables, pageTable{t.name, t.pageParts(columns)})
 	}
 	warnings := slices.Clone(p.warnings)
 	if failed := slices.DeleteFunc(slices.Clone(all), func(r result) bool { return r.failure == "" }); len(failed) > 0 {
@@ -99,13 +105,26 @@ func (p *Plan) writePage(folder store, points []point) error {
 	if err := pageTemplate.Execute(&page, map[string]any{
 		"Study": p.study, "Runs": len(all), "Version": version.Version, "Build": record.Build(),
 		"Head": report.Head(), "Policy": report.Policy(), "Caveats": summariseCaveats(all),
-		"Figures":  figures,
-		"Headings": headings, "Tables": tables, "Warnings": warnings,
+		"Figures": figures,
+		"Tables":  tables, "Warnings": warnings,
 		"Standings": standingRows, "StandingHeadings": standingHeadings,
 	}); err != nil {
 		return err
 	}
 	return atomicfile.Write(folder.path(PageFile), page.Bytes())
+}
+
+func (t summaryTable) pageParts(columns []string) (parts []tablePart) {
+	const mostColumns = 10
+	count := (len(columns)-1)/mostColumns + 1
+	for some := range slices.Chunk(columns, (len(columns)-1)/count+1) {
+		part := tablePart{Rows: t.pageRows(some)}
+		for _, column := range some {
+			part.Headings = append(part.Headings, columnTitle(column))
+		}
+		parts = append(parts, part)
+	}
+	return parts
 }
 
 func (t summaryTable) pageRows(columns []string) (rows []pageRow) {

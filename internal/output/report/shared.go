@@ -30,7 +30,7 @@ func Head() template.HTML {
 // Caveats returns what a reader must know before trusting a run's figures, as sentences. Every page shows them.
 func Caveats(manifest record.Manifest, s metrics.Summary) (texts []string) {
 	if s.FallbackSteps > 0 {
-		texts = append(texts, fmt.Sprintf("The building had to control without the cloud at %d steps.", s.FallbackSteps))
+		texts = append(texts, fmt.Sprintf("The building had to control without the cloud at %d of %d steps.", s.FallbackSteps, s.Steps))
 	}
 	if s.WrongAnswers > 0 {
 		texts = append(texts, fmt.Sprintf("The cloud gave %d wrong answers, which the building refused.", s.WrongAnswers))
