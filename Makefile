@@ -31,8 +31,8 @@ fuzz:
 	@git grep -E '^func Fuzz' -- '*_test.go' | sed -E 's|^(.*)/[^/]*:func (Fuzz[A-Za-z0-9]*).*|\1 \2|' | \
 	while read -r folder target; do $(GO) test ./$$folder -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 200x || exit 1; done
 
-# The adaptive models of format 2 stay as they were released.
-MODELS ?= $(filter-out adaptive-format2 adaptive-thrifty setpoints,$(basename $(notdir $(wildcard scenarios/models/*.json))))
+# The weights of earlier releases stay as they were.
+MODELS ?= $(filter-out %-5526cff adaptive-format2 adaptive-thrifty setpoints,$(basename $(notdir $(wildcard scenarios/models/*.json))))
 models: build
 	for name in $(MODELS); do \
 		scenario=$$(case $$name in fresno-july) echo per-zone;; private) echo per-zone-private;; *) echo $$name;; esac); \

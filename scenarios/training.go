@@ -9,6 +9,7 @@ import (
 // Training is the table [training].
 type Training struct {
 	KeepController bool            `toml:"keep_controller" doc:"Take the controller from controller.model and train only the trigger."`
+	Candidates     int             `toml:"candidates,omitzero" range:"1..100" needs:"training.actor.layout=per-zone,dense" doc:"On the built-in house: train up to this many models, check each on further months, and keep the best. The default is 6 for a per-zone actor whose trigger learns for 6000 days or more, and otherwise 1."`
 	Actor          ActorTraining   `toml:"actor" needs:"controller.kind=grhdp" doc:"GrHDP, which trains the actor."`
 	Stock          StockTraining   `toml:"stock" needs:"controller.kind=grhdp" doc:"The training that makes the adaptive controller."`
 	MPC            MPCTraining     `toml:"mpc" needs:"controller.kind=mpc" doc:"The identification of the linear model of mpc."`
@@ -43,7 +44,7 @@ type StockTraining struct {
 	Rounds      int    `toml:"rounds" default:"0" range:"0..10000" doc:"Above 0, bridge train makes a new adaptive model, on generated buildings and not on this one."`
 	Buildings   int    `toml:"buildings" default:"64" range:"1..100000" doc:"The new buildings that the actor explores in each round."`
 	Generations int    `toml:"generations" default:"12" range:"0..100000" doc:"The steps of the evolution strategy, which then moves the trigger, the rule and the actor together."`
-	Answers     string `toml:"answers" default:"learned" oneof:"learned,rule,constant" doc:"The others make rivals that show what learning adds: rule answers only the temperature, the CO2 and the price, and constant only the price."`
+	Answers     string `toml:"answers" default:"learned" oneof:"learned,rule,constant" doc:"The others make baselines that show what learning adds: rule answers only the temperature, the CO2 and the price, and constant only the price."`
 }
 
 // MPCTraining is the table [training.mpc].

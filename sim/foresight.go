@@ -25,7 +25,7 @@ type Circumstances struct {
 	Occupants, Humidity []float64
 	Meters              Meters
 	Observed            []Named
-	// DearPositions holds where in its band each zone has stood in the dear hours of the last days, from -1 to 1.
+	// DearPositions holds where in its band each zone has stood in the peak-price hours of the last days, from -1 to 1.
 	// FuelShare is fuel's part in what heating has lately taken. Both need set points and a tariff.
 	DearPositions []float64
 	FuelShare     float64

@@ -13,7 +13,7 @@ func newCacheCommand() *cobra.Command {
 	var empty bool
 	command := &cobra.Command{
 		Use:   "cache",
-		Short: "Show or clear what is kept of EnergyPlus models",
+		Short: "Show or clear the cache of prepared EnergyPlus models",
 		Long: "Show the folder that keeps each EnergyPlus model's conversion, bands and sizes.\n" +
 			diskcache.Variable + " names another folder, or is off.",
 		Example: "  bridge cache --clear",

@@ -23,7 +23,7 @@ func newCheckCommand() *cobra.Command {
 	var flags checkFlags
 	command := &cobra.Command{
 		Use:   "check [SCENARIO]",
-		Short: "Test that a building model is coupled rightly, before you trust its results",
+		Short: "Test that a building model is connected correctly, before you trust its results",
 		Long: `Step each zone's actuators or set points for up to four simulated days, and see
 whether the right zone responds, the right way, and whether the meters follow.
 It prints a line for each finding with its likely cause, and then exits with 1.

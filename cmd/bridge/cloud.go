@@ -20,11 +20,11 @@ func newCloudCommand() *cobra.Command {
 	)
 	command := &cobra.Command{
 		Use:   "cloud [SCENARIO]",
-		Short: "Serve the actor to buildings, on ciphertext",
-		Long: `Be the untrusted cloud: evaluate a model's actor on the encrypted measurements of
-many buildings. It never receives a secret key. Beyond this machine it needs both
-TLS and a token. Of the scenario it uses only the model. It follows changes to the
-model's file and to that of --tokens, without a restart.`,
+		Short: "Run the cloud service, which answers encrypted requests from buildings",
+		Long: `Run the controller on the encrypted measurements of many buildings. The service
+never receives a secret key. To serve other machines it needs both TLS and a token.
+It uses only the scenario's model. When the model's file or the file of --tokens
+changes, the service reads it again without a restart.`,
 		Example: `  bridge cloud
   bridge run --cloud ws://127.0.0.1:3158
   bridge cloud --model model.json --listen wss://0.0.0.0:3158 --tls-cert cert.pem --tls-key key.pem --token-file token.txt`,

@@ -19,8 +19,8 @@ func newCompareCommand() *cobra.Command {
 	var asJSON bool
 	command := &cobra.Command{
 		Use:     "compare RECORD...",
-		Short:   "Set runs side by side",
-		Long:    "Print the scores of recorded runs and what differs between their scenarios, warn\nif they met other weather or people, and write a page with the runs overlaid.",
+		Short:   "Compare runs side by side",
+		Long:    "Print the scores of recorded runs and what differs between their scenarios, warn\nif their weather or occupants differ, and write a page with the runs overlaid.",
 		Example: "  bridge compare runs/mine runs/built-in",
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(command *cobra.Command, folders []string) error {

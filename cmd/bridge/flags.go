@@ -4,7 +4,6 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -29,8 +28,7 @@ var shorthands = map[string]struct{ key, usage string }{
 func addScenarioFlags(command *cobra.Command, shorthandNames ...string) {
 	if command.Args == nil {
 		command.Args = cobra.MaximumNArgs(1)
-		command.Long += "\n\nSCENARIO is a TOML file, a record, a bundle, an EnergyPlus model (IDF or epJSON), or one of: " +
-			strings.Join(scenarios.Names(), ", ") + "."
+		command.Long += scenarioHelp()
 	}
 	command.Flags().StringArray("set", nil, "set a scenario key, as `table.key=value` (repeatable)")
 	for _, name := range shorthandNames {

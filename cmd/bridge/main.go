@@ -42,7 +42,8 @@ func init() {
 	rootCommand.AddCommand(initCommand, newAuditCommand(), newBundleCommand(), newCacheCommand(), newCheckCommand(),
 		newCloudCommand(),
 		newCompareCommand(),
-		newRunCommand(), newServeCommand(), newSimulateCommand(), newStudyCommand(), newTrainCommand(), newVerifyCommand(),
+		newRunCommand(), newScenariosCommand(),
+		newServeCommand(), newSimulateCommand(), newStudyCommand(), newTrainCommand(), newVerifyCommand(),
 		newWeatherCommand())
 }
 

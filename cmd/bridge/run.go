@@ -24,12 +24,12 @@ func newRunCommand() *cobra.Command {
 	var flags runFlags
 	command := &cobra.Command{
 		Use:   "run [SCENARIO]",
-		Short: "Run a scenario on its built-in house, an FMU or an EnergyPlus model",
+		Short: "Run a scenario on the built-in house, an EnergyPlus model, an FMU or BOPTEST",
 		Long:  "Run a scenario, print its results and write its record. The default is a July\nin Fresno under encrypted, event-triggered control.",
 		Example: `  bridge run
   bridge run office.idf --weather chicago.epw
   bridge run public:doe-small-office --weather public:chicago
-  bridge run recirculating --seed 7 --out runs/seed7
+  bridge run heat-pump --baseline --out runs/heat-pump
   bridge run --set controller.kind=pi --set trigger.kind=delta --json`,
 		RunE: onScenario(func(command *cobra.Command, scenario *scenarios.Scenario) error {
 			plain := runner(hvacbridge.Run)
@@ -57,7 +57,7 @@ func newRunCommand() *cobra.Command {
 	addScenarioFlags(command, "seed", "model", "weather", "cloud", "label")
 	flags.add(command)
 	command.Flags().BoolVar(&flags.noRecord, "no-record", false, "print the scores and write nothing")
-	command.Flags().BoolVar(&flags.baseline, "baseline", false, "also run the thermostat, and set it beside the result")
+	command.Flags().BoolVar(&flags.baseline, "baseline", false, "also run the thermostat, and compare the two")
 	command.MarkFlagsMutuallyExclusive("no-record", "out")
 	return command
 }

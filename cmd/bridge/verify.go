@@ -17,8 +17,8 @@ func newVerifyCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "verify DIR",
 		Short: "Replay a recorded run and check it",
-		Long: `Check a run's record: the hashes of its files, the plant under the recorded flows,
-every decision to send, every flow against the controller on plaintext, and the
+		Long: `Check a run's record: the hashes of its files, the plant under the recorded commands,
+every decision to send, every command against the controller on plaintext, and the
 summary. It names the first step that differs, and then exits with status 1.
 
 DIR may be a file from "bridge bundle". A controller or trigger of the record's own

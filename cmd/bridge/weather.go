@@ -17,7 +17,7 @@ func newWeatherCommand() *cobra.Command {
 	var asJSON bool
 	command := &cobra.Command{
 		Use:   "weather FILE [SCENARIO]",
-		Short: "Say how a weather file is read",
+		Short: "Show how a weather file is read",
 		Long: `Read a weather file as a run would, and say what was found: each quantity's column and
 unit, and the time zone. The keys of [weather] and [weather.table] apply with --set, or
 from a scenario that is named after the file.`,

@@ -1,4 +1,4 @@
-// Package mpc is the paper's model-based rival: linear model predictive control,
+// Package mpc is the paper's model-based baseline: linear model predictive control,
 // solved by the fast gradient method with each iteration's affine step on
 // ciphertext. It is a reconstruction from the paper's outline of it.
 //

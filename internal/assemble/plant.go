@@ -48,6 +48,9 @@ func Plant(s *scenarios.Scenario) (plant sim.Plant, name string, err error) {
 // TrainingPlant builds the plant that the scenario trains on.
 func TrainingPlant(s *scenarios.Scenario) (sim.Plant, error) { return plantKindOf(s).forTraining(s) }
 
+// RunsOnHouse reports whether the scenario's plant is the built-in one.
+func RunsOnHouse(s *scenarios.Scenario) bool { return plantKindOf(s).name == record.PlantHouse }
+
 // KindOf names a plant that the caller brings, as a record's manifest does.
 func KindOf(plant sim.Plant) string {
 	if _, attached := plant.(*protocol.Server); attached {

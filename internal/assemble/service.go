@@ -16,6 +16,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/settings"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
+	"github.com/hvacbridge/hvacbridge/internal/legacy"
 	"github.com/hvacbridge/hvacbridge/scenarios"
 )
 
@@ -53,18 +54,18 @@ func Service(s *scenarios.Scenario, options ServiceOptions) (*Cloud, error) {
 	if source := s.Controller.Model; !strings.HasPrefix(source, settings.BuiltinPrefix) {
 		c.files = append(c.files, newFollowedFile(source, func() error { return c.reloadActor(source) }))
 	}
-	actor, err := servedActor(s.Controller.Model)
-	if err != nil {
-		return nil, err
-	}
-	// A released building asks for the built-in model of its own time.
-	if s.Controller.Model == scenarios.DefaultModel {
-		earlier, err := servedActor(scenarios.Format2Model)
+	var actors []controller.ActorWeights // the oldest first
+	for _, source := range append(legacy.ReleasedAs(s.Controller.Model), s.Controller.Model) {
+		actor, err := servedActor(source)
 		if err != nil {
 			return nil, err
 		}
-		config.Earlier = &earlier
+		actors = append(actors, actor)
 	}
+	if len(actors) > 1 {
+		config.Earlier, actors = &actors[0], actors[1:]
+	}
+	var err error
 	if path := options.TokensFile; path != "" {
 		config.Accounts = &cloud.Accounts{}
 		c.files = append(c.files, newFollowedFile(path, func() error { return reloadAccounts(config.Accounts, path) }))
@@ -80,7 +81,10 @@ func Service(s *scenarios.Scenario, options ServiceOptions) (*Cloud, error) {
 			return nil, err
 		}
 	}
-	c.Service, err = cloud.Listen(actor, config)
+	c.Service, err = cloud.Listen(actors[0], config)
+	for i := 1; err == nil && i < len(actors); i++ {
+		err = c.Replace(actors[i])
+	}
 	if _, atPort := errors.AsType[*net.OpError](err); atPort {
 		return nil, err
 	}

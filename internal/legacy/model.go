@@ -104,3 +104,15 @@ func (t *wasteTest2) Exceeded(w adaptive.Waste) bool {
 	const setbackWeight = 4
 	return min(hours, 1)*(w.Power-t.lasting*w.AfterSend) > worth || t.width > t.widthBefore && setbackWeight*w.Power > worth
 }
+
+// ReleasedAs returns the names that a built-in model's earlier weights now have, the oldest first. A building of
+// an earlier release still asks a cloud for those.
+func ReleasedAs(model string) []string {
+	switch model {
+	case "builtin:adaptive":
+		return []string{model + "-format2", model + "-5526cff"}
+	case "builtin:fixed-rule", "builtin:constant-answers":
+		return []string{model + "-5526cff"}
+	}
+	return nil
+}

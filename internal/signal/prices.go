@@ -7,7 +7,7 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// priceLead is how long before a dear hour it pays to store heat or cold.
+// priceLead is how long before a peak-price hour it pays to store heat or cold.
 const priceLead = 3 * time.Hour
 
 // PriceRise returns how far the price is about to rise, as a share of the larger of the two prices: 0 if it

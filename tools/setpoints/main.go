@@ -23,7 +23,7 @@ import (
 const firstBuilding, buildings = 1001, 24
 
 // policy moves a set point depth K inside the band before a rise of the price. It does so in full for a zone
-// that has stood at least full of the way to that end of its band in the dear hours, and not at all up to idle.
+// that has stood at least full of the way to that end of its band in the peak-price hours, and not at all up to idle.
 type policy struct{ depth, idle, full float64 }
 
 func (p policy) model() *scenarios.Model {
@@ -34,7 +34,7 @@ func (p policy) model() *scenarios.Model {
 			rise:    {Name: "price_rise", Low: 0.2, High: 0.4},
 			cooling: {Name: "dear_position", Low: p.idle, High: p.full},
 			heating: {Name: "dear_position", Low: -p.full, High: -p.idle},
-			// Heating by fuel is no cheaper before the dear hours.
+			// Heating by fuel is no cheaper before the peak-price hours.
 			fuel: {Name: "fuel_share", Low: 0.2, High: 0.6},
 		},
 		Setpoints: &controller.SetpointWeights{High: p.depth, InsideBand: true},
@@ -90,7 +90,7 @@ func stock() (all [][]*scenarios.Scenario, err error) {
 	return all, nil
 }
 
-// score is one building's bill, energy in the dear hours and discomfort.
+// score is one building's bill, energy in the peak-price hours and discomfort.
 type score [3]float64
 
 func (p policy) try(ctx context.Context, stock [][]*scenarios.Scenario) ([]score, error) {
@@ -139,8 +139,8 @@ func tune(ctx context.Context, path string) error {
 				return err
 			}
 			ratios := medians(scores, base)
-			fmt.Printf("%+v: bill %.3f, dear hours %.3f, discomfort %.3f\n", p, ratios[0], ratios[1], ratios[2])
-			// A point of the bill counts as five of the dear hours' energy.
+			fmt.Printf("%+v: bill %.3f, peak-price kWh %.3f, discomfort %.3f\n", p, ratios[0], ratios[1], ratios[2])
+			// A point of the bill counts as five of the peak-price hours' energy.
 			if loss := 5*ratios[0] + ratios[1]; ratios[2] <= 1 && (least == 0 || loss < least) {
 				best, least = p, loss
 			}

@@ -7,7 +7,7 @@ import (
 )
 
 // Version is the release that this source belongs to.
-var Version = "0.2.0"
+var Version = "0.4.0"
 
 // Full returns the version and, unless this is a tagged release or Go recorded none,
 // the commit that it was built from.

@@ -40,7 +40,7 @@ func (t *training) improveTrigger(ctx context.Context, progress float64) error {
 
 // compare adds to the cost of each pair's first trial how much worse it does than the second.
 func (t *training) compare(ctx context.Context, e episode, trials [][]float64, costs []float64) error {
-	yardstick, err := e.run(ctx, controller.NewThermostat(e.scenario.ControlZones()), nil, nil)
+	baseline, err := e.run(ctx, controller.NewThermostat(e.scenario.ControlZones()), nil, nil)
 	if err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func (t *training) compare(ctx context.Context, e episode, trials [][]float64, c
 			if err != nil {
 				return err
 			}
-			regrets[i] = metrics.Against(got, yardstick, e.scenario.Run.Step()).Regret(e.terms, t.EnergyWeight)
+			regrets[i] = metrics.Against(got, baseline, e.scenario.Run.Step()).Regret(e.terms, t.EnergyWeight)
 		}
 		// One wild building must not decide a generation.
 		const knee = 0.12

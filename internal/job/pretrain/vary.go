@@ -8,10 +8,10 @@ import (
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
-// The shares of the episodes that differ from the stock in each way.
+// The shares of the episodes that differ from the generated buildings in each way.
 const setbackShare, slabShare, masslessShare, crowdedShare, coldStartShare = 0.2, 0.1, 0.06, 0.12, 0.1
 
-// vary gives some buildings what the stock lacks.
+// vary gives some buildings what the generator leaves out.
 func vary(s *scenarios.Scenario, random *rng.Rand) {
 	between := func(low, high float64) float64 { return low + (high-low)*random.Float64() }
 	everyZone := func(amount float64, set func(*scenarios.Zone, float64)) {

@@ -41,7 +41,7 @@ var relatives = []relative{
 	{extraCO2, "CO₂ violation above the baseline's (points)", against(metrics.CO2Violation, minus), false},
 	{energyRatio, "Energy over the baseline's", against(metrics.Energy, metrics.Ratio), false},
 	{costRatio, "Cost over the baseline's", against(metrics.Cost, metrics.Ratio), true},
-	{dearRatio, "Electricity in dear hours over the baseline's", against(metrics.DearHours, metrics.Ratio), true},
+	{dearRatio, "Electricity in peak-price hours over the baseline's", against(metrics.DearHours, metrics.Ratio), true},
 	{peakRatio, "Peak electricity over the baseline's", against(metrics.PeakElectric, metrics.Ratio), true},
 }
 

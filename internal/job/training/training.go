@@ -110,6 +110,10 @@ func Train(ctx context.Context, job Job) (*scenarios.Model, error) {
 	if job.Scenario.HasNetwork() || len(job.Scenario.Faults) > 0 {
 		fault.Warn(ctx, "a training has a perfect network and no faults; [network] and [[faults]] apply when the model is run")
 	}
+	candidates, err := job.candidates()
+	if err != nil {
+		return nil, err
+	}
 	if job.Scenario.Training.Stock.Rounds > 0 {
 		return trainOnStock(ctx, job)
 	}
@@ -133,6 +137,9 @@ func Train(ctx context.Context, job Job) (*scenarios.Model, error) {
 	}
 	if s.finished() && (err == nil || s.trained != nil) {
 		s.reportBudget()
+		if err := s.keepBest(ctx, candidates); err != nil {
+			return nil, err
+		}
 		return s.model, nil
 	}
 	return nil, s.suspend(ctx, err)

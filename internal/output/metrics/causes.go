@@ -74,11 +74,11 @@ func (v Violation) Why() string {
 		}
 		return "its own HVAC did not quite hold it; with set points at the band's ends, judge by the unmet hours"
 	case Sensor:
-		return "one of its sensors was out, or gave wrong readings"
+		return "one of its sensors had failed, or gave wrong readings"
 	case Stuck:
 		return "one of its actuators was stuck"
 	case Network:
-		return "the network had lost its command, or still carried it"
+		return "its command was lost or delayed in the network"
 	case Unknown:
 		return "the cause is not known, since the zone did not respond as it should; see the warning"
 	case Missing:
@@ -107,7 +107,7 @@ func Explain(violations []Violation) []string {
 	violations = slices.SortedStableFunc(slices.Values(violations),
 		func(a, b Violation) int { return cmp.Compare(b.StepsPct, a.StepsPct) })
 	return byZones(violations, func(v Violation) (string, string) {
-		return fmt.Sprintf("%s (%.3g %%)", v.Zone, v.StepsPct), " " + v.Kind + ": " + v.Why()
+		return fmt.Sprintf("%s (%.3g %%)", v.Zone, v.StepsPct), " " + v.Trouble() + ": " + v.Why()
 	})
 }
 
@@ -211,4 +211,12 @@ func (t *troubles) steps(trouble int) (total int, commonest Cause) {
 		}
 	}
 	return total, commonest
+}
+
+// Trouble words the violation's kind for a reader.
+func (v Violation) Trouble() string {
+	if v.Kind == troubleNames[stuffy] {
+		return "too much CO2"
+	}
+	return v.Kind
 }

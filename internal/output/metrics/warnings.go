@@ -51,12 +51,12 @@ const (
 
 func (w Warning) text() string {
 	const outputs = "check that its output is connected, and its sign and unit"
-	frozen := " sensor was frozen from " + w.Since + ", and the building did without it from " + w.Noticed +
-		" until it moved again; where the plant tells no true state, the scores rest on the frozen reading"
+	frozen := " sensor was frozen from " + w.Since + ", and the building did not use it from " + w.Noticed +
+		" until it moved again; if the simulator gives no true values, the scores use the frozen reading"
 	meter := map[bool]string{true: "The", false: "the"}[w.Zone == ""] + " meter of " + w.Meter
 	return map[WarningKind]string{
-		NotFollowing: "it stayed over 1 K beyond its set points for hours on end, so it does not follow them; its HVAC is off, too small or not connected to them. bridge check tells which",
-		Fighting:     "it was heated and cooled at once while it stood between its set points, so it does not follow them, or its meters are wired wrongly; run bridge check",
+		NotFollowing: "it stayed over 1 K beyond its set points for many hours, so it does not follow them; its HVAC is off, too small or not connected to them. bridge check tells which",
+		Fighting:     "it was heated and cooled at once while it was between its set points, so it does not follow them, or its meters are wired wrongly; run bridge check",
 		NoMeter:      meter + " never gave a valid reading, so it counts in no score; check its input, its unit and its sign",
 		ZeroMeter:    meter + " read 0 throughout, so it seems not to be connected, and it counts in no score; run bridge check",
 		LostMeter:    meter + " gave a valid reading at " + sharePct(w.StepsPct) + "% of the steps, and the scores lack the rest",
@@ -67,7 +67,7 @@ func (w Warning) text() string {
 		NoCO2:   "CO2 was never measured, so control was on temperature alone and CO2 has no score; connect the input and check its unit, or set simulator.co2 = false",
 		LostCO2: "CO2 was not measured at over a tenth of the steps, which are left out of its score",
 		Frozen:  "the temperature never changed; its input is not connected, or the model's own ideal heating or cooling holds it",
-		Held:    "the temperature stood exactly still for hours, so the model's own ideal heating or cooling seems to hold it; switch that off, or the scores are not this controller's",
+		Held:    "the temperature did not change at all for hours, so the model's own ideal heating or cooling seems to hold it; switch that off, or the scores are not this controller's",
 		NoEffect: "the " + w.Actuator + " showed no effect, though it was at its limit for hours; " + outputs +
 			", unless it is just far too small",
 		WrongSign: "the " + w.Actuator + " moved the temperature the wrong way; " + outputs,

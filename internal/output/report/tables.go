@@ -69,7 +69,7 @@ func (d *digest) zoneTable(violations []metrics.Violation) *table {
 	t, order := &table{Corner: "Zone"}, d.orderedZones()[:min(len(d.zones), mostRows)]
 	why := map[string][]string{}
 	for _, v := range violations {
-		why[v.Zone] = append(why[v.Zone], v.Kind+": "+causeWords[v.Cause])
+		why[v.Zone] = append(why[v.Zone], v.Trouble()+": "+causeWords[v.Cause])
 	}
 	for _, zone := range order {
 		name := d.zones[zone].Name
