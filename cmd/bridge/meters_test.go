@@ -69,7 +69,7 @@ func TestAMeterThatDoesNotReadIsNotSummed(t *testing.T) {
 		"whole":       {func(int) any { return 1000 }, 72.0, nil, "Electricity"},
 		"left at 0":   {func(int) any { return 0 }, nil, nil, "electricity read 0 throughout"},
 		"falls mute":  {func(step int) any { return map[bool]any{true: 1000}[step < 20] }, 18.0, 25.0, "a valid reading at 25% of the steps"},
-		"falls to 0":  {func(step int) any { return map[bool]any{true: 1000, false: 0}[step < 20] }, 18.0, 25.0, "read 0 for hours"},
+		"falls to 0":  {func(step int) any { return map[bool]any{true: 1000, false: 0}[step < 20] }, 18.0, 25.0, "read 0, or nothing valid, for hours"},
 		"one 9999 kW": {func(step int) any { return map[bool]any{true: 9999e3, false: 1000}[step == 30] }, 71.0, 100 * (71.0 / 72), "98.6%"},
 		"one -9999":   {func(step int) any { return map[bool]any{true: -9999e3, false: 1000}[step == 30] }, 71.0, 100 * (71.0 / 72), "98.6%"},
 	} {
@@ -94,7 +94,7 @@ func TestEachZoneMeterCoversItsOwnScore(t *testing.T) {
 	record, output := serveDeck(t, 0, func(step int) []any {
 		return []any{map[bool]float64{true: 22, false: swaying(step) + 1}[step%12 < 6], 0, map[bool]any{true: 100}[step < 38]}
 	}, "weather.utc_offset_h=1", `simulator.inputs=["a.temp", "a.delivered_heat", "a.delivered_cool"]`)
-	expectPhrases(t, output, "a: the meter of heating read 0 for hours", "a: the meter of cooling gave a valid reading at 50%")
+	expectPhrases(t, output, "a: the meter of heating read 0, or nothing valid, for hours", "a: the meter of cooling gave a valid reading at 50%")
 	if coverage := readSummary(t, record)["coverage_pct"].(map[string]any); coverage["cooling_kwh"] != 50.0 || coverage["heating_kwh"].(float64) > 10 {
 		t.Errorf("got %v", coverage)
 	}

@@ -20,7 +20,7 @@ import (
 const (
 	usualCandidates = 6
 	// A candidate passes if none of so many months has more than this violation, of temperature and CO2 together.
-	checkedMonths, passingPct = 24, 0.05
+	checkedMonths, passingPct = 24, 0.1
 )
 
 // candidates returns how many models the job may train. Only the house has further months to spare, and each

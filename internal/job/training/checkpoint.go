@@ -227,6 +227,7 @@ func Fingerprint(s *scenarios.Scenario) string {
 	relevant, defaults := *s, scenarios.Default()
 	relevant.Name, relevant.Description, relevant.Encryption = "", "", defaults.Encryption
 	relevant.Run.Days, relevant.Run.WarmupDays, relevant.Network, relevant.Faults = 0, 0, scenarios.Network{}, nil
+	relevant.Training.Candidates = 0 // A checkpoint is of the first.
 	if s.Trigger.Kind == "learned" {
 		relevant.Trigger = scenarios.Trigger{MaxGapSteps: s.Trigger.MaxGapSteps}
 	} else {
