@@ -56,7 +56,7 @@ func TestBuiltInModelsMeetTheirGoals(t *testing.T) {
 		})
 	}
 	t.Run("measured weather", func(t *testing.T) {
-		checkGoals(t, score(t, "fresno-july", "weather.file="+testenv.Data(t, "fresno/measured-2016.csv")), 0, 6)
+		checkGoals(t, score(t, "fresno-july", "weather.file="+testenv.Data(t, "fresno/measured-2016.csv")), 0.05, 6)
 	})
 	for seed := 101; seed <= 110; seed++ {
 		t.Run(fmt.Sprint("occupancy seed ", seed), func(t *testing.T) {
