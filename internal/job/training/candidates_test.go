@@ -12,7 +12,7 @@ import (
 
 func TestTheBestCandidateIsKept(t *testing.T) {
 	t.Parallel()
-	keys := append([]string{"run.step_s=900", "run.seed=3"}, brief...)
+	keys := append([]string{"run.step_s=1800", "run.seed=1"}, brief...)
 	job := houseJob(t, "per-zone", append(keys, "training.candidates=3")...)
 	job.Out = filepath.Join(t.TempDir(), "model.json")
 	kept, err := Train(t.Context(), job)
@@ -21,7 +21,7 @@ func TestTheBestCandidateIsKept(t *testing.T) {
 	}
 	var models []*scenarios.Model
 	var violations []float64
-	for _, seed := range []uint64{3, reseeded(*job.Scenario, "candidate 2").Run.Seed, reseeded(*job.Scenario, "candidate 3").Run.Seed} {
+	for _, seed := range []uint64{1, reseeded(*job.Scenario, "candidate 2").Run.Seed, reseeded(*job.Scenario, "candidate 3").Run.Seed} {
 		model, err := Train(t.Context(), houseJob(t, "per-zone", append(keys, fmt.Sprint("run.seed=", seed))...))
 		if err != nil {
 			t.Fatal(err)
@@ -30,7 +30,7 @@ func TestTheBestCandidateIsKept(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		model.Seed, models, violations = 3, append(models, model), append(violations, mean)
+		model.Seed, models, violations = 1, append(models, model), append(violations, mean)
 	}
 	saved, err := scenarios.LoadModel(job.Out)
 	if best := slices.Index(violations, slices.Min(violations)); err != nil || best != 1 ||

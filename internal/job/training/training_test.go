@@ -49,7 +49,7 @@ func trainAndScore(t *testing.T, job Job) metrics.Summary {
 
 func TestTrainingFromScratchMeetsTheGoals(t *testing.T) {
 	t.Parallel()
-	got := trainAndScore(t, houseJob(t, "per-zone", "run.seed=2"))
+	got := trainAndScore(t, houseJob(t, "per-zone", "run.seed=2", "training.candidates=1"))
 	if got.TempViolationPct > 0 || *got.CO2ViolationPct > 0.5 || got.CommunicationRatePct > 6 {
 		t.Errorf("violations %.3f%% and %.3f%%, rate %.2f%%",
 			got.TempViolationPct, *got.CO2ViolationPct, got.CommunicationRatePct)
