@@ -32,6 +32,7 @@ func (f *runFlags) besideBaseline(ctx context.Context, command *cobra.Command, r
 	if err == nil && page != "" {
 		var both *compare.Comparison
 		if both, err = compare.Open([]string{baseline.Folder, result.Folder}); err == nil {
+			both.Runs[1].Label = cmp.Or(result.Scenario.Label, "this run")
 			err = both.WritePage(page)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -154,4 +155,20 @@ func TestNegativeBillsHaveNoRatio(t *testing.T) {
 	if !strings.HasPrefix(cell("cost"), "-") || cell("cost_ratio") != "" {
 		t.Errorf("a cost of %q has the ratio %q", cell("cost"), cell("cost_ratio"))
 	}
+}
+
+func TestCostsInTwoCurrenciesHaveNoRatio(t *testing.T) {
+	table := func(currency string) string {
+		return "time,price (" + currency + "/kWh)\n" + hourly("2016-07-01", 3, func(at time.Time, price float64) string {
+			return fmt.Sprintf("%s,%g\n", at.Format("2006-01-02 15:04"), price)
+		})
+	}
+	euros, _ := priced(t, "prices.csv", table("EUR"), 0)
+	crowns, _ := priced(t, "prices.csv", table("SEK"), 0)
+	output := runBridge(t, t.TempDir(), "compare", euros, crowns)
+	if expectPhrases(t, output, " EUR ", " SEK\n", "cannot be compared"); !regexp.MustCompile(`Cost over the first run's +1.000 +–`).MatchString(output) {
+		t.Error(output)
+	}
+	_, output = priced(t, "prices.csv", table("EUR"), 2, "tariff.currency=USD")
+	expectPhrases(t, output, "are in EUR")
 }

@@ -3,6 +3,7 @@ package tariff
 import (
 	"regexp"
 	"slices"
+	"strings"
 
 	"golang.org/x/text/currency"
 )
@@ -26,4 +27,9 @@ func currencyOf(table string) string {
 		return ""
 	}
 	return found[0]
+}
+
+// Contradicts reports whether the table states a currency, and another than this. A dollar sign may be any country's.
+func (t *Tariff) Contradicts(name string) bool {
+	return t.series != nil && name != "" && t.Currency != "" && t.Currency != "$" && !strings.EqualFold(name, t.Currency)
 }

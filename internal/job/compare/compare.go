@@ -74,6 +74,10 @@ func Open(folders []string) (*Comparison, error) {
 			c.warn("%s and %s were billed by different rules, since releases up to record format 3 took demand from one step; "+
 				"run the older one again", first.Label, run.Label)
 		}
+		if first := c.Runs[0]; metrics.CurrenciesDiffer(first.Summary, run.Summary) {
+			c.warn("%s is billed in %s and %s in %s, so their costs cannot be compared", first.Label, first.Summary.Currency(),
+				run.Label, run.Summary.Currency())
+		}
 		if err := c.checkConditions(c.Runs[0], run); err != nil {
 			return nil, err
 		}

@@ -85,7 +85,7 @@ var totals = [...]struct {
 	{"Heating and cooling so far (kWh)", metrics.Summary.EnergyKWH},
 	{"Thermal discomfort so far (K·h)", metrics.Find("thermal_discomfort_kh").Of},
 	{"CO₂ discomfort so far (ppm·h)", metrics.Find("co2_discomfort_ppmh").Of},
-	{"Cost so far (the tariff's currency)", metrics.Find(metrics.Cost).Of},
+	{"Cost so far (each run's currency)", metrics.Find(metrics.Cost).Of},
 	{"Sends so far (count)", func(s metrics.Summary) float64 { return s.CommunicationRatePct * float64(s.Steps) / 100 }},
 }
 

@@ -77,6 +77,9 @@ func (c *Comparison) scores(run Run) [][2]string {
 	}
 	for _, m := range c.measures() {
 		text := m.Number(m.Of(s))
+		if m.Has(metrics.Money) && c.title(m) == m.Title() && text != absent {
+			text = m.Amount(s)
+		}
 		if s.Steps == 0 || m.Has(metrics.OfSends) && manifest.Local {
 			text = absent
 		}
@@ -84,7 +87,7 @@ func (c *Comparison) scores(run Run) [][2]string {
 		if name := ratioNames[m.Key]; name != "" && len(c.Runs) > 1 {
 			own, first := m.Of(s), m.Of(c.Runs[0].Summary)
 			switch ratio := metrics.Ratio(own, first); {
-			case s.Steps == 0 || !num.Finite(own/first):
+			case s.Steps == 0 || !num.Finite(own/first) || m.Has(metrics.Money) && metrics.CurrenciesDiffer(s, c.Runs[0].Summary):
 				text = absent
 			case !num.Finite(ratio):
 				text = fmt.Sprintf("no ratio; %+.2f", own-first)

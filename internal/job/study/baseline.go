@@ -52,7 +52,7 @@ func against(key string, compare func(own, base float64) float64) func(result) f
 func minus(own, base float64) float64 { return own - base }
 
 func (r result) against(key string, compare func(own, base float64) float64) float64 {
-	if r.paired == nil {
+	if r.paired == nil || r.inOtherCurrency(key) {
 		return math.NaN()
 	}
 	of := metrics.Find(key).Of

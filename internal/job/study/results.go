@@ -69,10 +69,16 @@ func (r result) value(column string) float64 {
 
 // difference returns a value less that of the run's baseline.
 func (r result) difference(column string) float64 {
-	if r.paired == nil {
+	if r.paired == nil || r.inOtherCurrency(column) {
 		return math.NaN()
 	}
 	return r.value(column) - r.paired.value(column)
+}
+
+// inOtherCurrency reports whether a column is a cost, which the run's baseline has in another currency.
+func (r result) inOtherCurrency(column string) bool {
+	m := metrics.Find(column)
+	return m != nil && m.Has(metrics.Money) && metrics.CurrenciesDiffer(r.Summary, r.paired.Summary)
 }
 
 // The columns of the parameters that a circuit really ran with.

@@ -70,6 +70,11 @@ func (m *meters) itemise() *Bill {
 // Currency returns that of a run's costs, or "".
 func (s Summary) Currency() string { return cmp.Or(s.Bill, &Bill{}).Currency }
 
+// CurrenciesDiffer reports whether two runs' costs are known not to be comparable.
+func CurrenciesDiffer(a, b Summary) bool {
+	return a.Currency() != "" && b.Currency() != "" && a.Currency() != b.Currency()
+}
+
 // HighestDemand returns the demand charge with the most kW, and whether there is one. b may be nil.
 func (b *Bill) HighestDemand() (highest Line, found bool) {
 	for _, line := range cmp.Or(b, &Bill{}).Lines {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/fault"
 	"github.com/hvacbridge/hvacbridge/internal/input/textfile"
 	"github.com/hvacbridge/hvacbridge/internal/input/timetable"
 	"github.com/hvacbridge/hvacbridge/internal/output/metrics"
@@ -43,6 +44,10 @@ func pricesOf(s *scenarios.Scenario, asInFormat3 bool) (prices metrics.Prices, e
 		options.Table = timetable.Keys(*keys.Table)
 	}
 	if prices.Tariff, err = tariff.Read(keys.File, options); err == nil {
+		if prices.Tariff.Contradicts(keys.Currency) {
+			return prices, fault.Inputf("tariff.currency is %s, and the prices of %s are in %s; we convert nothing, so remove the key",
+				keys.Currency, keys.File, prices.Tariff.Currency)
+		}
 		prices.Currency = cmp.Or(prices.Currency, prices.Tariff.Currency)
 	}
 	return prices, err
