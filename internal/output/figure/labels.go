@@ -31,16 +31,18 @@ func (f Figure) spots(at func(x, y float64) vg.Point, x, y scale) (spots []spot)
 }
 
 // drawLabels sets each swept value at a corner of its point. It leaves out one that would cover another, or a point.
+// A crowded figure has labels only at the ends of its curves.
 func drawLabels(c draw.Canvas, spots []spot) {
-	const gap, radius = 2.5, 2
+	const gap, radius, crowd = 2.5, 2, 20
 	style := lettering
 	style.Font.Size, style.XAlign, style.YAlign = 6, draw.XLeft, draw.YBottom
 	var taken []vg.Rectangle
 	for _, s := range spots {
 		taken = append(taken, vg.Rectangle{Min: s.at.Sub(vg.Point{X: radius, Y: radius}), Max: s.at.Add(vg.Point{X: radius, Y: radius})})
 	}
-	for _, s := range spots {
-		if s.series.Swept == "" {
+	for i, s := range spots {
+		isInner := i > 0 && i+1 < len(spots) && spots[i-1].series == spots[i+1].series
+		if s.series.Swept == "" || isInner && len(spots) > crowd {
 			continue
 		}
 		size := vg.Point{X: style.Width(s.Label), Y: style.Height(s.Label)}
