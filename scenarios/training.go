@@ -9,7 +9,7 @@ import (
 // Training is the table [training].
 type Training struct {
 	KeepController bool            `toml:"keep_controller" doc:"Take the controller from controller.model and train only the trigger."`
-	Candidates     int             `toml:"candidates,omitzero" range:"1..100" needs:"training.actor.layout=per-zone,dense" doc:"On the built-in house: train up to this many models, check each on further months, and keep the best. The default is 6 for a per-zone actor whose trigger learns for 6000 days or more, and otherwise 1."`
+	Candidates     int             `toml:"candidates,omitzero" range:"1..100" needs:"training.actor.layout=per-zone,dense" doc:"On the built-in house: train up to this many models, check each on further months, and keep the best. The default is 12 for a per-zone actor whose trigger learns for 6000 days or more, and otherwise 1."`
 	Actor          ActorTraining   `toml:"actor" needs:"controller.kind=grhdp" doc:"GrHDP, which trains the actor."`
 	Stock          StockTraining   `toml:"stock" needs:"controller.kind=grhdp" doc:"The training that makes the adaptive controller."`
 	MPC            MPCTraining     `toml:"mpc" needs:"controller.kind=mpc" doc:"The identification of the linear model of mpc."`

@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	usualCandidates = 6
+	usualCandidates = 12
 	// A candidate passes if none of so many months has more than this violation, of temperature and CO2 together.
 	checkedMonths, passingPct = 24, 0.1
 )

@@ -44,7 +44,7 @@ func TestWhichTrainingsHaveCandidates(t *testing.T) {
 		scenario, key string
 		want          int
 	}{
-		{"per-zone", "run.seed=1", 6}, {"fresno-july", "training.actor.layout=per-zone", 6}, {"per-zone", "training.trigger.days=40", 1},
+		{"per-zone", "run.seed=1", 12}, {"fresno-july", "training.actor.layout=per-zone", 12}, {"per-zone", "training.trigger.days=40", 1},
 		{"paper", "run.seed=1", 1}, {"paper", "training.candidates=2", 2}, {"fresno-july", "run.seed=1", 1},
 		{"fresno-july", "training.candidates=2", 0},
 	} {
