@@ -112,6 +112,7 @@ func TestEveryPageShowsTheSummary(t *testing.T) {
 	tab.Await(`all("#status")[0].textContent == "Finished"`)
 	expectFigures(t, "the live page", tab, summary)
 	liveAlerts := tab.Texts(".alert")
+	tab.FitsPaper()
 
 	tab = pagetest.Open(t, filepath.Join(mine, record.ReportFile))
 	expectFigures(t, "the report", tab, summary)
