@@ -19,7 +19,10 @@ import (
 const LearningDays = 2
 
 // These allow at most six sends a day, and leave half a day of plan for an outage.
-const shortestGap, LongestGap = 4 * time.Hour, 12 * time.Hour
+const (
+	shortestGap = 4 * time.Hour
+	LongestGap  = 12 * time.Hour
+)
 
 // Config describes a building.
 type Config struct {

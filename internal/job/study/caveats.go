@@ -79,7 +79,9 @@ func caveatTable(results []result) []byte {
 	rows := [][]string{{"series", "seed", "run_id", "warning"}}
 	for _, r := range results {
 		for _, text := range r.caveats() {
-			rows = append(rows, []string{record.SpreadsheetText(r.series), fmt.Sprint(r.scenario.Run.Seed), r.id, record.SpreadsheetText(text)})
+			rows = append(rows, []string{
+				record.SpreadsheetText(r.series), fmt.Sprint(r.scenario.Run.Seed), r.id, record.SpreadsheetText(text),
+			})
 		}
 	}
 	return csvText(rows)

@@ -122,7 +122,8 @@ func checkCandidate(ctx context.Context, s scenarios.Scenario, model *scenarios.
 		}
 		scorer := record.NewScorer(&s, metrics.Prices{})
 		scorer.SkipWiring = true
-		if err := errors.Join(loop.Run(ctx, plant, func(step *bridge.Step) error { scorer.Add(step); return nil }), loop.Close()); err != nil {
+		err = loop.Run(ctx, plant, func(step *bridge.Step) error { scorer.Add(step); return nil })
+		if err := errors.Join(err, loop.Close()); err != nil {
 			return 0, 0, err
 		}
 		summary := scorer.Summary()

@@ -38,7 +38,8 @@ func drawLabels(c draw.Canvas, spots []spot) {
 	style.Font.Size, style.XAlign, style.YAlign = 6, draw.XLeft, draw.YBottom
 	var taken []vg.Rectangle
 	for _, s := range spots {
-		taken = append(taken, vg.Rectangle{Min: s.at.Sub(vg.Point{X: radius, Y: radius}), Max: s.at.Add(vg.Point{X: radius, Y: radius})})
+		reach := vg.Point{X: radius, Y: radius}
+		taken = append(taken, vg.Rectangle{Min: s.at.Sub(reach), Max: s.at.Add(reach)})
 	}
 	for i, s := range spots {
 		isInner := i > 0 && i+1 < len(spots) && spots[i-1].series == spots[i+1].series

@@ -30,8 +30,12 @@ type Line struct {
 
 // The kinds of charge, and the layouts of a line's times.
 const (
-	ForElectricity, ForFuel, ForDemand = "electricity", "fuel", "demand"
-	MonthLayout, PeakLayout            = "2006-01", "2006-01-02T15:04"
+	ForElectricity = "electricity"
+	ForFuel        = "fuel"
+	ForDemand      = "demand"
+
+	MonthLayout = "2006-01"
+	PeakLayout  = "2006-01-02T15:04"
 )
 
 func (b *Bill) add(line Line) {

@@ -162,7 +162,8 @@ var Measures = []Measure{
 		Traits: Metered, of: kpi("tdis_tot")},
 	{Key: "starts", Label: "Starts", Headline: 17, Phrase: "%s of the heating or cooling",
 		Traits: Metered | Optional, of: func(s *Summary) float64 { return countOrNaN(s.Starts) }},
-	{Key: "modelled_pct", Label: "Model good enough", Unit: "%", Decimals: 1, Headline: 18, Phrase: "%s of the time, on average over the zones",
+	{Key: "modelled_pct", Label: "Model good enough", Unit: "%", Decimals: 1, Headline: 18,
+		Phrase: "%s of the time, on average over the zones",
 		Traits: Metered | Neutral, of: func(s *Summary) float64 { return orNaN(s.ModelledPct) }},
 }
 
