@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/plan/programme"
 	"github.com/hvacbridge/hvacbridge/internal/stage"
 	"github.com/hvacbridge/hvacbridge/internal/tariff"
@@ -145,7 +146,7 @@ func (b *Building) estimate(z *zone) *sim.Estimate {
 
 func (b *Building) observeBase(hours float64) {
 	electric := b.sensed.Used.Electric
-	if !reads(electric) {
+	if !num.Known(electric) {
 		return
 	}
 	base := *electric / 1000

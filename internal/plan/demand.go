@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/plan/programme"
 	"github.com/hvacbridge/hvacbridge/internal/tariff"
 )
@@ -19,7 +20,7 @@ type peaks struct {
 }
 
 func (p *peaks) observe(now time.Time, hours float64, electric *float64) {
-	if p.tariff == nil || p.tariff.DemandWindow() == 0 || !reads(electric) {
+	if p.tariff == nil || p.tariff.DemandWindow() == 0 || !num.Known(electric) {
 		return
 	}
 	if now.Month() != p.month {

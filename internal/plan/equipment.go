@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/sim"
 )
 
@@ -85,16 +86,14 @@ func (e *equipment) observe(now time.Time, hours float64, given *delivery, outdo
 		clock := clockAt(now)
 		copy(inputs[atMeterClock:], clock[:])
 	}
-	if reads(used.Electric) {
+	if num.Known(used.Electric) {
 		e.miss += reached(hours, 48) * (math.Pow(*used.Electric/1000-floats.Dot(inputs[:], e.electric.weights[:]), 2) - e.miss)
 		e.electric.fit.add(inputs[:], *used.Electric/1000, hours)
 	}
-	if reads(used.Fuel) {
+	if num.Known(used.Fuel) {
 		e.fuel.fit.add(inputs[:], *used.Fuel/1000, hours)
 	}
 }
-
-func reads(meter *float64) bool { return meter != nil && !math.IsNaN(*meter) }
 
 // refit is called every so many hours. What has never run is taken to have a COP of 3.
 func (e *equipment) refit(hours float64) {

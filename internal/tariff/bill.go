@@ -97,12 +97,6 @@ func (b *Bill) spills() bool {
 	return b.months > 1 && b.open.covered <= time.Hour && b.tariff.rate.isSummerTime(b.open.clock) && !b.tariff.rate.asInFormat3
 }
 
-// Costs returns the charges for energy and for demand so far.
-func (b *Bill) Costs() (energy, demand float64) {
-	charges := b.Charges()
-	return charges.Energy, charges.Demand
-}
-
 // Charges returns the lines of the bill so far.
 func (b *Bill) Charges() Charges {
 	r, charges, previous, open := b.tariff.rate, b.closed, b.previous, b.open

@@ -59,7 +59,7 @@ func TestBillsAgreeWithPySAM(t *testing.T) {
 			if err != nil || json.Unmarshal(printed, &want) != nil {
 				t.Fatalf("%s: %v: %s", name, err, printed)
 			}
-			energy, demand := bill.Costs()
+			energy, demand := totals(bill.Charges())
 			t.Logf("%s at %g kW: %.2f and %.2f, and SAM has %.2f", name, size, energy, demand, want)
 			if !(math.Abs(energy/want[0]-1) <= 1e-6 && math.Abs(demand-want[1]) <= 1e-6*want[1]) {
 				t.Error("that is over a millionth off")
@@ -82,7 +82,7 @@ func TestABillWorkedByHand(t *testing.T) {
 	}
 	bill := (&Tariff{rate: r}).NewBill()
 	check := func(when string, wantEnergy, wantDemand float64) {
-		if energy, demand := bill.Costs(); math.Abs(energy-wantEnergy) > 1e-6 || math.Abs(demand-wantDemand) > 1e-6 {
+		if energy, demand := totals(bill.Charges()); math.Abs(energy-wantEnergy) > 1e-6 || math.Abs(demand-wantDemand) > 1e-6 {
 			t.Errorf("%s: got %g and %g, want %g and %g", when, energy, demand, wantEnergy, wantDemand)
 		}
 	}
@@ -111,7 +111,7 @@ func TestAStepIsBilledAtEachPriceThatItSpans(t *testing.T) {
 	for _, tariff := range []*Tariff{read(t, "builtin:peak"), series} {
 		bill := tariff.NewBill()
 		bill.Add(monday.Add(15*time.Hour+45*time.Minute), 30*time.Minute, 8000)
-		if energy, demand := bill.Costs(); math.Abs(energy-(2*0.1+2*0.3)) > 1e-9 || demand != 0 {
+		if energy, demand := totals(bill.Charges()); math.Abs(energy-(2*0.1+2*0.3)) > 1e-9 || demand != 0 {
 			t.Errorf("got %g and %g", energy, demand)
 		}
 	}
@@ -139,3 +139,5 @@ func TestFresnoFollowsTheLocalClock(t *testing.T) {
 		}
 	}
 }
+
+func totals(c Charges) (energy, demand float64) { return c.Energy, c.Demand }

@@ -36,7 +36,7 @@ func (c *Comparison) best(m metrics.Measure, cells []string) string {
 	length := func(run Run) int { return run.Summary.Steps * run.record.Scenario.Run.StepS }
 	for i, run := range c.Runs {
 		if m.Has(metrics.Neutral) || length(run) != length(c.Runs[0]) || len(run.Summary.CoveragePct) > 0 ||
-			m.Has(metrics.Money) && run.Summary.Currency() != c.Runs[0].Summary.Currency() {
+			c.hasMixedUnits(m) {
 			return ""
 		}
 		if cells[i] == absent {
@@ -52,11 +52,16 @@ func (c *Comparison) best(m metrics.Measure, cells []string) string {
 	return best
 }
 
+// hasMixedUnits reports whether a measure is a cost, and the runs do not all name the same currency.
+func (c *Comparison) hasMixedUnits(m metrics.Measure) bool {
+	return m.Has(metrics.Money) &&
+		slices.ContainsFunc(c.Runs, func(run Run) bool { return run.Summary.Currency() != c.Runs[0].Summary.Currency() })
+}
+
 // title names the currency of a cost, where all runs have the same.
 func (c *Comparison) title(m metrics.Measure) string {
-	first := c.Runs[0].Summary.Currency()
-	if m.Has(metrics.Money) && !slices.ContainsFunc(c.Runs, func(run Run) bool { return run.Summary.Currency() != first }) {
-		m.Unit = first
+	if m.Has(metrics.Money) && !c.hasMixedUnits(m) {
+		m.Unit = c.Runs[0].Summary.Currency()
 	}
 	return m.Title()
 }
@@ -77,7 +82,7 @@ func (c *Comparison) scores(run Run) [][2]string {
 	}
 	for _, m := range c.measures() {
 		text := m.Number(m.Of(s))
-		if m.Has(metrics.Money) && c.title(m) == m.Title() && text != absent {
+		if c.hasMixedUnits(m) && text != absent {
 			text = m.Amount(s)
 		}
 		if s.Steps == 0 || m.Has(metrics.OfSends) && manifest.Local {

@@ -107,7 +107,7 @@ func (f Figure) drawCurves(points []point) figure.Figure {
 			}
 		}
 		if curve.along != f.X && len(line.Points) > 1 {
-			line.Swept = curve.along[strings.LastIndex(curve.along, ".")+1:]
+			line.Swept = lastWord(curve.along)
 		}
 		drawn.Series = append(drawn.Series, line)
 	}

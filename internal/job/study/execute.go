@@ -96,7 +96,7 @@ func (p *Plan) Execute(ctx context.Context, options Options) (Outcome, error) {
 	}
 	results := p.results(folder, failed, hashes)
 	outcome.RunWarnings = summariseCaveats(results)
-	outcome.Standings, err = p.publish(folder, results)
+	outcome.Standings, err = p.publish(folder, results, outcome.RunWarnings)
 	return outcome, err
 }
 

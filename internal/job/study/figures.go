@@ -117,8 +117,10 @@ func (p point) labelWithout(omitted string) string {
 		case math.IsNaN(p[0].value(key)) && !strings.HasPrefix(value, "[") && value != "true" && value != "false":
 			label += ", " + value
 		default:
-			label += ", " + key[strings.LastIndex(key, ".")+1:] + " = " + value
+			label += ", " + lastWord(key) + " = " + value
 		}
 	}
 	return label
 }
+
+func lastWord(key string) string { return key[strings.LastIndex(key, ".")+1:] }

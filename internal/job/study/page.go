@@ -76,7 +76,7 @@ func (p *Plan) writeFigures(folder store, points []point) (figures []pageFigure,
 }
 
 // writePage writes the figures, and a page that holds them and the tables.
-func (p *Plan) writePage(folder store, points []point) error {
+func (p *Plan) writePage(folder store, points []point, caveats []string) error {
 	figures, err := p.writeFigures(folder, points)
 	if err != nil {
 		return err
@@ -104,7 +104,7 @@ func (p *Plan) writePage(folder store, points []point) error {
 	var page bytes.Buffer
 	if err := pageTemplate.Execute(&page, map[string]any{
 		"Study": p.study, "Runs": len(all), "Version": version.Version, "Build": record.Build(),
-		"Head": report.Head(), "Policy": report.Policy(), "Caveats": summariseCaveats(all),
+		"Head": report.Head(), "Policy": report.Policy(), "Caveats": caveats,
 		"Figures": figures,
 		"Tables":  tables, "Warnings": warnings,
 		"Standings": standingRows, "StandingHeadings": standingHeadings,

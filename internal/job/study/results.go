@@ -126,7 +126,7 @@ func (p *Plan) results(folder store, failed map[string]error, hashes map[string]
 }
 
 // publish writes all that a reader looks at.
-func (p *Plan) publish(folder store, results []result) ([]Standing, error) {
+func (p *Plan) publish(folder store, results []result, caveats []string) ([]Standing, error) {
 	var repeatable, timed []string
 	for _, m := range metrics.Measures {
 		if m.Has(metrics.Metered) && !point(results).has(m.Key) {
@@ -152,7 +152,7 @@ func (p *Plan) publish(folder store, results []result) ([]Standing, error) {
 	); err != nil {
 		return nil, err
 	}
-	return standings(points), p.writePage(folder, points)
+	return standings(points), p.writePage(folder, points, caveats)
 }
 
 // table returns a tidy CSV: a row a run, a column a variable.

@@ -45,15 +45,12 @@ func (b *Bill) add(line Line) {
 	}
 }
 
-func (m *meters) itemise() *Bill {
-	bill, charges := &Bill{Currency: m.Currency, Lines: []Line{}}, tariff.Charges{Energy: m.cost}
-	if m.bill != nil {
-		charges = m.bill.Charges()
-	}
+func (m *meters) itemise(charges tariff.Charges, atPeak energy) *Bill {
+	bill := &Bill{Currency: m.Currency, Lines: []Line{}}
 	for _, period := range charges.Periods {
 		bill.add(Line{Charge: ForElectricity, Hours: period.Hours, Amount: period.KWH, Cost: period.Cost})
 	}
-	if atPeak := m.atPeakSoFar(); charges.Periods == nil {
+	if charges.Periods == nil {
 		others := "all hours"
 		if atPeak.kWh != 0 {
 			others = "other hours"

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/hvacbridge/hvacbridge/bridge"
+	"github.com/hvacbridge/hvacbridge/internal/base/num"
 	"github.com/hvacbridge/hvacbridge/internal/tariff"
 )
 
@@ -44,19 +45,17 @@ func (s *Scorer) Priced(prices Prices) *Scorer {
 	return s
 }
 
-func reads(meter *float64) bool { return meter != nil && !math.IsNaN(*meter) }
-
 func (m *meters) add(step *bridge.Step, length time.Duration) {
-	if reads(step.Used.Fuel) {
+	if num.Known(step.Used.Fuel) {
 		m.hasFuel, m.fuel = true, m.fuel+*step.Used.Fuel*length.Hours()/1000
 	}
-	if !reads(step.Used.Electric) {
+	if !num.Known(step.Used.Electric) {
 		return
 	}
 	watts := *step.Used.Electric
 	kWh := watts * length.Hours() / 1000
 	m.hasElectric, m.electric, m.peak = true, m.electric+kWh, max(m.peak, watts)
-	if !reads(step.Price) {
+	if !num.Known(step.Price) {
 		return
 	}
 	m.hasPrice, m.priced, m.cost = true, m.priced+kWh, m.cost+kWh**step.Price
@@ -83,16 +82,20 @@ func (s *Scorer) costSoFar() float64 {
 	if !s.meters.hasPrice {
 		return math.NaN()
 	}
-	energy, demand := s.meters.costs()
+	energy, demand := s.meters.costs(s.meters.charges())
 	return energy + demand
 }
 
-func (m *meters) costs() (energy, demand float64) {
-	energy = m.cost
-	if m.bill != nil {
-		energy, demand = m.bill.Costs()
+// charges returns those for electricity.
+func (m *meters) charges() tariff.Charges {
+	if m.bill == nil {
+		return tariff.Charges{Energy: m.cost}
 	}
-	return energy + m.fuel*m.FuelPerKWH, demand
+	return m.bill.Charges()
+}
+
+func (m *meters) costs(charges tariff.Charges) (energy, demand float64) {
+	return charges.Energy + m.fuel*m.FuelPerKWH, charges.Demand
 }
 
 func (m *meters) fill(summary *Summary) {
@@ -103,10 +106,11 @@ func (m *meters) fill(summary *Summary) {
 		summary.ElectricityKWH, summary.PeakElectricW = new(m.electric), new(m.peak)
 	}
 	if m.hasPrice {
-		energy, demand := m.costs()
+		charges, atPeak := m.charges(), m.atPeakSoFar()
+		energy, demand := m.costs(charges)
 		summary.EnergyCost, summary.DemandCost, summary.Cost = &energy, &demand, new(energy+demand)
-		summary.DearHoursKWH = new(m.atPeakSoFar().kWh)
-		summary.DemandNote, summary.Bill = m.demandNote(demand), m.itemise()
+		summary.DearHoursKWH = new(atPeak.kWh)
+		summary.DemandNote, summary.Bill = m.demandNote(demand), m.itemise(charges, atPeak)
 	}
 }
 
